@@ -1,0 +1,73 @@
+/** Checks on callers' arguments, shared by every public function. */
+import { closest, distance } from "fastest-levenshtein";
+import { describe, InputError } from "./errors.js";
+
+/** Rows, columns and stored entries are indexed with 32 bits. */
+export const MAX_SIZE = 2 ** 31 - 2;
+
+export function checkSize(name: string, value: unknown): number {
+  if (typeof value !== "number" || !Number.isInteger(value) || value < 0) {
+    throw new InputError("ERR_SHAPE", `${name} must be a whole number, 0 or more; got ${describe(value)}`);
+  }
+  if (value > MAX_SIZE) throw new InputError("ERR_TOO_LARGE", `${name} is ${value}; the limit is ${MAX_SIZE}`);
+  return value;
+}
+
+/** Plain and typed arrays. Their elements are checked where they are read. */
+export function isList(value: unknown): value is ArrayLike<number> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
+}
+
+export function checkList(name: string, value: unknown, length?: number, reason = ""): ArrayLike<number> {
+  if (!isList(value)) {
+    throw new InputError("ERR_TYPE", `${name} must be an array or a typed array; got ${describe(value)}`);
+  }
+  if (length !== undefined && value.length !== length) {
+    throw new InputError("ERR_SHAPE", `${name} must hold ${length} numbers${reason}; got ${value.length}`);
+  }
+  return value;
+}
+
+/** Throws unless every element is a finite number. `place` words the position of the first that is not. */
+export function checkFinite(values: ArrayLike<unknown>, place: (index: number) => string): void {
+  for (let i = 0; i < values.length; i++) {
+    if (Number.isFinite(values[i])) continue;
+    const code = typeof values[i] === "number" ? "ERR_NOT_FINITE" : "ERR_TYPE";
+    throw new InputError(code, `${place(i)} must be a finite number; got ${describe(values[i])}`);
+  }
+}
+
+export function checkFlag(name: string, value: unknown): boolean {
+  if (value === undefined || typeof value === "boolean") return value === true;
+  throw new InputError("ERR_TYPE", `${name} must be true or false; got ${describe(value)}`);
+}
+
+/** " Did you mean …?" for a word close to a known one, and otherwise the list of known ones. */
+export function suggest(word: string, known: readonly string[]): string {
+  const folded = known.map((name) => name.toLowerCase());
+  const lower = word.toLowerCase();
+  const extended = lower.length > 2 ? folded.find((name) => name.startsWith(lower)) : undefined;
+  const nearest = extended ?? closest(lower, folded);
+  const guess = ` Did you mean "${known[folded.indexOf(nearest)]}"?`;
+  const close = extended !== undefined || distance(lower, nearest) <= Math.max(2, word.length / 3);
+  return close ? guess : `${guess} The choices are ${known.join(", ")}.`;
+}
+
+/** Throws unless `value` is an object whose keys are all among `known`. */
+export function checkFields(name: string, value: unknown, known: readonly string[]): void {
+  if (typeof value !== "object" || value === null || isList(value)) {
+    throw new InputError("ERR_TYPE", `${name} must be an object; got ${describe(value)}`);
+  }
+  for (const key of Object.keys(value)) {
+    if (!known.includes(key)) throw new InputError("ERR_OPTION", `Unknown "${key}" in ${name}.${suggest(key, known)}`);
+  }
+}
+
+/** A zeroed typed array, or a typed error where the runtime cannot give one of that length. */
+export function allocate<T>(Kind: new (length: number) => T, length: number, purpose: string): T {
+  try {
+    return new Kind(length);
+  } catch (cause) {
+    throw new InputError("ERR_TOO_LARGE", `Not enough memory for the ${length} numbers of ${purpose}`, { cause });
+  }
+}

@@ -1,0 +1,63 @@
+/** The base of every error that the library raises. `code` is stable; the wording of a message is not. */
+export class BlockKrylovError extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+    this.name = new.target.name;
+  }
+}
+
+export type InputErrorCode =
+  | "ERR_TYPE"
+  | "ERR_SHAPE"
+  | "ERR_NOT_FINITE"
+  | "ERR_INDEX"
+  | "ERR_OPTION"
+  | "ERR_TOO_LARGE"
+  | "ERR_ZERO_PIVOT"
+  | "ERR_FILE"
+  | "ERR_FORMAT";
+
+/** Something the caller gave cannot be used. The message says what, and where. */
+export class InputError extends BlockKrylovError {
+  declare readonly code: InputErrorCode;
+
+  constructor(code: InputErrorCode, message: string, options?: ErrorOptions) {
+    super(code, message, options);
+  }
+}
+
+/** A file cannot be read or written (`ERR_FILE`), is malformed (`ERR_FORMAT`) or is too large (`ERR_TOO_LARGE`). */
+export class FileError extends InputError {
+  readonly path: string;
+  /** Counted from 1, where the fault lies on one line of a text file. */
+  readonly line: number | undefined;
+
+  constructor(code: InputErrorCode, reason: string, where: { path: string; line?: number; cause?: unknown }) {
+    const place = where.line === undefined ? where.path : `${where.path}, line ${where.line}`;
+    super(code, `${place}: ${reason}`, where.cause === undefined ? undefined : { cause: where.cause });
+    this.path = where.path;
+    this.line = where.line;
+  }
+}
+
+/** The kernels cannot be loaded, or one of them failed. */
+export class BackendError extends BlockKrylovError {
+  constructor(message: string, options?: ErrorOptions) {
+    super("ERR_BACKEND", message, options);
+  }
+}
+
+/** A short account of a value, for the "got …" part of a message. */
+export function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+  if (typeof value === "function") return "a function";
+  if (typeof value === "bigint") return `${value}n`;
+  if (Array.isArray(value)) return `an array of length ${value.length}`;
+  if (typeof value !== "object" || value === null) return String(value);
+  const kind = Object.prototype.toString.call(value).slice(8, -1);
+  return kind === "Object" ? "an object" : `${/^[AEIO]/.test(kind) ? "an" : "a"} ${kind}`;
+}

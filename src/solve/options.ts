@@ -1,0 +1,85 @@
+/** The table of options. Checks and command-line flags are both made from it. */
+import { checkFields, isList, suggest } from "../check.js";
+import { describe, InputError } from "../errors.js";
+import { methods } from "../methods/table.js";
+import { preconditionerNames } from "../precond/preconditioner.js";
+import type { SolveOptions } from "./types.js";
+
+export type OptionRule = { readonly help: string } & (
+  | { readonly kind: "integer"; readonly least: number; readonly most?: number }
+  /** One number, 0 or more, or one for each column. */
+  | { readonly kind: "tolerances" }
+  /** One of `choices`. With `open`, code may also give a function or an object, which is checked where it is used. */
+  | { readonly kind: "choice"; readonly choices: readonly string[]; readonly open?: boolean }
+  /** Checked where it is used. The command line takes the name of a file. */
+  | { readonly kind: "matrix" }
+  /** These have no flag. */
+  | { readonly kind: "function" | "signal" }
+);
+
+export const optionRules: Readonly<Record<keyof SolveOptions, OptionRule>> = {
+  method: { kind: "choice", choices: ["auto", ...methods.map(({ name }) => name)], help: "the method (auto)" },
+  tolerance: { kind: "tolerances", help: "relative residual to reach, for all columns or for each (1e-8)" },
+  absoluteTolerance: { kind: "tolerances", help: "residual norm that also counts as solved (0)" },
+  preconditioner: { kind: "choice", choices: preconditionerNames, open: true, help: "applied on the right" },
+  restart: { kind: "integer", least: 1, help: "steps in a cycle, at full width" },
+  basisSize: { kind: "integer", least: 1, help: "search vectors in a cycle, the kept ones included" },
+  deflate: { kind: "integer", least: 0, help: "approximate eigenvectors kept at a restart" },
+  maxBlockWidth: { kind: "integer", least: 1, help: "most vectors that a block step multiplies" },
+  panelWidth: { kind: "integer", least: 1, help: "most columns solved together" },
+  maxIterations: { kind: "integer", least: 0, help: "most steps for any column" },
+  maxMatvecs: { kind: "integer", least: 0, help: "most products of A with one vector" },
+  x0: { kind: "matrix", help: "the starting guess" },
+  seed: { kind: "integer", least: 0, help: "seed of every random choice (0)" },
+  threads: { kind: "integer", least: 1, most: 256, help: "threads for large problems (all cores)" },
+  backend: { kind: "choice", choices: ["native"], help: "the kernels to run on" },
+  onProgress: { kind: "function", help: "called after each step" },
+  signal: { kind: "signal", help: "ends the solve early" },
+  onFailure: { kind: "choice", choices: ["throw", "return"], help: "what an unsolved column leads to" },
+};
+
+/** Checks each option on its own. Whether the method can honour it is judged when the method is known. */
+export function checkOptions<Options extends object>(
+  options: Options,
+  rules: Readonly<Record<string, OptionRule>> = optionRules,
+): Options {
+  checkFields("options", options, Object.keys(rules));
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined) continue;
+    const wanted = unmet(rules[name], value);
+    if (wanted === undefined) continue;
+    const rule = rules[name];
+    if (rule.kind === "choice" && typeof value === "string") {
+      throw new InputError("ERR_OPTION", `Unknown ${name} ${describe(value)}.${suggest(value, rule.choices)}`);
+    }
+    throw new InputError("ERR_OPTION", `${name} must be ${wanted}; got ${describe(value)}`);
+  }
+  return { ...options };
+}
+
+/** What the rule asks for, if the value does not meet it. */
+function unmet(rule: OptionRule, value: unknown): string | undefined {
+  switch (rule.kind) {
+    case "integer": {
+      const { least, most = Number.MAX_SAFE_INTEGER } = rule;
+      if (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most) return undefined;
+      return rule.most === undefined ? `a whole number, ${least} or more` : `a whole number from ${least} to ${most}`;
+    }
+    case "tolerances": {
+      const values = isList(value) ? Array.from(value) : [value as number];
+      if (values.every((one) => Number.isFinite(one) && one >= 0)) return undefined;
+      return "a finite number, 0 or more, or an array with one for each column";
+    }
+    case "choice": {
+      const built = typeof value === "function" || (typeof value === "object" && value !== null);
+      if (rule.choices.includes(value as string) || (rule.open && built)) return undefined;
+      return `one of ${rule.choices.join(", ")}${rule.open ? ", or a function or an object" : ""}`;
+    }
+    case "function":
+      return typeof value === "function" ? undefined : "a function";
+    case "signal":
+      return typeof (value as AbortSignal | null)?.aborted === "boolean" ? undefined : "an AbortSignal";
+    case "matrix":
+      return undefined;
+  }
+}

@@ -1,0 +1,98 @@
+/** The options and results of the public solvers. */
+import type { MatrixLike } from "../matrix/convert.js";
+import type { Complex, DenseMatrix } from "../matrix/dense.js";
+import type { OperatorLike } from "../matrix/operator.js";
+import type { MethodName } from "../methods/table.js";
+import type { Preconditioner, PreconditionerName } from "../precond/preconditioner.js";
+
+export type Status = "converged" | "limit" | "stagnated" | "breakdown" | "aborted";
+
+export interface SolveOptions {
+  /** A name from `methods`. Default `"auto"`. */
+  method?: MethodName | "auto";
+  /** Column j is solved when ‖b − Ax‖ ≤ max(tolerance·‖b‖, absoluteTolerance). Default 1e-8. */
+  tolerance?: number | ArrayLike<number>;
+  /** Default 0. */
+  absoluteTolerance?: number | ArrayLike<number>;
+  /** Applied on the right. A function applies M⁻¹. Default: chosen for `"auto"`, none for a named method. */
+  preconditioner?: PreconditionerName | Preconditioner | OperatorLike;
+  /** Steps in a cycle, at full width. */
+  restart?: number;
+  /** In place of `restart`: the search vectors of a cycle in all, the kept ones included. */
+  basisSize?: number;
+  /** Approximate eigenvectors kept at a restart. */
+  deflate?: number;
+  /** The most vectors that a step of a block method multiplies. */
+  maxBlockWidth?: number;
+  /** The most columns of B that are solved together. */
+  panelWidth?: number;
+  /** The most steps that any column takes part in. Default: 10 times the rows, and at least 1000. */
+  maxIterations?: number;
+  /** The most products of A with one vector, those for B − AX included. */
+  maxMatvecs?: number;
+  /** The starting guess. Default zero. */
+  x0?: MatrixLike;
+  /** Seeds every random choice. Default 0. */
+  seed?: number;
+  /** Default: all available cores. Small problems stay on one. */
+  threads?: number;
+  backend?: "native";
+  /** Called after each step. */
+  onProgress?: (progress: Progress) => void;
+  signal?: AbortSignal;
+  /** `"throw"` (the default) raises a `ConvergenceError` if a column is not solved. */
+  onFailure?: "throw" | "return";
+}
+
+export interface HistoryEntry {
+  /** Steps so far, over all panels. */
+  readonly iteration: number;
+  /** Products so far. */
+  readonly matvecs: number;
+  /** The method's estimate of the largest ‖b − Ax‖ / ‖b‖ among the columns at work. */
+  readonly residual: number;
+  /** The vectors that this step multiplied. */
+  readonly width: number;
+}
+
+export interface Progress extends HistoryEntry {
+  /** Columns at their tolerance, by the method's estimate. */
+  readonly solved: number;
+  readonly columns: number;
+  /** From 0 to 1, never falling: the share of the wanted digits gained so far, over all columns. */
+  readonly fraction: number;
+  readonly seconds: number;
+}
+
+export interface ColumnResult {
+  readonly status: Status;
+  /** ‖b − Ax‖ / ‖b‖, recomputed from the x returned. 0 where b is zero. */
+  readonly residual: number;
+  /** ‖b − Ax‖. */
+  readonly residualNorm: number;
+  /** The steps that this column took part in. */
+  readonly iterations: number;
+}
+
+export interface Solution {
+  readonly x: DenseMatrix;
+  /** Whether every column met its tolerance. */
+  readonly converged: boolean;
+  readonly columns: readonly ColumnResult[];
+  /** The most steps that any column took part in. */
+  readonly iterations: number;
+  readonly cycles: number;
+  /** Products of A with one vector, all of them. */
+  readonly matvecs: number;
+  /** Those of `matvecs` that were spent on B − AX. */
+  readonly residualMatvecs: number;
+  readonly method: MethodName;
+  /** The name of a built-in preconditioner, or `"custom"`. */
+  readonly preconditioner: string;
+  readonly backend: string;
+  readonly seconds: number;
+  /** One entry for each step. */
+  readonly history: readonly HistoryEntry[];
+  /** The harmonic Ritz values kept at the last deflated restart, by rising modulus. Empty if there was none. */
+  readonly eigenvalues: readonly Complex[];
+}
