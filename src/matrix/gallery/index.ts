@@ -1,0 +1,24 @@
+import { bidiagonal, toeplitz, tridiagonal } from "./banded.js";
+import { formulaBlock, randomBlock, rightHandSide, sampleGrid, unitBlock } from "./blocks.js";
+import { formulaMatrix, withSpectrum } from "./full.js";
+import { convectionDiffusion2d, convectionDiffusion3d, poisson2d, stencil27 } from "./grids.js";
+import { kroneckerSum } from "./kronecker.js";
+
+/** Model problems defined by formulas: sparse matrices, and dense blocks for their right-hand sides. */
+export const gallery = Object.freeze({
+  convectionDiffusion2d,
+  convectionDiffusion3d,
+  poisson2d,
+  stencil27,
+  bidiagonal,
+  tridiagonal,
+  toeplitz,
+  kroneckerSum,
+  withSpectrum,
+  formulaMatrix,
+  randomBlock,
+  unitBlock,
+  formulaBlock,
+  sampleGrid,
+  rightHandSide,
+});
