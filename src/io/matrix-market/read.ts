@@ -1,0 +1,94 @@
+/** Builds a matrix from a file in the Matrix Market exchange format. */
+import { DenseMatrix } from "../../matrix/dense.js";
+import { fromTriplets, type SparseMatrix } from "../../matrix/sparse.js";
+import { enlarged, nextCapacity } from "../growth.js";
+import type { Input } from "../input.js";
+import { Scanner } from "../scanner.js";
+import { Entries } from "./entries.js";
+import { type Header, readHeader } from "./header.js";
+
+/** The factors that take the real and imaginary parts of a(i, j) to those of a(j, i). */
+const mirrors = { general: undefined, symmetric: [1, 1], "skew-symmetric": [-1, -1], hermitian: [1, -1] };
+
+export function readMatrixMarket(input: Input): SparseMatrix | DenseMatrix {
+  const scanner = new Scanner(input, "%");
+  const header = readHeader(scanner);
+  return header.format === "array" ? readArray(scanner, header) : readCoordinates(scanner, header);
+}
+
+function readCoordinates(scanner: Scanner, header: Header): SparseMatrix {
+  const { rows, columns, symmetry } = header;
+  const complex = header.field === "complex";
+  const parts = complex ? 2 : 1;
+  const mirror = mirrors[symmetry];
+  const entries = new Entries(scanner, header);
+  let rowIndices = new Int32Array(0);
+  let columnIndices = new Int32Array(0);
+  let values = new Float64Array(0);
+  let count = 0;
+
+  const add = (row: number, column: number, factors: readonly number[]): void => {
+    if (count === rowIndices.length) {
+      const capacity = nextCapacity(count, header.entries * (mirror ? 2 : 1));
+      rowIndices = enlarged(rowIndices, capacity);
+      columnIndices = enlarged(columnIndices, capacity);
+      values = enlarged(values, capacity * parts);
+    }
+    rowIndices[count] = row;
+    columnIndices[count] = column;
+    for (let part = 0; part < parts; part++) values[count * parts + part] = factors[part] * entries.value[part];
+    count++;
+  };
+
+  const unchanged = [1, 1];
+  // Mirroring a file that lists both triangles would double every entry off the diagonal.
+  const lineInTriangle = [0, 0];
+  while (entries.next()) {
+    const { row, column } = entries;
+    add(row, column, unchanged);
+    if (!mirror || row === column) continue;
+    add(column, row, mirror);
+    const upper = row < column ? 1 : 0;
+    lineInTriangle[upper] ||= scanner.line;
+    if (lineInTriangle[1 - upper] === 0) continue;
+    throw scanner.error(
+      `a ${symmetry} file lists one triangle only, but this entry is ${upper ? "above" : "below"} the diagonal and ` +
+        `that on line ${lineInTriangle[1 - upper]} is ${upper ? "below" : "above"} it. ` +
+        'If the file lists the whole matrix, its banner must say "general"',
+    );
+  }
+  return fromTriplets({
+    rows,
+    columns,
+    complex,
+    rowIndices: rowIndices.subarray(0, count),
+    columnIndices: columnIndices.subarray(0, count),
+    values: values.subarray(0, count * parts),
+  });
+}
+
+function readArray(scanner: Scanner, header: Header): DenseMatrix {
+  const { rows, columns, symmetry } = header;
+  const complex = header.field === "complex";
+  const parts = complex ? 2 : 1;
+  const entries = new Entries(scanner, header);
+  let values = new Float64Array(0);
+  for (let k = 0; entries.next(); k++) {
+    if (k * parts === values.length) values = enlarged(values, nextCapacity(k, header.entries) * parts);
+    for (let part = 0; part < parts; part++) values[k * parts + part] = entries.value[part];
+  }
+  const mirror = mirrors[symmetry];
+  if (!mirror) return new DenseMatrix(rows, columns, complex, values);
+
+  // The lower triangle is listed by columns, without the diagonal if that must be zero.
+  const matrix = new DenseMatrix(rows, columns, complex);
+  for (let j = 0, from = 0; j < columns; j++) {
+    for (let i = symmetry === "skew-symmetric" ? j + 1 : j; i < rows; i++) {
+      for (let part = 0; part < parts; part++, from++) {
+        matrix.data[(j + i * rows) * parts + part] = mirror[part] * values[from];
+        matrix.data[(i + j * rows) * parts + part] = values[from];
+      }
+    }
+  }
+  return matrix;
+}
