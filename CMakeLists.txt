@@ -1,0 +1,54 @@
+# Driven by scripts/build.js, which finds OpenBLAS and runs cmake-js.
+cmake_minimum_required(VERSION 3.16)
+project(block_krylov C CXX)
+
+set(BK_BLAS_LIBRARIES "" CACHE STRING "The static OpenBLAS archive, then the Fortran run-time libraries it needs")
+option(BK_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+if(NOT BK_BLAS_LIBRARIES)
+  message(FATAL_ERROR "BK_BLAS_LIBRARIES is not set. Run `npm run build`, which finds or fetches OpenBLAS.")
+endif()
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+add_compile_options(-Wall -Wextra -Wshadow -Werror -fno-math-errno)
+if(BK_SANITIZE)
+  add_compile_options(-O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+add_library(block_krylov SHARED
+  native/binding/addon.cc native/binding/blocks.cc native/binding/dense.cc
+  native/kernels/columns.c native/kernels/dispatch.c native/kernels/ilu0.c native/kernels/pool.c
+  native/kernels/sparse.c native/kernels/tall.c
+  native/lapack/dense.c native/lapack/openblas.c
+  ${CMAKE_JS_SRC})
+set_target_properties(block_krylov PROPERTIES PREFIX "" SUFFIX ".node")
+target_include_directories(block_krylov SYSTEM PRIVATE ${CMAKE_JS_INC})
+# A worker that is being terminated cannot take an exception, and that must not end the process.
+target_compile_definitions(block_krylov PRIVATE
+  NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
+
+# One copy of the inner loops for an instruction set. Nothing else is compiled with its flags.
+function(add_loops name vector_bytes)
+  add_library(loops_${name} OBJECT native/kernels/simd/loops.c)
+  target_compile_definitions(loops_${name} PRIVATE BK_TABLE=bk_loops_${name} BK_VECTOR_BYTES=${vector_bytes})
+  target_compile_options(loops_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  target_link_libraries(block_krylov PRIVATE loops_${name})
+endfunction()
+
+add_loops(portable 16)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_loops(avx2 32 -mavx2 -mfma)
+  target_compile_definitions(block_krylov PRIVATE BK_WITH_AVX2)
+endif()
+
+find_package(Threads REQUIRED)
+target_link_libraries(block_krylov PRIVATE ${BK_BLAS_LIBRARIES} ${CMAKE_JS_LIB} Threads::Threads m)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # nodelete: the pool's threads outlive the worker that loaded the addon. wrap: see native/lapack/openblas.c.
+  target_link_options(block_krylov PRIVATE
+    -Wl,--exclude-libs,ALL -Wl,--gc-sections -Wl,-z,nodelete -Wl,--wrap=openblas_num_threads_env)
+endif()

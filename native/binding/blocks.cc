@@ -1,0 +1,170 @@
+// The kernels on tall blocks and sparse matrices. src/backend/kernels.ts lists the arguments.
+#include "arguments.h"
+
+namespace {
+
+bk_factors read_factors(Arguments &in) {
+  const size_t rows = in.size("rows");
+  const bool is_complex = in.flag("complex");
+  const bk_csr lower = in.csr(rows, rows, is_complex), upper = in.csr(rows, rows, is_complex);
+  return {lower, upper, in.doubles("diagonal", rows * (is_complex ? 2 : 1))};
+}
+
+// What the tall products have in common. Index arrays are copied, so that what was checked is what C reads.
+struct Tall {
+  explicit Tall(Arguments &in)
+      : context(in.context()), is_complex(in.flag("complex")), rows(in.size("rows")), width(in.width(is_complex)),
+        y(in.doubles("Y", rows * width)) {}
+
+  bk_panels panels(Arguments &in) {
+    const auto given = in.ints("widths");
+    size_t total = 0;
+    for (size_t j = 0; j < given.length; j++) {
+      widths.push_back(in.whole(given.data[j], "a panel's width", 1 << 24) * parts());
+      total += widths.back();
+      in.require(total <= 1 << 24, "the panels", "are too wide");
+    }
+    return {in.doubles("X", rows * total), widths.data(), widths.size(), total};
+  }
+
+  size_t parts() const { return is_complex ? 2 : 1; }
+
+  const bk_context context;
+  const bool is_complex;
+  const size_t rows, width;
+  double *const y;
+  std::vector<size_t> widths;
+};
+
+void product(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  const bk_context context = in.context();
+  const size_t rows = in.size("rows"), columns = in.size("columns");
+  const bk_csr a = in.csr(rows, columns, in.flag("complex"));
+  const size_t width = in.width(a.is_complex);
+  const double *x = in.doubles("X", columns * width);
+  double *y = in.doubles("Y", rows * width);
+  in.check(bk_product(context, &a, x, y, width, in.flag("subtract")));
+}
+
+void solve_factors(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  const bk_context context = in.context();
+  const bk_factors f = read_factors(in);
+  const size_t width = in.width(f.lower.is_complex);
+  const double *x = in.doubles("X", f.lower.rows * width);
+  in.check(bk_solve_factors(context, &f, x, in.doubles("Y", f.lower.rows * width), width));
+}
+
+Napi::Value ilu0(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  const bk_factors f = read_factors(in);
+  in.require_disjoint();
+  int64_t bad_row;
+  in.check(bk_ilu0(&f, &bad_row));
+  return Napi::Number::New(info.Env(), static_cast<double>(bad_row));
+}
+
+void scale_rows(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  const Tall t(in);
+  const double *x = in.doubles("X", t.rows * t.width), *d = in.doubles("diagonal", t.rows * t.parts());
+  in.check(bk_scale_rows(t.context, d, t.is_complex, x, t.y, t.rows, t.width));
+}
+
+void inner(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  Tall t(in);
+  const bk_panels x = t.panels(in);
+  in.check(bk_inner(t.context, t.is_complex, &x, t.y, t.rows, t.width, in.doubles("C", x.total * t.width / t.parts())));
+}
+
+void update(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  Tall t(in);
+  const bk_panels x = t.panels(in);
+  const double *c = in.doubles("C", x.total * t.width / t.parts()), alpha = in.number("alpha");
+  in.check(bk_update(t.context, t.is_complex, &x, c, alpha, in.flag("add"), t.y, t.rows, t.width));
+}
+
+void solve_right(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  const Tall t(in);
+  in.check(bk_solve_right(t.context, t.is_complex, in.doubles("T", t.width * t.width / t.parts()), t.y, t.rows, t.width));
+}
+
+void norms(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  const Tall t(in);
+  in.check(bk_norms(t.context, t.is_complex, t.y, t.rows, t.width, in.doubles("norms", t.width / t.parts())));
+}
+
+// Counts the terms and products of a sweep's code, and checks that it names only blocks that were given.
+void check_code(const Arguments &in, bk_sweep_plan &plan) {
+  for (size_t at = 0; at < plan.code_length;) {
+    const int32_t *op = plan.code + at;
+    const size_t left = plan.code_length - at;
+    in.require(left >= 3 && (op[0] == BK_DOT || (op[0] == BK_COMBINE && op[2] > 0)), "code", "is malformed");
+    const size_t terms = op[0] == BK_DOT ? 0 : static_cast<size_t>(op[2]);
+    in.require(terms <= left - 3, "code", "is cut short");
+    for (size_t k = 1; k < 3 + terms; k++) {
+      in.require((k == 2 && terms) || static_cast<size_t>(op[k]) < plan.block_count, "code", "names a missing block");
+    }
+    plan.terms += terms;
+    plan.dots += terms == 0;
+    at += 3 + terms;
+  }
+}
+
+void sweep(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  const bk_context context = in.context();
+  const bool is_complex = in.flag("complex");
+  const size_t rows = in.size("rows"), width = in.width(is_complex);
+  const auto given = in.ints("code");
+  in.require(given.length <= 1 << 20, "code", "is too long");
+  const std::vector<int32_t> code(given.data, given.data + given.length);
+  const auto coefficients = in.doubles("coefficients"), results = in.doubles("results");
+  std::vector<void *> blocks;
+  while (in.remaining() > 0) blocks.push_back(in.doubles("a block", rows * width));
+
+  bk_sweep_plan plan = {blocks.data(), code.data(), blocks.size(), code.size(), 0, 0, width, is_complex};
+  check_code(in, plan);
+  in.require(coefficients.length >= plan.terms * width, "coefficients", "is too short");
+  in.require(results.length >= plan.dots * width, "results", "is too short");
+  in.check(bk_sweep(context, &plan, rows, coefficients.data, results.data));
+}
+
+bk_columns read_columns(Arguments &in, size_t rows, size_t count, std::vector<size_t> &offsets) {
+  const auto array = in.doubles("the array");
+  const size_t stride = in.size("stride");
+  const double *given = in.doubles("offsets", count);
+  const double last = static_cast<double>(array.length) - 1 - static_cast<double>(rows ? (rows - 1) * stride : 0);
+  for (size_t j = 0; j < count; j++) offsets.push_back(rows ? in.whole(given[j], "an offset", last) : 0);
+  return {array.data, offsets.data(), stride};
+}
+
+void copy_columns(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  const bk_context context = in.context();
+  const size_t rows = in.size("rows"), count = in.size("count");
+  std::vector<size_t> from_offsets, to_offsets;
+  const bk_columns from = read_columns(in, rows, count, from_offsets);
+  const bk_columns to = read_columns(in, rows, count, to_offsets);
+  in.check(bk_copy_columns(context, &from, &to, rows, count));
+}
+
+}  // namespace
+
+void export_block_kernels(Napi::Env env, Napi::Object exports) {
+  exports["product"] = Napi::Function::New(env, product);
+  exports["solveFactors"] = Napi::Function::New(env, solve_factors);
+  exports["ilu0"] = Napi::Function::New(env, ilu0);
+  exports["scaleRows"] = Napi::Function::New(env, scale_rows);
+  exports["inner"] = Napi::Function::New(env, inner);
+  exports["update"] = Napi::Function::New(env, update);
+  exports["solveRight"] = Napi::Function::New(env, solve_right);
+  exports["norms"] = Napi::Function::New(env, norms);
+  exports["sweep"] = Napi::Function::New(env, sweep);
+  exports["copyColumns"] = Napi::Function::New(env, copy_columns);
+}

@@ -1,0 +1,109 @@
+/*
+ * Kernels on tall blocks and sparse matrices.
+ *
+ * A block is row-major and dense. A complex block of p columns is a real one of width 2p, so most kernels see reals
+ * only. The caller vouches for the lengths of arrays. The kernels check each sparse index as they use it, so the
+ * contents of an array can give an error but never a stray access.
+ */
+#ifndef BK_KERNELS_H
+#define BK_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "status.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum { BK_PORTABLE, BK_AVX2 } bk_simd_level;
+
+/* How one call runs. The same values give the same bits. */
+typedef struct {
+  bk_simd_level simd;
+  size_t threads;
+} bk_context;
+
+typedef struct {
+  size_t rows, columns, entries;
+  bool is_complex;
+  const int32_t *pointers, *indices;
+  void *values;
+} bk_csr;
+
+/* (I + L)(D + U), with L and U strictly triangular. `inverse` holds the diagonal of the inverse of D. */
+typedef struct {
+  bk_csr lower, upper;
+  void *inverse;
+} bk_factors;
+
+/* Blocks of the same height that lie end to end in memory and act as one matrix. Widths count reals. */
+typedef struct {
+  const void *data;
+  const size_t *widths;
+  size_t count, total;
+} bk_panels;
+
+/* Where some columns of reals lie in an array: entry (i, j) is at offsets[j] + i * stride. */
+typedef struct {
+  void *data;
+  const size_t *offsets;
+  size_t stride;
+} bk_columns;
+
+/*
+ * A sweep runs a list of operations in one pass over memory. Its code is a sequence of
+ *   BK_COMBINE, y, t, x_1 .. x_t    Y = sum of X_i diag(c_i); takes the next t rows of coefficients
+ *   BK_DOT, x, y                    the columnwise products x^H y; gives the next row of results
+ * where x and y index `blocks`. A row holds `width` reals. Y may be among the X_i.
+ */
+enum { BK_COMBINE, BK_DOT };
+typedef struct {
+  void *const *blocks;
+  const int32_t *code;
+  size_t block_count, code_length, terms, dots, width;
+  bool is_complex;
+} bk_sweep_plan;
+
+bk_simd_level bk_best_simd(void);
+
+/* Y = A X, or Y -= A X. */
+bk_status bk_product(bk_context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract);
+
+/* Y = (D + U)^-1 (I + L)^-1 X. Y may be X. */
+bk_status bk_solve_factors(bk_context, const bk_factors *f, const void *x, void *y, size_t width);
+
+/*
+ * ILU(0) in place. On entry the factors hold the two triangles of A, columns ascending, and its diagonal. `bad_row`
+ * becomes the first row whose pivot is zero or whose entries overflow, or -1.
+ */
+bk_status bk_ilu0(const bk_factors *f, int64_t *bad_row);
+
+/* Y = diag(d) X. Y may be X. */
+bk_status bk_scale_rows(bk_context, const void *d, bool is_complex, const void *x, void *y, size_t rows, size_t width);
+
+/* C = X^H Y, column-major. */
+bk_status bk_inner(bk_context, bool is_complex, const bk_panels *x, const void *y, size_t rows, size_t width,
+                   double *c);
+
+/* Y = alpha X C, or Y += alpha X C, with C column-major. Y may be one of the panels. */
+bk_status bk_update(bk_context, bool is_complex, const bk_panels *x, const double *c, double alpha, bool add, void *y,
+                    size_t rows, size_t width);
+
+/* Y = Y T^-1 by substitution, for column-major upper triangular T with a real diagonal. */
+bk_status bk_solve_right(bk_context, bool is_complex, const double *t, void *y, size_t rows, size_t width);
+
+bk_status bk_sweep(bk_context, const bk_sweep_plan *plan, size_t rows, const double *coefficients, double *results);
+
+/* The 2-norm of each column, free of overflow and underflow along the way. */
+bk_status bk_norms(bk_context, bool is_complex, const void *x, size_t rows, size_t width, double *norms);
+
+/* Copies `count` columns. This gathers, scatters and transposes. */
+bk_status bk_copy_columns(bk_context, const bk_columns *from, const bk_columns *to, size_t rows, size_t count);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,46 @@
+/*
+ * The serial inner loops, each over a range of rows or columns. The sources under simd/ are compiled once for each
+ * instruction set, and each compilation fills one of these tables.
+ */
+#ifndef BK_LOOPS_H
+#define BK_LOOPS_H
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernels.h"
+
+typedef struct {
+  size_t begin, end;
+} bk_range;
+
+/* Small matrices that the loops read or write are real and row-major, each row padded to a multiple of this. */
+#define BK_PADDING 8
+
+typedef struct {
+  bk_status (*product)(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, bk_range rows);
+  bk_status (*solve_factors)(const bk_factors *f, const void *x, void *y, size_t width, bk_range columns);
+  void (*scale_rows)(const void *d, bool is_complex, const void *x, void *y, size_t width, bk_range rows);
+  /* Adds X^T Y to g. */
+  bk_status (*inner)(const bk_panels *x, const void *y, size_t height, size_t width, double *g, bk_range rows);
+  bk_status (*update)(const bk_panels *x, const double *c, bool add, void *y, size_t height, size_t width,
+                      bk_range rows);
+  bk_status (*solve_right)(const double *t, void *y, size_t width, bk_range rows);
+  /* Adds to the results. */
+  bk_status (*sweep)(const bk_sweep_plan *plan, const double *coefficients, double *results, bk_range rows);
+} bk_loops;
+
+const bk_loops *bk_loops_for(bk_context context);
+
+static inline size_t bk_round_up(size_t n, size_t unit) { return (n + unit - 1) / unit * unit; }
+static inline size_t bk_min(size_t a, size_t b) { return a < b ? a : b; }
+
+/* Zeroed memory on a cache line's boundary, or NULL. Release it with free. */
+static inline void *bk_scratch(size_t count, size_t size) {
+  if (count > (SIZE_MAX - 128) / size) return NULL;
+  const size_t bytes = bk_round_up(count * size + 1, 64);
+  void *memory = aligned_alloc(64, bytes);
+  return memory ? memset(memory, 0, bytes) : NULL;
+}
+
+#endif

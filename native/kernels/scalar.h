@@ -1,0 +1,45 @@
+/* Arithmetic on one number, real or complex. With `is_complex` a constant, the real case compiles to real code. */
+#ifndef BK_SCALAR_H
+#define BK_SCALAR_H
+
+#include <math.h>
+
+#include "kernels.h"
+
+#define BK_INLINE static inline __attribute__((always_inline))
+
+typedef struct {
+  double re, im;
+} bk_scalar;
+
+BK_INLINE bk_scalar bk_get(const double *values, size_t k, bool is_complex) {
+  return is_complex ? (bk_scalar){values[2 * k], values[2 * k + 1]} : (bk_scalar){values[k], 0};
+}
+
+BK_INLINE void bk_set(double *values, size_t k, bk_scalar z, bool is_complex) {
+  if (is_complex) values[2 * k] = z.re, values[2 * k + 1] = z.im;
+  else values[k] = z.re;
+}
+
+BK_INLINE bk_scalar bk_times(bk_scalar a, bk_scalar b, bool is_complex) {
+  if (!is_complex) return (bk_scalar){a.re * b.re, 0};
+  return (bk_scalar){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+/* values[k] -= z */
+BK_INLINE void bk_subtract(double *values, size_t k, bk_scalar z, bool is_complex) {
+  if (is_complex) values[2 * k] -= z.re, values[2 * k + 1] -= z.im;
+  else values[k] -= z.re;
+}
+
+/* Scaled by the larger part, so that no square overflows. */
+BK_INLINE bk_scalar bk_reciprocal(bk_scalar z, bool is_complex) {
+  if (!is_complex) return (bk_scalar){1 / z.re, 0};
+  const double scale = fabs(z.re) > fabs(z.im) ? fabs(z.re) : fabs(z.im), re = z.re / scale, im = z.im / scale;
+  const double factor = 1 / (re * re + im * im) / scale;
+  return (bk_scalar){re * factor, -im * factor};
+}
+
+BK_INLINE bool bk_is_finite(bk_scalar z) { return isfinite(z.re) && isfinite(z.im); }
+
+#endif

@@ -1,0 +1,89 @@
+/* Sparse products, triangular solves and row scaling. */
+
+/* Row i of the target becomes: PRODUCT, (A source)_i; FORWARD, start_i - (A source)_i; BACKWARD, that times 1/d_i. */
+typedef enum { PRODUCT, FORWARD, BACKWARD } pass_kind;
+
+typedef struct {
+  pass_kind kind;
+  bool is_complex;
+  const int32_t *pointers, *indices;
+  const real *values, *inverse, *source, *start;
+  real *target;
+  size_t columns, entries, stride, width;
+  bk_range rows;
+} pass;
+
+#define STRIP_LANES 1
+#include "strip.h"
+#define STRIP_LANES 2
+#include "strip.h"
+#if LANES >= 4
+#define STRIP_LANES 4
+#include "strip.h"
+#endif
+
+static bool run_strip(const pass *p) {
+#if LANES >= 4
+  if (p->width >= 4) return run_strip4(p);
+#endif
+  return p->width >= 2 ? run_strip2(p) : run_strip1(p);
+}
+
+/* A block too wide for the registers goes in strips, a few rows at a time, so that those rows stay in the cache. */
+static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const real *source, const real *start,
+                     real *target, size_t stride, bk_range rows, bk_range columns) {
+  const size_t widest = (a->is_complex ? 4 : 8) * LANES;
+  const size_t height = rows.end - rows.begin, batch = columns.end - columns.begin <= widest ? height : 32;
+  pass p = {.kind = kind, .is_complex = a->is_complex, .pointers = a->pointers, .indices = a->indices,
+            .values = a->values, .inverse = inverse, .columns = a->columns, .entries = a->entries, .stride = stride};
+  for (size_t done = 0; done < height; done += batch) {
+    const size_t next = bk_min(done + batch, height);
+    p.rows = kind == BACKWARD ? (bk_range){rows.end - next, rows.end - done}
+                              : (bk_range){rows.begin + done, rows.begin + next};
+    for (size_t j = columns.begin; j < columns.end; j += p.width) {
+      /* The last strip must hold a whole vector. */
+      const size_t left = columns.end - j;
+      p.width = left <= widest ? left : left < widest + LANES ? widest - LANES : widest;
+      p.source = source + j;
+      p.start = start + j;
+      p.target = target + j;
+      if (!run_strip(&p)) return false;
+    }
+  }
+  return true;
+}
+
+static bk_status product(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, bk_range rows) {
+  const bk_range all = {0, width};
+  return run_pass(subtract ? FORWARD : PRODUCT, a, NULL, x, y, y, width, rows, all) ? BK_OK : BK_BAD_INDEX;
+}
+
+static bk_status solve_factors(const bk_factors *f, const void *x, void *y, size_t width, bk_range columns) {
+  const bk_range all = {0, f->lower.rows};
+  const bool valid = run_pass(FORWARD, &f->lower, NULL, y, x, y, width, all, columns) &&
+                     run_pass(BACKWARD, &f->upper, f->inverse, y, y, y, width, all, columns);
+  return valid ? BK_OK : BK_BAD_INDEX;
+}
+
+static void scale_rows(const void *diagonal, bool is_complex, const void *from, void *to, size_t width, bk_range rows) {
+  const real *d = diagonal, *x = from;
+  real *y = to;
+  if (width == 1) {
+    for (size_t i = rows.begin; i < rows.end; i++) y[i] = d[i] * x[i];
+    return;
+  }
+  for (size_t i = rows.begin; i < rows.end; i++) {
+    const real a = d[is_complex ? 2 * i : i], b = is_complex ? d[2 * i + 1] : 0;
+    size_t k = i * width;
+    const size_t end = k + width;
+    for (; k + LANES <= end; k += LANES) {
+      const vector v = AT(x + k);
+      AT(y + k) = is_complex ? a * v + b * (SIGNS * SWAP(v)) : a * v;
+    }
+    for (; k + 2 <= end; k += 2) {
+      const vector2 v = *(const vector2 *)(x + k);
+      *(vector2 *)(y + k) = is_complex ? a * v + b * (SIGNS_2 * SWAP_2(v)) : a * v;
+    }
+    if (k < end) y[k] = a * x[k];
+  }
+}

@@ -1,0 +1,102 @@
+/*
+ * One pass of a sparse matrix over a strip of a block's columns, with the strip of a row held in registers. Included
+ * once for each vector length, STRIP_LANES. A strip of `count` vectors covers any width from one vector up: the last
+ * vector overlaps its neighbour, and both compute the same values where they do.
+ */
+#define V JOIN(vector, STRIP_LANES)
+#define NAME(name) JOIN(name, STRIP_LANES)
+#define PLACE(v) ((v) + 1 == count ? last : (size_t)(v) * STRIP_LANES)
+
+/* re + i im gathers a_k times a row of the block. Keeping the two apart saves a shuffle for each entry. */
+INLINE bool NAME(gather)(const pass *p, size_t k, V *re, V *im, const int count, const bool is_complex,
+                         const bool negate, size_t stride, size_t last) {
+  const size_t j = (uint32_t)p->indices[k];
+  if (UNLIKELY(j >= p->columns)) return false;
+  const real *row = p->source + j * stride;
+  const real a = p->values[is_complex ? 2 * k : k], b = is_complex ? p->values[2 * k + 1] : 0;
+  UNROLL for (int v = 0; v < count; v++) {
+    const V x = *(const V *)(row + PLACE(v));
+    re[v] = negate ? re[v] - a * x : re[v] + a * x;
+    if (is_complex) im[v] = negate ? im[v] - b * x : im[v] + b * x;
+  }
+  return true;
+}
+
+INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int count, const bool is_complex) {
+  const pass local = *shared, *p = &local;
+  const size_t stride = STRIP_LANES == 1 ? 1 : p->stride, last = STRIP_LANES == 1 ? 0 : p->width - STRIP_LANES;
+  const bool negate = kind != PRODUCT, backward = kind == BACKWARD;
+  for (size_t step = p->rows.begin; step < p->rows.end; step++) {
+    const size_t i = backward ? p->rows.end - 1 - (step - p->rows.begin) : step;
+    const size_t begin = (uint32_t)p->pointers[i], end = (uint32_t)p->pointers[i + 1];
+    if (UNLIKELY(end > p->entries)) return false;
+
+    V re[8], im[8];
+    UNROLL for (int v = 0; v < count; v++) {
+      re[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * stride + PLACE(v));
+      im[v] = (V){0};
+    }
+    /* In a solve the entry nearest the diagonal waits on the previous row, so it goes last. */
+    if (backward) {
+      for (size_t k = end; k > begin; k--) {
+        if (!NAME(gather)(p, k - 1, re, im, count, is_complex, negate, stride, last)) return false;
+      }
+    } else {
+      for (size_t k = begin; k < end; k++) {
+        if (!NAME(gather)(p, k, re, im, count, is_complex, negate, stride, last)) return false;
+      }
+    }
+
+    const real a = backward ? p->inverse[is_complex ? 2 * i : i] : 0;
+    const real b = backward && is_complex ? p->inverse[2 * i + 1] : 0;
+    UNROLL for (int v = 0; v < count; v++) {
+      V y = re[v];
+      if (is_complex) y += NAME(SIGNS_) * NAME(SWAP_)(im[v]);
+      if (backward) y = is_complex ? a * y + b * (NAME(SIGNS_) * NAME(SWAP_)(y)) : a * y;
+      *(V *)(p->target + i * stride + PLACE(v)) = y;
+    }
+  }
+  return true;
+}
+
+INLINE bool NAME(strip_of_kind)(const pass *p, const int count, const bool is_complex) {
+  switch (p->kind) {
+    case PRODUCT: return NAME(strip)(p, PRODUCT, count, is_complex);
+    case FORWARD: return NAME(strip)(p, FORWARD, count, is_complex);
+    default: return NAME(strip)(p, BACKWARD, count, is_complex);
+  }
+}
+
+static bool NAME(run_strip)(const pass *p) {
+  const size_t count = (p->width + STRIP_LANES - 1) / STRIP_LANES;
+#define CASE(n, is_complex) \
+  if (count == n) return NAME(strip_of_kind)(p, n, is_complex)
+#if STRIP_LANES > 1
+  if (p->is_complex) {
+#if STRIP_LANES == LANES
+    CASE(4, true);
+    CASE(3, true);
+#endif
+    CASE(2, true);
+    CASE(1, true);
+    return false;
+  }
+  CASE(2, false);
+#endif
+#if STRIP_LANES == LANES
+  CASE(4, false);
+  CASE(8, false);
+  CASE(3, false);
+  CASE(5, false);
+  CASE(6, false);
+  CASE(7, false);
+#endif
+  CASE(1, false);
+  return false;
+#undef CASE
+}
+
+#undef V
+#undef NAME
+#undef PLACE
+#undef STRIP_LANES

@@ -1,0 +1,110 @@
+/*
+ * Columnwise combinations and products, fused into one pass over memory. A block is read as one flat array, a tile at
+ * a time. A tile holds whole rows and whole vectors, and each row of coefficients is repeated to a tile's length, so
+ * that the loops are the same for every width.
+ */
+
+INLINE void combine_terms(real *y, const real *const *x, const real *c, size_t tile, size_t length, const real *base,
+                          const int terms, const bool is_complex) {
+  size_t k = 0;
+#define COMBINE(count)                                                       \
+  {                                                                          \
+    vector sum = base ? load_first(base + k, count) : (vector){0};           \
+    UNROLL for (int t = 0; t < terms; t++) {                                 \
+      const vector v = load_first(x[t] + k, count);                          \
+      sum += AT(c + (is_complex ? 2 * t : t) * tile + k) * v;                \
+      if (is_complex) sum += AT(c + (2 * t + 1) * tile + k) * SWAP(v);       \
+    }                                                                        \
+    store_first(y + k, sum, count);                                          \
+  }
+  for (; k + LANES <= length; k += LANES) COMBINE(LANES)
+  if (k < length) COMBINE(length - k)
+#undef COMBINE
+}
+
+/* More than four terms go four at a time through `partial`, since Y may be any one of them. */
+INLINE void combine(real *y, void *const *blocks, const int32_t *sources, size_t terms, size_t offset, const real *c,
+                    size_t tile, size_t length, real *partial, const bool is_complex) {
+  for (size_t done = 0; done < terms; done += 4, c += (is_complex ? 8 : 4) * tile) {
+    const size_t count = bk_min(4, terms - done);
+    const real *x[4] = {0}, *base = done ? partial : NULL;
+    real *to = done + count == terms ? y : partial;
+    for (size_t t = 0; t < count; t++) x[t] = (const real *)blocks[sources[done + t]] + offset;
+    if (count == 1) combine_terms(to, x, c, tile, length, base, 1, is_complex);
+    else if (count == 2) combine_terms(to, x, c, tile, length, base, 2, is_complex);
+    else if (count == 3) combine_terms(to, x, c, tile, length, base, 3, is_complex);
+    else combine_terms(to, x, c, tile, length, base, 4, is_complex);
+  }
+}
+
+INLINE void dot(const real *x, const real *y, real *sums, size_t tile, size_t length, const bool is_complex) {
+  size_t k = 0;
+#define DOT(count)                                                            \
+  {                                                                           \
+    const vector v = load_first(x + k, count), w = load_first(y + k, count);  \
+    AT(sums + k) += v * w;                                                    \
+    if (is_complex) AT(sums + tile + k) += v * SWAP(w);                       \
+  }
+  for (; k + LANES <= length; k += LANES) DOT(LANES)
+  if (k < length) DOT(length - k)
+#undef DOT
+}
+
+INLINE void sweep_tiles(const bk_sweep_plan *plan, real *scratch, size_t tile, bk_range rows, const bool is_complex) {
+  const size_t row = (is_complex ? 2 : 1) * tile, end = rows.end * plan->width;
+  real *partial = scratch + (plan->terms + plan->dots) * row;
+  for (size_t offset = rows.begin * plan->width; offset < end; offset += tile) {
+    const size_t length = bk_min(tile, end - offset);
+    real *c = scratch, *sums = scratch + plan->terms * row;
+    for (const int32_t *op = plan->code; op < plan->code + plan->code_length;) {
+      real *first = (real *)plan->blocks[op[1]] + offset;
+      if (op[0] == BK_DOT) {
+        dot(first, (const real *)plan->blocks[op[2]] + offset, sums, tile, length, is_complex);
+        sums += row;
+        op += 3;
+      } else {
+        const size_t terms = (size_t)op[2];
+        combine(first, plan->blocks, op + 3, terms, offset, c, tile, length, partial, is_complex);
+        c += terms * row;
+        op += 3 + terms;
+      }
+    }
+  }
+}
+
+static bk_status sweep(const bk_sweep_plan *plan, const double *coefficients, double *results, bk_range rows) {
+  const size_t width = plan->width, parts = plan->is_complex ? 2 : 1;
+  size_t period = width;
+  while (period % LANES) period += width;
+  const size_t tile = bk_round_up(1024 / sizeof(real), period), row = parts * tile;
+  real *scratch = bk_scratch((plan->terms + plan->dots + 1) * row, sizeof(real));
+  if (!scratch) return BK_NO_MEMORY;
+
+  /* (a + ib) z = (a, a) z + (-b, b) SWAP(z) */
+  for (size_t t = 0; t < plan->terms; t++) {
+    const double *c = coefficients + t * width;
+    real *to = scratch + t * row;
+    for (size_t j = 0; j < width; j++) {
+      to[j] = (real)c[j - j % parts];
+      if (parts == 2) to[tile + j] = (real)(j % 2 ? c[j] : -c[j + 1]);
+    }
+    for (size_t part = 0; part < parts; part++, to += tile) {
+      for (size_t k = width; k < tile; k++) to[k] = to[k - width];
+    }
+  }
+
+  if (plan->is_complex) sweep_tiles(plan, scratch, tile, rows, true);
+  else sweep_tiles(plan, scratch, tile, rows, false);
+
+  for (size_t d = 0; d < plan->dots; d++, results += width) {
+    const real *sums = scratch + (plan->terms + d) * row;
+    for (const real *end = sums + tile; sums < end; sums += width) {
+      for (size_t j = 0; j < width; j += parts) {
+        results[j] += parts == 2 ? (double)sums[j] + sums[j + 1] : sums[j];
+        if (parts == 2) results[j + 1] += (double)sums[tile + j] - sums[tile + j + 1];
+      }
+    }
+  }
+  free(scratch);
+  return BK_OK;
+}

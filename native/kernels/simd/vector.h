@@ -1,0 +1,50 @@
+/* Vectors of reals in the notation of GCC and Clang, which both lower to any instruction set. */
+#include "../loops.h"
+
+typedef double real;
+#define LANES (BK_VECTOR_BYTES / 8)
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 8")
+#define UNLIKELY(condition) __builtin_expect(condition, 0)
+#define PASTE(a, b) a##b
+#define JOIN(a, b) PASTE(a, b)
+
+/* These may be read and written at any real's address. */
+#define VECTOR_OF(lanes) __attribute__((vector_size(lanes * sizeof(real)), aligned(sizeof(real)), may_alias))
+typedef real vector1;
+typedef real vector2 VECTOR_OF(2);
+typedef real vector4 VECTOR_OF(4);
+
+/* (re, im) becomes (im, re) in every pair, and SIGNS is (-1, 1) in every pair: i z = SIGNS * SWAP(z). */
+#define SWAP_1(v) (v)
+#define SWAP_2(v) ((vector2){(v)[1], (v)[0]})
+#define SWAP_4(v) ((vector4){(v)[1], (v)[0], (v)[3], (v)[2]})
+#define SIGNS_1 0
+#define SIGNS_2 ((vector2){-1, 1})
+#define SIGNS_4 ((vector4){-1, 1, -1, 1})
+
+#if LANES == 4
+typedef vector4 vector;
+#define SWAP SWAP_4
+#define SIGNS SIGNS_4
+#else
+typedef vector2 vector;
+#define SWAP SWAP_2
+#define SIGNS SIGNS_2
+#endif
+
+#define AT(address) (*(vector *)(address))
+
+/* The first `count` reals at an address, then zeros. */
+INLINE vector load_first(const real *from, size_t count) {
+  if (count == LANES) return AT(from);
+  vector v = {0};
+  memcpy(&v, from, count * sizeof(real));
+  return v;
+}
+
+INLINE void store_first(real *to, vector v, size_t count) {
+  if (count == LANES) AT(to) = v;
+  else memcpy(to, &v, count * sizeof(real));
+}

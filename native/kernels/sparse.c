@@ -1,0 +1,72 @@
+/* Splits the sparse kernels among threads. */
+#include "loops.h"
+#include "pool.h"
+
+typedef struct {
+  const bk_loops *loops;
+  const void *matrix, *x;
+  void *y;
+  size_t rows, width;
+  bool flag;
+} sparse_job;
+
+static double cycles(const bk_csr *a, size_t width) {
+  return (double)(a->entries + a->rows) * (1.5 + (double)width * (a->is_complex ? 0.3 : 0.2));
+}
+
+/* The row at which a part starts, so that each has a like share of rows and entries together. */
+static size_t balanced_boundary(const bk_csr *a, size_t part, size_t parts) {
+  if (part == 0 || part == parts) return part ? a->rows : 0;
+  const uint64_t share = ((uint64_t)a->entries + a->rows) * part / parts;
+  size_t low = 0, high = a->rows;
+  while (low < high) {
+    const size_t middle = low + (high - low) / 2;
+    if ((uint64_t)(uint32_t)a->pointers[middle] + middle < share) low = middle + 1;
+    else high = middle;
+  }
+  return low & ~(size_t)15;
+}
+
+static bk_status product_part(const void *data, size_t part, size_t parts) {
+  const sparse_job *job = data;
+  const bk_range rows = {balanced_boundary(job->matrix, part, parts), balanced_boundary(job->matrix, part + 1, parts)};
+  return rows.begin > rows.end ? BK_BAD_INDEX
+                               : job->loops->product(job->matrix, job->x, job->y, job->width, job->flag, rows);
+}
+
+bk_status bk_product(bk_context context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract) {
+  if (a->rows == 0 || width == 0) return BK_OK;
+  const sparse_job job = {bk_loops_for(context), a, x, y, a->rows, width, subtract};
+  return bk_parallel(product_part, &job, bk_parts(context, cycles(a, width)));
+}
+
+/* The rows of a solve depend on each other, so threads take columns: whole cache lines of them. */
+enum { LINE = 8 };
+
+static bk_status solve_part(const void *data, size_t part, size_t parts) {
+  const sparse_job *job = data;
+  const size_t lines = job->width / LINE;
+  const bk_range columns = {lines * part / parts * LINE,
+                            part + 1 == parts ? job->width : lines * (part + 1) / parts * LINE};
+  return job->loops->solve_factors(job->matrix, job->x, job->y, job->width, columns);
+}
+
+bk_status bk_solve_factors(bk_context context, const bk_factors *f, const void *x, void *y, size_t width) {
+  if (f->lower.rows == 0 || width == 0) return BK_OK;
+  const sparse_job job = {bk_loops_for(context), f, x, y, f->lower.rows, width, false};
+  const size_t parts = bk_parts(context, cycles(&f->lower, width) + cycles(&f->upper, width));
+  return bk_parallel(solve_part, &job, width % LINE ? 1 : bk_min(parts, width / LINE));
+}
+
+static bk_status scale_part(const void *data, size_t part, size_t parts) {
+  const sparse_job *job = data;
+  job->loops->scale_rows(job->matrix, job->flag, job->x, job->y, job->width, bk_share(job->rows, part, parts));
+  return BK_OK;
+}
+
+bk_status bk_scale_rows(bk_context context, const void *d, bool is_complex, const void *x, void *y, size_t rows,
+                        size_t width) {
+  if (rows == 0 || width == 0) return BK_OK;
+  const sparse_job job = {bk_loops_for(context), d, x, y, rows, width, is_complex};
+  return bk_parallel(scale_part, &job, bk_parts(context, 0.5 * (double)rows * (double)width));
+}

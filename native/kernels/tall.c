@@ -1,0 +1,95 @@
+/*
+ * Products of tall blocks, split among threads by rows. The loops are real. A complex coefficient a + ib enters them
+ * as the real matrix [a b; -b a], which costs the same four multiplications.
+ */
+#include "loops.h"
+#include "pool.h"
+
+typedef struct {
+  const bk_loops *loops;
+  const bk_panels *x;
+  void *y;
+  double *small;
+  size_t rows, width;
+  bool add;
+} tall_job;
+
+static size_t product_parts(bk_context context, size_t rows, size_t depth, size_t width) {
+  return bk_parts(context, (double)rows * (double)depth * (0.25 + (double)width / 8));
+}
+
+/* alpha C as the loops want it: real, row-major and padded. */
+static double *unfold(const double *c, double alpha, bool is_complex, size_t depth, size_t width) {
+  const size_t stride = bk_round_up(width, BK_PADDING);
+  double *unfolded = bk_scratch(depth * stride, sizeof(double));
+  if (!unfolded) return NULL;
+  for (size_t j = 0; j < width; j += is_complex ? 2 : 1, c += depth) {
+    for (size_t k = 0; k < depth; k++) {
+      if (!is_complex) unfolded[k * stride + j] = alpha * c[k];
+      else if (k % 2 == 0) unfolded[k * stride + j] = unfolded[(k + 1) * stride + j + 1] = alpha * c[k];
+      else unfolded[k * stride + j] = -(unfolded[(k - 1) * stride + j + 1] = alpha * c[k]);
+    }
+  }
+  return unfolded;
+}
+
+static bk_status inner_part(const void *data, size_t part, size_t parts) {
+  const tall_job *job = data;
+  double *g = job->small + part * job->x->total * bk_round_up(job->width, BK_PADDING);
+  return job->loops->inner(job->x, job->y, job->rows, job->width, g, bk_share(job->rows, part, parts));
+}
+
+bk_status bk_inner(bk_context context, bool is_complex, const bk_panels *x, const void *y, size_t rows, size_t width,
+                   double *c) {
+  const size_t depth = x->total, stride = bk_round_up(width, BK_PADDING), size = depth * stride;
+  if (size == 0) return BK_OK;
+  const size_t parts = product_parts(context, rows, depth, width);
+  double *g = bk_scratch(parts * size, sizeof(double));
+  if (!g) return BK_NO_MEMORY;
+  const tall_job job = {bk_loops_for(context), x, (void *)y, g, rows, width, false};
+  const bk_status status = bk_parallel(inner_part, &job, parts);
+
+  for (size_t part = 1; part < parts; part++) {
+    for (size_t k = 0; k < size; k++) g[k] += g[part * size + k];
+  }
+  for (size_t j = 0; j < width; j += is_complex ? 2 : 1, c += depth) {
+    for (size_t k = 0; k < depth; k++) {
+      if (!is_complex) c[k] = g[k * stride + j];
+      else if (k % 2 == 0) c[k] = g[k * stride + j] + g[(k + 1) * stride + j + 1];
+      else c[k] = g[(k - 1) * stride + j + 1] - g[k * stride + j];
+    }
+  }
+  free(g);
+  return status;
+}
+
+static bk_status update_part(const void *data, size_t part, size_t parts) {
+  const tall_job *job = data;
+  return job->loops->update(job->x, job->small, job->add, job->y, job->rows, job->width,
+                            bk_share(job->rows, part, parts));
+}
+
+static bk_status solve_part(const void *data, size_t part, size_t parts) {
+  const tall_job *job = data;
+  return job->loops->solve_right(job->small, job->y, job->width, bk_share(job->rows, part, parts));
+}
+
+/* Runs a job whose small matrix came from `unfold`, and frees that. */
+static bk_status run_unfolded(bk_task task, const tall_job *job, size_t parts) {
+  const bk_status status = job->small ? bk_parallel(task, job, parts) : BK_NO_MEMORY;
+  free(job->small);
+  return status;
+}
+
+bk_status bk_update(bk_context context, bool is_complex, const bk_panels *x, const double *c, double alpha, bool add,
+                    void *y, size_t rows, size_t width) {
+  if (rows == 0 || width == 0) return BK_OK;
+  const tall_job job = {bk_loops_for(context), x, y, unfold(c, alpha, is_complex, x->total, width), rows, width, add};
+  return run_unfolded(update_part, &job, product_parts(context, rows, x->total, width));
+}
+
+bk_status bk_solve_right(bk_context context, bool is_complex, const double *t, void *y, size_t rows, size_t width) {
+  if (rows == 0 || width == 0) return BK_OK;
+  const tall_job job = {bk_loops_for(context), NULL, y, unfold(t, 1, is_complex, width, width), rows, width, false};
+  return run_unfolded(solve_part, &job, product_parts(context, rows, width, width + 8));
+}

@@ -1,0 +1,54 @@
+/* Makes OpenBLAS a quiet guest: one thread, no printing, and a check that it computes correctly on this processor. */
+#include <stdlib.h>
+
+#include "dense.h"
+#include "fortran.h"
+
+/*
+ * OpenBLAS starts a thread for each core as it loads, before any call can tell it not to. The linker sends its look-up
+ * of OPENBLAS_NUM_THREADS here, which leaves the host's environment alone.
+ */
+int __wrap_openblas_num_threads_env(void) { return 1; }
+
+/* Replaces the handler that prints. Sizes are checked before each call, and `info` after it. */
+int xerbla_(const char *name, const int *info, size_t length) {
+  (void)name, (void)info, (void)length;
+  return 0;
+}
+
+const char *bk_blas_version(void) { return openblas_get_config(); }
+
+/* Small integers, so that every product is exact. */
+static bk_status check_product(bool is_complex, bool adjoint, int n) {
+  const int parts = is_complex ? 2 : 1, size = n * n * parts;
+  double *a = malloc(3 * (size_t)size * sizeof *a);
+  if (!a) return BK_NO_MEMORY;
+  double *b = a + size, *c = b + size;
+  for (int k = 0; k < 2 * size; k++) a[k] = (k * 7 + k / 13) % 11 - 5;
+  bk_multiply(is_complex, adjoint, false, n, n, n, 1, a, n, b, n, 0, c, n);
+
+  bool same = true;
+  for (int at = 0; at < n * n; at += 5) {
+    const int i = at % n, j = at / n;
+    double re = 0, im = 0;
+    for (int k = 0; k < n; k++) {
+      const double *x = a + (adjoint ? k + i * n : i + k * n) * parts, *y = b + (k + j * n) * parts;
+      const double xi = is_complex ? (adjoint ? -x[1] : x[1]) : 0, yi = is_complex ? y[1] : 0;
+      re += x[0] * y[0] - xi * yi;
+      im += x[0] * yi + xi * y[0];
+    }
+    same &= c[at * parts] == re && (!is_complex || c[at * parts + 1] == im);
+  }
+  free(a);
+  return same ? BK_OK : BK_FAILED;
+}
+
+bk_status bk_blas_start(void) {
+  openblas_set_num_threads(1);
+  /* Small matrices take other code in OpenBLAS than large ones. */
+  bk_status status = check_product(false, false, 109);
+  if (status == BK_OK) status = check_product(false, true, 23);
+  if (status == BK_OK) status = check_product(true, false, 7);
+  if (status == BK_OK) status = check_product(true, true, 41);
+  return status;
+}

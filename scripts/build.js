@@ -1,0 +1,4 @@
+import { main } from "./setup/shell.js";
+import { buildAll } from "./setup/steps.js";
+
+main(buildAll);

@@ -1,0 +1,65 @@
+/** What the set-up scripts share. They run before any npm package is installed, so they use Node alone. */
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const root = fileURLToPath(new URL("../..", import.meta.url));
+export const cache = join(root, ".cache");
+
+/** A failure that the user can mend. It is shown without a stack. */
+export class SetupError extends Error {}
+
+/** Standard output is left to the program that the set-up is for. */
+export const say = (message) => process.stderr.write(`${message}\n`);
+
+/** Runs a command quietly and returns its output. If it fails, the output goes into the error. */
+export function run(command, args, options = {}) {
+  const result = spawnSync(command, args, { cwd: root, encoding: "utf8", maxBuffer: 1 << 28, ...options });
+  if (result.status === 0) return result.stdout;
+  const output = result.error?.message ?? `${result.stdout ?? ""}${result.stderr ?? ""}`;
+  throw new SetupError(`\`${command} ${args.join(" ")}\` failed.\n${output}`);
+}
+
+/** The output of a command, or undefined if it is missing or fails. */
+export function attempt(command, args, options) {
+  try {
+    return run(command, args, options).trim();
+  } catch {
+    return undefined;
+  }
+}
+
+export function filesUnder(path) {
+  if (!existsSync(path)) return [];
+  if (!statSync(path).isDirectory()) return [path];
+  return readdirSync(path)
+    .sort()
+    .flatMap((name) => filesUnder(join(path, name)));
+}
+
+/** Runs `build` unless `output` exists and was made from these very `inputs` (paths) and `settings`. */
+export function whenStale({ name, inputs, settings = "", output }, build) {
+  const hash = createHash("sha256").update(settings);
+  for (const file of inputs.flatMap((input) => filesUnder(join(root, input)))) {
+    hash.update(file).update(readFileSync(file));
+  }
+  const digest = hash.digest("hex");
+  const stamp = join(cache, "stamps", name);
+  if (existsSync(join(root, output)) && existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
+  mkdirSync(dirname(stamp), { recursive: true });
+  writeFileSync(stamp, "");
+  build();
+  writeFileSync(stamp, digest);
+}
+
+export function main(action) {
+  try {
+    action();
+  } catch (error) {
+    if (!(error instanceof SetupError)) throw error;
+    say(`\nSet-up failed: ${error.message}`);
+    process.exit(2);
+  }
+}
