@@ -2,12 +2,13 @@
 import type { MatrixLike } from "../matrix/convert.js";
 import type { Complex, DenseMatrix } from "../matrix/dense.js";
 import type { OperatorLike } from "../matrix/operator.js";
+import type { MethodOptions } from "../methods/method.js";
 import type { MethodName } from "../methods/table.js";
 import type { Preconditioner, PreconditionerName } from "../precond/preconditioner.js";
 
 export type Status = "converged" | "limit" | "stagnated" | "breakdown" | "aborted";
 
-export interface SolveOptions {
+export interface SolveOptions extends MethodOptions {
   /** A name from `methods`. Default `"auto"`. */
   method?: MethodName | "auto";
   /** Column j is solved when ‖b − Ax‖ ≤ max(tolerance·‖b‖, absoluteTolerance). Default 1e-8. */
@@ -16,17 +17,9 @@ export interface SolveOptions {
   absoluteTolerance?: number | ArrayLike<number>;
   /** Applied on the right. A function applies M⁻¹. Default: chosen for `"auto"`, none for a named method. */
   preconditioner?: PreconditionerName | Preconditioner | OperatorLike;
-  /** Steps in a cycle, at full width. */
-  restart?: number;
-  /** In place of `restart`: the search vectors of a cycle in all, the kept ones included. */
-  basisSize?: number;
-  /** Approximate eigenvectors kept at a restart. */
-  deflate?: number;
-  /** The most vectors that a step of a block method multiplies. */
-  maxBlockWidth?: number;
   /** The most columns of B that are solved together. */
   panelWidth?: number;
-  /** The most steps that any column takes part in. Default: 10 times the rows, and at least 1000. */
+  /** The most steps that any column takes part in. Default: 10 times the rows, and at least 10,000. */
   maxIterations?: number;
   /** The most products of A with one vector, those for B − AX included. */
   maxMatvecs?: number;

@@ -1,0 +1,85 @@
+/**
+ * The kernel interface: all that a backend implements. It takes numbers and typed arrays only, in the order in which
+ * the addon reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
+ */
+
+type Reals = Float64Array;
+
+/** The instruction set and the number of threads. */
+export type Context = [simd: number, threads: number];
+
+/** A row-major block. Its width counts reals: twice its columns if it is complex. */
+type Tall = [complex: boolean, rows: number, width: number, Y: Reals];
+type Csr = [rowPointers: Int32Array, columnIndices: Int32Array, values: Reals];
+type Factors = [rows: number, complex: boolean, ...lower: Csr, ...upper: Csr, diagonal: Reals];
+/** Columns of reals: entry (i, j) is at offsets[j] + i·stride. */
+type Columns = [array: Reals, stride: number, offsets: Reals];
+/** A column-major matrix inside a larger one. The offset counts reals, the stride entries. */
+type View = [array: Reals, offset: number, stride: number];
+
+/** The operations of a sweep. */
+export const COMBINE = 0;
+export const DOT = 1;
+
+export interface BlockKernels {
+  product(
+    ...args: [
+      ...Context,
+      ...[rows: number, columns: number, complex: boolean, ...Csr],
+      ...[width: number, X: Reals, Y: Reals, subtract: boolean],
+    ]
+  ): void;
+  solveFactors(...args: [...Context, ...Factors, width: number, X: Reals, Y: Reals]): void;
+  /** Returns the first row that cannot be factored, or −1. */
+  ilu0(...args: Factors): number;
+  scaleRows(...args: [...Context, ...Tall, X: Reals, diagonal: Reals]): void;
+  inner(...args: [...Context, ...Tall, widths: Int32Array, X: Reals, C: Reals]): void;
+  update(...args: [...Context, ...Tall, widths: Int32Array, X: Reals, C: Reals, alpha: number, add: boolean]): void;
+  solveRight(...args: [...Context, ...Tall, T: Reals]): void;
+  norms(...args: [...Context, ...Tall, norms: Reals]): void;
+  sweep(
+    ...args: [
+      ...Context,
+      ...[complex: boolean, rows: number, width: number],
+      ...[code: Int32Array, coefficients: Reals, results: Reals, ...blocks: Reals[]],
+    ]
+  ): void;
+  copyColumns(...args: [...Context, rows: number, count: number, ...from: Columns, ...to: Columns]): void;
+}
+
+export interface DenseKernels {
+  multiply(
+    ...args: [
+      ...[complex: boolean, adjointA: boolean, adjointB: boolean, m: number, n: number, k: number],
+      ...[alpha: number, beta: number, ...A: View, ...B: View, ...C: View],
+    ]
+  ): void;
+  solveTriangular(
+    ...args: [complex: boolean, right: boolean, upper: boolean, m: number, n: number, ...T: View, B: Reals]
+  ): void;
+  qr(complex: boolean, m: number, n: number, q: number, A: Reals, Q: Reals, ...order: [Int32Array] | []): void;
+  svd(complex: boolean, m: number, n: number, A: Reals, U: Reals, s: Reals, Vh: Reals): void;
+  qz(complex: boolean, n: number, alpha: Reals, beta: Reals, Q: Reals, Z: Reals, A: Reals, B: Reals): void;
+  eig(complex: boolean, n: number, alpha: Reals, beta: Reals, vectors: Reals, A: Reals, ...B: [Reals] | []): void;
+  /** Returns 1 + the index of the first zero pivot, or 0. */
+  lu(complex: boolean, n: number, A: Reals, order: Int32Array): number;
+  /** Returns the order of the first minor that is not positive, or 0. */
+  cholesky(complex: boolean, n: number, A: Reals): number;
+}
+
+export interface Backend {
+  readonly name: string;
+  readonly simd: number;
+  readonly blocks: BlockKernels;
+  readonly dense: DenseKernels;
+  /** The threads to use when the caller names no number. */
+  readonly threads: number;
+  /** Memory for blocks, with any contents. */
+  allocate(length: number): Reals;
+}
+
+/** Whether a kernel refused a matrix with NaN or infinity in it, or its iteration did not converge. */
+export function isNumericalFailure(error: unknown): boolean {
+  const code = (error as { code?: unknown } | null)?.code;
+  return code === "BK_NOT_FINITE" || code === "BK_FAILED";
+}

@@ -1,0 +1,244 @@
+import type { DenseMatrix } from "../matrix/dense.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import { type Block, type LinearMap, type Panels, range, widthOf } from "./block.js";
+import type { Backend, BlockKernels } from "./kernels.js";
+import { reals, Small } from "./small.js";
+import { type Factor, Sweep, type Term } from "./sweep.js";
+import type { Workspace } from "./workspace.js";
+
+/** (I + L)(D + U), with L and U strictly triangular. `inverse` is the diagonal of D⁻¹. */
+export interface Factors {
+  readonly lower: SparseMatrix;
+  readonly upper: SparseMatrix;
+  readonly inverse: Float64Array;
+}
+
+/** Some columns of a matrix in either order, as the copying kernel addresses them. */
+interface Columns {
+  readonly data: Float64Array;
+  readonly complex: boolean;
+  readonly stride: number;
+  /** Where each column's first entry lies. */
+  readonly starts: readonly number[];
+}
+
+/**
+ * The vectors of one problem, and all that a method may do with them. Every block is allocated here, and every sum
+ * over rows is a result of `inner`, `norms` or `run`.
+ */
+export class Space {
+  readonly backend: Backend;
+  private readonly kernels: BlockKernels;
+  private readonly taken = new Set<Float64Array>();
+
+  constructor(
+    readonly workspace: Workspace,
+    readonly rows: number,
+    readonly complex: boolean,
+    readonly threads: number = workspace.backend.threads,
+  ) {
+    this.backend = workspace.backend;
+    this.kernels = this.backend.blocks;
+  }
+
+  /** The most independent vectors that there can be. */
+  get dimension(): number {
+    return this.rows;
+  }
+
+  /** A space like this one, whose blocks can be released apart from this one's. */
+  scope(): Space {
+    return new Space(this.workspace, this.rows, this.complex, this.threads);
+  }
+
+  /** A block with any contents. */
+  block(columns: number): Block {
+    const data = this.workspace.take(this.rows * columns * (this.complex ? 2 : 1));
+    this.taken.add(data);
+    return { data, rows: this.rows, columns, complex: this.complex };
+  }
+
+  zeros(columns: number): Block {
+    return this.clear(this.block(columns));
+  }
+
+  release(...blocks: Block[]): void {
+    for (const { data } of blocks) if (this.taken.delete(data)) this.workspace.give(data);
+  }
+
+  releaseAll(): void {
+    for (const data of this.taken) this.workspace.give(data);
+    this.taken.clear();
+  }
+
+  small(rows: number, columns: number): Small {
+    return new Small(this.backend.dense, this.complex, rows, columns);
+  }
+
+  clear(X: Block): Block {
+    X.data.fill(0, 0, X.rows * widthOf(X));
+    return X;
+  }
+
+  copy(X: Block, Y: Block = this.block(X.columns)): Block {
+    Y.data.set(X.data.subarray(0, X.rows * widthOf(X)));
+    return Y;
+  }
+
+  /** Xᴴ Y */
+  inner(X: Panels, Y: Block): Small {
+    const C = this.small(X.columns, Y.columns);
+    const { simd } = this.backend;
+    this.kernels.inner(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, panelWidths(X), X.data, C.data);
+    return C;
+  }
+
+  /** Y = X C. Y may be X, if that is one block of the same width. */
+  multiply(X: Panels, C: Small, Y: Block = this.block(C.columns)): Block {
+    return this.update(Y, X, C, 1, false);
+  }
+
+  /** Y += alpha·X C */
+  addProduct(Y: Block, X: Panels, C: Small, alpha: number = 1): Block {
+    return X.columns === 0 ? Y : this.update(Y, X, C, alpha, true);
+  }
+
+  /** Y = Y T⁻¹, for upper triangular T with a real diagonal. */
+  divide(Y: Block, T: Small): void {
+    if (Y.columns === 1) return void this.combine(Y, [Y, 1 / T.get(0, 0).re]);
+    this.kernels.solveRight(this.backend.simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, T.compact().data);
+  }
+
+  /** The 2-norms of the columns. */
+  norms(X: Block): Float64Array {
+    const norms = reals(X.columns);
+    this.kernels.norms(this.backend.simd, this.threads, X.complex, X.rows, widthOf(X), X.data, norms);
+    return norms;
+  }
+
+  /** Y = Σ X diag(factor) */
+  combine(Y: Block, ...terms: Term[]): Block {
+    this.run(new Sweep().combine(Y, ...terms));
+    return Y;
+  }
+
+  /** Returns a row of products for each `dot` of the sweep. */
+  run({ code, blocks, factors, dots }: Sweep): Small[] {
+    const { rows, columns, complex } = blocks[0];
+    const width = widthOf(blocks[0]);
+    const coefficients = reals(factors.length * width);
+    factors.forEach((factor, t) => spread(factor, coefficients, t * width, columns, complex));
+    const results = reals(dots * width);
+    const arrays = blocks.map(({ data }) => data);
+    const { simd, dense } = this.backend;
+    this.kernels.sweep(simd, this.threads, complex, rows, width, ints(code), coefficients, results, ...arrays);
+    return range(dots).map((d) => new Small(dense, complex, 1, columns, results, d * width));
+  }
+
+  /** Y(:, to) = X(:, from) */
+  copyColumns(X: Block, from: readonly number[], Y: Block, to: readonly number[] = range(from.length)): Block {
+    this.transfer(rowMajor(X, from), rowMajor(Y, to));
+    return Y;
+  }
+
+  pick(X: Block, columns: readonly number[]): Block {
+    return this.copyColumns(X, columns, this.block(columns.length));
+  }
+
+  /** Y = M(:, columns). M is column-major: a caller's matrix, or single columns end to end. It may be real. */
+  load(M: DenseMatrix | Block, columns: readonly number[], Y: Block = this.block(columns.length)): Block {
+    if (Y.complex && !M.complex) this.clear(Y);
+    this.transfer(columnMajor(M, columns), rowMajor(Y, range(columns.length)));
+    return Y;
+  }
+
+  /** M(:, columns) = X, for column-major M. */
+  store(X: Block, M: DenseMatrix | Block, columns: readonly number[] = range(X.columns)): void {
+    this.transfer(rowMajor(X, range(X.columns)), columnMajor(M, columns));
+  }
+
+  /** A real matrix applies to complex blocks as it is: they are real blocks of twice the width. */
+  sparseMap({ rows, columns, complex, rowPointers, columnIndices, values }: SparseMatrix): LinearMap {
+    const product = (X: Block, Y: Block, subtract: boolean): void =>
+      // prettier-ignore
+      this.kernels.product(
+        this.backend.simd, this.threads, rows, columns, complex, rowPointers, columnIndices, values,
+        widthOf(X), X.data, Y.data, subtract,
+      );
+    return { apply: (X, Y) => product(X, Y, false), subtract: (X, Y) => product(X, Y, true) };
+  }
+
+  /** Applies the inverse of the factors' product. */
+  factorsMap(factors: Factors): LinearMap {
+    const { kernels, threads, backend } = this;
+    const list = factorArguments(factors);
+    return { apply: (X, Y) => kernels.solveFactors(backend.simd, threads, ...list, widthOf(X), X.data, Y.data) };
+  }
+
+  diagonalMap(diagonal: Float64Array, complex: boolean): LinearMap {
+    const { kernels, threads, backend } = this;
+    return {
+      apply: (X, Y) => kernels.scaleRows(backend.simd, threads, complex, Y.rows, widthOf(Y), Y.data, X.data, diagonal),
+    };
+  }
+
+  private update(Y: Block, X: Panels, C: Small, alpha: number, add: boolean): Block {
+    // prettier-ignore
+    this.kernels.update(
+      this.backend.simd, this.threads, X.complex, Y.rows, widthOf(Y), Y.data,
+      panelWidths(X), X.data, C.compact().data, alpha, add,
+    );
+    return Y;
+  }
+
+  private transfer(from: Columns, to: Columns): void {
+    const parts = from.complex && to.complex ? 2 : 1;
+    const offsets = ({ starts }: Columns): Float64Array => {
+      const all = reals(starts.length * parts);
+      for (let k = 0; k < all.length; k++) all[k] = starts[Math.floor(k / parts)] + (k % parts);
+      return all;
+    };
+    // prettier-ignore
+    this.kernels.copyColumns(
+      this.backend.simd, this.threads, this.rows, from.starts.length * parts,
+      from.data, from.stride, offsets(from), to.data, to.stride, offsets(to),
+    );
+  }
+}
+
+export function factorArguments({ lower: L, upper: U, inverse }: Factors): Parameters<BlockKernels["ilu0"]> {
+  // prettier-ignore
+  return [L.rows, L.complex, L.rowPointers, L.columnIndices, L.values, U.rowPointers, U.columnIndices, U.values, inverse];
+}
+
+function rowMajor(X: Block, columns: readonly number[]): Columns {
+  const starts = X.complex ? columns.map((j) => 2 * j) : columns;
+  return { data: X.data, complex: X.complex, stride: widthOf(X), starts };
+}
+
+function columnMajor({ data, rows, complex }: Block, columns: readonly number[]): Columns {
+  const parts = complex ? 2 : 1;
+  return { data, complex, stride: parts, starts: columns.map((j) => j * rows * parts) };
+}
+
+function ints(values: readonly number[]): Int32Array {
+  const { buffer, byteOffset } = reals(Math.ceil(values.length / 2));
+  const array = new Int32Array(buffer, byteOffset, values.length);
+  array.set(values);
+  return array;
+}
+
+function panelWidths(X: Panels): Int32Array {
+  return X.widths ?? ints([X.columns]);
+}
+
+/** Writes a factor as one coefficient for each column. */
+function spread(factor: Factor, row: Float64Array, at: number, columns: number, complex: boolean): void {
+  for (let j = 0; j < columns; j++, at += complex ? 2 : 1) {
+    if (factor instanceof Small) {
+      const from = factor.index(0, factor.columns === 1 ? 0 : j);
+      row[at] = factor.data[from];
+      if (factor.complex) row[at + 1] = factor.data[from + 1];
+    } else row[at] = typeof factor === "number" ? factor : factor[j];
+  }
+}

@@ -1,0 +1,13 @@
+export { BackendError, BlockKrylovError, FileError, InputError, type InputErrorCode } from "./errors.js";
+export { readMatrix, writeMatrix } from "./io/index.js";
+export type { MatrixLike } from "./matrix/convert.js";
+export { type Complex, dense, type DenseInit, DenseMatrix } from "./matrix/dense.js";
+export { gallery } from "./matrix/gallery/index.js";
+export type { BlockFunction, Operator, OperatorLike, VectorFunction } from "./matrix/operator.js";
+export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from "./matrix/sparse.js";
+export type { MethodInfo } from "./methods/method.js";
+export { type MethodName, methods } from "./methods/table.js";
+export type { Preconditioner, PreconditionerName } from "./precond/preconditioner.js";
+export { ConvergenceError } from "./solve/failure.js";
+export { createPreconditioner, solve } from "./solve/solve.js";
+export type { ColumnResult, HistoryEntry, Progress, Solution, SolveOptions, Status } from "./solve/types.js";

@@ -1,0 +1,134 @@
+/** `block-krylov/kernels`: the sparse product and the dense factorisations, on the public matrix types. */
+import { range } from "./backend/block.js";
+import * as factorise from "./backend/factorise.js";
+import { isNumericalFailure } from "./backend/kernels.js";
+import { nativeBackend } from "./backend/native.js";
+import { Small } from "./backend/small.js";
+import { Space } from "./backend/space.js";
+import { Workspace } from "./backend/workspace.js";
+import { checkFields, checkFlag } from "./check.js";
+import { BackendError, InputError } from "./errors.js";
+import { type MatrixLike, toDense, toSparse } from "./matrix/convert.js";
+import { type Complex, DenseMatrix } from "./matrix/dense.js";
+import { checkOptions, optionRules } from "./solve/options.js";
+
+/** The product A X. It is complex if either factor is. */
+export function multiply(A: MatrixLike, X: MatrixLike, options: { threads?: number } = {}): DenseMatrix {
+  const { threads } = checkOptions(options, { threads: optionRules.threads });
+  const [matrix, x] = [toSparse("A", A), toDense("X", X)];
+  if (matrix.columns !== x.rows) {
+    throw new InputError("ERR_SHAPE", `A has ${matrix.columns} columns, but X has ${x.rows} rows`);
+  }
+  const y = new DenseMatrix(matrix.rows, x.columns, matrix.complex || x.complex);
+  const workspace = new Workspace(nativeBackend());
+  const [domain, image] = [x.rows, y.rows].map((rows) => new Space(workspace, rows, y.complex, threads));
+  const product = image.block(x.columns);
+  image.sparseMap(matrix).apply(domain.load(x, range(x.columns)), product);
+  image.store(product, y);
+  return y;
+}
+
+export interface QrResult {
+  Q: DenseMatrix;
+  R: DenseMatrix;
+  /** Column j of Q R is column `permutation[j]` of A. */
+  permutation: Int32Array;
+}
+
+/** Householder QR. Q is square if `full`. With `pivot`, the diagonal of R falls in modulus and reveals the rank. */
+export function qr(A: MatrixLike, options: { full?: boolean; pivot?: boolean } = {}): QrResult {
+  checkFields("options", options, ["full", "pivot"]);
+  const [full, pivot] = [checkFlag("full", options.full), checkFlag("pivot", options.pivot)];
+  const a = toSmall("A", A);
+  const unpivoted = Int32Array.from(range(a.columns));
+  const { Q, R, order } = lapack(() =>
+    pivot ? factorise.pivotedQr(a, full) : { ...factorise.qr(a, full), order: unpivoted },
+  );
+  return { Q: fromSmall(Q), R: fromSmall(R), permutation: order };
+}
+
+export interface SvdResult {
+  U: DenseMatrix;
+  /** From the largest down. */
+  singularValues: Float64Array;
+  V: DenseMatrix;
+}
+
+/** The thin singular value decomposition, A = U diag(singularValues) Vᴴ. */
+export function svd(A: MatrixLike): SvdResult {
+  const { U, sigma, Vh } = lapack(() => factorise.svd(toSmall("A", A)));
+  return { U: fromSmall(U), singularValues: sigma.slice(), V: fromSmall(Vh.adjoint()) };
+}
+
+export interface QzResult {
+  /** Upper triangular, but for real data with a 2 × 2 block for each conjugate pair. */
+  S: DenseMatrix;
+  T: DenseMatrix;
+  Q: DenseMatrix;
+  Z: DenseMatrix;
+  /** In the order of the diagonal. The real part is infinite where B is singular. */
+  eigenvalues: Complex[];
+}
+
+/** The generalised Schur decomposition, A = Q S Zᴴ and B = Q T Zᴴ. */
+export function qz(A: MatrixLike, B: MatrixLike): QzResult {
+  const result = lapack(() => factorise.qz(...toPencil(A, B)));
+  const [S, T, Q, Z] = [result.S, result.T, result.Q, result.Z].map(fromSmall);
+  return { S, T, Q, Z, eigenvalues: factorise.ratios(result) };
+}
+
+export interface EigResult {
+  eigenvalues: Complex[];
+  /** Column j belongs to eigenvalue j and has norm 1. Real if the data and all eigenvalues are. */
+  eigenvectors: DenseMatrix;
+}
+
+/** The eigenvalues and right eigenvectors of A v = λ B v, or of A alone. */
+export function eig(A: MatrixLike, B?: MatrixLike): EigResult {
+  const [a, b] = toPencil(A, B ?? A);
+  const { values, vectors, paired } = lapack(() => factorise.eig(a, B === undefined ? undefined : b));
+  const V = paired.includes(true) ? vectors.toComplex() : vectors;
+  for (const j of range(V.columns).filter((column) => paired[column])) {
+    for (let i = 0; i < V.rows; i++) {
+      const [re, im] = [vectors.get(i, j).re, vectors.get(i, j + 1).re];
+      V.set(i, j, re, im);
+      V.set(i, j + 1, re, -im);
+    }
+  }
+  const norms = V.columnNorms();
+  return { eigenvalues: values, eigenvectors: fromSmall(V.scaleColumns((j) => 1 / norms[j])) };
+}
+
+function toSmall(name: string, value: MatrixLike): Small {
+  const { rows, columns, complex, data } = toDense(name, value);
+  if (Math.max(rows, columns) > 2 ** 23 || rows * columns >= 2 ** 31) {
+    throw new InputError(
+      "ERR_TOO_LARGE",
+      `${name} is ${rows} × ${columns}; the limits are 2^23 a side and 2^31 entries`,
+    );
+  }
+  return new Small(nativeBackend().dense, complex, rows, columns, data);
+}
+
+function fromSmall(M: Small): DenseMatrix {
+  return new DenseMatrix(M.rows, M.columns, M.complex, M.copy().data.slice());
+}
+
+function toPencil(A: MatrixLike, B: MatrixLike): [Small, Small] {
+  const [a, b] = [toSmall("A", A), toSmall("B", B)];
+  if (a.rows !== a.columns) throw new InputError("ERR_SHAPE", `A must be square; it is ${a.rows} × ${a.columns}`);
+  if (b.rows !== a.rows || b.columns !== a.rows) {
+    throw new InputError("ERR_SHAPE", `B must be ${a.rows} × ${a.rows}, as A is; it is ${b.rows} × ${b.columns}`);
+  }
+  return a.complex || b.complex ? [a.toComplex(), b.toComplex()] : [a, b];
+}
+
+function lapack<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (cause) {
+    if (isNumericalFailure(cause)) throw new BackendError("LAPACK's iteration did not converge", { cause });
+    if (!(cause instanceof RangeError)) throw cause;
+    throw new InputError("ERR_TOO_LARGE", `The factors are too large: ${cause.message}`, { cause });
+  }
+}

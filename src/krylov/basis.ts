@@ -1,0 +1,71 @@
+import { type Block, type Panels, range, within } from "../backend/block.js";
+import type { Space } from "../backend/space.js";
+
+/** A growing list of vectors, held as dense panels end to end: one panel for each step, as wide as that step was. */
+export class Basis {
+  columns = 0;
+  private panels = 0;
+  private readonly widths: Int32Array;
+  private readonly storage: Block;
+
+  /** A `thin` basis keeps every vector as a panel of its own, which is fastest against single vectors. */
+  constructor(
+    private readonly space: Space,
+    capacity: number,
+    private readonly thin: boolean = false,
+  ) {
+    this.storage = space.block(capacity);
+    this.widths = new Int32Array(capacity);
+  }
+
+  /** The storage of the next panel. `push` makes it part of the basis. */
+  next(width: number): Block {
+    return within(this.storage, width, this.columns);
+  }
+
+  push(width: number): void {
+    if (width > 0) this.widths[this.panels++] = width;
+    this.columns += width;
+  }
+
+  /** Copies in columns `start` to `end` of X. */
+  append(X: Block, start: number = 0, end: number = X.columns): void {
+    const width = end - start;
+    if (this.thin && X.columns > 1) {
+      for (let j = start; j < end; j++) this.append(this.space.copyColumns(X, [j], this.next(1)));
+      return;
+    }
+    if (width === X.columns) this.space.copy(X, this.next(width));
+    else this.space.copyColumns(X, range(width, start), this.next(width));
+    this.push(width);
+  }
+
+  /** Columns `start` to `end`, which must be boundaries between panels. */
+  range(start: number = 0, end: number = this.columns): Panels {
+    const widths = this.widths.subarray(this.panelsBefore(start), this.panelsBefore(end));
+    return { ...within(this.storage, end - start, start), widths };
+  }
+
+  /** The last boundary between panels that is not past `column`. */
+  boundary(column: number): number {
+    let at = this.columns;
+    for (let panel = this.panels; at > Math.max(column, 0);) at -= this.widths[--panel];
+    return at;
+  }
+
+  truncate(columns: number): void {
+    this.panels = this.panelsBefore(columns);
+    this.columns = columns;
+  }
+
+  release(): void {
+    this.space.release(this.storage);
+  }
+
+  private panelsBefore(column: number): number {
+    if (column === 0) return 0;
+    let panel = this.panels;
+    for (let at = this.columns; at > column;) at -= this.widths[--panel];
+    return panel;
+  }
+}

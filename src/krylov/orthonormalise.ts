@@ -1,0 +1,111 @@
+/** Block Gram-Schmidt and the rank-safe tall QR. Both need nothing of the rows but products and sums. */
+import { type Block, type Panels, range, within } from "../backend/block.js";
+import { cholesky, divideByUpper } from "../backend/factorise.js";
+import type { Small } from "../backend/small.js";
+import type { Space } from "../backend/space.js";
+import { Basis } from "./basis.js";
+
+/** W = V C + Q R. Q has one column for each independent column of W, so R is in echelon form and may be wide. */
+export interface Orthonormalised {
+  Q: Block;
+  C: Small;
+  R: Small;
+}
+
+/** A column that shrinks by this much is rounding error. */
+const NEGLIGIBLE = 2e-15;
+/** Cholesky QR loses ε·κ² of orthogonality, so past this condition number a second round could not restore it. */
+const CHOLESKY_LIMIT = 1e6;
+/** A pass that removes no more than this, relative to what it leaves, needs no repeating (Daniel et al. 1976). */
+const REMOVED_LIMIT = 0.7;
+
+/**
+ * Makes W orthonormal, and orthogonal to the orthonormal V, in W's own storage. Undefined if W is not finite.
+ *
+ * `recent` is the tail of V along which most of W is expected to lie. Removing that first often lets one pass over
+ * all of V do where two are the rule.
+ */
+export function orthonormalise(space: Space, V: Panels, W: Block, recent?: Panels): Orthonormalised | undefined {
+  const C = space.small(V.columns, W.columns);
+  if (recent) C.assign(project(space, recent, W), V.columns - recent.columns, 0);
+  return refine(space, V, W, C, true, 0);
+}
+
+/** X = Q R in X's own storage. Undefined if X is not finite. */
+export function tallQr(space: Space, X: Block): Orthonormalised | undefined {
+  return orthonormalise(space, within(X, 0), X);
+}
+
+/** W −= V C, for C = Vᴴ W. */
+function project(space: Space, V: Panels, W: Block): Small {
+  if (V.columns === 0) return space.small(0, W.columns);
+  const C = space.inner(V, W);
+  space.addProduct(W, V, C, -1);
+  return C;
+}
+
+/** One round of Gram-Schmidt and Cholesky QR, then as many more as its outcome calls for. V·removed is gone already. */
+function refine(
+  space: Space,
+  V: Panels,
+  W: Block,
+  removed: Small,
+  againstV: boolean,
+  round: number,
+): Orthonormalised | undefined {
+  const h = againstV ? project(space, V, W) : removed;
+  const C = removed.plus(h);
+  const fits = V.columns + W.columns <= space.dimension;
+  const factor = fits && round < 3 ? gramFactor(space, W, C.columnNorms()) : undefined;
+  if (!factor) return byColumns(space, V, W, C);
+
+  const { R, condition } = factor;
+  space.divide(W, R);
+  const leaks = V.columns > 0 && (condition > 100 || divideByUpper(h, R).norm() > REMOVED_LIMIT);
+  if (!leaks && condition <= 3) return { Q: W, C, R };
+  const again = refine(space, V, W, space.small(V.columns, W.columns), leaks, round + 1);
+  return again && { Q: again.Q, C: C.plus(again.C.times(R)), R: again.R.times(R) };
+}
+
+/** The Cholesky factor of Wᴴ W, where it can be trusted. `removed` holds the norms of what W has lost so far. */
+function gramFactor(space: Space, W: Block, removed: Float64Array): { R: Small; condition: number } | undefined {
+  const G = space.inner(W, W);
+  const norms = range(W.columns).map((j) => Math.sqrt(G.abs(j, j)));
+  if (!norms.every((norm) => norm > 1e-120 && norm < 1e120)) return undefined;
+  const R = cholesky(G);
+  if (!R || removed.some((norm, j) => R.abs(j, j) < 100 * NEGLIGIBLE * norm)) return undefined;
+  if (W.columns === 1) return { R, condition: 1 };
+  const unit = R.scaleColumns((j) => 1 / norms[j]);
+  const condition = divideByUpper(R.identity(R.rows), unit).norm() / Math.sqrt(R.rows);
+  return condition < CHOLESKY_LIMIT ? { R, condition } : undefined;
+}
+
+/** The safe way: one column at a time, at any scale, dropping those that depend on the ones before. */
+function byColumns(space: Space, V: Panels, W: Block, removed: Small): Orthonormalised | undefined {
+  const norms = space.norms(W);
+  const sizes = removed.columnNorms().map((norm, j) => Math.hypot(norm, norms[j]));
+  if (!sizes.every(Number.isFinite)) return undefined;
+
+  const Q = new Basis(space, W.columns, true);
+  const coefficients = removed.padded(V.columns + W.columns);
+  for (let j = 0; j < W.columns; j++) {
+    const w = space.copyColumns(W, [j], Q.next(1));
+    const known = V.columns + Q.columns;
+    const column = coefficients.view(0, j, known, 1);
+    const floor = Math.max(NEGLIGIBLE * sizes[j], 1e-305);
+    let [before, norm] = [Infinity, norms[j]];
+    while (norm > floor && norm < REMOVED_LIMIT * before) {
+      column.assign(column.plus(project(space, V, w).above(project(space, Q.range(), w))));
+      [before, norm] = [norm, space.norms(w)[0]];
+    }
+    if (!(norm > floor) || known >= space.dimension) continue;
+    space.combine(w, [w, 1 / norm]);
+    coefficients.set(known, j, norm);
+    Q.push(1);
+  }
+
+  const rank = Q.columns;
+  const result = space.load(Q.range(), range(rank), within(W, rank));
+  Q.release();
+  return { Q: result, C: coefficients.rowRange(0, V.columns), R: coefficients.rowRange(V.columns, V.columns + rank) };
+}

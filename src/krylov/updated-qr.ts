@@ -1,0 +1,76 @@
+import { qr, solveTruncated, solveUpper } from "../backend/factorise.js";
+import type { Small } from "../backend/small.js";
+
+/** Below this, relative to the matrix, a pivot or a singular value is taken as zero. */
+const SINGULAR = 4e-15;
+
+/**
+ * The full QR, H = [Q₁ N] [T; 0], of a matrix that grows by columns and rows. Q is held explicitly: after a deflated
+ * restart or a rotation of the frontier H has no band for Givens rotations to follow.
+ */
+export class UpdatedQr {
+  rows = 0;
+  columns = 0;
+  /** Whether T has been found singular to working precision. */
+  singular = false;
+  private readonly unitary: Small;
+  private readonly triangle: Small;
+
+  /** `like` gives the scalar type. */
+  constructor(like: Small, mostRows: number, mostColumns: number) {
+    this.unitary = like.zeros(mostRows, mostRows);
+    this.triangle = like.zeros(mostColumns, mostColumns);
+  }
+
+  get Q1(): Small {
+    return this.unitary.view(0, 0, this.rows, this.columns);
+  }
+
+  /** An orthonormal basis of the complement of range(H). */
+  get N(): Small {
+    return this.unitary.view(0, this.columns, this.rows, this.rows - this.columns);
+  }
+
+  get T(): Small {
+    return this.triangle.view(0, 0, this.columns, this.columns);
+  }
+
+  /** Starts again from H, which may have no columns. */
+  reset(H: Small): void {
+    this.unitary.view(0, 0, this.rows, this.rows).clear();
+    this.rows = this.columns = 0;
+    this.singular = false;
+    this.append(H);
+  }
+
+  /** Adds the columns h. They may be taller than H, whose other columns then gain zeros. */
+  append(h: Small): void {
+    const s = this.columns;
+    for (; this.rows < h.rows; this.rows++) this.unitary.set(this.rows, this.rows, 1);
+    if (h.columns === 0) return;
+    const t = this.unitary.view(0, 0, h.rows, h.rows).adjointTimes(h);
+    const { Q, R } = qr(t.rowRange(s), true);
+    this.N.assign(this.N.times(Q));
+    this.triangle.assign(t.rowRange(0, s), 0, s).assign(R.rowRange(0, h.columns), s, s);
+    this.columns += h.columns;
+    this.singular ||= h.columnNorms().some((norm, j) => R.abs(j, j) <= SINGULAR * norm);
+  }
+
+  /** Follows H when its last rows are multiplied by Fᴴ, for unitary F. T does not change. */
+  rotateLastRows(F: Small): void {
+    const last = this.unitary.view(this.rows - F.rows, 0, F.rows, this.rows);
+    last.assign(F.adjointTimes(last));
+  }
+
+  /** argmin ‖L − H Y‖. Where rounding in so large a Y would swamp L, the smallest singular values are left out. */
+  solve(L: Small): Small {
+    const G = this.Q1.adjointTimes(L);
+    if (!this.singular) {
+      const Y = solveUpper(this.T, G);
+      const [sizes, scale] = [L.columnNorms(), this.T.norm()];
+      if (Y.columnNorms().every((norm, j) => SINGULAR * scale * norm <= sizes[j])) return Y;
+      this.singular = true;
+    }
+    return solveTruncated(this.T, G, 4 * SINGULAR);
+  }
+}

@@ -1,0 +1,126 @@
+/** Matrix-free operators: the caller's functions, made to act on blocks. */
+import { type Block, type LinearMap, range, widthOf } from "../backend/block.js";
+import type { Space } from "../backend/space.js";
+import { checkFlag, checkSize, isList } from "../check.js";
+import { describe, InputError } from "../errors.js";
+import { Random } from "../random.js";
+import { DenseMatrix } from "./dense.js";
+
+/** Fills y, which starts as zeros, or returns the product. Complex vectors hold re, im pairs. */
+export type VectorFunction = (x: Float64Array, y: Float64Array) => ArrayLike<number> | void;
+/** The same for many vectors at once. The matrices are column-major, and their width changes from call to call. */
+export type BlockFunction = (X: DenseMatrix, Y: DenseMatrix) => DenseMatrix | ArrayLike<number> | void;
+
+export interface Operator {
+  /** If given, it is checked against the problem. */
+  rows?: number;
+  /** A real operator, the default, gets the real and imaginary parts of a complex vector as two vectors. */
+  complex?: boolean;
+  apply?: VectorFunction;
+  /** Used in preference to `apply`. */
+  applyBlock?: BlockFunction;
+}
+
+/** A bare function works in the arithmetic of the problem: it gets complex vectors if any input is complex. */
+export type OperatorLike = Operator | VectorFunction;
+
+export function isOperatorLike(value: unknown): value is OperatorLike {
+  if (typeof value === "function") return true;
+  return typeof value === "object" && value !== null && ("apply" in value || "applyBlock" in value);
+}
+
+/** A checked operator. `name` is what messages call it. */
+export class CallerOperator {
+  readonly rows: number | undefined;
+  readonly complex: boolean;
+  private readonly operator: Operator;
+  private readonly bare: boolean;
+
+  constructor(
+    private readonly name: string,
+    given: OperatorLike,
+  ) {
+    this.bare = typeof given === "function";
+    this.operator = typeof given === "function" ? { apply: given } : given;
+    const { rows, complex, apply, applyBlock } = this.operator;
+    if (typeof (applyBlock ?? apply) !== "function") {
+      throw new InputError(
+        "ERR_TYPE",
+        `${name} needs a function as apply or applyBlock; got ${describe(applyBlock ?? apply)}`,
+      );
+    }
+    this.rows = rows === undefined ? undefined : checkSize(`${name}.rows`, rows);
+    this.complex = checkFlag(`${name}.complex`, complex);
+  }
+
+  bind(space: Space): LinearMap {
+    const complex = this.bare ? space.complex : this.complex;
+    // To a real operator, a complex block is a real one of twice the width.
+    const seen = (X: Block): Block => (complex === X.complex ? X : { ...X, complex, columns: widthOf(X) });
+    let buffers = [new Float64Array(0), new Float64Array(0)];
+    return {
+      apply: (X, Y) => {
+        const length = X.rows * widthOf(X);
+        if (buffers[0].length < length) buffers = buffers.map(() => new Float64Array(length));
+        const { rows, columns } = seen(X);
+        const [x, y] = buffers.map((buffer) => new DenseMatrix(rows, columns, complex, buffer.subarray(0, length)));
+        space.store(seen(X), x);
+        y.data.fill(0);
+        this.call(x, y);
+        space.load(y, range(columns), seen(Y));
+        if (space.norms(Y).every(Number.isFinite)) return;
+        // After a huge input, overflow is the method's breakdown and no fault of the function.
+        const at = y.data.findIndex((value) => !Number.isFinite(value));
+        if (at < 0 || !space.norms(X).every((norm) => norm < 1e100)) return;
+        const row = Math.floor(at / (complex ? 2 : 1)) % rows;
+        throw new InputError("ERR_NOT_FINITE", `${this.name} gave ${y.data[at]} in row ${row} for a finite vector`);
+      },
+    };
+  }
+
+  /**
+   * A bare function written for real vectors would take re, im pairs for a real vector of twice the length, and the
+   * solve would succeed on the wrong matrix. Two calls tell: a complex operator has f(ix) = i f(x).
+   */
+  checkComplexLinear(rows: number): void {
+    if (!this.bare) return;
+    const [X, Y] = [new DenseMatrix(rows, 2, true), new DenseMatrix(rows, 2, true)];
+    const [x, ix, y, iy] = [X.column(0), X.column(1), Y.column(0), Y.column(1)];
+    const random = new Random(1);
+    for (let k = 0; k < x.length; k += 2)
+      [ix[k + 1], ix[k]] = [(x[k] = random.normal()), -(x[k + 1] = random.normal())];
+    this.call(X, Y);
+    let [gap, size] = [0, 0];
+    for (let k = 0; k < y.length; k += 2) {
+      gap = Math.max(gap, Math.abs(iy[k] + y[k + 1]), Math.abs(iy[k + 1] - y[k]));
+      size = Math.max(size, Math.abs(y[k]), Math.abs(y[k + 1]));
+    }
+    if (gap <= 1e-4 * size) return;
+    throw new InputError(
+      "ERR_TYPE",
+      `The problem is complex, so ${this.name} gets vectors of re, im pairs, but it does not treat them as complex. ` +
+        "If it is a real operator, give it as { apply }.",
+    );
+  }
+
+  private call(X: DenseMatrix, Y: DenseMatrix): void {
+    const { operator } = this;
+    if (operator.applyBlock) return this.accept(operator.applyBlock(X, Y), Y.data, operator.applyBlock);
+    for (let j = 0; j < X.columns; j++) {
+      const y = Y.column(j);
+      this.accept(operator.apply!(X.column(j), y), y, operator.apply!);
+    }
+  }
+
+  private accept(result: unknown, y: Float64Array, source: VectorFunction | BlockFunction): void {
+    const values = result instanceof DenseMatrix ? result.data : result;
+    if (isList(values)) {
+      if (values.length === y.length) return values === y ? undefined : y.set(values);
+      throw new InputError("ERR_SHAPE", `${this.name} must give ${y.length} numbers; it gave ${values.length}`);
+    }
+    const ignoresOutput = source.length < 2 && y.every((value) => value === 0);
+    if (!ignoresOutput && !(result instanceof Promise)) return;
+    const wanted = "must fill its second argument or return the product, synchronously";
+    throw new InputError("ERR_TYPE", `${this.name} ${wanted}; it returned ${describe(result)}`);
+  }
+}

@@ -1,0 +1,86 @@
+import type { ColumnResult, Status } from "./types.js";
+
+/** A residual must fall to this share of what it was to count as progress. */
+const PROGRESS = 0.999;
+/** Cycles without progress after which a column has stagnated. */
+export const PATIENCE = 10;
+/** Runs after which a column has stagnated if its estimate fell each time and its true residual did not. */
+const MISSES = 3;
+
+export function hasProgressed(norm: number, reference: number): boolean {
+  return norm < PROGRESS * reference;
+}
+
+/** Where one column of a panel stands. Norms are in the column's own units, in which ‖b‖ is near 1. */
+export class Column {
+  status: Status | undefined;
+  /** Why the method broke down, if it did. */
+  reason: string | undefined;
+  iterations = 0;
+  /** The true residual norm of the best x so far. */
+  best: number;
+  /** The method's latest estimate, or the true norm if that is newer. */
+  estimate: number;
+  /** Whether the best x is still zero, so that its residual is b. */
+  untouched = true;
+  private reference: number;
+  private idleCycles = 0;
+  private misses = 0;
+  private margin = 1;
+
+  constructor(
+    /** The position in the panel. */
+    readonly index: number,
+    /** The caller's b is this power of two times ours. */
+    readonly unit: number,
+    readonly rhsNorm: number,
+    readonly target: number,
+  ) {
+    this.best = this.estimate = this.reference = rhsNorm;
+    if (rhsNorm === 0) this.status = "converged";
+  }
+
+  /** The estimate at which to stop a run that starts from a residual of this norm. */
+  aim(norm: number): number {
+    // No run gains more than the precision of its start, whatever its estimate says.
+    return Math.max(this.margin * this.target, 1e-16 * norm, Number.MIN_VALUE);
+  }
+
+  /** From 0 to 1: the share of the wanted digits that have been gained. */
+  get progress(): number {
+    if (this.status || this.estimate <= this.target) return 1;
+    const share = Math.log(this.rhsNorm / this.estimate) / Math.log(this.rhsNorm / this.aim(this.rhsNorm));
+    return share > 0 ? Math.min(share, 1) : 0;
+  }
+
+  /** Begins an attempt from an x with this true residual norm. */
+  begin(norm: number): void {
+    this.best = this.estimate = this.reference = norm;
+    this.idleCycles = this.misses = 0;
+    this.status = norm <= this.target ? "converged" : undefined;
+  }
+
+  /** Judges a run of the method by the true residual norm after it. Returns whether its x is the best so far. */
+  judge(norm: number, cycles: number, breakdown: string | undefined): boolean {
+    const improved = norm < this.best;
+    if (this.estimate <= this.target) this.margin /= 2;
+    if (norm < this.best / 2) this.misses = 0;
+    else if (breakdown ? !hasProgressed(norm, this.best) : !(this.estimate > norm / 2)) this.misses++;
+    if (hasProgressed(norm, this.reference)) [this.reference, this.idleCycles] = [norm, 0];
+    else this.idleCycles += cycles;
+
+    if (improved) [this.best, this.untouched] = [norm, false];
+    this.estimate = norm;
+    if (norm <= this.target) this.status = "converged";
+    else if (this.misses >= MISSES || this.idleCycles >= PATIENCE) {
+      this.reason = Number.isFinite(norm) ? breakdown : (breakdown ?? "x is too large for double precision");
+      this.status = this.reason ? "breakdown" : "stagnated";
+    }
+    return improved;
+  }
+
+  result(): ColumnResult {
+    const { status, best, rhsNorm, unit, iterations } = this;
+    return { status: status!, residual: rhsNorm === 0 ? 0 : best / rhsNorm, residualNorm: best * unit, iterations };
+  }
+}

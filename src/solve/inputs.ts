@@ -1,0 +1,51 @@
+/** The arguments of a solve, checked against each other. */
+import { isList } from "../check.js";
+import { InputError } from "../errors.js";
+import { type MatrixLike, toDense, toSparse } from "../matrix/convert.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import { CallerOperator, isOperatorLike, type OperatorLike } from "../matrix/operator.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+
+export type Coefficients = SparseMatrix | CallerOperator;
+
+export function toSquare(name: string, A: unknown): SparseMatrix {
+  const matrix = toSparse(name, A);
+  if (matrix.rows === matrix.columns) return matrix;
+  throw new InputError("ERR_SHAPE", `${name} must be square; it is ${matrix.rows} × ${matrix.columns}`);
+}
+
+export function toCoefficients(A: MatrixLike | OperatorLike): Coefficients {
+  return isOperatorLike(A) ? new CallerOperator("A", A) : toSquare("A", A);
+}
+
+export function checkRows(name: string, rows: number | undefined, B: DenseMatrix): void {
+  if (rows === undefined || rows === B.rows) return;
+  const hint = rows === B.columns ? " B may be transposed: each right-hand side is a column." : "";
+  throw new InputError("ERR_SHAPE", `${name} has ${rows} rows, but B is ${B.rows} × ${B.columns}.${hint}`);
+}
+
+export function toGuess(
+  x0: MatrixLike | undefined,
+  B: DenseMatrix,
+  maxMatvecs: number = Infinity,
+): DenseMatrix | undefined {
+  if (x0 === undefined) return undefined;
+  const guess = toDense("x0", x0);
+  if (guess.rows !== B.rows || guess.columns !== B.columns) {
+    const shapes = `${B.rows} × ${B.columns}; it is ${guess.rows} × ${guess.columns}`;
+    throw new InputError("ERR_SHAPE", `x0 must have the shape of B, ${shapes}`);
+  }
+  if (maxMatvecs < B.columns) {
+    throw new InputError("ERR_OPTION", `maxMatvecs is ${maxMatvecs}, but the residual of x0 alone takes ${B.columns}`);
+  }
+  return guess;
+}
+
+export function forEachColumn(name: string, value: number | ArrayLike<number>, columns: number): Float64Array {
+  if (!isList(value)) return new Float64Array(columns).fill(value);
+  if (value.length === columns) return Float64Array.from(value);
+  throw new InputError(
+    "ERR_OPTION",
+    `${name} must be one number or ${columns}, one for each column; got ${value.length}`,
+  );
+}
