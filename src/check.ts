@@ -46,7 +46,9 @@ export function checkFlag(name: string, value: unknown): boolean {
 export function suggest(word: string, known: readonly string[]): string {
   const folded = known.map((name) => name.toLowerCase());
   const lower = word.toLowerCase();
-  const extended = lower.length > 2 ? folded.find((name) => name.startsWith(lower)) : undefined;
+  const abbreviates = (name: string): boolean =>
+    name.startsWith(lower.slice(0, 3)) && distance(lower, name) === name.length - lower.length;
+  const extended = lower.length > 2 ? folded.find(abbreviates) : undefined;
   const nearest = extended ?? closest(lower, folded);
   const guess = ` Did you mean "${known[folded.indexOf(nearest)]}"?`;
   const close = extended !== undefined || distance(lower, nearest) <= Math.max(2, word.length / 3);

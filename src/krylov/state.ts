@@ -118,7 +118,9 @@ export class KrylovState {
     this.Z?.push(b);
     this.hessenberg.assign(h, 0, s);
     this.qr.append(h);
-    this.S = this.qr.N.adjointTimes(this.L);
+    // With T singular, N misses part of the residual. No step or restart follows, so only the column norms matter.
+    const { H, L, qr } = this;
+    this.S = qr.singular ? L.plus(H.times(qr.solve(L)), -1) : qr.N.adjointTimes(L);
   }
 
   /** Adds this cycle's Z Y to the correction, once. */

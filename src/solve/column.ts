@@ -53,6 +53,11 @@ export class Column {
     return share > 0 ? Math.min(share, 1) : 0;
   }
 
+  /** A column that is only just solved stays in its block, as in the papers: its directions still serve the others. */
+  get stillHelps(): boolean {
+    return this.status === "converged" && this.best > 1e-3 * this.target;
+  }
+
   /** Begins an attempt from an x with this true residual norm. */
   begin(norm: number): void {
     this.best = this.estimate = this.reference = norm;
@@ -63,7 +68,7 @@ export class Column {
   /** Judges a run of the method by the true residual norm after it. Returns whether its x is the best so far. */
   judge(norm: number, cycles: number, breakdown: string | undefined): boolean {
     const improved = norm < this.best;
-    if (this.estimate <= this.target) this.margin /= 2;
+    if (this.estimate <= this.target && !(norm <= this.target)) this.margin /= 2;
     if (norm < this.best / 2) this.misses = 0;
     else if (breakdown ? !hasProgressed(norm, this.best) : !(this.estimate > norm / 2)) this.misses++;
     if (hasProgressed(norm, this.reference)) [this.reference, this.idleCycles] = [norm, 0];
@@ -71,7 +76,7 @@ export class Column {
 
     if (improved) [this.best, this.untouched] = [norm, false];
     this.estimate = norm;
-    if (norm <= this.target) this.status = "converged";
+    if (this.best <= this.target) this.status = "converged";
     else if (this.misses >= MISSES || this.idleCycles >= PATIENCE) {
       this.reason = Number.isFinite(norm) ? breakdown : (breakdown ?? "x is too large for double precision");
       this.status = this.reason ? "breakdown" : "stagnated";

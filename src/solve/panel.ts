@@ -73,13 +73,15 @@ export class Panel {
     for (const column of columns) column.begin(column.best);
     let active = this.guess;
     this.guess = undefined;
-    for (;;) {
+    for (let started = false; ; started = true) {
       for (const column of columns) if (column.iterations >= monitor.maxIterations) column.status ??= "limit";
-      const open = columns.filter(({ status }) => !status);
+      const unsolved = columns.some(({ status }) => !status);
+      const riders = stage.coupling === "block" && started ? (active?.columns ?? []) : [];
+      const open = columns.filter((column) => !column.status || (column.stillHelps && riders.includes(column)));
       // There must be room for a step and for the residual after it, and for the one before if that is not known.
       const known = active !== undefined || open.every(({ untouched }) => untouched);
       const affordable = monitor.productsLeft > (known ? 1 : 2) * open.length;
-      if (open.length === 0 || monitor.aborted || !affordable) break;
+      if (!unsolved || monitor.aborted || !affordable) break;
 
       active = active ? this.narrow(active, open) : this.resume(open);
       const { cycles, breakdown } = yield* this.run(stage, active);
@@ -87,7 +89,7 @@ export class Panel {
       const norms = this.evaluate(active);
       const better = range(open.length).filter((j) => open[j].judge(norms[j], cycles, breakdown));
       this.keep(active, better);
-      if (open.some(({ status, best }, j) => !status && !(norms[j] <= ASTRAY * best))) {
+      if (open.some((column, j) => (!column.status || column.stillHelps) && !(norms[j] <= ASTRAY * column.best))) {
         space.release(active.X, active.R);
         active = undefined;
       }
