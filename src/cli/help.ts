@@ -1,0 +1,25 @@
+/** The text of --help, made from the commands' own declarations. */
+import { commonFlags, usage } from "./arguments.js";
+import type { Command } from "./command.js";
+import { table, wrap } from "./layout.js";
+
+const EXIT_STATUS = "Exit status: 0 solved, 1 not converged, 2 bad input, 3 an internal fault.";
+
+export function overview(commands: readonly Command[]): string {
+  return [
+    "Solves sparse AX = B with many right-hand sides.",
+    "Usage: block-krylov COMMAND [flags]",
+    table(commands.map(({ name, operands, summary }) => [[name, ...operands].join(" "), summary])),
+    "Example: block-krylov solve A.mtx B.mtx --out X.mtx --tolerance 1e-10",
+    'For the flags of a command, run "block-krylov COMMAND --help".',
+    EXIT_STATUS,
+  ].join("\n\n");
+}
+
+export function commandHelp(command: Command): string {
+  const rows = [...command.flags, ...commonFlags].map(({ name, short, value, help }): [string, string] => [
+    `${short ? `-${short}, ` : ""}--${name}${value ? ` ${value}` : ""}`,
+    help,
+  ]);
+  return [`Usage: ${usage(command)}`, wrap(command.details).join("\n"), table(rows), EXIT_STATUS].join("\n\n");
+}

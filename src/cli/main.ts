@@ -1,0 +1,66 @@
+#!/usr/bin/env node
+/** The command line: picks the command, and prints what comes of it. */
+import { createRequire } from "node:module";
+import { suggest } from "../check.js";
+import { BlockKrylovError, FileError, InputError } from "../errors.js";
+import { systemCode } from "../io/system.js";
+import { parseArguments, splitCommand } from "./arguments.js";
+import { type Command, exitStatus, type Outcome, usageError } from "./command.js";
+import { commandHelp, overview } from "./help.js";
+import { demoCommand, solveCommand } from "./solve.js";
+
+const commands: readonly Command[] = [solveCommand, demoCommand];
+
+function dispatch(words: readonly string[]): Outcome {
+  const { name, rest, help, version } = splitCommand(words);
+  if (version) {
+    const { version } = createRequire(import.meta.url)("../../package.json");
+    return { status: exitStatus.success, text: version, json: { version } };
+  }
+  const command = commands.find((candidate) => candidate.name === name);
+  if (name !== undefined && !command) {
+    const names = commands.map((candidate) => candidate.name);
+    const hint = /[./]/.test(name) ? ` Did you mean "solve ${name}"?` : suggest(name, names);
+    throw usageError(`Unknown command "${name}".${hint}`);
+  }
+  if (help) {
+    const text = command ? commandHelp(command) : overview(commands);
+    return { status: exitStatus.success, text, json: { help: text } };
+  }
+  if (!command) throw usageError(`A command is needed.\n\n${overview(commands)}`);
+  return command.run(parseArguments(command, rest));
+}
+
+function failure(error: unknown): Outcome {
+  const { code, message } =
+    error instanceof BlockKrylovError
+      ? error
+      : { code: "ERR_INTERNAL", message: `Internal error. ${error instanceof Error ? error.stack : error}` };
+  const place = error instanceof FileError ? { path: error.path, line: error.line } : {};
+  const status = error instanceof InputError ? exitStatus.badInput : exitStatus.fault;
+  return { status, json: {}, error: { code, message, ...place } };
+}
+
+function print({ status, text, json, error, stdoutTaken }: Outcome, asJson: boolean): void {
+  process.exitCode = status;
+  if (asJson) process.stdout.write(`${JSON.stringify({ ...json, error })}\n`);
+  else if (text !== undefined) (stdoutTaken ? process.stderr : process.stdout).write(`${text}\n`);
+  if (error) process.stderr.write(`block-krylov: ${error.message}\n`);
+}
+
+// A reader that leaves early, as head does, is no failure. A broken stderr leaves nowhere to report anything.
+process.stderr.on("error", () => {});
+process.stdout.on("error", (error) => {
+  if (systemCode(error) === "EPIPE") return;
+  process.stderr.write(`block-krylov: standard output cannot be written: ${error.message}\n`);
+  process.exitCode = exitStatus.badInput;
+});
+
+const words = process.argv.slice(2);
+let outcome: Outcome;
+try {
+  outcome = dispatch(words);
+} catch (error) {
+  outcome = failure(error);
+}
+print(outcome, splitCommand(words).json);

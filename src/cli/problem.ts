@@ -1,0 +1,64 @@
+/** The systems that the command line solves, each with words for where it came from. */
+import { MAX_SIZE } from "../check.js";
+import { InputError } from "../errors.js";
+import { gallery } from "../index.js";
+import { multiply } from "../kernels.js";
+import { DenseMatrix } from "../matrix/dense.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import { usageError } from "./command.js";
+import { readOperand } from "./files.js";
+import { counted } from "./layout.js";
+
+export interface Problem {
+  readonly A: SparseMatrix | DenseMatrix;
+  readonly B: SparseMatrix | DenseMatrix;
+  readonly origin: { readonly A: string; readonly B: string };
+}
+
+/** For right-hand sides that are made up. */
+export interface Randomness {
+  readonly columns: number | undefined;
+  readonly seed: number;
+}
+
+export function problemFromFiles([fileA, fileB]: readonly string[], { columns, seed }: Randomness): Problem {
+  if (fileB !== undefined && columns !== undefined) {
+    throw usageError(`--columns makes up right-hand sides, so it cannot go with the file ${fileB}`);
+  }
+  const A = readOperand(fileA);
+  const { rows } = A;
+  if (rows !== A.columns) {
+    const hint = fileB === undefined ? "" : ". The matrix comes first, then the right-hand sides";
+    throw new InputError("ERR_SHAPE", `A must be square, but ${fileA} is ${rows} × ${A.columns}${hint}`);
+  }
+  if (fileB === undefined) {
+    const X = columns === undefined ? ones(rows) : randomBlock(rows, columns, seed);
+    const factor = columns === undefined ? "a column of ones, as no B was given" : `a random block (seed ${seed})`;
+    return { A, B: multiply(A, X), origin: { A: fileA, B: `A times ${factor}` } };
+  }
+  const B = readOperand(fileB);
+  if (B.rows !== rows) {
+    const hint = B.columns === rows ? ". Each right-hand side must be a column, so transpose it" : "";
+    const sizes = `${counted(rows, "row")}, as ${fileA} does, but ${fileB} is ${B.rows} × ${B.columns}`;
+    throw new InputError("ERR_SHAPE", `B must have ${sizes}${hint}`);
+  }
+  return { A, B, origin: { A: fileA, B: fileB } };
+}
+
+export function demoProblem({ columns = 16, seed }: Randomness): Problem {
+  const A = gallery.convectionDiffusion3d({ grid: 32, velocity: [40, 20, 10] });
+  const B = randomBlock(A.rows, columns, seed);
+  return { A, B, origin: { A: "3D convection-diffusion", B: `random (seed ${seed})` } };
+}
+
+function randomBlock(rows: number, columns: number, seed: number): DenseMatrix {
+  const most = Math.floor(MAX_SIZE / rows);
+  if (columns <= most) return gallery.randomBlock({ rows, columns, seed });
+  throw new InputError("ERR_TOO_LARGE", `--columns is ${columns}; with ${counted(rows, "row")} the limit is ${most}`);
+}
+
+function ones(rows: number): DenseMatrix {
+  const column = new DenseMatrix(rows, 1, false);
+  column.data.fill(1);
+  return column;
+}
