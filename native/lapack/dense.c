@@ -15,6 +15,16 @@ static bool all_finite(const double *a, size_t length) {
   return finite;
 }
 
+static bool near_overflow(const double *a, size_t length) {
+  bool near = false;
+  for (size_t k = 0; k < length; k++) near |= fabs(a[k]) > 0x1p1000;
+  return near;
+}
+
+static void rescale(double *a, size_t length, double factor) {
+  for (size_t k = 0; k < length; k++) a[k] *= factor;
+}
+
 static void clear_below_diagonal(bool is_complex, int m, int n, double *a) {
   for (int j = 0; j < n && j + 1 < m; j++) {
     memset(a + reals(is_complex, m, j) + reals(is_complex, j + 1, 1), 0, reals(is_complex, m - j - 1, 1) * sizeof *a);
@@ -64,6 +74,9 @@ bk_status bk_qr(bool is_complex, int m, int n, double *a, int q, double *q_facto
   const int k = least(m, n);
   double *tau = w.spare;
   int info = 0;
+  /* A reflector adds a column's norm to its first entry, and LAPACK's QR does not keep that sum from overflowing. */
+  const bool shrunk = near_overflow(a, reals(is_complex, m, n));
+  if (shrunk) rescale(a, reals(is_complex, m, n), 0x1p-16);
   if (!order) (is_complex ? zgeqrf_ : dgeqrf_)(&m, &n, a, &m, tau, w.work, &w.length, &info);
   else if (is_complex) zgeqp3_(&m, &n, a, &m, order, tau, w.work, &w.length, w.real_work, &info);
   else dgeqp3_(&m, &n, a, &m, order, tau, w.work, &w.length, &info);
@@ -72,6 +85,7 @@ bk_status bk_qr(bool is_complex, int m, int n, double *a, int q, double *q_facto
   if (k > 0) memcpy(q_factor, a, reals(is_complex, m, k) * sizeof *a);
   if (info == 0) (is_complex ? zungqr_ : dorgqr_)(&m, &q, &k, q_factor, &m, tau, w.work, &w.length, &info);
   clear_below_diagonal(is_complex, m, n, a);
+  if (shrunk) rescale(a, reals(is_complex, m, n), 0x1p16);
   return finish(w, info);
 }
 
