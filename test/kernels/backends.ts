@@ -1,0 +1,17 @@
+import { loadAddon, nativeBackend, simdLevels } from "../../src/backend/native.js";
+
+/** Every backend that the kernel tests run on. Add a new one here and nowhere else. */
+export const backends = [...new Set([0, loadAddon().bestSimd])].map((simd) => ({
+  name: `native ${simdLevels[simd]}`,
+  backend: nativeBackend(simd),
+}));
+
+/** Three threads, because they share rows unevenly and outnumber the cores of a small machine. */
+export const settings = backends.flatMap(({ name, backend }) =>
+  [1, 3].map((threads) => ({ name: `${name}, threads: ${threads}`, backend, threads })),
+);
+
+export const scalars = [
+  { scalar: "real", complex: false },
+  { scalar: "complex", complex: true },
+];

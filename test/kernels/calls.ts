@@ -1,0 +1,99 @@
+/** One valid call of each function of the addon. Every array is as short as it may be, in a buffer of its own. */
+import { COMBINE, DOT } from "../../src/backend/kernels.js";
+import { indices } from "./reference.js";
+
+const reals = (length) => new Float64Array(length).map((_, k) => 2 + Math.sin(k * k));
+
+/** Arguments by name, in the order in which the addon reads them. Needs n ≥ 2 rows and p ≥ 1 columns. */
+export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 3 } = {}) {
+  const parts = complex ? 2 : 1;
+  const width = p * parts;
+  const matrix = (rows, columns) => reals(rows * columns * parts);
+  const context = { simd, threads };
+  const tall = () => ({ ...context, complex, rows: n, width, Y: matrix(n, p) });
+  const panels = () => ({ widths: Int32Array.of(p, p, p), X: matrix(n, 3 * p), C: matrix(3 * p, p) });
+  const factors = () => ({
+    rows: n,
+    complex,
+    lowerPointers: Int32Array.from([0, ...indices(n)]),
+    lowerIndices: Int32Array.from(indices(n - 1)),
+    lowerValues: matrix(n - 1, 1),
+    upperPointers: Int32Array.from([...indices(n), n - 1]),
+    upperIndices: Int32Array.from(indices(n - 1, 1)),
+    upperValues: matrix(n - 1, 1),
+    diagonal: matrix(n, 1),
+  });
+  const view = (name, rows, columns) => ({
+    [name]: reals((1 + (rows + 1) * (columns - 1) + rows) * parts),
+    [`offset${name}`]: parts,
+    [`stride${name}`]: rows + 1,
+  });
+  const pencil = () => ({ complex, n: p, alpha: reals(2 * p), beta: reals(2 * p) });
+  const k = Math.min(n, p);
+
+  return {
+    prepare: () => ({ array: reals(0) }),
+    product: () => ({
+      ...context,
+      rows: n,
+      columns: n + 1,
+      complex,
+      rowPointers: Int32Array.from(indices(n + 1), (i) => 2 * i),
+      columnIndices: Int32Array.from(indices(2 * n), (at) => (at + 1) >> 1),
+      values: matrix(2 * n, 1),
+      width,
+      X: matrix(n + 1, p),
+      Y: matrix(n, p),
+      subtract: true,
+    }),
+    solveFactors: () => ({ ...context, ...factors(), width, X: matrix(n, p), Y: matrix(n, p) }),
+    ilu0: factors,
+    scaleRows: () => ({ ...tall(), X: matrix(n, p), diagonal: matrix(n, 1) }),
+    inner: () => ({ ...tall(), ...panels() }),
+    update: () => ({ ...tall(), ...panels(), alphaFactor: -1, add: true }),
+    solveRight: () => ({ ...tall(), T: matrix(p, p) }),
+    norms: () => ({ ...tall(), norms: reals(p) }),
+    sweep: () => ({
+      ...context,
+      complex,
+      rows: n,
+      width,
+      code: Int32Array.of(COMBINE, 0, 2, 0, 1, DOT, 0, 1),
+      coefficients: matrix(2, p),
+      results: matrix(1, p),
+      first: matrix(n, p),
+      second: matrix(n, p),
+    }),
+    copyColumns: () => ({
+      ...context,
+      rows: n,
+      count: p,
+      from: reals(n * p),
+      fromStride: p,
+      fromOffsets: Float64Array.from(indices(p)),
+      to: reals(n * p),
+      toStride: 1,
+      toOffsets: Float64Array.from(indices(p), (j) => j * n),
+    }),
+    multiply: () => ({
+      complex,
+      adjointA: true,
+      adjointB: false,
+      m: p,
+      n: 2,
+      k: n,
+      alphaFactor: 1,
+      betaFactor: 1,
+      ...view("A", n, p),
+      ...view("B", n, 2),
+      ...view("C", p, 2),
+    }),
+    solveTriangular: () => ({ complex, right: true, upper: true, m: n, n: p, ...view("T", p, p), B: matrix(n, p) }),
+    qr: () => ({ complex, m: n, n: p, q: k, A: matrix(n, p), Q: matrix(n, k), order: new Int32Array(p) }),
+    svd: () => ({ complex, m: n, n: p, A: matrix(n, p), U: matrix(n, k), s: reals(k), Vh: matrix(k, p) }),
+    qz: () => ({ ...pencil(), Q: matrix(p, p), Z: matrix(p, p), A: matrix(p, p), B: matrix(p, p).reverse() }),
+    eig: () => ({ ...pencil(), vectors: matrix(p, p), A: matrix(p, p), B: matrix(p, p).reverse() }),
+    lu: () => ({ complex, n: p, A: matrix(p, p), order: new Int32Array(p) }),
+    cholesky: () => ({ complex, n: p, A: matrix(p, p) }),
+  };
+}
