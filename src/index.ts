@@ -6,8 +6,20 @@ export { gallery } from "./matrix/gallery/index.js";
 export type { BlockFunction, Operator, OperatorLike, VectorFunction } from "./matrix/operator.js";
 export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from "./matrix/sparse.js";
 export type { MethodInfo } from "./methods/method.js";
-export { type MethodName, methods } from "./methods/table.js";
+export { type MethodName, methods, type ShiftedMethodName } from "./methods/table.js";
 export type { Preconditioner, PreconditionerName } from "./precond/preconditioner.js";
 export { ConvergenceError } from "./solve/failure.js";
 export { createPreconditioner, solve } from "./solve/solve.js";
-export type { ColumnResult, HistoryEntry, Progress, Solution, SolveOptions, Status } from "./solve/types.js";
+export { solveShifted } from "./solve/shifted/solve.js";
+export type { Shift, ShiftedOptions, ShiftedSolution, ShiftSolution } from "./solve/shifted/types.js";
+export { createSolver, type Solver, type UpdateOptions } from "./solve/solver.js";
+export type {
+  CallOptions,
+  StopRule,
+  ColumnResult,
+  HistoryEntry,
+  Progress,
+  Solution,
+  SolveOptions,
+  Status,
+} from "./solve/types.js";

@@ -85,7 +85,7 @@ export interface EigResult {
 
 /** The eigenvalues and right eigenvectors of A v = λ B v, or of A alone. */
 export function eig(A: MatrixLike, B?: MatrixLike): EigResult {
-  const [a, b] = toPencil(A, B ?? A);
+  const [a, b] = toPencil(A, B === undefined ? A : B);
   const { values, vectors, paired } = lapack(() => factorise.eig(a, B === undefined ? undefined : b));
   const V = paired.includes(true) ? vectors.toComplex() : vectors;
   for (const j of range(V.columns).filter((column) => paired[column])) {

@@ -32,6 +32,15 @@ export function within(X: Block, columns: number, skip: number = 0): Block {
   return { data, rows: X.rows, columns, complex: X.complex };
 }
 
+/** Each panel, with the index of its first column. */
+export function* panelsOf(X: Panels): Generator<[Block, number]> {
+  let first = 0;
+  for (const width of X.widths ?? [X.columns]) {
+    yield [within(X, width, first), first];
+    first += width;
+  }
+}
+
 /** 0, 1, …, count − 1, plus `start`. */
 export function range(count: number, start: number = 0): number[] {
   const indices = new Array<number>(count);

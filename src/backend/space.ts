@@ -1,6 +1,6 @@
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { type Block, type LinearMap, type Panels, range, widthOf } from "./block.js";
+import { type Block, type LinearMap, type Panels, panelsOf, range, widthOf } from "./block.js";
 import type { Backend, BlockKernels } from "./kernels.js";
 import { reals, Small } from "./small.js";
 import { type Factor, Sweep, type Term } from "./sweep.js";
@@ -47,8 +47,8 @@ export class Space {
   }
 
   /** A space like this one, whose blocks can be released apart from this one's. */
-  scope(): Space {
-    return new Space(this.workspace, this.rows, this.complex, this.threads);
+  scope(complex: boolean = this.complex): Space {
+    return new Space(this.workspace, this.rows, complex, this.threads);
   }
 
   /** A block with any contents. */
@@ -86,8 +86,12 @@ export class Space {
   }
 
   /** Xᴴ Y */
-  inner(X: Panels, Y: Block): Small {
+  inner(X: Panels, Y: Panels): Small {
     const C = this.small(X.columns, Y.columns);
+    if (Y.widths && Y.widths.length > 1) {
+      for (const [panel, first] of panelsOf(Y)) C.assign(this.inner(X, panel), 0, first);
+      return C;
+    }
     const { simd } = this.backend;
     this.kernels.inner(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, panelWidths(X), X.data, C.data);
     return C;
@@ -143,6 +147,14 @@ export class Space {
 
   pick(X: Block, columns: readonly number[]): Block {
     return this.copyColumns(X, columns, this.block(columns.length));
+  }
+
+  /** The panels as one block. */
+  gather(X: Panels): Block {
+    const Y = this.block(X.columns);
+    for (const [panel, first] of panelsOf(X))
+      this.copyColumns(panel, range(panel.columns), Y, range(panel.columns, first));
+    return Y;
   }
 
   /** Y = M(:, columns). M is column-major: a caller's matrix, or single columns end to end. It may be real. */

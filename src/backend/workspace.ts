@@ -2,6 +2,9 @@ import type { Backend } from "./kernels.js";
 
 /** Hands out a backend's memory and takes it back, so that cycles, panels and repeated solves allocate once. */
 export class Workspace {
+  /** The reals that are held, in use or idle, and the most there have been. */
+  held = 0;
+  peak = 0;
   private readonly idle: Float64Array[] = [];
 
   constructor(readonly backend: Backend) {}
@@ -12,8 +15,11 @@ export class Workspace {
     const fit = idle.findIndex((array) => array.length >= length);
     if (fit >= 0) return idle.splice(fit, 1)[0];
     // All that is idle is too short. Let as much of it go as is now added, or mixed sizes would pile up.
-    for (let dropped = 0; dropped < length && idle.length > 0;) dropped += idle.pop()!.length;
-    return this.backend.allocate(length);
+    const before = this.held;
+    while (before - this.held < length && idle.length > 0) this.held -= idle.pop()!.length;
+    const array = this.backend.allocate(length);
+    this.peak = Math.max(this.peak, (this.held += length));
+    return array;
   }
 
   give(array: Float64Array): void {
@@ -22,6 +28,6 @@ export class Workspace {
   }
 
   clear(): void {
-    this.idle.length = 0;
+    for (const array of this.idle.splice(0)) this.held -= array.length;
   }
 }

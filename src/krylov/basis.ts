@@ -40,6 +40,15 @@ export class Basis {
     this.push(width);
   }
 
+  /** Puts X in place of the columns from `start` on, with a boundary after `split` of its columns, and releases X. */
+  replace(start: number, X: Block, split: number = X.columns): void {
+    this.panels = this.panelsBefore(start);
+    this.columns = start;
+    this.append(X, 0, split);
+    this.append(X, split);
+    this.space.release(X);
+  }
+
   /** Columns `start` to `end`, which must be boundaries between panels. */
   range(start: number = 0, end: number = this.columns): Panels {
     const widths = this.widths.subarray(this.panelsBefore(start), this.panelsBefore(end));
@@ -51,11 +60,6 @@ export class Basis {
     let at = this.columns;
     for (let panel = this.panels; at > Math.max(column, 0);) at -= this.widths[--panel];
     return at;
-  }
-
-  truncate(columns: number): void {
-    this.panels = this.panelsBefore(columns);
-    this.columns = columns;
   }
 
   release(): void {

@@ -45,8 +45,8 @@ export class Lanes {
   }
 
   /** X += the lanes' corrections, through M⁻¹ unless they are `preconditioned` already. */
-  advance(corrections: Block[], preconditioned: boolean): void {
-    const { M, X } = this.system;
+  advance(X: Block, corrections: Block[], preconditioned: boolean): void {
+    const { M } = this.system;
     let wide = this.join(corrections);
     if (M && !preconditioned) M.apply(wide, (wide = this.temporary("preconditioned", wide.columns)));
     this.space.combine(X, [X, 1], [wide, 1]);

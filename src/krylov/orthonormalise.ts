@@ -109,3 +109,10 @@ function byColumns(space: Space, V: Panels, W: Block, removed: Small): Orthonorm
   Q.release();
   return { Q: result, C: coefficients.rowRange(0, V.columns), R: coefficients.rowRange(V.columns, V.columns + rank) };
 }
+
+/** The columns of an echelon R at which its rows begin: those of W that were independent. */
+export function leadingColumns(R: Small): number[] {
+  const leading: number[] = [];
+  for (let j = 0; j < R.columns && leading.length < R.rows; j++) if (R.abs(leading.length, j) > 0) leading.push(j);
+  return leading;
+}

@@ -3,6 +3,20 @@ import { divide, eig, type Eigenpairs, qr, solveUpper } from "../backend/factori
 import { isNumericalFailure } from "../backend/kernels.js";
 import type { Small } from "../backend/small.js";
 import type { Complex } from "../matrix/dense.js";
+import type { Arnoldi } from "./arnoldi.js";
+
+export type Extraction = "harmonic" | "rayleigh-ritz";
+/** The space W for a flexible method's eigenproblem (Carvalho et al. 2011): Z, [C, V] or [Wₖ, V]. */
+export type Strategy = "A" | "B" | "C";
+
+/** Which vectors a restart keeps. */
+export interface Deflation {
+  readonly count: number;
+  /** The end of the spectrum, by modulus. */
+  readonly target?: "smallest" | "largest";
+  readonly extraction?: Extraction;
+  readonly strategy?: Strategy;
+}
 
 export interface RitzSpace {
   /** An orthonormal basis of the chosen vectors. */
@@ -12,14 +26,10 @@ export interface RitzSpace {
 
 const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
 
-/**
- * The pairs of T g = θ K g, for upper triangular T. They are taken from T⁻¹K g = g/θ, which is most accurate for the
- * smallest θ and needs neither Hᴴ H nor an inverse of K, which is singular at stagnation.
- */
-export function harmonicPairs(T: Small, K: Small): Eigenpairs | undefined {
+/** The pairs of A g = θ B g, or undefined if they cannot be computed. */
+export function pencilPairs(A: Small, B?: Small): Eigenpairs | undefined {
   try {
-    const pairs = eig(solveUpper(T, K));
-    return { ...pairs, values: pairs.values.map((mu) => divide({ re: 1, im: 0 }, mu)) };
+    return eig(A, B);
   } catch (error) {
     if (isNumericalFailure(error)) return undefined;
     throw error;
@@ -27,15 +37,30 @@ export function harmonicPairs(T: Small, K: Small): Eigenpairs | undefined {
 }
 
 /**
- * The k pairs of least modulus. For real data k moves by one, though not past `most`, rather than split a conjugate
- * pair: half a pair spans no invariant subspace, and a thick restart from it would break A Z = V H.
+ * The pairs of T g = θ K g, for upper triangular T. They are taken from T⁻¹K g = g/θ, which is most accurate for the
+ * smallest θ and needs neither Hᴴ H nor an inverse of K, which is singular at stagnation.
  */
-export function smallest({ values, vectors, paired }: Eigenpairs, k: number, most: number): RitzSpace {
+export function harmonicPairs(T: Small, K: Small): Eigenpairs | undefined {
+  const pairs = pencilPairs(solveUpper(T, K));
+  return pairs && { ...pairs, values: pairs.values.map((mu) => divide({ re: 1, im: 0 }, mu)) };
+}
+
+/**
+ * The wanted pairs. For real data their number moves by one, upwards if a step still fits, rather than split a
+ * conjugate pair: half a pair spans no invariant subspace, and a thick restart from it would break A Z = V H.
+ */
+export function select(
+  { values, vectors, paired }: Eigenpairs,
+  { count, target }: Deflation,
+  { shape, frontierWidth }: Arnoldi,
+): RitzSpace {
+  const most = Math.max(count, shape.basisSize - Math.max(frontierWidth, 1));
+  const sign = target === "largest" ? -1 : 1;
   const groups = values.flatMap((_, j) => (paired[j - 1] ? [] : [paired[j] ? [j, j + 1] : [j]]));
   const finite = groups.filter(([j]) => Number.isFinite(modulus(values[j])));
   const chosen: number[] = [];
-  for (const group of finite.sort(([a], [b]) => modulus(values[a]) - modulus(values[b]))) {
-    if (chosen.length >= k || chosen.length + group.length > most) break;
+  for (const group of finite.sort(([a], [b]) => sign * (modulus(values[a]) - modulus(values[b])))) {
+    if (chosen.length >= count || chosen.length + group.length > most) break;
     chosen.push(...group);
   }
   return { G: qr(vectors.pickColumns(chosen)).Q, values: chosen.map((j) => values[j]) };

@@ -1,84 +1,41 @@
-import { type Block, type Panels, within } from "../backend/block.js";
+import type { Block } from "../backend/block.js";
 import type { Small } from "../backend/small.js";
 import type { Space } from "../backend/space.js";
 import type { Complex } from "../matrix/dense.js";
-import { Basis } from "./basis.js";
-import { orthonormalise, tallQr } from "./orthonormalise.js";
+import { Arnoldi, type BasisShape } from "./arnoldi.js";
 import { UpdatedQr } from "./updated-qr.js";
 
-export interface StateShape {
-  /** The most search vectors. */
-  readonly basisSize: number;
-  /** Whether Z is stored, so that the preconditioner may vary. */
-  readonly flexible: boolean;
-}
-
 /**
- * The state that the block minimum-residual methods share:
+ * The state that the block minimum-residual methods share: A Z = V H, and with it
  *
- *     A Z = V H,   R₀ = V L,   X = X₀ + Z Y,   Y = argmin ‖L − H Y‖,
- *
- * with s columns in Z and V orthonormal. The columns of V after the first s are the frontier: directions that have
- * not been multiplied by A. It starts with one for each column of R₀, and loses one at each exact breakdown. Unless
- * the state is flexible, A stands for A M⁻¹ and Z is the first s columns of V.
+ *     R₀ = V L,   X = X₀ + Z Y,   Y = argmin ‖L − H Y‖.
  */
-export class KrylovState {
-  readonly V: Basis;
-  readonly Z: Basis | undefined;
+export class KrylovState extends Arnoldi {
   readonly qr: UpdatedQr;
   /** The residual is V N S, so it has the column norms and singular values of S = Nᴴ L. */
   S: Small;
   /** Steps in this cycle. */
   steps = 0;
   cycles = 1;
-  /** Whether a product was not finite. The state is still that of the step before. */
-  overflowed = false;
   /** The approximate eigenvalues kept at the last restart. */
   eigenvalues: readonly Complex[] = [];
+  /** The search vectors are W = [Wₖ, V(:, k:s)] before preconditioning. Without Wₖ they are the first s of V. */
+  Wk: Block | undefined;
   /** The sum of Z Y over the cycles that have ended. */
   readonly correction: Block;
-  private readonly hessenberg: Small;
   private readonly coordinates: Small;
   private cycleEnded = false;
 
-  constructor(
-    readonly space: Space,
-    R: Block,
-    readonly shape: StateShape,
-  ) {
-    const [m, p] = [shape.basisSize, R.columns];
-    this.V = new Basis(space, m + p, p === 1);
-    this.Z = shape.flexible ? new Basis(space, m, p === 1) : undefined;
-    this.correction = space.zeros(p);
-    this.hessenberg = space.small(m + p, m);
-    this.coordinates = space.small(m + p, p);
-    this.qr = new UpdatedQr(this.hessenberg, m + p, m);
-
-    const start = tallQr(space, space.copy(R, this.V.next(p)))!;
-    this.V.push(start.Q.columns);
-    this.S = start.R;
-    this.reset(space.small(start.Q.columns, 0), start.R);
-  }
-
-  /** The number of search vectors. */
-  get s(): number {
-    return this.qr.columns;
-  }
-
-  get frontierWidth(): number {
-    return this.V.columns - this.s;
-  }
-
-  get H(): Small {
-    return this.hessenberg.view(0, 0, this.V.columns, this.s);
+  constructor(space: Space, columns: number, shape: BasisShape) {
+    super(space, columns, shape);
+    this.correction = space.zeros(columns);
+    this.coordinates = space.small(shape.basisSize + columns, columns);
+    this.qr = new UpdatedQr(this.coordinates, shape.basisSize + columns, shape.basisSize);
+    this.S = space.small(0, columns);
   }
 
   get L(): Small {
     return this.coordinates.rowRange(0, this.V.columns);
-  }
-
-  get searchBasis(): Panels {
-    return (this.Z ?? this.V).range(0, this.s);
   }
 
   /** Whether no further step or deflated restart is possible. */
@@ -86,56 +43,59 @@ export class KrylovState {
     return this.overflowed || this.qr.singular || this.frontierWidth === 0;
   }
 
-  /** The first b directions of the frontier, as one block. With F, the frontier is multiplied by it first. */
-  directions(b: number, F?: Small): Block {
-    const { space, V, s, frontierWidth } = this;
-    const whole = V.boundary(s + b) === s + b && V.boundary(s + b - 1) === s;
-    if (F || !whole) {
-      const rotation = F ?? this.S.identity(frontierWidth);
-      const rotated = space.multiply(V.range(s), rotation);
-      V.truncate(s);
-      V.append(rotated, 0, b);
-      V.append(rotated, b);
-      space.release(rotated);
-    }
-    if (F) {
-      for (const rows of [this.H.rowRange(s), this.L.rowRange(s)]) rows.assign(F.adjointTimes(rows));
-      this.qr.rotateLastRows(F);
-    }
-    return within(V.range(s, s + b), b);
+  /** Begins with the residual R. Any vectors that V holds already are A times those of Z. */
+  start(R: Block): this {
+    const k = this.V.columns;
+    const L = this.admit(R);
+    this.H = L.identity(L.rows, k);
+    this.beginCycle(L);
+    return this;
   }
 
-  /** One Arnoldi step. The products of the b directions are in `V.next(b)`, and what was multiplied in `Z.next(b)`. */
-  extend(b: number): void {
-    const { V, s } = this;
-    const recent = V.range(V.boundary(s - b));
-    const step = orthonormalise(this.space, V.range(), V.next(b), recent);
-    this.steps++;
-    if (!step) return void (this.overflowed = true);
-
-    const h = step.C.above(step.R);
-    V.push(step.Q.columns);
-    this.Z?.push(b);
-    this.hessenberg.assign(h, 0, s);
-    this.qr.append(h);
-    // With T singular, N misses part of the residual. No step or restart follows, so only the column norms matter.
-    const { H, L, qr } = this;
-    this.S = qr.singular ? L.plus(H.times(qr.solve(L)), -1) : qr.N.adjointTimes(L);
-  }
-
-  /** Adds this cycle's Z Y to the correction, once. */
-  endCycle(): void {
-    if (!this.cycleEnded) this.space.addProduct(this.correction, this.searchBasis, this.qr.solve(this.L));
-    this.cycleEnded = true;
-  }
-
-  /** Begins a cycle from H and L, once V and Z hold its first vectors. */
-  reset(H: Small, L: Small): void {
-    this.hessenberg.clear().assign(H);
+  /** Begins a cycle with the residual V L, once V, Z and H are in place. */
+  beginCycle(L: Small): void {
     this.coordinates.clear().assign(L);
-    this.qr.reset(H);
+    this.qr.reset(this.H);
     this.S = this.qr.N.adjointTimes(this.L);
     this.steps = 0;
     this.cycleEnded = false;
+  }
+
+  override directions(b: number, F?: Small): Block {
+    if (F) {
+      this.L.rowRange(this.s).assign(F.adjointTimes(this.L.rowRange(this.s)));
+      this.qr.rotateLastRows(F);
+    }
+    return super.directions(b, F);
+  }
+
+  override extend(b: number): Small | undefined {
+    const h = super.extend(b);
+    if (!h) return undefined;
+    this.steps++;
+    const { H, L, qr } = this;
+    qr.append(h);
+    // With T singular, N misses part of the residual. No step or restart follows, so only the column norms matter.
+    this.S = qr.singular ? L.plus(H.times(qr.solve(L)), -1) : qr.N.adjointTimes(L);
+    return h;
+  }
+
+  /** out += W Y */
+  addSearchVectors(out: Block, Y: Small): Block {
+    const k = this.Wk?.columns ?? 0;
+    if (this.Wk) this.space.addProduct(out, this.Wk, Y.rowRange(0, k));
+    return this.space.addProduct(out, this.V.range(k, this.s), Y.rowRange(k));
+  }
+
+  /** out += this cycle's Z Y, unless the correction holds it already. */
+  addCycle(out: Block): Block {
+    if (this.cycleEnded) return out;
+    const Y = this.qr.solve(this.L);
+    return this.Z ? this.space.addProduct(out, this.Z.range(), Y) : this.addSearchVectors(out, Y);
+  }
+
+  endCycle(): void {
+    this.addCycle(this.correction);
+    this.cycleEnded = true;
   }
 }

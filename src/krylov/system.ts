@@ -3,6 +3,7 @@ import type { Block, LinearMap } from "../backend/block.js";
 import type { Space } from "../backend/space.js";
 import type { Complex } from "../matrix/dense.js";
 import type { Random } from "../random.js";
+import type { RecycledSpace } from "./recycled.js";
 
 /** How a method ties the columns together: by p × p coefficients, or not at all. */
 export type Coupling = "block" | "columnwise";
@@ -17,9 +18,10 @@ export interface System {
   readonly X: Block;
   /** B − AX, finite and with no zero column. The method may overwrite it. */
   readonly R: Block;
-  /** The residual norm at which each column counts as done. All are positive. */
+  /** The residual norm at which each column counts as done. All are positive, and they may move between steps. */
   readonly targets: Float64Array;
   readonly random: Random;
+  readonly recycled: RecycledSpace;
   /** The products that the next step may spend: at least 1. */
   budget(): number;
 }
@@ -31,13 +33,21 @@ export interface Step {
   readonly width: number;
   /** The cycles begun so far. */
   readonly cycles: number;
-  readonly eigenvalues?: readonly Complex[];
+  /** Writes this step's iterate, if X does not hold it. */
+  peek?(out: Block): void;
   /** Brings X up to this step. The driver calls it if it takes no further step. */
-  settle?(): void;
+  settle?(): Settled;
+}
+
+/** What a method has to say as it ends. */
+export interface Settled {
+  /** The reason, if it broke down. */
+  readonly breakdown?: string;
+  readonly eigenvalues?: readonly Complex[];
 }
 
 /**
  * A method yields after each step. It returns, with X up to date, when it wants to start again from the true
- * residual; that is all there is to a plain restart. A returned string is the reason for a breakdown.
+ * residual; that is all there is to a plain restart.
  */
-export type Iteration = Generator<Step, string | void, void>;
+export type Iteration = Generator<Step, Settled, void>;

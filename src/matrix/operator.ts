@@ -31,6 +31,7 @@ export function isOperatorLike(value: unknown): value is OperatorLike {
 
 /** A checked operator. `name` is what messages call it. */
 export class CallerOperator {
+  readonly label = "custom";
   readonly rows: number | undefined;
   readonly complex: boolean;
   private readonly operator: Operator;

@@ -1,34 +1,44 @@
-/** Turns a row of the table and the caller's options into a scheme for the minimum-residual engine. */
-import { InputError } from "../errors.js";
+/** Turns a row of the table and the caller's options into a scheme for the minimum-residual engines. */
 import type { Coupling } from "../krylov/system.js";
 import type { WidthRule } from "../krylov/width.js";
-import { gmres, type GmresScheme } from "./gmres.js";
-import type { Method, MethodOptions } from "./method.js";
+import { cycleSizes } from "./cycle.js";
+import { gmres, type GmresScheme, type Restart } from "./gmres.js";
+import type { Method, MethodOption, ShiftedMethod } from "./method.js";
+import { shiftedGmres } from "./shifted-gmres.js";
 
 interface Row {
   summary: string;
   paper: string;
   coupling: Coupling;
-  restart: "plain" | "thick";
+  restart: Restart;
   width?: WidthRule;
   flexible?: boolean;
 }
 
-export function gmresFamily({ summary, paper, coupling, restart, width = "fixed", flexible = false }: Row): Method {
-  const options: (keyof MethodOptions)[] = ["restart", "basisSize"];
-  if (restart !== "plain") options.push("deflate");
+function optionsOf({ coupling, restart, flexible }: Row): MethodOption[] {
+  const options: MethodOption[] = ["restart", "basisSize"];
+  if (restart !== "plain") options.push("deflate", "deflationTarget");
+  if (restart === "recycling") options.push("extraction", "recycle");
+  if (restart === "recycling" && flexible) options.push("strategy");
   if (coupling === "block") options.push("maxBlockWidth");
+  return options;
+}
+
+export function gmresFamily(row: Row): Method {
+  const { summary, paper, coupling, restart, width = "fixed", flexible = false } = row;
   return {
     summary,
     paper,
     coupling,
     flexible,
-    options,
+    options: optionsOf(row),
     configure(given, { dimension, columns }) {
       const p = coupling === "block" ? columns : 1;
-      const { maxBlockWidth = Infinity } = given;
+      const { maxBlockWidth = Infinity, deflationTarget: target, extraction, strategy } = given;
       const leastStep = Math.min(p, dimension, width === "fixed" ? p : maxBlockWidth);
-      const { basisSize, deflate } = cycleSizes(given, p, leastStep, restart !== "plain");
+      const sizes = cycleSizes(given, p, leastStep, restart !== "plain");
+      const m = Math.min(sizes.basisSize, dimension);
+      const k = m < dimension ? sizes.deflate : Math.min(sizes.deflate, Math.floor(dimension / 2));
       // Calandra et al. count a cycle in steps, so its basis shrinks with the block.
       const countsSteps = restart === "plain" && width !== "fixed" && given.basisSize === undefined;
       const scheme: GmresScheme = {
@@ -36,35 +46,45 @@ export function gmresFamily({ summary, paper, coupling, restart, width = "fixed"
         width,
         flexible,
         maxBlockWidth,
-        cycleSteps: countsSteps ? basisSize / p : Infinity,
-        basisSize: Math.min(basisSize, dimension),
-        deflate: basisSize < dimension ? deflate : 0,
+        cycleSteps: countsSteps ? sizes.basisSize / p : Infinity,
+        basisSize: m,
+        restart: k > 0 ? restart : "plain",
+        deflation: { count: k, target, extraction, strategy },
       };
-      return (system) => gmres(system, scheme);
+
+      const lanes = columns / p;
+      const kept = k > 0 ? k + 1 : 0;
+      const perLane = m + 2 * p + (flexible ? m : 0) + (restart === "recycling" ? kept : 0);
+      const shared = 4 * columns + kept * (restart !== "recycling" ? 1 : flexible ? 7 : 5);
+      return {
+        vectors: lanes * perLane + shared,
+        coefficients: (3 * lanes + 6) * (m + p) ** 2,
+        start: (system) => gmres(system, scheme),
+      };
     },
   };
 }
 
-/** The search vectors of a cycle, and how many of them are kept. A cycle must have room for one step after those. */
-function cycleSizes(
-  given: MethodOptions,
-  p: number,
-  leastStep: number,
-  deflates: boolean,
-): { basisSize: number; deflate: number } {
-  if (given.restart !== undefined && given.basisSize !== undefined) {
-    throw new InputError("ERR_OPTION", "restart and basisSize both set the length of a cycle; give only one");
-  }
-  // Orthogonalisation grows with the square of the basis, so wide blocks take fewer steps.
-  const usualSteps = Math.max(10, Math.min(30, Math.floor(240 / p)), Math.ceil((3 * (given.deflate ?? 0)) / p));
-  const basisSize = given.basisSize ?? (given.restart ?? usualSteps) * p;
-  const usualDeflate = Math.min(Math.floor(basisSize / 3), 10 + p - 1, basisSize - leastStep);
-  const deflate = deflates ? (given.deflate ?? Math.max(usualDeflate, 0)) : 0;
-  if (deflate + leastStep <= basisSize) return { basisSize, deflate };
-
-  const source =
-    given.basisSize === undefined ? `restart gives ${basisSize} search vectors` : `basisSize is ${basisSize}`;
-  const kept = deflate > 0 ? `the ${deflate} kept by deflate and ` : "";
-  const remedy = `Raise it${deflate > 0 ? ", or lower deflate" : ""}${p > 1 ? ", or set a smaller panelWidth" : ""}.`;
-  throw new InputError("ERR_OPTION", `${source}, too few for ${kept}a step of ${leastStep}. ${remedy}`);
+export function shiftedFamily(
+  row: Pick<Row, "summary" | "paper" | "restart"> & { selectsSeed?: boolean },
+): ShiftedMethod {
+  const { summary, paper, restart, selectsSeed = false } = row;
+  return {
+    summary,
+    paper,
+    coupling: "block",
+    flexible: false,
+    options: optionsOf({ ...row, coupling: "block" }),
+    configure(given, { dimension, columns }) {
+      const { basisSize, deflate } = cycleSizes(given, columns, Math.min(columns, dimension), restart !== "plain");
+      const m = Math.min(basisSize, dimension);
+      const deflation = { count: m < dimension ? deflate : 0, target: given.deflationTarget };
+      const scheme = { basisSize: m, maxBlockWidth: given.maxBlockWidth ?? Infinity, deflation, selectsSeed };
+      return {
+        vectors: m + 3 * columns + deflation.count + 1,
+        coefficients: 2 * (m + columns) ** 2,
+        start: (system) => shiftedGmres(system, scheme),
+      };
+    },
+  };
 }

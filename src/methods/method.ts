@@ -1,4 +1,6 @@
+import type { Extraction, Strategy } from "../krylov/ritz.js";
 import type { Coupling, Iteration, System } from "../krylov/system.js";
+import type { ShiftedIteration, ShiftedSystem } from "./shifted-gmres.js";
 
 /** The options that shape a method. Each method takes some of them. */
 export interface MethodOptions {
@@ -8,11 +10,17 @@ export interface MethodOptions {
   basisSize?: number;
   /** Approximate eigenvectors kept at a restart. */
   deflate?: number;
+  /** The end of the spectrum that they come from, by modulus. Default `"smallest"`. */
+  deflationTarget?: "smallest" | "largest";
+  /** How they are computed. Default `"harmonic"`. */
+  extraction?: Extraction;
+  /** The space in which a flexible recycling method looks for them. Default `"C"`. */
+  strategy?: Strategy;
   /** The most vectors that a step of a block method multiplies. */
   maxBlockWidth?: number;
 }
 
-export const methodOptionNames: readonly (keyof MethodOptions)[] = ["restart", "basisSize", "deflate", "maxBlockWidth"];
+export type MethodOption = keyof MethodOptions | "recycle";
 
 export interface MethodInfo<Name extends string = string> {
   readonly name: Name;
@@ -21,11 +29,32 @@ export interface MethodInfo<Name extends string = string> {
   readonly coupling: Coupling;
   /** Whether the preconditioner may vary from step to step. */
   readonly flexible: boolean;
+  /** Whether it is a method of `solveShifted`, and not of `solve`. */
+  readonly shifted: boolean;
   /** The options it takes besides those common to all methods. */
-  readonly options: readonly (keyof MethodOptions)[];
+  readonly options: readonly MethodOption[];
 }
 
-export interface Method extends Omit<MethodInfo, "name"> {
-  /** Fixes the sizes for panels of at most `columns` columns. Throws if the options contradict each other. */
-  configure(options: MethodOptions, problem: { dimension: number; columns: number }): (system: System) => Iteration;
+/** The size of a panel. */
+export interface Shape {
+  readonly dimension: number;
+  readonly columns: number;
+}
+
+/** What a method holds at its peak. */
+export interface Footprint {
+  /** Vectors as long as the problem. */
+  readonly vectors: number;
+  /** Entries of small matrices. */
+  readonly coefficients: number;
+}
+
+export interface Method extends Omit<MethodInfo, "name" | "shifted"> {
+  /** Fixes the sizes for panels no wider than this. Throws if the options contradict each other. */
+  configure(options: MethodOptions, shape: Shape): Footprint & { start(system: System): Iteration };
+}
+
+export interface ShiftedMethod extends Omit<Method, "configure"> {
+  /** The footprint's coefficients are needed once for each shift. */
+  configure(options: MethodOptions, shape: Shape): Footprint & { start(system: ShiftedSystem): ShiftedIteration };
 }

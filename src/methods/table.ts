@@ -1,12 +1,13 @@
 /** Every method by name. A row configures one of the engines. */
-import { gmresFamily } from "./gmres-family.js";
-import type { Method, MethodInfo } from "./method.js";
+import { gmresFamily, shiftedFamily } from "./gmres-family.js";
+import type { Method, MethodInfo, ShiftedMethod } from "./method.js";
 
 const ELBOUYAHYAOUI = "Elbouyahyaoui, Messaoudi and Sadok 2009";
 const MORGAN = "Morgan 2005";
 const CALANDRA = "Calandra, Gratton, Lago, Vasseur and Carvalho 2013";
 const GIRAUD = "Giraud, Jing and Xiang 2021";
 const CARVALHO = "Carvalho, Gratton, Lago and Vasseur 2011";
+const SUN = "Sun, Huang, Jing and Carpentieri 2018";
 const CHAPMAN = "Chapman and Saad 1997";
 
 // prettier-ignore
@@ -55,7 +56,41 @@ const table = {
     summary: "flexible block GMRES with inexact breakdowns and deflated restarts", paper: GIRAUD,
     coupling: "block", restart: "thick", flexible: true, width: "adaptive",
   }),
+  "gcro-dr": gmresFamily({
+    summary: "GCRO-DR, which recycles, on each column", paper: CARVALHO,
+    coupling: "columnwise", restart: "recycling",
+  }),
+  "fgcro-dr": gmresFamily({
+    summary: "flexible GCRO-DR on each column", paper: CARVALHO,
+    coupling: "columnwise", restart: "recycling", flexible: true,
+  }),
+  "bgcro-dr": gmresFamily({
+    summary: "block GCRO-DR", paper: GIRAUD,
+    coupling: "block", restart: "recycling",
+  }),
+  "ib-bgcro-dr": gmresFamily({
+    summary: "block GCRO-DR with inexact breakdowns", paper: GIRAUD,
+    coupling: "block", restart: "recycling", width: "adaptive",
+  }),
+  "ib-bfgcro-dr": gmresFamily({
+    summary: "flexible block GCRO-DR with inexact breakdowns", paper: GIRAUD,
+    coupling: "block", restart: "recycling", flexible: true, width: "adaptive",
+  }),
 } satisfies Record<string, Method>;
+
+// prettier-ignore
+const shiftedTable = {
+  "bgmres-sh": shiftedFamily({
+    summary: "shifted block GMRES", paper: SUN, restart: "plain",
+  }),
+  "bgmres-dr-sh": shiftedFamily({
+    summary: "shifted block GMRES with deflated restarts", paper: SUN, restart: "thick",
+  }),
+  "s-bgmres-dr-sh": shiftedFamily({
+    summary: "shifted block GMRES with deflated restarts and seed selection", paper: SUN, restart: "thick",
+    selectsSeed: true,
+  }),
+} satisfies Record<string, ShiftedMethod>;
 
 export type MethodName = keyof typeof table;
 
@@ -63,9 +98,23 @@ export function methodNamed(name: MethodName): Method {
   return table[name];
 }
 
+export type ShiftedMethodName = keyof typeof shiftedTable;
+
+export function shiftedMethodNamed(name: ShiftedMethodName): ShiftedMethod {
+  return shiftedTable[name];
+}
+
 /** What each method is, and the options it takes. */
-export const methods: readonly MethodInfo<MethodName>[] = Object.freeze(
-  Object.entries(table).map(([name, { summary, paper, coupling, flexible, options }]) =>
-    Object.freeze({ name: name as MethodName, summary, paper, coupling, flexible, options: Object.freeze(options) }),
+export const methods: readonly MethodInfo<MethodName | ShiftedMethodName>[] = Object.freeze(
+  Object.entries({ ...table, ...shiftedTable }).map(([name, { summary, paper, coupling, flexible, options }]) =>
+    Object.freeze({
+      name: name as MethodName | ShiftedMethodName,
+      summary,
+      paper,
+      coupling,
+      flexible,
+      shifted: name in shiftedTable,
+      options: Object.freeze(options),
+    }),
   ),
 );

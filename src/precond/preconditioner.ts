@@ -23,6 +23,11 @@ export class Preconditioner {
   readonly name: string;
   readonly rows: number;
   readonly complex: boolean;
+
+  /** @internal What a solution calls it. */
+  get label(): string {
+    return this.name;
+  }
 }
 
 function jacobi(A: SparseMatrix): Preconditioner {

@@ -23,6 +23,8 @@ export class Column {
   estimate: number;
   /** Whether the best x is still zero, so that its residual is b. */
   untouched = true;
+  /** The norm of the best x. */
+  size = 0;
   private reference: number;
   private idleCycles = 0;
   private misses = 0;
@@ -34,16 +36,21 @@ export class Column {
     /** The caller's b is this power of two times ours. */
     readonly unit: number,
     readonly rhsNorm: number,
-    readonly target: number,
+    /** The residual norm that counts as solved, given ‖x‖. */
+    private readonly targetAt: (size: number) => number,
   ) {
     this.best = this.estimate = this.reference = rhsNorm;
     if (rhsNorm === 0) this.status = "converged";
   }
 
-  /** The estimate at which to stop a run that starts from a residual of this norm. */
-  aim(norm: number): number {
+  get target(): number {
+    return this.targetAt(this.size);
+  }
+
+  /** The estimate at which to stop a run that starts from a residual of this norm, and has an x of this size. */
+  aim(norm: number, size: number = this.size): number {
     // No run gains more than the precision of its start, whatever its estimate says.
-    return Math.max(this.margin * this.target, 1e-16 * norm, Number.MIN_VALUE);
+    return Math.max(this.margin * this.targetAt(size), 1e-16 * norm, Number.MIN_VALUE);
   }
 
   /** From 0 to 1: the share of the wanted digits that have been gained. */
@@ -66,15 +73,15 @@ export class Column {
   }
 
   /** Judges a run of the method by the true residual norm after it. Returns whether its x is the best so far. */
-  judge(norm: number, cycles: number, breakdown: string | undefined): boolean {
+  judge(norm: number, size: number, cycles: number, breakdown: string | undefined): boolean {
     const improved = norm < this.best;
-    if (this.estimate <= this.target && !(norm <= this.target)) this.margin /= 2;
+    if (this.estimate <= this.targetAt(size) && !(norm <= this.targetAt(size))) this.margin /= 2;
     if (norm < this.best / 2) this.misses = 0;
     else if (breakdown ? !hasProgressed(norm, this.best) : !(this.estimate > norm / 2)) this.misses++;
     if (hasProgressed(norm, this.reference)) [this.reference, this.idleCycles] = [norm, 0];
     else this.idleCycles += cycles;
 
-    if (improved) [this.best, this.untouched] = [norm, false];
+    if (improved) [this.best, this.size, this.untouched] = [norm, size, false];
     this.estimate = norm;
     if (this.best <= this.target) this.status = "converged";
     else if (this.misses >= MISSES || this.idleCycles >= PATIENCE) {

@@ -1,5 +1,6 @@
 import { BlockKrylovError } from "../errors.js";
-import type { Solution, Status } from "./types.js";
+import type { Outcome } from "./session.js";
+import type { Solution, SolveOptions, Status } from "./types.js";
 
 /** Some column did not reach its tolerance. `solution` holds the best result. */
 export class ConvergenceError<Result = Solution> extends BlockKrylovError {
@@ -12,8 +13,14 @@ export class ConvergenceError<Result = Solution> extends BlockKrylovError {
   }
 }
 
-/** Says which column fared worst, how, and what to try. `reasons` holds the cause of each column's breakdown. */
-export function explainFailure(solution: Solution, reasons: readonly (string | undefined)[]): string {
+/** Returns the solution, or throws it if a column is not solved and the caller has not asked for it back. */
+export function deliver(outcome: Outcome, { onFailure }: Pick<SolveOptions, "onFailure">): Solution {
+  if (outcome.solution.converged || onFailure === "return") return outcome.solution;
+  throw new ConvergenceError(explainFailure(outcome), outcome.solution);
+}
+
+/** Says which column fared worst, how, and what to try. */
+export function explainFailure({ solution, reasons }: Outcome): string {
   const { columns, method, preconditioner } = solution;
   const failed = columns.filter(({ status }) => status !== "converged");
   const worst = failed.reduce((a, b) => (b.residual > a.residual ? b : a));
@@ -27,13 +34,13 @@ export function explainFailure(solution: Solution, reasons: readonly (string | u
       "stagnated",
       worst.residual < 1e-10
         ? "Rounding errors allow no better for this matrix; ask for a larger tolerance."
-        : `Try ${stronger}, a longer restart, or a method with deflated restarts; check that A is not singular.`,
+        : `Try ${stronger} or longer cycles, and check that A is not singular.`,
     ],
   };
   const [what, advice] = accounts[worst.status as keyof typeof accounts];
   return (
     `${method} did not solve ${failed.length} of ${columns.length} column${columns.length === 1 ? "" : "s"}: ` +
     `column ${index} ${what} at a relative residual of ${worst.residual.toExponential(2)} ` +
-    `after ${worst.iterations} iterations. ${advice}`
+    `after ${worst.iterations} step${worst.iterations === 1 ? "" : "s"}. ${advice}`
   );
 }

@@ -4,9 +4,10 @@ import { InputError } from "../errors.js";
 import { type MatrixLike, toDense, toSparse } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { CallerOperator, isOperatorLike, type OperatorLike } from "../matrix/operator.js";
+import type { Bindable } from "../matrix/shift.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 
-export type Coefficients = SparseMatrix | CallerOperator;
+export type Coefficients = SparseMatrix | Bindable;
 
 export function toSquare(name: string, A: unknown): SparseMatrix {
   const matrix = toSparse(name, A);
@@ -46,6 +47,6 @@ export function forEachColumn(name: string, value: number | ArrayLike<number>, c
   if (value.length === columns) return Float64Array.from(value);
   throw new InputError(
     "ERR_OPTION",
-    `${name} must be one number or ${columns}, one for each column; got ${value.length}`,
+    `${name} must be one value, or one for each column: B has ${columns}, but ${value.length} came`,
   );
 }

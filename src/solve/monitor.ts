@@ -1,33 +1,32 @@
-import type { Step } from "../krylov/system.js";
+import type { Settled } from "../krylov/system.js";
 import type { Complex } from "../matrix/dense.js";
 import type { Column } from "./column.js";
-import type { HistoryEntry, SolveOptions } from "./types.js";
+import type { HistoryEntry, Progress, Solution, SolveOptions } from "./types.js";
+
+type Limits = Pick<SolveOptions, "maxIterations" | "maxMatvecs" | "signal" | "onProgress">;
+type Totals = Pick<Solution, "cycles" | "matvecs" | "residualMatvecs" | "seconds" | "history" | "eigenvalues">;
 
 /** The counts, limits, history and progress of one solve. */
 export class Monitor {
   matvecs = 0;
   residualMatvecs = 0;
-  cycles = 0;
-  /** Products set aside for the residuals of guesses in panels still to come. */
+  /** Products set aside for residuals that are still to come. */
   reserved = 0;
-  eigenvalues: readonly Complex[] = [];
-  readonly history: HistoryEntry[] = [];
   readonly maxIterations: number;
+  private cycles = 0;
+  private eigenvalues: readonly Complex[] = [];
+  private readonly history: HistoryEntry[] = [];
   private readonly started = performance.now();
   private finished = 0;
   private solved = 0;
   private fraction = 0;
 
   constructor(
-    private readonly options: SolveOptions,
+    private readonly options: Limits,
     rows: number,
     private readonly columns: number,
   ) {
     this.maxIterations = options.maxIterations ?? Math.max(10_000, 10 * rows);
-  }
-
-  get seconds(): number {
-    return (performance.now() - this.started) / 1000;
   }
 
   get aborted(): boolean {
@@ -38,23 +37,54 @@ export class Monitor {
     return (this.options.maxMatvecs ?? Infinity) - this.matvecs - this.reserved;
   }
 
-  /** Notes a step on the `active` columns of a panel. */
-  record(step: Step, active: readonly Column[], panel: readonly Column[]): void {
-    const residual = active.reduce((worst, { estimate, rhsNorm }) => Math.max(worst, estimate / rhsNorm), 0);
-    const entry = { iteration: this.history.length + 1, matvecs: this.matvecs, residual, width: step.width };
-    this.history.push(entry);
-    if (step.eigenvalues?.length) this.eigenvalues = step.eigenvalues;
+  totals(): Totals {
+    const { cycles, matvecs, residualMatvecs, seconds, eigenvalues } = this;
+    return { cycles, matvecs, residualMatvecs, seconds, history: [...this.history], eigenvalues };
+  }
 
-    const { onProgress } = this.options;
-    if (!onProgress) return;
+  /** Notes a step of this width on the `active` columns of a panel. */
+  record(width: number, active: readonly Column[], panel: readonly Column[]): void {
+    const residual = active.reduce((worst, { estimate, rhsNorm }) => Math.max(worst, estimate / rhsNorm || 0), 0);
+    const entry = { iteration: this.history.length + 1, matvecs: this.matvecs, residual, width };
+    this.history.push(entry);
+    if (!this.options.onProgress) return;
     const gained = panel.reduce((sum, column) => sum + column.progress, this.finished);
     this.fraction = Math.max(this.fraction, gained / this.columns);
-    const solved = this.solved + panel.filter(({ estimate, target }) => estimate <= target).length;
-    onProgress({ ...entry, solved, columns: this.columns, fraction: this.fraction, seconds: this.seconds });
+    this.report(entry, panel.filter(({ estimate, target }) => estimate <= target).length);
+  }
+
+  endRun(cycles: number, { eigenvalues }: Settled): void {
+    this.cycles += cycles;
+    if (eigenvalues?.length) this.eigenvalues = eigenvalues;
   }
 
   finishPanel(panel: readonly Column[]): void {
     this.finished += panel.length;
     this.solved += panel.filter(({ status }) => status === "converged").length;
+  }
+
+  /** A progress callback for a solve that is a part of this one, and is then given to `absorb`. */
+  relay(): ((progress: Progress) => void) | undefined {
+    return this.options.onProgress && ((progress) => this.report(this.continued(progress), 0));
+  }
+
+  absorb(part: Totals): void {
+    for (const entry of part.history.map((one) => this.continued(one))) this.history.push(entry);
+    this.cycles += part.cycles;
+    this.matvecs += part.matvecs;
+    this.residualMatvecs += part.residualMatvecs;
+  }
+
+  private get seconds(): number {
+    return (performance.now() - this.started) / 1000;
+  }
+
+  private continued({ iteration, matvecs, residual, width }: HistoryEntry): HistoryEntry {
+    return { iteration: this.history.length + iteration, matvecs: this.matvecs + matvecs, residual, width };
+  }
+
+  private report(entry: HistoryEntry, solvedInPanel: number): void {
+    const { columns, fraction, seconds } = this;
+    this.options.onProgress?.({ ...entry, solved: this.solved + solvedInPanel, columns, fraction, seconds });
   }
 }

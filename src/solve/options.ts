@@ -3,28 +3,44 @@ import { checkFields, isList, suggest } from "../check.js";
 import { describe, InputError } from "../errors.js";
 import { methods } from "../methods/table.js";
 import { preconditionerNames } from "../precond/preconditioner.js";
-import type { SolveOptions } from "./types.js";
+import type { ShiftedOptions } from "./shifted/types.js";
+import { type CallOptions, callOptionNames, type SolveOptions } from "./types.js";
 
 export type OptionRule = { readonly help: string } & (
   | { readonly kind: "integer"; readonly least: number; readonly most?: number }
   /** One number, 0 or more, or one for each column. */
   | { readonly kind: "tolerances" }
-  /** One of `choices`. With `open`, code may also give a function or an object, which is checked where it is used. */
-  | { readonly kind: "choice"; readonly choices: readonly string[]; readonly open?: boolean }
+  | { readonly kind: "number" | "flag" }
+  /** A real or complex number, or an object that is checked where it is used. */
+  | { readonly kind: "shift" }
+  /** One of `choices`, or with `each` a list of them. With `open`, code may also give a function or an object, which is checked where it is used. */
+  | { readonly kind: "choice"; readonly choices: readonly string[]; readonly open?: boolean; readonly each?: boolean }
   /** Checked where it is used. The command line takes the name of a file. */
   | { readonly kind: "matrix" }
   /** These have no flag. */
   | { readonly kind: "function" | "signal" }
 );
 
+const namesOf = (shifted: boolean): string[] => [
+  "auto",
+  ...methods.filter((info) => info.shifted === shifted).map(({ name }) => name),
+];
+
 export const optionRules: Readonly<Record<keyof SolveOptions, OptionRule>> = {
-  method: { kind: "choice", choices: ["auto", ...methods.map(({ name }) => name)], help: "the method (auto)" },
+  method: { kind: "choice", choices: namesOf(false), help: "the method (auto)" },
   tolerance: { kind: "tolerances", help: "relative residual to reach, for all columns or for each (1e-8)" },
   absoluteTolerance: { kind: "tolerances", help: "residual norm that also counts as solved (0)" },
+  stopRule: { kind: "choice", choices: ["residual", "backward-error"], each: true, help: "what the tolerance bounds" },
+  matrixNorm: { kind: "number", help: "the norm of A, for the backward error (estimated)" },
   preconditioner: { kind: "choice", choices: preconditionerNames, open: true, help: "applied on the right" },
   restart: { kind: "integer", least: 1, help: "steps in a cycle, at full width" },
   basisSize: { kind: "integer", least: 1, help: "search vectors in a cycle, the kept ones included" },
   deflate: { kind: "integer", least: 0, help: "approximate eigenvectors kept at a restart" },
+  deflationTarget: { kind: "choice", choices: ["smallest", "largest"], help: "the eigenvalues to deflate" },
+  extraction: { kind: "choice", choices: ["harmonic", "rayleigh-ritz"], help: "how the kept vectors are computed" },
+  strategy: { kind: "choice", choices: ["A", "B", "C"], help: "the eigenproblem of a flexible recycling method (C)" },
+  recycle: { kind: "matrix", help: "vectors for a recycling method to start from" },
+  memoryLimit: { kind: "integer", least: 1, help: "bytes of working memory (half of the machine's)" },
   maxBlockWidth: { kind: "integer", least: 1, help: "most vectors that a block step multiplies" },
   panelWidth: { kind: "integer", least: 1, help: "most columns solved together" },
   maxIterations: { kind: "integer", least: 0, help: "most steps for any column" },
@@ -38,7 +54,26 @@ export const optionRules: Readonly<Record<keyof SolveOptions, OptionRule>> = {
   onFailure: { kind: "choice", choices: ["throw", "return"], help: "what an unsolved column leads to" },
 };
 
-/** Checks each option on its own. Whether the method can honour it is judged when the method is known. */
+const shiftedMethodOptions = methods.flatMap(({ shifted, options }): readonly string[] => (shifted ? options : []));
+const unshared = [...methods.flatMap(({ options }) => options), "stopRule", "matrixNorm"].filter(
+  (name) => !shiftedMethodOptions.includes(name),
+);
+
+export const shiftedOptionRules = {
+  ...Object.fromEntries(Object.entries(optionRules).filter(([name]) => !unshared.includes(name))),
+  method: { kind: "choice", choices: namesOf(true), help: "the method (auto)" },
+  shiftInvert: { kind: "shift", help: "with shifts: precondition with the inverse of A minus this shift" },
+  finishAlone: { kind: "flag", help: "with shifts: solve on its own one that the shared basis fails on (true)" },
+} satisfies Partial<Record<keyof ShiftedOptions, OptionRule>> as Readonly<Record<string, OptionRule>>;
+
+export function checkOverrides(options: CallOptions): CallOptions {
+  const checked = checkOptions(options);
+  const fixed = Object.keys(checked).find((name) => !(callOptionNames as readonly string[]).includes(name));
+  if (fixed === undefined) return checked;
+  throw new InputError("ERR_OPTION", `${fixed} holds for all solves of a solver; give it to createSolver`);
+}
+
+/** Returns a copy without the undefined ones. Checks each option on its own. Whether the method can honour it is judged when the method is known. */
 export function checkOptions<Options extends object>(
   options: Options,
   rules: Readonly<Record<string, OptionRule>> = optionRules,
@@ -49,12 +84,20 @@ export function checkOptions<Options extends object>(
     const wanted = unmet(rules[name], value);
     if (wanted === undefined) continue;
     const rule = rules[name];
+    const elsewhere = name === "method" ? methods.find((info) => info.name === value) : undefined;
+    if (elsewhere) {
+      const use = elsewhere.shifted ? "needs shifts: use solveShifted" : "shares no basis between shifts";
+      throw new InputError(
+        "ERR_OPTION",
+        `The method ${value} ${use}, or choose one of ${namesOf(!elsewhere.shifted).join(", ")}`,
+      );
+    }
     if (rule.kind === "choice" && typeof value === "string") {
       throw new InputError("ERR_OPTION", `Unknown ${name} ${describe(value)}.${suggest(value, rule.choices)}`);
     }
     throw new InputError("ERR_OPTION", `${name} must be ${wanted}; got ${describe(value)}`);
   }
-  return { ...options };
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Options;
 }
 
 /** What the rule asks for, if the value does not meet it. */
@@ -72,9 +115,16 @@ function unmet(rule: OptionRule, value: unknown): string | undefined {
     }
     case "choice": {
       const built = typeof value === "function" || (typeof value === "object" && value !== null);
-      if (rule.choices.includes(value as string) || (rule.open && built)) return undefined;
+      const values = rule.each && Array.isArray(value) ? value : [value];
+      if (values.every((one) => rule.choices.includes(one)) || (rule.open && built)) return undefined;
       return `one of ${rule.choices.join(", ")}${rule.open ? ", or a function or an object" : ""}`;
     }
+    case "number":
+      return Number.isFinite(value) && (value as number) >= 0 ? undefined : "a finite number, 0 or more";
+    case "flag":
+      return typeof value === "boolean" ? undefined : "true or false";
+    case "shift":
+      return Number.isFinite(value) || (typeof value === "object" && value) ? undefined : "a real or complex number";
     case "function":
       return typeof value === "function" ? undefined : "a function";
     case "signal":

@@ -2,6 +2,7 @@
 import { type Block, type LinearMap, range } from "../backend/block.js";
 import type { Space } from "../backend/space.js";
 import { Sweep } from "../backend/sweep.js";
+import type { RecycledSpace } from "../krylov/recycled.js";
 import type { Coupling, Iteration, Step, System } from "../krylov/system.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { Random } from "../random.js";
@@ -15,21 +16,44 @@ export interface Stage {
   start(system: System): Iteration;
 }
 
-export interface Problem {
-  readonly space: Space;
-  readonly A: LinearMap;
+/** The right-hand sides, and when each counts as solved. */
+export interface Demands {
   readonly B: DenseMatrix;
-  readonly x0: DenseMatrix | undefined;
   readonly tolerances: ArrayLike<number>;
   readonly absoluteTolerances: ArrayLike<number>;
+  /** ‖A‖ where the stop rule is the backward error, and otherwise 0. */
+  readonly matrixNorms?: ArrayLike<number>;
+}
+
+export interface Problem extends Demands {
+  readonly space: Space;
+  readonly A: LinearMap;
+  readonly x0: DenseMatrix | undefined;
+  /** A guess whose residual is more than this many times ‖b‖ is set aside. */
+  readonly guessLimit: number;
+  readonly recycled: RecycledSpace;
   readonly monitor: Monitor;
   readonly random: Random;
 }
 
 /** An iterate whose residual is this many times that of the best one is given up for that one. */
 const ASTRAY = 1e3;
-/** A guess whose residual is this many times ‖b‖ has no digit of the solution in it. */
-const USELESS_GUESS = 1e15;
+
+/** Some columns of B, each scaled by a power of two, which is exact, so that no method meets extreme units. */
+export function loadScaled(
+  space: Space,
+  { B: given, tolerances, absoluteTolerances, matrixNorms }: Demands,
+  indices: readonly number[],
+): { B: Block; units: Float64Array; norms: Float64Array; targets: ((size: number) => number)[] } {
+  const B = space.load(given, indices);
+  const units = space.norms(B).map((norm) => 2 ** Math.max(-1000, Math.min(1000, Math.floor(Math.log2(norm || 1)))));
+  const norms = space.norms(space.combine(B, [B, units.map((unit) => 1 / unit)]));
+  const targets = indices.map((index, j) => (size: number): number => {
+    const scale = norms[j] + ((matrixNorms?.[index] ?? 0) * size || 0);
+    return Math.max(tolerances[index] * Math.min(scale, Number.MAX_VALUE), absoluteTolerances[index] / units[j]);
+  });
+  return { B, units, norms, targets };
+}
 
 /** Some columns of the panel at work: an iterate, and its true residual. */
 interface Active {
@@ -53,22 +77,26 @@ export class Panel {
   ) {
     const space = (this.space = problem.space.scope());
     this.monitor = problem.monitor;
-    // Each column is scaled by a power of two, which is exact, so that no method meets extreme or unequal units.
-    const B = (this.B = space.load(problem.B, indices));
-    const units = space.norms(B).map((norm) => 2 ** Math.max(-1000, Math.min(1000, Math.floor(Math.log2(norm || 1)))));
-    const scales = units.map((unit) => 1 / unit);
-    const norms = space.norms(space.combine(B, [B, scales]));
-    this.columns = indices.map((index, j) => {
-      const target = Math.max(problem.tolerances[index] * norms[j], problem.absoluteTolerances[index] * scales[j]);
-      return new Column(j, units[j], norms[j], target);
-    });
+    const { B, units, norms, targets } = loadScaled(space, problem, indices);
+    this.B = B;
+    this.columns = indices.map((_, j) => new Column(j, units[j], norms[j], targets[j]));
     this.best = space.zeros(indices.length);
-    if (problem.x0) this.adoptGuess(space.load(problem.x0, indices), scales);
+    if (problem.x0) this.adoptGuess(space.load(problem.x0, indices));
     else for (const column of this.columns) column.begin(column.rhsNorm);
   }
 
+  /** Gives each column a status. Yields after each step. */
+  *solve(stage: Stage): Generator<void, void, void> {
+    const open = this.columns.filter(({ status }) => !status);
+    yield* this.attempt(stage, open);
+    // A column that cannot be solved may have held back those coupled to it, so each gets a try on its own.
+    const stuck = open.filter(({ status }) => status === "stagnated" || status === "breakdown");
+    if (stage.coupling === "columnwise" || stuck.length < 2) return;
+    for (const column of stuck) yield* this.attempt(stage, [column]);
+  }
+
   /** Runs a method on these columns, from the best x so far, until each has a status. Yields after each step. */
-  *attempt(stage: Stage, columns: Column[]): Generator<void, void, void> {
+  private *attempt(stage: Stage, columns: Column[]): Generator<void, void, void> {
     const { space, monitor } = this;
     for (const column of columns) column.begin(column.best);
     let active = this.guess;
@@ -84,10 +112,11 @@ export class Panel {
       if (!unsolved || monitor.aborted || !affordable) break;
 
       active = active ? this.narrow(active, open) : this.resume(open);
+      // A recycling method ends early only if its estimate was wrong, and the likely cause is that A U = C has decayed.
+      if (started) this.problem.recycled.invalidate();
       const { cycles, breakdown } = yield* this.run(stage, active);
-      monitor.cycles += cycles;
-      const norms = this.evaluate(active);
-      const better = range(open.length).filter((j) => open[j].judge(norms[j], cycles, breakdown));
+      const { norms, sizes } = this.evaluate(active);
+      const better = range(open.length).filter((j) => open[j].judge(norms[j], sizes[j], cycles, breakdown));
       this.keep(active, better);
       if (open.some((column, j) => (!column.status || column.stillHelps) && !(norms[j] <= ASTRAY * column.best))) {
         space.release(active.X, active.R);
@@ -118,12 +147,14 @@ export class Panel {
         problem.A.apply(V, W);
       },
     };
-    const iteration = stage.start({ space, A, M: stage.M, X, R, targets, random: problem.random, budget });
+    const { random, recycled } = problem;
+    const iteration = stage.start({ space, A, M: stage.M, X, R, targets, random, recycled, budget });
 
-    const references = columns.map(({ estimate }) => estimate);
-    let [cycles, lastProgress] = [1, 1];
-    let next: IteratorResult<Step, string | void>;
-    while (!(next = iteration.next()).done) {
+    const starts = columns.map(({ estimate }) => estimate);
+    const [references, lastLook] = [[...starts], [...starts]];
+    const followsX = columns.some(({ index }) => problem.matrixNorms?.[this.indices[index]]);
+    let [next, cycles, lastProgress] = [iteration.next(), 1, 1];
+    while (!next.done) {
       const step = next.value;
       cycles = step.cycles;
       columns.forEach((column, j) => {
@@ -133,22 +164,28 @@ export class Panel {
         if (open && hasProgressed(column.estimate, references[j]))
           [references[j], lastProgress] = [column.estimate, cycles];
       });
-      monitor.record(step, columns, this.columns);
+      // A backward error depends on ‖x‖, which settles long before the residual does, so a look now and then will do.
+      if (followsX && columns.some(({ estimate }, j) => estimate < lastLook[j] / 4)) {
+        sizesAt(space, step, X).forEach((size, j) => {
+          lastLook[j] = columns[j].estimate;
+          if (Number.isFinite(size) && lastLook[j] > targets[j]) targets[j] = columns[j].aim(starts[j], size);
+        });
+      }
+      monitor.record(step.width, columns, this.columns);
       yield;
 
       const passed = columns.every(({ estimate }, j) => estimate <= targets[j]);
       const limited = budget() < 1 || columns.some(({ iterations }) => iterations >= monitor.maxIterations);
-      if (passed || limited || monitor.aborted || cycles - lastProgress >= PATIENCE) {
-        step.settle?.();
-        break;
-      }
+      const stops = passed || limited || monitor.aborted || cycles - lastProgress >= PATIENCE;
+      next = stops ? { done: true, value: step.settle?.() ?? {} } : iteration.next();
     }
     space.releaseAll();
-    return { cycles, breakdown: (next.done && next.value) || undefined };
+    monitor.endRun(cycles, next.value);
+    return { cycles, breakdown: next.value.breakdown };
   }
 
-  /** R = B − AX, and its column norms: infinite where x is not finite. */
-  private evaluate({ columns, X, R }: Active): Float64Array {
+  /** R = B − AX, and the column norms of R and X. The former are infinite where x is not finite. */
+  private evaluate({ columns, X, R }: Active): { norms: Float64Array; sizes: Float64Array } {
     const { space, monitor } = this;
     const { A } = this.problem;
     // X goes to the caller's units and back, so that any overflow or underflow there shows in the residual.
@@ -166,17 +203,18 @@ export class Panel {
       space.combine(R, [R, 1], [product, -1]);
       space.release(product);
     }
-    return space.norms(R).map((norm, j) => (Number.isFinite(norm + sizes[j]) ? norm : Infinity));
+    return { norms: space.norms(R).map((norm, j) => (Number.isFinite(norm + sizes[j]) ? norm : Infinity)), sizes };
   }
 
-  private adoptGuess(X: Block, scales: Float64Array): void {
+  private adoptGuess(X: Block): void {
     const { space, columns } = this;
+    const scales = columns.map(({ unit }) => 1 / unit);
     const guess = { columns, X: space.combine(X, [X, scales]), R: space.block(columns.length) };
     this.monitor.reserved -= columns.length;
-    const norms = this.evaluate(guess);
-    const useful = columns.map(({ rhsNorm }, j) => rhsNorm > 0 && norms[j] <= USELESS_GUESS * rhsNorm);
+    const { norms, sizes } = this.evaluate(guess);
+    const useful = columns.map(({ rhsNorm }, j) => rhsNorm > 0 && norms[j] <= this.problem.guessLimit * rhsNorm);
     columns.forEach((column, j) => {
-      column.untouched = !useful[j];
+      [column.untouched, column.size] = useful[j] ? [false, sizes[j]] : [true, 0];
       column.begin(useful[j] ? norms[j] : column.rhsNorm);
     });
     const useless = range(columns.length).filter((j) => !useful[j]);
@@ -214,4 +252,14 @@ export class Panel {
     const indices = columns.map(({ index }) => index);
     return this.space.copyColumns(from, indices, to);
   }
+}
+
+/** The column norms of a step's iterate. */
+function sizesAt(space: Space, { peek }: Step, X: Block): Float64Array {
+  if (!peek) return space.norms(X);
+  const iterate = space.block(X.columns);
+  peek(iterate);
+  const sizes = space.norms(iterate);
+  space.release(iterate);
+  return sizes;
 }

@@ -1,44 +1,85 @@
 /** Settles which method and preconditioner run. */
 import type { Backend } from "../backend/kernels.js";
+import type { Workspace } from "../backend/workspace.js";
 import { describe, InputError } from "../errors.js";
+import type { Coupling } from "../krylov/system.js";
 import { CallerOperator, isOperatorLike } from "../matrix/operator.js";
+import type { Bindable } from "../matrix/shift.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import { methodOptionNames } from "../methods/method.js";
-import { type MethodName, methodNamed, methods } from "../methods/table.js";
+import type { MethodOption } from "../methods/method.js";
+import { type MethodName, methods, type ShiftedMethodName } from "../methods/table.js";
 import { buildPreconditioner, Preconditioner } from "../precond/preconditioner.js";
+import { InnerSolver, sessionOf } from "./inner.js";
 import type { Coefficients } from "./inputs.js";
+import { checkOptions } from "./options.js";
+import { Session } from "./session.js";
 import type { SolveOptions } from "./types.js";
 
-export type Preconditioning = Preconditioner | CallerOperator | undefined;
+export type Preconditioning = (Bindable & { readonly label: string }) | undefined;
 
-export function chooseMethod(options: SolveOptions): MethodName {
-  const { method = "auto", preconditioner } = options;
-  // Nothing says that the caller's function is the same linear map at each call.
-  if (method === "auto") return isOperatorLike(preconditioner) ? "ib-bfgmres-dr" : "ib-bgmres-dr";
+const methodOptions = [...new Set(methods.flatMap(({ options }) => options))];
 
-  const refused = methodOptionNames.find(
-    (option) => options[option] !== undefined && !methodNamed(method).options.includes(option),
-  );
-  if (refused === undefined) return method;
-  const takers = methods.filter((other) => other.options.includes(refused)).map(({ name }) => name);
-  const nearest = takers.find((name) => name.startsWith(method)) ?? takers.find((name) => name.includes(method));
+function isInnerOptions(value: unknown): value is SolveOptions {
+  return typeof value === "object" && value !== null && "method" in value;
+}
+
+/** Throws if an option is given that only other methods take. */
+export function checkHonoured(
+  method: MethodName | ShiftedMethodName,
+  options: Partial<Record<MethodOption, unknown>>,
+): void {
+  const info = methods.find(({ name }) => name === method)!;
+  const refused = methodOptions.find((option) => options[option] !== undefined && !info.options.includes(option));
+  if (refused === undefined) return;
+  const takers = methods.filter((other) => other.shifted === info.shifted && other.options.includes(refused));
+  const nearest =
+    takers.find(({ name }) => name.startsWith(method)) ?? takers.find(({ coupling }) => coupling === info.coupling);
   throw new InputError(
     "ERR_OPTION",
-    `${method} cannot honour ${refused}. Leave it out, or use ${nearest ?? takers[0]}.`,
+    `${method} cannot honour ${refused}. Leave it out, or use ${(nearest ?? takers[0]).name}.`,
   );
 }
 
-export function choosePreconditioner(A: Coefficients, options: SolveOptions, backend: Backend): Preconditioning {
+/** In a `sequence`, more systems are to come. */
+export function chooseMethod(options: SolveOptions, sequence: boolean): MethodName {
   const { method = "auto", preconditioner } = options;
-  if (preconditioner === undefined) return method === "auto" ? firstThatExists(A, backend) : undefined;
+  const inner = sessionOf(preconditioner) !== undefined || isInnerOptions(preconditioner);
+  if (method === "auto") {
+    // Nothing says that the caller's function is the same linear map at each call.
+    const flexible = inner || isOperatorLike(preconditioner) || options.strategy !== undefined;
+    const recycles =
+      sequence || [options.recycle, options.extraction, options.strategy].some((given) => given !== undefined);
+    return `ib-b${flexible ? "f" : ""}${recycles ? "gcro" : "gmres"}-dr`;
+  }
+  checkHonoured(method, options);
+  if (inner && !methods.find(({ name }) => name === method)!.flexible) {
+    const flexible = methods.filter((other) => other.flexible).map(({ name }) => name);
+    throw new InputError(
+      "ERR_OPTION",
+      `An inner solver varies from step to step, which ${method} cannot take. Use one of ${flexible.join(", ")}.`,
+    );
+  }
+  return method;
+}
+
+export function choosePreconditioner(A: Coefficients, options: SolveOptions, workspace: Workspace): Preconditioning {
+  const { method = "auto", preconditioner } = options;
+  if (preconditioner === undefined) return method === "auto" ? firstThatExists(A, workspace.backend) : undefined;
   if (preconditioner === "none") return undefined;
   if (preconditioner instanceof Preconditioner) return preconditioner;
   if (isOperatorLike(preconditioner)) return new CallerOperator("preconditioner", preconditioner);
+  const callers = sessionOf(preconditioner);
+  if (callers) return new InnerSolver(callers);
+  if (isInnerOptions(preconditioner)) {
+    const session = new Session(A, { threads: options.threads, ...checkOptions(preconditioner) }, true, workspace);
+    return new InnerSolver(() => session);
+  }
   if (typeof preconditioner !== "string") {
-    const forms = "a name, a result of createPreconditioner, a function, or an object with apply or applyBlock";
+    const forms =
+      "a name, a result of createPreconditioner or createSolver, an operator, or the options of an inner solver";
     throw new InputError("ERR_OPTION", `preconditioner must be ${forms}; got ${describe(preconditioner)}`);
   }
-  if (A instanceof SparseMatrix) return buildPreconditioner(preconditioner, A, backend);
+  if (A instanceof SparseMatrix) return buildPreconditioner(preconditioner, A, workspace.backend);
   throw new InputError(
     "ERR_OPTION",
     `The preconditioner ${preconditioner} needs the entries of A, which is a function. ` +
@@ -59,7 +100,7 @@ function firstThatExists(A: Coefficients, backend: Backend): Preconditioning {
 }
 
 /** Wide blocks cost their square in orthogonalisation, and lockstep gains little past 16 columns. */
-export function choosePanelWidth(method: MethodName, columns: number, options: SolveOptions): number {
-  const widest = options.panelWidth ?? (methodNamed(method).coupling === "columnwise" ? 16 : columns <= 64 ? 64 : 32);
+export function choosePanelWidth(coupling: Coupling, columns: number, { panelWidth }: { panelWidth?: number }): number {
+  const widest = panelWidth ?? (coupling === "columnwise" ? 16 : columns <= 64 ? 64 : 32);
   return Math.max(1, Math.min(widest, columns));
 }

@@ -3,9 +3,11 @@ import type { MatrixLike } from "../matrix/convert.js";
 import type { Complex, DenseMatrix } from "../matrix/dense.js";
 import type { OperatorLike } from "../matrix/operator.js";
 import type { MethodOptions } from "../methods/method.js";
-import type { MethodName } from "../methods/table.js";
+import type { MethodName, ShiftedMethodName } from "../methods/table.js";
 import type { Preconditioner, PreconditionerName } from "../precond/preconditioner.js";
+import type { Solver } from "./solver.js";
 
+export type StopRule = "residual" | "backward-error";
 export type Status = "converged" | "limit" | "stagnated" | "breakdown" | "aborted";
 
 export interface SolveOptions extends MethodOptions {
@@ -15,8 +17,19 @@ export interface SolveOptions extends MethodOptions {
   tolerance?: number | ArrayLike<number>;
   /** Default 0. */
   absoluteTolerance?: number | ArrayLike<number>;
-  /** Applied on the right. A function applies M⁻¹. Default: chosen for `"auto"`, none for a named method. */
-  preconditioner?: PreconditionerName | Preconditioner | OperatorLike;
+  /** With `"backward-error"`, ‖b‖ + ‖A‖‖x‖ takes the place of ‖b‖. One rule, or one for each column. */
+  stopRule?: StopRule | readonly StopRule[];
+  /** ‖A‖ for the backward error. Estimated if A is stored. */
+  matrixNorm?: number;
+  /**
+   * Applied on the right. A function applies M⁻¹. A flexible method also takes a solver, or the options of one on the
+   * same A. Default: chosen for `"auto"`, none for a named method.
+   */
+  preconditioner?: PreconditionerName | Preconditioner | OperatorLike | Solver | (SolveOptions & { method: string });
+  /** Vectors for a recycling method to start from, such as another solver's `recycled`. */
+  recycle?: MatrixLike;
+  /** Bytes of working memory, beyond A, B, X and the preconditioner. Default: half of the machine's memory. */
+  memoryLimit?: number;
   /** The most columns of B that are solved together. */
   panelWidth?: number;
   /** The most steps that any column takes part in. Default: 10 times the rows, and at least 10,000. */
@@ -36,6 +49,23 @@ export interface SolveOptions extends MethodOptions {
   /** `"throw"` (the default) raises a `ConvergenceError` if a column is not solved. */
   onFailure?: "throw" | "return";
 }
+
+/** The options that may differ from one solve of a solver to the next. */
+export const callOptionNames = [
+  "tolerance",
+  "absoluteTolerance",
+  "stopRule",
+  "matrixNorm",
+  "x0",
+  "maxIterations",
+  "maxMatvecs",
+  "seed",
+  "threads",
+  "onProgress",
+  "signal",
+  "onFailure",
+] as const;
+export type CallOptions = Pick<SolveOptions, (typeof callOptionNames)[number]>;
 
 export interface HistoryEntry {
   /** Steps so far, over all panels. */
@@ -79,13 +109,17 @@ export interface Solution {
   readonly matvecs: number;
   /** Those of `matvecs` that were spent on B − AX. */
   readonly residualMatvecs: number;
-  readonly method: MethodName;
-  /** The name of a built-in preconditioner, or `"custom"`. */
+  readonly method: MethodName | ShiftedMethodName;
+  /** The name of a built-in preconditioner, `"solver"` or `"custom"`. */
   readonly preconditioner: string;
   readonly backend: string;
+  /** The most columns that were solved together. */
+  readonly panelWidth: number;
+  /** The bytes that were weighed against `memoryLimit`. */
+  readonly workingMemory: number;
   readonly seconds: number;
   /** One entry for each step. */
   readonly history: readonly HistoryEntry[];
-  /** The harmonic Ritz values kept at the last deflated restart, by rising modulus. Empty if there was none. */
+  /** The approximate eigenvalues of A M⁻¹ kept at the last deflated restart. Empty if there was none. */
   readonly eigenvalues: readonly Complex[];
 }

@@ -142,6 +142,7 @@ describe("bad input gets a typed error", () => {
     ["a misspelt option of multiply", () => multiply(square, square, { thread: 1 }), "ERR_OPTION", /"threads"/],
     ["a misspelt option of qr", () => qr(square, { pivoted: true }), "ERR_OPTION", /"pivot"/],
     ["a flag that is a number", () => qr(square, { full: 1 }), "ERR_TYPE", /full/],
+    ["null for B", () => eig(square, null), "ERR_TYPE", /B must be/],
     ["a pencil that is not square", () => qz([[1, 2]], [[1, 2]]), "ERR_SHAPE", /square/],
     ["a pencil of two sizes", () => eig(square, [[1]]), "ERR_SHAPE", /B must be 2 × 2/],
     ["a missing B", () => qz(square), "ERR_TYPE", /^B must be/],

@@ -26,17 +26,17 @@ describe.each([
   test("A Z = V H and Vᴴ V = I hold through rotations and thick restarts", () => {
     const space = new Space(new Workspace(nativeBackend()), 400, A.complex);
     const map = space.sparseMap(A);
-    const state = new KrylovState(space, space.load(B, range(4)), { basisSize: 40, flexible: false });
+    const state = new KrylovState(space, 4, { basisSize: 40, flexible: false }).start(space.load(B, range(4)));
     const targets = Float64Array.of(1e-1, 1e-3, 1e-9, 1e-12);
     const widths = [];
     for (let cycle = 0; cycle < 6; cycle++) {
       while (state.s + 4 <= 40) {
-        const V = chooseDirections(state, "adaptive", targets, 4);
+        const V = chooseDirections(state, "adaptive", (j) => targets[j], 4);
         map.apply(V, state.V.next(V.columns));
         state.extend(V.columns);
         widths.push(V.columns);
       }
-      expect(thickRestart(state, 7)).toBe(true);
+      expect(thickRestart(state, { count: 7 })).toBe(true);
       const { H, V, s } = state;
       const [basis, gap] = [space.multiply(V.range(), H.identity(V.columns)), space.block(s)];
       map.apply(space.pick(basis, range(s)), gap);

@@ -1,25 +1,20 @@
 /** The forms of input that `solve` takes, its errors, and what it reports. */
 import { describe, expect, test } from "vitest";
+import { ConvergenceError, createPreconditioner, csr, dense, fromTriplets, gallery, solve } from "../../src/index.js";
 import {
-  ConvergenceError,
-  createPreconditioner,
-  csr,
-  dense,
-  fromTriplets,
-  gallery,
-  InputError,
-  solve,
-} from "../../src/index.js";
-import { c, distance, expectSolved, fromColumns, partsOf, product, randomBlock } from "../support/plain.js";
+  c,
+  distance,
+  expectRefusal,
+  expectSolved,
+  fromColumns,
+  partsOf,
+  product,
+  randomBlock,
+} from "../support/plain.js";
 
 const A = gallery.convectionDiffusion2d({ grid: 10, velocity: [8, 3] });
 const B = randomBlock(100, 4);
 const apply = (x) => product(A, [x, new Float64Array(100)])[0];
-
-function expectRefusal(action, code, words) {
-  expect(action).toThrow(InputError);
-  expect(action).toThrow(expect.objectContaining({ code, message: expect.stringMatching(words) }));
-}
 
 describe("matrices", () => {
   const expected = [[2, 0, 1], [0, 3, 0], [4, 0, 5]]; // prettier-ignore
@@ -150,7 +145,7 @@ describe("bad input", () => {
     [{ preconditioner: "ilu-0" }, /Did you mean "ilu0"/],
     [{ preconditioner: {} }, /preconditioner must be/],
     [{ tolerance: -1 }, /tolerance must be/],
-    [{ tolerance: [1e-8, 1e-8] }, /one number or 4/],
+    [{ tolerance: [1e-8, 1e-8] }, /one for each column: B has 4/],
     [{ restart: 2.5 }, /restart must be a whole number/],
     [{ restart: 5, basisSize: 20 }, /give only one/],
     [{ method: "gmres", deflate: 3 }, /gmres cannot honour deflate.*gmres-dr/],

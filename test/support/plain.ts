@@ -1,6 +1,6 @@
 /** Plain code that shares nothing with the kernels, against which solutions are judged. */
 import { expect } from "vitest";
-import { dense, DenseMatrix, fromTriplets, gallery, SparseMatrix } from "../../src/index.js";
+import { dense, DenseMatrix, fromTriplets, gallery, InputError, SparseMatrix } from "../../src/index.js";
 
 export const c = (re, im = 0) => ({ re, im });
 
@@ -111,4 +111,9 @@ export const products = (solution) => solution.matvecs - solution.residualMatvec
 export function expectWithin(actual, expected, share) {
   expect(actual).toBeGreaterThanOrEqual(expected * (1 - share));
   expect(actual).toBeLessThanOrEqual(expected * (1 + share));
+}
+
+export function expectRefusal(action, code, words) {
+  expect(action).toThrow(InputError);
+  expect(action).toThrow(expect.objectContaining({ code, message: expect.stringMatching(words) }));
 }

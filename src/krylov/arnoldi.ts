@@ -1,0 +1,84 @@
+import { type Block, within } from "../backend/block.js";
+import type { Small } from "../backend/small.js";
+import type { Space } from "../backend/space.js";
+import { Basis } from "./basis.js";
+import { orthonormalise } from "./orthonormalise.js";
+
+export interface BasisShape {
+  /** The most search vectors. */
+  readonly basisSize: number;
+  /** Whether Z is stored, so that the preconditioner may vary. */
+  readonly flexible: boolean;
+}
+
+/**
+ * The relation A Z = V H, with s columns in Z and V orthonormal. The columns of V after the first s are the frontier:
+ * directions that have not been multiplied by A. It starts with one for each right-hand side, and loses one at each
+ * exact breakdown. Unless the relation is flexible, A stands for A M⁻¹ and Z is not stored.
+ */
+export class Arnoldi {
+  readonly V: Basis;
+  readonly Z: Basis | undefined;
+  s = 0;
+  /** Whether a product was not finite. The relation is still that of the step before. */
+  overflowed = false;
+  private readonly hessenberg: Small;
+
+  constructor(
+    readonly space: Space,
+    columns: number,
+    readonly shape: BasisShape,
+  ) {
+    const m = shape.basisSize;
+    this.V = new Basis(space, m + columns, columns === 1);
+    this.Z = shape.flexible ? new Basis(space, m, columns === 1) : undefined;
+    this.hessenberg = space.small(m + columns, m);
+  }
+
+  get frontierWidth(): number {
+    return this.V.columns - this.s;
+  }
+
+  get H(): Small {
+    return this.hessenberg.view(0, 0, this.V.columns, this.s);
+  }
+
+  /** Replaces H, once V and Z hold the vectors that go with it. */
+  set H(H: Small) {
+    this.hessenberg.clear().assign(H);
+    this.s = H.columns;
+  }
+
+  /** Appends to V what R has outside it, and returns L with R = V L. R must be finite. */
+  admit(R: Block): Small {
+    const { space, V } = this;
+    const { Q, C, R: T } = orthonormalise(space, V.range(), space.copy(R, V.next(R.columns)))!;
+    V.push(Q.columns);
+    return C.above(T);
+  }
+
+  /** The first b directions of the frontier, as one block. With F, the frontier is multiplied by it first. */
+  directions(b: number, F?: Small): Block {
+    const { space, V, s, frontierWidth } = this;
+    const whole = V.boundary(s + b) === s + b && V.boundary(s + b - 1) === s;
+    if (F || !whole) V.replace(s, space.multiply(V.range(s), F ?? this.hessenberg.identity(frontierWidth)), b);
+    if (F) this.H.rowRange(s).assign(F.adjointTimes(this.H.rowRange(s)));
+    return within(V.range(s, s + b), b);
+  }
+
+  /**
+   * One step, which returns the new columns of H. The products of the b directions are in `V.next(b)`, and what was
+   * multiplied in `Z.next(b)`.
+   */
+  extend(b: number): Small | undefined {
+    const { V, s } = this;
+    const step = orthonormalise(this.space, V.range(), V.next(b), V.range(V.boundary(s - b)));
+    if (!step) return void (this.overflowed = true);
+    const h = step.C.above(step.R);
+    V.push(step.Q.columns);
+    this.Z?.push(b);
+    this.hessenberg.assign(h, 0, s);
+    this.s += b;
+    return h;
+  }
+}

@@ -1,0 +1,109 @@
+import { type Block, range } from "../backend/block.js";
+import { divideByUpper } from "../backend/factorise.js";
+import type { Space } from "../backend/space.js";
+import { dense, DenseMatrix } from "../matrix/dense.js";
+import { leadingColumns, tallQr } from "./orthonormalise.js";
+import type { KrylovState } from "./state.js";
+import type { System } from "./system.js";
+
+/** A U = C with C orthonormal. U is M⁻¹W, and is held only where M may vary. */
+interface Vectors {
+  readonly W: Block;
+  readonly U: Block | undefined;
+  readonly C: Block;
+}
+
+/** The space that GCRO-DR carries from one system to the next. */
+export class RecycledSpace {
+  private held: { space: Space; vectors: Vectors } | undefined;
+  /** Whether A or M has changed since C was formed. */
+  private stale = false;
+
+  /** `given` holds the caller's vectors, until a solve takes them. */
+  constructor(private given?: DenseMatrix) {}
+
+  /** A copy of the vectors: approximate eigenvectors of A M⁻¹, or rather a basis of some. */
+  read(): DenseMatrix | undefined {
+    if (!this.held) return this.given && dense({ ...this.given });
+    const { W } = this.held.vectors;
+    const matrix = new DenseMatrix(W.rows, W.columns, W.complex);
+    this.held.space.store(W, matrix);
+    return matrix;
+  }
+
+  get rows(): number | undefined {
+    return (this.held?.vectors.W ?? this.given)?.rows;
+  }
+
+  invalidate(): void {
+    this.stale = true;
+  }
+
+  clear(): void {
+    this.held?.space.releaseAll();
+    this.held = this.given = undefined;
+  }
+
+  /** Takes the vectors of a state that has just had a recycling restart. */
+  keep(state: KrylovState): void {
+    const { V, Z, Wk } = state;
+    this.clear();
+    const space = state.space.scope();
+    const gather = (basis: typeof V): Block => space.gather(basis.range(0, Wk!.columns));
+    this.held = { space, vectors: { W: space.copy(Wk!), U: Z && gather(Z), C: gather(V) } };
+    this.stale = false;
+  }
+
+  /** Puts at most `most` vectors into new states, spending a product on each if C is out of date. */
+  lend(system: System, states: KrylovState[], most: number): void {
+    const flexible = states[0].Z !== undefined;
+    const vectors = this.held?.vectors;
+    const fits = vectors && vectors.W.complex === system.space.complex && vectors.W.columns <= most;
+    if (vectors && !(fits && (vectors.U !== undefined) === flexible)) {
+      const given = this.read();
+      this.clear();
+      this.given = given;
+    }
+    if (this.given || (this.held && this.stale)) this.rebuild(system, flexible, most);
+    if (!this.held || this.stale) return;
+
+    const { W, U, C } = this.held.vectors;
+    for (const state of states) {
+      state.Wk = state.space.copy(W);
+      state.Z?.append(U!);
+      state.V.append(C);
+    }
+  }
+
+  /** C R = A U, then U and W are divided by R: Giraud, Jing and Xiang 2021 rescale U alone, which leaves W wrong. */
+  private rebuild({ space: scratch, A, M, budget }: System, flexible: boolean, most: number): void {
+    const count = Math.min((this.held?.vectors.W ?? this.given!).columns, most);
+    if (count === 0 || budget() <= count) return;
+    const work = scratch.scope();
+    // Of complex vectors, a real problem takes the real parts.
+    const W = this.held?.vectors.W ?? tallQr(work, work.load(this.given!, range(count)))?.Q;
+    if (!W?.columns) {
+      work.releaseAll();
+      return this.clear();
+    }
+    let U = this.held?.vectors.U ?? W;
+    if (M && U === W) M.apply(W, (U = work.block(W.columns)));
+    const product = work.block(W.columns);
+    A.apply(U, product);
+
+    const factors = tallQr(work, product);
+    const space = scratch.scope();
+    let vectors: Vectors | undefined;
+    if (factors?.Q.columns) {
+      const independent = leadingColumns(factors.R);
+      const identity = factors.R.identity(W.columns).pickColumns(independent);
+      const scaling = divideByUpper(identity, factors.R.pickColumns(independent));
+      const scaled = (X: Block): Block => space.multiply(X, scaling);
+      vectors = { W: scaled(W), U: flexible ? scaled(U) : undefined, C: space.copy(factors.Q) };
+    }
+    work.releaseAll();
+    this.clear();
+    this.held = vectors && { space, vectors };
+    this.stale = false;
+  }
+}

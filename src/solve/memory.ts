@@ -1,0 +1,43 @@
+/** Fits the panels of a solve into the memory that it may use. */
+import { totalmem } from "node:os";
+import { InputError } from "../errors.js";
+import type { Footprint } from "../methods/method.js";
+
+/** Half of what the machine, or the container, has. Free memory would make results depend on the moment. */
+export function defaultMemoryLimit(): number {
+  return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2);
+}
+
+export function bytesOf({ vectors, coefficients }: Footprint, rows: number, complex: boolean): number {
+  return (complex ? 16 : 8) * (vectors * rows + coefficients);
+}
+
+export function inUnits(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 4);
+  return power === 0 ? `${bytes} bytes` : `${Math.ceil((10 * bytes) / 1000 ** power) / 10} ${" kMGT"[power]}B`;
+}
+
+/** The plan for the widest panel that fits, of at most `widest` columns. */
+export function fitPanels<Plan extends { bytes: number }>(
+  widest: number,
+  limit: number,
+  plan: (width: number) => Plan,
+): Plan & { width: number } {
+  let [width, least] = [widest, plan(widest)];
+  while (least.bytes > limit && width > 1) {
+    const narrower = Math.min(width - 1, Math.floor(0.9 * width));
+    try {
+      [width, least] = [narrower, plan(narrower)];
+    } catch (error) {
+      // A narrower panel may have too short a basis for the caller's other options.
+      if (!(error instanceof InputError)) throw error;
+      break;
+    }
+  }
+  if (least.bytes <= limit) return { ...least, width };
+  throw new InputError(
+    "ERR_TOO_LARGE",
+    `This solve needs ${inUnits(least.bytes)} of working memory (${least.bytes} bytes) at a panel width of ${width}, ` +
+      `but memoryLimit is ${inUnits(limit)}. Raise it, or choose a smaller restart or basisSize.`,
+  );
+}

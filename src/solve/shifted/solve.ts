@@ -1,0 +1,194 @@
+/** (A − σI) X = B for many σ: one shared basis, then a check of each shift, and a solve of its own where that fails. */
+import { type LinearMap, range } from "../../backend/block.js";
+import { nativeBackend } from "../../backend/native.js";
+import { Space } from "../../backend/space.js";
+import { Workspace } from "../../backend/workspace.js";
+import { type MatrixLike, toDense } from "../../matrix/convert.js";
+import { type Complex, DenseMatrix } from "../../matrix/dense.js";
+import { CallerOperator, type OperatorLike } from "../../matrix/operator.js";
+import { bindMatrix, shiftedOperator } from "../../matrix/shift.js";
+import { shiftedMethodNamed } from "../../methods/table.js";
+import type { Column } from "../column.js";
+import { ConvergenceError, explainFailure } from "../failure.js";
+import { checkRows, type Coefficients, forEachColumn, toCoefficients } from "../inputs.js";
+import { bytesOf, defaultMemoryLimit, fitPanels } from "../memory.js";
+import { Monitor } from "../monitor.js";
+import { checkHonoured, choosePanelWidth } from "../plan.js";
+import { finishSteps, type Outcome, Session, type Steps } from "../session.js";
+import type { Solution } from "../types.js";
+import { checkShiftedOptions, shifted, toInversion, toShifts } from "./inputs.js";
+import { type Family, solveShared } from "./shared.js";
+import type { Shift, ShiftedOptions, ShiftedSolution, ShiftSolution } from "./types.js";
+
+/** Solves (A − σI) X = B for each shift σ. Note the minus sign. */
+export function solveShifted(
+  A: MatrixLike | OperatorLike,
+  B: MatrixLike,
+  shifts: ArrayLike<Shift>,
+  options: ShiftedOptions = {},
+): ShiftedSolution {
+  return finishSteps(solveShiftedInSteps(A, B, shifts, checkShiftedOptions(options)));
+}
+
+export function* solveShiftedInSteps(
+  givenA: MatrixLike | OperatorLike,
+  givenB: MatrixLike,
+  givenShifts: ArrayLike<Shift>,
+  options: ShiftedOptions,
+): Steps<ShiftedSolution> {
+  const [A, B, shifts] = [toCoefficients(givenA), toDense("B", givenB), toShifts(givenShifts)];
+  checkRows("A", A.rows, B);
+  const monitor = new Monitor(options, B.rows, B.columns * shifts.length);
+  const method = options.method === undefined || options.method === "auto" ? "s-bgmres-dr-sh" : options.method;
+  checkHonoured(method, options);
+  const tolerances = forEachColumn("tolerance", options.tolerance ?? 1e-8, B.columns);
+  const absoluteTolerances = forEachColumn("absoluteTolerance", options.absoluteTolerance ?? 0, B.columns);
+  const complexData = A.complex || B.complex;
+  if (complexData && A instanceof CallerOperator) A.checkComplexLinear(B.rows);
+
+  const workspace = new Workspace(nativeBackend());
+  const tightest = tolerances.reduce((least, value) => Math.min(least, value), 1e-6);
+  const inversion = toInversion(A, complexData, options, tightest, workspace);
+  checkRows("shiftInvert.solve", inversion?.inverse.rows, B);
+  const pole = inversion?.pole;
+  const seed = firstSeed(shifts, pole);
+  const complexK = complexData || (inversion !== undefined && (inversion.pole.im !== 0 || inversion.inverse.complex));
+  const complex = complexK || seed.im !== 0;
+  const parts = shifts.reduce((sum, { im }) => sum + (im !== 0 && !complex ? 2 : 1), 0);
+  const limit = options.memoryLimit ?? defaultMemoryLimit();
+  const { width, bytes, start } = fitPanels(choosePanelWidth("block", B.columns, options), limit, (columns) => {
+    const plan = shiftedMethodNamed(method).configure(options, { dimension: B.rows, columns });
+    const footprint = { vectors: plan.vectors + (parts + 3) * columns, coefficients: plan.coefficients * (parts + 4) };
+    return { start: plan.start, bytes: bytesOf(footprint, B.rows, complex) };
+  });
+
+  const space = new Space(workspace, B.rows, complex, options.threads);
+  const map = bindMatrix(inversion?.inverse ?? A, space, complexK);
+  let inversions = 0;
+  const K: LinearMap = {
+    apply(X, Y) {
+      if (inversion) inversions += X.columns;
+      else monitor.matvecs += X.columns;
+      map.apply(X, Y);
+    },
+  };
+  const family: Family = { space, K, pole, seed, B, shifts, tolerances, absoluteTolerances, monitor, start };
+  const guesses: (DenseMatrix | undefined)[] = shifts.map(
+    ({ im }) => new DenseMatrix(B.rows, B.columns, complexData || im !== 0),
+  );
+  const estimates: Column[][] = shifts.map(() => []);
+  monitor.reserved = B.columns * shifts.length;
+  for (let first = 0; first < B.columns; first += width) {
+    const panel = yield* solveShared(
+      family,
+      range(Math.min(width, B.columns - first), first),
+      guesses as DenseMatrix[],
+    );
+    panel.forEach((columns, i) => columns.forEach((column) => estimates[i].push(column)));
+  }
+
+  const shared = {
+    ...monitor.totals(),
+    method,
+    preconditioner: pole ? "shift-and-invert" : "none",
+    panelWidth: width,
+    workingMemory: bytes,
+  };
+  const finisher = new Finisher(A, B, options, monitor, workspace, shared);
+  const outcomes: (Outcome & { solution: ShiftSolution })[] = [];
+  for (const [i, shift] of shifts.entries()) {
+    outcomes.push(yield* finisher.finish(shift, guesses[i]!, estimates[i]));
+    guesses[i] = undefined;
+  }
+
+  const solutions = outcomes.map(({ solution }) => solution);
+  const result: ShiftedSolution = {
+    solutions,
+    converged: solutions.every(({ converged }) => converged),
+    iterations: solutions.reduce((most, { iterations }) => Math.max(most, iterations), 0),
+    ...shared,
+    ...monitor.totals(),
+    inversions,
+    backend: space.backend.name,
+  };
+  const failed = outcomes.filter(({ solution }) => !solution.converged);
+  if (failed.length === 0 || options.onFailure === "return") return result;
+  const { re, im } = failed[0].solution.shift;
+  const which = `${failed.length} of ${shifts.length} shifts failed. At σ = ${re}${im ? `${im > 0 ? "+" : ""}${im}i` : ""}`;
+  throw new ConvergenceError(`${which}, ${explainFailure(failed[0])}`, result);
+}
+
+/** The first shift, as in the paper, unless that is τ: there H_σ = E, which holds no information. */
+function firstSeed(shifts: Complex[], pole: Complex | undefined): Complex {
+  const found = shifts.find(({ re, im }) => re !== pole?.re || im !== pole.im);
+  return found ?? { re: 2 * Math.abs(pole?.re ?? 0) + 1, im: 0 };
+}
+
+/** Judges each shift by its true residual, and solves it on its own if need be. */
+class Finisher {
+  constructor(
+    private readonly A: Coefficients,
+    private readonly B: DenseMatrix,
+    private readonly options: ShiftedOptions,
+    private readonly monitor: Monitor,
+    private readonly workspace: Workspace,
+    private readonly shared: Omit<Solution, "x" | "columns" | "converged" | "iterations" | "backend">,
+  ) {}
+
+  *finish(shift: Complex, guess: DenseMatrix, estimates: Column[]): Steps<Outcome & { solution: ShiftSolution }> {
+    const { A, B, monitor, workspace, shared } = this;
+    const {
+      tolerance,
+      absoluteTolerance,
+      threads,
+      memoryLimit,
+      seed,
+      signal,
+      maxIterations,
+      finishAlone = true,
+    } = this.options;
+    const common = { tolerance, absoluteTolerance, threads, memoryLimit, seed, signal };
+    const complex = A.complex || B.complex;
+    const steps = estimates.reduce((most, { iterations }) => Math.max(most, iterations), 0);
+
+    const check = { ...common, method: "gmres", restart: 1, maxIterations: 0 } as const;
+    const checker = new Session(shiftedOperator(A, shift, complex), check, false, workspace);
+    const runs = [yield* checker.solveFrom(B, steps > 0 ? guess : undefined, check, true)];
+    monitor.reserved -= B.columns;
+    monitor.absorb(runs[0].solution);
+
+    const left = { maxMatvecs: monitor.productsLeft, maxIterations: maxIterations && maxIterations - steps };
+    const possible = left.maxMatvecs > 2 * B.columns && left.maxIterations !== 0 && !monitor.aborted;
+    const finishedAlone = !runs[0].solution.converged && finishAlone && possible;
+    if (finishedAlone) {
+      const options = { ...common, ...left, onProgress: monitor.relay() };
+      const session = new Session(shifted(A, shift, complex), options, false, workspace);
+      runs.push(yield* session.solveFrom(B, runs[0].solution.x, options, true));
+      monitor.absorb(runs[1].solution);
+    }
+
+    const last = runs.at(-1)!;
+    const columns = last.solution.columns.map((column, j) => {
+      // An estimate that passed while the true residual does not has met the limit of this basis's accuracy.
+      const verdict = estimates[j].status === "converged" ? "stagnated" : estimates[j].status!;
+      const status = finishedAlone || column.status === "converged" ? column.status : verdict;
+      return { ...column, status, iterations: column.iterations + estimates[j].iterations };
+    });
+    const total = (count: "matvecs" | "residualMatvecs" | "cycles" | "seconds"): number =>
+      runs.reduce((sum, { solution }) => sum + solution[count], shared[count]);
+    const solution: ShiftSolution = {
+      ...last.solution,
+      ...shared,
+      ...(finishedAlone && { method: last.solution.method, preconditioner: last.solution.preconditioner }),
+      shift,
+      finishedAlone,
+      columns,
+      iterations: columns.reduce((most, { iterations }) => Math.max(most, iterations), 0),
+      cycles: total("cycles"),
+      matvecs: total("matvecs"),
+      residualMatvecs: total("residualMatvecs"),
+      seconds: total("seconds"),
+    };
+    return { solution, reasons: finishedAlone ? last.reasons : estimates.map(({ reason }) => reason) };
+  }
+}

@@ -1,0 +1,33 @@
+import type { Complex } from "../../matrix/dense.js";
+import type { OperatorLike } from "../../matrix/operator.js";
+import type { ShiftedMethodName } from "../../methods/table.js";
+import type { Solver } from "../solver.js";
+import type { Solution, SolveOptions } from "../types.js";
+
+export type Shift = number | Complex;
+
+type Unshared = "method" | "preconditioner" | "recycle" | "extraction" | "strategy" | "stopRule" | "matrixNorm";
+
+export interface ShiftedOptions extends Omit<SolveOptions, Unshared> {
+  method?: ShiftedMethodName | "auto";
+  /** Any other would break the shift structure; see `shiftInvert`. */
+  preconditioner?: "none";
+  /** Preconditions with (A − τI)⁻¹. Give τ, or τ and an accurate `solve` for A − τI. */
+  shiftInvert?: Shift | { shift: Shift; solve?: Solver | OperatorLike };
+  /** Whether a shift that the shared basis does not solve is then solved on its own. Default true. */
+  finishAlone?: boolean;
+}
+
+/** The counts are those of the shared basis plus those spent on this shift alone. */
+export interface ShiftSolution extends Solution {
+  readonly shift: Complex;
+  /** If true, `method` and `preconditioner` name what finished it. */
+  readonly finishedAlone: boolean;
+}
+
+/** The counts are over all shifts, with a shared product counted once. */
+export interface ShiftedSolution extends Omit<Solution, "x" | "columns"> {
+  readonly solutions: readonly ShiftSolution[];
+  /** Applications of (A − τI)⁻¹ to one vector. */
+  readonly inversions: number;
+}

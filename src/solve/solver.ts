@@ -1,0 +1,83 @@
+import { checkFields, checkList, isList } from "../check.js";
+import { describe, InputError } from "../errors.js";
+import { type MatrixLike, toDense } from "../matrix/convert.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import type { OperatorLike } from "../matrix/operator.js";
+import { csr, SparseMatrix } from "../matrix/sparse.js";
+import { deliver } from "./failure.js";
+import { registerSolver } from "./inner.js";
+import { type Coefficients, toCoefficients } from "./inputs.js";
+import { checkOptions, checkOverrides } from "./options.js";
+import { finishSteps, Session } from "./session.js";
+import type { CallOptions, Solution, SolveOptions } from "./types.js";
+
+export interface UpdateOptions {
+  /** Default `"rebuild"`. One that the caller built or wrote is always kept. */
+  preconditioner?: "keep" | "rebuild";
+}
+
+/** Keeps the preconditioner, the workspace and the recycled space from one solve to the next. */
+export class Solver {
+  #session: Session | undefined;
+
+  /** @internal */
+  constructor(session: Session) {
+    this.#session = session;
+    registerSolver(this, () => this.session);
+  }
+
+  /** @internal */
+  get session(): Session {
+    if (this.#session) return this.#session;
+    throw new InputError("ERR_STATE", "This solver has been disposed of");
+  }
+
+  /** A copy of the recycled vectors, which the option `recycle` of another solver takes. Undefined if there are none. */
+  get recycled(): DenseMatrix | undefined {
+    return this.session.recycled.read();
+  }
+
+  /** Solves AX = B, for any number of columns. The options hold for this call alone. */
+  solve(B: MatrixLike, options: CallOptions = {}): Solution {
+    const { session } = this;
+    const overrides = checkOverrides(options);
+    return deliver(finishSteps(session.solve(toDense("B", B), overrides)), { ...session.options, ...overrides });
+  }
+
+  /** Changes the matrix: to a new one, or to new values on the same pattern, in the order of `A.values`. */
+  update(A: MatrixLike | OperatorLike | { values: ArrayLike<number> }, options: UpdateOptions = {}): void {
+    const { session } = this;
+    session.update(toNewMatrix(session.A, A), keepsPreconditioner(options));
+  }
+
+  /** Lets go of all memory. The solver cannot be used afterwards. */
+  dispose(): void {
+    this.#session?.dispose();
+    this.#session = undefined;
+  }
+}
+
+export function createSolver(A: MatrixLike | OperatorLike, options: SolveOptions = {}): Solver {
+  const checked = checkOptions(options);
+  return new Solver(new Session(toCoefficients(A), checked, true));
+}
+
+export function keepsPreconditioner(options: UpdateOptions): boolean {
+  checkFields("options", options, ["preconditioner"]);
+  const { preconditioner = "rebuild" } = options;
+  if (preconditioner === "keep" || preconditioner === "rebuild") return preconditioner === "keep";
+  throw new InputError("ERR_OPTION", `preconditioner must be "keep" or "rebuild"; got ${describe(preconditioner)}`);
+}
+
+export function toNewMatrix(old: Coefficients, given: unknown): Coefficients {
+  const bare = isList(given) && typeof given[0] === "number";
+  const named = typeof given === "object" && given !== null && !isList(given) && Object.keys(given).join() === "values";
+  if (!bare && !named) return toCoefficients(given as MatrixLike);
+  if (!(old instanceof SparseMatrix)) {
+    throw new InputError("ERR_TYPE", "New values need a stored pattern, but this solver's A is a function");
+  }
+  const values = checkList("values", bare ? given : (given as { values: unknown }).values);
+  const complex = old.entries > 0 && values.length === 2 * old.entries;
+  if (!complex || old.complex) checkList("values", values, old.values.length, ", as the matrix does");
+  return csr({ ...old, values, complex });
+}
