@@ -40,8 +40,8 @@ bk_status bk_product(bk_context context, const bk_csr *a, const void *x, void *y
   return bk_parallel(product_part, &job, bk_parts(context, cycles(a, width)));
 }
 
-/* The rows of a solve depend on each other, so threads take columns: whole cache lines of them. */
-enum { LINE = 8 };
+/* The rows of a solve depend on each other, so threads take columns: whole pairs of cache lines, which are fetched together. */
+enum { LINE = 16 };
 
 static bk_status solve_part(const void *data, size_t part, size_t parts) {
   const sparse_job *job = data;

@@ -7,6 +7,8 @@
 /* Up to four columns of X, which may come from different panels. */
 typedef struct {
   const real *start[4];
+  /* As many reals as these columns hold, from the next panel. They are fetched while these are worked on. */
+  uintptr_t ahead;
   size_t stride[4], index[4], count;
 } quartet;
 
@@ -43,6 +45,7 @@ INLINE void inner_tile(const quartet *x, const real *y, size_t stride, size_t ro
   const real *from[4] = {x->start[0], x->start[1], x->start[2], x->start[3]};
   size_t i = 0;
   for (; vectors == 1 && i + 2 <= rows; i += 2, y += 2 * stride) {
+    __builtin_prefetch((const void *)(x->ahead + 4 * i * sizeof(real)), 0, 2);
     UNROLL for (int c = 0; c < 4; c++) {
       sum[c][0] += from[c][0] * AT(y);
       sum[c][1] += from[c][x->stride[c]] * AT(y + stride);
@@ -50,6 +53,7 @@ INLINE void inner_tile(const quartet *x, const real *y, size_t stride, size_t ro
     }
   }
   for (; i < rows; i++, y += stride) {
+    __builtin_prefetch((const void *)(x->ahead + 4 * i * sizeof(real)), 0, 2);
     UNROLL for (int c = 0; c < 4; c++) {
       UNROLL for (int v = 0; v < vectors; v++) sum[c][v] += *from[c] * AT(y + v * LANES);
       from[c] += x->stride[c];
@@ -132,7 +136,11 @@ static bk_status inner(const bk_panels *x, const void *y, size_t height, size_t 
     if (packed) copy_rows(packed, padded, with, width, count, width), with = packed;
     quartet q = {.count = 0};
     for (size_t j = 0, index = 0; j < x->count; panel += height * x->widths[j++]) {
+      const bool last = j + 1 == x->count;
+      const real *next = last ? x->data : panel + height * x->widths[j];
+      const size_t skip = last ? (i + count) * x->widths[0] : i * x->widths[j + 1];
       for (size_t c = 0; c < x->widths[j]; c++) {
+        if (q.count == 0) q.ahead = (uintptr_t)next + (skip + c * count) * sizeof(real);
         q.start[q.count] = panel + i * x->widths[j] + c;
         q.stride[q.count] = x->widths[j];
         q.index[q.count++] = index++;
