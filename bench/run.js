@@ -1,7 +1,7 @@
 /** `npm run bench` runs every part; `npm run bench -- kernels` only those named. */
 import { machine } from "./measure.js";
 
-const parts = ["kernels"];
+const parts = ["kernels", "memory"];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : parts;
 const unknown = wanted.find((name) => !parts.includes(name));
 if (unknown) {
