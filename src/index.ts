@@ -12,7 +12,7 @@ export { ConvergenceError } from "./solve/failure.js";
 export { createPreconditioner, solve } from "./solve/solve.js";
 export { solveShifted } from "./solve/shifted/solve.js";
 export type { Shift, ShiftedOptions, ShiftedSolution, ShiftSolution } from "./solve/shifted/types.js";
-export { createSolver, type Solver, type UpdateOptions } from "./solve/solver.js";
+export { createSolver, type NewValues, type Solver, type UpdateOptions } from "./solve/solver.js";
 export type {
   CallOptions,
   StopRule,

@@ -22,6 +22,11 @@ export class Random {
     return (this.next() + 0.5) / 2 ** 32;
   }
 
+  /** Fills an array with numbers uniform on (−1, 1). */
+  fill(array: Float64Array): void {
+    for (let k = 0; k < array.length; k++) array[k] = 2 * this.uniform() - 1;
+  }
+
   /** Standard normal, by the polar method. */
   normal(): number {
     if (this.spare !== undefined) {

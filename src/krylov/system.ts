@@ -5,8 +5,8 @@ import type { Complex } from "../matrix/dense.js";
 import type { Random } from "../random.js";
 import type { RecycledSpace } from "./recycled.js";
 
-/** How a method ties the columns together: by p × p coefficients, or not at all. */
-export type Coupling = "block" | "columnwise";
+/** How a method ties the columns together: by p × p coefficients, by one number for all, or not at all. */
+export type Coupling = "block" | "global" | "columnwise";
 
 export interface System {
   /** The blocks that a method takes from it are released when the method ends. */
@@ -18,11 +18,17 @@ export interface System {
   readonly X: Block;
   /** B − AX, finite and with no zero column. The method may overwrite it. */
   readonly R: Block;
+  /** The column norms of R. */
+  readonly norms: readonly number[];
   /** The residual norm at which each column counts as done. All are positive, and they may move between steps. */
   readonly targets: Float64Array;
   readonly random: Random;
   readonly recycled: RecycledSpace;
-  /** The products that the next step may spend: at least 1. */
+  /** Whether an earlier run on these columns broke down or stalled. */
+  readonly retry: boolean;
+  /** Sets R = B − AX for the X above, at a product for each column. */
+  readonly recompute: ((R: Block) => void) | undefined;
+  /** The products that the next step may spend: at least 1, and at the start enough for a whole step if the method needs that. */
   budget(): number;
 }
 
@@ -31,6 +37,8 @@ export interface Step {
   readonly norms: ArrayLike<number>;
   /** The vectors that this step multiplied. */
   readonly width: number;
+  /** The columns that took part, if not all did. */
+  readonly columns?: readonly number[];
   /** The cycles begun so far. */
   readonly cycles: number;
   /** Writes this step's iterate, if X does not hold it. */
@@ -43,6 +51,10 @@ export interface Step {
 export interface Settled {
   /** The reason, if it broke down. */
   readonly breakdown?: string;
+  /** For each column, a reason why starting again would not help. */
+  readonly hopeless?: readonly (string | undefined)[];
+  /** Whether it gave up on a column after a long time without progress. */
+  readonly stalled?: boolean;
   readonly eigenvalues?: readonly Complex[];
 }
 

@@ -76,7 +76,8 @@ export function* gmres(system: System, scheme: GmresScheme): Iteration {
     stepping.forEach(measure);
 
     const width = V.reduce((sum, { columns }) => sum + columns, 0);
-    yield { norms, width, cycles: Math.max(...states.map(({ cycles }) => cycles)), peek, settle };
+    const columns = stepping.flatMap((lane) => lane.columns);
+    yield { norms, width, columns, cycles: Math.max(...states.map(({ cycles }) => cycles)), peek, settle };
   }
   return settle();
 }

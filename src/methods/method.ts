@@ -1,3 +1,5 @@
+import type { Enhancement } from "../krylov/coupling/observers.js";
+import type { MatrixLike } from "../matrix/convert.js";
 import type { Extraction, Strategy } from "../krylov/ritz.js";
 import type { Coupling, Iteration, System } from "../krylov/system.js";
 import type { ShiftedIteration, ShiftedSystem } from "./shifted-gmres.js";
@@ -18,6 +20,18 @@ export interface MethodOptions {
   strategy?: Strategy;
   /** The most vectors that a step of a block method multiplies. */
   maxBlockWidth?: number;
+  /** IDR's s: the dimension of the shadow space. Default 4. */
+  shadow?: number;
+  /** `"random"` is in the problem's arithmetic; `"residual"` leads with the first residual. Or the caller's columns. */
+  shadowSpace?: "random" | "real" | "complex" | "residual" | MatrixLike;
+  /** ω is enlarged where its cosine is below this. 0 gives the minimal residual. */
+  kappa?: number;
+  /** A constant ω. */
+  omega?: number;
+  /** Projects IDR's residual off its newest difference, or all stored ones. Default `"none"`. */
+  enhancement?: Enhancement;
+  /** BiCGstab's ℓ. Default 2. */
+  degree?: number;
 }
 
 export type MethodOption = keyof MethodOptions | "recycle";
@@ -29,6 +43,8 @@ export interface MethodInfo<Name extends string = string> {
   readonly coupling: Coupling;
   /** Whether the preconditioner may vary from step to step. */
   readonly flexible: boolean;
+  /** What it requires of A, if anything. Either implies a Hermitian positive definite preconditioner. */
+  readonly needs?: "hermitian" | "positive-definite";
   /** Whether it is a method of `solveShifted`, and not of `solve`. */
   readonly shifted: boolean;
   /** The options it takes besides those common to all methods. */
@@ -49,9 +65,15 @@ export interface Footprint {
   readonly coefficients: number;
 }
 
+export interface Plan extends Footprint {
+  /** Whether a step takes a product for every column. */
+  readonly wholeSteps?: boolean;
+  start(system: System): Iteration;
+}
+
 export interface Method extends Omit<MethodInfo, "name" | "shifted"> {
   /** Fixes the sizes for panels no wider than this. Throws if the options contradict each other. */
-  configure(options: MethodOptions, shape: Shape): Footprint & { start(system: System): Iteration };
+  configure(options: MethodOptions, shape: Shape): Plan;
 }
 
 export interface ShiftedMethod extends Omit<Method, "configure"> {

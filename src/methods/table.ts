@@ -1,5 +1,8 @@
 /** Every method by name. A row configures one of the engines. */
 import { gmresFamily, shiftedFamily } from "./gmres-family.js";
+import { cg } from "./cg.js";
+import { minres, symmlq } from "./minres.js";
+import { bicgstabFamily, bicgstabLFamily, hermitianFamily, idrFamily } from "./short-family.js";
 import type { Method, MethodInfo, ShiftedMethod } from "./method.js";
 
 const ELBOUYAHYAOUI = "Elbouyahyaoui, Messaoudi and Sadok 2009";
@@ -8,6 +11,11 @@ const CALANDRA = "Calandra, Gratton, Lago, Vasseur and Carvalho 2013";
 const GIRAUD = "Giraud, Jing and Xiang 2021";
 const CARVALHO = "Carvalho, Gratton, Lago and Vasseur 2011";
 const SUN = "Sun, Huang, Jing and Carpentieri 2018";
+const SONNEVELD = "Sonneveld and van Gijzen 2008";
+const BOUYGHF = "Bouyghf, Messaoudi and Sadok 2023";
+const DU = "Du, Sogabe, Yu, Yamamoto and Zhang 2011";
+const WINDISCH = "Windisch 2012";
+const SCHMELZER = "Schmelzer and Gutknecht 2005";
 const CHAPMAN = "Chapman and Saad 1997";
 
 // prettier-ignore
@@ -76,6 +84,43 @@ const table = {
     summary: "flexible block GCRO-DR with inexact breakdowns", paper: GIRAUD,
     coupling: "block", restart: "recycling", flexible: true, width: "adaptive",
   }),
+  "idr": idrFamily({
+    summary: "biorthogonal IDR(s) on each column", paper: "van Gijzen and Sonneveld 2011",
+    coupling: "columnwise", form: "biorthogonal",
+  }),
+  "gl-idr": idrFamily({ summary: "global IDR(s)", paper: BOUYGHF, coupling: "global", form: "biorthogonal" }),
+  "bl-idr": idrFamily({ summary: "block IDR(s), stabilised", paper: DU, coupling: "block", form: "biorthogonal" }),
+  "idr-proto": idrFamily({
+    summary: "the original IDR(s) on each column", paper: SONNEVELD, coupling: "columnwise", form: "prototype",
+  }),
+  "qmridr": idrFamily({
+    summary: "IDR(s) with quasi-minimal residuals on each column", paper: "Du, Sogabe and Zhang 2011",
+    coupling: "columnwise", form: "smoothed",
+  }),
+  "bicgstab": bicgstabFamily({ summary: "BiCGStab on each column", paper: SONNEVELD, coupling: "columnwise" }),
+  "gl-bicgstab": bicgstabFamily({ summary: "global BiCGStab", paper: BOUYGHF, coupling: "global" }),
+  "bl-bicgstab": bicgstabFamily({ summary: "block BiCGStab, stabilised", paper: DU, coupling: "block" }),
+  "bicgstab-l": bicgstabLFamily({ summary: "BiCGstab(ℓ) on each column", paper: SONNEVELD, coupling: "columnwise" }),
+  "cg": hermitianFamily({
+    summary: "conjugate gradients on each column", paper: WINDISCH,
+    coupling: "columnwise", needs: "positive-definite", recurrence: cg, blocks: 2,
+  }),
+  "bcg": hermitianFamily({
+    summary: "block conjugate gradients, stabilised", paper: WINDISCH,
+    coupling: "block", needs: "positive-definite", recurrence: cg, blocks: 2,
+  }),
+  "minres": hermitianFamily({
+    summary: "MINRES on each column", paper: SCHMELZER,
+    coupling: "columnwise", needs: "hermitian", recurrence: minres, blocks: 7,
+  }),
+  "bminres": hermitianFamily({
+    summary: "block MINRES with deflation", paper: SCHMELZER,
+    coupling: "block", needs: "hermitian", recurrence: minres, blocks: 7,
+  }),
+  "bsymmlq": hermitianFamily({
+    summary: "block SYMMLQ with deflation", paper: SCHMELZER,
+    coupling: "block", needs: "hermitian", recurrence: symmlq, blocks: 6,
+  }),
 } satisfies Record<string, Method>;
 
 // prettier-ignore
@@ -106,13 +151,14 @@ export function shiftedMethodNamed(name: ShiftedMethodName): ShiftedMethod {
 
 /** What each method is, and the options it takes. */
 export const methods: readonly MethodInfo<MethodName | ShiftedMethodName>[] = Object.freeze(
-  Object.entries({ ...table, ...shiftedTable }).map(([name, { summary, paper, coupling, flexible, options }]) =>
+  Object.entries({ ...table, ...shiftedTable }).map(([name, { summary, paper, coupling, flexible, needs, options }]) =>
     Object.freeze({
       name: name as MethodName | ShiftedMethodName,
       summary,
       paper,
       coupling,
       flexible,
+      ...(needs && { needs }),
       shifted: name in shiftedTable,
       options: Object.freeze(options),
     }),

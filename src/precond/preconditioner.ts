@@ -4,6 +4,7 @@ import { divide } from "../backend/factorise.js";
 import type { Backend } from "../backend/kernels.js";
 import { factorArguments, type Space } from "../backend/space.js";
 import { InputError } from "../errors.js";
+import { asymmetry } from "../matrix/hermitian.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { diagonalOf, split } from "./split.js";
 
@@ -54,7 +55,35 @@ function ilu0(A: SparseMatrix, backend: Backend): Preconditioner {
   return new Preconditioner("ilu0", A.rows, A.complex, (space) => space.factorsMap(factors));
 }
 
-const builders = { jacobi, ilu0 };
+/**
+ * Incomplete Cholesky with no fill. On a Hermitian matrix ILU(0) is L D Lᴴ, so this is ILU(0) with its pivots held
+ * positive: while one is not, the diagonal is enlarged and the factorisation begun again (Manteuffel 1980).
+ */
+function ic0(A: SparseMatrix, backend: Backend): Preconditioner {
+  const position = asymmetry(A);
+  if (position) {
+    throw new InputError(
+      "ERR_NOT_HERMITIAN",
+      `ic0 needs a Hermitian matrix, but A is not at (${position.join(", ")}). Use ilu0.`,
+    );
+  }
+  const parts = A.complex ? 2 : 1;
+  const diagonal = diagonalOf(A).filter((_, k) => k % parts === 0);
+  const row = diagonal.findIndex((value) => value < 1e-300);
+  for (let shift = 0; row < 0 && shift < 1e8; shift = Math.max(2 * shift, 1e-3)) {
+    const factors = split(A);
+    diagonal.forEach((value, i) => (factors.inverse[i * parts] = value * (1 + shift)));
+    if (backend.blocks.ilu0(...factorArguments(factors)) >= 0) continue;
+    const sound = (value: number, i: number): boolean =>
+      factors.inverse[i * parts] > 0 && factors.inverse[i * parts] * value < 1e10;
+    if (diagonal.every(sound))
+      return new Preconditioner("ic0", A.rows, A.complex, (space) => space.factorsMap(factors));
+  }
+  const fault = row < 0 ? "no shift makes its pivots positive" : `its diagonal is not positive in row ${row}`;
+  throw new InputError("ERR_ZERO_PIVOT", `ic0 needs a positive definite matrix, but ${fault}`);
+}
+
+const builders = { jacobi, ilu0, ic0 };
 
 export type PreconditionerName = "none" | keyof typeof builders;
 export const preconditionerNames = ["none", ...Object.keys(builders)] as readonly PreconditionerName[];

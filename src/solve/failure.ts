@@ -20,7 +20,7 @@ export function deliver(outcome: Outcome, { onFailure }: Pick<SolveOptions, "onF
 }
 
 /** Says which column fared worst, how, and what to try. */
-export function explainFailure({ solution, reasons }: Outcome): string {
+export function explainFailure({ solution, reasons }: Outcome, otherAdvice?: string): string {
   const { columns, method, preconditioner } = solution;
   const failed = columns.filter(({ status }) => status !== "converged");
   const worst = failed.reduce((a, b) => (b.residual > a.residual ? b : a));
@@ -41,6 +41,6 @@ export function explainFailure({ solution, reasons }: Outcome): string {
   return (
     `${method} did not solve ${failed.length} of ${columns.length} column${columns.length === 1 ? "" : "s"}: ` +
     `column ${index} ${what} at a relative residual of ${worst.residual.toExponential(2)} ` +
-    `after ${worst.iterations} step${worst.iterations === 1 ? "" : "s"}. ${advice}`
+    `after ${worst.iterations} step${worst.iterations === 1 ? "" : "s"}. ${otherAdvice ?? advice}`
   );
 }

@@ -3,8 +3,8 @@ import { type LinearMap, range } from "../backend/block.js";
 import type { Space } from "../backend/space.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Bindable } from "../matrix/shift.js";
+import type { Monitor } from "./monitor.js";
 import { finishSteps, type Session } from "./session.js";
-import type { Solution } from "./types.js";
 
 const sessions = new WeakMap<object, () => Session>();
 
@@ -20,10 +20,10 @@ export function sessionOf(value: unknown): (() => Session) | undefined {
 export class InnerSolver implements Bindable {
   readonly label = "solver";
 
-  /** `inspect` sees each inner result. */
+  /** With a `monitor`, the inner solves count among its products and keep to its limit. */
   constructor(
     private readonly session: () => Session,
-    private readonly inspect?: (solution: Solution) => void,
+    private readonly monitor?: Monitor,
   ) {}
 
   get rows(): number | undefined {
@@ -40,8 +40,10 @@ export class InnerSolver implements Bindable {
         const B = new DenseMatrix(X.rows, X.columns, X.complex);
         space.store(X, B);
         const session = this.session();
-        const { solution } = finishSteps(session.solveFrom(B, undefined, session.options, false));
-        this.inspect?.(solution);
+        const { monitor } = this;
+        const options = { ...session.options, ...(monitor && { maxMatvecs: monitor.productsLeft }) };
+        const { solution } = finishSteps(session.solveFrom(B, undefined, options, false));
+        if (monitor) monitor.matvecs += solution.matvecs;
         space.load(solution.x, range(X.columns), Y);
         // An inner solve that gained nothing gives zero, on which the outer method would break down.
         const useless = range(X.columns).filter((j) => solution.columns[j].residual >= 1);

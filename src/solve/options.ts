@@ -10,7 +10,9 @@ export type OptionRule = { readonly help: string } & (
   | { readonly kind: "integer"; readonly least: number; readonly most?: number }
   /** One number, 0 or more, or one for each column. */
   | { readonly kind: "tolerances" }
-  | { readonly kind: "number" | "flag" }
+  /** 0 or more, or if `signed` anything but 0. */
+  | { readonly kind: "number"; readonly most?: number; readonly signed?: boolean }
+  | { readonly kind: "flag" }
   /** A real or complex number, or an object that is checked where it is used. */
   | { readonly kind: "shift" }
   /** One of `choices`, or with `each` a list of them. With `open`, code may also give a function or an object, which is checked where it is used. */
@@ -42,6 +44,21 @@ export const optionRules: Readonly<Record<keyof SolveOptions, OptionRule>> = {
   recycle: { kind: "matrix", help: "vectors for a recycling method to start from" },
   memoryLimit: { kind: "integer", least: 1, help: "bytes of working memory (half of the machine's)" },
   maxBlockWidth: { kind: "integer", least: 1, help: "most vectors that a block step multiplies" },
+  shadow: { kind: "integer", least: 1, most: 1000, help: "IDR's s (4)" },
+  shadowSpace: {
+    kind: "choice",
+    choices: ["random", "real", "complex", "residual"],
+    open: true,
+    help: "the shadow vectors",
+  },
+  kappa: { kind: "number", most: 1, help: "least cosine in the choice of omega; 0 gives the minimal residual" },
+  omega: { kind: "number", signed: true, help: "a constant omega" },
+  enhancement: {
+    kind: "choice",
+    choices: ["none", "partial", "full", "full-block"],
+    help: "IDR's residual projection",
+  },
+  degree: { kind: "integer", least: 1, most: 100, help: "the degree of BiCGstab(l) (2)" },
   panelWidth: { kind: "integer", least: 1, help: "most columns solved together" },
   maxIterations: { kind: "integer", least: 0, help: "most steps for any column" },
   maxMatvecs: { kind: "integer", least: 0, help: "most products of A with one vector" },
@@ -86,11 +103,10 @@ export function checkOptions<Options extends object>(
     const rule = rules[name];
     const elsewhere = name === "method" ? methods.find((info) => info.name === value) : undefined;
     if (elsewhere) {
-      const use = elsewhere.shifted ? "needs shifts: use solveShifted" : "shares no basis between shifts";
-      throw new InputError(
-        "ERR_OPTION",
-        `The method ${value} ${use}, or choose one of ${namesOf(!elsewhere.shifted).join(", ")}`,
-      );
+      const use = elsewhere.shifted
+        ? "needs shifts: use solveShifted, or choose"
+        : "shares no basis between shifts. Choose";
+      throw new InputError("ERR_OPTION", `The method ${value} ${use} one of ${namesOf(!elsewhere.shifted).join(", ")}`);
     }
     if (rule.kind === "choice" && typeof value === "string") {
       throw new InputError("ERR_OPTION", `Unknown ${name} ${describe(value)}.${suggest(value, rule.choices)}`);
@@ -119,8 +135,15 @@ function unmet(rule: OptionRule, value: unknown): string | undefined {
       if (values.every((one) => rule.choices.includes(one)) || (rule.open && built)) return undefined;
       return `one of ${rule.choices.join(", ")}${rule.open ? ", or a function or an object" : ""}`;
     }
-    case "number":
-      return Number.isFinite(value) && (value as number) >= 0 ? undefined : "a finite number, 0 or more";
+    case "number": {
+      const [number, { most = Infinity }] = [value as number, rule];
+      if (Number.isFinite(value) && (rule.signed ? number !== 0 : number >= 0 && number <= most)) return undefined;
+      return rule.signed
+        ? "a finite number other than 0"
+        : most < Infinity
+          ? `a number from 0 to ${most}`
+          : "a finite number, 0 or more";
+    }
     case "flag":
       return typeof value === "boolean" ? undefined : "true or false";
     case "shift":

@@ -6,13 +6,15 @@ import type { RecycledSpace } from "../krylov/recycled.js";
 import type { Coupling, Iteration, Step, System } from "../krylov/system.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { Random } from "../random.js";
-import { Column, hasProgressed, PATIENCE } from "./column.js";
+import { Column, hasProgressed, PATIENCE, type Run } from "./column.js";
 import type { Monitor } from "./monitor.js";
 
 /** A method with its options and its preconditioner. */
 export interface Stage {
   readonly coupling: Coupling;
   readonly M: LinearMap | undefined;
+  /** Whether a step takes a product for every column, and cannot be cut to fit a limit. */
+  readonly wholeSteps?: boolean;
   start(system: System): Iteration;
 }
 
@@ -23,6 +25,7 @@ export interface Demands {
   readonly absoluteTolerances: ArrayLike<number>;
   /** ‖A‖ where the stop rule is the backward error, and otherwise 0. */
   readonly matrixNorms?: ArrayLike<number>;
+  readonly keepsProportions?: boolean;
 }
 
 export interface Problem extends Demands {
@@ -42,11 +45,14 @@ const ASTRAY = 1e3;
 /** Some columns of B, each scaled by a power of two, which is exact, so that no method meets extreme units. */
 export function loadScaled(
   space: Space,
-  { B: given, tolerances, absoluteTolerances, matrixNorms }: Demands,
+  { B: given, tolerances, absoluteTolerances, matrixNorms, keepsProportions }: Demands,
   indices: readonly number[],
 ): { B: Block; units: Float64Array; norms: Float64Array; targets: ((size: number) => number)[] } {
   const B = space.load(given, indices);
-  const units = space.norms(B).map((norm) => 2 ** Math.max(-1000, Math.min(1000, Math.floor(Math.log2(norm || 1)))));
+  const exponents = space.norms(B).map((norm) => Math.max(-1000, Math.min(1000, Math.floor(Math.log2(norm)))));
+  // A global method weighs columns by their size, so those of like size keep their proportions.
+  const [top, step] = [Math.max(...exponents), keepsProportions ? 6 : 1];
+  const units = exponents.map((exponent) => 2 ** (top - step * Math.floor((top - exponent) / step)));
   const norms = space.norms(space.combine(B, [B, units.map((unit) => 1 / unit)]));
   const targets = indices.map((index, j) => (size: number): number => {
     const scale = norms[j] + ((matrixNorms?.[index] ?? 0) * size || 0);
@@ -101,22 +107,23 @@ export class Panel {
     for (const column of columns) column.begin(column.best);
     let active = this.guess;
     this.guess = undefined;
-    for (let started = false; ; started = true) {
+    for (let started = false, retry = false; ; started = true) {
       for (const column of columns) if (column.iterations >= monitor.maxIterations) column.status ??= "limit";
       const unsolved = columns.some(({ status }) => !status);
-      const riders = stage.coupling === "block" && started ? (active?.columns ?? []) : [];
+      const riders = stage.coupling !== "columnwise" && !stage.wholeSteps && started ? (active?.columns ?? []) : [];
       const open = columns.filter((column) => !column.status || (column.stillHelps && riders.includes(column)));
       // There must be room for a step and for the residual after it, and for the one before if that is not known.
       const known = active !== undefined || open.every(({ untouched }) => untouched);
-      const affordable = monitor.productsLeft > (known ? 1 : 2) * open.length;
+      const affordable = monitor.productsLeft >= (known ? 1 : 2) * open.length + (stage.wholeSteps ? open.length : 1);
       if (!unsolved || monitor.aborted || !affordable) break;
 
       active = active ? this.narrow(active, open) : this.resume(open);
       // A recycling method ends early only if its estimate was wrong, and the likely cause is that A U = C has decayed.
       if (started) this.problem.recycled.invalidate();
-      const { cycles, breakdown } = yield* this.run(stage, active);
+      const run: Run = yield* this.run(stage, active, retry);
+      retry ||= run.breakdown !== undefined || run.stalled === true;
       const { norms, sizes } = this.evaluate(active);
-      const better = range(open.length).filter((j) => open[j].judge(norms[j], sizes[j], cycles, breakdown));
+      const better = range(open.length).filter((j) => open[j].judge(norms[j], sizes[j], run, run.hopeless?.[j]));
       this.keep(active, better);
       if (open.some((column, j) => (!column.status || column.stillHelps) && !(norms[j] <= ASTRAY * column.best))) {
         space.release(active.X, active.R);
@@ -136,7 +143,7 @@ export class Panel {
   }
 
   /** One run of the method: until it ends, its estimates pass or stall, or a limit is reached. */
-  private *run(stage: Stage, { columns, X, R }: Active): Generator<void, { cycles: number; breakdown?: string }, void> {
+  private *run(stage: Stage, { columns, X, R }: Active, retry: boolean): Generator<void, Run, void> {
     const { monitor, problem } = this;
     const space = this.space.scope();
     const targets = Float64Array.from(columns, (column) => column.aim(column.estimate));
@@ -148,18 +155,32 @@ export class Panel {
       },
     };
     const { random, recycled } = problem;
-    const iteration = stage.start({ space, A, M: stage.M, X, R, targets, random, recycled, budget });
-
+    const recompute = (out: Block): void => this.residual({ columns, X, R: out });
     const starts = columns.map(({ estimate }) => estimate);
+    const iteration = stage.start({
+      space,
+      A,
+      M: stage.M,
+      X,
+      R,
+      norms: starts,
+      targets,
+      random,
+      recycled,
+      retry,
+      recompute,
+      budget,
+    });
+
     const [references, lastLook] = [[...starts], [...starts]];
     const followsX = columns.some(({ index }) => problem.matrixNorms?.[this.indices[index]]);
     let [next, cycles, lastProgress] = [iteration.next(), 1, 1];
     while (!next.done) {
       const step = next.value;
       cycles = step.cycles;
+      for (const j of step.columns ?? columns.keys()) columns[j].iterations++;
       columns.forEach((column, j) => {
         const open = column.estimate > targets[j];
-        if (open || stage.coupling !== "columnwise") column.iterations++;
         column.estimate = Number.isFinite(step.norms[j]) ? step.norms[j] : column.estimate;
         if (open && hasProgressed(column.estimate, references[j]))
           [references[j], lastProgress] = [column.estimate, cycles];
@@ -181,18 +202,23 @@ export class Panel {
     }
     space.releaseAll();
     monitor.endRun(cycles, next.value);
-    return { cycles, breakdown: next.value.breakdown };
+    return { ...next.value, cycles };
   }
 
   /** R = B − AX, and the column norms of R and X. The former are infinite where x is not finite. */
   private evaluate({ columns, X, R }: Active): { norms: Float64Array; sizes: Float64Array } {
-    const { space, monitor } = this;
-    const { A } = this.problem;
+    const { space } = this;
     // X goes to the caller's units and back, so that any overflow or underflow there shows in the residual.
     const units = columns.map(({ unit }) => unit);
     space.run(new Sweep().combine(X, [X, units]).combine(X, [X, units.map((unit) => 1 / unit)]));
     const sizes = space.norms(X);
+    this.residual({ columns, X, R });
+    return { norms: space.norms(R).map((norm, j) => (Number.isFinite(norm + sizes[j]) ? norm : Infinity)), sizes };
+  }
 
+  private residual({ columns, X, R }: Active): void {
+    const { space, monitor } = this;
+    const { A } = this.problem;
     monitor.matvecs += columns.length;
     monitor.residualMatvecs += columns.length;
     this.gather(this.B, columns, R);
@@ -203,12 +229,11 @@ export class Panel {
       space.combine(R, [R, 1], [product, -1]);
       space.release(product);
     }
-    return { norms: space.norms(R).map((norm, j) => (Number.isFinite(norm + sizes[j]) ? norm : Infinity)), sizes };
   }
 
   private adoptGuess(X: Block): void {
     const { space, columns } = this;
-    const scales = columns.map(({ unit }) => 1 / unit);
+    const scales = columns.map(({ unit, rhsNorm }) => (rhsNorm > 0 ? 1 / unit : 0));
     const guess = { columns, X: space.combine(X, [X, scales]), R: space.block(columns.length) };
     this.monitor.reserved -= columns.length;
     const { norms, sizes } = this.evaluate(guess);

@@ -3,11 +3,12 @@ import type { Backend } from "../backend/kernels.js";
 import type { Workspace } from "../backend/workspace.js";
 import { describe, InputError } from "../errors.js";
 import type { Coupling } from "../krylov/system.js";
+import { asymmetry } from "../matrix/hermitian.js";
 import { CallerOperator, isOperatorLike } from "../matrix/operator.js";
 import type { Bindable } from "../matrix/shift.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import type { MethodOption } from "../methods/method.js";
-import { type MethodName, methods, type ShiftedMethodName } from "../methods/table.js";
+import type { MethodInfo, MethodOption } from "../methods/method.js";
+import { type MethodName, methodNamed, methods, type ShiftedMethodName } from "../methods/table.js";
 import { buildPreconditioner, Preconditioner } from "../precond/preconditioner.js";
 import { InnerSolver, sessionOf } from "./inner.js";
 import type { Coefficients } from "./inputs.js";
@@ -40,6 +41,17 @@ export function checkHonoured(
   );
 }
 
+/** Throws if the method needs a Hermitian matrix and A is stored and is not. */
+export function checkSuitable(method: MethodName, A: Coefficients): void {
+  const { needs, coupling } = methodNamed(method);
+  const position = needs && A instanceof SparseMatrix ? asymmetry(A) : undefined;
+  if (!position) return;
+  const [i, j] = position;
+  const fault = i === j ? `A(${i}, ${i}) is not real` : `A(${i}, ${j}) is not the conjugate of A(${j}, ${i})`;
+  const fitting = coupling === "block" ? "bl-idr or ib-bgmres-dr" : "bicgstab, idr or gmres";
+  throw new InputError("ERR_NOT_HERMITIAN", `${method} needs a Hermitian matrix, but ${fault}. Use ${fitting}.`);
+}
+
 /** In a `sequence`, more systems are to come. */
 export function chooseMethod(options: SolveOptions, sequence: boolean): MethodName {
   const { method = "auto", preconditioner } = options;
@@ -49,7 +61,15 @@ export function chooseMethod(options: SolveOptions, sequence: boolean): MethodNa
     const flexible = inner || isOperatorLike(preconditioner) || options.strategy !== undefined;
     const recycles =
       sequence || [options.recycle, options.extraction, options.strategy].some((given) => given !== undefined);
-    return `ib-b${flexible ? "f" : ""}${recycles ? "gcro" : "gmres"}-dr`;
+    const usual = `ib-b${flexible ? "f" : ""}${recycles ? "gcro" : "gmres"}-dr` as const;
+    const given = methodOptions.filter((option) => options[option] !== undefined);
+    const takesAll = ({ options: taken }: Pick<MethodInfo, "options">): boolean =>
+      given.every((option) => taken.includes(option));
+    const fitting = takesAll(methodNamed(usual))
+      ? usual
+      : (methods.find((info) => !info.shifted && takesAll(info))?.name as MethodName);
+    if (fitting) return chooseMethod({ ...options, method: fitting }, sequence);
+    throw new InputError("ERR_OPTION", `No method takes all of ${given.join(", ")}`);
   }
   checkHonoured(method, options);
   if (inner && !methods.find(({ name }) => name === method)!.flexible) {

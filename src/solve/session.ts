@@ -17,7 +17,7 @@ import { checkRows, type Coefficients, forEachColumn, toGuess } from "./inputs.j
 import { bytesOf, defaultMemoryLimit, fitPanels } from "./memory.js";
 import { Monitor } from "./monitor.js";
 import { Panel, type Problem, type Stage } from "./panel.js";
-import { chooseMethod, choosePanelWidth, choosePreconditioner, type Preconditioning } from "./plan.js";
+import { checkSuitable, chooseMethod, choosePanelWidth, choosePreconditioner, type Preconditioning } from "./plan.js";
 import type { Solution, SolveOptions } from "./types.js";
 
 /** A solution, and for each column the cause of its breakdown, if it had one. */
@@ -56,6 +56,7 @@ export class Session {
     this.method = chooseMethod(options, sequence);
     const given = options.recycle === undefined ? undefined : toDense("recycle", options.recycle);
     this.recycled = new RecycledSpace(given && dense({ ...given }));
+    checkSuitable(this.method, A);
     this.M = choosePreconditioner(A, options, workspace);
   }
 
@@ -66,6 +67,7 @@ export class Session {
   /** Nothing changes if this throws. */
   update(A: Coefficients, keepPreconditioner: boolean): void {
     this.checkIdle();
+    checkSuitable(this.method, A);
     const resized = A.rows !== undefined && A.rows !== (this.A.rows ?? A.rows);
     const M = keepPreconditioner ? this.M : choosePreconditioner(A, this.options, this.workspace);
     if (A.rows !== undefined && M?.rows !== undefined && M.rows !== A.rows) {
@@ -115,11 +117,15 @@ export class Session {
     const complex = [A, B, x0, M].some((input) => input?.complex);
     const { coupling, configure } = methodNamed(method);
     const limit = options.memoryLimit ?? defaultMemoryLimit();
-    const { width, bytes, start } = fitPanels(choosePanelWidth(coupling, B.columns, options), limit, (columns) => {
-      const plan = configure(options, { dimension: B.rows, columns });
-      const vectors = plan.vectors + DRIVER_VECTORS * columns;
-      return { start: plan.start, bytes: bytesOf({ ...plan, vectors }, B.rows, complex) };
-    });
+    const { width, bytes, start, wholeSteps } = fitPanels(
+      choosePanelWidth(coupling, B.columns, options),
+      limit,
+      (columns) => {
+        const plan = configure(options, { dimension: B.rows, columns });
+        const vectors = plan.vectors + DRIVER_VECTORS * columns;
+        return { ...plan, bytes: bytesOf({ ...plan, vectors }, B.rows, complex) };
+      },
+    );
 
     if (complex && A instanceof CallerOperator) A.checkComplexLinear(B.rows);
     const space = new Space(this.workspace, B.rows, complex, options.threads);
@@ -132,11 +138,12 @@ export class Session {
       tolerances: forEachColumn("tolerance", options.tolerance ?? 1e-8, B.columns),
       absoluteTolerances: forEachColumn("absoluteTolerance", options.absoluteTolerance ?? 0, B.columns),
       matrixNorms: this.matrixNorms(options, B.columns),
+      keepsProportions: coupling === "global",
       monitor,
       random: new Random(options.seed ?? 0),
       recycled,
     };
-    const stage: Stage = { coupling, M: M?.bind(space), start };
+    const stage: Stage = { coupling, M: M?.bind(space), wholeSteps, start };
 
     const x = new DenseMatrix(B.rows, B.columns, complex);
     const columns: Column[] = [];

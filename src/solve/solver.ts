@@ -16,6 +16,12 @@ export interface UpdateOptions {
   preconditioner?: "keep" | "rebuild";
 }
 
+/** Values for the stored entries of a solver's matrix. They are complex if it is, unless `complex` says otherwise. */
+export interface NewValues {
+  values: ArrayLike<number>;
+  complex?: boolean;
+}
+
 /** Keeps the preconditioner, the workspace and the recycled space from one solve to the next. */
 export class Solver {
   #session: Session | undefined;
@@ -45,7 +51,7 @@ export class Solver {
   }
 
   /** Changes the matrix: to a new one, or to new values on the same pattern, in the order of `A.values`. */
-  update(A: MatrixLike | OperatorLike | { values: ArrayLike<number> }, options: UpdateOptions = {}): void {
+  update(A: MatrixLike | OperatorLike | NewValues, options: UpdateOptions = {}): void {
     const { session } = this;
     session.update(toNewMatrix(session.A, A), keepsPreconditioner(options));
   }
@@ -71,13 +77,14 @@ export function keepsPreconditioner(options: UpdateOptions): boolean {
 
 export function toNewMatrix(old: Coefficients, given: unknown): Coefficients {
   const bare = isList(given) && typeof given[0] === "number";
-  const named = typeof given === "object" && given !== null && !isList(given) && Object.keys(given).join() === "values";
+  const named =
+    typeof given === "object" && given !== null && "values" in given && !isList(given) && !("rows" in given);
   if (!bare && !named) return toCoefficients(given as MatrixLike);
   if (!(old instanceof SparseMatrix)) {
     throw new InputError("ERR_TYPE", "New values need a stored pattern, but this solver's A is a function");
   }
-  const values = checkList("values", bare ? given : (given as { values: unknown }).values);
-  const complex = old.entries > 0 && values.length === 2 * old.entries;
-  if (!complex || old.complex) checkList("values", values, old.values.length, ", as the matrix does");
+  if (named) checkFields("the argument of update", given, ["values", "complex"]);
+  const { values, complex = old.complex } = (bare ? { values: given } : given) as NewValues;
+  checkList("values", values, old.entries * (complex ? 2 : 1), ` for the ${old.entries} stored entries of A`);
   return csr({ ...old, values, complex });
 }

@@ -13,19 +13,30 @@ import {
   sparseOf,
 } from "../support/plain.js";
 
-const real = gallery.convectionDiffusion2d({ grid: 12, velocity: [9, 4] });
-const complex = gallery.convectionDiffusion2d({ grid: 12, velocity: [9, 4], reaction: c(10, 60) });
-const n = real.rows;
+const n = 144;
+const hermitianFactor = gallery.tridiagonal({ size: 12, diagonal: 2.2, lower: c(-1, 0.4), upper: c(-1, -0.4) });
+const general = {
+  real: gallery.convectionDiffusion2d({ grid: 12, velocity: [9, 4] }),
+  complex: gallery.convectionDiffusion2d({ grid: 12, velocity: [9, 4], reaction: c(10, 60) }),
+};
+const hermitian = {
+  real: gallery.poisson2d({ grid: 12 }),
+  complex: gallery.kroneckerSum({ factor: hermitianFactor, dimensions: 2 }),
+};
 
 /** A random matrix whose diagonal has this weight against the rest of its row. */
-function randomMatrix(size, seed, isComplex, dominance) {
+function randomMatrix(size, seed, isComplex, dominance, isHermitian) {
   const rows = randomBlock(size, size, { seed, complex: isComplex }).toRows();
-  return sparseOf(rows.map((row, i) => row.map((value, j) => (i === j ? dominance * Math.sqrt(size) : value))));
+  const mirrored = (value) => (isComplex ? c(value.re, -value.im) : value);
+  const entry = (i, j) =>
+    i === j ? dominance * Math.sqrt(size) : isHermitian && i > j ? mirrored(rows[j][i]) : rows[i][j];
+  return sparseOf(rows.map((row, i) => row.map((_, j) => entry(i, j))));
 }
 
 describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) => !shifted)])(
   "$name",
-  ({ name: method, options: accepted }) => {
+  ({ name: method, options: accepted, needs }) => {
+    const { real, complex } = needs ? hermitian : general;
     const run = (A, B, options) => solve(A, B, { method, ...options });
     const shortCycles = accepted.includes("restart") ? { restart: 12 } : {};
 
@@ -66,7 +77,7 @@ describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) =>
     });
 
     test.each([1e-160, 1e160])("does not depend on a matrix's unit of %d", (scale) => {
-      const A = gallery.convectionDiffusion2d({ grid: 6, velocity: [9, 4], scale });
+      const A = gallery.convectionDiffusion2d({ grid: 6, velocity: needs ? [0, 0] : [9, 4], scale });
       const B = randomBlock(A.rows, 2);
       expectSolved(A, B, run(A, B, { preconditioner: "none" }));
     });
@@ -109,7 +120,7 @@ describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) =>
 
     test("solves seeded random systems", () => {
       const solves = (size, columns, seed, isComplex) => {
-        const [A, B] = [randomMatrix(size, seed, isComplex, 4), randomBlock(size, columns, { seed: seed + 1 })];
+        const [A, B] = [randomMatrix(size, seed, isComplex, 4, needs), randomBlock(size, columns, { seed: seed + 1 })];
         expectSolved(A, B, run(A, B, { preconditioner: "none" }));
       };
       fc.assert(fc.property(...shapes, solves), { seed: 1, numRuns: 25 });
@@ -117,7 +128,7 @@ describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) =>
 
     test("is honest, and no worse than its guess, on hard random systems under limits", () => {
       const honest = (size, columns, seed, isComplex, maxIterations, spare) => {
-        const A = randomMatrix(size, seed, isComplex, 0.1);
+        const A = randomMatrix(size, seed, isComplex, 0.1, needs);
         const [B, x0] = [1, 2].map((offset) => randomBlock(size, columns, { seed: seed + offset }));
         const maxMatvecs = columns + spare;
         const solution = run(A, B, { x0, maxIterations, maxMatvecs, panelWidth: 4, onFailure: "return" });

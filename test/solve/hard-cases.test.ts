@@ -1,7 +1,7 @@
 /** Small inputs of the kinds on which solvers fail their users, for every method in the table. */
 import { describe, expect, test } from "vitest";
 import { ConvergenceError, gallery, methods, solve } from "../../src/index.js";
-import { c, distance, expectHonest, expectSolved, fromColumns, randomBlock } from "../support/plain.js";
+import { c, distance, expectHonest, expectRefusal, expectSolved, fromColumns, randomBlock } from "../support/plain.js";
 
 const tri = (size) => gallery.tridiagonal({ size });
 const diagonal = (values) => gallery.tridiagonal({ size: values.length, diagonal: values, lower: 0, upper: 0 });
@@ -11,7 +11,7 @@ const [T, N] = [[[4, -1, 0], [-1, 4, -1], [0, -1, 4]], [[3, 1, 0], [0, 2, 1], [1
 
 describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) => !shifted)])(
   "$name",
-  ({ name: method, options: accepted }) => {
+  ({ name: method, options: accepted, needs }) => {
     const run = (A, B, options) => solve(A, B, { method, ...options });
     const expectX = (A, B, X, options) => {
       const solution = run(A, B, { tolerance: 1e-12, ...options });
@@ -20,14 +20,14 @@ describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) =>
       return solution;
     };
 
-    test("complex block", () => {
+    test.skipIf(needs)("complex block", () => {
       // prettier-ignore
       const A = [[c(2, 1), 1, 0, 0], [0, c(3, -1), c(0, 1), 0], [0, 0, c(1, 2), 1], [1, 0, 0, 4]];
       const B = fromColumns([c(2, 2), c(1, 3), 1, 5], [c(-1, 2), c(0, 1), c(0, 2), c(-4, 1)]);
       expectX(A, B, fromColumns([1, c(0, 1), 0, 1], [c(0, 1), 0, 1, -1]));
     });
 
-    test("Hermitian indefinite", () => {
+    test.skipIf(needs === "positive-definite")("Hermitian indefinite", () => {
       // prettier-ignore
       expectX([[1, c(2, -1)], [c(2, 1), -1]], fromColumns([c(2, 2), 2]), fromColumns([1, c(0, 1)]));
     });
@@ -93,11 +93,10 @@ describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) =>
     });
 
     test("one zero column", () => {
-      const { x } = expectX(
-        N,
-        fromColumns([5, 7, 13], [0, 0, 0], [4, 3, 5]),
-        fromColumns([1, 2, 3], [0, 0, 0], ones(3)),
-      );
+      const [A, B] = needs
+        ? [T, fromColumns([2, 4, 10], [0, 0, 0], [3, 2, 3])]
+        : [N, fromColumns([5, 7, 13], [0, 0, 0], [4, 3, 5])];
+      const { x } = expectX(A, B, fromColumns([1, 2, 3], [0, 0, 0], ones(3)));
       expect([...x.column(1)]).toEqual([0, 0, 0]);
     });
 
@@ -147,6 +146,40 @@ describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) =>
     test("a solution too small for doubles", () => {
       const [A, b] = [diagonal([1e200, 2e200]), fromColumns([1e-200, 1e-200])];
       expect(() => run(A, b)).toThrow(ConvergenceError);
+    });
+
+    test.runIf(needs === "positive-definite")("the wrong matrix for CG", () => {
+      for (const [values, b] of [
+        [
+          [3, 0],
+          [0, 2],
+        ],
+        [
+          [1, -1],
+          [1, 1],
+        ],
+      ]) {
+        const { x, matvecs, residualMatvecs } = run(diagonal(values), b, { onFailure: "return" });
+        expect([[...x.data], matvecs - residualMatvecs]).toEqual([[0, 0], 1]);
+        expect(() => run(diagonal(values), b)).toThrow(/matrix is not positive definite/);
+      }
+    });
+
+    test.runIf(needs)("a matrix that is not Hermitian", () => {
+      expectRefusal(() => run(N, ones(3)), "ERR_NOT_HERMITIAN", /A\(0, 1\).*Use .*gmres/);
+      expectRefusal(() => run([[c(1, 1)]], [1]), "ERR_NOT_HERMITIAN", /is not real/);
+      expectRefusal(
+        () =>
+          run(
+            [
+              [2, c(0, 1)],
+              [c(0, 1), 2],
+            ],
+            [1, 1],
+          ),
+        "ERR_NOT_HERMITIAN",
+        /conjugate/,
+      );
     });
 
     test("matrix-free", () => {

@@ -140,12 +140,17 @@ describe("update", () => {
     const solver = createSolver(at(0));
     for (const [matrix, form] of [
       [at(30), (values) => values],
-      [at(c(5, 40)), (values) => ({ values })],
+      [at(c(5, 40)), (values) => ({ values, complex: true })],
     ]) {
       solver.update(form(matrix.values));
       expectSolved(matrix, B, solver.solve(B));
     }
-    expectRefusal(() => solver.update([1, 2, 3]), "ERR_SHAPE", /values must hold/);
+    // All four entries of a diagonal matrix must not pass for two complex ones.
+    const diagonal = createSolver([
+      [2, 0],
+      [0, 2],
+    ]);
+    expectRefusal(() => diagonal.update([3, 0, 0, 3]), "ERR_SHAPE", /2 stored entries/);
   });
 
   test("rebuilds the preconditioner, or keeps it", () => {

@@ -158,3 +158,12 @@ test("bad shifts are refused", () => {
   expectRefusal(() => solveShifted(real, B, 3), "ERR_TYPE", /shifts must be an array/);
   expectRefusal(() => solve(real, B, { method: "bgmres-sh" }), "ERR_OPTION", /solveShifted/);
 });
+
+test("the built-in inverse keeps to the limit on products, even with τ on an eigenvalue", () => {
+  const A = gallery.bidiagonal({ spectrum: 2, size: 144 });
+  let calls = 0;
+  const apply = (x) => (calls++, gallery.rightHandSide({ matrix: A, solution: x }).data);
+  const family = solveShifted(apply, B, [0, -1], { shiftInvert: 3, maxMatvecs: 100, onFailure: "return" });
+  expectFamily(A, B, [0, -1], family, expectHonest);
+  expect([family.matvecs, calls <= 100]).toEqual([calls, true]);
+});

@@ -9,6 +9,7 @@ import { type Bindable, shiftedMatrix, shiftedOperator } from "../../matrix/shif
 import { SparseMatrix } from "../../matrix/sparse.js";
 import { InnerSolver, sessionOf } from "../inner.js";
 import type { Coefficients } from "../inputs.js";
+import type { Monitor } from "../monitor.js";
 import { checkOptions, shiftedOptionRules } from "../options.js";
 import { Session } from "../session.js";
 import type { ShiftedOptions } from "./types.js";
@@ -56,9 +57,10 @@ export interface Inversion {
 export function toInversion(
   A: Coefficients,
   complex: boolean,
-  { shiftInvert, threads, memoryLimit }: ShiftedOptions,
+  { shiftInvert, threads, memoryLimit, signal }: ShiftedOptions,
   tolerance: number,
   workspace: Workspace,
+  monitor: Monitor,
 ): Inversion | undefined {
   if (shiftInvert === undefined) return undefined;
   const given =
@@ -72,7 +74,7 @@ export function toInversion(
     throw new InputError("ERR_OPTION", "shiftInvert.solve must be a result of createSolver, or an operator");
   }
   // The relation takes these solves as exact, so they must be well within the tolerance.
-  const options = { tolerance: Math.max(1e-4 * tolerance, 1e-14), threads, memoryLimit };
+  const options = { tolerance: Math.max(1e-4 * tolerance, 1e-14), threads, memoryLimit, signal };
   const session = new Session(shifted(A, pole, complex), options, true, workspace);
-  return { pole, inverse: new InnerSolver(() => session) };
+  return { pole, inverse: new InnerSolver(() => session, monitor) };
 }

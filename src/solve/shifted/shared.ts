@@ -50,7 +50,7 @@ export function* solveShared(family: Family, indices: number[], solutions: Dense
   const stops = (steps: number): boolean =>
     members.every(({ frozen }) => frozen) ||
     monitor.aborted ||
-    monitor.productsLeft < (pole ? 0 : 1) ||
+    monitor.productsLeft < 1 ||
     steps >= monitor.maxIterations;
   let breakdown: string | undefined;
   if (!stops(0)) {

@@ -48,7 +48,7 @@ export function* solveShiftedInSteps(
 
   const workspace = new Workspace(nativeBackend());
   const tightest = tolerances.reduce((least, value) => Math.min(least, value), 1e-6);
-  const inversion = toInversion(A, complexData, options, tightest, workspace);
+  const inversion = toInversion(A, complexData, options, tightest, workspace, monitor);
   checkRows("shiftInvert.solve", inversion?.inverse.rows, B);
   const pole = inversion?.pole;
   const seed = firstSeed(shifts, pole);
@@ -115,7 +115,10 @@ export function* solveShiftedInSteps(
   if (failed.length === 0 || options.onFailure === "return") return result;
   const { re, im } = failed[0].solution.shift;
   const which = `${failed.length} of ${shifts.length} shifts failed. At σ = ${re}${im ? `${im > 0 ? "+" : ""}${im}i` : ""}`;
-  throw new ConvergenceError(`${which}, ${explainFailure(failed[0])}`, result);
+  throw new ConvergenceError(
+    `${which}, ${explainFailure(failed[0], "Raise any limits, try shiftInvert near σ, or solve for this shift apart; σ may be an eigenvalue.")}`,
+    result,
+  );
 }
 
 /** The first shift, as in the paper, unless that is τ: there H_σ = E, which holds no information. */

@@ -1,0 +1,213 @@
+import { type Block, range, within } from "../../backend/block.js";
+import { cholesky, pivotedQr, qr, solveSquare } from "../../backend/factorise.js";
+import type { Small } from "../../backend/small.js";
+import { orthonormalise, tallQr } from "../orthonormalise.js";
+import { randomBlock } from "../random-block.js";
+import type { System } from "../system.js";
+import {
+  Breakdown,
+  type Coefficient,
+  Coupled,
+  type Pair,
+  type Rotation,
+  type Slot,
+  type Term,
+  ZERO_DIVISOR,
+} from "./coupled.js";
+import { assemble, blockLeastSquares } from "./least-squares.js";
+import { scaled } from "./scalars.js";
+
+const OVERFLOW = "the recurrence overflowed";
+/** A Lanczos direction this small, against the coefficients of its step, is dropped. */
+const DEFLATION = 1e-10;
+/** How far the residual falls from a peak before it is recomputed. From 100 up, the products hardly depend on it. */
+const FALL = 1e4;
+
+/**
+ * Block coupling. As published, the block recurrences break down or report false convergence once the residual's
+ * columns become nearly parallel. So the residual is held as Q C with Q kept orthonormal, as Dubrulle 2001 does for CG:
+ * the recurrence runs on Q, and C, which is never inverted, carries all the ill conditioning.
+ */
+export class BlockCoupled extends Coupled {
+  readonly identity: Coefficient;
+  private C: Small;
+  private peak = 1;
+  private tracked: Float64Array | undefined;
+
+  constructor(system: System) {
+    super(system);
+    const { Q, R } = tallQr(this.space, this.R)!;
+    [this.R.columns, this.C, this.identity] = [Q.columns, R, R.identity(Q.columns)];
+  }
+
+  inner(...pairs: Pair[]): Coefficient[] {
+    this.flush();
+    const products = pairs.map(([X, Y]) => this.space.inner(X, Y));
+    if (products.every((product) => Number.isFinite(product.norm()))) return products;
+    throw new Breakdown(OVERFLOW);
+  }
+
+  /** The trace of (X C)ᴴ (Y C). */
+  scalars(...pairs: Pair[]): Coefficient[] {
+    return this.inner(...pairs).map((product) => {
+      const weighted = this.C.adjointTimes(product.times(this.C));
+      return range(weighted.rows).reduce((sum, j) => sum.plus(weighted.view(j, j, 1, 1)), weighted.zeros(1, 1));
+    });
+  }
+
+  times(a: Coefficient, b: Coefficient): Coefficient {
+    return a.times(b);
+  }
+
+  solve(a: Coefficient, b: Coefficient): Coefficient {
+    const solution = Number.isFinite(a.norm()) ? solveSquare(a, b) : undefined;
+    if (solution && Number.isFinite(solution.norm())) return solution;
+    throw new Breakdown(ZERO_DIVISOR);
+  }
+
+  solveSystem(M: readonly Coefficient[][], f: readonly Coefficient[]): Coefficient[] {
+    const [c, width] = [this.solve(assemble(M), assemble([f])), f[0].rows];
+    return f.map((_, k) => c.rowRange(k * width, (k + 1) * width));
+  }
+
+  identityLike(a: Coefficient): Coefficient {
+    return a.identity(a.rows);
+  }
+
+  adjoint(a: Coefficient): Coefficient {
+    return a.adjoint();
+  }
+
+  requirePositive(a: Coefficient, reason: string): void {
+    if (range(a.rows).some((j) => a.get(j, j).re <= 0)) throw new Breakdown(reason, true);
+  }
+
+  /** By Householder reflections (Schmelzer and Gutknecht 2005, Algorithm 6). */
+  rotation(top: Coefficient, bottom: Coefficient): Rotation {
+    const stacked = top.above(bottom);
+    if (!Number.isFinite(stacked.norm())) throw new Breakdown(OVERFLOW);
+    const { Q, R } = qr(stacked, true);
+    const [U, m, n] = [Q.adjoint(), top.rows, bottom.rows];
+    return {
+      a: U.view(0, 0, m, m),
+      b: U.view(0, m, m, n),
+      c: U.view(m, 0, n, m),
+      d: U.view(m, m, n, n),
+      R: R.rowRange(0, m),
+    };
+  }
+
+  leastSquares(G: readonly Block[], R: Block): Coefficient[] {
+    this.flush();
+    return blockLeastSquares(this.space, G, R);
+  }
+
+  norms(X: Block | undefined, right: Coefficient = this.identity): Float64Array {
+    const C = right.times(this.C);
+    if (!X) return C.columnNorms();
+    const squares = C.adjointTimes(this.inner([X, X])[0].times(C));
+    return Float64Array.from(range(C.columns), (j) => Math.sqrt(squares.abs(j, j)));
+  }
+
+  /** Deflates by pivoted QR (Schmelzer and Gutknecht 2005, Algorithm 2), with the permutation folded into β. */
+  unitise(W: Slot, Z: Slot, scale?: Coefficient): Coefficient {
+    let beta = this.factor(W);
+    const { Q, R } = pivotedQr(beta);
+    // With a preconditioner the coefficients are in another norm than W, so W's largest direction is the measure.
+    const size = Math.max(beta.norm(), this.system.M ? 0 : (scale?.norm() ?? 0));
+    const rank = range(R.rows).filter((j) => R.abs(j, j) > DEFLATION * size).length;
+    if (rank < beta.rows) {
+      this.set(W, [W, Q.columnRange(0, rank)]);
+      beta = Q.columnRange(0, rank).adjointTimes(beta);
+    }
+    if (W === Z) return beta;
+    Z.columns = rank;
+    if (rank === 0) return beta;
+    const T = cholesky(this.inner([W, this.precondition(W, Z)])[0]);
+    if (!T) throw new Breakdown("the preconditioner is not positive definite", true);
+    for (const slot of [W, Z]) this.space.divide(slot, T);
+    return T.times(beta);
+  }
+
+  override normalise(): Coefficient {
+    const zeta = this.factorAtFullWidth(this.R);
+    this.C = zeta.times(this.C);
+    this.tracked = this.C.columnNorms();
+    return zeta;
+  }
+
+  /**
+   * The gap between R and B − AX opens at R's peaks. Closing it at every cycle would ruin convergence, and leaving it
+   * to the end costs a new start, so it is closed once R has fallen well below its last peak.
+   */
+  override realign(): void {
+    const { space, system, R } = this;
+    const size = this.relative(this.residualNorms());
+    if (size > this.peak / FALL || this.gain !== 1 || !system.recompute) return;
+    if (R.columns < system.X.columns || system.budget() < 2 * R.columns) return;
+    this.advance();
+    this.flush();
+    const residual = space.block(R.columns);
+    system.recompute(residual);
+    space.copy(residual, R);
+    space.release(residual);
+    this.C = this.identity;
+    this.normalise();
+    this.peak = 0;
+  }
+
+  override orthonormalise(U: Slot): void {
+    this.factorAtFullWidth(U);
+  }
+
+  override inSolutionTerms(terms: Term[]): Term[] {
+    const { C } = this;
+    return terms.map(([U, factor]) => {
+      if (typeof factor === "number") return [U, C.scaleColumns(() => factor)];
+      return [U, factor.rows === 1 && factor.columns === 1 ? scaled(C, factor) : factor.times(C)];
+    });
+  }
+
+  override track(): void {
+    this.tracked = undefined;
+  }
+
+  override residualNorms(): Float64Array {
+    this.tracked ??= this.norms(this.R);
+    this.peak = Math.max(this.peak, this.relative(this.tracked));
+    return this.tracked;
+  }
+
+  private relative(norms: Float64Array): number {
+    return Math.max(...norms.map((norm, j) => norm / this.system.norms[j]));
+  }
+
+  protected override isMatrix(_: Block, factor: Coefficient | number): boolean {
+    return typeof factor !== "number" && (factor.rows !== 1 || factor.columns !== 1);
+  }
+
+  /** X = Q ζ, and X becomes Q, without the columns that were dependent. */
+  private factor(X: Slot): Small {
+    this.flush();
+    const factors = tallQr(this.space, X);
+    if (!factors) throw new Breakdown(OVERFLOW);
+    X.columns = factors.Q.columns;
+    return factors.R;
+  }
+
+  /** The same, with random directions of weight zero in place of dependent ones. */
+  private factorAtFullWidth(X: Slot): Small {
+    const { space } = this;
+    const width = X.columns;
+    const zeta = this.factor(X);
+    const rank = X.columns;
+    if (rank === width) return zeta;
+    const [kept, random] = [space.copy(X), randomBlock(space, width - rank, this.system.random)];
+    const fill = orthonormalise(space, kept, random)!.Q;
+    X.columns = width;
+    space.copyColumns(kept, range(rank), space.clear(X));
+    space.copyColumns(within(random, fill.columns), range(fill.columns), X, range(fill.columns, rank));
+    space.release(kept, random);
+    return zeta.padded(width);
+  }
+}

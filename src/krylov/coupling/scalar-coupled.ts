@@ -1,0 +1,134 @@
+import { type Block, range } from "../../backend/block.js";
+import { divide, solveSquare } from "../../backend/factorise.js";
+import type { Small } from "../../backend/small.js";
+import type { System } from "../system.js";
+import { Breakdown, type Coefficient, Coupled, type Pair, type Rotation, type Slot, ZERO_DIVISOR } from "./coupled.js";
+import { assemble, solveNormal } from "./least-squares.js";
+import { conjugate, entrywise, minus, modulus, real, reciprocal, scaled } from "./scalars.js";
+
+/**
+ * Columnwise and global coupling. A columnwise coefficient keeps an entry for each of the system's columns, also for
+ * those that have finished, so that narrowing the blocks leaves a recurrence's coefficients valid.
+ */
+export class ScalarCoupled extends Coupled {
+  readonly identity: Coefficient;
+
+  constructor(
+    system: System,
+    private readonly global: boolean,
+  ) {
+    super(system);
+    this.identity = entrywise(() => real(1), this.space.small(1, global ? 1 : system.R.columns));
+  }
+
+  inner(...pairs: Pair[]): Coefficient[] {
+    return this.dots(pairs).map((row) => this.fromLive(row));
+  }
+
+  scalars(...pairs: Pair[]): Coefficient[] {
+    return this.inner(...pairs);
+  }
+
+  /** A row with an entry for each live column, as a coefficient. */
+  fromLive(row: Small): Coefficient {
+    const { identity, live } = this;
+    if (this.global) return row.times(entrywise(() => real(1), row).adjoint());
+    if (live.length === identity.columns) return row;
+    const result = identity.copy();
+    live.forEach((column, j) => result.assign(row.columnRange(j, j + 1), 0, column));
+    return result;
+  }
+
+  times(a: Coefficient, b: Coefficient): Coefficient {
+    return scaled(a, b);
+  }
+
+  solve(a: Coefficient, b: Coefficient): Coefficient {
+    const quotient = entrywise(divide, b, a);
+    for (let j = 0; j < quotient.columns; j++) {
+      if (quotient.abs(0, j) < Infinity) continue;
+      this.fail(j, new Breakdown(ZERO_DIVISOR));
+      quotient.set(0, j, 0);
+    }
+    return quotient;
+  }
+
+  solveSystem(M: readonly Coefficient[][], f: readonly Coefficient[]): Coefficient[] {
+    const c = this.space.small(f.length, this.identity.columns);
+    for (const j of this.global ? [0] : this.live) {
+      const entry = (coefficient: Coefficient): Small => coefficient.columnRange(j, j + 1);
+      const matrix = assemble(M.map((column) => column.map(entry)));
+      const solution = Number.isFinite(matrix.norm()) ? solveSquare(matrix, assemble([f.map(entry)])) : undefined;
+      if (solution && Number.isFinite(solution.norm())) c.assign(solution, 0, j);
+      else this.fail(j, new Breakdown(ZERO_DIVISOR));
+    }
+    return f.map((_, k) => c.rowRange(k, k + 1));
+  }
+
+  identityLike(): Coefficient {
+    return this.identity;
+  }
+
+  adjoint(a: Coefficient): Coefficient {
+    return a.complex ? entrywise(conjugate, a) : a;
+  }
+
+  requirePositive(a: Coefficient, reason: string): void {
+    for (let j = 0; j < a.columns; j++) {
+      if (!(a.get(0, j).re <= 0)) continue;
+      this.fail(j, new Breakdown(reason, true));
+      a.set(0, j, 0);
+    }
+  }
+
+  rotation(top: Coefficient, bottom: Coefficient): Rotation {
+    const R = entrywise((x, y) => real(Math.hypot(modulus(x), modulus(y))), top, bottom);
+    const [cosine, sine] = [this.solve(R, top), this.solve(R, bottom)];
+    return { a: this.adjoint(cosine), b: this.adjoint(sine), c: minus(sine), d: cosine, R };
+  }
+
+  leastSquares(G: readonly Block[], R: Block): Coefficient[] {
+    const s = G.length;
+    const pairs = G.flatMap((Gi, i) => [R, ...G.slice(0, i + 1)].map((other): Pair => [Gi, other]));
+    const products = this.inner(...pairs);
+    const Z = this.space.small(s, this.identity.columns);
+    for (const column of this.global ? [0] : this.live) {
+      const [gram, right] = [Z.zeros(s, s), Z.zeros(s, 1)];
+      for (let i = 0, next = 0; i < s; i++) {
+        for (let j = -1; j <= i; j++) {
+          const entry = products[next++].columnRange(column, column + 1);
+          if (j < 0) right.assign(entry, i, 0);
+          else gram.assign(entry, i, j).assign(entry.adjoint(), j, i);
+        }
+      }
+      Z.assign(solveNormal(gram, right), 0, column);
+    }
+    return range(s).map((i) => Z.rowRange(i, i + 1));
+  }
+
+  norms(X: Block | undefined, right: Coefficient = this.identity): Float64Array {
+    const norms = X ? this.roots(this.dots([[X, X]])[0]) : new Float64Array(this.system.R.columns).fill(1);
+    return norms.map((norm, j) => norm * right.abs(0, this.global ? 0 : j));
+  }
+
+  unitise(W: Slot, Z: Slot): Coefficient {
+    const [square] = this.inner([W, this.precondition(W, Z)]);
+    // A zero W ends the column, and is no fault of the preconditioner.
+    const sign = entrywise(({ re }) => real(re < 0 ? -1 : 1), square);
+    this.requirePositive(sign, "the preconditioner is not positive definite");
+    const beta = entrywise(({ re }) => real(Math.sqrt(Math.max(re, 0))), square);
+    const inverse = entrywise((entry) => (entry.re < Infinity ? entry : real(0)), reciprocal(beta));
+    for (const slot of new Set([W, Z])) this.set(slot, [slot, inverse]);
+    return beta;
+  }
+
+  protected override forLive(factor: Coefficient | number): Coefficient | number {
+    if (typeof factor === "number" || factor.columns === 1 || factor.columns === this.live.length) return factor;
+    return factor.pickColumns(this.live);
+  }
+
+  private fail(column: number, breakdown: Breakdown): void {
+    if (this.global) throw breakdown;
+    if (this.live.includes(column) && !this.broken.has(column)) this.broken.set(column, breakdown);
+  }
+}

@@ -1,0 +1,43 @@
+/** The original IDR(s) (Sonneveld and van Gijzen 2008, Figure 3.1). Here G = −ΔR and U = ΔX, so that G = A U. */
+import { range } from "../backend/block.js";
+import type { Coefficient, Coupled, Term } from "../krylov/coupling/coupled.js";
+import { chooseOmega, type OmegaRule } from "../krylov/coupling/omega.js";
+import type { Difference, Recurrence } from "../krylov/coupling/run.js";
+import { minus } from "../krylov/coupling/scalars.js";
+import type { Shadow } from "../krylov/coupling/shadow.js";
+
+export function* idrPrototype(space: Coupled, P: Shadow, rule: OmegaRule): Recurrence {
+  const { R } = space;
+  const { s } = P;
+  const [G, U] = [0, 1].map(() => range(s).map(() => space.block()));
+  const [V, T] = [space.block(), space.block()];
+  const Z = space.preconditioned(V);
+  const M: Coefficient[][] = []; // M[k][i] = Pᵢᴴ Gₖ
+  let differences: Difference[] = [];
+  let omega = space.identity;
+
+  for (let step = 0; ; step++) {
+    const oldest = step % s;
+    // The paper updates Pᴴ R by a recurrence, whose drift can ruin the solution. It is formed anew here.
+    const c = step < s ? [] : space.solveSystem(M, P.project(R)); // the first s steps are minimal-residual ones
+    const [alongG, alongU] = [G, U].map((W) => c.map((factor, k): Term => [W[k], factor]));
+    space.precondition(
+      space.set(V, [R, 1], ...alongG.map(([Gk, factor]): Term => [Gk, minus(factor as Coefficient)])),
+      Z,
+    );
+
+    if (step < s || (step - s) % (s + 1) === 0) {
+      omega = chooseOmega(space, space.multiply(Z, T), V, rule);
+      space.set(G[oldest], [T, omega], ...alongG);
+      space.set(U[oldest], [Z, omega], ...alongU);
+    } else {
+      space.multiply(space.set(U[oldest], [Z, omega], ...alongU), G[oldest]);
+    }
+    space.set(R, [R, 1], [G[oldest], -1]);
+    space.advance([U[oldest], 1]);
+    space.track();
+    M[oldest] = P.project(G[oldest]);
+    differences = [{ G: G[oldest], U: U[oldest] }, ...differences.slice(0, s - 1)];
+    yield { differences };
+  }
+}

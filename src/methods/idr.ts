@@ -1,0 +1,59 @@
+/** IDR(s) in its biorthogonal form (van Gijzen and Sonneveld 2011, Figure 2), for any coupling of the columns. */
+import { range } from "../backend/block.js";
+import type { Coefficient, Coupled, Term } from "../krylov/coupling/coupled.js";
+import { chooseOmega, type OmegaRule } from "../krylov/coupling/omega.js";
+import type { Difference, Recurrence } from "../krylov/coupling/run.js";
+import { minus } from "../krylov/coupling/scalars.js";
+import type { Shadow } from "../krylov/coupling/shadow.js";
+
+export function* idr(space: Coupled, P: Shadow, rule: OmegaRule): Recurrence {
+  const { R } = space;
+  const { s } = P;
+  const [G, U] = [0, 1].map(() => range(s).map(() => space.block()));
+  const [V, T] = [space.block(), space.block()];
+  const Z = space.preconditioned(V);
+  const mu: Coefficient[][] = []; // μ[k][i] = Pᵢᴴ Gₖ, which is zero for i < k
+  let differences: Difference[] = [];
+  let omega: Coefficient | number = 1;
+
+  /** Forward substitution with columns `from` to `to` of μ. Returns the solution, and leaves what remains in f. */
+  const eliminate = (f: Coefficient[], from: number, to: number): Coefficient[] =>
+    range(to - from, from).map((k) => {
+      const c = space.solve(mu[k][k], f[k]);
+      for (let i = k + 1; i < s; i++) f[i] = f[i].plus(space.times(mu[k][i], c), -1);
+      return c;
+    });
+
+  for (;;) {
+    const f = P.project(R);
+    for (let k = 0; k < s; k++) {
+      const gamma = k < mu.length ? eliminate([...f], k, s) : []; // the first cycle has no G yet
+      space.set(V, [R, 1], ...gamma.map((c, i): Term => [G[k + i], minus(c)]));
+      space.set(U[k], [space.precondition(V, Z), omega], ...gamma.map((c, i): Term => [U[k + i], c]));
+      space.orthonormalise(U[k]); // not in the paper: without it the block form diverges
+      space.multiply(U[k], G[k]);
+
+      // Gₖ ⊥ P₁ … Pₖ₋₁. The paper's loop of inner products is done at once, from one pass over Gₖ.
+      const column = P.project(G[k]);
+      const alpha = eliminate(column, 0, k);
+      mu[k] = column;
+      if (k > 0) for (const W of [G, U]) space.set(W[k], [W[k], 1], ...alpha.map((c, i): Term => [W[i], minus(c)]));
+
+      const [beta] = eliminate(f, k, k + 1); // R ⊥ P₁ … Pₖ
+      space.set(R, [R, 1], [G[k], minus(beta)]);
+      space.advance([U[k], beta]);
+      space.track();
+      differences = [{ G: G[k], U: U[k] }, ...differences.slice(0, s - 1)];
+      yield { differences };
+    }
+
+    const W = space.precondition(R, space.system.M ? Z : R);
+    omega = chooseOmega(space, space.multiply(W, T), R, rule);
+    space.advance([W, omega]);
+    space.set(R, [R, 1], [T, minus(omega)]);
+    space.track();
+    space.normalise();
+    yield { differences };
+    space.realign();
+  }
+}
