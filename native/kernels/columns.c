@@ -76,16 +76,38 @@ typedef struct {
   size_t rows, count;
 } copy_job;
 
+/* How many columns from j on lie side by side in both arrays. */
+static size_t run_length(const copy_job *job, size_t j) {
+  const size_t *from = job->from->offsets + j, *to = job->to->offsets + j;
+  size_t length = 1;
+  while (j + length < job->count && from[length] == from[0] + length && to[length] == to[0] + length) length++;
+  return length;
+}
+
 static bk_status copy_part(const void *data, size_t part, size_t parts) {
   const copy_job *job = data;
   const bk_range rows = bk_share(job->rows, part, parts);
-  const size_t batch = 64, from_stride = job->from->stride, to_stride = job->to->stride;
+  const size_t batch = 32, from_stride = job->from->stride, to_stride = job->to->stride;
   for (size_t begin = rows.begin; begin < rows.end; begin += batch) {
-    const size_t end = bk_min(begin + batch, rows.end);
-    for (size_t j = 0; j < job->count; j++) {
-      const double *from = (const double *)job->from->data + job->from->offsets[j];
-      double *to = (double *)job->to->data + job->to->offsets[j];
-      for (size_t i = begin; i < end; i++) to[i * to_stride] = from[i * from_stride];
+    const size_t count = bk_min(batch, rows.end - begin);
+    for (size_t j = 0, length; j < job->count; j += length) {
+      const double *from = (const double *)job->from->data + job->from->offsets[j] + begin * from_stride;
+      double *to = (double *)job->to->data + job->to->offsets[j] + begin * to_stride;
+      /* Each run asks for its share of the next batch, which is one stretch of memory where the array is row-major. */
+      length = run_length(job, j);
+      for (size_t at = j * batch; at < (j + length) * batch; at += 8) {
+        const size_t ahead[] = {from_stride > 2 ? at : at - j * batch, to_stride > 2 ? at : at - j * batch};
+        __builtin_prefetch((const void *)((uintptr_t)from + (2 * batch * from_stride + ahead[0]) * sizeof *from));
+        __builtin_prefetch((const void *)((uintptr_t)to + (2 * batch * to_stride + ahead[1]) * sizeof *to));
+      }
+      if (length == 1) {
+        for (size_t i = 0; i < count; i++) to[i * to_stride] = from[i * from_stride];
+        continue;
+      }
+      for (size_t i = 0; i < count; i++, from += from_stride, to += to_stride) {
+        for (size_t k = 0; k + 2 < length; k += 2) memmove(to + k, from + k, 2 * sizeof *to);
+        memmove(to + length - 2, from + length - 2, 2 * sizeof *to);
+      }
     }
   }
   return BK_OK;

@@ -141,7 +141,9 @@ export class Space {
 
   /** Y(:, to) = X(:, from) */
   copyColumns(X: Block, from: readonly number[], Y: Block, to: readonly number[] = range(from.length)): Block {
-    this.transfer(rowMajor(X, from), rowMajor(Y, to));
+    const alike = X.complex === Y.complex && X.columns === Y.columns && from.length === X.columns;
+    if (alike && from.every((j, k) => j === k && to[k] === k)) return this.copy(X, Y);
+    if (from.length > 0) this.transfer(rowMajor(X, from), rowMajor(Y, to));
     return Y;
   }
 

@@ -8,7 +8,7 @@ import type { Shadow } from "../krylov/coupling/shadow.js";
 export function* bicgstabL(space: Coupled, shadow: Shadow, l: number): Recurrence {
   const R = [space.R, ...range(l).map(() => space.block())]; // Rⱼ = (A M⁻¹)ʲ R₀, and Uⱼ likewise
   const U = [space.copy(space.R), ...range(l).map(() => space.block())];
-  const Z = space.system.M && space.block();
+  const Z = space.system.M && space.scratch();
   const multiply = (X: Slot, Y: Slot): Slot => space.multiply(space.precondition(X, Z ?? X), Y);
   // The correction gathers in Y, and passes through M⁻¹ only when the result is wanted.
   const Y = space.set(space.block(), [space.R, 0]);

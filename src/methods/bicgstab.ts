@@ -7,7 +7,7 @@ import type { Shadow } from "../krylov/coupling/shadow.js";
 
 export function* bicgstab(space: Coupled, shadow: Shadow, rule: OmegaRule): Recurrence {
   const { R } = space;
-  const [D, V, T] = [space.copy(R), space.block(), space.block()];
+  const [D, V, T] = [space.copy(R), space.block(), space.scratch()];
   const [MD, MS] = [space.preconditioned(D), space.preconditioned(R)];
   let [rho] = shadow.project(R);
   for (;;) {
@@ -19,15 +19,17 @@ export function* bicgstab(space: Coupled, shadow: Shadow, rule: OmegaRule): Recu
     space.track();
     yield;
 
-    const omega = chooseOmega(space, space.multiply(space.precondition(R, MS), T), R, rule); // T = A M⁻¹S
+    space.multiply(space.precondition(R, MS), T); // T = A M⁻¹S
+    const [ofS, ofT] = [R, T].map((X) => shadow.first && space.innerLater(shadow.first, X));
+    const omega = chooseOmega(space, T, R, rule);
     space.advance([MS, omega]);
     space.set(R, [R, 1], [T, minus(omega)]); // R = S − ωT
     space.track();
     space.normalise();
-    [rho] = shadow.project(R);
-    yield;
-
+    // Taken from S and T, ρ is known before R is, and X, R and D are then all updated in one pass.
+    rho = ofS && ofT ? ofS().plus(scaled(ofT(), omega), -1) : shadow.project(R)[0];
     const beta = space.solve(scaled(sigma, omega), rho);
     space.set(D, [R, 1], [D, beta], [V, minus(scaled(beta, omega))]); // D = R + (D − ωV)β
+    yield;
   }
 }

@@ -8,7 +8,7 @@ import { minus } from "../krylov/coupling/scalars.js";
 
 export function* cg(space: Coupled): Recurrence {
   const { R } = space;
-  const Q = space.block();
+  const Q = space.scratch();
   const Z = space.system.M ? Q : R; // M⁻¹R is needed only while A P is not
   const P = space.copy(space.precondition(R, Z));
   let [rho] = space.inner([R, Z]);

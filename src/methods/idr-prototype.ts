@@ -10,7 +10,7 @@ export function* idrPrototype(space: Coupled, P: Shadow, rule: OmegaRule): Recur
   const { R } = space;
   const { s } = P;
   const [G, U] = [0, 1].map(() => range(s).map(() => space.block()));
-  const [V, T] = [space.block(), space.block()];
+  const [V, T] = [space.scratch(), space.scratch()];
   const Z = space.preconditioned(V);
   const M: Coefficient[][] = []; // M[k][i] = Pᵢᴴ Gₖ
   let differences: Difference[] = [];

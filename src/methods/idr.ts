@@ -10,7 +10,7 @@ export function* idr(space: Coupled, P: Shadow, rule: OmegaRule): Recurrence {
   const { R } = space;
   const { s } = P;
   const [G, U] = [0, 1].map(() => range(s).map(() => space.block()));
-  const [V, T] = [space.block(), space.block()];
+  const [V, T] = [space.scratch(), space.scratch()];
   const Z = space.preconditioned(V);
   const mu: Coefficient[][] = []; // μ[k][i] = Pᵢᴴ Gₖ, which is zero for i < k
   let differences: Difference[] = [];

@@ -119,8 +119,12 @@ function firstThatExists(A: Coefficients, backend: Backend): Preconditioning {
   return undefined;
 }
 
-/** Wide blocks cost their square in orthogonalisation, and lockstep gains little past 16 columns. */
-export function choosePanelWidth(coupling: Coupling, columns: number, { panelWidth }: { panelWidth?: number }): number {
-  const widest = panelWidth ?? (coupling === "columnwise" ? 16 : columns <= 64 ? 64 : 32);
+/**
+ * Wide blocks cost their square in orthogonalisation, and lockstep gains little past 16 columns. Where A is large and
+ * has few entries a row, the blocks and not A are the traffic, and narrower ones stay longer in the cache.
+ */
+export function choosePanelWidth(coupling: Coupling, A: Coefficients, columns: number, given?: number): number {
+  const light = A instanceof SparseMatrix && A.rows > 16_000 && A.entries < 12 * A.rows;
+  const widest = given ?? (coupling === "columnwise" ? (light ? 8 : 16) : columns <= 64 ? 64 : 32);
   return Math.max(1, Math.min(widest, columns));
 }

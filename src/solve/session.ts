@@ -118,7 +118,7 @@ export class Session {
     const { coupling, configure } = methodNamed(method);
     const limit = options.memoryLimit ?? defaultMemoryLimit();
     const { width, bytes, start, wholeSteps } = fitPanels(
-      choosePanelWidth(coupling, B.columns, options),
+      choosePanelWidth(coupling, A, B.columns, options.panelWidth),
       limit,
       (columns) => {
         const plan = configure(options, { dimension: B.rows, columns });

@@ -131,7 +131,7 @@ describe.each(scalars)("a $scalar basis", ({ complex }) => {
     expectSame(unpack(space, basis.range()), beside(X, pick(X, [1, 2, 3, 4, 5])));
     expectSame(unpack(space, basis.range(6, 9)), pick(X, [1, 2, 3]));
     expect([-1, 5, 6, 10, 99].map((j) => basis.boundary(j))).toEqual(thin ? [0, 5, 6, 10, 11] : [0, 0, 6, 9, 11]);
-    basis.truncate(6);
+    basis.replace(6, space.block(0));
     basis.append(x, 0, 2);
     expectSame(unpack(space, basis.range()), beside(X, pick(X, [0, 1])));
     space.expectIntact();

@@ -31,6 +31,16 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
     const size_t begin = (uint32_t)p->pointers[i], end = (uint32_t)p->pointers[i + 1];
     if (UNLIKELY(end > p->entries)) return false;
 
+    if (count * STRIP_LANES * sizeof(real) >= 32) {
+      /* Of the rows that this one reads, the farthest ahead is the one that is new to the cache. */
+      const size_t far = kind == PRODUCT && end > begin ? (uint32_t)p->indices[end - 1] : i;
+      const real *fresh = (const real *)((uintptr_t)(kind == PRODUCT ? p->source : p->start) + far * stride * sizeof(real));
+      UNROLL for (size_t at = 0; at < (size_t)count * STRIP_LANES; at += 64 / sizeof(real)) {
+        if (backward) fetch_back(fresh + at);
+        else fetch(fresh + at), fetch(p->target + i * stride + at);
+      }
+    }
+
     V re[8], im[8];
     UNROLL for (int v = 0; v < count; v++) {
       re[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * stride + PLACE(v));

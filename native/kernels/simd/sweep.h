@@ -11,6 +11,7 @@ INLINE void combine_terms(real *y, const real *const *x, const real *c, size_t t
   {                                                                          \
     vector sum = base ? load_first(base + k, count) : (vector){0};           \
     UNROLL for (int t = 0; t < terms; t++) {                                 \
+      fetch(x[t] + k);                               \
       const vector v = load_first(x[t] + k, count);                          \
       sum += AT(c + (is_complex ? 2 * t : t) * tile + k) * v;                \
       if (is_complex) sum += AT(c + (2 * t + 1) * tile + k) * SWAP(v);       \
@@ -42,6 +43,7 @@ INLINE void dot(const real *x, const real *y, real *sums, size_t tile, size_t le
 #define DOT(count)                                                            \
   {                                                                           \
     const vector v = load_first(x + k, count), w = load_first(y + k, count);  \
+    fetch(x + k), fetch(y + k);  \
     AT(sums + k) += v * w;                                                    \
     if (is_complex) AT(sums + tile + k) += v * SWAP(w);                       \
   }

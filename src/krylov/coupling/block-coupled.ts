@@ -47,6 +47,10 @@ export class BlockCoupled extends Coupled {
     throw new Breakdown(OVERFLOW);
   }
 
+  innerLater(): undefined {
+    return undefined;
+  }
+
   /** The trace of (X C)ᴴ (Y C). */
   scalars(...pairs: Pair[]): Coefficient[] {
     return this.inner(...pairs).map((product) => {

@@ -53,9 +53,10 @@ export abstract class Coupled {
   readonly broken = new Map<number, Breakdown>();
   /** The vectors multiplied so far. */
   products = 0;
-  /** Squared residual norms of the live columns, once the queue has run. */
-  protected squares: Small | undefined;
+  /** The squared norms of the tracked residual. */
+  private squares: (() => Small) | undefined;
   private readonly slots: Slot[] = [];
+  private readonly scratches: Slot[] = [];
   private readonly iterates: Slot[] = [];
   private readonly spare: Slot;
   private queue = new Sweep();
@@ -76,7 +77,9 @@ export abstract class Coupled {
   abstract readonly identity: Coefficient;
   /** Xᴴ Y for each pair, in the coupling's sense. */
   abstract inner(...pairs: Pair[]): Coefficient[];
-  /** The same as scalars. */
+  /** Xᴴ Y as it stands now, computed with the next products that are needed. Undefined under block coupling. */
+  abstract innerLater(X: Block, Y: Block): (() => Coefficient) | undefined;
+  /** Xᴴ Y for each pair, as scalars. */
   abstract scalars(...pairs: Pair[]): Coefficient[];
   abstract times(a: Coefficient, b: Coefficient): Coefficient;
   /** a⁻¹ b. A zero divisor is a breakdown. */
@@ -112,6 +115,13 @@ export abstract class Coupled {
   block(): Slot {
     const slot = { ...within(this.space.block(this.system.R.columns), this.R.columns) };
     this.slots.push(slot);
+    return slot;
+  }
+
+  /** A block whose contents are not needed after a step ends, so that narrowing need not move them. */
+  scratch(): Slot {
+    const slot = this.block();
+    this.scratches.push(this.slots.pop()!);
     return slot;
   }
 
@@ -184,9 +194,9 @@ export abstract class Coupled {
     return this.gain === 1 ? Y : this.set(Y, [Y, 1 / this.gain]);
   }
 
-  /** A slot for M⁻¹X: X itself if there is no preconditioner. */
+  /** Scratch for M⁻¹X: X itself if there is no preconditioner. */
   preconditioned(X: Slot): Slot {
-    return this.system.M ? this.block() : X;
+    return this.system.M ? this.scratch() : X;
   }
 
   /** Y = M⁻¹ X, for Y from `preconditioned(X)`. */
@@ -201,15 +211,12 @@ export abstract class Coupled {
 
   /** Marks the point at which R holds this step's residual, so that its norms join the current pass. */
   track(): void {
-    this.squares = undefined;
-    this.queue.dot(this.R, this.R);
-    this.receivers.push((row) => (this.squares = row));
+    this.squares = this.dotLater(this.R, this.R);
   }
 
   /** The norms of the tracked residual, by the system's columns. */
   residualNorms(): Float64Array {
-    if (!this.squares) this.flush();
-    return this.roots(this.squares!);
+    return this.roots(this.squares!());
   }
 
   flush(): void {
@@ -246,19 +253,25 @@ export abstract class Coupled {
       space.copyColumns(slot, positions, within(spare, positions.length));
       [slot.data, spare.data, slot.columns] = [spare.data, slot.data, positions.length];
     }
+    for (const slot of this.scratches) slot.columns = positions.length;
     if (!this.slots.includes(X)) this.slots.push(X);
     this.live = positions.map((position) => this.live[position]);
   }
 
+  /** Queues the columnwise product Xᴴ Y. The result is there once the queue has run. */
+  protected dotLater(X: Block, Y: Block): () => Small {
+    let result: Small | undefined;
+    this.queue.dot(X, Y);
+    this.receivers.push((row) => (result = row));
+    return () => {
+      if (!result) this.flush();
+      return result!;
+    };
+  }
+
   /** The columnwise products of each pair, run with whatever is queued. */
   protected dots(pairs: Pair[]): Small[] {
-    const rows: Small[] = [];
-    for (const [X, Y] of pairs) {
-      this.queue.dot(X, Y);
-      this.receivers.push((row) => rows.push(row));
-    }
-    this.flush();
-    return rows;
+    return pairs.map(([X, Y]) => this.dotLater(X, Y)).map((result) => result());
   }
 
   /** The square roots of a row for the live columns, spread over the system's columns. */

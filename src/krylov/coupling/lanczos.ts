@@ -17,7 +17,7 @@ export interface LanczosStep {
 
 /** A Zₖ = Vₖ₋₁ βₖᴴ + Vₖ αₖ + Vₖ₊₁ βₖ₊₁, with V orthonormal in the inner product of M⁻¹. R = V₁·start. */
 export function lanczos(space: Coupled): { V: Slot; Z: Slot; start: Coefficient; steps: Generator<LanczosStep> } {
-  const Z = space.preconditioned(space.R);
+  const Z = space.system.M ? space.block() : space.R;
   return { V: space.R, Z, start: space.unitise(space.R, Z), steps: steps(space, space.R, Z) };
 }
 

@@ -13,7 +13,7 @@ const NEAR = 1000;
 /** Projects the residual off the newest difference, or off all stored ones (Bouyghf, Messaoudi and Sadok 2023). */
 export function* enhanced(space: Coupled, recurrence: Recurrence, level: Enhancement): Recurrence {
   const { R, system } = space;
-  const projected = space.block();
+  const projected = space.scratch();
   for (const report of recurrence) {
     const differences = report!.differences!.slice(0, level === "partial" ? 1 : undefined);
     const G = differences.map((difference) => difference.G);

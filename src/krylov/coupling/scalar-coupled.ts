@@ -25,6 +25,11 @@ export class ScalarCoupled extends Coupled {
     return this.dots(pairs).map((row) => this.fromLive(row));
   }
 
+  innerLater(X: Block, Y: Block): () => Coefficient {
+    const row = this.dotLater(X, Y);
+    return () => this.fromLive(row());
+  }
+
   scalars(...pairs: Pair[]): Coefficient[] {
     return this.inner(...pairs);
   }

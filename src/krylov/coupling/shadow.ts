@@ -14,6 +14,8 @@ export type ShadowSource = "random" | "real" | "residual" | DenseMatrix;
 export interface Shadow {
   /** At most the s that was asked for: P cannot have more columns than rows. */
   readonly s: number;
+  /** P₁, if it is a block like the residual. */
+  readonly first?: Block;
   /** Pᵢᴴ X for each i. */
   project(X: Block): Coefficient[];
 }
@@ -26,7 +28,7 @@ export function createShadow(space: Coupled, coupling: Coupling, wanted: number,
   const source = system.retry && given !== "real" ? "random" : given;
   const first = source === "residual" ? space.copy(R) : undefined;
   const count = first ? s - 1 : s;
-  if (count === 0) return { s, project: (X) => space.inner([first!, X]) };
+  if (count === 0) return { s, first, project: (X) => space.inner([first!, X]) };
 
   const drawn =
     typeof source === "string"

@@ -56,11 +56,18 @@ export function* solveShiftedInSteps(
   const complex = complexK || seed.im !== 0;
   const parts = shifts.reduce((sum, { im }) => sum + (im !== 0 && !complex ? 2 : 1), 0);
   const limit = options.memoryLimit ?? defaultMemoryLimit();
-  const { width, bytes, start } = fitPanels(choosePanelWidth("block", B.columns, options), limit, (columns) => {
-    const plan = shiftedMethodNamed(method).configure(options, { dimension: B.rows, columns });
-    const footprint = { vectors: plan.vectors + (parts + 3) * columns, coefficients: plan.coefficients * (parts + 4) };
-    return { start: plan.start, bytes: bytesOf(footprint, B.rows, complex) };
-  });
+  const { width, bytes, start } = fitPanels(
+    choosePanelWidth("block", A, B.columns, options.panelWidth),
+    limit,
+    (columns) => {
+      const plan = shiftedMethodNamed(method).configure(options, { dimension: B.rows, columns });
+      const footprint = {
+        vectors: plan.vectors + (parts + 3) * columns,
+        coefficients: plan.coefficients * (parts + 4),
+      };
+      return { start: plan.start, bytes: bytesOf(footprint, B.rows, complex) };
+    },
+  );
 
   const space = new Space(workspace, B.rows, complex, options.threads);
   const map = bindMatrix(inversion?.inverse ?? A, space, complexK);
