@@ -21,7 +21,7 @@ endif()
 
 add_library(block_krylov SHARED
   native/binding/addon.cc native/binding/blocks.cc native/binding/dense.cc
-  native/kernels/columns.c native/kernels/dispatch.c native/kernels/ilu0.c native/kernels/pool.c
+  native/kernels/columns.c native/kernels/dispatch.c native/kernels/ilu0.c native/kernels/pivoted_lu.c native/kernels/pool.c
   native/kernels/sparse.c native/kernels/tall.c
   native/lapack/dense.c native/lapack/openblas.c
   ${CMAKE_JS_SRC})

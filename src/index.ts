@@ -8,6 +8,7 @@ export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from
 export type { MethodInfo } from "./methods/method.js";
 export { type MethodName, methods, type ShiftedMethodName } from "./methods/table.js";
 export type { Preconditioner, PreconditionerName } from "./precond/preconditioner.js";
+export { type EquationSolution, solveLyapunov, solveSylvester } from "./solve/equations.js";
 export { ConvergenceError } from "./solve/failure.js";
 export { createPreconditioner, solve } from "./solve/solve.js";
 export { solveShifted } from "./solve/shifted/solve.js";
@@ -18,6 +19,7 @@ export type {
   StopRule,
   ColumnResult,
   HistoryEntry,
+  PolynomialOptions,
   Progress,
   Solution,
   SolveOptions,

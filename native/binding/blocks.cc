@@ -99,6 +99,15 @@ void norms(const Napi::CallbackInfo &info) {
   in.check(bk_norms(t.context, t.is_complex, t.y, t.rows, t.width, in.doubles("norms", t.width / t.parts())));
 }
 
+void pivoted_lu(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  const Tall t(in);
+  const size_t columns = t.width / t.parts();
+  const double *sizes = in.doubles("sizes", columns), tolerance = in.number("tolerance");
+  double *pivots = in.doubles("pivots", columns), *u = in.doubles("U", columns * t.width);
+  in.check(bk_pivoted_lu(t.is_complex, t.y, t.rows, t.width, sizes, tolerance, pivots, u));
+}
+
 // Counts the terms and products of a sweep's code, and checks that it names only blocks that were given.
 void check_code(const Arguments &in, bk_sweep_plan &plan) {
   for (size_t at = 0; at < plan.code_length;) {
@@ -164,6 +173,7 @@ void export_block_kernels(Napi::Env env, Napi::Object exports) {
   exports["inner"] = Napi::Function::New(env, inner);
   exports["update"] = Napi::Function::New(env, update);
   exports["solveRight"] = Napi::Function::New(env, solve_right);
+  exports["pivotedLu"] = Napi::Function::New(env, pivoted_lu);
   exports["norms"] = Napi::Function::New(env, norms);
   exports["sweep"] = Napi::Function::New(env, sweep);
   exports["copyColumns"] = Napi::Function::New(env, copy_columns);

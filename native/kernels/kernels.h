@@ -95,6 +95,13 @@ bk_status bk_update(bk_context, bool is_complex, const bk_panels *x, const doubl
 /* Y = Y T^-1 by substitution, for column-major upper triangular T with a real diagonal. */
 bk_status bk_solve_right(bk_context, bool is_complex, const double *t, void *y, size_t rows, size_t width);
 
+/*
+ * Y = L U with row pivoting, and Y becomes L: column j is 1 in row pivots[j] and 0 in the pivot rows before. A column
+ * whose pivot is below `tolerance` times its size, which is at least sizes[j], becomes zero and gets the pivot -1.
+ */
+bk_status bk_pivoted_lu(bool is_complex, double *y, size_t rows, size_t width, const double *sizes, double tolerance,
+                        double *pivots, double *u);
+
 bk_status bk_sweep(bk_context, const bk_sweep_plan *plan, size_t rows, const double *coefficients, double *results);
 
 /* The 2-norm of each column, free of overflow and underflow along the way. */

@@ -47,6 +47,11 @@ export function solveUpper(T: Small, B: Small): Small {
   return triangular(T, B, false, true);
 }
 
+/** T⁻¹ B for lower triangular T with a unit diagonal. */
+export function solveUnitLower(T: Small, B: Small): Small {
+  return triangular(T, B, false, false);
+}
+
 /** B T⁻¹ for upper triangular T. */
 export function divideByUpper(B: Small, T: Small): Small {
   return triangular(T, B, true, true);
@@ -59,7 +64,7 @@ export function solveSquare(A: Small, B: Small): Small | undefined {
   if (A.kernels.lu(A.complex, A.rows, LU.data, order) !== 0) return undefined;
   const permuted = B.zeros(B.rows, B.columns);
   order.forEach((from, i) => permuted.assign(B.rowRange(from, from + 1), i, 0));
-  return solveUpper(LU, triangular(LU, permuted, false, false));
+  return solveUpper(LU, solveUnitLower(LU, permuted));
 }
 
 /** The least-squares solution of least norm, with singular values below `cutoff` times the largest taken as zero. */

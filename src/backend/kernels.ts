@@ -36,6 +36,7 @@ export interface BlockKernels {
   inner(...args: [...Context, ...Tall, widths: Int32Array, X: Reals, C: Reals]): void;
   update(...args: [...Context, ...Tall, widths: Int32Array, X: Reals, C: Reals, alpha: number, add: boolean]): void;
   solveRight(...args: [...Context, ...Tall, T: Reals]): void;
+  pivotedLu(...args: [...Context, ...Tall, sizes: Reals, tolerance: number, pivots: Reals, U: Reals]): void;
   norms(...args: [...Context, ...Tall, norms: Reals]): void;
   sweep(
     ...args: [

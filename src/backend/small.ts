@@ -196,7 +196,7 @@ export class Small {
   }
 }
 
-function norm(values: Float64Array, start: number, end: number): number {
+export function norm(values: Float64Array, start: number, end: number): number {
   let sum = 0;
   for (let k = start; k < end; k++) sum += values[k] * values[k];
   if (sum > 1e-270 && sum < Infinity) return Math.sqrt(sum);

@@ -1,7 +1,7 @@
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { type Block, type LinearMap, type Panels, panelsOf, range, widthOf } from "./block.js";
-import type { Backend, BlockKernels } from "./kernels.js";
+import { type Backend, type BlockKernels, isNumericalFailure } from "./kernels.js";
 import { reals, Small } from "./small.js";
 import { type Factor, Sweep, type Term } from "./sweep.js";
 import type { Workspace } from "./workspace.js";
@@ -29,13 +29,13 @@ interface Columns {
 export class Space {
   readonly backend: Backend;
   private readonly kernels: BlockKernels;
-  private readonly taken = new Set<Float64Array>();
 
   constructor(
     readonly workspace: Workspace,
     readonly rows: number,
     readonly complex: boolean,
     readonly threads: number = workspace.backend.threads,
+    private readonly taken: Set<Float64Array> = new Set(),
   ) {
     this.backend = workspace.backend;
     this.kernels = this.backend.blocks;
@@ -49,6 +49,11 @@ export class Space {
   /** A space like this one, whose blocks can be released apart from this one's. */
   scope(complex: boolean = this.complex): Space {
     return new Space(this.workspace, this.rows, complex, this.threads);
+  }
+
+  /** The space whose vectors are blocks of this one with so many columns. Its blocks are released with this one's. */
+  stacked(columns: number): Space {
+    return new Space(this.workspace, this.rows * columns, this.complex, this.threads, this.taken);
   }
 
   /** A block with any contents. */
@@ -111,6 +116,51 @@ export class Space {
   divide(Y: Block, T: Small): void {
     if (Y.columns === 1) return void this.combine(Y, [Y, 1 / T.get(0, 0).re]);
     this.kernels.solveRight(this.backend.simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, T.compact().data);
+  }
+
+  /** Y = L U with row pivoting, and Y becomes L. A column that is negligible against its size gets the pivot −1. */
+  pivotedLu(Y: Block, sizes: Float64Array, negligible: number): { pivots: Float64Array; U: Small } | undefined {
+    const [pivots, U] = [reals(Y.columns), this.small(Y.columns, Y.columns)];
+    const { simd } = this.backend;
+    try {
+      this.kernels.pivotedLu(
+        simd,
+        this.threads,
+        Y.complex,
+        Y.rows,
+        widthOf(Y),
+        Y.data,
+        sizes,
+        negligible,
+        pivots,
+        U.data,
+      );
+    } catch (error) {
+      if (isNumericalFailure(error)) return undefined;
+      throw error;
+    }
+    return { pivots, U };
+  }
+
+  /** X(rows, :) */
+  rowsOf(X: Panels, rows: readonly number[]): Small {
+    const result = this.small(rows.length, X.columns);
+    const { data, parts } = result;
+    let [start, first] = [0, 0];
+    for (const width of X.widths ?? [X.columns]) {
+      for (let i = 0; i < rows.length; i++) {
+        const from = start + rows[i] * width * parts;
+        for (let k = 0; k < width * parts; k++)
+          data[result.index(i, first + Math.floor(k / parts)) + (k % parts)] = X.data[from + k];
+      }
+      start += X.rows * width * parts;
+      first += width;
+    }
+    return result;
+  }
+
+  clearRows(X: Block, rows: readonly number[]): void {
+    for (const row of rows) X.data.fill(0, row * widthOf(X), (row + 1) * widthOf(X));
   }
 
   /** The 2-norms of the columns. */

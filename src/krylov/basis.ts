@@ -62,6 +62,10 @@ export class Basis {
     return at;
   }
 
+  clear(): void {
+    this.panels = this.columns = 0;
+  }
+
   release(): void {
     this.space.release(this.storage);
   }

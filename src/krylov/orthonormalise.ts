@@ -13,7 +13,7 @@ export interface Orthonormalised {
 }
 
 /** A column that shrinks by this much is rounding error. */
-const NEGLIGIBLE = 2e-15;
+export const NEGLIGIBLE = 2e-15;
 /** Cholesky QR loses ε·κ² of orthogonality, so past this condition number a second round could not restore it. */
 const CHOLESKY_LIMIT = 1e6;
 /** A pass that removes no more than this, relative to what it leaves, needs no repeating (Daniel et al. 1976). */
@@ -25,10 +25,16 @@ const REMOVED_LIMIT = 0.7;
  * `recent` is the tail of V along which most of W is expected to lie. Removing that first often lets one pass over
  * all of V do where two are the rule.
  */
-export function orthonormalise(space: Space, V: Panels, W: Block, recent?: Panels): Orthonormalised | undefined {
+export function orthonormalise(
+  space: Space,
+  V: Panels,
+  W: Block,
+  recent?: Panels,
+  negligible: number = NEGLIGIBLE,
+): Orthonormalised | undefined {
   const C = space.small(V.columns, W.columns);
   if (recent) C.assign(project(space, recent, W), V.columns - recent.columns, 0);
-  return refine(space, V, W, C, true, 0);
+  return refine(space, V, W, C, true, 0, negligible);
 }
 
 /** X = Q R in X's own storage. Undefined if X is not finite. */
@@ -37,7 +43,7 @@ export function tallQr(space: Space, X: Block): Orthonormalised | undefined {
 }
 
 /** W −= V C, for C = Vᴴ W. */
-function project(space: Space, V: Panels, W: Block): Small {
+export function project(space: Space, V: Panels, W: Block): Small {
   if (V.columns === 0) return space.small(0, W.columns);
   const C = space.inner(V, W);
   space.addProduct(W, V, C, -1);
@@ -52,12 +58,20 @@ function refine(
   removed: Small,
   againstV: boolean,
   round: number,
+  negligible: number = NEGLIGIBLE,
 ): Orthonormalised | undefined {
   const h = againstV ? project(space, V, W) : removed;
   const C = removed.plus(h);
   const fits = V.columns + W.columns <= space.dimension;
-  const factor = fits && round < 3 ? gramFactor(space, W, C.columnNorms()) : undefined;
-  if (!factor) return byColumns(space, V, W, C);
+  const factor =
+    fits && round < 3
+      ? gramFactor(
+          space,
+          W,
+          C.columnNorms().map((norm) => negligible * norm),
+        )
+      : undefined;
+  if (!factor) return byColumns(space, V, W, C, negligible);
 
   const { R, condition } = factor;
   space.divide(W, R);
@@ -67,13 +81,13 @@ function refine(
   return again && { Q: again.Q, C: C.plus(again.C.times(R)), R: again.R.times(R) };
 }
 
-/** The Cholesky factor of Wᴴ W, where it can be trusted. `removed` holds the norms of what W has lost so far. */
-function gramFactor(space: Space, W: Block, removed: Float64Array): { R: Small; condition: number } | undefined {
+/** The Cholesky factor of Wᴴ W, where it can be trusted. Near its floor, a column may be dependent. */
+function gramFactor(space: Space, W: Block, floors: Float64Array): { R: Small; condition: number } | undefined {
   const G = space.inner(W, W);
   const norms = range(W.columns).map((j) => Math.sqrt(G.abs(j, j)));
   if (!norms.every((norm) => norm > 1e-120 && norm < 1e120)) return undefined;
   const R = cholesky(G);
-  if (!R || removed.some((norm, j) => R.abs(j, j) < 100 * NEGLIGIBLE * norm)) return undefined;
+  if (!R || floors.some((floor, j) => R.abs(j, j) < 100 * floor)) return undefined;
   if (W.columns === 1) return { R, condition: 1 };
   const unit = R.scaleColumns((j) => 1 / norms[j]);
   const condition = divideByUpper(R.identity(R.rows), unit).norm() / Math.sqrt(R.rows);
@@ -81,7 +95,7 @@ function gramFactor(space: Space, W: Block, removed: Float64Array): { R: Small; 
 }
 
 /** The safe way: one column at a time, at any scale, dropping those that depend on the ones before. */
-function byColumns(space: Space, V: Panels, W: Block, removed: Small): Orthonormalised | undefined {
+function byColumns(space: Space, V: Panels, W: Block, removed: Small, negligible: number): Orthonormalised | undefined {
   const norms = space.norms(W);
   const sizes = removed.columnNorms().map((norm, j) => Math.hypot(norm, norms[j]));
   if (!sizes.every(Number.isFinite)) return undefined;
@@ -92,7 +106,7 @@ function byColumns(space: Space, V: Panels, W: Block, removed: Small): Orthonorm
     const w = space.copyColumns(W, [j], Q.next(1));
     const known = V.columns + Q.columns;
     const column = coefficients.view(0, j, known, 1);
-    const floor = Math.max(NEGLIGIBLE * sizes[j], 1e-305);
+    const floor = Math.max(negligible * sizes[j], 1e-305);
     let [before, norm] = [Infinity, norms[j]];
     while (norm > floor && norm < REMOVED_LIMIT * before) {
       column.assign(column.plus(project(space, V, w).above(project(space, Q.range(), w))));
@@ -115,4 +129,10 @@ export function leadingColumns(R: Small): number[] {
   const leading: number[] = [];
   for (let j = 0; j < R.columns && leading.length < R.rows; j++) if (R.abs(leading.length, j) > 0) leading.push(j);
   return leading;
+}
+
+/** The S for which W S = Q, where W = Q R. */
+export function inverseOfLeading(R: Small): Small {
+  const independent = leadingColumns(R);
+  return divideByUpper(R.identity(R.columns).pickColumns(independent), R.pickColumns(independent));
 }

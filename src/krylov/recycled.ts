@@ -2,7 +2,7 @@ import { type Block, range } from "../backend/block.js";
 import { divideByUpper } from "../backend/factorise.js";
 import type { Space } from "../backend/space.js";
 import { dense, DenseMatrix } from "../matrix/dense.js";
-import { leadingColumns, tallQr } from "./orthonormalise.js";
+import { inverseOfLeading, tallQr } from "./orthonormalise.js";
 import type { KrylovState } from "./state.js";
 import type { System } from "./system.js";
 
@@ -13,7 +13,7 @@ interface Vectors {
   readonly C: Block;
 }
 
-/** The space that GCRO-DR carries from one system to the next. */
+/** The space that GCRO-DR, or an augmented method, carries from one system to the next. */
 export class RecycledSpace {
   private held: { space: Space; vectors: Vectors } | undefined;
   /** Whether A or M has changed since C was formed. */
@@ -46,12 +46,26 @@ export class RecycledSpace {
 
   /** Takes the vectors of a state that has just had a recycling restart. */
   keep(state: KrylovState): void {
-    const { V, Z, Wk } = state;
+    const { V, Z, head: Wk } = state;
     this.clear();
     const space = state.space.scope();
     const gather = (basis: typeof V): Block => space.gather(basis.range(0, Wk!.columns));
     this.held = { space, vectors: { W: space.copy(Wk!), U: Z && gather(Z), C: gather(V) } };
     this.stale = false;
+  }
+
+  /** Takes vectors that come without their products. */
+  keepVectors(space: Space, W: Block): void {
+    this.clear();
+    this.given = new DenseMatrix(W.rows, W.columns, W.complex);
+    space.store(W, this.given);
+  }
+
+  /** An orthonormal basis of at most `most` of the vectors, for a method that multiplies them itself. */
+  vectors(space: Space, most: number): Block | undefined {
+    const given = this.given ?? this.read();
+    const Q = given && tallQr(space, space.load(given, range(Math.min(given.columns, most))))?.Q;
+    return Q?.columns ? Q : undefined;
   }
 
   /** Puts at most `most` vectors into new states, spending a product on each if C is out of date. */
@@ -69,7 +83,7 @@ export class RecycledSpace {
 
     const { W, U, C } = this.held.vectors;
     for (const state of states) {
-      state.Wk = state.space.copy(W);
+      state.head = state.space.copy(W);
       state.Z?.append(U!);
       state.V.append(C);
     }
@@ -95,9 +109,7 @@ export class RecycledSpace {
     const space = scratch.scope();
     let vectors: Vectors | undefined;
     if (factors?.Q.columns) {
-      const independent = leadingColumns(factors.R);
-      const identity = factors.R.identity(W.columns).pickColumns(independent);
-      const scaling = divideByUpper(identity, factors.R.pickColumns(independent));
+      const scaling = inverseOfLeading(factors.R);
       const scaled = (X: Block): Block => space.multiply(X, scaling);
       vectors = { W: scaled(W), U: flexible ? scaled(U) : undefined, C: space.copy(factors.Q) };
     }

@@ -1,6 +1,7 @@
 /** The restart of GCRO-DR (Giraud, Jing and Xiang 2021, Theorem 1 and Propositions 1, 2, 5 and 6). */
 import { divideByUpper, type Eigenpairs, qr } from "../backend/factorise.js";
-import { type Deflation, harmonicPairs, pencilPairs, select } from "./ritz.js";
+import { type Deflation, select } from "./ritz.js";
+import { addCombination, extractPairs } from "./search-space.js";
 import type { KrylovState } from "./state.js";
 
 /** Leaves A U = C in the first k columns of Z and V. False if that cannot be done; nothing is changed. */
@@ -15,9 +16,9 @@ export function recyclingRestart(state: KrylovState, deflation: Deflation): bool
   const { Q, R } = qr(H.times(G));
   const combination = divideByUpper(G, R);
   if (!Number.isFinite(combination.norm())) return false;
-  const Wk = state.addSearchVectors(space.zeros(k), combination); // Wₖ = W G R⁻¹
-  if (state.Wk) space.release(state.Wk);
-  state.Wk = Wk;
+  const Wk = addCombination(state, space.zeros(k), combination); // Wₖ = W G R⁻¹
+  if (state.head) space.release(state.head);
+  state.head = Wk;
   Z?.replace(0, space.multiply(Z.range(), combination)); // U = Z G R⁻¹
 
   // C = V Q and the residual V N S are orthogonal but for rounding, which one QR of both keeps from building up.
@@ -32,20 +33,9 @@ export function recyclingRestart(state: KrylovState, deflation: Deflation): bool
   return true;
 }
 
-/** Approximate eigenpairs (θ, W g). */
 function extract(state: KrylovState, { extraction, strategy }: Deflation): Eigenpairs | undefined {
-  const { space, V, Z, Wk, H, s } = state;
-  // The columns of W that are not columns of V. Vᴴ W must be formed for them: the cheaper recurrence of Carvalho et
-  // al. 2011, (4.2), assumes range(Wₖ) = range(C), which fails once a space is recycled to a new right-hand side.
-  const apart = strategy === "B" ? undefined : strategy === "A" && Z ? Z.range() : Wk;
-  const K = H.identity(H.rows, s);
-  if (apart) K.assign(space.inner(V.range(), apart));
-  if (extraction !== "rayleigh-ritz") return harmonicPairs(state.qr.T, state.qr.Q1.adjointTimes(K));
-
-  const gram = K.rowRange(0, s).copy(); // Wᴴ W
-  if (apart) {
-    const k = apart.columns;
-    gram.assign(gram.view(k, 0, s - k, k).adjoint(), 0, k).assign(space.inner(apart, apart));
-  }
-  return pencilPairs(K.adjointTimes(H), gram);
+  const { space, V, Z, H, s } = state;
+  const ofStrategy =
+    strategy === "B" ? { vectors: V.range(0, s), inV: 0 } : strategy === "A" && Z && { vectors: Z.range() };
+  return extractPairs({ space, parts: ofStrategy ? [ofStrategy] : state.parts }, V.range(), H, true, extraction);
 }

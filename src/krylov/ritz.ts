@@ -3,9 +3,8 @@ import { divide, eig, type Eigenpairs, qr, solveUpper } from "../backend/factori
 import { isNumericalFailure } from "../backend/kernels.js";
 import type { Small } from "../backend/small.js";
 import type { Complex } from "../matrix/dense.js";
-import type { Arnoldi } from "./arnoldi.js";
 
-export type Extraction = "harmonic" | "rayleigh-ritz";
+export type Extraction = "harmonic" | "rayleigh-ritz" | "oblique";
 /** The space W for a flexible method's eigenproblem (Carvalho et al. 2011): Z, [C, V] or [Wₖ, V]. */
 export type Strategy = "A" | "B" | "C";
 
@@ -25,6 +24,8 @@ export interface RitzSpace {
 }
 
 const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
+
+export const byModulus = (a: Complex, b: Complex): number => modulus(a) - modulus(b);
 
 /** The pairs of A g = θ B g, or undefined if they cannot be computed. */
 export function pencilPairs(A: Small, B?: Small): Eigenpairs | undefined {
@@ -52,14 +53,14 @@ export function harmonicPairs(T: Small, K: Small): Eigenpairs | undefined {
 export function select(
   { values, vectors, paired }: Eigenpairs,
   { count, target }: Deflation,
-  { shape, frontierWidth }: Arnoldi,
+  { shape, frontierWidth }: { shape: { basisSize: number }; frontierWidth: number },
 ): RitzSpace {
   const most = Math.max(count, shape.basisSize - Math.max(frontierWidth, 1));
   const sign = target === "largest" ? -1 : 1;
   const groups = values.flatMap((_, j) => (paired[j - 1] ? [] : [paired[j] ? [j, j + 1] : [j]]));
   const finite = groups.filter(([j]) => Number.isFinite(modulus(values[j])));
   const chosen: number[] = [];
-  for (const group of finite.sort(([a], [b]) => sign * (modulus(values[a]) - modulus(values[b])))) {
+  for (const group of finite.sort(([a], [b]) => sign * byModulus(values[a], values[b]))) {
     if (chosen.length >= count || chosen.length + group.length > most) break;
     chosen.push(...group);
   }

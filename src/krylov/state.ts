@@ -1,34 +1,44 @@
 import type { Block } from "../backend/block.js";
+import { solveSquare } from "../backend/factorise.js";
 import type { Small } from "../backend/small.js";
 import type { Space } from "../backend/space.js";
 import type { Complex } from "../matrix/dense.js";
-import { Arnoldi, type BasisShape } from "./arnoldi.js";
+import { type BasisShape, Relation } from "./relation.js";
+import { addCombination, type Part } from "./search-space.js";
 import { UpdatedQr } from "./updated-qr.js";
 
+export interface StateShape extends BasisShape {
+  /** Whether the residual is made orthogonal to the search space (FOM), and not minimised. */
+  readonly galerkin?: boolean;
+  /** Whether to carry V N, for callers who need more of the residual than the norms of S. */
+  readonly carriesResidual?: boolean;
+}
+
 /**
- * The state that the block minimum-residual methods share: A Z = V H, and with it
+ * The state that the long recurrences share: A Z = V H, and with it
  *
  *     R₀ = V L,   X = X₀ + Z Y,   Y = argmin ‖L − H Y‖.
  */
-export class KrylovState extends Arnoldi {
+export class KrylovState extends Relation {
   readonly qr: UpdatedQr;
-  /** The residual is V N S, so it has the column norms and singular values of S = Nᴴ L. */
+  /** The residual is V N S. If V is orthonormal, it has the column norms and singular values of S = Nᴴ L. */
   S: Small;
   /** Steps in this cycle. */
   steps = 0;
-  cycles = 1;
   /** The approximate eigenvalues kept at the last restart. */
   eigenvalues: readonly Complex[] = [];
-  /** The search vectors are W = [Wₖ, V(:, k:s)] before preconditioning. Without Wₖ they are the first s of V. */
-  Wk: Block | undefined;
-  /** The sum of Z Y over the cycles that have ended. */
-  readonly correction: Block;
+  /** The search vectors, before preconditioning, are W = [head, columns of V, tail]. */
+  head: Part["vectors"] | undefined;
+  tail: Part["vectors"] | undefined;
   private readonly coordinates: Small;
-  private cycleEnded = false;
+  private VN: Block | undefined;
 
-  constructor(space: Space, columns: number, shape: BasisShape) {
+  constructor(
+    space: Space,
+    columns: number,
+    override readonly shape: StateShape,
+  ) {
     super(space, columns, shape);
-    this.correction = space.zeros(columns);
     this.coordinates = space.small(shape.basisSize + columns, columns);
     this.qr = new UpdatedQr(this.coordinates, shape.basisSize + columns, shape.basisSize);
     this.S = space.small(0, columns);
@@ -38,16 +48,22 @@ export class KrylovState extends Arnoldi {
     return this.coordinates.rowRange(0, this.V.columns);
   }
 
+  get parts(): Part[] {
+    const { head, tail } = this;
+    const [start, end] = [head?.columns ?? 0, this.s - (tail?.columns ?? 0)];
+    const middle = { vectors: this.V.range(start, end), inV: start };
+    return [...(head ? [{ vectors: head }] : []), middle, ...(tail ? [{ vectors: tail }] : [])];
+  }
+
   /** Whether no further step or deflated restart is possible. */
   get exhausted(): boolean {
     return this.overflowed || this.qr.singular || this.frontierWidth === 0;
   }
 
-  /** Begins with the residual R. Any vectors that V holds already are A times those of Z. */
-  start(R: Block): this {
-    const k = this.V.columns;
+  /** Begins with the residual R. If V holds vectors already, A·head = V T, where T is the identity unless given. */
+  start(R: Block, T: Small = this.S.identity(this.V.columns)): this {
     const L = this.admit(R);
-    this.H = L.identity(L.rows, k);
+    this.H = T.padded(L.rows);
     this.beginCycle(L);
     return this;
   }
@@ -58,7 +74,7 @@ export class KrylovState extends Arnoldi {
     this.qr.reset(this.H);
     this.S = this.qr.N.adjointTimes(this.L);
     this.steps = 0;
-    this.cycleEnded = false;
+    if (this.shape.carriesResidual) this.carry(this.space.multiply(this.V.range(), this.qr.N));
   }
 
   override directions(b: number, F?: Small): Block {
@@ -69,33 +85,51 @@ export class KrylovState extends Arnoldi {
     return super.directions(b, F);
   }
 
-  override extend(b: number): Small | undefined {
-    const h = super.extend(b);
-    if (!h) return undefined;
+  override append(h: Small): void {
+    const { space, V, VN } = this;
+    const [before, width] = [this.qr.rows, this.qr.rows - this.qr.columns];
+    super.append(h);
     this.steps++;
     const { H, L, qr } = this;
-    qr.append(h);
-    // With T singular, N misses part of the residual. No step or restart follows, so only the column norms matter.
+    const update = qr.append(h).columnRange(h.columns); // N ← [N, I]·update
+    // With T singular, N misses part of the residual. No step or restart follows, so S is all of it, in V's terms.
     this.S = qr.singular ? L.plus(H.times(qr.solve(L)), -1) : qr.N.adjointTimes(L);
-    return h;
+    if (VN)
+      this.carry(
+        space.addProduct(space.multiply(VN, update.rowRange(0, width)), V.range(before), update.rowRange(width)),
+      );
   }
 
-  /** out += W Y */
-  addSearchVectors(out: Block, Y: Small): Block {
-    const k = this.Wk?.columns ?? 0;
-    if (this.Wk) this.space.addProduct(out, this.Wk, Y.rowRange(0, k));
-    return this.space.addProduct(out, this.V.range(k, this.s), Y.rowRange(k));
+  /** The residual as a block times a small matrix. Undefined at a step that has no Galerkin iterate. */
+  residual(): { vectors: Part["vectors"]; S: Small } | undefined {
+    const { V, VN, S, qr } = this;
+    if (qr.singular) return { vectors: V.range(), S };
+    if (!this.shape.galerkin) return VN ? { vectors: VN, S } : { vectors: V.range(), S: qr.N.times(S) };
+    const galerkin = this.galerkinResidual();
+    return galerkin && { vectors: V.range(this.s), S: galerkin };
   }
 
-  /** out += this cycle's Z Y, unless the correction holds it already. */
-  addCycle(out: Block): Block {
-    if (this.cycleEnded) return out;
-    const Y = this.qr.solve(this.L);
-    return this.Z ? this.space.addProduct(out, this.Z.range(), Y) : this.addSearchVectors(out, Y);
+  /** The Y of this step. Where there is no Galerkin iterate, the minimising one stands in. */
+  solution(): Small {
+    const { L, qr } = this;
+    const galerkin = this.shape.galerkin && !qr.singular ? this.galerkinResidual() : undefined;
+    return qr.solve(galerkin ? L.plus(L.zeros(this.s, L.columns).above(galerkin), -1) : L);
   }
 
-  endCycle(): void {
-    this.addCycle(this.correction);
-    this.cycleEnded = true;
+  /** out += Z Y */
+  addSolution(out: Block): Block {
+    const Y = this.solution();
+    return this.Z ? this.space.addProduct(out, this.Z.range(), Y) : addCombination(this, out, Y);
+  }
+
+  /** The Galerkin residual lies along the frontier, with the coordinates that Nᴴ takes to S. */
+  private galerkinResidual(): Small | undefined {
+    const S = solveSquare(this.qr.N.rowRange(this.s).adjoint(), this.S);
+    return S && S.norm() < 1e100 ? S : undefined;
+  }
+
+  private carry(VN: Block): void {
+    if (this.VN) this.space.release(this.VN);
+    this.VN = VN;
   }
 }

@@ -24,6 +24,8 @@ export interface System {
   readonly targets: Float64Array;
   readonly random: Random;
   readonly recycled: RecycledSpace;
+  /** The same object for all runs on the same columns, for a method that remembers something between them. */
+  readonly attempt: object;
   /** Whether an earlier run on these columns broke down or stalled. */
   readonly retry: boolean;
   /** Sets R = B − AX for the X above, at a product for each column. */

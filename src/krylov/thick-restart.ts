@@ -2,7 +2,7 @@
 import { qr } from "../backend/factorise.js";
 import type { Small } from "../backend/small.js";
 import type { Complex } from "../matrix/dense.js";
-import type { Arnoldi } from "./arnoldi.js";
+import type { Relation } from "./relation.js";
 import { type Deflation, harmonicPairs, select } from "./ritz.js";
 import type { KrylovState } from "./state.js";
 import type { UpdatedQr } from "./updated-qr.js";
@@ -24,7 +24,7 @@ export function thickRestart(state: KrylovState, deflation: Deflation): boolean 
  * matrix is H or a shifted H. Returns N in the new basis.
  */
 export function compress(
-  relation: Arnoldi,
+  relation: Relation,
   { Q1, N, T }: UpdatedQr,
   deflation: Deflation,
 ): { N: Small; values: Complex[] } | undefined {

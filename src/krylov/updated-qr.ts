@@ -43,17 +43,19 @@ export class UpdatedQr {
     this.append(H);
   }
 
-  /** Adds the columns h. They may be taller than H, whose other columns then gain zeros. */
-  append(h: Small): void {
+  /** Adds the columns h. They may be taller than H, whose other columns then gain zeros. Returns the unitary matrix
+   * that took N, with a unit vector for each new row, to the new columns of Q₁ and the new N. */
+  append(h: Small): Small {
     const s = this.columns;
     for (; this.rows < h.rows; this.rows++) this.unitary.set(this.rows, this.rows, 1);
-    if (h.columns === 0) return;
+    if (h.columns === 0) return h;
     const t = this.unitary.view(0, 0, h.rows, h.rows).adjointTimes(h);
     const { Q, R } = qr(t.rowRange(s), true);
     this.N.assign(this.N.times(Q));
     this.triangle.assign(t.rowRange(0, s), 0, s).assign(R.rowRange(0, h.columns), s, s);
     this.columns += h.columns;
     this.singular ||= h.columnNorms().some((norm, j) => R.abs(j, j) <= SINGULAR * norm);
+    return Q;
   }
 
   /** Follows H when its last rows are multiplied by Fᴴ, for unitary F. T does not change. */

@@ -19,6 +19,8 @@ export interface Operator {
   apply?: VectorFunction;
   /** Used in preference to `apply`. */
   applyBlock?: BlockFunction;
+  /** Whether a column of the product depends on other columns. `applyBlock` then always gets them all. */
+  mixesColumns?: boolean;
 }
 
 /** A bare function works in the arithmetic of the problem: it gets complex vectors if any input is complex. */
@@ -34,6 +36,7 @@ export class CallerOperator {
   readonly label = "custom";
   readonly rows: number | undefined;
   readonly complex: boolean;
+  readonly mixesColumns: boolean;
   private readonly operator: Operator;
   private readonly bare: boolean;
 
@@ -52,6 +55,9 @@ export class CallerOperator {
     }
     this.rows = rows === undefined ? undefined : checkSize(`${name}.rows`, rows);
     this.complex = checkFlag(`${name}.complex`, complex);
+    this.mixesColumns = checkFlag(`${name}.mixesColumns`, this.operator.mixesColumns);
+    if (this.mixesColumns && !applyBlock)
+      throw new InputError("ERR_TYPE", `${name} mixes columns, so it needs applyBlock`);
   }
 
   bind(space: Space): LinearMap {
@@ -67,7 +73,8 @@ export class CallerOperator {
         const [x, y] = buffers.map((buffer) => new DenseMatrix(rows, columns, complex, buffer.subarray(0, length)));
         space.store(seen(X), x);
         y.data.fill(0);
-        this.call(x, y);
+        if (this.mixesColumns && complex !== X.complex) this.callOnParts(x, y);
+        else this.call(x, y);
         space.load(y, range(columns), seen(Y));
         if (space.norms(Y).every(Number.isFinite)) return;
         // After a huge input, overflow is the method's breakdown and no fault of the function.
@@ -102,6 +109,17 @@ export class CallerOperator {
       `The problem is complex, so ${this.name} gets vectors of re, im pairs, but it does not treat them as complex. ` +
         "If it is a real operator, give it as { apply }.",
     );
+  }
+
+  /** Gives a real operator that mixes columns the real parts as one block, and the imaginary parts as another. */
+  private callOnParts(X: DenseMatrix, Y: DenseMatrix): void {
+    const columns = range(X.columns / 2);
+    for (const part of [0, 1]) {
+      const [x, y] = [0, 1].map(() => new DenseMatrix(X.rows, columns.length, false));
+      for (const j of columns) x.column(j).set(X.column(2 * j + part));
+      this.call(x, y);
+      for (const j of columns) Y.column(2 * j + part).set(y.column(j));
+    }
   }
 
   private call(X: DenseMatrix, Y: DenseMatrix): void {

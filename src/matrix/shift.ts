@@ -4,18 +4,29 @@ import type { Space } from "../backend/space.js";
 import type { Complex } from "./dense.js";
 import { blankSparse, SparseMatrix } from "./sparse.js";
 
+/** Where a map that multiplies by A accounts for that. */
+export interface Ledger {
+  matvecs: number;
+  readonly productsLeft: number;
+}
+
 /** A linear map that is not a stored matrix. */
 export interface Bindable {
   readonly rows: number | undefined;
   readonly complex: boolean;
-  bind(space: Space): LinearMap;
+  bind(space: Space, ledger?: Ledger): LinearMap;
 }
 
 /** Unless the data are `complex`, A sees real vectors even where a shift has made the space complex. */
-export function bindMatrix(A: SparseMatrix | Bindable, space: Space, complex: boolean = space.complex): LinearMap {
+export function bindMatrix(
+  A: SparseMatrix | Bindable,
+  space: Space,
+  complex: boolean = space.complex,
+  ledger?: Ledger,
+): LinearMap {
   if (A instanceof SparseMatrix) return space.sparseMap(A);
-  if (complex || !space.complex) return A.bind(space);
-  const map = A.bind(space.scope(false));
+  if (complex || !space.complex) return A.bind(space, ledger);
+  const map = A.bind(space.scope(false), ledger);
   const seen = (X: Block): Block => ({ ...X, complex: false, columns: 2 * X.columns });
   return { apply: (X, Y) => map.apply(seen(X), seen(Y)) };
 }

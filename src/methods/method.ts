@@ -30,8 +30,24 @@ export interface MethodOptions {
   omega?: number;
   /** Projects IDR's residual off its newest difference, or all stored ones. Default `"none"`. */
   enhancement?: Enhancement;
-  /** BiCGstab's ℓ. Default 2. */
+  /** BiCGstab's ℓ (default 2), or the steps that build the polynomial of `pgl-cmrh` (default 5). */
   degree?: number;
+  /** The method whose steps build that polynomial. Default `"cmrh"`. */
+  polynomial?: "cmrh" | "gmres";
+  /** Reports all Ritz values of the last cycle as the solution's `eigenvalues`. */
+  ritzValues?: "standard" | "harmonic";
+  /** Orthogonalises against this many of the last basis blocks only. */
+  truncate?: number;
+  /** Residual directions below this share of the largest are left out of a cycle. Default 0.005. */
+  rankTolerance?: number;
+  /** With `"step"`, each step has a rank-revealing QR too. Default `"restart"`. */
+  rankDeflation?: "restart" | "step";
+  /** Residual directions below this many times the tolerance are left out of a cycle. Default 1. */
+  reductionThreshold?: number;
+  /** Where the `deflate` extra vectors come from: each cycle's eigenvectors, `recycle` alone, or an inner GMRES. */
+  augmentation?: "eigenvectors" | "fixed" | "inner";
+  /** The s of the s-step method: products between orthogonalisations. Default 4. */
+  powers?: number;
 }
 
 export type MethodOption = keyof MethodOptions | "recycle";
@@ -68,6 +84,10 @@ export interface Footprint {
 export interface Plan extends Footprint {
   /** Whether a step takes a product for every column. */
   readonly wholeSteps?: boolean;
+  /** Whether columns that are only just solved stay in the block at a restart. */
+  readonly keepsSolved?: boolean;
+  /** Cycles without progress after which a column has stagnated, if not the usual number. */
+  readonly patience?: number;
   start(system: System): Iteration;
 }
 

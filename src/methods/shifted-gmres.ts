@@ -10,7 +10,7 @@ import type { Block, LinearMap } from "../backend/block.js";
 import { solveSquare } from "../backend/factorise.js";
 import { Small } from "../backend/small.js";
 import type { Space } from "../backend/space.js";
-import { Arnoldi } from "../krylov/arnoldi.js";
+import { Relation } from "../krylov/relation.js";
 import type { Deflation } from "../krylov/ritz.js";
 import type { Settled } from "../krylov/system.js";
 import { compress } from "../krylov/thick-restart.js";
@@ -59,7 +59,7 @@ export type ShiftedIteration = Generator<ShiftedStep, Settled, void>;
 
 export function* shiftedGmres(system: ShiftedSystem, scheme: ShiftedScheme): ShiftedIteration {
   const { space, K, pole, B, X } = system;
-  const relation = new Arnoldi(space, B.columns, { basisSize: scheme.basisSize, flexible: false });
+  const relation = new Relation(space, B.columns, { basisSize: scheme.basisSize, flexible: false });
   const L = relation.admit(B);
   const seed = new ShiftedQr(relation, system.seed, pole, space.complex);
   let live = system.members.map((member) => new Projection(relation, member, pole, L));
@@ -119,7 +119,7 @@ class ShiftedQr {
   private readonly like: Small;
 
   constructor(
-    private readonly relation: Arnoldi,
+    private readonly relation: Relation,
     public shift: Complex,
     private readonly pole: Complex | undefined,
     readonly complex: boolean,
@@ -158,7 +158,7 @@ class Projection {
   private S: Small | undefined;
 
   constructor(
-    private readonly relation: Arnoldi,
+    private readonly relation: Relation,
     readonly member: Member,
     pole: Complex | undefined,
     private L: Small,

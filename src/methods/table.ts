@@ -1,5 +1,6 @@
 /** Every method by name. A row configures one of the engines. */
-import { gmresFamily, shiftedFamily } from "./gmres-family.js";
+import { arnoldiFamily, augmentedFamily, polynomialFamily, simplerFamily, sStepFamily } from "./long-family.js";
+import { shiftedFamily } from "./shifted-family.js";
 import { cg } from "./cg.js";
 import { minres, symmlq } from "./minres.js";
 import { bicgstabFamily, bicgstabLFamily, hermitianFamily, idrFamily } from "./short-family.js";
@@ -16,73 +17,123 @@ const BOUYGHF = "Bouyghf, Messaoudi and Sadok 2023";
 const DU = "Du, Sogabe, Yu, Yamamoto and Zhang 2011";
 const WINDISCH = "Windisch 2012";
 const SCHMELZER = "Schmelzer and Gutknecht 2005";
+const JBILOU = "Jbilou, Messaoudi and Sadok 1999";
+const TAJADDINI = "Tajaddini, Wu, Saberi-Movahed and Azizizadeh 2021";
+const ABDAOUI = "Abdaoui, Elbouyahyaoui and Heyouni 2020";
+const RAMEZANI = "Ramezani and Toutounian 2020";
+const ZHANG = "Zhang and Gu 2013";
 const CHAPMAN = "Chapman and Saad 1997";
 
 // prettier-ignore
 const table = {
-  "gmres": gmresFamily({
+  "gmres": arnoldiFamily({
     summary: "restarted GMRES on each column", paper: ELBOUYAHYAOUI,
     coupling: "columnwise", restart: "plain",
   }),
-  "fgmres": gmresFamily({
+  "fgmres": arnoldiFamily({
     summary: "flexible GMRES on each column", paper: CHAPMAN,
     coupling: "columnwise", restart: "plain", flexible: true,
   }),
-  "gmres-dr": gmresFamily({
+  "gmres-dr": arnoldiFamily({
     summary: "GMRES with deflated restarts on each column", paper: MORGAN,
     coupling: "columnwise", restart: "thick",
   }),
-  "fgmres-dr": gmresFamily({
+  "fgmres-dr": arnoldiFamily({
     summary: "flexible GMRES with deflated restarts on each column", paper: CARVALHO,
     coupling: "columnwise", restart: "thick", flexible: true,
   }),
-  "bgmres": gmresFamily({
+  "bgmres": arnoldiFamily({
     summary: "restarted block GMRES", paper: ELBOUYAHYAOUI,
     coupling: "block", restart: "plain",
   }),
-  "bgmres-dr": gmresFamily({
+  "bgmres-dr": arnoldiFamily({
     summary: "block GMRES with deflated restarts", paper: MORGAN,
     coupling: "block", restart: "thick",
   }),
-  "bfgmres": gmresFamily({
+  "bfgmres": arnoldiFamily({
     summary: "flexible block GMRES", paper: CALANDRA,
     coupling: "block", restart: "plain", flexible: true,
   }),
-  "bfgmres-r": gmresFamily({
+  "bfgmres-r": arnoldiFamily({
     summary: "flexible block GMRES whose block shrinks after each cycle's first step", paper: CALANDRA,
     coupling: "block", restart: "plain", flexible: true, width: "adaptive-after-first",
   }),
-  "bfgmres-s": gmresFamily({
+  "bfgmres-s": arnoldiFamily({
     summary: "flexible block GMRES whose block shrinks at any step", paper: CALANDRA,
     coupling: "block", restart: "plain", flexible: true, width: "adaptive",
   }),
-  "ib-bgmres-dr": gmresFamily({
+  "ib-bgmres-dr": arnoldiFamily({
     summary: "block GMRES with inexact breakdowns and deflated restarts", paper: GIRAUD,
     coupling: "block", restart: "thick", width: "adaptive",
   }),
-  "ib-bfgmres-dr": gmresFamily({
+  "ib-bfgmres-dr": arnoldiFamily({
     summary: "flexible block GMRES with inexact breakdowns and deflated restarts", paper: GIRAUD,
     coupling: "block", restart: "thick", flexible: true, width: "adaptive",
   }),
-  "gcro-dr": gmresFamily({
+  "gcro-dr": arnoldiFamily({
     summary: "GCRO-DR, which recycles, on each column", paper: CARVALHO,
     coupling: "columnwise", restart: "recycling",
   }),
-  "fgcro-dr": gmresFamily({
+  "fgcro-dr": arnoldiFamily({
     summary: "flexible GCRO-DR on each column", paper: CARVALHO,
     coupling: "columnwise", restart: "recycling", flexible: true,
   }),
-  "bgcro-dr": gmresFamily({
+  "bgcro-dr": arnoldiFamily({
     summary: "block GCRO-DR", paper: GIRAUD,
     coupling: "block", restart: "recycling",
   }),
-  "ib-bgcro-dr": gmresFamily({
+  "ib-bgcro-dr": arnoldiFamily({
     summary: "block GCRO-DR with inexact breakdowns", paper: GIRAUD,
     coupling: "block", restart: "recycling", width: "adaptive",
   }),
-  "ib-bfgcro-dr": gmresFamily({
+  "ib-bfgcro-dr": arnoldiFamily({
     summary: "flexible block GCRO-DR with inexact breakdowns", paper: GIRAUD,
     coupling: "block", restart: "recycling", flexible: true, width: "adaptive",
+  }),
+  "gl-gmres": arnoldiFamily({ summary: "global GMRES", paper: JBILOU, coupling: "global" }),
+  "gl-fom": arnoldiFamily({ summary: "global FOM", paper: JBILOU, coupling: "global", galerkin: true }),
+  "rr-bgmres": arnoldiFamily({
+    summary: "block GMRES with rank-revealing deflation", paper: "Gutknecht 2007",
+    coupling: "block", process: "revealing",
+  }),
+  "sbgmres": simplerFamily({ summary: "simpler block GMRES", paper: "Liu and Zhong 2008", coupling: "block" }),
+  "sbgmres-dr": simplerFamily({
+    summary: "simpler block GMRES whose block shrinks at restarts", paper: TAJADDINI,
+    coupling: "block", reducesBlock: true,
+  }),
+  "d-sbgmres-dr": simplerFamily({
+    summary: "simpler block GMRES with deflated restarts", paper: TAJADDINI,
+    coupling: "block", reducesBlock: true, deflates: true,
+  }),
+  "gmres-e": augmentedFamily({
+    summary: "GMRES augmented with eigenvectors, on each column", paper: CHAPMAN,
+    coupling: "columnwise", placement: "last",
+  }),
+  "bgmres-e": augmentedFamily({
+    summary: "block GMRES augmented with eigenvectors", paper: CHAPMAN, coupling: "block", placement: "last",
+  }),
+  "bvgmres": sStepFamily({ summary: "s-step GMRES on each column", paper: "Li 1997", coupling: "columnwise" }),
+  "cmrh": arnoldiFamily({
+    summary: "restarted CMRH on each column", paper: RAMEZANI, coupling: "columnwise", process: "hessenberg",
+  }),
+  "bcmrh": arnoldiFamily({ summary: "block CMRH", paper: ABDAOUI, coupling: "block", process: "hessenberg" }),
+  "sbcmrh": simplerFamily({ summary: "simpler block CMRH", paper: ABDAOUI, coupling: "block", process: "hessenberg" }),
+  "gl-cmrh": arnoldiFamily({ summary: "global CMRH", paper: ZHANG, coupling: "global", process: "hessenberg" }),
+  "pgl-cmrh": polynomialFamily({
+    summary: "global CMRH with its own polynomial preconditioner", paper: ZHANG,
+    coupling: "global", process: "hessenberg",
+  }),
+  "augmented-cmrh": augmentedFamily({
+    summary: "CMRH with eigenvectors before the Krylov vectors, on each column", paper: RAMEZANI,
+    coupling: "columnwise", process: "hessenberg", placement: "first",
+  }),
+  "cmrh-e": augmentedFamily({
+    summary: "CMRH with eigenvectors after the Krylov vectors, on each column", paper: RAMEZANI,
+    coupling: "columnwise", process: "hessenberg", placement: "last",
+  }),
+  "cmrh-dr": augmentedFamily({
+    summary: "CMRH with deflated restarts, on each column", paper: RAMEZANI,
+    coupling: "columnwise", process: "hessenberg", placement: "projected",
   }),
   "idr": idrFamily({
     summary: "biorthogonal IDR(s) on each column", paper: "van Gijzen and Sonneveld 2011",

@@ -8,7 +8,7 @@ export const PATIENCE = 10;
 /** Runs after which a column has stagnated if its estimate fell each time and its true residual did not. */
 const MISSES = 3;
 
-export type Run = Settled & { readonly cycles: number };
+export type Run = Settled & { readonly cycles: number; readonly patience: number };
 
 export function hasProgressed(norm: number, reference: number): boolean {
   return norm < PROGRESS * reference;
@@ -76,19 +76,19 @@ export class Column {
   }
 
   /** Judges a run of the method by the true residual norm after it. Returns whether its x is the best so far. */
-  judge(norm: number, size: number, { cycles, breakdown, stalled }: Run, hopeless?: string): boolean {
+  judge(norm: number, size: number, { cycles, breakdown, stalled, patience }: Run, hopeless?: string): boolean {
     const improved = norm < this.best;
     if (this.estimate <= this.targetAt(size) && !(norm <= this.targetAt(size))) this.margin /= 2;
     if (norm < this.best / 2) this.misses = 0;
     else if (breakdown ? !hasProgressed(norm, this.best) : !(this.estimate > norm / 2)) this.misses++;
     if (hasProgressed(norm, this.reference)) [this.reference, this.idleCycles] = [norm, 0];
-    else this.idleCycles += stalled ? PATIENCE / 2 : cycles;
+    else this.idleCycles += stalled ? patience / 2 : cycles;
 
     if (improved) [this.best, this.size, this.untouched] = [norm, size, false];
     this.estimate = norm;
     if (this.best <= this.target) this.status = "converged";
     else if (hopeless) [this.status, this.reason] = ["breakdown", hopeless];
-    else if (this.misses >= MISSES || this.idleCycles >= PATIENCE) {
+    else if (this.misses >= MISSES || this.idleCycles >= patience) {
       this.reason = Number.isFinite(norm) ? breakdown : (breakdown ?? "x is too large for double precision");
       this.status = this.reason ? "breakdown" : "stagnated";
     }

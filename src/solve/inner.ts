@@ -2,8 +2,7 @@
 import { type LinearMap, range } from "../backend/block.js";
 import type { Space } from "../backend/space.js";
 import { DenseMatrix } from "../matrix/dense.js";
-import type { Bindable } from "../matrix/shift.js";
-import type { Monitor } from "./monitor.js";
+import type { Bindable, Ledger } from "../matrix/shift.js";
 import { finishSteps, type Session } from "./session.js";
 
 const sessions = new WeakMap<object, () => Session>();
@@ -20,10 +19,10 @@ export function sessionOf(value: unknown): (() => Session) | undefined {
 export class InnerSolver implements Bindable {
   readonly label = "solver";
 
-  /** With a `monitor`, the inner solves count among its products and keep to its limit. */
+  /** A solver on the outer solve's own matrix `counts` its products there, and keeps to the limit on them. */
   constructor(
     private readonly session: () => Session,
-    private readonly monitor?: Monitor,
+    private readonly counts: boolean = false,
   ) {}
 
   get rows(): number | undefined {
@@ -34,14 +33,19 @@ export class InnerSolver implements Bindable {
     return this.session().complex;
   }
 
-  bind(space: Space): LinearMap {
+  bind(space: Space, ledger?: Ledger): LinearMap {
     return {
       apply: (X, Y) => {
         const B = new DenseMatrix(X.rows, X.columns, X.complex);
         space.store(X, B);
         const session = this.session();
-        const { monitor } = this;
-        const options = { ...session.options, ...(monitor && { maxMatvecs: monitor.productsLeft }) };
+        const monitor = this.counts ? ledger : undefined;
+        const options = {
+          ...session.options,
+          ...(monitor && {
+            maxMatvecs: Math.min(session.options.maxMatvecs ?? Infinity, monitor.productsLeft - X.columns),
+          }),
+        };
         const { solution } = finishSteps(session.solveFrom(B, undefined, options, false));
         if (monitor) monitor.matvecs += solution.matvecs;
         space.load(solution.x, range(X.columns), Y);

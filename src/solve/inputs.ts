@@ -50,3 +50,15 @@ export function forEachColumn(name: string, value: number | ArrayLike<number>, c
     `${name} must be one value, or one for each column: B has ${columns}, but ${value.length} came`,
   );
 }
+
+export function mixesColumns(A: unknown): A is CallerOperator {
+  return A instanceof CallerOperator && A.mixesColumns;
+}
+
+export function refuseMixing(A: unknown): void {
+  if (!mixesColumns(A)) return;
+  throw new InputError(
+    "ERR_OPTION",
+    "An operator that mixes columns is tied to one width. It can be the A of solve, or that A's preconditioner.",
+  );
+}

@@ -3,19 +3,17 @@ import { type Block, type LinearMap, range } from "../backend/block.js";
 import type { Space } from "../backend/space.js";
 import { Sweep } from "../backend/sweep.js";
 import type { RecycledSpace } from "../krylov/recycled.js";
-import type { Coupling, Iteration, Step, System } from "../krylov/system.js";
+import type { Coupling, Step, System } from "../krylov/system.js";
 import type { DenseMatrix } from "../matrix/dense.js";
+import type { Footprint, Plan } from "../methods/method.js";
 import type { Random } from "../random.js";
 import { Column, hasProgressed, PATIENCE, type Run } from "./column.js";
 import type { Monitor } from "./monitor.js";
 
 /** A method with its options and its preconditioner. */
-export interface Stage {
+export interface Stage extends Omit<Plan, keyof Footprint> {
   readonly coupling: Coupling;
   readonly M: LinearMap | undefined;
-  /** Whether a step takes a product for every column, and cannot be cut to fit a limit. */
-  readonly wholeSteps?: boolean;
-  start(system: System): Iteration;
 }
 
 /** The right-hand sides, and when each counts as solved. */
@@ -110,7 +108,7 @@ export class Panel {
     for (let started = false, retry = false; ; started = true) {
       for (const column of columns) if (column.iterations >= monitor.maxIterations) column.status ??= "limit";
       const unsolved = columns.some(({ status }) => !status);
-      const riders = stage.coupling !== "columnwise" && !stage.wholeSteps && started ? (active?.columns ?? []) : [];
+      const riders = stage.keepsSolved && started ? (active?.columns ?? []) : [];
       const open = columns.filter((column) => !column.status || (column.stillHelps && riders.includes(column)));
       // There must be room for a step and for the residual after it, and for the one before if that is not known.
       const known = active !== undefined || open.every(({ untouched }) => untouched);
@@ -120,7 +118,7 @@ export class Panel {
       active = active ? this.narrow(active, open) : this.resume(open);
       // A recycling method ends early only if its estimate was wrong, and the likely cause is that A U = C has decayed.
       if (started) this.problem.recycled.invalidate();
-      const run: Run = yield* this.run(stage, active, retry);
+      const run: Run = yield* this.run(stage, active, { retry, attempt: columns });
       retry ||= run.breakdown !== undefined || run.stalled === true;
       const { norms, sizes } = this.evaluate(active);
       const better = range(open.length).filter((j) => open[j].judge(norms[j], sizes[j], run, run.hopeless?.[j]));
@@ -143,11 +141,16 @@ export class Panel {
   }
 
   /** One run of the method: until it ends, its estimates pass or stall, or a limit is reached. */
-  private *run(stage: Stage, { columns, X, R }: Active, retry: boolean): Generator<void, Run, void> {
+  private *run(
+    stage: Stage,
+    { columns, X, R }: Active,
+    history: Pick<System, "retry" | "attempt">,
+  ): Generator<void, Run, void> {
     const { monitor, problem } = this;
     const space = this.space.scope();
     const targets = Float64Array.from(columns, (column) => column.aim(column.estimate));
-    const budget = (): number => monitor.productsLeft - columns.length;
+    monitor.reserved += columns.length; // for the residual that follows
+    const budget = (): number => monitor.productsLeft;
     const A: LinearMap = {
       apply(V, W) {
         monitor.matvecs += V.columns;
@@ -155,6 +158,7 @@ export class Panel {
       },
     };
     const { random, recycled } = problem;
+    const { patience = PATIENCE } = stage;
     const recompute = (out: Block): void => this.residual({ columns, X, R: out });
     const starts = columns.map(({ estimate }) => estimate);
     const iteration = stage.start({
@@ -167,7 +171,7 @@ export class Panel {
       targets,
       random,
       recycled,
-      retry,
+      ...history,
       recompute,
       budget,
     });
@@ -197,12 +201,13 @@ export class Panel {
 
       const passed = columns.every(({ estimate }, j) => estimate <= targets[j]);
       const limited = budget() < 1 || columns.some(({ iterations }) => iterations >= monitor.maxIterations);
-      const stops = passed || limited || monitor.aborted || cycles - lastProgress >= PATIENCE;
+      const stops = passed || limited || monitor.aborted || cycles - lastProgress >= patience;
       next = stops ? { done: true, value: step.settle?.() ?? {} } : iteration.next();
     }
+    monitor.reserved -= columns.length;
     space.releaseAll();
     monitor.endRun(cycles, next.value);
-    return { ...next.value, cycles };
+    return { ...next.value, cycles, patience };
   }
 
   /** R = B − AX, and the column norms of R and X. The former are infinite where x is not finite. */

@@ -12,9 +12,10 @@ import { type MethodName, methodNamed, methods, type ShiftedMethodName } from ".
 import { buildPreconditioner, Preconditioner } from "../precond/preconditioner.js";
 import { InnerSolver, sessionOf } from "./inner.js";
 import type { Coefficients } from "./inputs.js";
-import { checkOptions } from "./options.js";
+import { withPolynomial } from "../methods/polynomial.js";
+import { checkOptions, type OptionRule, optionRules } from "./options.js";
 import { Session } from "./session.js";
-import type { SolveOptions } from "./types.js";
+import type { PolynomialOptions, SolveOptions } from "./types.js";
 
 export type Preconditioning = (Bindable & { readonly label: string }) | undefined;
 
@@ -82,24 +83,37 @@ export function chooseMethod(options: SolveOptions, sequence: boolean): MethodNa
   return method;
 }
 
+/** The polynomial preconditioner, if it is asked for. It wraps the method, since its products count as the method's. */
+export function polynomialOf({
+  preconditioner,
+}: SolveOptions): { degree: number; wrap: ReturnType<typeof withPolynomial> } | undefined {
+  const given =
+    preconditioner === "polynomial" ? { name: preconditioner } : (preconditioner as PolynomialOptions | undefined);
+  if (typeof given !== "object" || given.name !== "polynomial") return undefined;
+  const name: OptionRule = { kind: "choice", choices: ["polynomial"], help: "" };
+  const rules = { name, degree: optionRules.degree, builder: optionRules.polynomial };
+  const { degree = 5, builder = "gmres" } = checkOptions(given as PolynomialOptions, rules);
+  return { degree, wrap: withPolynomial(degree, builder) };
+}
+
 export function choosePreconditioner(A: Coefficients, options: SolveOptions, workspace: Workspace): Preconditioning {
   const { method = "auto", preconditioner } = options;
   if (preconditioner === undefined) return method === "auto" ? firstThatExists(A, workspace.backend) : undefined;
-  if (preconditioner === "none") return undefined;
+  if (preconditioner === "none" || polynomialOf(options)) return undefined;
   if (preconditioner instanceof Preconditioner) return preconditioner;
   if (isOperatorLike(preconditioner)) return new CallerOperator("preconditioner", preconditioner);
   const callers = sessionOf(preconditioner);
   if (callers) return new InnerSolver(callers);
   if (isInnerOptions(preconditioner)) {
     const session = new Session(A, { threads: options.threads, ...checkOptions(preconditioner) }, true, workspace);
-    return new InnerSolver(() => session);
+    return new InnerSolver(() => session, true);
   }
   if (typeof preconditioner !== "string") {
     const forms =
       "a name, a result of createPreconditioner or createSolver, an operator, or the options of an inner solver";
     throw new InputError("ERR_OPTION", `preconditioner must be ${forms}; got ${describe(preconditioner)}`);
   }
-  if (A instanceof SparseMatrix) return buildPreconditioner(preconditioner, A, workspace.backend);
+  if (A instanceof SparseMatrix) return buildPreconditioner(preconditioner as "ilu0", A, workspace.backend);
   throw new InputError(
     "ERR_OPTION",
     `The preconditioner ${preconditioner} needs the entries of A, which is a function. ` +

@@ -13,11 +13,18 @@ import { SparseMatrix } from "../matrix/sparse.js";
 import { type MethodName, methodNamed } from "../methods/table.js";
 import { Random } from "../random.js";
 import type { Column } from "./column.js";
-import { checkRows, type Coefficients, forEachColumn, toGuess } from "./inputs.js";
+import { refuseMixing, checkRows, type Coefficients, forEachColumn, toGuess } from "./inputs.js";
 import { bytesOf, defaultMemoryLimit, fitPanels } from "./memory.js";
 import { Monitor } from "./monitor.js";
 import { Panel, type Problem, type Stage } from "./panel.js";
-import { checkSuitable, chooseMethod, choosePanelWidth, choosePreconditioner, type Preconditioning } from "./plan.js";
+import {
+  checkSuitable,
+  chooseMethod,
+  choosePanelWidth,
+  choosePreconditioner,
+  polynomialOf,
+  type Preconditioning,
+} from "./plan.js";
 import type { Solution, SolveOptions } from "./types.js";
 
 /** A solution, and for each column the cause of its breakdown, if it had one. */
@@ -43,7 +50,8 @@ const DRIVER_VECTORS = 5;
 export class Session {
   readonly recycled: RecycledSpace;
   private readonly method: MethodName;
-  private M: Preconditioning;
+  M: Preconditioning;
+  private polynomial: ReturnType<typeof polynomialOf>;
   private norm: number | undefined;
   private busy = false;
 
@@ -56,7 +64,9 @@ export class Session {
     this.method = chooseMethod(options, sequence);
     const given = options.recycle === undefined ? undefined : toDense("recycle", options.recycle);
     this.recycled = new RecycledSpace(given && dense({ ...given }));
+    refuseMixing(A);
     checkSuitable(this.method, A);
+    this.polynomial = polynomialOf(options);
     this.M = choosePreconditioner(A, options, workspace);
   }
 
@@ -67,6 +77,7 @@ export class Session {
   /** Nothing changes if this throws. */
   update(A: Coefficients, keepPreconditioner: boolean): void {
     this.checkIdle();
+    refuseMixing(A);
     checkSuitable(this.method, A);
     const resized = A.rows !== undefined && A.rows !== (this.A.rows ?? A.rows);
     const M = keepPreconditioner ? this.M : choosePreconditioner(A, this.options, this.workspace);
@@ -77,6 +88,7 @@ export class Session {
       );
     }
     [this.A, this.M, this.norm] = [A, M, undefined];
+    if (!keepPreconditioner) this.polynomial = polynomialOf(this.options);
     if (resized) this.recycled.clear();
     this.recycled.invalidate();
   }
@@ -110,19 +122,20 @@ export class Session {
   }
 
   private *run(B: DenseMatrix, x0: DenseMatrix | undefined, options: SolveOptions, tentative: boolean): Steps<Outcome> {
-    const { A, M, method, recycled } = this;
+    const { A, M, method, recycled, polynomial } = this;
     const monitor = new Monitor(options, B.rows, B.columns);
+    refuseMixing(M);
     checkRows("The preconditioner", M?.rows, B);
     checkRows("The recycled space", recycled.rows, B);
     const complex = [A, B, x0, M].some((input) => input?.complex);
     const { coupling, configure } = methodNamed(method);
     const limit = options.memoryLimit ?? defaultMemoryLimit();
-    const { width, bytes, start, wholeSteps } = fitPanels(
+    const { width, bytes, ...chosen } = fitPanels(
       choosePanelWidth(coupling, A, B.columns, options.panelWidth),
       limit,
       (columns) => {
         const plan = configure(options, { dimension: B.rows, columns });
-        const vectors = plan.vectors + DRIVER_VECTORS * columns;
+        const vectors = plan.vectors + (DRIVER_VECTORS + (polynomial ? polynomial.degree + 1 : 0)) * columns;
         return { ...plan, bytes: bytesOf({ ...plan, vectors }, B.rows, complex) };
       },
     );
@@ -143,7 +156,12 @@ export class Session {
       random: new Random(options.seed ?? 0),
       recycled,
     };
-    const stage: Stage = { coupling, M: M?.bind(space), wholeSteps, start };
+    const stage: Stage = {
+      coupling,
+      M: M?.bind(space, monitor),
+      ...chosen,
+      start: polynomial?.wrap(chosen.start) ?? chosen.start,
+    };
 
     const x = new DenseMatrix(B.rows, B.columns, complex);
     const columns: Column[] = [];
@@ -162,7 +180,7 @@ export class Session {
       iterations: columns.reduce((most, { iterations }) => Math.max(most, iterations), 0),
       ...monitor.totals(),
       method,
-      preconditioner: M?.label ?? "none",
+      preconditioner: M?.label ?? (polynomial ? "polynomial" : "none"),
       backend: space.backend.name,
       panelWidth: width,
       workingMemory: bytes,

@@ -10,9 +10,10 @@ import {
   preconditionerNames,
 } from "../precond/preconditioner.js";
 import { deliver } from "./failure.js";
-import { checkRows, toCoefficients, toSquare } from "./inputs.js";
+import { checkRows, mixesColumns, toCoefficients, toSquare } from "./inputs.js";
 import { checkOptions } from "./options.js";
 import { finishSteps, Session, type Steps } from "./session.js";
+import { solveMixed } from "./stacked.js";
 import type { Solution, SolveOptions } from "./types.js";
 
 /** Solves AX = B. Throws a `ConvergenceError` if a column is not solved, unless `onFailure` is `"return"`. */
@@ -28,7 +29,7 @@ export function* solveInSteps(
   const started = performance.now();
   const [A, B] = [toCoefficients(givenA), toDense("B", givenB)];
   checkRows("A", A.rows, B);
-  const { solution, reasons } = yield* new Session(A, options).solve(B);
+  const { solution, reasons } = yield* mixesColumns(A) ? solveMixed(A, B, options) : new Session(A, options).solve(B);
   return deliver({ solution: { ...solution, seconds: (performance.now() - started) / 1000 }, reasons }, options);
 }
 

@@ -10,6 +10,13 @@ import type { Solver } from "./solver.js";
 export type StopRule = "residual" | "backward-error";
 export type Status = "converged" | "limit" | "stagnated" | "breakdown" | "aborted";
 
+/** Q(A) ≈ A⁻¹, from `degree` steps (5) of a method (`"gmres"`) on a random vector. */
+export interface PolynomialOptions {
+  name: "polynomial";
+  degree?: number;
+  builder?: "cmrh" | "gmres";
+}
+
 export interface SolveOptions extends MethodOptions {
   /** A name from `methods`. Default `"auto"`. */
   method?: MethodName | "auto";
@@ -25,7 +32,14 @@ export interface SolveOptions extends MethodOptions {
    * Applied on the right. A function applies M⁻¹. A flexible method also takes a solver, or the options of one on the
    * same A. Default: chosen for `"auto"`, none for a named method.
    */
-  preconditioner?: PreconditionerName | Preconditioner | OperatorLike | Solver | (SolveOptions & { method: string });
+  preconditioner?:
+    | PreconditionerName
+    | "polynomial"
+    | PolynomialOptions
+    | Preconditioner
+    | OperatorLike
+    | Solver
+    | (SolveOptions & { method: string });
   /** Vectors for a recycling method to start from, such as another solver's `recycled`. */
   recycle?: MatrixLike;
   /** Bytes of working memory, beyond A, B, X and the preconditioner. Default: half of the machine's memory. */

@@ -9,7 +9,6 @@ import { type Bindable, shiftedMatrix, shiftedOperator } from "../../matrix/shif
 import { SparseMatrix } from "../../matrix/sparse.js";
 import { InnerSolver, sessionOf } from "../inner.js";
 import type { Coefficients } from "../inputs.js";
-import type { Monitor } from "../monitor.js";
 import { checkOptions, shiftedOptionRules } from "../options.js";
 import { Session } from "../session.js";
 import type { ShiftedOptions } from "./types.js";
@@ -60,7 +59,6 @@ export function toInversion(
   { shiftInvert, threads, memoryLimit, signal }: ShiftedOptions,
   tolerance: number,
   workspace: Workspace,
-  monitor: Monitor,
 ): Inversion | undefined {
   if (shiftInvert === undefined) return undefined;
   const given =
@@ -76,5 +74,5 @@ export function toInversion(
   // The relation takes these solves as exact, so they must be well within the tolerance.
   const options = { tolerance: Math.max(1e-4 * tolerance, 1e-14), threads, memoryLimit, signal };
   const session = new Session(shifted(A, pole, complex), options, true, workspace);
-  return { pole, inverse: new InnerSolver(() => session, monitor) };
+  return { pole, inverse: new InnerSolver(() => session, true) };
 }

@@ -10,7 +10,7 @@ import { bindMatrix, shiftedOperator } from "../../matrix/shift.js";
 import { shiftedMethodNamed } from "../../methods/table.js";
 import type { Column } from "../column.js";
 import { ConvergenceError, explainFailure } from "../failure.js";
-import { checkRows, type Coefficients, forEachColumn, toCoefficients } from "../inputs.js";
+import { checkRows, type Coefficients, forEachColumn, refuseMixing, toCoefficients } from "../inputs.js";
 import { bytesOf, defaultMemoryLimit, fitPanels } from "../memory.js";
 import { Monitor } from "../monitor.js";
 import { checkHonoured, choosePanelWidth } from "../plan.js";
@@ -38,6 +38,7 @@ export function* solveShiftedInSteps(
 ): Steps<ShiftedSolution> {
   const [A, B, shifts] = [toCoefficients(givenA), toDense("B", givenB), toShifts(givenShifts)];
   checkRows("A", A.rows, B);
+  refuseMixing(A);
   const monitor = new Monitor(options, B.rows, B.columns * shifts.length);
   const method = options.method === undefined || options.method === "auto" ? "s-bgmres-dr-sh" : options.method;
   checkHonoured(method, options);
@@ -48,7 +49,7 @@ export function* solveShiftedInSteps(
 
   const workspace = new Workspace(nativeBackend());
   const tightest = tolerances.reduce((least, value) => Math.min(least, value), 1e-6);
-  const inversion = toInversion(A, complexData, options, tightest, workspace, monitor);
+  const inversion = toInversion(A, complexData, options, tightest, workspace);
   checkRows("shiftInvert.solve", inversion?.inverse.rows, B);
   const pole = inversion?.pole;
   const seed = firstSeed(shifts, pole);
@@ -70,7 +71,7 @@ export function* solveShiftedInSteps(
   );
 
   const space = new Space(workspace, B.rows, complex, options.threads);
-  const map = bindMatrix(inversion?.inverse ?? A, space, complexK);
+  const map = bindMatrix(inversion?.inverse ?? A, space, complexK, monitor);
   let inversions = 0;
   const K: LinearMap = {
     apply(X, Y) {

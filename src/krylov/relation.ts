@@ -2,23 +2,26 @@ import { type Block, within } from "../backend/block.js";
 import type { Small } from "../backend/small.js";
 import type { Space } from "../backend/space.js";
 import { Basis } from "./basis.js";
-import { orthonormalise } from "./orthonormalise.js";
+import { arnoldi, type Process, type ProcessFactory } from "./process.js";
 
 export interface BasisShape {
   /** The most search vectors. */
   readonly basisSize: number;
   /** Whether Z is stored, so that the preconditioner may vary. */
   readonly flexible: boolean;
+  /** Default: Arnoldi. */
+  readonly process?: ProcessFactory;
 }
 
 /**
- * The relation A Z = V H, with s columns in Z and V orthonormal. The columns of V after the first s are the frontier:
+ * The relation A Z = V H, with s columns in Z. The columns of V after the first s are the frontier:
  * directions that have not been multiplied by A. It starts with one for each right-hand side, and loses one at each
  * exact breakdown. Unless the relation is flexible, A stands for A M⁻¹ and Z is not stored.
  */
-export class Arnoldi {
+export class Relation {
   readonly V: Basis;
   readonly Z: Basis | undefined;
+  readonly process: Process;
   s = 0;
   /** Whether a product was not finite. The relation is still that of the step before. */
   overflowed = false;
@@ -32,6 +35,7 @@ export class Arnoldi {
     const m = shape.basisSize;
     this.V = new Basis(space, m + columns, columns === 1);
     this.Z = shape.flexible ? new Basis(space, m, columns === 1) : undefined;
+    this.process = (shape.process ?? arnoldi())(space);
     this.hessenberg = space.small(m + columns, m);
   }
 
@@ -49,10 +53,17 @@ export class Arnoldi {
     this.s = H.columns;
   }
 
+  /** Empties the relation. See `Process.reset` for k. */
+  clear(k: number): void {
+    this.V.clear();
+    this.s = 0;
+    this.process.reset(k);
+  }
+
   /** Appends to V what R has outside it, and returns L with R = V L. R must be finite. */
   admit(R: Block): Small {
     const { space, V } = this;
-    const { Q, C, R: T } = orthonormalise(space, V.range(), space.copy(R, V.next(R.columns)))!;
+    const { Q, C, R: T } = this.process.absorb(V, space.copy(R, V.next(R.columns)))!;
     V.push(Q.columns);
     return C.above(T);
   }
@@ -72,13 +83,18 @@ export class Arnoldi {
    */
   extend(b: number): Small | undefined {
     const { V, s } = this;
-    const step = orthonormalise(this.space, V.range(), V.next(b), V.range(V.boundary(s - b)));
+    const step = this.process.absorb(V, V.next(b), { recent: s - b });
     if (!step) return void (this.overflowed = true);
     const h = step.C.above(step.R);
     V.push(step.Q.columns);
     this.Z?.push(b);
-    this.hessenberg.assign(h, 0, s);
-    this.s += b;
+    this.append(h);
     return h;
+  }
+
+  /** Adds columns to H, once V and Z have the vectors that go with them. */
+  append(h: Small): void {
+    this.hessenberg.assign(h, 0, this.s);
+    this.s += h.columns;
   }
 }

@@ -1,0 +1,152 @@
+import { type Block, range, within } from "../../backend/block.js";
+import type { Small } from "../../backend/small.js";
+import { Basis } from "../basis.js";
+import { inverseOfLeading, tallQr } from "../orthonormalise.js";
+import type { RecycledSpace } from "../recycled.js";
+import { type RitzSpace, select } from "../ritz.js";
+import { addCombination, extractPairs } from "../search-space.js";
+import { ArnoldiLane, type ArnoldiScheme } from "./arnoldi-lane.js";
+import type { LaneContext, Request } from "./lane.js";
+
+export interface AugmentedScheme extends ArnoldiScheme {
+  /**
+   * - `last`: U follows the Krylov vectors (Chapman and Saad 1997, Algorithm 2.1; CMRH-E).
+   * - `first`: U comes before them (Ramezani and Toutounian 2020, Algorithm 2).
+   * - `projected`: the process runs on the complement of A U, which a restart has at no cost (their Algorithm 4).
+   */
+  readonly placement: "last" | "first" | "projected";
+  /** Whether the first U stays, and is not replaced by approximate eigenvectors. */
+  readonly fixed: boolean;
+}
+
+/** A Krylov space with some further search vectors U, which each restart takes from the cycle before. */
+export class AugmentedLane extends ArnoldiLane {
+  private U: Block | undefined;
+  /** The columns of U that this cycle has multiplied, and those of them that it keeps. */
+  private taken = 0;
+  private readonly added: Basis;
+  /** The residual and the factor of A U, while U is being multiplied ahead of the Krylov vectors. */
+  private waiting: { R: Block; T: Small } | undefined;
+
+  constructor(
+    context: LaneContext,
+    columns: number,
+    protected override readonly scheme: AugmentedScheme,
+    given: Block | undefined,
+  ) {
+    super(context, columns, scheme);
+    this.U = given && context.space.copy(given);
+    this.added = new Basis(context.space, scheme.deflation.count + 1, columns === 1);
+  }
+
+  override start(R: Block): void {
+    const { state, space, U } = this;
+    const { placement } = this.scheme;
+    state.clear(placement === "projected" ? (U?.columns ?? 0) : 0);
+    this.added.clear();
+    [state.head, state.tail, this.taken] = [undefined, undefined, 0];
+    if (!U || placement === "last") return super.start(R);
+    this.waiting = { R: space.copy(R), T: space.small(0, 0) };
+    this.norms = this.context.norms(R);
+  }
+
+  override ready(): boolean {
+    return this.waiting
+      ? !this.state.overflowed
+      : super.ready() && (this.waiting !== undefined || !this.state.exhausted);
+  }
+
+  override request(most: number): Request {
+    const { state, U, taken, waiting } = this;
+    const left = (U?.columns ?? 0) - taken;
+    const krylovRoom = this.scheme.basisSize - state.s - left;
+    if (!waiting && krylovRoom > 0) return super.request(Math.min(most, krylovRoom));
+    const b = Math.min(most, left, waiting ? 1 : state.frontierWidth);
+    return { V: this.space.copyColumns(U!, range(b, taken), this.added.next(b)), W: state.V.next(b), added: true };
+  }
+
+  override absorb(request: Request): void {
+    const { state, added, waiting } = this;
+    if (!request.added) return super.absorb(request);
+    const b = request.V.columns;
+    this.taken += b;
+    if (!waiting) {
+      super.absorb(request);
+      if (!state.overflowed) added.push(b);
+      state.tail = added.range();
+      return;
+    }
+
+    const step = state.process.absorb(state.V, request.W);
+    state.overflowed = !step;
+    // A vector whose product depends on those before it is dropped.
+    if (step?.Q.columns) {
+      state.V.push(1);
+      added.push(1);
+      waiting.T = waiting.T.padded(added.columns).beside(step.C.above(step.R));
+    }
+    if (!step || this.taken < this.U!.columns) return;
+    if (this.scheme.placement === "projected") state.process.reset(added.columns);
+    this.waiting = undefined;
+    this.beginAfter(waiting.R, waiting.T);
+    this.space.release(waiting.R);
+  }
+
+  override finish(recycled: RecycledSpace): void {
+    if (this.scheme.fixed || this.waiting || this.state.steps === 0) return;
+    // A cycle that ended before it came to U knows less than U does.
+    if (this.U && this.taken < this.U.columns && !this.breakdown) return recycled.keepVectors(this.space, this.U);
+    const chosen = this.breakdown ? undefined : this.choose();
+    if (!chosen) return recycled.clear();
+    recycled.keepVectors(this.space, addCombination(this.state, this.space.zeros(chosen.G.columns), chosen.G));
+  }
+
+  protected override addSolution(out: Block): void {
+    if (!this.waiting) super.addSolution(out);
+  }
+
+  protected override restart(): boolean {
+    const { state, space, scheme } = this;
+    const chosen = scheme.fixed ? undefined : this.choose();
+    if (!chosen && !scheme.fixed) return false;
+    const { vectors, S } = state.residual()!;
+    const R = space.multiply(vectors, S);
+    let C: Block | undefined;
+    if (chosen) {
+      const next = addCombination(state, space.zeros(chosen.G.columns), chosen.G);
+      if (this.U) space.release(this.U);
+      const norms = space.norms(next);
+      this.U = space.combine(next, [next, norms.map((norm) => (norm > 0 ? 1 / norm : 0))]);
+      const G = chosen.G.scaleColumns((j) => (norms[j] > 0 ? 1 / norms[j] : 0));
+      if (scheme.placement === "projected") C = space.multiply(state.V.range(), state.H.times(G)); // A U = V H G
+    }
+
+    const factors = C && tallQr(space, C);
+    if (!factors?.Q.columns) this.start(R);
+    else {
+      const U = space.multiply(this.U!, inverseOfLeading(factors.R));
+      state.clear(U.columns);
+      state.V.append(within(factors.Q, U.columns));
+      this.added.replace(0, U);
+      this.taken = this.U!.columns;
+      this.beginAfter(R, S.identity(U.columns));
+    }
+    space.release(R, ...(C ? [C] : []));
+    return true;
+  }
+
+  private beginAfter(R: Block, T: Small): void {
+    this.state.head = this.added.range();
+    this.state.start(R, T);
+    this.measure();
+  }
+
+  private choose(): RitzSpace | undefined {
+    const { state } = this;
+    const { deflation } = this.scheme;
+    const pairs = extractPairs(state, state.V.range(), state.H, state.process.orthonormal, deflation.extraction);
+    const chosen = pairs && select(pairs, deflation, state);
+    if (chosen) state.eigenvalues = chosen.values;
+    return chosen?.G.columns ? chosen : undefined;
+  }
+}

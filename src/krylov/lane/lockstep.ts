@@ -1,0 +1,92 @@
+import { type Block, type LinearMap, range, within } from "../../backend/block.js";
+import type { Space } from "../../backend/space.js";
+import type { Coupling, System } from "../system.js";
+import type { LaneContext, Request } from "./lane.js";
+
+/**
+ * The coupling of a long recurrence. Block coupling is one lane with all columns, global coupling one lane with all
+ * columns stacked into one, and columnwise coupling a lane for each. Lanes step together, so that A and M always see
+ * one wide block.
+ */
+export class Lockstep {
+  /** The columns of the system that each lane solves. */
+  readonly groups: number[][];
+  private readonly space: Space;
+  private readonly scratch = new Map<string, Block>();
+
+  constructor(
+    private readonly system: System,
+    private readonly coupling: Coupling,
+  ) {
+    const columns = range(system.R.columns);
+    this.groups = coupling === "columnwise" ? columns.map((j) => [j]) : [columns];
+    this.space = system.space;
+  }
+
+  contextOf(columns: number[], flexible: boolean): LaneContext {
+    const { space, system } = this;
+    return {
+      space: this.coupling === "global" ? space.stacked(columns.length) : space,
+      flexible,
+      norms: (X) => space.norms(this.unstacked(X)),
+      target: (j) => system.targets[columns[j]],
+    };
+  }
+
+  /** Each lane's share of a block, valid until the next call. */
+  split(X: Block): Block[] {
+    if (this.coupling === "global") return [{ ...X, rows: X.rows * X.columns, columns: 1 }];
+    if (this.groups.length === 1) return [X];
+    const staged = this.temporary("staged", X.columns);
+    this.space.store(X, staged);
+    return range(X.columns).map((j) => within(staged, 1, j));
+  }
+
+  /** Serves the lanes' requests, with M for M⁻¹. Returns the number of vectors multiplied. */
+  multiply(requests: Request[], M: LinearMap | undefined): number {
+    const [V, W] = [
+      requests.map((request) => this.unstacked(request.V)),
+      requests.map((request) => this.unstacked(request.W)),
+    ];
+    const Z = requests[0].Z && requests.map((request) => this.unstacked(request.Z!));
+    let wide = this.join(V);
+    if (M) M.apply(wide, (wide = Z?.length === 1 ? Z[0] : this.temporary("preconditioned", wide.columns)));
+    if (Z) this.distribute(wide, Z);
+    const product = W.length === 1 ? W[0] : this.temporary("product", wide.columns);
+    this.system.A.apply(wide, product);
+    this.distribute(product, W);
+    return wide.columns;
+  }
+
+  /** X += the lanes' corrections, through M⁻¹ unless they are `preconditioned` already. */
+  advance(X: Block, corrections: Block[], preconditioned: boolean): void {
+    const { M } = this.system;
+    let wide = this.join(corrections.map((correction) => this.unstacked(correction)));
+    if (M && !preconditioned) M.apply(wide, (wide = this.temporary("preconditioned", wide.columns)));
+    this.space.combine(X, [X, 1], [wide, 1]);
+  }
+
+  /** In row-major storage a block is its own stacking. */
+  private unstacked(X: Block): Block {
+    const { rows, columns } = this.system.R;
+    return this.coupling === "global" ? { data: X.data, complex: X.complex, rows, columns } : X;
+  }
+
+  private join(parts: Block[]): Block {
+    if (parts.length === 1) return parts[0];
+    const staged = this.temporary("staged", parts.length);
+    parts.forEach((part, j) => this.space.copy(part, within(staged, 1, j)));
+    // R has been split among the lanes by now, so its storage is free.
+    return this.space.load(staged, range(parts.length), within(this.system.R, parts.length));
+  }
+
+  private distribute(wide: Block, parts: Block[]): void {
+    if (wide === parts[0]) return;
+    (parts.length === 1 ? [wide] : this.split(wide)).forEach((part, j) => this.space.copy(part, parts[j]));
+  }
+
+  private temporary(name: string, columns: number): Block {
+    if (!this.scratch.has(name)) this.scratch.set(name, this.space.block(this.system.R.columns));
+    return within(this.scratch.get(name)!, columns);
+  }
+}

@@ -1,0 +1,72 @@
+/** The search vectors W before preconditioning, and the approximate eigenvectors that they hold. */
+import type { Block, Panels } from "../backend/block.js";
+import { cholesky, divideByUpper, type Eigenpairs, qr } from "../backend/factorise.js";
+import type { Small } from "../backend/small.js";
+import type { Space } from "../backend/space.js";
+import { type Extraction, harmonicPairs, pencilPairs } from "./ritz.js";
+
+/** Some consecutive columns of W. If they are columns of V too, `inV` is the first of those. */
+export interface Part {
+  readonly vectors: Panels;
+  readonly inV?: number;
+}
+
+/** A W = V H. If `used` is given, the parts have further columns, and only those listed belong to W. */
+export interface SearchSpace {
+  readonly space: Space;
+  readonly parts: readonly Part[];
+  readonly used?: readonly number[];
+}
+
+/** out += W Y */
+export function addCombination({ space, parts, used }: SearchSpace, out: Block, Y: Small): Block {
+  const all = used ? Y.zeros(widthOfParts(parts), Y.columns) : Y;
+  used?.forEach((row, i) => all.assign(Y.rowRange(i, i + 1), row, 0));
+  let first = 0;
+  for (const { vectors } of parts) space.addProduct(out, vectors, all.rowRange(first, (first += vectors.columns)));
+  return out;
+}
+
+function widthOfParts(parts: readonly Part[]): number {
+  return parts.reduce((sum, { vectors }) => sum + vectors.columns, 0);
+}
+
+/**
+ * Approximate eigenpairs (θ, W g) of A, where A W = V H (Chapman and Saad 1997, Section 2.1).
+ *
+ * Vᴴ W is formed outright. The cheaper recurrence of Carvalho et al. 2011, (4.2), assumes range(Wₖ) = range(C), which
+ * fails once a space is recycled to a new right-hand side.
+ */
+export function extractPairs(
+  { space, parts: given, used }: SearchSpace,
+  V: Panels,
+  H: Small,
+  orthonormal: boolean,
+  extraction: Extraction = "harmonic",
+): Eigenpairs | undefined {
+  const parts = given.filter(({ vectors }) => vectors.columns > 0);
+  if (parts.length === 0 || !Number.isFinite(H.norm())) return undefined;
+  const gram = orthonormal ? H.identity(V.columns) : space.inner(V, V);
+  const products = parts.map(({ vectors, inV }) =>
+    inV === undefined ? space.inner(V, vectors) : gram.columnRange(inV, inV + vectors.columns),
+  );
+  const pick = (M: Small): Small => (used ? M.pickColumns(used) : M);
+  const K = pick(products.reduce((left, right) => left.beside(right))); // Vᴴ W
+
+  if (extraction === "oblique") return pencilPairs(gram.times(H).rowRange(0, H.columns), K.rowRange(0, H.columns));
+  if (extraction === "rayleigh-ritz") {
+    const between = (i: number, j: number): Small => {
+      const { vectors, inV } = parts[i];
+      if (inV !== undefined) return products[j].rowRange(inV, inV + vectors.columns);
+      return parts[j].inV === undefined ? space.inner(vectors, parts[j].vectors) : between(j, i).adjoint();
+    };
+    const rows = parts.map((_, i) => parts.map((__, j) => between(i, j)).reduce((left, right) => left.beside(right)));
+    return pencilPairs(K.adjointTimes(H), pick(pick(rows.reduce((top, bottom) => top.above(bottom))).adjoint()));
+  }
+
+  // A QR of A W, not the normal form that Ramezani and Toutounian 2020 print in (10), which squares the condition.
+  const root = orthonormal ? undefined : Number.isFinite(gram.norm()) && cholesky(gram);
+  if (!orthonormal && !root) return undefined;
+  const { Q, R } = qr(root ? root.times(H) : H);
+  return harmonicPairs(R, Q.adjointTimes(root ? divideByUpper(K.adjoint(), root).adjoint() : K));
+}

@@ -1,0 +1,26 @@
+import { blankSparse, type SparseMatrix } from "./sparse.js";
+
+/** Aᵀ, without conjugation. Its rows come out sorted whatever the order within the rows of A. */
+export function transpose({
+  rows,
+  columns,
+  complex,
+  entries,
+  rowPointers,
+  columnIndices,
+  values,
+}: SparseMatrix): SparseMatrix {
+  const T = blankSparse(columns, rows, complex, entries);
+  const ends = T.rowPointers;
+  for (let k = 0; k < entries; k++) ends[columnIndices[k]]++;
+  for (let j = 0; j < columns; j++) ends[j + 1] += ends[j];
+  for (let i = rows - 1; i >= 0; i--) {
+    for (let k = rowPointers[i + 1] - 1; k >= rowPointers[i]; k--) {
+      const at = --ends[columnIndices[k]];
+      T.columnIndices[at] = i;
+      if (!complex) T.values[at] = values[k];
+      else for (let part = 0; part < 2; part++) T.values[2 * at + part] = values[2 * k + part];
+    }
+  }
+  return T;
+}
