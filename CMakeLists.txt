@@ -21,8 +21,9 @@ endif()
 
 add_library(block_krylov SHARED
   native/binding/addon.cc native/binding/blocks.cc native/binding/dense.cc
-  native/kernels/columns.c native/kernels/dispatch.c native/kernels/ilu0.c native/kernels/pivoted_lu.c native/kernels/pool.c
-  native/kernels/sparse.c native/kernels/tall.c
+  native/kernels/columns.c native/kernels/dispatch.c native/kernels/ilu0.c native/kernels/ilut.c
+  native/kernels/pivoted_lu.c native/kernels/pool.c
+  native/kernels/sparse.c native/kernels/tall.c native/kernels/triangular.c
   native/lapack/dense.c native/lapack/openblas.c
   ${CMAKE_JS_SRC})
 set_target_properties(block_krylov PROPERTIES PREFIX "" SUFFIX ".node")
@@ -31,12 +32,16 @@ target_include_directories(block_krylov SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(block_krylov PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 
-# One copy of the inner loops for an instruction set. Nothing else is compiled with its flags.
+# The inner loops for an instruction set, in each precision. Nothing else is compiled with its flags.
 function(add_loops name vector_bytes)
-  add_library(loops_${name} OBJECT native/kernels/simd/loops.c)
-  target_compile_definitions(loops_${name} PRIVATE BK_TABLE=bk_loops_${name} BK_VECTOR_BYTES=${vector_bytes})
-  target_compile_options(loops_${name} PRIVATE -ffp-contract=fast ${ARGN})
-  target_link_libraries(block_krylov PRIVATE loops_${name})
+  foreach(real_bytes 8 4)
+    set(loops loops_${name}_${real_bytes})
+    add_library(${loops} OBJECT native/kernels/simd/loops.c)
+    target_compile_definitions(${loops} PRIVATE
+      BK_TABLE=bk_${loops} BK_VECTOR_BYTES=${vector_bytes} BK_REAL_BYTES=${real_bytes})
+    target_compile_options(${loops} PRIVATE -ffp-contract=fast ${ARGN})
+    target_link_libraries(block_krylov PRIVATE ${loops})
+  endforeach()
 endfunction()
 
 add_loops(portable 16)

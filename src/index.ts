@@ -7,7 +7,7 @@ export type { BlockFunction, Operator, OperatorLike, VectorFunction } from "./ma
 export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from "./matrix/sparse.js";
 export type { MethodInfo } from "./methods/method.js";
 export { type MethodName, methods, type ShiftedMethodName } from "./methods/table.js";
-export type { Preconditioner, PreconditionerName } from "./precond/preconditioner.js";
+export type { Preconditioner, PreconditionerName, PreconditionerOptions } from "./precond/preconditioner.js";
 export { type EquationSolution, solveLyapunov, solveSylvester } from "./solve/equations.js";
 export { ConvergenceError } from "./solve/failure.js";
 export { createPreconditioner, solve } from "./solve/solve.js";

@@ -56,10 +56,44 @@ class Arguments {
   double *doubles(const char *name, size_t length) { return at_least(doubles(name), name, length); }
   int32_t *ints(const char *name, size_t length) { return at_least(ints(name), name, length); }
 
-  bk_context context() {
-    const size_t simd = size("simd", bk_best_simd());
-    return {static_cast<bk_simd_level>(simd), size("threads")};
+  struct Reals {
+    void *data;
+    size_t length;
+    bool single;
+  };
+
+  Reals any_reals(const char *name) {
+    napi_typedarray_type type = napi_float64_array;
+    napi_get_typedarray_info(info_.Env(), info_[next_], &type, nullptr, nullptr, nullptr, nullptr);
+    if (type != napi_float32_array) {
+      const auto array = doubles(name);
+      return {array.data, array.length, false};
+    }
+    const auto array = span<float>(name, napi_float32_array, "a Float32Array");
+    return {array.data, array.length, true};
   }
+
+  // A block or sparse values. The first such array sets the precision of the call, and the others must match it.
+  void *reals(const char *name, size_t length) {
+    const Reals array = any_reals(name);
+    if (precision_known_ && array.single != context.single) fail_type(name, "of the same precision as the others");
+    precision_known_ = true;
+    context.single = array.single;
+    require(array.length >= length, name, "is too short");
+    return array.data;
+  }
+
+  void require_double() {
+    context.single = false;
+    precision_known_ = true;
+  }
+
+  void read_context() {
+    context.simd = static_cast<bk_simd_level>(size("simd", bk_best_simd()));
+    context.threads = size("threads");
+  }
+
+  bk_context context = {BK_PORTABLE, 1, false};
 
   // The reals in a row of a block.
   size_t width(bool is_complex) {
@@ -72,7 +106,7 @@ class Arguments {
     const int32_t *pointers = ints("rowPointers", rows + 1);
     const Span<int32_t> indices = ints("columnIndices");
     require(indices.length <= INT32_MAX, "columnIndices", "is too long");
-    double *values = doubles("values", indices.length * (is_complex ? 2 : 1));
+    void *values = reals("values", indices.length * (is_complex ? 2 : 1));
     return {rows, columns, indices.length, is_complex, pointers, indices.data, values};
   }
 
@@ -116,9 +150,10 @@ class Arguments {
     return array.data;
   }
 
-  static constexpr size_t kTracked = 8;
+  static constexpr size_t kTracked = 12;
   const Napi::CallbackInfo &info_;
   size_t next_ = 0, seen_ = 0;
+  bool precision_known_ = false;
   struct {
     uintptr_t begin, end;
   } extents_[kTracked];

@@ -25,7 +25,7 @@ bk_status bk_sweep(bk_context context, const bk_sweep_plan *plan, size_t rows, c
   const size_t parts = bk_parts(context, 0.4 * (double)rows * (double)(plan->width * (plan->terms + plan->dots)));
   const sweep_job job = {bk_loops_for(context), plan, coefficients, bk_scratch(parts * size, sizeof(double)), rows};
   if (!job.partials) return BK_NO_MEMORY;
-  const bk_status status = bk_parallel(sweep_part, &job, parts);
+  const bk_status status = bk_parallel(context, sweep_part, &job, parts);
   for (size_t k = 0; k < size; k++) {
     results[k] = job.partials[k];
     for (size_t part = 1; part < parts; part++) results[k] += job.partials[part * size + k];
@@ -34,12 +34,16 @@ bk_status bk_sweep(bk_context context, const bk_sweep_plan *plan, size_t rows, c
   return status;
 }
 
+static double entry(const void *x, bool single, size_t k) {
+  return single ? ((const float *)x)[k] : ((const double *)x)[k];
+}
+
 /* The norm of one column, scaled by its largest entry first. */
-static double careful_norm(const double *x, size_t rows, size_t width, size_t parts) {
+static double careful_norm(const void *x, bool single, size_t j, size_t rows, size_t width, size_t parts) {
   double largest = 0, sum = 0;
   for (size_t i = 0; i < rows; i++) {
     for (size_t part = 0; part < parts; part++) {
-      const double size = fabs(x[i * width + part]);
+      const double size = fabs(entry(x, single, i * width + j + part));
       if (!isfinite(size)) return size;
       if (size > largest) largest = size;
     }
@@ -47,7 +51,7 @@ static double careful_norm(const double *x, size_t rows, size_t width, size_t pa
   if (largest == 0) return 0;
   for (size_t i = 0; i < rows; i++) {
     for (size_t part = 0; part < parts; part++) {
-      const double ratio = x[i * width + part] / largest;
+      const double ratio = entry(x, single, i * width + j + part) / largest;
       sum += ratio * ratio;
     }
   }
@@ -64,8 +68,8 @@ bk_status bk_norms(bk_context context, bool is_complex, const void *x, size_t ro
   for (size_t j = 0; j < width && status == BK_OK; j += parts) {
     /* Above the lower bound, the squares that underflowed cannot matter. */
     const double sum = is_complex ? squares[j] + squares[j + 1] : squares[j];
-    const bool safe = sum > 1e-270 && sum < INFINITY;
-    norms[j / parts] = safe ? sqrt(sum) : rows ? careful_norm((const double *)x + j, rows, width, parts) : 0;
+    const bool safe = sum > (context.single ? 1e-22 : 1e-270) && sum < INFINITY;
+    norms[j / parts] = safe ? sqrt(sum) : careful_norm(x, context.single, j, rows, width, parts);
   }
   free(squares);
   return status;
@@ -84,30 +88,56 @@ static size_t run_length(const copy_job *job, size_t j) {
   return length;
 }
 
+/* Two at a time, ending on an overlap, is quicker for these short runs than a call or a vectorised loop's set-up. */
+#define COPY_RUN(From, To)                                                               \
+  {                                                                                      \
+    const From *x = (const From *)from;                                                  \
+    To *y = (To *)to;                                                                    \
+    if (length == 1) {                                                                   \
+      for (size_t i = 0; i < count; i++) y[i * to_stride] = (To)x[i * from_stride];      \
+      return;                                                                            \
+    }                                                                                    \
+    if (length == from_stride && length == to_stride) {                                  \
+      for (size_t k = 0; k < count * length; k++) y[k] = (To)x[k];                       \
+      return;                                                                            \
+    }                                                                                    \
+    for (size_t i = 0; i < count; i++, x += from_stride, y += to_stride) {               \
+      for (size_t k = 0;; k = bk_min(k + 2, length - 2)) {                               \
+        const To pair[] = {(To)x[k], (To)x[k + 1]};                                      \
+        memcpy(y + k, pair, sizeof pair);                                                \
+        if (k + 2 == length) break;                                                      \
+      }                                                                                  \
+    }                                                                                    \
+  }
+
+static void copy_run(const copy_job *job, const char *from, char *to, size_t count, size_t length) {
+  const size_t from_stride = job->from->stride, to_stride = job->to->stride;
+  if (job->from->single && job->to->single) COPY_RUN(float, float)
+  else if (job->from->single) COPY_RUN(float, double)
+  else if (job->to->single) COPY_RUN(double, float)
+  else COPY_RUN(double, double)
+}
+
+enum { BATCH = 32 };
+
+/* The address of column j at a row. Each run also asks for its share of a later batch. */
+static char *locate(const bk_columns *side, size_t j, size_t length, size_t row) {
+  const size_t size = side->single ? 4 : 8, share = side->stride > 2 ? j * BATCH : 0;
+  char *at = (char *)side->data + (side->offsets[j] + row * side->stride) * size;
+  for (size_t k = 0; k < length * BATCH * size; k += 64) {
+    __builtin_prefetch((const void *)((uintptr_t)at + (2 * BATCH * side->stride + share) * size + k));
+  }
+  return at;
+}
+
 static bk_status copy_part(const void *data, size_t part, size_t parts) {
   const copy_job *job = data;
   const bk_range rows = bk_share(job->rows, part, parts);
-  const size_t batch = 32, from_stride = job->from->stride, to_stride = job->to->stride;
-  for (size_t begin = rows.begin; begin < rows.end; begin += batch) {
-    const size_t count = bk_min(batch, rows.end - begin);
+  for (size_t row = rows.begin; row < rows.end; row += BATCH) {
     for (size_t j = 0, length; j < job->count; j += length) {
-      const double *from = (const double *)job->from->data + job->from->offsets[j] + begin * from_stride;
-      double *to = (double *)job->to->data + job->to->offsets[j] + begin * to_stride;
-      /* Each run asks for its share of the next batch, which is one stretch of memory where the array is row-major. */
       length = run_length(job, j);
-      for (size_t at = j * batch; at < (j + length) * batch; at += 8) {
-        const size_t ahead[] = {from_stride > 2 ? at : at - j * batch, to_stride > 2 ? at : at - j * batch};
-        __builtin_prefetch((const void *)((uintptr_t)from + (2 * batch * from_stride + ahead[0]) * sizeof *from));
-        __builtin_prefetch((const void *)((uintptr_t)to + (2 * batch * to_stride + ahead[1]) * sizeof *to));
-      }
-      if (length == 1) {
-        for (size_t i = 0; i < count; i++) to[i * to_stride] = from[i * from_stride];
-        continue;
-      }
-      for (size_t i = 0; i < count; i++, from += from_stride, to += to_stride) {
-        for (size_t k = 0; k + 2 < length; k += 2) memmove(to + k, from + k, 2 * sizeof *to);
-        memmove(to + length - 2, from + length - 2, 2 * sizeof *to);
-      }
+      const size_t count = bk_min(BATCH, rows.end - row);
+      copy_run(job, locate(job->from, j, length, row), locate(job->to, j, length, row), count, length);
     }
   }
   return BK_OK;
@@ -115,5 +145,5 @@ static bk_status copy_part(const void *data, size_t part, size_t parts) {
 
 bk_status bk_copy_columns(bk_context context, const bk_columns *from, const bk_columns *to, size_t rows, size_t count) {
   const copy_job job = {from, to, rows, count};
-  return bk_parallel(copy_part, &job, bk_parts(context, (double)rows * (double)count));
+  return bk_parallel(context, copy_part, &job, bk_parts(context, (double)rows * (double)count));
 }

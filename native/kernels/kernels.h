@@ -24,6 +24,8 @@ typedef enum { BK_PORTABLE, BK_AVX2 } bk_simd_level;
 typedef struct {
   bk_simd_level simd;
   size_t threads;
+  /* Whether blocks and sparse values are floats. Coefficients and sums are always doubles. */
+  bool single;
 } bk_context;
 
 typedef struct {
@@ -39,6 +41,15 @@ typedef struct {
   void *inverse;
 } bk_factors;
 
+/*
+ * The rows of a triangular solve as tasks, three numbers each: from, to, wait. A task substitutes forwards over rows
+ * [from, to), or backwards over [to, from), once the first `wait` tasks are done.
+ */
+typedef struct {
+  const int32_t *tasks;
+  size_t count;
+} bk_schedule;
+
 /* Blocks of the same height that lie end to end in memory and act as one matrix. Widths count reals. */
 typedef struct {
   const void *data;
@@ -51,6 +62,7 @@ typedef struct {
   void *data;
   const size_t *offsets;
   size_t stride;
+  bool single;
 } bk_columns;
 
 /*
@@ -72,14 +84,37 @@ bk_simd_level bk_best_simd(void);
 /* Y = A X, or Y -= A X. */
 bk_status bk_product(bk_context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract);
 
-/* Y = (D + U)^-1 (I + L)^-1 X. Y may be X. */
-bk_status bk_solve_factors(bk_context, const bk_factors *f, const void *x, void *y, size_t width);
+/* Y = (D + U)^-1 (I + L)^-1 X. Y may be X. The schedule may be empty. */
+bk_status bk_solve_factors(bk_context, const bk_factors *f, const bk_schedule *schedule, const void *x, void *y,
+                           size_t width);
 
 /*
  * ILU(0) in place. On entry the factors hold the two triangles of A, columns ascending, and its diagonal. `bad_row`
  * becomes the first row whose pivot is zero or whose entries overflow, or -1.
  */
 bk_status bk_ilu0(const bk_factors *f, int64_t *bad_row);
+
+typedef struct {
+  /* Entries below `drop` times their row's largest in A go. A diagonal below `pivot` times the best is exchanged. */
+  double drop, pivot;
+  /* A row of L or of U keeps this many entries more than the row of A has. */
+  size_t fill;
+  /* The next row, and the multiplications that may still be spent. Both move as the work goes on. */
+  size_t row;
+  double work;
+  bool singular;
+} bk_ilut_job;
+
+/*
+ * A Q ~ (I + L)(D + U), where `order` lists the columns of A Q and starts as any permutation. Stops early when the
+ * work is spent or the factors' arrays may be too short for the next row, and can then be called again. L is indexed
+ * by position in `order`, U by the columns of A. Double precision only.
+ */
+bk_status bk_ilut(const bk_csr *a, const bk_factors *f, int32_t *order, bk_ilut_job *job);
+
+/* Row i of Y = scales[i] times row order[i] of X, which has `height` rows. */
+bk_status bk_gather_rows(bk_context, const int32_t *order, const double *scales, const void *x, size_t height, void *y,
+                         size_t rows, size_t width);
 
 /* Y = diag(d) X. Y may be X. */
 bk_status bk_scale_rows(bk_context, const void *d, bool is_complex, const void *x, void *y, size_t rows, size_t width);

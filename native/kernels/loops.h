@@ -1,6 +1,6 @@
 /*
- * The serial inner loops, each over a range of rows or columns. The sources under simd/ are compiled once for each
- * instruction set, and each compilation fills one of these tables.
+ * The serial inner loops, each over a range of rows. The sources under simd/ are compiled once for each instruction
+ * set and precision, and each compilation fills one of these tables.
  */
 #ifndef BK_LOOPS_H
 #define BK_LOOPS_H
@@ -19,7 +19,9 @@ typedef struct {
 
 typedef struct {
   bk_status (*product)(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, bk_range rows);
-  bk_status (*solve_factors)(const bk_factors *f, const void *x, void *y, size_t width, bk_range columns);
+  bk_status (*substitute)(const bk_factors *f, bool backward, const void *x, void *y, size_t width, bk_range rows);
+  bk_status (*gather_rows)(const int32_t *order, const double *scales, const void *x, size_t height, void *y,
+                           size_t width, bk_range rows);
   void (*scale_rows)(const void *d, bool is_complex, const void *x, void *y, size_t width, bk_range rows);
   /* Adds X^T Y to g. */
   bk_status (*inner)(const bk_panels *x, const void *y, size_t height, size_t width, double *g, bk_range rows);

@@ -18,12 +18,30 @@ typedef struct {
   atomic_int status;
   bk_task task;
   const void *job;
+  bool single;
 } slot;
 
 static slot slots[SLOTS];
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t wake = PTHREAD_COND_INITIALIZER;
 static atomic_size_t started, asleep;
+
+/* Decaying vectors soon reach the subnormal floats, which some processors take a hundred times longer over. */
+static bk_status run_task(bool single, bk_task task, const void *job, size_t part, size_t parts) {
+#ifdef __x86_64__
+  if (single) {
+    const unsigned mode = __builtin_ia32_stmxcsr(), flush_to_zero = 0x8040;
+    __builtin_ia32_ldmxcsr(mode | flush_to_zero);
+    const bk_status status = task(job, part, parts);
+    __builtin_ia32_ldmxcsr(mode);
+    return status;
+  }
+#endif
+  (void)single;
+  return task(job, part, parts);
+}
+
+void bk_yield(void) { sched_yield(); }
 
 static bool is_open(unsigned ticket) { return (ticket & 0xffff) < ticket >> 16; }
 
@@ -32,7 +50,7 @@ static bool run_part(slot *s) {
   unsigned ticket = atomic_load(&s->ticket);
   while (is_open(ticket)) {
     if (!atomic_compare_exchange_weak(&s->ticket, &ticket, ticket + 1)) continue;
-    const bk_status status = s->task(s->job, ticket & 0xffff, ticket >> 16);
+    const bk_status status = run_task(s->single, s->task, s->job, ticket & 0xffff, ticket >> 16);
     if (status != BK_OK) atomic_store(&s->status, (int)status);
     atomic_fetch_sub(&s->unfinished, 1);
     return true;
@@ -94,17 +112,20 @@ static slot *take_slot(void) {
   return NULL;
 }
 
-bk_status bk_parallel(bk_task task, const void *job, size_t parts) {
+bk_status bk_parallel(bk_context context, bk_task task, const void *job, size_t parts) {
   slot *s = parts > 1 ? take_slot() : NULL;
   if (!s) {
     bk_status status = BK_OK;
-    for (size_t part = 0; part < parts && status == BK_OK; part++) status = task(job, part, parts);
+    for (size_t part = 0; part < parts && status == BK_OK; part++) {
+      status = run_task(context.single, task, job, part, parts);
+    }
     return status;
   }
 
   if (atomic_load(&started) < parts - 1) start_threads(parts - 1);
   s->task = task;
   s->job = job;
+  s->single = context.single;
   atomic_store(&s->status, BK_OK);
   atomic_store(&s->unfinished, (unsigned)parts);
   atomic_store(&s->ticket, (unsigned)parts << 16);

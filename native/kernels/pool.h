@@ -12,7 +12,10 @@ typedef bk_status (*bk_task)(const void *job, size_t part, size_t parts);
  * Runs task(job, 0 .. parts - 1, parts) and returns a failure if any part did. The caller takes every part that no
  * other thread has claimed, so a busy pool changes the time but never the result.
  */
-bk_status bk_parallel(bk_task task, const void *job, size_t parts);
+bk_status bk_parallel(bk_context context, bk_task task, const void *job, size_t parts);
+
+/* Lets another thread run, while this one waits for it. */
+void bk_yield(void);
 
 /* Into how many parts to split `work`, a rough count of cycles. Below the grain a second thread does not pay. */
 static inline size_t bk_parts(bk_context context, double work) {

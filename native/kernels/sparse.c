@@ -37,25 +37,25 @@ static bk_status product_part(const void *data, size_t part, size_t parts) {
 bk_status bk_product(bk_context context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract) {
   if (a->rows == 0 || width == 0) return BK_OK;
   const sparse_job job = {bk_loops_for(context), a, x, y, a->rows, width, subtract};
-  return bk_parallel(product_part, &job, bk_parts(context, cycles(a, width)));
+  return bk_parallel(context, product_part, &job, bk_parts(context, cycles(a, width)));
 }
 
-/* The rows of a solve depend on each other, so threads take columns: whole pairs of cache lines, which are fetched together. */
-enum { LINE = 16 };
+typedef struct {
+  sparse_job block;
+  const double *scales;
+  size_t height;
+} gather_job;
 
-static bk_status solve_part(const void *data, size_t part, size_t parts) {
-  const sparse_job *job = data;
-  const size_t lines = job->width / LINE;
-  const bk_range columns = {lines * part / parts * LINE,
-                            part + 1 == parts ? job->width : lines * (part + 1) / parts * LINE};
-  return job->loops->solve_factors(job->matrix, job->x, job->y, job->width, columns);
+static bk_status gather_part(const void *data, size_t part, size_t parts) {
+  const gather_job *job = data;
+  const sparse_job *b = &job->block;
+  return b->loops->gather_rows(b->matrix, job->scales, b->x, job->height, b->y, b->width, bk_share(b->rows, part, parts));
 }
 
-bk_status bk_solve_factors(bk_context context, const bk_factors *f, const void *x, void *y, size_t width) {
-  if (f->lower.rows == 0 || width == 0) return BK_OK;
-  const sparse_job job = {bk_loops_for(context), f, x, y, f->lower.rows, width, false};
-  const size_t parts = bk_parts(context, cycles(&f->lower, width) + cycles(&f->upper, width));
-  return bk_parallel(solve_part, &job, width % LINE ? 1 : bk_min(parts, width / LINE));
+bk_status bk_gather_rows(bk_context context, const int32_t *order, const double *scales, const void *x, size_t height,
+                         void *y, size_t rows, size_t width) {
+  const gather_job job = {{bk_loops_for(context), order, x, y, rows, width, false}, scales, height};
+  return bk_parallel(context, gather_part, &job, bk_parts(context, 0.5 * (double)rows * (double)width));
 }
 
 static bk_status scale_part(const void *data, size_t part, size_t parts) {
@@ -68,5 +68,5 @@ bk_status bk_scale_rows(bk_context context, const void *d, bool is_complex, cons
                         size_t width) {
   if (rows == 0 || width == 0) return BK_OK;
   const sparse_job job = {bk_loops_for(context), d, x, y, rows, width, is_complex};
-  return bk_parallel(scale_part, &job, bk_parts(context, 0.5 * (double)rows * (double)width));
+  return bk_parallel(context, scale_part, &job, bk_parts(context, 0.5 * (double)rows * (double)width));
 }

@@ -47,7 +47,7 @@ bk_status bk_inner(bk_context context, bool is_complex, const bk_panels *x, cons
   double *g = bk_scratch(parts * size, sizeof(double));
   if (!g) return BK_NO_MEMORY;
   const tall_job job = {bk_loops_for(context), x, (void *)y, g, rows, width, false};
-  const bk_status status = bk_parallel(inner_part, &job, parts);
+  const bk_status status = bk_parallel(context, inner_part, &job, parts);
 
   for (size_t part = 1; part < parts; part++) {
     for (size_t k = 0; k < size; k++) g[k] += g[part * size + k];
@@ -75,8 +75,8 @@ static bk_status solve_part(const void *data, size_t part, size_t parts) {
 }
 
 /* Runs a job whose small matrix came from `unfold`, and frees that. */
-static bk_status run_unfolded(bk_task task, const tall_job *job, size_t parts) {
-  const bk_status status = job->small ? bk_parallel(task, job, parts) : BK_NO_MEMORY;
+static bk_status run_unfolded(bk_context context, bk_task task, const tall_job *job, size_t parts) {
+  const bk_status status = job->small ? bk_parallel(context, task, job, parts) : BK_NO_MEMORY;
   free(job->small);
   return status;
 }
@@ -85,11 +85,11 @@ bk_status bk_update(bk_context context, bool is_complex, const bk_panels *x, con
                     void *y, size_t rows, size_t width) {
   if (rows == 0 || width == 0) return BK_OK;
   const tall_job job = {bk_loops_for(context), x, y, unfold(c, alpha, is_complex, x->total, width), rows, width, add};
-  return run_unfolded(update_part, &job, product_parts(context, rows, x->total, width));
+  return run_unfolded(context, update_part, &job, product_parts(context, rows, x->total, width));
 }
 
 bk_status bk_solve_right(bk_context context, bool is_complex, const double *t, void *y, size_t rows, size_t width) {
   if (rows == 0 || width == 0) return BK_OK;
   const tall_job job = {bk_loops_for(context), NULL, y, unfold(t, 1, is_complex, width, width), rows, width, false};
-  return run_unfolded(solve_part, &job, product_parts(context, rows, width, width + 8));
+  return run_unfolded(context, solve_part, &job, product_parts(context, rows, width, width + 8));
 }

@@ -1,8 +1,9 @@
 /** Tall matrices: all that has as many rows as the problem. */
+import type { Values } from "./kernels.js";
 
 /** Row-major and dense: the values of one row are adjacent. `data` may be longer than the block. */
 export interface Block {
-  readonly data: Float64Array;
+  readonly data: Values;
   readonly rows: number;
   readonly columns: number;
   readonly complex: boolean;
@@ -19,6 +20,10 @@ export interface LinearMap {
   apply(X: Block, Y: Block): void;
   /** Y −= A X, where that is cheaper than the two steps apart. */
   subtract?(X: Block, Y: Block): void;
+}
+
+export function isSingle({ data }: Block): boolean {
+  return data instanceof Float32Array;
 }
 
 /** The reals in one row. */

@@ -4,16 +4,18 @@
  */
 
 type Reals = Float64Array;
+/** Blocks and sparse values. Those of one call have the same precision, except in `copyColumns`. */
+export type Values = Float64Array | Float32Array;
 
 /** The instruction set and the number of threads. */
 export type Context = [simd: number, threads: number];
 
 /** A row-major block. Its width counts reals: twice its columns if it is complex. */
-type Tall = [complex: boolean, rows: number, width: number, Y: Reals];
-type Csr = [rowPointers: Int32Array, columnIndices: Int32Array, values: Reals];
-type Factors = [rows: number, complex: boolean, ...lower: Csr, ...upper: Csr, diagonal: Reals];
+type Tall = [complex: boolean, rows: number, width: number, Y: Values];
+type Csr = [rowPointers: Int32Array, columnIndices: Int32Array, values: Values];
+type Factors = [rows: number, complex: boolean, ...lower: Csr, ...upper: Csr, diagonal: Values];
 /** Columns of reals: entry (i, j) is at offsets[j] + i·stride. */
-type Columns = [array: Reals, stride: number, offsets: Reals];
+type Columns = [array: Values, stride: number, offsets: Reals];
 /** A column-major matrix inside a larger one. The offset counts reals, the stride entries. */
 type View = [array: Reals, offset: number, stride: number];
 
@@ -26,15 +28,18 @@ export interface BlockKernels {
     ...args: [
       ...Context,
       ...[rows: number, columns: number, complex: boolean, ...Csr],
-      ...[width: number, X: Reals, Y: Reals, subtract: boolean],
+      ...[width: number, X: Values, Y: Values, subtract: boolean],
     ]
   ): void;
-  solveFactors(...args: [...Context, ...Factors, width: number, X: Reals, Y: Reals]): void;
+  solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
   /** Returns the first row that cannot be factored, or −1. */
   ilu0(...args: Factors): number;
-  scaleRows(...args: [...Context, ...Tall, X: Reals, diagonal: Reals]): void;
-  inner(...args: [...Context, ...Tall, widths: Int32Array, X: Reals, C: Reals]): void;
-  update(...args: [...Context, ...Tall, widths: Int32Array, X: Reals, C: Reals, alpha: number, add: boolean]): void;
+  /** `progress` holds the next row and the work that may be spent, and is updated. Returns whether that row is singular. */
+  ilut(...args: [...Factors, ...A: Csr, order: Int32Array, drop: number, pivot: number, fill: number, progress: Reals]): boolean;
+  gatherRows(...args: [...Context, ...Tall, height: number, X: Values, order: Int32Array, scales: Reals]): void;
+  scaleRows(...args: [...Context, ...Tall, X: Values, diagonal: Values]): void;
+  inner(...args: [...Context, ...Tall, widths: Int32Array, X: Values, C: Reals]): void;
+  update(...args: [...Context, ...Tall, widths: Int32Array, X: Values, C: Reals, alpha: number, add: boolean]): void;
   solveRight(...args: [...Context, ...Tall, T: Reals]): void;
   pivotedLu(...args: [...Context, ...Tall, sizes: Reals, tolerance: number, pivots: Reals, U: Reals]): void;
   norms(...args: [...Context, ...Tall, norms: Reals]): void;
@@ -42,7 +47,7 @@ export interface BlockKernels {
     ...args: [
       ...Context,
       ...[complex: boolean, rows: number, width: number],
-      ...[code: Int32Array, coefficients: Reals, results: Reals, ...blocks: Reals[]],
+      ...[code: Int32Array, coefficients: Reals, results: Reals, ...blocks: Values[]],
     ]
   ): void;
   copyColumns(...args: [...Context, rows: number, count: number, ...from: Columns, ...to: Columns]): void;

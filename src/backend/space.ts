@@ -1,21 +1,15 @@
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { type Block, type LinearMap, type Panels, panelsOf, range, widthOf } from "./block.js";
-import { type Backend, type BlockKernels, isNumericalFailure } from "./kernels.js";
+import { type Block, isSingle, type LinearMap, type Panels, panelsOf, range, widthOf } from "./block.js";
+import { type Backend, type BlockKernels, isNumericalFailure, type Values } from "./kernels.js";
+import { diagonalMap, type Factors, factorsMap, sparseMap } from "./maps.js";
 import { reals, Small } from "./small.js";
 import { type Factor, Sweep, type Term } from "./sweep.js";
 import type { Workspace } from "./workspace.js";
 
-/** (I + L)(D + U), with L and U strictly triangular. `inverse` is the diagonal of D⁻¹. */
-export interface Factors {
-  readonly lower: SparseMatrix;
-  readonly upper: SparseMatrix;
-  readonly inverse: Float64Array;
-}
-
 /** Some columns of a matrix in either order, as the copying kernel addresses them. */
 interface Columns {
-  readonly data: Float64Array;
+  readonly data: Values;
   readonly complex: boolean;
   readonly stride: number;
   /** Where each column's first entry lies. */
@@ -35,7 +29,9 @@ export class Space {
     readonly rows: number,
     readonly complex: boolean,
     readonly threads: number = workspace.backend.threads,
-    private readonly taken: Set<Float64Array> = new Set(),
+    readonly single: boolean = false,
+    /** For the data of each block that is out, the array that it lies in. */
+    private readonly taken: Map<Values, Float64Array> = new Map(),
   ) {
     this.backend = workspace.backend;
     this.kernels = this.backend.blocks;
@@ -47,19 +43,26 @@ export class Space {
   }
 
   /** A space like this one, whose blocks can be released apart from this one's. */
-  scope(complex: boolean = this.complex): Space {
-    return new Space(this.workspace, this.rows, complex, this.threads);
+  scope(complex: boolean = this.complex, single: boolean = this.single): Space {
+    return new Space(this.workspace, this.rows, complex, this.threads, single);
+  }
+
+  /** A scope for blocks of the same scalar type as X. */
+  scopeLike(X: Block): Space {
+    return this.scope(X.complex, isSingle(X));
   }
 
   /** The space whose vectors are blocks of this one with so many columns. Its blocks are released with this one's. */
   stacked(columns: number): Space {
-    return new Space(this.workspace, this.rows * columns, this.complex, this.threads, this.taken);
+    return new Space(this.workspace, this.rows * columns, this.complex, this.threads, this.single, this.taken);
   }
 
   /** A block with any contents. */
   block(columns: number): Block {
-    const data = this.workspace.take(this.rows * columns * (this.complex ? 2 : 1));
-    this.taken.add(data);
+    const length = this.rows * columns * (this.complex ? 2 : 1);
+    const array = this.workspace.take(this.single ? Math.ceil(length / 2) : length);
+    const data = this.single ? new Float32Array(array.buffer, array.byteOffset, length) : array;
+    this.taken.set(data, array);
     return { data, rows: this.rows, columns, complex: this.complex };
   }
 
@@ -68,11 +71,15 @@ export class Space {
   }
 
   release(...blocks: Block[]): void {
-    for (const { data } of blocks) if (this.taken.delete(data)) this.workspace.give(data);
+    for (const { data } of blocks) {
+      const array = this.taken.get(data);
+      if (array) this.workspace.give(array);
+      this.taken.delete(data);
+    }
   }
 
   releaseAll(): void {
-    for (const data of this.taken) this.workspace.give(data);
+    for (const array of this.taken.values()) this.workspace.give(array);
     this.taken.clear();
   }
 
@@ -191,7 +198,7 @@ export class Space {
 
   /** Y(:, to) = X(:, from) */
   copyColumns(X: Block, from: readonly number[], Y: Block, to: readonly number[] = range(from.length)): Block {
-    const alike = X.complex === Y.complex && X.columns === Y.columns && from.length === X.columns;
+    const alike = X.complex === Y.complex && isSingle(X) === isSingle(Y) && X.columns === Y.columns && from.length === X.columns;
     if (alike && from.every((j, k) => j === k && to[k] === k)) return this.copy(X, Y);
     if (from.length > 0) this.transfer(rowMajor(X, from), rowMajor(Y, to));
     return Y;
@@ -221,29 +228,23 @@ export class Space {
     this.transfer(rowMajor(X, range(X.columns)), columnMajor(M, columns));
   }
 
-  /** A real matrix applies to complex blocks as it is: they are real blocks of twice the width. */
-  sparseMap({ rows, columns, complex, rowPointers, columnIndices, values }: SparseMatrix): LinearMap {
-    const product = (X: Block, Y: Block, subtract: boolean): void =>
-      // prettier-ignore
-      this.kernels.product(
-        this.backend.simd, this.threads, rows, columns, complex, rowPointers, columnIndices, values,
-        widthOf(X), X.data, Y.data, subtract,
-      );
-    return { apply: (X, Y) => product(X, Y, false), subtract: (X, Y) => product(X, Y, true) };
+  sparseMap(A: SparseMatrix): LinearMap {
+    return sparseMap(this, A);
   }
 
-  /** Applies the inverse of the factors' product. */
   factorsMap(factors: Factors): LinearMap {
-    const { kernels, threads, backend } = this;
-    const list = factorArguments(factors);
-    return { apply: (X, Y) => kernels.solveFactors(backend.simd, threads, ...list, widthOf(X), X.data, Y.data) };
+    return factorsMap(this, factors);
   }
 
   diagonalMap(diagonal: Float64Array, complex: boolean): LinearMap {
-    const { kernels, threads, backend } = this;
-    return {
-      apply: (X, Y) => kernels.scaleRows(backend.simd, threads, complex, Y.rows, widthOf(Y), Y.data, X.data, diagonal),
-    };
+    return diagonalMap(this, diagonal, complex);
+  }
+
+  /** Row i of Y = scales[i] times row order[i] of X. */
+  gatherRows(X: Block, order: Int32Array, scales: Float64Array, Y: Block): Block {
+    const { simd } = this.backend;
+    this.kernels.gatherRows(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, X.rows, X.data, order, scales);
+    return Y;
   }
 
   private update(Y: Block, X: Panels, C: Small, alpha: number, add: boolean): Block {
@@ -268,11 +269,6 @@ export class Space {
       from.data, from.stride, offsets(from), to.data, to.stride, offsets(to),
     );
   }
-}
-
-export function factorArguments({ lower: L, upper: U, inverse }: Factors): Parameters<BlockKernels["ilu0"]> {
-  // prettier-ignore
-  return [L.rows, L.complex, L.rowPointers, L.columnIndices, L.values, U.rowPointers, U.columnIndices, U.values, inverse];
 }
 
 function rowMajor(X: Block, columns: readonly number[]): Columns {

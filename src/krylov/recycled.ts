@@ -1,5 +1,4 @@
 import { type Block, range } from "../backend/block.js";
-import { divideByUpper } from "../backend/factorise.js";
 import type { Space } from "../backend/space.js";
 import { dense, DenseMatrix } from "../matrix/dense.js";
 import { inverseOfLeading, tallQr } from "./orthonormalise.js";

@@ -28,8 +28,8 @@ export interface System {
   readonly attempt: object;
   /** Whether an earlier run on these columns broke down or stalled. */
   readonly retry: boolean;
-  /** Sets R = B − AX for the X above, at a product for each column. */
-  readonly recompute: ((R: Block) => void) | undefined;
+  /** Sets R = B − AX for these columns of the X above, at a product for each. It may move X into a sum of its own. */
+  readonly recompute: ((R: Block, columns: readonly number[]) => void) | undefined;
   /** The products that the next step may spend: at least 1, and at the start enough for a whole step if the method needs that. */
   budget(): number;
 }

@@ -33,7 +33,6 @@ export function isOperatorLike(value: unknown): value is OperatorLike {
 
 /** A checked operator. `name` is what messages call it. */
 export class CallerOperator {
-  readonly label = "custom";
   readonly rows: number | undefined;
   readonly complex: boolean;
   readonly mixesColumns: boolean;

@@ -31,5 +31,6 @@ export function* bicgstab(space: Coupled, shadow: Shadow, rule: OmegaRule): Recu
     const beta = space.solve(scaled(sigma, omega), rho);
     space.set(D, [R, 1], [D, beta], [V, minus(scaled(beta, omega))]); // D = R + (D − ωV)β
     yield;
+    if (space.space.single && space.realign()) [rho] = shadow.project(R);
   }
 }

@@ -23,6 +23,7 @@ export function* cg(space: Coupled): Recurrence {
     const zeta = space.normalise();
     yield;
 
+    if (space.space.single) space.realign();
     const [next] = space.inner([R, space.precondition(R, Z)]);
     space.advance();
     space.set(P, [Z, 1], [P, space.solve(rho, space.times(space.adjoint(zeta), next))]); // P = Z + P ρ⁻¹ζᴴρ′

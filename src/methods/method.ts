@@ -46,6 +46,8 @@ export interface MethodOptions {
   reductionThreshold?: number;
   /** Where the `deflate` extra vectors come from: each cycle's eigenvectors, `recycle` alone, or an inner GMRES. */
   augmentation?: "eigenvectors" | "fixed" | "inner";
+  /** With `"mixed"`, the steps run in single precision and are corrected from double. The tolerance holds as ever. */
+  precision?: "double" | "mixed";
   /** The s of the s-step method: products between orthogonalisations. Default 4. */
   powers?: number;
 }

@@ -60,7 +60,7 @@ function* buildingSteps(
 function polynomialMap({ space, A, M }: System, { H, y }: Polynomial): LinearMap {
   return {
     apply(X, Y) {
-      const work = space.scope(X.complex);
+      const work = space.scopeLike(X);
       const V: Block[] = [X];
       const entry = (matrix: Small, i: number, j: number): Small => matrix.view(i, j, 1, 1);
       for (let j = 0; j + 1 < y.rows; j++) {

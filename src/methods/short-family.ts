@@ -3,7 +3,8 @@ import { InputError } from "../errors.js";
 import type { Coupled } from "../krylov/coupling/coupled.js";
 import { enhanced, smoothed } from "../krylov/coupling/observers.js";
 import type { OmegaRule } from "../krylov/coupling/omega.js";
-import { inComplexArithmetic, type Recurrence, runRecurrence } from "../krylov/coupling/run.js";
+import { inComplexArithmetic, inMixedPrecision } from "../krylov/coupling/arithmetic.js";
+import { type Recurrence, runRecurrence } from "../krylov/coupling/run.js";
 import { createShadow, type Shadow, type ShadowSource } from "../krylov/coupling/shadow.js";
 import type { Iteration, System } from "../krylov/system.js";
 import { toDense } from "../matrix/convert.js";
@@ -136,4 +137,20 @@ export function bicgstabLFamily(row: Row): Method {
     blocks: (_, { degree = 2 }) => 2 * degree + 4,
     recurrence: (space, shadow, { degree = 2 }) => bicgstabL(space, shadow, degree),
   });
+}
+
+/** Adds the option `precision` to a method whose recurrence calls `realign`. */
+export function withPrecision(method: Method): Method {
+  return {
+    ...method,
+    options: [...method.options, "precision"],
+    configure(given, shape) {
+      const plan = method.configure(given, shape);
+      if (given.precision !== "mixed") return plan;
+      if (given.shadowSpace === "complex" || typeof given.shadowSpace === "object") {
+        throw new InputError("ERR_OPTION", 'The precision "mixed" takes a shadow space that is "random", "real" or "residual"');
+      }
+      return { ...plan, start: inMixedPrecision(plan.start) };
+    },
+  };
 }

@@ -3,7 +3,7 @@ import { arnoldiFamily, augmentedFamily, polynomialFamily, simplerFamily, sStepF
 import { shiftedFamily } from "./shifted-family.js";
 import { cg } from "./cg.js";
 import { minres, symmlq } from "./minres.js";
-import { bicgstabFamily, bicgstabLFamily, hermitianFamily, idrFamily } from "./short-family.js";
+import { bicgstabFamily, bicgstabLFamily, hermitianFamily, idrFamily, withPrecision } from "./short-family.js";
 import type { Method, MethodInfo, ShiftedMethod } from "./method.js";
 
 const ELBOUYAHYAOUI = "Elbouyahyaoui, Messaoudi and Sadok 2009";
@@ -135,11 +135,11 @@ const table = {
     summary: "CMRH with deflated restarts, on each column", paper: RAMEZANI,
     coupling: "columnwise", process: "hessenberg", placement: "projected",
   }),
-  "idr": idrFamily({
+  "idr": withPrecision(idrFamily({
     summary: "biorthogonal IDR(s) on each column", paper: "van Gijzen and Sonneveld 2011",
     coupling: "columnwise", form: "biorthogonal",
-  }),
-  "gl-idr": idrFamily({ summary: "global IDR(s)", paper: BOUYGHF, coupling: "global", form: "biorthogonal" }),
+  })),
+  "gl-idr": withPrecision(idrFamily({ summary: "global IDR(s)", paper: BOUYGHF, coupling: "global", form: "biorthogonal" })),
   "bl-idr": idrFamily({ summary: "block IDR(s), stabilised", paper: DU, coupling: "block", form: "biorthogonal" }),
   "idr-proto": idrFamily({
     summary: "the original IDR(s) on each column", paper: SONNEVELD, coupling: "columnwise", form: "prototype",
@@ -148,14 +148,14 @@ const table = {
     summary: "IDR(s) with quasi-minimal residuals on each column", paper: "Du, Sogabe and Zhang 2011",
     coupling: "columnwise", form: "smoothed",
   }),
-  "bicgstab": bicgstabFamily({ summary: "BiCGStab on each column", paper: SONNEVELD, coupling: "columnwise" }),
-  "gl-bicgstab": bicgstabFamily({ summary: "global BiCGStab", paper: BOUYGHF, coupling: "global" }),
+  "bicgstab": withPrecision(bicgstabFamily({ summary: "BiCGStab on each column", paper: SONNEVELD, coupling: "columnwise" })),
+  "gl-bicgstab": withPrecision(bicgstabFamily({ summary: "global BiCGStab", paper: BOUYGHF, coupling: "global" })),
   "bl-bicgstab": bicgstabFamily({ summary: "block BiCGStab, stabilised", paper: DU, coupling: "block" }),
   "bicgstab-l": bicgstabLFamily({ summary: "BiCGstab(ℓ) on each column", paper: SONNEVELD, coupling: "columnwise" }),
-  "cg": hermitianFamily({
+  "cg": withPrecision(hermitianFamily({
     summary: "conjugate gradients on each column", paper: WINDISCH,
     coupling: "columnwise", needs: "positive-definite", recurrence: cg, blocks: 2,
-  }),
+  })),
   "bcg": hermitianFamily({
     summary: "block conjugate gradients, stabilised", paper: WINDISCH,
     coupling: "block", needs: "positive-definite", recurrence: cg, blocks: 2,

@@ -1,93 +1,105 @@
 /** The built-in preconditioners. */
 import type { LinearMap } from "../backend/block.js";
-import { divide } from "../backend/factorise.js";
 import type { Backend } from "../backend/kernels.js";
-import { factorArguments, type Space } from "../backend/space.js";
+import type { Factors } from "../backend/maps.js";
+import type { Space } from "../backend/space.js";
 import { InputError } from "../errors.js";
 import { asymmetry } from "../matrix/hermitian.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { diagonalOf, split } from "./split.js";
+import { arrange, type Arrangement, type ArrangementOptions, arranged, unarranged } from "./arrangement.js";
+import { blockDiagonal, ic0, ilu0, inverseDiagonal, ssor } from "./incomplete.js";
+import { withFill } from "./level.js";
+import { type Budget, OverBudget, thresholdFactors, type ThresholdOptions } from "./threshold.js";
+
+export const builtNames = ["jacobi", "ssor", "ilu0", "ic0", "iluk", "ilut", "lu", "block-jacobi"] as const;
+export type BuiltName = (typeof builtNames)[number];
+export type PreconditionerName = "none" | "polynomial" | BuiltName;
+
+export interface PreconditionerOptions extends ArrangementOptions, Partial<ThresholdOptions> {
+  name: BuiltName;
+  /** `iluk`: the level of fill. Default 1. */
+  level?: number;
+  /** `ssor`: ω, between 0 and 2. Default 1. */
+  relaxation?: number;
+  /** `block-jacobi`: the rows in a block (default 64), and what stands for a block's inverse (default `"lu"`). */
+  blockSize?: number;
+  local?: BuiltName | PreconditionerOptions;
+}
 
 /** An approximate inverse of a matrix, ready to be used in any number of solves. */
 export class Preconditioner {
-  /** @internal */
-  readonly bind: (space: Space) => LinearMap;
-
-  /** @internal */
-  constructor(name: string, rows: number, complex: boolean, bind: (space: Space) => LinearMap) {
-    this.name = name;
-    this.rows = rows;
-    this.complex = complex;
-    this.bind = bind;
-  }
-
   readonly name: string;
   readonly rows: number;
   readonly complex: boolean;
+  /** The entries of its factors. */
+  readonly entries: number;
+  /** @internal The map works in place too. */
+  readonly bind: (space: Space) => LinearMap;
 
-  /** @internal What a solution calls it. */
-  get label(): string {
-    return this.name;
+  /** @internal */
+  constructor(name: string, A: SparseMatrix, entries: number, bind: (space: Space) => LinearMap) {
+    [this.name, this.rows, this.complex, this.entries, this.bind] = [name, A.rows, A.complex, entries, bind];
   }
 }
 
-function jacobi(A: SparseMatrix): Preconditioner {
-  const inverse = diagonalOf(A);
-  const parts = A.complex ? 2 : 1;
-  for (let i = 0; i < A.rows; i++) {
-    const { re, im } = divide({ re: 1, im: 0 }, { re: inverse[i * parts], im: A.complex ? inverse[2 * i + 1] : 0 });
-    if (!Number.isFinite(re) || !Number.isFinite(im)) {
-      throw new InputError("ERR_ZERO_PIVOT", `jacobi needs a nonzero diagonal, but A has a zero pivot in row ${i}`);
-    }
-    inverse[i * parts] = re;
-    if (A.complex) inverse[2 * i + 1] = im;
-  }
-  return new Preconditioner("jacobi", A.rows, A.complex, (space) => space.diagonalMap(inverse, A.complex));
-}
+const EXACT: ThresholdOptions = { dropTolerance: 0, maxFill: Infinity, pivotTolerance: 0.01 };
+const defaults: Partial<Record<BuiltName, Partial<PreconditionerOptions>>> = {
+  ilut: { ...EXACT, dropTolerance: 1e-3, maxFill: 50, ordering: "amd", matching: true },
+  lu: { ...EXACT, ordering: "amd", matching: true },
+};
 
-function ilu0(A: SparseMatrix, backend: Backend): Preconditioner {
-  const factors = split(A);
-  const row = backend.blocks.ilu0(...factorArguments(factors));
-  if (row >= 0) {
-    const remedy = "Reorder A so that its diagonal is strong, or use another preconditioner.";
-    throw new InputError("ERR_ZERO_PIVOT", `ilu0 met a zero pivot, or overflowed, in row ${row}. ${remedy}`);
-  }
-  return new Preconditioner("ilu0", A.rows, A.complex, (space) => space.factorsMap(factors));
-}
-
-/**
- * Incomplete Cholesky with no fill. On a Hermitian matrix ILU(0) is L D Lᴴ, so this is ILU(0) with its pivots held
- * positive: while one is not, the diagonal is enlarged and the factorisation begun again (Manteuffel 1980).
- */
-function ic0(A: SparseMatrix, backend: Backend): Preconditioner {
-  const position = asymmetry(A);
+/** `known` is the arrangement that the options ask for, if it has been computed. */
+export function buildPreconditioner(
+  given: PreconditionerOptions,
+  A: SparseMatrix,
+  backend: Backend,
+  budget: Budget,
+  known?: Arrangement,
+): Preconditioner {
+  const options = { ...defaults[given.name], ...given };
+  const { name, ordering = "natural" } = options;
+  const position = name === "ic0" ? asymmetry(A) : undefined;
   if (position) {
-    throw new InputError(
-      "ERR_NOT_HERMITIAN",
-      `ic0 needs a Hermitian matrix, but A is not at (${position.join(", ")}). Use ilu0.`,
-    );
+    throw new InputError("ERR_NOT_HERMITIAN", `ic0 needs a Hermitian matrix, but A is not at (${position.join(", ")}). Use ilu0.`);
   }
-  const parts = A.complex ? 2 : 1;
-  const diagonal = diagonalOf(A).filter((_, k) => k % parts === 0);
-  const row = diagonal.findIndex((value) => value < 1e-300);
-  for (let shift = 0; row < 0 && shift < 1e8; shift = Math.max(2 * shift, 1e-3)) {
-    const factors = split(A);
-    diagonal.forEach((value, i) => (factors.inverse[i * parts] = value * (1 + shift)));
-    if (backend.blocks.ilu0(...factorArguments(factors)) >= 0) continue;
-    const sound = (value: number, i: number): boolean =>
-      factors.inverse[i * parts] > 0 && factors.inverse[i * parts] * value < 1e10;
-    if (diagonal.every(sound))
-      return new Preconditioner("ic0", A.rows, A.complex, (space) => space.factorsMap(factors));
-  }
-  const fault = row < 0 ? "no shift makes its pivots positive" : `its diagonal is not positive in row ${row}`;
-  throw new InputError("ERR_ZERO_PIVOT", `ic0 needs a positive definite matrix, but ${fault}`);
+
+  const plain = ordering === "natural" && !options.equilibrate && !options.matching && name !== "ilut" && name !== "lu";
+  let arrangement = plain ? undefined : (known ?? arrange(A, options, name === "lu" ? budget.work : undefined));
+  if (!plain && !arrangement) throw new OverBudget(budget.bytes);
+  const B = arrangement ? arranged(A, arrangement) : A;
+
+  let made: Factors | Float64Array | Preconditioner | number;
+  if (name === "ilut" || name === "lu") {
+    const expected = Math.min(1.1 * (arrangement!.fill?.entries ?? 2 * A.entries), name === "lu" ? Infinity : 3 * A.entries);
+    const result = thresholdFactors(B, options as ThresholdOptions, backend, budget, expected);
+    const { columns } = arrangement!;
+    if (typeof result !== "number") arrangement = { ...arrangement!, columns: result.order.map((j) => columns[j]) };
+    made = typeof result === "number" ? result : result.factors;
+  } else if (name === "block-jacobi") {
+    const { local = "lu", blockSize = 64 } = options;
+    made = buildPreconditioner(typeof local === "string" ? { name: local } : local, blockDiagonal(B, blockSize), backend, budget);
+  } else if (name === "jacobi") made = inverseDiagonal(B);
+  else if (name === "ssor") made = ssor(B, options.relaxation ?? 1);
+  else if (name === "ic0") made = ic0(B, backend);
+  else made = ilu0(name === "iluk" ? withFill(B, options.level ?? 1) : B, backend);
+  if (typeof made === "number") throw zeroPivot(name, arrangement?.rows[made] ?? made);
+
+  const [entries, bind] = asMap(made, A);
+  return new Preconditioner(name, A, entries, arrangement ? unarranged(bind, arrangement) : bind);
 }
 
-const builders = { jacobi, ilu0, ic0 };
+function asMap(made: Factors | Float64Array | Preconditioner, { rows, complex }: SparseMatrix): [number, (space: Space) => LinearMap] {
+  if (made instanceof Preconditioner) return [made.entries, made.bind];
+  if (made instanceof Float64Array) return [rows, (space) => space.diagonalMap(made, complex)];
+  return [rows + made.lower.entries + made.upper.entries, (space) => space.factorsMap(made)];
+}
 
-export type PreconditionerName = "none" | keyof typeof builders;
-export const preconditionerNames = ["none", ...Object.keys(builders)] as readonly PreconditionerName[];
-
-export function buildPreconditioner(name: keyof typeof builders, A: SparseMatrix, backend: Backend): Preconditioner {
-  return builders[name](A, backend);
+function zeroPivot(name: BuiltName, row: number): InputError {
+  const advice =
+    name === "ic0"
+      ? "It needs a positive definite matrix."
+      : name === "ilut" || name === "lu"
+        ? "A appears to be singular."
+        : "Use ilut, or matching, which puts large entries on the diagonal.";
+  return new InputError("ERR_ZERO_PIVOT", `${name} met a pivot in row ${row} that it cannot divide by. ${advice}`);
 }

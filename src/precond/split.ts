@@ -1,5 +1,5 @@
 /** A square matrix taken apart at its diagonal. */
-import type { Factors } from "../backend/space.js";
+import type { Factors } from "../backend/maps.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 
 /** The diagonal, with zeros where nothing is stored. */

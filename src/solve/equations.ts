@@ -68,16 +68,14 @@ function sylvesterOperator(A: SparseMatrix, Bt: SparseMatrix): Bindable {
       return {
         apply(X, Y) {
           const flip = { rows: X.columns, columns: X.rows };
-          const [Xt, product] = [
-            across.scope(X.complex).load({ ...X, ...flip }, range(X.rows)),
-            across.scope(X.complex).block(X.rows),
-          ];
+          const work = across.scopeLike(X);
+          const [Xt, product] = [work.load({ ...X, ...flip }, range(X.rows)), work.block(X.rows)];
           right.apply(Xt, product);
           const XB = { ...X, data: Xt.data };
           across.store(product, { ...XB, ...flip });
           left.apply(X, Y);
           space.combine(Y, [Y, 1], [XB, 1]);
-          for (const { data } of [Xt, product]) space.workspace.give(data);
+          work.releaseAll();
         },
       };
     },

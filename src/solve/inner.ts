@@ -17,8 +17,6 @@ export function sessionOf(value: unknown): (() => Session) | undefined {
 }
 
 export class InnerSolver implements Bindable {
-  readonly label = "solver";
-
   /** A solver on the outer solve's own matrix `counts` its products there, and keeps to the limit on them. */
   constructor(
     private readonly session: () => Session,

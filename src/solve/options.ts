@@ -2,7 +2,7 @@
 import { checkFields, isList, suggest } from "../check.js";
 import { describe, InputError } from "../errors.js";
 import { methods } from "../methods/table.js";
-import { preconditionerNames } from "../precond/preconditioner.js";
+import { builtNames } from "../precond/preconditioner.js";
 import type { ShiftedOptions } from "./shifted/types.js";
 import { type CallOptions, callOptionNames, type SolveOptions } from "./types.js";
 
@@ -36,7 +36,7 @@ export const optionRules: Readonly<Record<keyof SolveOptions, OptionRule>> = {
   matrixNorm: { kind: "number", help: "the norm of A, for the backward error (estimated)" },
   preconditioner: {
     kind: "choice",
-    choices: [...preconditionerNames, "polynomial"],
+    choices: ["none", ...builtNames, "polynomial"],
     open: true,
     help: "applied on the right",
   },
@@ -80,6 +80,7 @@ export const optionRules: Readonly<Record<keyof SolveOptions, OptionRule>> = {
   },
   augmentation: { kind: "choice", choices: ["eigenvectors", "fixed", "inner"], help: "the extra vectors of gmres-e" },
   powers: { kind: "integer", least: 1, most: 64, help: "products between orthogonalisations in bvgmres (4)" },
+  precision: { kind: "choice", choices: ["double", "mixed"], help: "mixed takes the steps in single precision" },
   panelWidth: { kind: "integer", least: 1, help: "most columns solved together" },
   maxIterations: { kind: "integer", least: 0, help: "most steps for any column" },
   maxMatvecs: { kind: "integer", least: 0, help: "most products of A with one vector" },

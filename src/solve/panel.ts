@@ -159,7 +159,11 @@ export class Panel {
     };
     const { random, recycled } = problem;
     const { patience = PATIENCE } = stage;
-    const recompute = (out: Block): void => this.residual({ columns, X, R: out });
+    const recompute = (out: Block, positions: readonly number[]): void => {
+      const some = positions.length < columns.length ? space.pick(X, positions) : X;
+      this.residual({ columns: positions.map((j) => columns[j]), X: some, R: out });
+      if (some !== X) space.release(some);
+    };
     const starts = columns.map(({ estimate }) => estimate);
     const iteration = stage.start({
       space,

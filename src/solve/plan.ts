@@ -1,29 +1,16 @@
-/** Settles which method and preconditioner run. */
-import type { Backend } from "../backend/kernels.js";
-import type { Workspace } from "../backend/workspace.js";
-import { describe, InputError } from "../errors.js";
+/** Settles which method runs, and checks that it can. */
+import { InputError } from "../errors.js";
 import type { Coupling } from "../krylov/system.js";
 import { asymmetry } from "../matrix/hermitian.js";
-import { CallerOperator, isOperatorLike } from "../matrix/operator.js";
-import type { Bindable } from "../matrix/shift.js";
+import { isOperatorLike } from "../matrix/operator.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import type { MethodInfo, MethodOption } from "../methods/method.js";
 import { type MethodName, methodNamed, methods, type ShiftedMethodName } from "../methods/table.js";
-import { buildPreconditioner, Preconditioner } from "../precond/preconditioner.js";
-import { InnerSolver, sessionOf } from "./inner.js";
 import type { Coefficients } from "./inputs.js";
-import { withPolynomial } from "../methods/polynomial.js";
-import { checkOptions, type OptionRule, optionRules } from "./options.js";
-import { Session } from "./session.js";
-import type { PolynomialOptions, SolveOptions } from "./types.js";
-
-export type Preconditioning = (Bindable & { readonly label: string }) | undefined;
+import { isInnerSolver } from "./preconditioning.js";
+import type { SolveOptions } from "./types.js";
 
 const methodOptions = [...new Set(methods.flatMap(({ options }) => options))];
-
-function isInnerOptions(value: unknown): value is SolveOptions {
-  return typeof value === "object" && value !== null && "method" in value;
-}
 
 /** Throws if an option is given that only other methods take. */
 export function checkHonoured(
@@ -56,7 +43,7 @@ export function checkSuitable(method: MethodName, A: Coefficients): void {
 /** In a `sequence`, more systems are to come. */
 export function chooseMethod(options: SolveOptions, sequence: boolean): MethodName {
   const { method = "auto", preconditioner } = options;
-  const inner = sessionOf(preconditioner) !== undefined || isInnerOptions(preconditioner);
+  const inner = isInnerSolver(preconditioner);
   if (method === "auto") {
     // Nothing says that the caller's function is the same linear map at each call.
     const flexible = inner || isOperatorLike(preconditioner) || options.strategy !== undefined;
@@ -81,56 +68,6 @@ export function chooseMethod(options: SolveOptions, sequence: boolean): MethodNa
     );
   }
   return method;
-}
-
-/** The polynomial preconditioner, if it is asked for. It wraps the method, since its products count as the method's. */
-export function polynomialOf({
-  preconditioner,
-}: SolveOptions): { degree: number; wrap: ReturnType<typeof withPolynomial> } | undefined {
-  const given =
-    preconditioner === "polynomial" ? { name: preconditioner } : (preconditioner as PolynomialOptions | undefined);
-  if (typeof given !== "object" || given.name !== "polynomial") return undefined;
-  const name: OptionRule = { kind: "choice", choices: ["polynomial"], help: "" };
-  const rules = { name, degree: optionRules.degree, builder: optionRules.polynomial };
-  const { degree = 5, builder = "gmres" } = checkOptions(given as PolynomialOptions, rules);
-  return { degree, wrap: withPolynomial(degree, builder) };
-}
-
-export function choosePreconditioner(A: Coefficients, options: SolveOptions, workspace: Workspace): Preconditioning {
-  const { method = "auto", preconditioner } = options;
-  if (preconditioner === undefined) return method === "auto" ? firstThatExists(A, workspace.backend) : undefined;
-  if (preconditioner === "none" || polynomialOf(options)) return undefined;
-  if (preconditioner instanceof Preconditioner) return preconditioner;
-  if (isOperatorLike(preconditioner)) return new CallerOperator("preconditioner", preconditioner);
-  const callers = sessionOf(preconditioner);
-  if (callers) return new InnerSolver(callers);
-  if (isInnerOptions(preconditioner)) {
-    const session = new Session(A, { threads: options.threads, ...checkOptions(preconditioner) }, true, workspace);
-    return new InnerSolver(() => session, true);
-  }
-  if (typeof preconditioner !== "string") {
-    const forms =
-      "a name, a result of createPreconditioner or createSolver, an operator, or the options of an inner solver";
-    throw new InputError("ERR_OPTION", `preconditioner must be ${forms}; got ${describe(preconditioner)}`);
-  }
-  if (A instanceof SparseMatrix) return buildPreconditioner(preconditioner as "ilu0", A, workspace.backend);
-  throw new InputError(
-    "ERR_OPTION",
-    `The preconditioner ${preconditioner} needs the entries of A, which is a function. ` +
-      "Build it from a stored approximation with createPreconditioner, or give a function.",
-  );
-}
-
-function firstThatExists(A: Coefficients, backend: Backend): Preconditioning {
-  if (!(A instanceof SparseMatrix)) return undefined;
-  for (const name of ["ilu0", "jacobi"] as const) {
-    try {
-      return buildPreconditioner(name, A, backend);
-    } catch (error) {
-      if (!(error instanceof InputError && error.code === "ERR_ZERO_PIVOT")) throw error;
-    }
-  }
-  return undefined;
 }
 
 /**

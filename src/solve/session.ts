@@ -17,14 +17,8 @@ import { refuseMixing, checkRows, type Coefficients, forEachColumn, toGuess } fr
 import { bytesOf, defaultMemoryLimit, fitPanels } from "./memory.js";
 import { Monitor } from "./monitor.js";
 import { Panel, type Problem, type Stage } from "./panel.js";
-import {
-  checkSuitable,
-  chooseMethod,
-  choosePanelWidth,
-  choosePreconditioner,
-  polynomialOf,
-  type Preconditioning,
-} from "./plan.js";
+import { checkSuitable, chooseMethod, choosePanelWidth } from "./plan.js";
+import { choosePreconditioner, type Preconditioning } from "./preconditioning.js";
 import type { Solution, SolveOptions } from "./types.js";
 
 /** A solution, and for each column the cause of its breakdown, if it had one. */
@@ -51,7 +45,6 @@ export class Session {
   readonly recycled: RecycledSpace;
   private readonly method: MethodName;
   M: Preconditioning;
-  private polynomial: ReturnType<typeof polynomialOf>;
   private norm: number | undefined;
   private busy = false;
 
@@ -66,12 +59,11 @@ export class Session {
     this.recycled = new RecycledSpace(given && dense({ ...given }));
     refuseMixing(A);
     checkSuitable(this.method, A);
-    this.polynomial = polynomialOf(options);
     this.M = choosePreconditioner(A, options, workspace);
   }
 
   get complex(): boolean {
-    return this.A.complex || (this.M?.complex ?? false);
+    return this.A.complex || (this.M.M?.complex ?? false);
   }
 
   /** Nothing changes if this throws. */
@@ -81,14 +73,13 @@ export class Session {
     checkSuitable(this.method, A);
     const resized = A.rows !== undefined && A.rows !== (this.A.rows ?? A.rows);
     const M = keepPreconditioner ? this.M : choosePreconditioner(A, this.options, this.workspace);
-    if (A.rows !== undefined && M?.rows !== undefined && M.rows !== A.rows) {
+    if (A.rows !== undefined && M.M?.rows !== undefined && M.M.rows !== A.rows) {
       throw new InputError(
         "ERR_SHAPE",
-        `The new A has ${A.rows} rows, but the preconditioner that is kept has ${M.rows}`,
+        `The new A has ${A.rows} rows, but the preconditioner that is kept has ${M.M.rows}`,
       );
     }
     [this.A, this.M, this.norm] = [A, M, undefined];
-    if (!keepPreconditioner) this.polynomial = polynomialOf(this.options);
     if (resized) this.recycled.clear();
     this.recycled.invalidate();
   }
@@ -122,7 +113,8 @@ export class Session {
   }
 
   private *run(B: DenseMatrix, x0: DenseMatrix | undefined, options: SolveOptions, tentative: boolean): Steps<Outcome> {
-    const { A, M, method, recycled, polynomial } = this;
+    const { A, method, recycled } = this;
+    const { M, polynomial, label } = this.M;
     const monitor = new Monitor(options, B.rows, B.columns);
     refuseMixing(M);
     checkRows("The preconditioner", M?.rows, B);
@@ -180,7 +172,7 @@ export class Session {
       iterations: columns.reduce((most, { iterations }) => Math.max(most, iterations), 0),
       ...monitor.totals(),
       method,
-      preconditioner: M?.label ?? (polynomial ? "polynomial" : "none"),
+      preconditioner: label,
       backend: space.backend.name,
       panelWidth: width,
       workingMemory: bytes,

@@ -1,17 +1,17 @@
 import { nativeBackend } from "../backend/native.js";
-import { suggest } from "../check.js";
-import { describe, InputError } from "../errors.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import type { OperatorLike } from "../matrix/operator.js";
 import {
   buildPreconditioner,
   type Preconditioner,
-  type PreconditionerName,
-  preconditionerNames,
+  type BuiltName,
+  type PreconditionerOptions,
 } from "../precond/preconditioner.js";
 import { deliver } from "./failure.js";
 import { checkRows, mixesColumns, toCoefficients, toSquare } from "./inputs.js";
+import { defaultMemoryLimit } from "./memory.js";
 import { checkOptions } from "./options.js";
+import { checkPreconditionerOptions } from "./preconditioning.js";
 import { finishSteps, Session, type Steps } from "./session.js";
 import { solveMixed } from "./stacked.js";
 import type { Solution, SolveOptions } from "./types.js";
@@ -34,10 +34,7 @@ export function* solveInSteps(
 }
 
 /** Builds a preconditioner once, for use in many solves or with a matrix-free operator that A approximates. */
-export function createPreconditioner(A: MatrixLike, name: Exclude<PreconditionerName, "none">): Preconditioner {
-  const names = preconditionerNames.filter((other) => other !== "none");
-  if (!names.includes(name)) {
-    throw new InputError("ERR_OPTION", `Unknown preconditioner ${describe(name)}.${suggest(String(name), names)}`);
-  }
-  return buildPreconditioner(name, toSquare("A", A), nativeBackend());
+export function createPreconditioner(A: MatrixLike, options: BuiltName | PreconditionerOptions): Preconditioner {
+  const budget = { bytes: defaultMemoryLimit(), work: Infinity };
+  return buildPreconditioner(checkPreconditionerOptions(options), toSquare("A", A), nativeBackend(), budget);
 }

@@ -10,7 +10,7 @@ import { DenseMatrix } from "../matrix/dense.js";
 import type { Bindable } from "../matrix/shift.js";
 import { methodNamed, methods } from "../methods/table.js";
 import { type Coefficients, forEachColumn, toGuess } from "./inputs.js";
-import { choosePreconditioner } from "./plan.js";
+import { choosePreconditioner } from "./preconditioning.js";
 import { type Outcome, Session, type Steps } from "./session.js";
 import type { Solution, SolveOptions } from "./types.js";
 
@@ -29,10 +29,9 @@ function stack(M: DenseMatrix): DenseMatrix {
   return new DenseMatrix(M.rows * M.columns, 1, M.complex, transposed(M, M.rows, M.columns));
 }
 
-function stackedOperator(operator: Bindable, { rows, columns }: DenseMatrix): Bindable & { label: string } {
+function stackedOperator(operator: Bindable, { rows, columns }: DenseMatrix): Bindable {
   const unstacked = (X: Block): Block => ({ ...X, rows, columns });
   return {
-    label: "stacked",
     rows: rows * columns,
     complex: operator.complex,
     bind({ workspace, complex, threads }): LinearMap {
@@ -69,7 +68,7 @@ export function* solveStacked(
 
   const p = Math.max(B.columns, 1);
   const workspace = new Workspace(nativeBackend());
-  const M = choosePreconditioner(stored, { ...options, method }, workspace);
+  const { M, label } = choosePreconditioner(stored, { ...options, method }, workspace);
   const { onProgress, maxMatvecs = Infinity, preconditioner } = options;
   const x0 = toGuess(options.x0, B, maxMatvecs - reserve);
   const inVectors = <Entry extends { matvecs: number; width: number }>(entry: Entry): Entry => ({
@@ -89,7 +88,7 @@ export function* solveStacked(
     false,
     workspace,
   );
-  if (M) session.M = { ...stackedOperator(M, B), label: M.label };
+  if (M) session.M = { M: stackedOperator(M, B), label };
   const { solution, reasons } = yield* session.solveFrom(stack(B), x0 && stack(x0), inner, false);
 
   const x = new DenseMatrix(B.rows, B.columns, solution.x.complex, transposed(solution.x, B.columns, B.rows));

@@ -4,7 +4,7 @@ import type { Complex, DenseMatrix } from "../matrix/dense.js";
 import type { OperatorLike } from "../matrix/operator.js";
 import type { MethodOptions } from "../methods/method.js";
 import type { MethodName, ShiftedMethodName } from "../methods/table.js";
-import type { Preconditioner, PreconditionerName } from "../precond/preconditioner.js";
+import type { Preconditioner, PreconditionerName, PreconditionerOptions } from "../precond/preconditioner.js";
 import type { Solver } from "./solver.js";
 
 export type StopRule = "residual" | "backward-error";
@@ -34,7 +34,7 @@ export interface SolveOptions extends MethodOptions {
    */
   preconditioner?:
     | PreconditionerName
-    | "polynomial"
+    | PreconditionerOptions
     | PolynomialOptions
     | Preconditioner
     | OperatorLike

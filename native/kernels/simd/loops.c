@@ -1,4 +1,4 @@
-/* Compiled once for each instruction set, with BK_TABLE naming the table and BK_VECTOR_BYTES the register size. */
+/* Compiled once for each instruction set and precision, as BK_TABLE, BK_VECTOR_BYTES and BK_REAL_BYTES say. */
 #include "vector.h"
 
 #include "sparse.h"
@@ -7,7 +7,8 @@
 
 const bk_loops BK_TABLE = {
     .product = product,
-    .solve_factors = solve_factors,
+    .substitute = substitute,
+    .gather_rows = gather_rows,
     .scale_rows = scale_rows,
     .inner = inner,
     .update = update,

@@ -21,8 +21,15 @@ typedef struct {
 #define STRIP_LANES 4
 #include "strip.h"
 #endif
+#if LANES >= 8
+#define STRIP_LANES 8
+#include "strip.h"
+#endif
 
 static bool run_strip(const pass *p) {
+#if LANES >= 8
+  if (p->width >= 8) return run_strip8(p);
+#endif
 #if LANES >= 4
   if (p->width >= 4) return run_strip4(p);
 #endif
@@ -31,18 +38,18 @@ static bool run_strip(const pass *p) {
 
 /* A block too wide for the registers goes in strips, a few rows at a time, so that those rows stay in the cache. */
 static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const real *source, const real *start,
-                     real *target, size_t stride, bk_range rows, bk_range columns) {
+                     real *target, size_t stride, bk_range rows) {
   const size_t widest = (a->is_complex ? 4 : 8) * LANES;
-  const size_t height = rows.end - rows.begin, batch = columns.end - columns.begin <= widest ? height : 32;
+  const size_t height = rows.end - rows.begin, batch = stride <= widest ? height : 32;
   pass p = {.kind = kind, .is_complex = a->is_complex, .pointers = a->pointers, .indices = a->indices,
             .values = a->values, .inverse = inverse, .columns = a->columns, .entries = a->entries, .stride = stride};
   for (size_t done = 0; done < height; done += batch) {
     const size_t next = bk_min(done + batch, height);
     p.rows = kind == BACKWARD ? (bk_range){rows.end - next, rows.end - done}
                               : (bk_range){rows.begin + done, rows.begin + next};
-    for (size_t j = columns.begin; j < columns.end; j += p.width) {
+    for (size_t j = 0; j < stride; j += p.width) {
       /* The last strip must hold a whole vector. */
-      const size_t left = columns.end - j;
+      const size_t left = stride - j;
       p.width = left <= widest ? left : left < widest + LANES ? widest - LANES : widest;
       p.source = source + j;
       p.start = start + j;
@@ -54,15 +61,26 @@ static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const
 }
 
 static bk_status product(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, bk_range rows) {
-  const bk_range all = {0, width};
-  return run_pass(subtract ? FORWARD : PRODUCT, a, NULL, x, y, y, width, rows, all) ? BK_OK : BK_BAD_INDEX;
+  return run_pass(subtract ? FORWARD : PRODUCT, a, NULL, x, y, y, width, rows) ? BK_OK : BK_BAD_INDEX;
 }
 
-static bk_status solve_factors(const bk_factors *f, const void *x, void *y, size_t width, bk_range columns) {
-  const bk_range all = {0, f->lower.rows};
-  const bool valid = run_pass(FORWARD, &f->lower, NULL, y, x, y, width, all, columns) &&
-                     run_pass(BACKWARD, &f->upper, f->inverse, y, y, y, width, all, columns);
-  return valid ? BK_OK : BK_BAD_INDEX;
+static bk_status substitute(const bk_factors *f, bool backward, const void *x, void *y, size_t width, bk_range rows) {
+  const bk_csr *factor = backward ? &f->upper : &f->lower;
+  return run_pass(backward ? BACKWARD : FORWARD, factor, f->inverse, y, x, y, width, rows) ? BK_OK : BK_BAD_INDEX;
+}
+
+static bk_status gather_rows(const int32_t *order, const double *scales, const void *x, size_t height, void *y,
+                             size_t width, bk_range rows) {
+  for (size_t i = rows.begin; i < rows.end; i++) {
+    const size_t source = (uint32_t)order[i];
+    if (source >= height) return BK_BAD_INDEX;
+    const real *from = (const real *)x + source * width, scale = (real)scales[i];
+    real *to = (real *)y + i * width;
+    size_t k = 0;
+    for (; k + LANES <= width; k += LANES) AT(to + k) = scale * AT(from + k);
+    for (; k < width; k++) to[k] = scale * from[k];
+  }
+  return BK_OK;
 }
 
 static void scale_rows(const void *diagonal, bool is_complex, const void *from, void *to, size_t width, bk_range rows) {

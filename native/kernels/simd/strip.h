@@ -52,7 +52,17 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
         if (!NAME(gather)(p, k - 1, re, im, count, is_complex, negate, stride, last)) return false;
       }
     } else {
-      for (size_t k = begin; k < end; k++) {
+      size_t k = begin;
+      if (count <= 2 && kind == PRODUCT) {
+        /* One or two sums would wait on their own additions, so odd entries gather apart. */
+        V odd_re[2] = {(V){0}, (V){0}}, odd_im[2] = {(V){0}, (V){0}};
+        for (; k + 2 <= end; k += 2) {
+          if (!NAME(gather)(p, k, re, im, count, is_complex, negate, stride, last)) return false;
+          if (!NAME(gather)(p, k + 1, odd_re, odd_im, count, is_complex, negate, stride, last)) return false;
+        }
+        UNROLL for (int v = 0; v < count && v < 2; v++) re[v] += odd_re[v], im[v] += odd_im[v];
+      }
+      for (; k < end; k++) {
         if (!NAME(gather)(p, k, re, im, count, is_complex, negate, stride, last)) return false;
       }
     }

@@ -74,6 +74,24 @@ INLINE void sweep_tiles(const bk_sweep_plan *plan, real *scratch, size_t tile, b
   }
 }
 
+/* Adds each product's sums to its row of results, and clears them. */
+static void collect(const bk_sweep_plan *plan, real *sums, size_t tile, double *results) {
+  const size_t width = plan->width, parts = plan->is_complex ? 2 : 1;
+  for (size_t d = 0; d < plan->dots; d++, results += width, sums += parts * tile) {
+    for (const real *at = sums; at < sums + tile; at += width) {
+      if (parts == 1) {
+        for (size_t j = 0; j < width; j++) results[j] += at[j];
+        continue;
+      }
+      for (size_t j = 0; j < width; j += 2) {
+        results[j] += (double)at[j] + at[j + 1];
+        results[j + 1] += (double)at[tile + j] - at[tile + j + 1];
+      }
+    }
+    memset(sums, 0, parts * tile * sizeof(real));
+  }
+}
+
 static bk_status sweep(const bk_sweep_plan *plan, const double *coefficients, double *results, bk_range rows) {
   const size_t width = plan->width, parts = plan->is_complex ? 2 : 1;
   size_t period = width;
@@ -91,21 +109,17 @@ static bk_status sweep(const bk_sweep_plan *plan, const double *coefficients, do
       if (parts == 2) to[tile + j] = (real)(j % 2 ? c[j] : -c[j + 1]);
     }
     for (size_t part = 0; part < parts; part++, to += tile) {
-      for (size_t k = width; k < tile; k++) to[k] = to[k - width];
+      for (size_t k = width; k < tile; k *= 2) memcpy(to + k, to, bk_min(k, tile - k) * sizeof(real));
     }
   }
 
-  if (plan->is_complex) sweep_tiles(plan, scratch, tile, rows, true);
-  else sweep_tiles(plan, scratch, tile, rows, false);
-
-  for (size_t d = 0; d < plan->dots; d++, results += width) {
-    const real *sums = scratch + (plan->terms + d) * row;
-    for (const real *end = sums + tile; sums < end; sums += width) {
-      for (size_t j = 0; j < width; j += parts) {
-        results[j] += parts == 2 ? (double)sums[j] + sums[j + 1] : sums[j];
-        if (parts == 2) results[j + 1] += (double)sums[tile + j] - sums[tile + j + 1];
-      }
-    }
+  /* The sums move to double precision before they grow long enough to lose digits. */
+  const size_t batch = 256 * tile / width;
+  for (size_t begin = rows.begin; begin < rows.end; begin += batch) {
+    const bk_range some = {begin, bk_min(begin + batch, rows.end)};
+    if (plan->is_complex) sweep_tiles(plan, scratch, tile, some, true);
+    else sweep_tiles(plan, scratch, tile, some, false);
+    collect(plan, scratch + plan->terms * row, tile, results);
   }
   free(scratch);
   return BK_OK;

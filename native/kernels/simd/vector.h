@@ -1,8 +1,12 @@
 /* Vectors of reals in the notation of GCC and Clang, which both lower to any instruction set. */
 #include "../loops.h"
 
+#if BK_REAL_BYTES == 4
+typedef float real;
+#else
 typedef double real;
-#define LANES (BK_VECTOR_BYTES / 8)
+#endif
+#define LANES (BK_VECTOR_BYTES / BK_REAL_BYTES)
 
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 8")
@@ -15,16 +19,23 @@ typedef double real;
 typedef real vector1;
 typedef real vector2 VECTOR_OF(2);
 typedef real vector4 VECTOR_OF(4);
+typedef real vector8 VECTOR_OF(8);
 
 /* (re, im) becomes (im, re) in every pair, and SIGNS is (-1, 1) in every pair: i z = SIGNS * SWAP(z). */
 #define SWAP_1(v) (v)
 #define SWAP_2(v) ((vector2){(v)[1], (v)[0]})
 #define SWAP_4(v) ((vector4){(v)[1], (v)[0], (v)[3], (v)[2]})
+#define SWAP_8(v) ((vector8){(v)[1], (v)[0], (v)[3], (v)[2], (v)[5], (v)[4], (v)[7], (v)[6]})
 #define SIGNS_1 0
 #define SIGNS_2 ((vector2){-1, 1})
 #define SIGNS_4 ((vector4){-1, 1, -1, 1})
+#define SIGNS_8 ((vector8){-1, 1, -1, 1, -1, 1, -1, 1})
 
-#if LANES == 4
+#if LANES == 8
+typedef vector8 vector;
+#define SWAP SWAP_8
+#define SIGNS SIGNS_8
+#elif LANES == 4
 typedef vector4 vector;
 #define SWAP SWAP_4
 #define SIGNS SIGNS_4

@@ -144,20 +144,21 @@ export class BlockCoupled extends Coupled {
    * The gap between R and B − AX opens at R's peaks. Closing it at every cycle would ruin convergence, and leaving it
    * to the end costs a new start, so it is closed once R has fallen well below its last peak.
    */
-  override realign(): void {
+  realign(): boolean {
     const { space, system, R } = this;
     const size = this.relative(this.residualNorms());
-    if (size > this.peak / FALL || this.gain !== 1 || !system.recompute) return;
-    if (R.columns < system.X.columns || system.budget() < 2 * R.columns) return;
+    if (size > this.peak / FALL || this.gain !== 1 || !system.recompute) return false;
+    if (R.columns < system.X.columns || system.budget() < 2 * R.columns) return false;
     this.advance();
     this.flush();
     const residual = space.block(R.columns);
-    system.recompute(residual);
+    system.recompute(residual, this.live);
     space.copy(residual, R);
     space.release(residual);
     this.C = this.identity;
     this.normalise();
     this.peak = 0;
+    return true;
   }
 
   override orthonormalise(U: Slot): void {

@@ -104,8 +104,8 @@ export abstract class Coupled {
     return this.identity;
   }
 
-  /** Under block coupling, replaces R by the true residual if that is due. R must be normalised. */
-  realign(): void {}
+  /** Replaces R, which must be normalised, by the true residual if that is due. Returns whether it did. */
+  abstract realign(): boolean;
 
   /** Under block coupling, replaces U by an orthonormal basis of it. */
   orthonormalise(U: Slot): void {

@@ -81,27 +81,3 @@ export function* runRecurrence(
   }
   return settle();
 }
-
-/** Runs a method in complex arithmetic on a real system. The real part of its x has a residual that is no larger. */
-export function* inComplexArithmetic(system: System, start: (system: System) => Iteration): Iteration {
-  const space = system.space.scope(true);
-  const all = range(system.X.columns);
-  const [X, R] = [system.X, system.R].map((block) => space.copyColumns(block, all, space.zeros(all.length)));
-  const finish = (settled: Settled): Settled => {
-    space.copyColumns(X, all, system.X);
-    space.releaseAll();
-    return settled;
-  };
-  const iteration = start({ ...system, space, X, R, recompute: undefined });
-  for (;;) {
-    const next = iteration.next();
-    if (next.done) return finish(next.value);
-    const peek = (out: Block): void => {
-      const iterate = space.block(all.length);
-      next.value.peek!(iterate);
-      space.copyColumns(iterate, all, out);
-      space.release(iterate);
-    };
-    yield { ...next.value, peek, settle: () => finish(next.value.settle!()) };
-  }
-}

@@ -6,12 +6,17 @@ import { Breakdown, type Coefficient, Coupled, type Pair, type Rotation, type Sl
 import { assemble, solveNormal } from "./least-squares.js";
 import { conjugate, entrywise, minus, modulus, real, reciprocal, scaled } from "./scalars.js";
 
+/** How far a residual falls in single precision before it is recomputed. */
+const SINGLE_FALL = Number(process.env.FALL ?? 1e-3);
+
 /**
  * Columnwise and global coupling. A columnwise coefficient keeps an entry for each of the system's columns, also for
  * those that have finished, so that narrowing the blocks leaves a recurrence's coefficients valid.
  */
 export class ScalarCoupled extends Coupled {
   readonly identity: Coefficient;
+  /** The largest residual norms since R was last the true residual. */
+  private readonly peaks = Float64Array.from(this.system.norms);
 
   constructor(
     system: System,
@@ -125,6 +130,33 @@ export class ScalarCoupled extends Coupled {
     const inverse = entrywise((entry) => (entry.re < Infinity ? entry : real(0)), reciprocal(beta));
     for (const slot of new Set([W, Z])) this.set(slot, [slot, inverse]);
     return beta;
+  }
+
+  override residualNorms(): Float64Array {
+    const norms = super.residualNorms();
+    for (const j of this.live) this.peaks[j] = Math.max(this.peaks[j], norms[j]);
+    return norms;
+  }
+
+  /** In single precision the recurrence holds for a few digits only, and is then handed a residual from double. */
+  realign(): boolean {
+    const { space, system, live, peaks, X, R } = this;
+    if (!space.single || this.gain !== 1 || system.budget() < 2 * live.length) return false;
+    const norms = this.residualNorms();
+    const fall = Math.max(...live.map((j) => norms[j] / peaks[j]));
+    const deepest = Math.min(...live.map((j) => norms[j] / peaks[j]));
+    // Close to the end, the driver's own check will do.
+    if (live.every((j) => system.targets[j] > SINGLE_FALL ** 1.5 * peaks[j])) return false;
+    if (fall > SINGLE_FALL && deepest > SINGLE_FALL ** 1.5) return false;
+
+    this.deliver(system.X);
+    system.recompute!(R, live);
+    space.clear(X);
+    this.track();
+    peaks.fill(0);
+    const fresh = this.residualNorms();
+    if (live.some((j) => !(fresh[j] < 4 * Math.max(norms[j], system.targets[j])))) throw new Breakdown("single precision is too coarse");
+    return true;
   }
 
   protected override forLive(factor: Coefficient | number): Coefficient | number {

@@ -1,0 +1,166 @@
+/* Threshold incomplete LU with column pivoting, a row at a time. With nothing dropped it is a complete LU. */
+#include "loops.h"
+#include "scalar.h"
+
+typedef struct {
+  size_t n;
+  double *row;      /* the working row, by the columns of A */
+  bool *present;    /* whether a column is in it */
+  size_t *order;    /* the column of A at each position, and */
+  size_t *position; /* the inverse of that */
+  size_t *upper;    /* the row's columns that are not pivots yet */
+  size_t *lower;    /* the positions of those that are, once they are eliminated */
+  uint64_t *queue;  /* a bit for each position that waits to be eliminated */
+  double *sizes;
+} workspace;
+
+BK_INLINE double size_of(bk_scalar z) { return fabs(z.re) + fabs(z.im); }
+
+/* The value that `keep` of the sizes reach or pass. Reorders them. */
+static double cutoff(double *sizes, size_t count, size_t keep) {
+  for (size_t low = 0, high = count; high - low > 1;) {
+    const double middle = sizes[low + (high - low) / 2];
+    size_t larger = low, smaller = high;
+    for (size_t k = low; k < smaller;) {
+      const double size = sizes[k];
+      if (size > middle) sizes[k++] = sizes[larger], sizes[larger++] = size;
+      else if (size < middle) sizes[k] = sizes[--smaller], sizes[smaller] = size;
+      else k++;
+    }
+    if (keep <= larger) high = larger;
+    else if (keep > smaller) low = smaller;
+    else break;
+  }
+  return sizes[keep - 1];
+}
+
+/* Appends to row i of a factor the largest `keep` of the listed entries that are above `floor`, and clears them all. */
+BK_INLINE void store(const workspace *w, const bk_csr *factor, size_t i, size_t at, const size_t *list, size_t count,
+                     bool positions, size_t keep, double floor, const bool is_complex) {
+  const size_t end = at + keep;
+  double least = 0;
+  if (count > keep && keep > 0) {
+    for (size_t k = 0; k < count; k++) {
+      w->sizes[k] = size_of(bk_get(w->row, positions ? w->order[list[k]] : list[k], is_complex));
+    }
+    least = cutoff(w->sizes, count, keep);
+  }
+  for (size_t k = 0; k < count; k++) {
+    const size_t j = positions ? w->order[list[k]] : list[k];
+    const bk_scalar value = bk_get(w->row, j, is_complex);
+    if (at < end && size_of(value) >= least && size_of(value) > floor) {
+      ((int32_t *)factor->indices)[at] = (int32_t)list[k];
+      bk_set(factor->values, at++, value, is_complex);
+    }
+    bk_set(w->row, j, (bk_scalar){0, 0}, is_complex);
+    w->present[j] = false;
+  }
+  ((int32_t *)factor->pointers)[i + 1] = (int32_t)at;
+}
+
+BK_INLINE bk_status factor(const bk_csr *a, const bk_factors *f, bk_ilut_job *job, const workspace *w,
+                           const bool is_complex) {
+  const bk_csr *L = &f->lower, *U = &f->upper;
+  const size_t n = w->n;
+  for (size_t i = job->row; i < n && job->work > 0; i = ++job->row) {
+    const size_t begin = (uint32_t)a->pointers[i], end = (uint32_t)a->pointers[i + 1];
+    const size_t lower_at = (uint32_t)L->pointers[i], upper_at = (uint32_t)U->pointers[i];
+    if (begin > end || end > a->entries) return BK_BAD_INDEX;
+    const size_t keep = bk_min(n, end - begin + job->fill);
+    if (lower_at + keep > L->entries || upper_at + keep > U->entries) return BK_OK;
+
+    size_t uppers = 0, lowers = 0, first = i;
+#define ENTER(j)                                                                   \
+  if (!w->present[j]) {                                                            \
+    const size_t place = w->position[j];                                           \
+    w->present[j] = true;                                                          \
+    if (place >= i) w->upper[uppers++] = j;                                        \
+    else w->queue[place / 64] |= (uint64_t)1 << place % 64, first = bk_min(first, place); \
+  }
+    double largest = 0;
+    for (size_t k = begin; k < end; k++) {
+      const size_t j = (uint32_t)a->indices[k];
+      if (j >= n) return BK_BAD_INDEX;
+      ENTER(j)
+      bk_set(w->row, j, bk_get(a->values, k, is_complex), is_complex);
+      largest = fmax(largest, size_of(bk_get(a->values, k, is_complex)));
+    }
+    const double floor = job->drop * largest;
+
+    /* Fill lands only to the right of the entry that causes it, so one scan of the queue meets them in order. */
+    for (size_t word = first / 64; word * 64 < i; word++) {
+      while (w->queue[word]) {
+        const size_t m = word * 64 + (size_t)__builtin_ctzll(w->queue[word]), j = w->order[m];
+        w->queue[word] &= w->queue[word] - 1;
+        const bk_scalar entry = bk_get(w->row, j, is_complex);
+        const bool dropped = size_of(entry) <= floor;
+        const bk_scalar l = dropped ? (bk_scalar){0, 0} : bk_times(entry, bk_get(f->inverse, m, is_complex), is_complex);
+        bk_set(w->row, j, l, is_complex);
+        if (lowers == n) return BK_BAD_INDEX;
+        w->lower[lowers++] = m;
+        if (dropped) continue;
+        const size_t from = (uint32_t)U->pointers[m], to = (uint32_t)U->pointers[m + 1];
+        if (from > to || to > U->entries) return BK_BAD_INDEX;
+        job->work -= (double)(to - from);
+        for (size_t k = from; k < to; k++) {
+          const size_t column = (uint32_t)U->indices[k];
+          if (column >= n) return BK_BAD_INDEX;
+          ENTER(column)
+          bk_subtract(w->row, column, bk_times(l, bk_get(U->values, k, is_complex), is_complex), is_complex);
+        }
+      }
+    }
+
+    /* The diagonal stays the pivot unless it is small against the largest candidate. */
+    ENTER(w->order[i])
+#undef ENTER
+    size_t best = 0, chosen = 0;
+    double best_size = 0, total = 0;
+    for (size_t k = 0; k < uppers; k++) {
+      const double size = size_of(bk_get(w->row, w->upper[k], is_complex));
+      total += size;
+      if (size > best_size) best = k, best_size = size;
+      if (w->upper[k] == w->order[i]) chosen = k;
+    }
+    for (size_t k = 0; k < lowers; k++) total += size_of(bk_get(w->row, w->order[w->lower[k]], is_complex));
+    if (size_of(bk_get(w->row, w->order[i], is_complex)) < job->pivot * best_size) chosen = best;
+    const size_t column = w->upper[chosen], place = w->position[column];
+    w->upper[chosen] = w->upper[--uppers];
+    w->position[w->order[place] = w->order[i]] = place;
+    w->position[w->order[i] = column] = i;
+
+    /* Dropping can empty a row of a regular matrix. A small pivot then stands in, and the iteration mends the error. */
+    bk_scalar pivot = bk_get(w->row, column, is_complex);
+    if (size_of(pivot) == 0 && job->drop > 0) pivot = (bk_scalar){(1e-4 + job->drop) * largest, 0};
+    const bk_scalar inverse = bk_reciprocal(pivot, is_complex);
+    if (!isfinite(total) || !bk_is_finite(inverse)) return job->singular = true, BK_OK;
+    bk_set(f->inverse, i, inverse, is_complex);
+    bk_set(w->row, column, (bk_scalar){0, 0}, is_complex);
+    w->present[column] = false;
+    store(w, L, i, lower_at, w->lower, lowers, true, keep, 0, is_complex);
+    store(w, U, i, upper_at, w->upper, uppers, false, keep, floor, is_complex);
+    job->work -= (double)(8 * (lowers + uppers));
+  }
+  return BK_OK;
+}
+
+bk_status bk_ilut(const bk_csr *a, const bk_factors *f, int32_t *order, bk_ilut_job *job) {
+  const size_t n = a->rows;
+  size_t *lists = bk_scratch(n, 4 * sizeof *lists);
+  const workspace w = {n, bk_scratch(n, 2 * sizeof(double)), bk_scratch(n, sizeof(bool)), lists, lists ? lists + n : NULL,
+                       lists ? lists + 2 * n : NULL, lists ? lists + 3 * n : NULL,
+                       bk_scratch(n / 64 + 1, sizeof(uint64_t)), bk_scratch(n, sizeof(double))};
+  bk_status status = lists && w.row && w.present && w.queue && w.sizes ? BK_OK : BK_NO_MEMORY;
+  for (size_t i = 0; i < n && status == BK_OK; i++) {
+    const size_t j = w.order[i] = (uint32_t)order[i];
+    if (j >= n || w.present[j]) status = BK_BAD_INDEX;
+    else w.position[j] = i, w.present[j] = true;
+  }
+  if (status == BK_OK) {
+    memset(w.present, 0, n * sizeof(bool));
+    status = a->is_complex ? factor(a, f, job, &w, true) : factor(a, f, job, &w, false);
+    for (size_t i = 0; i < n; i++) order[i] = (int32_t)w.order[i];
+  }
+  free(lists), free(w.row), free(w.present), free(w.queue), free(w.sizes);
+  return status;
+}

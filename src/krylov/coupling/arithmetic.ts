@@ -1,0 +1,66 @@
+/** Running a method in another arithmetic than the problem's. */
+import { type Block, range } from "../../backend/block.js";
+import type { Space } from "../../backend/space.js";
+import type { Iteration, Settled, System } from "../system.js";
+
+/** Runs on a correction from zero in `space`, which is added to X at the end and whenever the residual is recomputed. */
+function* onCorrection(system: System, space: Space, start: (system: System) => Iteration): Iteration {
+  const { space: outer, X } = system;
+  const all = range(X.columns);
+  const D = space.zeros(X.columns);
+  const R = space.copyColumns(system.R, all, space.complex === outer.complex ? space.block(X.columns) : space.zeros(X.columns));
+  // The outer R has been copied, so its storage serves for converting.
+  const addTo = (out: Block, correction: Block): Block => outer.combine(out, [X, 1], [outer.copyColumns(correction, all, system.R), 1]);
+  const recompute = (out: Block, columns: readonly number[]): void => {
+    addTo(X, D);
+    space.clear(D);
+    const residual = { ...system.R, columns: columns.length };
+    system.recompute!(residual, columns);
+    space.copyColumns(residual, range(columns.length), out);
+  };
+  const finish = (settled: Settled): Settled => {
+    addTo(X, D);
+    space.releaseAll();
+    return settled;
+  };
+
+  const iteration = start({ ...system, space, X: D, R, recompute: space.single ? recompute : undefined });
+  for (;;) {
+    const next = iteration.next();
+    if (next.done) return finish(next.value);
+    const peek = (out: Block): void => {
+      const iterate = space.block(all.length);
+      next.value.peek!(iterate);
+      addTo(out, iterate);
+      space.release(iterate);
+    };
+    yield { ...next.value, peek, settle: () => finish(next.value.settle!()) };
+  }
+}
+
+/** For a real system. The real part of a complex x has a residual that is no larger. */
+export function inComplexArithmetic(system: System, start: (system: System) => Iteration): Iteration {
+  return onCorrection(system, system.space.scope(true), start);
+}
+
+/** Below this the squares of a residual's entries leave the range of single precision. */
+const LEAST_NORM = 1e-12;
+
+/** The first run on some columns is in single precision. Whatever it leaves undone is done in double. */
+export function inMixedPrecision(start: (system: System) => Iteration): (system: System) => Iteration {
+  const tried = new WeakSet<object>();
+  return function* (system) {
+    const first = !tried.has(system.attempt) && system.norms.every((norm) => norm > 1e4 * LEAST_NORM && norm < 1e6);
+    tried.add(system.attempt);
+    if (!first) return yield* start(system);
+    system.targets.forEach((target, j) => (system.targets[j] = Math.max(target, LEAST_NORM)));
+    // A failure here says nothing about double precision.
+    const hopeful = (settled: Settled): Settled => ({ eigenvalues: settled.eigenvalues });
+    const iteration = onCorrection(system, system.space.scope(undefined, true), start);
+    for (;;) {
+      const next = iteration.next();
+      if (next.done) return hopeful(next.value);
+      yield { ...next.value, settle: () => hopeful(next.value.settle!()) };
+    }
+  };
+}
