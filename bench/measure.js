@@ -33,3 +33,13 @@ export function printTable(title, header, rows) {
 }
 
 export const machine = () => `${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}`;
+
+export const geometricMean = (values) => Math.exp(values.reduce((sum, v) => sum + Math.log(v), 0) / values.length);
+
+/** Three significant digits, never with an exponent. */
+export const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
+
+export const inCores = (count) => `${count} ${count === 1 ? "core" : "cores"}`;
+
+/** Goes to standard error, so that standard output holds only Markdown. */
+export const progress = (message) => console.error(`[${process.uptime().toFixed(0)} s] ${message}`);

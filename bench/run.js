@@ -1,13 +1,18 @@
-/** `npm run bench` runs every part; `npm run bench -- kernels` only those named. */
+/** `npm run bench` runs every part; `npm run bench -- kernels` only those named. `--help` lists the options. */
 import { machine } from "./measure.js";
+import { parseOptions, usage } from "./options.js";
 
-const parts = ["kernels", "memory"];
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : parts;
-const unknown = wanted.find((name) => !parts.includes(name));
-if (unknown) {
-  console.error(`There is no benchmark "${unknown}". The parts are: ${parts.join(", ")}.`);
+let options;
+try {
+  options = parseOptions(process.argv.slice(2));
+} catch (error) {
+  console.error(`${error.message}\n\n${usage}`);
   process.exit(2);
 }
 
-console.log(machine());
-for (const name of wanted) await (await import(`./${name}.js`)).run();
+if (options.help) console.log(usage);
+else {
+  console.log(machine());
+  if (options.quick) console.log("\n--quick: reduced sizes. These figures are not those of the workloads.");
+  for (const name of options.parts) await (await import(`./${name}.js`)).run(options);
+}

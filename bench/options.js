@@ -1,0 +1,51 @@
+/** The command line of the benchmarks. */
+import { availableParallelism } from "node:os";
+import { parseArgs } from "node:util";
+import { peerNames } from "./peers/menus.js";
+import { workloadNames } from "./workloads.js";
+
+const PARTS = ["solves", "same-method", "scaling", "kernels", "memory"];
+
+export const usage = `npm run bench -- [part ...] [options]
+
+Parts: ${PARTS.join(", ")}; all if none is named. The options reach the first three.
+  --only a,b    workloads: ${workloadNames.join(", ")}
+  --peers a,b   ${peerNames.join(", ")}; or none, to time only ours
+  --cores 1,2   the numbers of cores in "solves"
+  --rounds N    runs of ours and of PETSc's Krylov methods (3)
+  --limit S     seconds allowed to each of the other peers in "solves" (6)
+  --quick       small problems and one round: checks the harness, measures nothing
+  --plot FILE   writes the speed ratios of "solves" as SVG`;
+
+function among(known, what, names) {
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new Error(`There is no ${what} "${unknown}". Choose from: ${known.join(", ")}.`);
+  return names;
+}
+
+function count(flag, text, most = Infinity) {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= most) return Number(text);
+  throw new Error(`--${flag} needs a whole number from 1${most < Infinity ? ` to ${most}` : ""}, but got "${text}".`);
+}
+
+export function parseOptions(args) {
+  const [text, flag] = [{ type: "string" }, { type: "boolean", default: false }];
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: { only: text, peers: text, cores: text, rounds: text, limit: text, plot: text, quick: flag, help: flag },
+  });
+  const { only, peers, cores, rounds, limit, plot, quick, help } = values;
+  const most = availableParallelism();
+  return {
+    parts: positionals.length > 0 ? among(PARTS, "benchmark", positionals) : PARTS,
+    only: among(workloadNames, "workload", only?.split(",") ?? workloadNames),
+    peers: peers === "none" ? [] : among(peerNames, "peer", peers?.split(",") ?? peerNames),
+    cores: cores?.split(",").map((each) => count("cores", each, most)) ?? [1, 2].slice(0, most),
+    rounds: count("rounds", rounds ?? (quick ? "1" : "3")),
+    limit: count("limit", limit ?? (quick ? "2" : "6")),
+    plot,
+    quick,
+    help,
+  };
+}

@@ -1,0 +1,31 @@
+/** Solves with this library, in a process of its own like every peer. The job's `options` are JSON. */
+import { createSolver, csr, dense, solve, solveShifted } from "../../dist/index.js";
+import { serve } from "./exchange.js";
+
+function sequence(systems, options) {
+  const solver = createSolver(systems[0].A, options);
+  const solutions = systems.map(({ A, B }, t) => {
+    if (t > 0) solver.update(A);
+    return solver.solve(B);
+  });
+  solver.dispose();
+  return solutions;
+}
+
+function report(solutions, products = solutions.reduce((sum, { matvecs }) => sum + matvecs, 0)) {
+  const named = (field) => [...new Set(solutions.map((solution) => solution[field]))].join(", ");
+  const blocks = solutions.map(({ x }) => x.data);
+  return { blocks, method: named("method"), preconditioner: named("preconditioner"), products };
+}
+
+await serve((arrays, shifts, job) => {
+  const systems = arrays.map(({ A, B }) => ({ A: csr(A), B: dense(B) }));
+  const options = JSON.parse(job.options);
+  const [{ A, B }] = systems;
+  return () => {
+    if (systems.length > 1) return report(sequence(systems, options));
+    if (shifts.every((shift) => shift === 0)) return report([solve(A, B, options)]);
+    const family = solveShifted(A, B, shifts, options);
+    return report(family.solutions, family.matvecs);
+  };
+});

@@ -1,0 +1,66 @@
+/** Finds the program of each side. Each finder returns `{ name, command, env }`, or undefined if the peer is absent. */
+import { existsSync, readdirSync } from "node:fs";
+import { join, relative } from "node:path";
+import { attempt, cache, root, run, say, whenStale } from "../../scripts/setup/shell.js";
+
+const [PYTHON, PETSC, TRILINOS] = ["/usr/bin/python3", "/usr/lib/petscdir", "/usr/include/trilinos"];
+export const mathjsFolder = join(cache, "mathjs");
+
+// A lone MPI process otherwise starts a daemon, which would outlive a driver that is stopped at its time limit.
+const PEER_ENV = { OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", OMPI_MCA_ess_singleton_isolated: "1" };
+
+const here = (file) => join(import.meta.dirname, file);
+const inside = (folder) => (existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name)) : []);
+
+function once(find) {
+  let found;
+  return () => (found ??= [find()])[0];
+}
+
+function python(name, driver, versionCode, extra) {
+  const env = { ...PEER_ENV, ...extra };
+  const version = attempt(PYTHON, ["-c", versionCode], { env: { ...process.env, ...env } });
+  return version && { name: `${name} ${version}`, command: [PYTHON, "-B", here(driver)], env };
+}
+
+function petsc(scalar) {
+  const folder = inside(PETSC)
+    .flatMap(inside)
+    .findLast((path) => path.endsWith(`-${scalar}`));
+  if (!folder) return undefined;
+  const code = "from petsc4py import PETSc; print(*PETSc.Sys.getVersion(), sep='.')";
+  return python("PETSc", "petsc_driver.py", code, { PYTHONPATH: join(folder, "lib/python3/dist-packages") });
+}
+
+function belos() {
+  const headers = ["BelosEpetraAdapter.hpp", "Epetra_Map.h", "Ifpack_ILU.h", "Teuchos_RCP.hpp", "Kokkos_Core.hpp"];
+  if (!headers.every((name) => existsSync(join(TRILINOS, name))) || !attempt("mpicxx", ["--version"])) return undefined;
+  const [source, output] = [here("belos_driver.cc"), join(cache, "belos_driver")].map((path) => relative(root, path));
+  const teuchos = ["core", "comm", "numerics", "parameterlist"].map((name) => `teuchos${name}`);
+  const libraries = ["belosepetra", "belos", "ifpack", "epetra", ...teuchos].map((name) => `-ltrilinos_${name}`);
+  const args = ["-std=c++17", "-O2", "-w", `-I${TRILINOS}`, source, "-o", output, ...libraries];
+  try {
+    whenStale({ name: "belos", inputs: [source], settings: args.join(" "), output }, () => {
+      say("Compiling the Belos driver");
+      run("mpicxx", args);
+    });
+  } catch (error) {
+    say(`Belos counts as absent. ${error.message}`);
+    return undefined;
+  }
+  return { name: "Belos", command: [join(root, output)], env: PEER_ENV };
+}
+
+function mathjs() {
+  if (!existsSync(join(mathjsFolder, "node_modules/mathjs"))) return undefined;
+  return { name: "mathjs", command: [process.execPath, here("mathjs-driver.js"), mathjsFolder] };
+}
+
+export const programs = {
+  ours: once(() => ({ name: "block-krylov", command: [process.execPath, here("ours-driver.js")] })),
+  petsc: once(() => petsc("real")),
+  "petsc-complex": once(() => petsc("complex")),
+  belos: once(belos),
+  scipy: once(() => python("SciPy", "scipy_driver.py", "import scipy; print(scipy.__version__)")),
+  mathjs: once(mathjs),
+};

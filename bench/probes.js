@@ -1,0 +1,77 @@
+/** Measurements that need a fresh process. The arguments are a probe's name and its input as JSON. */
+import { existsSync, readFileSync } from "node:fs";
+import { median, seconds } from "./measure.js";
+
+// The library is loaded after this, so that its code and the addon count as ours.
+const nodeAlone = process.memoryUsage.rss();
+const { gallery, solve } = await import("../dist/index.js");
+const { loadAddon } = await import("../dist/backend/native.js");
+const { worstResidual } = await import("./residual.js");
+const { flowMatrix, loadWorkload, TOLERANCE } = await import("./workloads.js");
+
+/** On Linux, maxRSS starts from the parent's size at the fork. */
+function peakBytes() {
+  const status = existsSync("/proc/self/status") ? readFileSync("/proc/self/status", "utf8") : "";
+  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
+}
+
+function checked(problem, { x, method, preconditioner }) {
+  const worst = worstResidual(problem, { first: 0, count: x.columns }, x.data);
+  if (!(worst <= TOLERANCE)) throw new Error(`${method} missed the tolerance: ${worst}`);
+  return `${method}, ${preconditioner}`;
+}
+
+function memory({ name, quick }) {
+  const problem = loadWorkload(name, quick);
+  const [{ A, B }] = problem.systems;
+  const solution = solve(A, B, { threads: 1 });
+  const peak = peakBytes() - nodeAlone;
+  const matrix = A.rowPointers.byteLength + A.columnIndices.byteLength + A.values.byteLength;
+  // Two triangles and a diagonal: one more array of row pointers than A has, and one fewer index in each row.
+  const preconditioner = matrix;
+  const parts = [matrix, preconditioner, B.data.byteLength + solution.x.data.byteLength, solution.workingMemory];
+  return { ran: checked(problem, solution), peak, parts };
+}
+
+function kernels({ name, quick }) {
+  const problem = loadWorkload(name, quick);
+  const [{ A, B }] = problem.systems;
+  const [addon, spent] = [loadAddon(), {}];
+  for (const key of Object.getOwnPropertyNames(addon)) {
+    const kernel = addon[key];
+    if (typeof kernel !== "function") continue;
+    addon[key] = (...args) => {
+      const start = performance.now();
+      try {
+        return kernel(...args);
+      } finally {
+        spent[key] = (spent[key] ?? 0) + (performance.now() - start) / 1000;
+      }
+    };
+  }
+  let solution;
+  const total = seconds(() => (solution = solve(A, B, { threads: 1 })));
+  return { ran: checked(problem, solution), total, kernels: spent };
+}
+
+/** For each grid, the median step of each round. Differences of the progress reports leave the set-up out. */
+function steps({ grids, options, rounds }) {
+  const systems = grids.map((grid) => ({
+    A: flowMatrix(grid),
+    B: gallery.randomBlock({ rows: grid ** 3, columns: options.panelWidth }),
+    times: [],
+  }));
+  for (let round = 0; round < rounds; round++) {
+    for (const { A, B, times } of systems) {
+      const stamps = [];
+      const onProgress = () => stamps.push(performance.now() / 1000);
+      solve(A, B, { ...options, threads: 1, maxIterations: 8, onFailure: "return", onProgress });
+      // Over two steps, since those of BiCGStab may alternate between two kinds.
+      times.push(median(stamps.slice(2).map((stamp, i) => (stamp - stamps[i]) / 2)));
+    }
+  }
+  return systems.map(({ times }) => times);
+}
+
+const [name, input] = process.argv.slice(2);
+console.log(JSON.stringify({ memory, kernels, steps }[name](JSON.parse(input))));

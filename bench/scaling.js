@@ -1,0 +1,74 @@
+/** How our own solves use more cores, memory and more rows, and how much of their time is JavaScript. */
+import { execFileSync } from "node:child_process";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { alternate, inSeconds, speedUpCell, withContest } from "./contest.js";
+import { figure, median, printTable, progress, ratio } from "./measure.js";
+import { pinned } from "./peers/driver.js";
+import { loadWorkload } from "./workloads.js";
+
+function probe(name, input) {
+  const command = [process.execPath, join(import.meta.dirname, "probes.js"), name, JSON.stringify(input)];
+  const [program, ...args] = pinned(command, 0, 1);
+  return JSON.parse(execFileSync(program, args, { encoding: "utf8" }));
+}
+
+async function threads(names, { rounds, quick }) {
+  if (availableParallelism() < 2) return console.log("\nTwo threads against one: not run, as there is one core here.");
+  const rows = [];
+  for (const name of names) {
+    const { one, two } = await withContest(loadWorkload(name, quick), (contest) =>
+      alternate({ one: () => contest.ours(1), two: () => contest.ours(2) }, rounds),
+    );
+    rows.push([name, inSeconds(one), inSeconds(two), speedUpCell(one, two)]);
+  }
+  printTable("Two threads against one; target 1.6", ["workload", "one, s", "two, s", "median (range)"], rows);
+}
+
+function memory(names, { quick }) {
+  const rows = names.map((name) => {
+    const { ran, peak, parts } = probe("memory", { name, quick });
+    const sum = parts.reduce((a, b) => a + b);
+    return [name, ran, ...[...parts, sum, peak].map((bytes) => figure(bytes / 1e6)), (peak / sum).toFixed(2)];
+  });
+  printTable(
+    "Peak memory above Node's own, in MB, with the preconditioner counted as an ILU(0); target at most 1.25",
+    ["workload", "what ran", "matrix", "preconditioner", "B and X", "working memory", "sum", "peak", "peak / sum"],
+    rows,
+  );
+}
+
+function outsideKernels(names, { quick }) {
+  const rows = names.map((name) => {
+    const { ran, total, kernels } = probe("kernels", { name, quick });
+    const share = (seconds) => `${((100 * seconds) / total).toFixed(1)}%`;
+    const spent = Object.entries(kernels).sort((a, b) => b[1] - a[1]);
+    const largest = spent.slice(0, 5).map(([kernel, seconds]) => `${kernel} ${share(seconds)}`);
+    const outside = spent.reduce((rest, [, seconds]) => rest - seconds, total);
+    return [name, ran, figure(total), share(outside), largest.join(", ")];
+  });
+  printTable(
+    "Time outside the kernels: a process's first solve, on 1 core; target under 5%",
+    ["workload", "what ran", "s", "outside", "the largest kernels"],
+    rows,
+  );
+}
+
+function steps({ rounds, quick }) {
+  // (138 / 64)³ = 10.03, and the vectors of the smaller size take over 100 MB.
+  const grids = quick ? [13, 28] : [64, 138];
+  const options = { method: "bicgstab", preconditioner: "ilu0", panelWidth: 8 };
+  const [small, large] = probe("steps", { grids, options, rounds });
+  printTable(
+    `A step of ${options.method} with ILU(0) at ten times the rows: ${options.panelWidth} columns, 1 core; target at most 13`,
+    [...grids.map((grid) => `${grid ** 3} rows, ms`), "ratio: median (range)"],
+    [[...[small, large].map((times) => figure(1000 * median(times))), ratio(large, small)]],
+  );
+}
+
+export async function run(options) {
+  const names = ["flow", "stiff"].filter((name) => options.only.includes(name));
+  progress("scaling");
+  if (names.length > 0) for (const table of [threads, memory, outsideKernels]) await table(names, options);
+  steps(options);
+}
