@@ -23,5 +23,6 @@ export type {
   Progress,
   Solution,
   SolveOptions,
+  StageReport,
   Status,
 } from "./solve/types.js";

@@ -35,7 +35,9 @@ export interface BlockKernels {
   /** Returns the first row that cannot be factored, or −1. */
   ilu0(...args: Factors): number;
   /** `progress` holds the next row and the work that may be spent, and is updated. Returns whether that row is singular. */
-  ilut(...args: [...Factors, ...A: Csr, order: Int32Array, drop: number, pivot: number, fill: number, progress: Reals]): boolean;
+  ilut(
+    ...args: [...Factors, ...A: Csr, order: Int32Array, drop: number, pivot: number, fill: number, progress: Reals]
+  ): boolean;
   gatherRows(...args: [...Context, ...Tall, height: number, X: Values, order: Int32Array, scales: Reals]): void;
   scaleRows(...args: [...Context, ...Tall, X: Values, diagonal: Values]): void;
   inner(...args: [...Context, ...Tall, widths: Int32Array, X: Values, C: Reals]): void;

@@ -43,12 +43,16 @@ const derived = new WeakMap<Factors, { values: ((X: Block) => Values)[]; schedul
 /** Applies the inverse of the factors' product. X and Y may be the same block. */
 export function factorsMap({ backend, threads }: Space, factors: Factors): LinearMap {
   const { lower, upper, inverse } = factors;
-  if (!derived.has(factors)) derived.set(factors, { values: [lower.values, upper.values, inverse].map(precisions), schedules: new Map() });
+  if (!derived.has(factors))
+    derived.set(factors, { values: [lower.values, upper.values, inverse].map(precisions), schedules: new Map() });
   const { values, schedules } = derived.get(factors)!;
   if (!schedules.has(threads)) schedules.set(threads, scheduleOf(lower, upper, threads));
   return {
     apply(X, Y) {
-      const list = factorArguments(factors, values.map((inPrecisionOf) => inPrecisionOf(X)));
+      const list = factorArguments(
+        factors,
+        values.map((inPrecisionOf) => inPrecisionOf(X)),
+      );
       backend.blocks.solveFactors(backend.simd, threads, ...list, widthOf(X), X.data, Y.data, schedules.get(threads)!);
     },
   };
@@ -56,5 +60,8 @@ export function factorsMap({ backend, threads }: Space, factors: Factors): Linea
 
 export function diagonalMap({ backend, threads }: Space, diagonal: Float64Array, complex: boolean): LinearMap {
   const values = precisions(diagonal);
-  return { apply: (X, Y) => backend.blocks.scaleRows(backend.simd, threads, complex, Y.rows, widthOf(Y), Y.data, X.data, values(X)) };
+  return {
+    apply: (X, Y) =>
+      backend.blocks.scaleRows(backend.simd, threads, complex, Y.rows, widthOf(Y), Y.data, X.data, values(X)),
+  };
 }

@@ -61,7 +61,8 @@ function cut({ rows: n, rowPointers, columnIndices }: SparseMatrix, backward: bo
   for (let step = length, start = 0; start < n; step++) {
     const i = backward ? n - 1 - step : step;
     const independent = step >= n || rowPointers[i] === rowPointers[i + 1];
-    if (!independent && Math.abs(i - columnIndices[backward ? rowPointers[i] : rowPointers[i + 1] - 1]) < length) continue;
+    if (!independent && Math.abs(i - columnIndices[backward ? rowPointers[i] : rowPointers[i + 1] - 1]) < length)
+      continue;
     const end = Math.min(step, n);
     const pieces = Math.max(1, Math.round((end - start) / length));
     for (let k = 1; k <= pieces; k++) bounds.push(start + Math.round((k * (end - start)) / pieces));

@@ -198,7 +198,8 @@ export class Space {
 
   /** Y(:, to) = X(:, from) */
   copyColumns(X: Block, from: readonly number[], Y: Block, to: readonly number[] = range(from.length)): Block {
-    const alike = X.complex === Y.complex && isSingle(X) === isSingle(Y) && X.columns === Y.columns && from.length === X.columns;
+    const alike =
+      X.complex === Y.complex && isSingle(X) === isSingle(Y) && X.columns === Y.columns && from.length === X.columns;
     if (alike && from.every((j, k) => j === k && to[k] === k)) return this.copy(X, Y);
     if (from.length > 0) this.transfer(rowMajor(X, from), rowMajor(Y, to));
     return Y;

@@ -136,3 +136,12 @@ export function inverseOfLeading(R: Small): Small {
   const independent = leadingColumns(R);
   return divideByUpper(R.identity(R.columns).pickColumns(independent), R.pickColumns(independent));
 }
+
+/** The same with one round of Cholesky QR where that leaves Q orthonormal to 1e-9, which is all that a recurrence needs. */
+export function roughQr(space: Space, X: Block): Pick<Orthonormalised, "Q" | "R"> | undefined {
+  const factor = gramFactor(space, X, new Float64Array(X.columns));
+  if (!factor) return tallQr(space, X);
+  space.divide(X, factor.R);
+  const again = factor.condition > 1e3 ? tallQr(space, X) : undefined;
+  return again ? { Q: again.Q, R: again.R.times(factor.R) } : { Q: X, R: factor.R };
+}

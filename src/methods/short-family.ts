@@ -148,7 +148,10 @@ export function withPrecision(method: Method): Method {
       const plan = method.configure(given, shape);
       if (given.precision !== "mixed") return plan;
       if (given.shadowSpace === "complex" || typeof given.shadowSpace === "object") {
-        throw new InputError("ERR_OPTION", 'The precision "mixed" takes a shadow space that is "random", "real" or "residual"');
+        throw new InputError(
+          "ERR_OPTION",
+          'The precision "mixed" takes a shadow space that is "random", "real" or "residual"',
+        );
       }
       return { ...plan, start: inMixedPrecision(plan.start) };
     },

@@ -31,14 +31,19 @@ export function arrange(A: SparseMatrix, options: ArrangementOptions, mostWork?:
   const [natural, ones] = [identityOrder(A.rows), new Float64Array(A.rows).fill(1)];
   const matching = options.matching ? maximumProductMatching(A) : undefined;
   if (typeof matching === "number") {
-    throw new InputError("ERR_ZERO_PIVOT", `A is singular: no order of its columns gives row ${matching} and all others a nonzero diagonal`);
+    throw new InputError(
+      "ERR_ZERO_PIVOT",
+      `A is singular: no order of its columns gives row ${matching} and all others a nonzero diagonal`,
+    );
   }
   const scaling = options.equilibrate ? equilibrate(A) : { rowScales: ones, columnScales: ones };
   const start: Arrangement = { rows: natural, columns: natural, ...(matching ?? scaling) };
   if (!options.ordering || options.ordering === "natural") return start;
 
   const places = inverseOrder(start.columns);
-  const graph = graphOf(matching ? ({ ...A, entries: A.entries, columnIndices: A.columnIndices.map((j) => places[j]) } as SparseMatrix) : A);
+  const graph = graphOf(
+    matching ? ({ ...A, entries: A.entries, columnIndices: A.columnIndices.map((j) => places[j]) } as SparseMatrix) : A,
+  );
   const fill = options.ordering === "amd" ? minimumDegree(graph, mostWork) : undefined;
   if (options.ordering === "amd" && !fill) return undefined;
   const order = fill?.order ?? reverseCuthillMcKee(graph);
@@ -53,7 +58,8 @@ export function arranged(A: SparseMatrix, { rows, columns, rowScales, columnScal
     for (let k = A.rowPointers[row]; k < A.rowPointers[row + 1]; k++, at++) {
       const j = A.columnIndices[k];
       B.columnIndices[at] = places[j];
-      for (let part = 0; part < parts; part++) B.values[at * parts + part] = A.values[k * parts + part] * rowScales[row] * columnScales[j];
+      for (let part = 0; part < parts; part++)
+        B.values[at * parts + part] = A.values[k * parts + part] * rowScales[row] * columnScales[j];
     }
     B.rowPointers[i + 1] = at;
   }

@@ -78,5 +78,12 @@ export function blockDiagonal(A: SparseMatrix, size: number): SparseMatrix {
     }
     B.rowPointers[i + 1] = at;
   }
-  return new SparseMatrix(rows, rows, complex, B.rowPointers, B.columnIndices.subarray(0, at), B.values.subarray(0, at * parts));
+  return new SparseMatrix(
+    rows,
+    rows,
+    complex,
+    B.rowPointers,
+    B.columnIndices.subarray(0, at),
+    B.values.subarray(0, at * parts),
+  );
 }

@@ -60,7 +60,10 @@ export function buildPreconditioner(
   const { name, ordering = "natural" } = options;
   const position = name === "ic0" ? asymmetry(A) : undefined;
   if (position) {
-    throw new InputError("ERR_NOT_HERMITIAN", `ic0 needs a Hermitian matrix, but A is not at (${position.join(", ")}). Use ilu0.`);
+    throw new InputError(
+      "ERR_NOT_HERMITIAN",
+      `ic0 needs a Hermitian matrix, but A is not at (${position.join(", ")}). Use ilu0.`,
+    );
   }
 
   const plain = ordering === "natural" && !options.equilibrate && !options.matching && name !== "ilut" && name !== "lu";
@@ -70,14 +73,22 @@ export function buildPreconditioner(
 
   let made: Factors | Float64Array | Preconditioner | number;
   if (name === "ilut" || name === "lu") {
-    const expected = Math.min(1.1 * (arrangement!.fill?.entries ?? 2 * A.entries), name === "lu" ? Infinity : 3 * A.entries);
+    const expected = Math.min(
+      1.1 * (arrangement!.fill?.entries ?? 2 * A.entries),
+      name === "lu" ? Infinity : 3 * A.entries,
+    );
     const result = thresholdFactors(B, options as ThresholdOptions, backend, budget, expected);
     const { columns } = arrangement!;
     if (typeof result !== "number") arrangement = { ...arrangement!, columns: result.order.map((j) => columns[j]) };
     made = typeof result === "number" ? result : result.factors;
   } else if (name === "block-jacobi") {
     const { local = "lu", blockSize = 64 } = options;
-    made = buildPreconditioner(typeof local === "string" ? { name: local } : local, blockDiagonal(B, blockSize), backend, budget);
+    made = buildPreconditioner(
+      typeof local === "string" ? { name: local } : local,
+      blockDiagonal(B, blockSize),
+      backend,
+      budget,
+    );
   } else if (name === "jacobi") made = inverseDiagonal(B);
   else if (name === "ssor") made = ssor(B, options.relaxation ?? 1);
   else if (name === "ic0") made = ic0(B, backend);
@@ -88,7 +99,10 @@ export function buildPreconditioner(
   return new Preconditioner(name, A, entries, arrangement ? unarranged(bind, arrangement) : bind);
 }
 
-function asMap(made: Factors | Float64Array | Preconditioner, { rows, complex }: SparseMatrix): [number, (space: Space) => LinearMap] {
+function asMap(
+  made: Factors | Float64Array | Preconditioner,
+  { rows, complex }: SparseMatrix,
+): [number, (space: Space) => LinearMap] {
   if (made instanceof Preconditioner) return [made.entries, made.bind];
   if (made instanceof Float64Array) return [rows, (space) => space.diagonalMap(made, complex)];
   return [rows + made.lower.entries + made.upper.entries, (space) => space.factorsMap(made)];

@@ -8,7 +8,8 @@ export interface Scaling {
 
 export function moduliOf({ values, complex, entries }: SparseMatrix): Float64Array {
   const moduli = new Float64Array(entries);
-  for (let k = 0; k < entries; k++) moduli[k] = complex ? Math.hypot(values[2 * k], values[2 * k + 1]) : Math.abs(values[k]);
+  for (let k = 0; k < entries; k++)
+    moduli[k] = complex ? Math.hypot(values[2 * k], values[2 * k + 1]) : Math.abs(values[k]);
   return moduli;
 }
 
@@ -31,7 +32,10 @@ export function equilibrate(A: SparseMatrix): Scaling {
       }
     }
     changed = false;
-    for (const [scales, largest] of [[rowScales, inRow], [columnScales, inColumn]]) {
+    for (const [scales, largest] of [
+      [rowScales, inRow],
+      [columnScales, inColumn],
+    ]) {
       for (let i = 0; i < n; i++) {
         const exponent = largest[i] > 0 ? Math.trunc(Math.log2(largest[i]) / 2) : 0;
         if (exponent !== 0) [scales[i], changed] = [scales[i] * 2 ** -exponent, true];

@@ -24,7 +24,10 @@ export interface Budget {
 
 export class OverBudget extends InputError {
   constructor(bytes: number) {
-    super("ERR_TOO_LARGE", `The factors need more than the ${bytes} bytes that memoryLimit allows. Drop more, or raise it.`);
+    super(
+      "ERR_TOO_LARGE",
+      `The factors need more than the ${bytes} bytes that memoryLimit allows. Drop more, or raise it.`,
+    );
   }
 }
 
@@ -46,7 +49,19 @@ export function thresholdFactors(
     sides = sides.map((side) => resized(side, Math.min(room, most)));
     const list = factorArguments({ lower: sides[0], upper: sides[1], inverse });
     const fill = Math.min(maxFill, n);
-    if (backend.blocks.ilut(...list, A.rowPointers, A.columnIndices, A.values, order, dropTolerance, pivotTolerance, fill, progress)) {
+    if (
+      backend.blocks.ilut(
+        ...list,
+        A.rowPointers,
+        A.columnIndices,
+        A.values,
+        order,
+        dropTolerance,
+        pivotTolerance,
+        fill,
+        progress,
+      )
+    ) {
       return progress[0];
     }
   }
@@ -67,5 +82,12 @@ function resized(side: SparseMatrix, entries: number): SparseMatrix {
 
 function trimmed({ rows, complex, rowPointers, columnIndices, values }: SparseMatrix): SparseMatrix {
   const entries = rowPointers[rows];
-  return new SparseMatrix(rows, rows, complex, rowPointers, columnIndices.subarray(0, entries), values.subarray(0, entries * (complex ? 2 : 1)));
+  return new SparseMatrix(
+    rows,
+    rows,
+    complex,
+    rowPointers,
+    columnIndices.subarray(0, entries),
+    values.subarray(0, entries * (complex ? 2 : 1)),
+  );
 }

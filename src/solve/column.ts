@@ -29,6 +29,9 @@ export class Column {
   /** The norm of the best x. */
   size = 0;
   private reference: number;
+  /** The norm and the steps at which this attempt began, and its least estimate since. */
+  private origin = { norm: 0, iterations: 0 };
+  private lowest = 0;
   private idleCycles = 0;
   private misses = 0;
   private margin = 1;
@@ -71,8 +74,29 @@ export class Column {
   /** Begins an attempt from an x with this true residual norm. */
   begin(norm: number): void {
     this.best = this.estimate = this.reference = norm;
+    [this.origin, this.lowest] = [{ norm, iterations: this.iterations }, norm];
     this.idleCycles = this.misses = 0;
     this.status = norm <= this.target ? "converged" : undefined;
+  }
+
+  observe(estimate: number): void {
+    this.estimate = estimate;
+    this.lowest = Math.min(this.lowest, estimate);
+  }
+
+  isOutOfReach({ after, most }: { after: number; most: number }): boolean {
+    const { norm, iterations } = this.origin;
+    const steps = this.iterations - iterations;
+    if (steps < after || this.estimate <= this.target) return false;
+    const share = Math.log(norm / this.lowest) / Math.log(norm / this.aim(norm));
+    // One that is nearly there may finish, as starting anew would cost more.
+    return steps > (share > 0.8 ? 1.5 : share) * most;
+  }
+
+  /** Whether it failed, and not because rounding allows no better. `level` is that residual for an x of norm 1. */
+  mayGoFurther(level: number): boolean {
+    const floor = Math.max(1e-14 * this.rhsNorm, Math.min(level * this.size, 1e-10 * this.rhsNorm));
+    return (this.status === "stagnated" || this.status === "breakdown") && this.best > floor;
   }
 
   /** Judges a run of the method by the true residual norm after it. Returns whether its x is the best so far. */

@@ -58,6 +58,11 @@ export class Monitor {
     if (eigenvalues?.length) this.eigenvalues = eigenvalues;
   }
 
+  /** These columns were finished, and are taken up again. */
+  reopen(columns: readonly Column[]): void {
+    this.finished -= columns.length;
+  }
+
   finishPanel(panel: readonly Column[]): void {
     this.finished += panel.length;
     this.solved += panel.filter(({ status }) => status === "converged").length;

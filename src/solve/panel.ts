@@ -7,6 +7,7 @@ import type { Coupling, Step, System } from "../krylov/system.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { Footprint, Plan } from "../methods/method.js";
 import type { Random } from "../random.js";
+import type { Horizon } from "./auto/ladder.js";
 import { Column, hasProgressed, PATIENCE, type Run } from "./column.js";
 import type { Monitor } from "./monitor.js";
 
@@ -14,6 +15,8 @@ import type { Monitor } from "./monitor.js";
 export interface Stage extends Omit<Plan, keyof Footprint> {
   readonly coupling: Coupling;
   readonly M: LinearMap | undefined;
+  /** If given, another stage follows this one. */
+  readonly horizon?: Horizon;
 }
 
 /** The right-hand sides, and when each counts as solved. */
@@ -29,9 +32,6 @@ export interface Demands {
 export interface Problem extends Demands {
   readonly space: Space;
   readonly A: LinearMap;
-  readonly x0: DenseMatrix | undefined;
-  /** A guess whose residual is more than this many times ‖b‖ is set aside. */
-  readonly guessLimit: number;
   readonly recycled: RecycledSpace;
   readonly monitor: Monitor;
   readonly random: Random;
@@ -78,6 +78,8 @@ export class Panel {
   constructor(
     private readonly problem: Problem,
     private readonly indices: readonly number[],
+    /** A guess whose residual is more than `limit` times ‖b‖ is set aside. */
+    guess: { x0: DenseMatrix; limit: number } | undefined,
   ) {
     const space = (this.space = problem.space.scope());
     this.monitor = problem.monitor;
@@ -85,7 +87,7 @@ export class Panel {
     this.B = B;
     this.columns = indices.map((_, j) => new Column(j, units[j], norms[j], targets[j]));
     this.best = space.zeros(indices.length);
-    if (problem.x0) this.adoptGuess(space.load(problem.x0, indices));
+    if (guess) this.adoptGuess(space.load(guess.x0, indices), guess.limit);
     else for (const column of this.columns) column.begin(column.rhsNorm);
   }
 
@@ -95,7 +97,7 @@ export class Panel {
     yield* this.attempt(stage, open);
     // A column that cannot be solved may have held back those coupled to it, so each gets a try on its own.
     const stuck = open.filter(({ status }) => status === "stagnated" || status === "breakdown");
-    if (stage.coupling === "columnwise" || stuck.length < 2) return;
+    if (stage.coupling === "columnwise" || stage.horizon || stuck.length < 2) return;
     for (const column of stuck) yield* this.attempt(stage, [column]);
   }
 
@@ -123,6 +125,7 @@ export class Panel {
       const { norms, sizes } = this.evaluate(active);
       const better = range(open.length).filter((j) => open[j].judge(norms[j], sizes[j], run, run.hopeless?.[j]));
       this.keep(active, better);
+      if (outOfReach(open, stage)) for (const column of open) column.status ??= "stagnated";
       if (open.some((column, j) => (!column.status || column.stillHelps) && !(norms[j] <= ASTRAY * column.best))) {
         space.release(active.X, active.R);
         active = undefined;
@@ -189,7 +192,7 @@ export class Panel {
       for (const j of step.columns ?? columns.keys()) columns[j].iterations++;
       columns.forEach((column, j) => {
         const open = column.estimate > targets[j];
-        column.estimate = Number.isFinite(step.norms[j]) ? step.norms[j] : column.estimate;
+        if (Number.isFinite(step.norms[j])) column.observe(step.norms[j]);
         if (open && hasProgressed(column.estimate, references[j]))
           [references[j], lastProgress] = [column.estimate, cycles];
       });
@@ -205,7 +208,8 @@ export class Panel {
 
       const passed = columns.every(({ estimate }, j) => estimate <= targets[j]);
       const limited = budget() < 1 || columns.some(({ iterations }) => iterations >= monitor.maxIterations);
-      const stops = passed || limited || monitor.aborted || cycles - lastProgress >= patience;
+      const stops =
+        passed || limited || monitor.aborted || cycles - lastProgress >= patience || outOfReach(columns, stage);
       next = stops ? { done: true, value: step.settle?.() ?? {} } : iteration.next();
     }
     monitor.reserved -= columns.length;
@@ -240,13 +244,12 @@ export class Panel {
     }
   }
 
-  private adoptGuess(X: Block): void {
+  private adoptGuess(X: Block, limit: number): void {
     const { space, columns } = this;
     const scales = columns.map(({ unit, rhsNorm }) => (rhsNorm > 0 ? 1 / unit : 0));
     const guess = { columns, X: space.combine(X, [X, scales]), R: space.block(columns.length) };
-    this.monitor.reserved -= columns.length;
     const { norms, sizes } = this.evaluate(guess);
-    const useful = columns.map(({ rhsNorm }, j) => rhsNorm > 0 && norms[j] <= this.problem.guessLimit * rhsNorm);
+    const useful = columns.map(({ rhsNorm }, j) => rhsNorm > 0 && norms[j] <= limit * rhsNorm);
     columns.forEach((column, j) => {
       [column.untouched, column.size] = useful[j] ? [false, sizes[j]] : [true, 0];
       column.begin(useful[j] ? norms[j] : column.rhsNorm);
@@ -296,4 +299,9 @@ function sizesAt(space: Space, { peek }: Step, X: Block): Float64Array {
   const sizes = space.norms(iterate);
   space.release(iterate);
   return sizes;
+}
+
+/** Whether at the rate so far the stage would take more steps than its horizon allows. */
+function outOfReach(columns: readonly Column[], { horizon }: Stage): boolean {
+  return horizon !== undefined && columns.some((column) => column.isOutOfReach(horizon));
 }

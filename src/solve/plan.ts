@@ -40,7 +40,12 @@ export function checkSuitable(method: MethodName, A: Coefficients): void {
   throw new InputError("ERR_NOT_HERMITIAN", `${method} needs a Hermitian matrix, but ${fault}. Use ${fitting}.`);
 }
 
-/** In a `sequence`, more systems are to come. */
+/** Whether the options tie `"auto"` to the methods that take them. */
+export function hasMethodOptions(options: SolveOptions): boolean {
+  return methodOptions.some((option) => option !== "precision" && options[option] !== undefined);
+}
+
+/** The named method, or the one that `"auto"` runs where no short recurrence applies. */
 export function chooseMethod(options: SolveOptions, sequence: boolean): MethodName {
   const { method = "auto", preconditioner } = options;
   const inner = isInnerSolver(preconditioner);
@@ -50,13 +55,13 @@ export function chooseMethod(options: SolveOptions, sequence: boolean): MethodNa
     const recycles =
       sequence || [options.recycle, options.extraction, options.strategy].some((given) => given !== undefined);
     const usual = `ib-b${flexible ? "f" : ""}${recycles ? "gcro" : "gmres"}-dr` as const;
-    const given = methodOptions.filter((option) => options[option] !== undefined);
+    const given = hasMethodOptions(options) ? methodOptions.filter((option) => options[option] !== undefined) : [];
     const takesAll = ({ options: taken }: Pick<MethodInfo, "options">): boolean =>
       given.every((option) => taken.includes(option));
     const fitting = takesAll(methodNamed(usual))
       ? usual
       : (methods.find((info) => !info.shifted && takesAll(info))?.name as MethodName);
-    if (fitting) return chooseMethod({ ...options, method: fitting }, sequence);
+    if (fitting) return chooseMethod({ ...options, method: fitting, precision: undefined }, sequence);
     throw new InputError("ERR_OPTION", `No method takes all of ${given.join(", ")}`);
   }
   checkHonoured(method, options);

@@ -5,7 +5,13 @@ import { CallerOperator, isOperatorLike } from "../matrix/operator.js";
 import type { Bindable } from "../matrix/shift.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { withPolynomial } from "../methods/polynomial.js";
-import { buildPreconditioner, type BuiltName, builtNames, Preconditioner, type PreconditionerOptions } from "../precond/preconditioner.js";
+import {
+  buildPreconditioner,
+  type BuiltName,
+  builtNames,
+  Preconditioner,
+  type PreconditionerOptions,
+} from "../precond/preconditioner.js";
 import { InnerSolver, sessionOf } from "./inner.js";
 import type { Coefficients } from "./inputs.js";
 import { defaultMemoryLimit } from "./memory.js";
@@ -26,8 +32,16 @@ export function isInnerSolver(value: unknown): boolean {
   return sessionOf(value) !== undefined || (typeof value === "object" && value !== null && "method" in value);
 }
 
-const nameRule = (choices: readonly string[], open: boolean = false): OptionRule => ({ kind: "choice", choices, open, help: "" });
-const [flag, share]: OptionRule[] = [{ kind: "flag", help: "" }, { kind: "number", most: 1, help: "" }];
+const nameRule = (choices: readonly string[], open: boolean = false): OptionRule => ({
+  kind: "choice",
+  choices,
+  open,
+  help: "",
+});
+const [flag, share]: OptionRule[] = [
+  { kind: "flag", help: "" },
+  { kind: "number", most: 1, help: "" },
+];
 const count = (least: number): OptionRule => ({ kind: "integer", least, help: "" });
 const common = { name: nameRule(builtNames), ordering: nameRule(["natural", "rcm", "amd"]), equilibrate: flag };
 const ownRules: Partial<Record<BuiltName, Record<string, OptionRule>>> = {
@@ -56,11 +70,17 @@ export function choosePreconditioner(A: Coefficients, options: SolveOptions, wor
   const callers = sessionOf(given);
   if (callers) return { label: "solver", M: new InnerSolver(callers) };
   if (isInnerSolver(given)) {
-    const session = new Session(A, { threads: options.threads, ...checkOptions(given as SolveOptions) }, true, workspace);
+    const session = new Session(
+      A,
+      { threads: options.threads, ...checkOptions(given as SolveOptions) },
+      true,
+      workspace,
+    );
     return { label: "solver", M: new InnerSolver(() => session, true) };
   }
   if (typeof given !== "string" && !("name" in given)) {
-    const forms = "a name, an object with a name, a result of createPreconditioner or createSolver, an operator, or the options of an inner solver";
+    const forms =
+      "a name, an object with a name, a result of createPreconditioner or createSolver, an operator, or the options of an inner solver";
     throw new InputError("ERR_OPTION", `preconditioner must be ${forms}; got ${describe(given)}`);
   }
 

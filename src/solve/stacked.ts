@@ -88,7 +88,7 @@ export function* solveStacked(
     false,
     workspace,
   );
-  if (M) session.M = { M: stackedOperator(M, B), label };
+  if (M) session.planner.fixed = { M: stackedOperator(M, B), label };
   const { solution, reasons } = yield* session.solveFrom(stack(B), x0 && stack(x0), inner, false);
 
   const x = new DenseMatrix(B.rows, B.columns, solution.x.complex, transposed(solution.x, B.columns, B.rows));

@@ -111,6 +111,17 @@ export interface ColumnResult {
   readonly iterations: number;
 }
 
+/** A method and preconditioner that ran, and why. */
+export interface StageReport {
+  readonly method: MethodName | ShiftedMethodName;
+  readonly preconditioner: string;
+  readonly precision: "double" | "mixed";
+  readonly reason: string;
+  /** The columns that it solved, and the products that it spent. */
+  readonly solved: number;
+  readonly matvecs: number;
+}
+
 export interface Solution {
   readonly x: DenseMatrix;
   /** Whether every column met its tolerance. */
@@ -126,6 +137,8 @@ export interface Solution {
   readonly method: MethodName | ShiftedMethodName;
   /** The name of a built-in preconditioner, `"solver"` or `"custom"`. */
   readonly preconditioner: string;
+  /** All that ran, in order. `method` and `preconditioner` are those of the last. */
+  readonly stages: readonly StageReport[];
   readonly backend: string;
   /** The most columns that were solved together. */
   readonly panelWidth: number;

@@ -28,15 +28,24 @@ function applied(M, B, threads = 1) {
 
 /** A sparse matrix with a large entry in each row and column, at the positions of a random permutation. */
 const scattered = fc.integer({ min: 1, max: 30 }).chain((n) =>
-  fc.tuple(
-    fc.shuffledSubarray(range(n), { minLength: n }),
-    fc.array(fc.tuple(fc.nat(n - 1), fc.nat(n - 1), fc.integer({ min: -9, max: 9 })), { maxLength: 3 * n }),
-    fc.boolean(),
-  ).map(([order, extra, complex]) => {
-    const all = [...order.map((j, i) => [i, j, 40 + i]), ...extra.map(([i, j, value]) => [i, j, value / 4])];
-    const values = all.flatMap(([i, , value]) => (complex ? [value, (value * (i % 3)) / 2] : [value]));
-    return fromTriplets({ rows: n, columns: n, rowIndices: all.map(([i]) => i), columnIndices: all.map(([, j]) => j), values, complex });
-  }),
+  fc
+    .tuple(
+      fc.shuffledSubarray(range(n), { minLength: n }),
+      fc.array(fc.tuple(fc.nat(n - 1), fc.nat(n - 1), fc.integer({ min: -9, max: 9 })), { maxLength: 3 * n }),
+      fc.boolean(),
+    )
+    .map(([order, extra, complex]) => {
+      const all = [...order.map((j, i) => [i, j, 40 + i]), ...extra.map(([i, j, value]) => [i, j, value / 4])];
+      const values = all.flatMap(([i, , value]) => (complex ? [value, (value * (i % 3)) / 2] : [value]));
+      return fromTriplets({
+        rows: n,
+        columns: n,
+        rowIndices: all.map(([i]) => i),
+        columnIndices: all.map(([, j]) => j),
+        values,
+        complex,
+      });
+    }),
 );
 
 /** Levels of fill by plain elimination on a full array. */
@@ -75,15 +84,52 @@ describe("complete LU", () => {
   });
 
   test("names a singular matrix", () => {
-    expectRefusal(() => createPreconditioner([[1, 1], [0, 0]], "lu"), "ERR_ZERO_PIVOT", /singular.*row 1/);
-    expectRefusal(() => createPreconditioner([[1, 1], [1, 1]], "lu"), "ERR_ZERO_PIVOT", /row \d.*singular/);
+    expectRefusal(
+      () =>
+        createPreconditioner(
+          [
+            [1, 1],
+            [0, 0],
+          ],
+          "lu",
+        ),
+      "ERR_ZERO_PIVOT",
+      /singular.*row 1/,
+    );
+    expectRefusal(
+      () =>
+        createPreconditioner(
+          [
+            [1, 1],
+            [1, 1],
+          ],
+          "lu",
+        ),
+      "ERR_ZERO_PIVOT",
+      /row \d.*singular/,
+    );
   });
 });
 
 describe("orderings and scalings", () => {
   test("the matching has the largest product of all permutations, and its scaling proves it", () => {
-    const entries = fc.array(fc.array(fc.integer({ min: -3, max: 9 }), { minLength: 5, maxLength: 5 }), { minLength: 5, maxLength: 5 });
-    const best = (rows, free) => (free.length === 0 ? 1 : Math.max(...free.map((j) => rows[5 - free.length][j] * best(rows, free.filter((k) => k !== j)))));
+    const entries = fc.array(fc.array(fc.integer({ min: -3, max: 9 }), { minLength: 5, maxLength: 5 }), {
+      minLength: 5,
+      maxLength: 5,
+    });
+    const best = (rows, free) =>
+      free.length === 0
+        ? 1
+        : Math.max(
+            ...free.map(
+              (j) =>
+                rows[5 - free.length][j] *
+                best(
+                  rows,
+                  free.filter((k) => k !== j),
+                ),
+            ),
+          );
     const optimal = (given) => {
       const rows = given.map((row) => row.map((value) => (value < 3 ? 0 : value)));
       const matching = maximumProductMatching(sparseOf(rows));
@@ -91,10 +137,16 @@ describe("orderings and scalings", () => {
       expect(rows.reduce((product, row, i) => product * row[matching.columns[i]], 1)).toBe(best(rows, range(5)));
       rows.forEach((row, i) => {
         const scaled = row.map((value, j) => value * matching.rowScales[i] * matching.columnScales[j]);
-        expect([Math.max(...scaled), scaled[matching.columns[i]]]).toEqual([expect.closeTo(1, 10), expect.closeTo(1, 10)]);
+        expect([Math.max(...scaled), scaled[matching.columns[i]]]).toEqual([
+          expect.closeTo(1, 10),
+          expect.closeTo(1, 10),
+        ]);
       });
     };
-    fc.assert(fc.property(entries, (given) => void optimal(given)), { seed: 6, numRuns: 300 });
+    fc.assert(
+      fc.property(entries, (given) => void optimal(given)),
+      { seed: 6, numRuns: 300 },
+    );
   });
 
   test("both orderings are permutations, and minimum degree bounds its own fill", () => {
@@ -102,8 +154,14 @@ describe("orderings and scalings", () => {
       const graph = graphOf(A);
       const { order, entries } = minimumDegree(graph);
       for (const one of [order, reverseCuthillMcKee(graph)]) expect([...one.toSorted()]).toEqual(range(A.rows));
-      const symmetric = sparseOf(range(A.rows).map((i) => range(A.rows).map((j) => Number(graph.neighbours.subarray(graph.starts[i], graph.starts[i + 1]).includes(j)))));
-      const fill = levelsOf(symmetric, [...order]).flat().filter(Number.isFinite).length;
+      const symmetric = sparseOf(
+        range(A.rows).map((i) =>
+          range(A.rows).map((j) => Number(graph.neighbours.subarray(graph.starts[i], graph.starts[i + 1]).includes(j))),
+        ),
+      );
+      const fill = levelsOf(symmetric, [...order])
+        .flat()
+        .filter(Number.isFinite).length;
       expect((fill - A.rows) / 2).toBeLessThanOrEqual(entries);
     };
     fc.assert(fc.property(scattered, valid), { seed: 7, numRuns: 100 });
@@ -113,9 +171,17 @@ describe("orderings and scalings", () => {
     const grid = gallery.poisson2d({ grid: 12 });
     const place = (i) => (i * 37) % 144;
     const rowIndices = range(144).flatMap((i) => Array(grid.rowPointers[i + 1] - grid.rowPointers[i]).fill(place(i)));
-    const A = fromTriplets({ rows: 144, columns: 144, rowIndices, columnIndices: grid.columnIndices.map(place), values: grid.values });
+    const A = fromTriplets({
+      rows: 144,
+      columns: 144,
+      rowIndices,
+      columnIndices: grid.columnIndices.map(place),
+      values: grid.values,
+    });
     const order = [...reverseCuthillMcKee(graphOf(A))];
-    expect(Math.max(...rowIndices.map((i, k) => Math.abs(order.indexOf(i) - order.indexOf(place(grid.columnIndices[k])))))).toBeLessThanOrEqual(13);
+    expect(
+      Math.max(...rowIndices.map((i, k) => Math.abs(order.indexOf(i) - order.indexOf(place(grid.columnIndices[k]))))),
+    ).toBeLessThanOrEqual(13);
 
     const arrow = gallery.formulaMatrix({ size: 300, entry: (i, j) => (i === j ? 400 : Number(i * j === 0)) });
     expect(createPreconditioner(arrow.toDense(), "lu").entries).toBe(3 * 300 - 2);
@@ -126,14 +192,20 @@ describe("orderings and scalings", () => {
     const rows = units.map((a, i) => units.map((b, j) => a * b * (i === j ? 4 : 1)));
     const { rowScales, columnScales } = equilibrate(sparseOf(rows));
     expect(rowScales).toEqual(columnScales);
-    rows.forEach((row, i) => expect(Math.abs(Math.log2(Math.max(...row.map((value, j) => value * rowScales[i] * columnScales[j]))))).toBeLessThan(2));
+    rows.forEach((row, i) =>
+      expect(
+        Math.abs(Math.log2(Math.max(...row.map((value, j) => value * rowScales[i] * columnScales[j])))),
+      ).toBeLessThan(2),
+    );
   });
 
   test.each([0, 1, 2, 3])("ILU(%i) has the pattern of plain elimination", (level) => {
     const A = gallery.convectionDiffusion2d({ grid: 6, velocity: [3, 1] });
     const { rowPointers, columnIndices } = withFill(A, level);
     levelsOf(A).forEach((row, i) =>
-      expect([...columnIndices.subarray(rowPointers[i], rowPointers[i + 1])]).toEqual(range(36).filter((j) => row[j] <= level)),
+      expect([...columnIndices.subarray(rowPointers[i], rowPointers[i + 1])]).toEqual(
+        range(36).filter((j) => row[j] <= level),
+      ),
     );
   });
 });
@@ -143,7 +215,16 @@ describe.each([false, true])("with complex data: %s", (complex) => {
   const B = randomBlock(A.rows, 3, { complex });
 
   test("a stronger preconditioner takes fewer steps", () => {
-    const ladder = ["jacobi", { name: "block-jacobi", blockSize: 48, local: "ilu0" }, "ssor", "ilu0", "iluk", { name: "iluk", level: 3 }, { name: "ilut", dropTolerance: 1e-5 }, "lu"];
+    const ladder = [
+      "jacobi",
+      { name: "block-jacobi", blockSize: 48, local: "ilu0" },
+      "ssor",
+      "ilu0",
+      "iluk",
+      { name: "iluk", level: 3 },
+      { name: "ilut", dropTolerance: 1e-5 },
+      "lu",
+    ];
     const steps = ladder.map((preconditioner) => {
       const solution = solve(A, B, { method: "gmres", restart: 200, preconditioner });
       expectSolved(A, B, solution);
@@ -156,11 +237,22 @@ describe.each([false, true])("with complex data: %s", (complex) => {
   test("SSOR inverts (D/ω + L)(D/ω)⁻¹(D/ω + U)", () => {
     const part = (weight) => {
       const rows = range(A.rows).flatMap((i) => Array(A.rowPointers[i + 1] - A.rowPointers[i]).fill(i));
-      return { ...A, values: A.values.map((value, k) => value * weight(rows[complex ? k >> 1 : k] - A.columnIndices[complex ? k >> 1 : k])) };
+      return {
+        ...A,
+        values: A.values.map(
+          (value, k) => value * weight(rows[complex ? k >> 1 : k] - A.columnIndices[complex ? k >> 1 : k]),
+        ),
+      };
     };
-    const [lower, upper] = [1, -1].map((side) => part((offset) => (offset === 0 ? 1 / 1.5 : Number(side * offset > 0))));
+    const [lower, upper] = [1, -1].map((side) =>
+      part((offset) => (offset === 0 ? 1 / 1.5 : Number(side * offset > 0))),
+    );
     const X = applied(createPreconditioner(A, { name: "ssor", relaxation: 1.5 }), B);
-    const middle = solve(part((offset) => (offset === 0 ? 1 / 1.5 : 0)), times(upper, X), { tolerance: 1e-14 }).x;
+    const middle = solve(
+      part((offset) => (offset === 0 ? 1 / 1.5 : 0)),
+      times(upper, X),
+      { tolerance: 1e-14 },
+    ).x;
     expect(distance(times(lower, middle), B)).toBeLessThan(1e-12);
   });
 
@@ -169,23 +261,34 @@ describe.each([false, true])("with complex data: %s", (complex) => {
     expect(entries).toBeLessThanOrEqual(2 * A.entries + 5 * A.rows);
   });
 
-  test.each(methods.filter(({ options }) => options.includes("precision")))("$name keeps every promise in mixed precision", ({ name: method, needs }) => {
-    const matrix = needs ? gallery.poisson2d({ grid: 24 }) : A;
-    for (const preconditioner of ["none", "jacobi", "ilu0", { name: "ilu0", ordering: "rcm" }, (x) => x]) {
-      const [options, tolerance] = [{ method, preconditioner }, [1e-3, 1e-8, 1e-13]];
-      const [mixed, plain] = ["mixed", "double"].map((precision) => solve(matrix, B, { ...options, precision, tolerance }));
-      expectSolved(matrix, B, mixed, { tolerance });
-      expect(mixed.x.data).not.toEqual(plain.x.data);
-      expect(mixed.iterations).toBeLessThan(2.5 * plain.iterations);
-    }
-    for (const scale of [1e-60, 1e60]) {
-      const extreme = gallery.convectionDiffusion2d({ grid: 5, scale });
-      expectSolved(extreme, randomBlock(25, 2), solve(extreme, randomBlock(25, 2), { method, precision: "mixed", preconditioner: "ilu0" }));
-    }
-    for (const maxMatvecs of [60, 100, 131]) {
-      expect(solve(matrix, B, { method, precision: "mixed", maxMatvecs, onFailure: "return" }).matvecs).toBeLessThanOrEqual(maxMatvecs);
-    }
-  });
+  test.each(methods.filter(({ options }) => options.includes("precision")))(
+    "$name keeps every promise in mixed precision",
+    ({ name: method, needs }) => {
+      const matrix = needs ? gallery.poisson2d({ grid: 24 }) : A;
+      for (const preconditioner of ["none", "jacobi", "ilu0", { name: "ilu0", ordering: "rcm" }, (x) => x]) {
+        const [options, tolerance] = [{ method, preconditioner }, [1e-3, 1e-8, 1e-13]];
+        const [mixed, plain] = ["mixed", "double"].map((precision) =>
+          solve(matrix, B, { ...options, precision, tolerance }),
+        );
+        expectSolved(matrix, B, mixed, { tolerance });
+        expect(mixed.x.data).not.toEqual(plain.x.data);
+        expect(mixed.iterations).toBeLessThan(2.5 * plain.iterations);
+      }
+      for (const scale of [1e-60, 1e60]) {
+        const extreme = gallery.convectionDiffusion2d({ grid: 5, scale });
+        expectSolved(
+          extreme,
+          randomBlock(25, 2),
+          solve(extreme, randomBlock(25, 2), { method, precision: "mixed", preconditioner: "ilu0" }),
+        );
+      }
+      for (const maxMatvecs of [60, 100, 131]) {
+        expect(
+          solve(matrix, B, { method, precision: "mixed", maxMatvecs, onFailure: "return" }).matvecs,
+        ).toBeLessThanOrEqual(maxMatvecs);
+      }
+    },
+  );
 });
 
 describe("threads in a triangular solve", () => {
@@ -193,7 +296,11 @@ describe("threads in a triangular solve", () => {
     ["a 7-point grid", gallery.convectionDiffusion3d({ grid: 36, velocity: [4, 2, 1] }), true],
     ["a 27-point grid", gallery.stencil27({ grid: 34 }), true],
     ["a chain", gallery.tridiagonal({ size: 30000 }), false],
-    ["a wide band", gallery.toeplitz({ size: 3000, bands: Object.fromEntries(range(41, -20).map((k) => [k, k ? -1 : 50])) }), false],
+    [
+      "a wide band",
+      gallery.toeplitz({ size: 3000, bands: Object.fromEntries(range(41, -20).map((k) => [k, k ? -1 : 50])) }),
+      false,
+    ],
   ])("give the serial bits on %s", (_, A, scheduled) => {
     const { lower, upper } = split(A);
     expect(scheduleOf(lower, upper, 3).length > 0).toBe(scheduled);
@@ -212,4 +319,6 @@ test.each([
   [{ name: "ssor", relaxation: 3 }, /from 0 to 2/],
   [{ name: "block-jacobi", local: { name: "ilut", drop: 1 } }, /"dropTolerance"/],
   [undefined, /name must be one of/],
-])("the options %o are refused", (options, words) => expectRefusal(() => createPreconditioner([[1]], options), "ERR_OPTION", words));
+])("the options %o are refused", (options, words) =>
+  expectRefusal(() => createPreconditioner([[1]], options), "ERR_OPTION", words),
+);

@@ -8,9 +8,14 @@ function* onCorrection(system: System, space: Space, start: (system: System) => 
   const { space: outer, X } = system;
   const all = range(X.columns);
   const D = space.zeros(X.columns);
-  const R = space.copyColumns(system.R, all, space.complex === outer.complex ? space.block(X.columns) : space.zeros(X.columns));
+  const R = space.copyColumns(
+    system.R,
+    all,
+    space.complex === outer.complex ? space.block(X.columns) : space.zeros(X.columns),
+  );
   // The outer R has been copied, so its storage serves for converting.
-  const addTo = (out: Block, correction: Block): Block => outer.combine(out, [X, 1], [outer.copyColumns(correction, all, system.R), 1]);
+  const addTo = (out: Block, correction: Block): Block =>
+    outer.combine(out, [X, 1], [outer.copyColumns(correction, all, system.R), 1]);
   const recompute = (out: Block, columns: readonly number[]): void => {
     addTo(X, D);
     space.clear(D);

@@ -1,7 +1,7 @@
 import { type Block, range, within } from "../../backend/block.js";
 import { cholesky, pivotedQr, qr, solveSquare } from "../../backend/factorise.js";
 import type { Small } from "../../backend/small.js";
-import { orthonormalise, tallQr } from "../orthonormalise.js";
+import { orthonormalise, roughQr, tallQr } from "../orthonormalise.js";
 import { randomBlock } from "../random-block.js";
 import type { System } from "../system.js";
 import {
@@ -53,8 +53,10 @@ export class BlockCoupled extends Coupled {
 
   /** The trace of (X C)ᴴ (Y C). */
   scalars(...pairs: Pair[]): Coefficient[] {
-    return this.inner(...pairs).map((product) => {
-      const weighted = this.C.adjointTimes(product.times(this.C));
+    const { R, tracked } = this;
+    return pairs.map(([X, Y]) => {
+      if (X === R && Y === R && tracked) return this.C.identity(1).scaleColumns(() => Math.hypot(...tracked) ** 2);
+      const weighted = this.C.adjointTimes(this.inner([X, Y])[0].times(this.C));
       return range(weighted.rows).reduce((sum, j) => sum.plus(weighted.view(j, j, 1, 1)), weighted.zeros(1, 1));
     });
   }
@@ -192,9 +194,9 @@ export class BlockCoupled extends Coupled {
   }
 
   /** X = Q ζ, and X becomes Q, without the columns that were dependent. */
-  private factor(X: Slot): Small {
+  private factor(X: Slot, method: typeof roughQr = tallQr): Small {
     this.flush();
-    const factors = tallQr(this.space, X);
+    const factors = method(this.space, X);
     if (!factors) throw new Breakdown(OVERFLOW);
     X.columns = factors.Q.columns;
     return factors.R;
@@ -204,7 +206,7 @@ export class BlockCoupled extends Coupled {
   private factorAtFullWidth(X: Slot): Small {
     const { space } = this;
     const width = X.columns;
-    const zeta = this.factor(X);
+    const zeta = this.factor(X, roughQr);
     const rank = X.columns;
     if (rank === width) return zeta;
     const [kept, random] = [space.copy(X), randomBlock(space, width - rank, this.system.random)];

@@ -7,7 +7,7 @@ import { assemble, solveNormal } from "./least-squares.js";
 import { conjugate, entrywise, minus, modulus, real, reciprocal, scaled } from "./scalars.js";
 
 /** How far a residual falls in single precision before it is recomputed. */
-const SINGLE_FALL = Number(process.env.FALL ?? 1e-3);
+const SINGLE_FALL = 1e-3;
 
 /**
  * Columnwise and global coupling. A columnwise coefficient keeps an entry for each of the system's columns, also for
@@ -155,7 +155,8 @@ export class ScalarCoupled extends Coupled {
     this.track();
     peaks.fill(0);
     const fresh = this.residualNorms();
-    if (live.some((j) => !(fresh[j] < 4 * Math.max(norms[j], system.targets[j])))) throw new Breakdown("single precision is too coarse");
+    if (live.some((j) => !(fresh[j] < 4 * Math.max(norms[j], system.targets[j]))))
+      throw new Breakdown("single precision is too coarse");
     return true;
   }
 

@@ -28,7 +28,7 @@ export function reverseCuthillMcKee({ size, starts, neighbours }: Graph): Int32A
     if (visit[seed]) continue;
     let end = search(seed, first);
     // A node of least degree in the last level is tried as the root, while that makes the search deeper.
-    for (let deepest = 0; depth[order[end - 1]] > deepest; ) {
+    for (let deepest = 0; depth[order[end - 1]] > deepest;) {
       let root = order[end - 1];
       deepest = depth[root];
       for (let at = end - 1; depth[order[at]] === deepest; at--) if (degree(order[at]) < degree(root)) root = order[at];

@@ -13,7 +13,8 @@ export function graphOf({ rows: size, rowPointers, columnIndices, entries }: Spa
   const starts = new Int32Array(size + 1);
   const neighbours = allocate(Int32Array, 2 * entries, "an ordering");
   for (let k = 0; k < entries; k++) starts[columnIndices[k]]++;
-  for (let i = 0, sum = 0; i <= size; i++) starts[i] = sum += starts[i] + (i < size ? rowPointers[i + 1] - rowPointers[i] : 0);
+  for (let i = 0, sum = 0; i <= size; i++)
+    starts[i] = sum += starts[i] + (i < size ? rowPointers[i + 1] - rowPointers[i] : 0);
   for (let i = 0; i < size; i++) {
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
       neighbours[--starts[i]] = columnIndices[k];

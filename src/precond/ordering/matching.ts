@@ -16,7 +16,8 @@ export function maximumProductMatching(A: SparseMatrix): Matching | number {
   for (let i = 0; i < n; i++) {
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) u[i] = Math.min(u[i], (cost[k] = -Math.log(cost[k])));
     if (u[i] === Infinity) return i;
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) v[columnIndices[k]] = Math.min(v[columnIndices[k]], cost[k] - u[i]);
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++)
+      v[columnIndices[k]] = Math.min(v[columnIndices[k]], cost[k] - u[i]);
   }
 
   const [columns, rows] = [new Int32Array(n).fill(-1), new Int32Array(n).fill(-1)];
@@ -62,7 +63,7 @@ export function maximumProductMatching(A: SparseMatrix): Matching | number {
       if (final[j]) [u[rows[j]], v[j]] = [u[rows[j]] + total - distance[j], v[j] - total + distance[j]];
       [distance[j], final[j]] = [Infinity, 0];
     }
-    for (let j = end; j >= 0; ) {
+    for (let j = end; j >= 0;) {
       const row = (rows[j] = parent[j]);
       [columns[row], j] = [j, columns[row]];
     }

@@ -57,7 +57,14 @@ class Elimination {
     this.degree = this.length.slice();
     this.last = ints().map((_, i) => i);
     [this.elements, this.outside, this.hash, this.weight] = [ints(), ints(), ints(), ints(1)];
-    [this.follower, this.head, this.next, this.previous, this.met, this.bucket] = [ints(-1), ints(-1), ints(-1), ints(-1), ints(-1), ints(-1)];
+    [this.follower, this.head, this.next, this.previous, this.met, this.bucket] = [
+      ints(-1),
+      ints(-1),
+      ints(-1),
+      ints(-1),
+      ints(-1),
+      ints(-1),
+    ];
     this.state = new Uint8Array(n);
     this.compared = new Float64Array(n);
   }
@@ -73,7 +80,7 @@ class Elimination {
     }
 
     let [entries, work] = [(n - end) ** 2 / 2, (n - end) ** 3 / 3];
-    for (let least = 0; placed < end; ) {
+    for (let least = 0; placed < end;) {
       while (head[least] < 0) least++;
       const pivot = head[least];
       this.unlink(pivot);

@@ -7,6 +7,8 @@ import type { Complex } from "../../matrix/dense.js";
 import { CallerOperator, isOperatorLike } from "../../matrix/operator.js";
 import { type Bindable, shiftedMatrix, shiftedOperator } from "../../matrix/shift.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
+import { Factorisations } from "../auto/factorisations.js";
+import { defaultMemoryLimit } from "../memory.js";
 import { InnerSolver, sessionOf } from "../inner.js";
 import type { Coefficients } from "../inputs.js";
 import { checkOptions, shiftedOptionRules } from "../options.js";
@@ -47,6 +49,9 @@ export function shifted(A: Coefficients, shift: Complex, complex: boolean): Coef
   return A instanceof SparseMatrix ? shiftedMatrix(A, shift) : shiftedOperator(A, shift, complex);
 }
 
+/** The nanoseconds that a complete LU of A − τI may take, by the cost model, before an iteration stands in for it. */
+const DIRECT_COST = 2e10;
+
 export interface Inversion {
   readonly pole: Complex;
   readonly inverse: Bindable;
@@ -73,6 +78,13 @@ export function toInversion(
   }
   // The relation takes these solves as exact, so they must be well within the tolerance.
   const options = { tolerance: Math.max(1e-4 * tolerance, 1e-14), threads, memoryLimit, signal };
-  const session = new Session(shifted(A, pole, complex), options, true, workspace);
+  const matrix = shifted(A, pole, complex);
+  const bytes = (memoryLimit ?? defaultMemoryLimit()) / 2;
+  const lu =
+    matrix instanceof SparseMatrix
+      ? new Factorisations(matrix, workspace.backend, bytes).directWithin(DIRECT_COST, 1)
+      : undefined;
+  if (lu) return { pole, inverse: lu };
+  const session = new Session(matrix, options, true, workspace);
   return { pole, inverse: new InnerSolver(() => session, true) };
 }

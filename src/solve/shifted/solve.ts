@@ -95,10 +95,15 @@ export function* solveShiftedInSteps(
     panel.forEach((columns, i) => columns.forEach((column) => estimates[i].push(column)));
   }
 
+  const reason =
+    options.method === method ? "it was named" : "one basis serves all shifts, and the worst of them steers it";
+  const solved = estimates.flat().filter(({ status }) => status === "converged").length;
+  const preconditioner = pole ? "shift-and-invert" : "none";
   const shared = {
+    stages: [{ method, preconditioner, precision: "double", reason, solved, matvecs: monitor.matvecs } as const],
     ...monitor.totals(),
     method,
-    preconditioner: pole ? "shift-and-invert" : "none",
+    preconditioner,
     panelWidth: width,
     workingMemory: bytes,
   };
@@ -191,6 +196,7 @@ class Finisher {
       ...last.solution,
       ...shared,
       ...(finishedAlone && { method: last.solution.method, preconditioner: last.solution.preconditioner }),
+      stages: [...shared.stages, ...(finishedAlone ? last.solution.stages : [])],
       shift,
       finishedAlone,
       columns,

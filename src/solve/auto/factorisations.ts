@@ -1,0 +1,107 @@
+/** The preconditioners that the automatic choice may turn to, each built once, and what they cost. */
+import type { Backend } from "../../backend/kernels.js";
+import { InputError } from "../../errors.js";
+import { asymmetry } from "../../matrix/hermitian.js";
+import type { SparseMatrix } from "../../matrix/sparse.js";
+import { arrange, type Arrangement } from "../../precond/arrangement.js";
+import { buildPreconditioner, type Preconditioner, type PreconditionerOptions } from "../../precond/preconditioner.js";
+import { diagonalOf } from "../../precond/split.js";
+
+/** Costs are in nanoseconds of a typical core. They are a model: no choice may depend on a clock. */
+const [ORDERING_COST, ELIMINATION_COST, ENTRY_COST, ROW_COST] = [150, 1.2, 0.15, 4];
+
+export class Factorisations {
+  private readonly built = new Map<string, Preconditioner | undefined>();
+  private arrangement: Arrangement | undefined;
+  /** A complete factorisation is known to take more multiplications than this. */
+  private leastWork = 0;
+  private survey: { definite: boolean; moderate: boolean; largest: number } | undefined;
+
+  constructor(
+    readonly A: SparseMatrix,
+    private readonly backend: Backend,
+    private readonly bytes: number,
+  ) {}
+
+  /** Whether A is Hermitian with a positive diagonal, which is all that can be seen cheaply of definiteness. */
+  get looksDefinite(): boolean {
+    return this.surveyed().definite;
+  }
+
+  /** Whether single precision can hold A, its factors and the vectors that they lead to. */
+  get fitsSingle(): boolean {
+    return this.surveyed().moderate;
+  }
+
+  get largestEntry(): number {
+    return this.surveyed().largest;
+  }
+
+  /** Of a product and an incomplete solve, for one column. */
+  get stepCost(): number {
+    return this.weight * (2 * ENTRY_COST * this.A.entries + ROW_COST * this.A.rows);
+  }
+
+  /** Undefined if it meets a zero pivot or does not fit. */
+  get(options: PreconditionerOptions, work: number = Infinity): Preconditioner | undefined {
+    const key = JSON.stringify(options);
+    if (!this.built.has(key)) {
+      const known = options.name === "lu" || options.name === "ilut" ? this.arrangement : undefined;
+      this.built.set(
+        key,
+        unlessRefused(() => buildPreconditioner(options, this.A, this.backend, { bytes: this.bytes, work }, known)),
+      );
+    }
+    return this.built.get(key);
+  }
+
+  /** The complete LU, if making it and solving so many columns with it costs less than `rival`. */
+  directWithin(rival: number, columns: number): Preconditioner | undefined {
+    const { A } = this;
+    const key = JSON.stringify({ name: "lu" });
+    if (this.built.has(key)) return this.built.get(key);
+    const work = rival / (ELIMINATION_COST * this.weight);
+    // Finding out must itself be cheap beside the rival.
+    if (!this.arrangement && (rival < 6 * ORDERING_COST * A.entries || work < 2 * this.leastWork)) return undefined;
+    this.arrangement ??= unlessRefused(() => arrange(A, { ordering: "amd", matching: true }, work));
+    if (!this.arrangement) return void (this.leastWork = work);
+    const fill = this.arrangement.fill!;
+    const cost = this.weight * (ELIMINATION_COST * fill.work + 2 * ENTRY_COST * fill.entries * Math.max(columns, 8));
+    if (cost > rival || fill.entries * (A.complex ? 40 : 24) > this.bytes) return undefined;
+    // Pivoting can add fill that the ordering did not foresee.
+    return this.get({ name: "lu" }, 8 * Math.max(work, 1e6));
+  }
+
+  /** Lets go of all but this one, so that a ladder of factorisations does not add up in memory. */
+  keepOnly(kept: unknown): void {
+    for (const [key, made] of this.built) if (made && made !== kept) this.built.delete(key);
+  }
+
+  private get weight(): number {
+    return this.A.complex ? 3 : 1;
+  }
+
+  private surveyed(): NonNullable<Factorisations["survey"]> {
+    if (this.survey) return this.survey;
+    const { A } = this;
+    const [diagonal, parts, { values }] = [diagonalOf(A), A.complex ? 2 : 1, A];
+    let [positive, least, largest] = [true, Infinity, 0];
+    for (let k = 0; k < diagonal.length; k += parts) {
+      positive &&= diagonal[k] > 0;
+      least = Math.min(least, Math.abs(diagonal[k]) + Math.abs(diagonal[k + parts - 1]));
+    }
+    for (let k = 0; k < values.length; k++) if (Math.abs(values[k]) > largest) largest = Math.abs(values[k]);
+    const moderate = least > 1e-12 && largest < 1e12 && largest < 1e8 * least;
+    return (this.survey = { definite: positive && !asymmetry(A), moderate, largest });
+  }
+}
+
+function unlessRefused<T>(make: () => T): T | undefined {
+  try {
+    return make();
+  } catch (error) {
+    if (error instanceof InputError && (error.code === "ERR_ZERO_PIVOT" || error.code === "ERR_TOO_LARGE"))
+      return undefined;
+    throw error;
+  }
+}
