@@ -51,14 +51,27 @@ describe.concurrent("solve", () => {
 
   it("exits with 1 short of the tolerance, leaving advice and an X to go on from", async () => {
     const out = path();
-    const first = await run(["solve", fileA, fileB, "--max-iterations", "2", "--out", out]);
+    const first = await run(["solve", fileA, fileB, "--method", "gmres", "--max-iterations", "2", "--out", out]);
     expect(first.status).toBe(1);
     expect(first.stdout).toMatch(/^Not converged: solved 0 of 3 columns[^]*column 2: limit/);
     expect(first.stderr).toMatch(/--max-iterations.*--x0/);
     const reached = worstResidual(out);
     expect(reached).toBeLessThan(1);
 
-    const second = await run(["solve", fileA, fileB, "--max-iterations", "1", "--x0", out, "--out", out, "--json"]);
+    const second = await run([
+      "solve",
+      fileA,
+      fileB,
+      "--method",
+      "gmres",
+      "--max-iterations",
+      "1",
+      "--x0",
+      out,
+      "--out",
+      out,
+      "--json",
+    ]);
     expect(JSON.parse(second.stdout)).toMatchObject({ converged: false, error: { code: "ERR_NOT_CONVERGED" } });
     expect(worstResidual(out)).toBeLessThan(reached);
   });

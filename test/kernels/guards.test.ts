@@ -105,7 +105,11 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
         const others = [3, true, new Float64Array(512), new Int32Array(512)].filter(
           (v) => v.constructor !== right.constructor,
         );
-        for (const value of [...wrongTypes, ...others]) expect(changed(key, value), key).toBe("TypeError");
+        // Where a call has one block, or converts between blocks, single precision is as good as double.
+        const either = (key === "Y" && ["solveRight", "norms"].includes(name)) || key === "from" || key === "to";
+        for (const value of [...wrongTypes, ...others]) {
+          expect(changed(key, value), key).toBe(either && value instanceof Float32Array ? "returned" : "TypeError");
+        }
       }
       const list = Object.values(valid());
       const optional = { qr: 1, eig: 1 }[name] ?? 0;
@@ -128,16 +132,21 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     test("refuses each array that is short, detached or shrunk", () => {
       for (const key of keys(isArray)) {
         const array = () => valid()[key];
-        // These two carry their own length, and none is a valid one.
-        const free = key === "widths" || key === "code";
+        // These carry their own length, and none is a valid one. ILUT stops where its factors are full.
+        const free =
+          ["widths", "code", "schedule"].includes(key) || (name === "ilut" && /^(low|upp)erIndices/.test(key));
         const expected = free ? "returned" : key.endsWith("Indices") ? "BK_BAD_INDEX" : "RangeError";
+        if (name === "ilut" && key === "columnIndices") {
+          expect(changed(key, array().slice(0, 1))).toBe(expected);
+          continue;
+        }
         expect(changed(key, array().slice(0, -1)), key).toBe(key === "code" ? "RangeError" : expected);
         for (const spoil of [detached, stranded]) expect(changed(key, spoil(array())), key).toBe(expected);
       }
     });
 
     test("takes overlapping arrays, or refuses them if it factorises", () => {
-      const factorises = ["ilu0", "qr", "svd", "qz", "eig", "lu", "cholesky"].includes(name);
+      const factorises = ["ilu0", "ilut", "qr", "svd", "qz", "eig", "lu", "cholesky"].includes(name);
       expect.hasAssertions();
       for (const first of keys(isArray)) {
         for (const second of keys(isArray)) {
@@ -160,12 +169,33 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
             ? value !== 0 && "RangeError"
             : input && !Number.isFinite(value) && "BK_NOT_FINITE";
           for (const start of [0, -1]) {
-            const allowed = refused ? [refused] : input ? ["returned", "BK_FAILED"] : ["returned"];
+            const allowed =
+              key === "progress" || name === "pivotedLu"
+                ? orderly
+                : refused
+                  ? [refused]
+                  : input
+                    ? ["returned", "BK_FAILED"]
+                    : ["returned"];
             expect(allowed, `${value} in ${key}`).toContain(changed(key, valid()[key].fill(value, start)));
           }
         }
       }
     });
+  });
+
+  test.each([
+    ["solveFactors", "schedule", "RangeError"],
+    ["gatherRows", "order", "BK_BAD_INDEX"],
+    ["ilut", "order", "BK_BAD_INDEX"],
+  ])("%s refuses a bad entry anywhere in its %s", (name, key, expected) => {
+    for (const at of indices(calls[name]()[key].length)) {
+      for (const bad of badIndices) {
+        const args = calls[name]();
+        args[key][at] = bad;
+        expect(outcome(name, args)).toBe(expected);
+      }
+    }
   });
 
   describe.each(["product", "solveFactors", "ilu0"])("the sparse structure given to %s", (name) => {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { factorArguments } from "../../src/backend/space.js";
+import { factorArguments } from "../../src/backend/maps.js";
 import { InputError } from "../../src/errors.js";
 import { toSparse } from "../../src/matrix/convert.js";
 import { csr } from "../../src/matrix/sparse.js";
@@ -34,6 +34,8 @@ import {
   sparseTimes,
   zeros,
 } from "./reference.js";
+
+const built = (name, A, backend) => buildPreconditioner({ name }, A, backend, { bytes: Infinity, work: Infinity });
 
 const sparseRows = (width) => 130_000 / (4.5 * (1.5 + 0.2 * width));
 /** A complex block meets a real matrix as well as a complex one. */
@@ -112,7 +114,7 @@ describe("preconditioners", () => {
         const X = source.matrix(rows, columns);
         const B = factorsTimes(factor(A, backends[0].backend), X);
         const compute = (space) => {
-          const map = buildPreconditioner("ilu0", A, space.backend).bind(space);
+          const map = built("ilu0", A, space.backend).bind(space);
           const inPlace = toBlock(space, B);
           map.apply(inPlace, inPlace);
           return [applied(space, map, B), fromBlock(inPlace)];
@@ -139,7 +141,7 @@ describe("preconditioners", () => {
           values,
         });
         const X = source.matrix(rows, columns);
-        const jacobi = buildPreconditioner("jacobi", A, backends[0].backend);
+        const jacobi = built("jacobi", A, backends[0].backend);
         const expected = scaleRows(reciprocals(column(values, rows, complex)), X);
         expectEverywhere(shape, (space) => [applied(space, jacobi.bind(space), X)], [expected]);
       }
@@ -151,7 +153,7 @@ describe("preconditioners", () => {
 describe.each(backends)("preconditioners on $name", ({ backend }) => {
   const inverse = (name, A) => {
     const space = new FencedSpace({ backend, threads: 1 }, A.rows, A.complex);
-    return applied(space, buildPreconditioner(name, A, backend).bind(space), identity(A.rows));
+    return applied(space, built(name, A, backend).bind(space), identity(A.rows));
   };
 
   test.each(scalars)("the $scalar ILU(0) factors multiply to A wherever A has an entry", ({ complex }) => {
@@ -197,7 +199,7 @@ describe.each(backends)("preconditioners on $name", ({ backend }) => {
         [0, z, 0],
         [z, 0, 0],
       ]);
-      expectError(() => buildPreconditioner(name, A, backend), InputError, "ERR_ZERO_PIVOT", /row 2/);
+      expectError(() => built(name, A, backend), InputError, "ERR_ZERO_PIVOT", /row 2/);
     });
   });
 
@@ -217,6 +219,6 @@ describe.each(backends)("preconditioners on $name", ({ backend }) => {
       ],
     ],
   ])("ILU(0) names the row whose pivot %s", (_, rows) => {
-    expectError(() => buildPreconditioner("ilu0", toSparse("A", rows), backend), InputError, "ERR_ZERO_PIVOT", /row 1/);
+    expectError(() => built("ilu0", toSparse("A", rows), backend), InputError, "ERR_ZERO_PIVOT", /row 1/);
   });
 });
