@@ -71,6 +71,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
     inner: () => ({ ...tall(), ...panels() }),
     update: () => ({ ...tall(), ...panels(), alphaFactor: -1, add: true }),
     solveRight: () => ({ ...tall(), T: matrix(p, p) }),
+    pivotedLu: () => ({ ...tall(), sizes: reals(p), toleranceFactor: 1e-14, pivots: reals(p), U: matrix(p, p) }),
     norms: () => ({ ...tall(), norms: reals(p) }),
     sweep: () => ({
       ...context,
