@@ -7,9 +7,10 @@ import { systemCode } from "../io/system.js";
 import { parseArguments, splitCommand } from "./arguments.js";
 import { type Command, exitStatus, type Outcome, usageError } from "./command.js";
 import { commandHelp, overview } from "./help.js";
+import { methodsCommand } from "./methods.js";
 import { demoCommand, solveCommand } from "./solve.js";
 
-const commands: readonly Command[] = [solveCommand, demoCommand];
+const commands: readonly Command[] = [solveCommand, demoCommand, methodsCommand];
 
 function dispatch(words: readonly string[]): Outcome {
   const { name, rest, help, version } = splitCommand(words);

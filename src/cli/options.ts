@@ -52,7 +52,7 @@ function choicesOf(table: Rules, option: string): readonly string[] {
   return rule?.kind === "choice" ? rule.choices : [];
 }
 
-function flagName(option: string): string {
+export function flagName(option: string): string {
   return option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 }
 
