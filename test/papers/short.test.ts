@@ -1,4 +1,4 @@
-/** Published figures for the short recurrences. */
+/** The short recurrences on the papers' hard cases. Their figures are in figures.test.ts. */
 import { describe, expect, test } from "vitest";
 import { gallery, readMatrix, solve } from "../../src/index.js";
 import { multiply } from "../../src/kernels.js";
@@ -14,7 +14,6 @@ import {
 import { describeShared, matrixPath } from "../support/shared.js";
 
 const uniform = (rows, columns, seed = 0) => randomBlock(rows, columns, { seed, distribution: "uniform" });
-const sampled = (A, side, value) => multiply(A, gallery.sampleGrid({ grid: [side, side, side], value }));
 
 /** The products of a solve that is checked in plain code. */
 function count(A, B, options) {
@@ -22,39 +21,6 @@ function count(A, B, options) {
   expectSolved(A, B, solution, { tolerance: options.tolerance });
   return products(solution);
 }
-
-describe("van Gijzen and Sonneveld 2011, Table III", () => {
-  const velocity = [0, 250 / Math.sqrt(5), 500 / Math.sqrt(5)];
-  const A = gallery.convectionDiffusion3d({ grid: 39, velocity, reaction: -400, scale: 1 });
-  const b = sampled(A, 39, (x, y, z) => x * (1 - x) * y * (1 - y) * z * (1 - z));
-  test.each([
-    [2, 220, 0.1],
-    [4, 172, 0.05],
-    [8, 149, 0.05],
-  ])("IDR(%i)", (shadow, published, band) =>
-    expectWithin(count(A, b, { method: "idr", shadow, tolerance: 1e-10 }), published, band),
-  );
-});
-
-describe("Sonneveld and van Gijzen 2008, Table 6.2", () => {
-  const A = gallery.convectionDiffusion3d({ grid: 50, velocity: [-1000, 0, 0], scale: -1 });
-  const b = sampled(A, 50, (...at) => at.reduce((u, x) => u * Math.sin(Math.PI * x), Math.exp(at[0] * at[1] * at[2])));
-  test.each([
-    [2, 228], // printed as 252, which an independent run of the problem did not reproduce either
-    [4, 216],
-    [8, 224],
-  ])("BiCGstab(%i)", (degree, published) =>
-    expectWithin(count(A, b, { method: "bicgstab-l", degree }), published, 0.06),
-  );
-
-  test("a complex shadow space rescues IDR(6), and x stays real", () => {
-    const solution = solve(A, b, { method: "idr-proto", shadow: 6, shadowSpace: "complex" });
-    expectSolved(A, b, solution);
-    expect(solution.x.complex).toBe(false);
-    expectWithin(products(solution), 242, 0.1);
-    expectWithin(count(A, b, { method: "idr-proto", shadow: 6, shadowSpace: "residual" }), 784, 0.2);
-  });
-});
 
 describe("Du, Sogabe, Yu, Yamamoto and Zhang 2011: the block forms on CDDE1, where the printed ones fail", () => {
   const A = gallery.convectionDiffusion2d({ grid: 31, velocity: [4, 2], reaction: -30 });
@@ -77,33 +43,26 @@ describe("Du, Sogabe, Yu, Yamamoto and Zhang 2011: the block forms on CDDE1, whe
     });
   });
 
-  test.each([1, 4])(
-    "QMRIDR(%i) of Du, Sogabe and Zhang 2011 takes the products of IDR, without its peaks",
-    (shadow) => {
-      const b = fromColumns(Array(A.rows).fill(1));
-      const [plain, smooth] = ["idr-proto", "qmridr"].map((method) => solve(A, b, { method, shadow }));
-      expectSolved(A, b, smooth);
-      expectWithin(products(smooth), products(plain), 0.06);
-      const climb = ({ history }) =>
-        Math.max(
-          ...history.map(
-            ({ residual }, i) => residual / Math.min(...history.slice(0, i + 1).map((entry) => entry.residual)),
-          ),
-        );
-      expect([climb(smooth) < 4, climb(plain) > 10]).toEqual([true, true]);
-    },
-  );
+  test.each([1, 4])("QMRIDR(%i) of Du, Sogabe and Zhang 2011 has none of the peaks of IDR", (shadow) => {
+    const b = fromColumns(Array(A.rows).fill(1));
+    const [plain, smooth] = ["idr-proto", "qmridr"].map((method) => solve(A, b, { method, shadow }));
+    expectSolved(A, b, smooth);
+    const climb = ({ history }) =>
+      Math.max(
+        ...history.map(
+          ({ residual }, i) => residual / Math.min(...history.slice(0, i + 1).map((entry) => entry.residual)),
+        ),
+      );
+    expect([climb(smooth) < 4, climb(plain) > 10]).toEqual([true, true]);
+  });
 });
 
-describeShared("Du, Sogabe, Yu, Yamamoto and Zhang 2011, Tables 3 and 4, on sherman4 with ILU(0)", () => {
-  test.each([
-    ["idr", 402, 0.1],
-    ["bl-idr", 180, 0.12],
-    ["bl-bicgstab", 200, 0.12],
-  ])("%s", (method, published, band) => {
-    const A = readMatrix(matrixPath("sherman4"));
-    expectWithin(count(A, uniform(A.rows, 10), { method, preconditioner: "ilu0" }), published, band);
-  });
+test("Sonneveld and van Gijzen 2008: a complex shadow space leaves x real", () => {
+  const A = gallery.convectionDiffusion3d({ grid: 12, velocity: [-240, 0, 0], scale: -1 });
+  const b = uniform(A.rows, 1);
+  const solution = solve(A, b, { method: "idr-proto", shadow: 6, shadowSpace: "complex" });
+  expectSolved(A, b, solution);
+  expect(solution.x.complex).toBe(false);
 });
 
 describe("Windisch 2012", () => {
@@ -112,10 +71,6 @@ describe("Windisch 2012", () => {
     return solve(A, E, { method, x0: E, tolerance: 0, absoluteTolerance });
   };
   const poisson = gallery.poisson2d({ grid: 40 });
-
-  test("CG on the Poisson matrix takes 739 products for ten columns", () => {
-    expect(products(run(poisson, 10, "cg", 1e-4))).toBe(739);
-  });
 
   // The thesis bounds the Frobenius norm, which a bound on each column meets up to five steps earlier.
   test.each([
@@ -128,13 +83,6 @@ describe("Windisch 2012", () => {
     expectWithin(run(poisson, columns, "bcg", 1e-8 / Math.sqrt(columns)).iterations, tight, 0.05);
   });
 
-  test("with five outlying eigenvalues CG takes about 87 products, and block CG 4 steps", () => {
-    const eigenvalues = Array.from({ length: 2000 }, (_, i) => (i < 5 ? (i + 1) / 2 : 999996 + i));
-    const A = gallery.withSpectrum({ eigenvalues, eigenvectors: "helmert" });
-    expectWithin(products(run(A, 10, "cg", 1e-4)), 87, 0.05);
-    expect(run(A, 10, "bcg", 1e-4).iterations).toBe(4);
-  });
-
   test("Remark 2.7: a residual block that loses rank", () => {
     const [A, B] = [[[1, 1, 1], [1, 2, 1], [1, 1, 2]], fromColumns([1, 1, 2], [1, 1, 2])]; // prettier-ignore
     expectSolved(A, B, solve(A, B, { method: "bcg", x0: fromColumns([1, 0, 0], [0, 1, 0]) }));
@@ -143,8 +91,6 @@ describe("Windisch 2012", () => {
 
 describe("Schmelzer and Gutknecht 2005: block MINRES on an indefinite Laplacian", () => {
   const A = gallery.kroneckerSum({ factor: gallery.tridiagonal({ size: 20, diagonal: 1.75 }), dimensions: 2 });
-
-  test("takes about 61 steps", () => expectWithin(count(A, randomBlock(400, 4), { method: "bminres" }), 244, 0.03));
 
   test.each(["bminres", "bsymmlq"])("%s deflates [b₁, b₂, A²b₁, b₁ + b₂] to widths 3, 3, 2, 2", (method) => {
     const [a, b] = [0, 1].map((j) => columnOf(randomBlock(400, 2), j));

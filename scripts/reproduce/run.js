@@ -1,0 +1,38 @@
+/** Prints each paper's figures beside ours. Usage: npm run reproduce -- [--write | AUTHOR ...] */
+import { readFileSync, writeFileSync } from "node:fs";
+import { canRun, judge } from "./figure.js";
+import { papers } from "./papers.js";
+import { header, heading, line, page, rewritten } from "./report.js";
+
+function refuse(reason) {
+  console.error(`${reason}\nUsage: npm run reproduce -- [--write | AUTHOR ...]`);
+  process.exit(2);
+}
+
+const write = process.argv.includes("--write");
+const authors = process.argv.slice(2).filter((word) => word !== "--write");
+const isBy = ({ name }, author) => name.toLowerCase().includes(author.toLowerCase());
+const unknown = authors.find((author) => !papers.some((paper) => isBy(paper, author)));
+if (unknown) refuse(`No paper is by "${unknown}".`);
+if (write && authors.length > 0) refuse("--write takes all papers.");
+if (write && !papers.every(({ figures }) => figures.every(canRun))) refuse("--write needs the matrices in ../shared.");
+
+const chosen = papers.filter((paper) => authors.length === 0 || authors.some((author) => isBy(paper, author)));
+const results = new Map();
+console.log(header);
+for (const paper of chosen) {
+  console.log(heading(paper));
+  for (const figure of paper.figures) {
+    results.set(figure, judge(figure));
+    console.log(line(figure, results.get(figure)));
+  }
+}
+
+const [ok, skipped] = ["ok", "skipped"].map(
+  (one) => [...results.values()].filter(({ verdict }) => verdict === one).length,
+);
+const missed = results.size - ok - skipped;
+console.log(`\n${ok} in their bands, ${missed} not, ${skipped} skipped`);
+if (write && missed === 0) writeFileSync(page, rewritten(readFileSync(page, "utf8"), papers, results));
+if (write) console.log(missed === 0 ? "Wrote docs/papers.md" : "docs/papers.md is left as it was");
+process.exitCode = missed === 0 ? 0 : 1;
