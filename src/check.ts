@@ -28,8 +28,15 @@ export function checkList(name: string, value: unknown, length?: number, reason 
   return value;
 }
 
+/** A loop of its own, since one that has seen other kinds of array runs several times slower. */
+function allFinite(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (values[i] - values[i] !== 0) return false;
+  return true;
+}
+
 /** Throws unless every element is a finite number. `place` words the position of the first that is not. */
 export function checkFinite(values: ArrayLike<unknown>, place: (index: number) => string): void {
+  if (values instanceof Float64Array && allFinite(values)) return;
   for (let i = 0; i < values.length; i++) {
     if (Number.isFinite(values[i])) continue;
     const code = typeof values[i] === "number" ? "ERR_NOT_FINITE" : "ERR_TYPE";

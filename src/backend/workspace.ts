@@ -31,3 +31,18 @@ export class Workspace {
     for (const array of this.idle.splice(0)) this.held -= array.length;
   }
 }
+
+let spare: WeakRef<Workspace> | undefined;
+
+/** The workspace of the last solve, unless the collector has had it. Fresh pages cost a tenth of a fast solve. */
+export function borrowWorkspace(backend: Backend): Workspace {
+  const workspace = spare?.deref();
+  spare = undefined;
+  return workspace?.backend.name === backend.name && workspace.backend.simd === backend.simd
+    ? workspace
+    : new Workspace(backend);
+}
+
+export function returnWorkspace(workspace: Workspace): void {
+  spare = new WeakRef(workspace);
+}

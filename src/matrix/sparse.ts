@@ -106,13 +106,16 @@ export function recheck(name: string, A: SparseMatrix): SparseMatrix {
   const parts = A.complex ? 2 : 1;
   checkList(`${name}.rowPointers`, A.rowPointers, A.rows + 1);
   checkList(`${name}.values`, A.values, A.entries * parts);
-  checkRowPointers(A.rowPointers, A.entries);
-  checkIndices(`${name}.columnIndices`, A.columnIndices, A.columns);
+  const sound = isCanonical(A);
+  if (!sound) {
+    checkRowPointers(A.rowPointers, A.entries);
+    checkIndices(`${name}.columnIndices`, A.columnIndices, A.columns);
+  }
   checkFinite(A.values, (index) => {
     const k = Math.floor(index / parts);
     return `${name} at row ${A.rowPointers.findIndex((start) => start > k) - 1}, column ${A.columnIndices[k]}`;
   });
-  return isCanonical(A) ? A : csr({ ...A });
+  return sound ? A : csr({ ...A });
 }
 
 /** Checks what `csr` and `fromTriplets` have in common, and allocates their result. */
@@ -154,9 +157,14 @@ function ascends(indices: Int32Array, start: number, end: number): boolean {
   return true;
 }
 
-function isCanonical({ rows, rowPointers, columnIndices }: SparseMatrix): boolean {
-  for (let i = 0; i < rows; i++) if (!ascends(columnIndices, rowPointers[i], rowPointers[i + 1])) return false;
-  return true;
+/** Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
+function isCanonical({ rows, columns, entries, rowPointers, columnIndices }: SparseMatrix): boolean {
+  for (let i = 0; i < rows; i++) {
+    const [start, end] = [rowPointers[i], rowPointers[i + 1]];
+    if (start > end || end > entries || !ascends(columnIndices, start, end)) return false;
+    if (start < end && !(columnIndices[start] >= 0 && columnIndices[end - 1] < columns)) return false;
+  }
+  return rowPointers[0] === 0 && rowPointers[rows] === entries;
 }
 
 /** Sorts each row and sums repeated entries, reusing the arrays of A. */

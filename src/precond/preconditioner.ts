@@ -48,6 +48,17 @@ const defaults: Partial<Record<BuiltName, Partial<PreconditionerOptions>>> = {
   lu: { ...EXACT, ordering: "amd", matching: true },
 };
 
+/** Throws unless the preconditioner can be built from a matrix with A's symmetry. */
+export function checkSymmetry({ name, local }: PreconditionerOptions, A: SparseMatrix): void {
+  const position = name === "ic0" ? asymmetry(A) : undefined;
+  if (typeof local === "object") checkSymmetry(local, A);
+  if (!position) return;
+  throw new InputError(
+    "ERR_NOT_HERMITIAN",
+    `ic0 needs a Hermitian matrix, but A is not at (${position.join(", ")}). Use ilu0.`,
+  );
+}
+
 /** `known` is the arrangement that the options ask for, if it has been computed. */
 export function buildPreconditioner(
   given: PreconditionerOptions,
@@ -58,14 +69,6 @@ export function buildPreconditioner(
 ): Preconditioner {
   const options = { ...defaults[given.name], ...given };
   const { name, ordering = "natural" } = options;
-  const position = name === "ic0" ? asymmetry(A) : undefined;
-  if (position) {
-    throw new InputError(
-      "ERR_NOT_HERMITIAN",
-      `ic0 needs a Hermitian matrix, but A is not at (${position.join(", ")}). Use ilu0.`,
-    );
-  }
-
   const plain = ordering === "natural" && !options.equilibrate && !options.matching && name !== "ilut" && name !== "lu";
   let arrangement = plain ? undefined : (known ?? arrange(A, options, name === "lu" ? budget.work : undefined));
   if (!plain && !arrangement) throw new OverBudget(budget.bytes);

@@ -184,7 +184,12 @@ export class Job {
 
     const solved = panel.columns.filter(({ status }) => status === "converged").length;
     const failed = indices.filter((index) => results[index].mayGoFurther(session.planner.roundingLevel));
-    session.planner.record(step, monitor.matvecs - before, solved, failed.length);
+    session.planner.record(
+      step,
+      monitor.matvecs - before,
+      solved,
+      failed.map((index) => results[index]),
+    );
     this.report(step, solved, monitor.matvecs - before);
     return failed;
   }

@@ -2,9 +2,10 @@ import type { Workspace } from "../backend/workspace.js";
 import { InputError } from "../errors.js";
 import { isOperatorLike } from "../matrix/operator.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import type { MethodName } from "../methods/table.js";
+import { type MethodName, methodNamed } from "../methods/table.js";
 import { Factorisations } from "./auto/factorisations.js";
 import { type Choice, ladder, type Situation } from "./auto/ladder.js";
+import type { Column } from "./column.js";
 import { type Coefficients, refuseMixing } from "./inputs.js";
 import { defaultMemoryLimit } from "./memory.js";
 import { checkSuitable, chooseMethod, hasMethodOptions } from "./plan.js";
@@ -88,8 +89,16 @@ export class Planner {
   }
 
   /** Learns from a panel that this step has run on. */
-  record({ rung, preconditioning }: Decision, products: number, solved: number, failed: number): void {
-    if (rung === 0 && failed > solved) this.refused = true;
+  record(
+    { rung, method, preconditioning }: Decision,
+    products: number,
+    solved: number,
+    failed: readonly Column[],
+  ): void {
+    if (rung === 0 && failed.length > solved) this.refused = true;
+    const brokeDown = failed.some(({ status }) => status === "breakdown");
+    if (this.stored && brokeDown && methodNamed(method).needs === "positive-definite")
+      this.stored.provedIndefinite = true;
     if (solved === 0) return;
     this.latest = preconditioning;
     this.stored?.keepOnly(preconditioning.M);

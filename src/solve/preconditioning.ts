@@ -9,6 +9,7 @@ import {
   buildPreconditioner,
   type BuiltName,
   builtNames,
+  checkSymmetry,
   Preconditioner,
   type PreconditionerOptions,
 } from "../precond/preconditioner.js";
@@ -98,6 +99,7 @@ export function choosePreconditioner(A: Coefficients, options: SolveOptions, wor
         "Build it from a stored approximation with createPreconditioner, or give a function.",
     );
   }
+  checkSymmetry(checked, A);
   const budget = { bytes: Math.max(options.memoryLimit ?? 0, defaultMemoryLimit()), work: Infinity };
   return { label: checked.name, M: buildPreconditioner(checked, A, workspace.backend, budget) };
 }

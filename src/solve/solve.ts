@@ -1,10 +1,12 @@
 import { nativeBackend } from "../backend/native.js";
+import { borrowWorkspace, returnWorkspace } from "../backend/workspace.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import type { OperatorLike } from "../matrix/operator.js";
 import {
   buildPreconditioner,
   type Preconditioner,
   type BuiltName,
+  checkSymmetry,
   type PreconditionerOptions,
 } from "../precond/preconditioner.js";
 import { deliver } from "./failure.js";
@@ -29,12 +31,17 @@ export function* solveInSteps(
   const started = performance.now();
   const [A, B] = [toCoefficients(givenA), toDense("B", givenB)];
   checkRows("A", A.rows, B);
-  const { solution, reasons } = yield* mixesColumns(A) ? solveMixed(A, B, options) : new Session(A, options).solve(B);
+  const workspace = borrowWorkspace(nativeBackend());
+  const steps = mixesColumns(A) ? solveMixed(A, B, options) : new Session(A, options, false, workspace).solve(B);
+  const { solution, reasons } = yield* steps;
+  returnWorkspace(workspace);
   return deliver({ solution: { ...solution, seconds: (performance.now() - started) / 1000 }, reasons }, options);
 }
 
 /** Builds a preconditioner once, for use in many solves or with a matrix-free operator that A approximates. */
 export function createPreconditioner(A: MatrixLike, options: BuiltName | PreconditionerOptions): Preconditioner {
   const budget = { bytes: defaultMemoryLimit(), work: Infinity };
-  return buildPreconditioner(checkPreconditionerOptions(options), toSquare("A", A), nativeBackend(), budget);
+  const [checked, matrix] = [checkPreconditionerOptions(options), toSquare("A", A)];
+  checkSymmetry(checked, matrix);
+  return buildPreconditioner(checked, matrix, nativeBackend(), budget);
 }

@@ -8,14 +8,17 @@ import { buildPreconditioner, type Preconditioner, type PreconditionerOptions } 
 import { diagonalOf } from "../../precond/split.js";
 
 /** Costs are in nanoseconds of a typical core. They are a model: no choice may depend on a clock. */
-const [ORDERING_COST, ELIMINATION_COST, ENTRY_COST, ROW_COST] = [150, 1.2, 0.15, 4];
+const [ORDERING_COST, ELIMINATION_COST, ENTRY_COST, ROW_COST] = [400, 1.2, 0.15, 4];
 
 export class Factorisations {
+  /** Set when CG has broken down. */
+  provedIndefinite = false;
+  private hermitian: boolean | undefined;
   private readonly built = new Map<string, Preconditioner | undefined>();
   private arrangement: Arrangement | undefined;
   /** A complete factorisation is known to take more multiplications than this. */
   private leastWork = 0;
-  private survey: { definite: boolean; moderate: boolean; largest: number } | undefined;
+  private survey: { positive: boolean; moderate: boolean; largest: number } | undefined;
 
   constructor(
     readonly A: SparseMatrix,
@@ -25,7 +28,11 @@ export class Factorisations {
 
   /** Whether A is Hermitian with a positive diagonal, which is all that can be seen cheaply of definiteness. */
   get looksDefinite(): boolean {
-    return this.surveyed().definite;
+    return !this.provedIndefinite && this.surveyed().positive && this.isHermitian;
+  }
+
+  get isHermitian(): boolean {
+    return (this.hermitian ??= !asymmetry(this.A));
   }
 
   /** Whether single precision can hold A, its factors and the vectors that they lead to. */
@@ -56,13 +63,14 @@ export class Factorisations {
   }
 
   /** The complete LU, if making it and solving so many columns with it costs less than `rival`. */
-  directWithin(rival: number, columns: number): Preconditioner | undefined {
+  directWithin(rival: number, columns: number, caution: number = 2): Preconditioner | undefined {
     const { A } = this;
     const key = JSON.stringify({ name: "lu" });
     if (this.built.has(key)) return this.built.get(key);
     const work = rival / (ELIMINATION_COST * this.weight);
-    // Finding out must itself be cheap beside the rival.
-    if (!this.arrangement && (rival < 6 * ORDERING_COST * A.entries || work < 2 * this.leastWork)) return undefined;
+    // Finding out must itself be cheaper than the rival, by the factor `caution`.
+    if (!this.arrangement && (rival < caution * ORDERING_COST * A.entries || work < 2 * this.leastWork))
+      return undefined;
     this.arrangement ??= unlessRefused(() => arrange(A, { ordering: "amd", matching: true }, work));
     if (!this.arrangement) return void (this.leastWork = work);
     const fill = this.arrangement.fill!;
@@ -92,7 +100,7 @@ export class Factorisations {
     }
     for (let k = 0; k < values.length; k++) if (Math.abs(values[k]) > largest) largest = Math.abs(values[k]);
     const moderate = least > 1e-12 && largest < 1e12 && largest < 1e8 * least;
-    return (this.survey = { definite: positive && !asymmetry(A), moderate, largest });
+    return (this.survey = { positive, moderate, largest });
   }
 }
 

@@ -48,7 +48,7 @@ const of = (M: Preconditioner | undefined): Preconditioning | undefined => M && 
 const isWide = ({ columns, rows }: Situation): boolean => columns >= 4 && rows >= 200;
 
 /** The steps of a well-conditioned problem grow with the side of its domain. */
-const usualSteps = (rows: number): number => Math.round(40 + 4 * Math.cbrt(rows));
+export const usualSteps = (rows: number): number => Math.round(40 + 4 * Math.cbrt(rows));
 
 /** The cheap preconditioner, and whether CG may run with it. */
 function first({
@@ -63,10 +63,10 @@ function first({
   return preconditioning && { preconditioning, definite: cholesky !== undefined };
 }
 
-function direct(rival: (situation: Situation) => number, reason: string): Rung {
+function direct(rival: (situation: Situation) => number, reason: string, caution?: number): Rung {
   return (situation) => {
     const { stored, fixed, columns, long, longOnly } = situation;
-    const preconditioning = stored && !fixed ? of(stored.directWithin(rival(situation), columns)) : undefined;
+    const preconditioning = stored && !fixed ? of(stored.directWithin(rival(situation), columns, caution)) : undefined;
     if (!preconditioning) return undefined;
     // The iteration only refines, so the lightest one does.
     const refine = longOnly
@@ -157,13 +157,16 @@ const longFirst: Rung = (situation) => {
 
 /** Restarted methods can stall where a short recurrence, which never restarts, does not. */
 const unrestarted: Rung = (situation) => {
-  if (situation.stored || situation.longOnly) return undefined;
-  const preconditioning = situation.fixed ?? NONE;
+  const { stored, fixed, longOnly } = situation;
+  if (longOnly || (stored && fixed)) return undefined;
+  const wide = isWide(situation);
+  const choice = stored?.isHermitian
+    ? ({ method: wide ? "bminres" : "minres" } as const)
+    : ({ method: wide ? "bl-idr" : "idr", options: { shadow: 8 } } as const);
   return {
-    method: isWide(situation) ? "bl-idr" : "idr",
-    preconditioning,
-    options: { shadow: 8 },
-    reason: "restarts stalled, so IDR(8) runs without them",
+    ...choice,
+    preconditioning: fixed ?? NONE,
+    reason: "restarted methods failed, so a recurrence runs that never restarts",
   };
 };
 
@@ -188,6 +191,7 @@ export const ladder: readonly Rung[] = [
   direct(
     ({ rows, outlook }) => (rows <= 200 ? 1e8 : outlook),
     "a complete LU costs less than iterating on these columns",
+    12,
   ),
   longFirst,
   lockstep,

@@ -3,6 +3,7 @@ import { type LinearMap, range } from "../../backend/block.js";
 import type { Space } from "../../backend/space.js";
 import type { Complex, DenseMatrix } from "../../matrix/dense.js";
 import type { Member, ShiftedIteration, ShiftedSystem } from "../../methods/shifted-gmres.js";
+import type { Horizon } from "../auto/ladder.js";
 import { Column, hasProgressed, PATIENCE } from "../column.js";
 import type { Monitor } from "../monitor.js";
 import { loadScaled } from "../panel.js";
@@ -18,6 +19,7 @@ export interface Family {
   readonly tolerances: ArrayLike<number>;
   readonly absoluteTolerances: ArrayLike<number>;
   readonly monitor: Monitor;
+  readonly horizon: Horizon | undefined;
   start(system: ShiftedSystem): ShiftedIteration;
 }
 
@@ -59,7 +61,7 @@ export function* solveShared(family: Family, indices: number[], solutions: Dense
     for (let steps = 1; !next.done; steps++) {
       const step = next.value;
       const live = members.filter(({ frozen }) => !frozen);
-      for (const member of live) observe(member, step.cycles, step.cycles > cycles);
+      for (const member of live) observe(member, step.cycles, step.cycles > cycles, family.horizon);
       cycles = step.cycles;
       monitor.record(
         step.width,
@@ -89,17 +91,18 @@ export function* solveShared(family: Family, indices: number[], solutions: Dense
 }
 
 /** Takes in a step's estimates, and freezes a shift that is solved, has stalled or diverges. */
-function observe(member: Tracked, cycle: number, newCycle: boolean): void {
+function observe(member: Tracked, cycle: number, newCycle: boolean, horizon?: Horizon): void {
   const { states, norms } = member;
   states.forEach((column, j) => {
     if (column.rhsNorm > 0) column.iterations++;
-    if (Number.isFinite(norms[j])) column.estimate = norms[j];
+    if (Number.isFinite(norms[j])) column.observe(norms[j]);
     if (column.best > column.target && hasProgressed(norms[j], column.best))
       [column.best, member.lastProgress] = [norms[j], cycle];
   });
   const solved = states.every((column, j) => norms[j] <= column.aim(column.rhsNorm));
   const diverged = newCycle && states.some(({ rhsNorm }, j) => norms[j] > DIVERGED * rhsNorm && rhsNorm > 0);
-  member.frozen = solved || diverged || cycle - member.lastProgress >= PATIENCE;
+  const slow = horizon !== undefined && states.some((column) => column.isOutOfReach(horizon));
+  member.frozen = solved || diverged || slow || cycle - member.lastProgress >= PATIENCE;
   if (!member.frozen) return;
   for (const column of states) {
     if (diverged) column.reason = "its residual diverged on the shared basis";

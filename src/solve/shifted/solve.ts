@@ -8,6 +8,7 @@ import { type Complex, DenseMatrix } from "../../matrix/dense.js";
 import { CallerOperator, type OperatorLike } from "../../matrix/operator.js";
 import { bindMatrix, shiftedOperator } from "../../matrix/shift.js";
 import { shiftedMethodNamed } from "../../methods/table.js";
+import { automaticShifts } from "../auto/shifts.js";
 import type { Column } from "../column.js";
 import { ConvergenceError, explainFailure } from "../failure.js";
 import { checkRows, type Coefficients, forEachColumn, refuseMixing, toCoefficients } from "../inputs.js";
@@ -56,12 +57,14 @@ export function* solveShiftedInSteps(
   const complexK = complexData || (inversion !== undefined && (inversion.pole.im !== 0 || inversion.inverse.complex));
   const complex = complexK || seed.im !== 0;
   const parts = shifts.reduce((sum, { im }) => sum + (im !== 0 && !complex ? 2 : 1), 0);
+  const automatic = automaticShifts(A, shifts.length, options);
+  const shaped = { ...automatic.options, ...options };
   const limit = options.memoryLimit ?? defaultMemoryLimit();
   const { width, bytes, start } = fitPanels(
-    choosePanelWidth("block", A, B.columns, options.panelWidth),
+    choosePanelWidth("block", A, B.columns, shaped.panelWidth),
     limit,
     (columns) => {
-      const plan = shiftedMethodNamed(method).configure(options, { dimension: B.rows, columns });
+      const plan = shiftedMethodNamed(method).configure(shaped, { dimension: B.rows, columns });
       const footprint = {
         vectors: plan.vectors + (parts + 3) * columns,
         coefficients: plan.coefficients * (parts + 4),
@@ -80,7 +83,19 @@ export function* solveShiftedInSteps(
       map.apply(X, Y);
     },
   };
-  const family: Family = { space, K, pole, seed, B, shifts, tolerances, absoluteTolerances, monitor, start };
+  const family: Family = {
+    space,
+    K,
+    pole,
+    seed,
+    B,
+    shifts,
+    tolerances,
+    absoluteTolerances,
+    monitor,
+    start,
+    horizon: automatic.horizon,
+  };
   const guesses: (DenseMatrix | undefined)[] = shifts.map(
     ({ im }) => new DenseMatrix(B.rows, B.columns, complexData || im !== 0),
   );
