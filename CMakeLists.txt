@@ -23,7 +23,7 @@ add_library(block_krylov SHARED
   native/binding/addon.cc native/binding/blocks.cc native/binding/dense.cc
   native/kernels/columns.c native/kernels/dispatch.c native/kernels/ilu0.c native/kernels/ilut.c
   native/kernels/pivoted_lu.c native/kernels/pool.c
-  native/kernels/sparse.c native/kernels/tall.c native/kernels/triangular.c
+  native/kernels/sparse.c native/kernels/structure.c native/kernels/tall.c native/kernels/triangular.c
   native/lapack/dense.c native/lapack/openblas.c
   ${CMAKE_JS_SRC})
 set_target_properties(block_krylov PROPERTIES PREFIX "" SUFFIX ".node")

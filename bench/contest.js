@@ -88,11 +88,13 @@ export async function withContest(problem, action) {
 
 /**
  * Runs the sides in turn, round after round. Each gets its last outcome, with all its `times` and their median as
- * `seconds`. One fault voids a side's times, and ends its runs.
+ * `seconds`. One fault voids a side's times, and ends its runs. Where every side is brief there are five times the
+ * rounds, since the first few then time a cold process.
  */
 export async function alternate(sides, rounds) {
   const results = {};
-  for (let round = 0; round < rounds; round++) {
+  const brief = () => Object.values(results).every(({ fault, seconds }) => fault || seconds < BRIEF);
+  for (let round = 0; round < (brief() ? 5 * rounds : rounds); round++) {
     for (const [name, run] of Object.entries(sides)) {
       if (results[name]?.fault) continue;
       const outcome = await run();

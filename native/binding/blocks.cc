@@ -72,6 +72,25 @@ Napi::Value ilu0(const Napi::CallbackInfo &info) {
   return Napi::Number::New(info.Env(), static_cast<double>(bad_row));
 }
 
+void survey(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  in.require_double();
+  const size_t n = in.size("rows");
+  const bk_csr a = in.csr(n, n, in.flag("complex"));
+  double *facts = in.doubles("facts", BK_FACTS);
+  in.require_disjoint();
+  in.check(bk_survey(&a, facts));
+}
+
+void split(const Napi::CallbackInfo &info) {
+  Arguments in(info);
+  in.require_double();
+  const bk_factors f = read_factors(in);
+  const bk_csr a = in.csr(f.lower.rows, f.lower.rows, f.lower.is_complex);
+  in.require_disjoint();
+  in.check(bk_split(&a, &f));
+}
+
 // `progress` holds the next row and the work that is left, and is updated. Returns whether a row was singular.
 Napi::Value ilut(const Napi::CallbackInfo &info) {
   Arguments in(info);
@@ -205,6 +224,8 @@ void export_block_kernels(Napi::Env env, Napi::Object exports) {
   exports["product"] = Napi::Function::New(env, product);
   exports["solveFactors"] = Napi::Function::New(env, solve_factors);
   exports["ilu0"] = Napi::Function::New(env, ilu0);
+  exports["survey"] = Napi::Function::New(env, survey);
+  exports["split"] = Napi::Function::New(env, split);
   exports["ilut"] = Napi::Function::New(env, ilut);
   exports["gatherRows"] = Napi::Function::New(env, gather_rows);
   exports["scaleRows"] = Napi::Function::New(env, scale_rows);

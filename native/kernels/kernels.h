@@ -89,6 +89,16 @@ bk_status bk_solve_factors(bk_context, const bk_factors *f, const bk_schedule *s
                            size_t width);
 
 /*
+ * The facts are: the entries below and above the diagonal; the largest size |re| + |im|; the least size and the least
+ * real part on the diagonal; and a row and column at which A differs from its conjugate transpose, or -1 twice.
+ */
+#define BK_FACTS 7
+bk_status bk_survey(const bk_csr *a, double facts[BK_FACTS]);
+
+/* Fills the factors with the strict triangles and the diagonal of A. */
+bk_status bk_split(const bk_csr *a, const bk_factors *f);
+
+/*
  * ILU(0) in place. On entry the factors hold the two triangles of A, columns ascending, and its diagonal. `bad_row`
  * becomes the first row whose pivot is zero or whose entries overflow, or -1.
  */

@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -43,7 +43,7 @@ export function filesUnder(path) {
 export function whenStale({ name, inputs, settings = "", output }, build) {
   const hash = createHash("sha256").update(settings);
   for (const file of inputs.flatMap((input) => filesUnder(join(root, input)))) {
-    hash.update(file).update(readFileSync(file));
+    hash.update(relative(root, file)).update(readFileSync(file));
   }
   const digest = hash.digest("hex");
   const stamp = join(cache, "stamps", name);

@@ -32,6 +32,8 @@ export interface BlockKernels {
     ]
   ): void;
   solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
+  survey(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals]): void;
+  split(...args: [...Factors, ...A: Csr]): void;
   /** Returns the first row that cannot be factored, or −1. */
   ilu0(...args: Factors): number;
   /** `progress` holds the next row and the work that may be spent, and is updated. Returns whether that row is singular. */
@@ -84,6 +86,8 @@ export interface Backend {
   readonly threads: number;
   /** Memory for blocks, with any contents. */
   allocate(length: number): Reals;
+  /** Tells the backend that an array of the caller's is about to be written all over. */
+  advise?(array: Reals): void;
 }
 
 /** Whether a kernel refused a matrix with NaN or infinity in it, or its iteration did not converge. */

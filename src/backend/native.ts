@@ -1,9 +1,9 @@
 /** The backend on the compiled addon. */
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
-import { fileURLToPath } from "node:url";
 import { allocate } from "../check.js";
 import { BackendError } from "../errors.js";
+import { packageFile } from "../package-file.js";
 import type { Backend, BlockKernels, DenseKernels } from "./kernels.js";
 
 export interface Addon extends BlockKernels, DenseKernels {
@@ -21,11 +21,10 @@ let loaded: Addon | undefined;
 
 export function loadAddon(): Addon {
   if (loaded) return loaded;
-  const built = new URL("../../build/Release/block_krylov.node", import.meta.url);
-  const path = process.env.BLOCK_KRYLOV_ADDON ?? fileURLToPath(built);
+  const path = process.env.BLOCK_KRYLOV_ADDON ?? packageFile("build/Release/block_krylov.node");
   let addon: Addon;
   try {
-    addon = createRequire(import.meta.url)(path) as Addon;
+    addon = createRequire(packageFile("package.json"))(path) as Addon;
   } catch (cause) {
     const reason = (cause as Error).message.split("\n")[0];
     throw new BackendError(`The native addon did not load (${reason}). Build it with \`npm run build\`.`, { cause });
@@ -47,6 +46,7 @@ export function nativeBackend(simd?: number): Backend {
     blocks: addon,
     dense: addon,
     threads: availableParallelism(),
+    advise: (array) => void addon.prepare(array),
     allocate(length: number): Float64Array {
       const array = allocate(Float64Array, length + 8, "workspace; try a smaller restart or panelWidth");
       const start = addon.prepare(array);

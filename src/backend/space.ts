@@ -224,9 +224,21 @@ export class Space {
     return Y;
   }
 
-  /** M(:, columns) = X, for column-major M. */
-  store(X: Block, M: DenseMatrix | Block, columns: readonly number[] = range(X.columns)): void {
-    this.transfer(rowMajor(X, range(X.columns)), columnMajor(M, columns));
+  /** M(:, columns) = X(:, from), for column-major M. */
+  store(
+    X: Block,
+    M: DenseMatrix | Block,
+    columns: readonly number[] = range(X.columns),
+    from: readonly number[] = range(X.columns),
+  ): void {
+    if (from.length > 0) this.transfer(rowMajor(X, from), columnMajor(M, columns));
+  }
+
+  /** Multiplies column j of a caller's matrix. */
+  scaleColumn(M: DenseMatrix, j: number, factor: number): void {
+    const data = M.column(j);
+    const column = { data, rows: data.length, columns: 1, complex: false };
+    if (factor !== 1) this.combine(column, [column, factor]);
   }
 
   sparseMap(A: SparseMatrix): LinearMap {

@@ -2,6 +2,7 @@
 import { divide } from "../backend/factorise.js";
 import type { Backend } from "../backend/kernels.js";
 import { factorArguments, type Factors } from "../backend/maps.js";
+import type { Survey } from "../backend/survey.js";
 import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
 import { diagonalOf, split } from "./split.js";
 
@@ -19,10 +20,10 @@ export function inverseDiagonal(A: SparseMatrix, omega: number = 1): Float64Arra
 }
 
 /** (D/ω + L)(D/ω)⁻¹(D/ω + U). The usual factor 1/(2 − ω) changes no iterate, and is left out. */
-export function ssor(A: SparseMatrix, omega: number): Factors | number {
+export function ssor(A: SparseMatrix, omega: number, backend: Backend): Factors | number {
   const inverse = inverseDiagonal(A, omega);
   if (typeof inverse === "number") return inverse;
-  const { lower, upper } = split(A);
+  const { lower, upper } = split(A, backend);
   const { values, columnIndices } = lower;
   columnIndices.forEach((j, k) => {
     if (!A.complex) return void (values[k] *= inverse[j]);
@@ -33,8 +34,8 @@ export function ssor(A: SparseMatrix, omega: number): Factors | number {
   return { lower, upper, inverse };
 }
 
-export function ilu0(A: SparseMatrix, backend: Backend): Factors | number {
-  const factors = split(A);
+export function ilu0(A: SparseMatrix, backend: Backend, facts?: Survey): Factors | number {
+  const factors = split(A, backend, facts);
   const row = backend.blocks.ilu0(...factorArguments(factors));
   return row < 0 ? factors : row;
 }
@@ -43,9 +44,10 @@ export function ilu0(A: SparseMatrix, backend: Backend): Factors | number {
  * Incomplete Cholesky with no fill. On a Hermitian matrix ILU(0) is L D Lᴴ, so this is ILU(0) with its pivots held
  * positive: while one is not, the diagonal is enlarged and the factorisation begun again (Manteuffel 1980).
  */
-export function ic0(A: SparseMatrix, backend: Backend): Factors | number {
+export function ic0(A: SparseMatrix, backend: Backend, facts?: Survey): Factors | number {
   const parts = A.complex ? 2 : 1;
-  const diagonal = diagonalOf(A);
+  let factors = split(A, backend, facts);
+  const diagonal = factors.inverse.slice();
   const firstRow = (bad: (k: number) => boolean): number => {
     for (let i = 0; i < A.rows; i++) if (bad(i * parts)) return i;
     return -1;
@@ -53,7 +55,7 @@ export function ic0(A: SparseMatrix, backend: Backend): Factors | number {
   let row = firstRow((k) => diagonal[k] < 1e-300);
   if (row >= 0) return row;
   for (let shift = 0; shift < 1e8; shift = Math.max(2 * shift, 1e-3)) {
-    const factors = split(A);
+    if (shift > 0) factors = split(A, backend, facts);
     const { inverse } = factors;
     for (let k = 0; k < inverse.length; k += parts) inverse[k] *= 1 + shift;
     row = backend.blocks.ilu0(...factorArguments(factors));

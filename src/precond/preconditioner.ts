@@ -3,8 +3,8 @@ import type { LinearMap } from "../backend/block.js";
 import type { Backend } from "../backend/kernels.js";
 import type { Factors } from "../backend/maps.js";
 import type { Space } from "../backend/space.js";
+import { type Survey, survey } from "../backend/survey.js";
 import { InputError } from "../errors.js";
-import { asymmetry } from "../matrix/hermitian.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { arrange, type Arrangement, type ArrangementOptions, arranged, unarranged } from "./arrangement.js";
 import { blockDiagonal, ic0, ilu0, inverseDiagonal, ssor } from "./incomplete.js";
@@ -49,9 +49,9 @@ const defaults: Partial<Record<BuiltName, Partial<PreconditionerOptions>>> = {
 };
 
 /** Throws unless the preconditioner can be built from a matrix with A's symmetry. */
-export function checkSymmetry({ name, local }: PreconditionerOptions, A: SparseMatrix): void {
-  const position = name === "ic0" ? asymmetry(A) : undefined;
-  if (typeof local === "object") checkSymmetry(local, A);
+export function checkSymmetry({ name, local }: PreconditionerOptions, A: SparseMatrix, backend: Backend): void {
+  const position = name === "ic0" ? survey(A, backend).asymmetry : undefined;
+  if (typeof local === "object") checkSymmetry(local, A, backend);
   if (!position) return;
   throw new InputError(
     "ERR_NOT_HERMITIAN",
@@ -59,20 +59,23 @@ export function checkSymmetry({ name, local }: PreconditionerOptions, A: SparseM
   );
 }
 
-/** `known` is the arrangement that the options ask for, if it has been computed. */
+/** `known` holds what has been computed already: the arrangement that the options ask for, and the survey of A. */
 export function buildPreconditioner(
   given: PreconditionerOptions,
   A: SparseMatrix,
   backend: Backend,
   budget: Budget,
-  known?: Arrangement,
+  known: { arrangement?: Arrangement; facts?: Survey } = {},
 ): Preconditioner {
   const options = { ...defaults[given.name], ...given };
   const { name, ordering = "natural" } = options;
   const plain = ordering === "natural" && !options.equilibrate && !options.matching && name !== "ilut" && name !== "lu";
-  let arrangement = plain ? undefined : (known ?? arrange(A, options, name === "lu" ? budget.work : undefined));
+  let arrangement = plain
+    ? undefined
+    : (known.arrangement ?? arrange(A, options, name === "lu" ? budget.work : undefined));
   if (!plain && !arrangement) throw new OverBudget(budget.bytes);
   const B = arrangement ? arranged(A, arrangement) : A;
+  const facts = arrangement ? undefined : known.facts;
 
   let made: Factors | Float64Array | Preconditioner | number;
   if (name === "ilut" || name === "lu") {
@@ -93,9 +96,10 @@ export function buildPreconditioner(
       budget,
     );
   } else if (name === "jacobi") made = inverseDiagonal(B);
-  else if (name === "ssor") made = ssor(B, options.relaxation ?? 1);
-  else if (name === "ic0") made = ic0(B, backend);
-  else made = ilu0(name === "iluk" ? withFill(B, options.level ?? 1) : B, backend);
+  else if (name === "ssor") made = ssor(B, options.relaxation ?? 1, backend);
+  else if (name === "ic0") made = ic0(B, backend, facts);
+  else if (name === "iluk") made = ilu0(withFill(B, options.level ?? 1), backend);
+  else made = ilu0(B, backend, facts);
   if (typeof made === "number") throw zeroPivot(name, arrangement?.rows[made] ?? made);
 
   const [entries, bind] = asMap(made, A);

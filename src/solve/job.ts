@@ -17,8 +17,8 @@ import type { Decision } from "./planner.js";
 import type { Outcome, Session, Steps } from "./session.js";
 import type { Solution, SolveOptions, StageReport } from "./types.js";
 
-/** The vectors that the driver holds for each column of a panel: b, x, the best x, the residual and a spare. */
-const DRIVER_VECTORS = 5;
+/** The vectors that the driver holds for each column of a panel: b, x, the residual and a spare. */
+const DRIVER_VECTORS = 4;
 
 interface Prepared {
   readonly step: Decision;
@@ -56,10 +56,12 @@ export class Job {
     if (complex && A instanceof CallerOperator) A.checkComplexLinear(B.rows);
     const space = new Space(workspace, B.rows, complex, options.threads);
     this.x = new DenseMatrix(B.rows, B.columns, complex);
+    workspace.backend.advise?.(this.x.data);
     this.problem = {
       space,
       A: bindMatrix(A, space),
       B,
+      x: this.x,
       tolerances: forEachColumn("tolerance", options.tolerance ?? 1e-8, B.columns),
       absoluteTolerances: forEachColumn("absoluteTolerance", options.absoluteTolerance ?? 0, B.columns),
       matrixNorms,
@@ -179,7 +181,7 @@ export class Job {
     const panel = new Panel({ ...this.problem, keepsProportions: stage.coupling === "global" }, indices, start);
     panel.columns.forEach((column, j) => (column.iterations = earlier[j]?.iterations ?? 0));
     yield* panel.solve(stage);
-    panel.finish(x);
+    panel.finish();
     indices.forEach((index, j) => (results[index] = panel.columns[j]));
 
     const solved = panel.columns.filter(({ status }) => status === "converged").length;

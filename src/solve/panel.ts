@@ -32,6 +32,8 @@ export interface Demands {
 export interface Problem extends Demands {
   readonly space: Space;
   readonly A: LinearMap;
+  /** The result. While a panel is at work, its columns here hold the best x so far, in the panel's units. */
+  readonly x: DenseMatrix;
   readonly recycled: RecycledSpace;
   readonly monitor: Monitor;
   readonly random: Random;
@@ -71,7 +73,6 @@ export class Panel {
   private readonly space: Space;
   private readonly monitor: Monitor;
   private readonly B: Block;
-  private readonly best: Block;
   /** The guess and its residual, until the first attempt takes them. */
   private guess: Active | undefined;
 
@@ -86,7 +87,6 @@ export class Panel {
     const { B, units, norms, targets } = loadScaled(space, problem, indices);
     this.B = B;
     this.columns = indices.map((_, j) => new Column(j, units[j], norms[j], targets[j]));
-    this.best = space.zeros(indices.length);
     if (guess) this.adoptGuess(space.load(guess.x0, indices), guess.limit);
     else for (const column of this.columns) column.begin(column.rhsNorm);
   }
@@ -135,10 +135,10 @@ export class Panel {
     for (const column of columns) column.status ??= monitor.aborted ? "aborted" : "limit";
   }
 
-  /** Writes the best x of each column, in the caller's units, and releases the panel's memory. */
-  finish(x: DenseMatrix): void {
-    const { space, best } = this;
-    space.store(space.combine(best, [best, this.columns.map(({ unit }) => unit)]), x, this.indices);
+  /** Takes the best x of each column to the caller's units, and releases the panel's memory. */
+  finish(): void {
+    const { space } = this;
+    for (const { index, unit } of this.columns) space.scaleColumn(this.problem.x, this.indices[index], unit);
     this.monitor.finishPanel(this.columns);
     space.releaseAll();
   }
@@ -255,16 +255,27 @@ export class Panel {
       column.begin(useful[j] ? norms[j] : column.rhsNorm);
     });
     const useless = range(columns.length).filter((j) => !useful[j]);
-    space.copyColumns(this.best, useless, X, useless);
+    if (useless.length > 0) {
+      const zero = space.zeros(1);
+      space.copyColumns(
+        zero,
+        useless.map(() => 0),
+        X,
+        useless,
+      );
+      space.release(zero);
+    }
     space.copyColumns(this.B, useless, guess.R, useless);
-    space.copy(X, this.best);
+    space.store(X, this.problem.x, this.indices);
     this.guess = guess;
   }
 
   /** The best x of these columns, with its residual. */
   private resume(columns: Column[]): Active {
-    const active = { columns, X: this.gather(this.best, columns), R: this.gather(this.B, columns) };
-    if (!columns.every(({ untouched }) => untouched)) this.evaluate(active);
+    const untouched = columns.every((column) => column.untouched);
+    const X = untouched ? this.space.zeros(columns.length) : this.space.load(this.problem.x, this.placesOf(columns));
+    const active = { columns, X, R: this.gather(this.B, columns) };
+    if (!untouched) this.evaluate(active);
     for (const column of columns) column.estimate = column.best;
     return active;
   }
@@ -281,8 +292,11 @@ export class Panel {
   }
 
   private keep({ columns, X }: Active, positions: number[]): void {
-    const indices = positions.map((j) => columns[j].index);
-    this.space.copyColumns(X, positions, this.best, indices);
+    this.space.store(X, this.problem.x, this.placesOf(positions.map((j) => columns[j])), positions);
+  }
+
+  private placesOf(columns: Column[]): number[] {
+    return columns.map(({ index }) => this.indices[index]);
   }
 
   private gather(from: Block, columns: Column[], to: Block = this.space.block(columns.length)): Block {

@@ -1,7 +1,8 @@
 /** Settles which method runs, and checks that it can. */
+import type { Backend } from "../backend/kernels.js";
+import { survey } from "../backend/survey.js";
 import { InputError } from "../errors.js";
 import type { Coupling } from "../krylov/system.js";
-import { asymmetry } from "../matrix/hermitian.js";
 import { isOperatorLike } from "../matrix/operator.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import type { MethodInfo, MethodOption } from "../methods/method.js";
@@ -30,9 +31,9 @@ export function checkHonoured(
 }
 
 /** Throws if the method needs a Hermitian matrix and A is stored and is not. */
-export function checkSuitable(method: MethodName, A: Coefficients): void {
+export function checkSuitable(method: MethodName, A: Coefficients, backend: Backend): void {
   const { needs, coupling } = methodNamed(method);
-  const position = needs && A instanceof SparseMatrix ? asymmetry(A) : undefined;
+  const position = needs && A instanceof SparseMatrix ? survey(A, backend).asymmetry : undefined;
   if (!position) return;
   const [i, j] = position;
   const fault = i === j ? `A(${i}, ${i}) is not real` : `A(${i}, ${j}) is not the conjugate of A(${j}, ${i})`;

@@ -37,7 +37,7 @@ export class Planner {
   ) {
     this.method = chooseMethod(options, sequence);
     refuseMixing(A);
-    checkSuitable(this.method, A);
+    checkSuitable(this.method, A, workspace.backend);
     this.fixed =
       kept ??
       (this.automatic && options.preconditioner === undefined

@@ -99,7 +99,7 @@ export function choosePreconditioner(A: Coefficients, options: SolveOptions, wor
         "Build it from a stored approximation with createPreconditioner, or give a function.",
     );
   }
-  checkSymmetry(checked, A);
+  checkSymmetry(checked, A, workspace.backend);
   const budget = { bytes: Math.max(options.memoryLimit ?? 0, defaultMemoryLimit()), work: Infinity };
   return { label: checked.name, M: buildPreconditioner(checked, A, workspace.backend, budget) };
 }

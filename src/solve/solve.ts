@@ -42,6 +42,6 @@ export function* solveInSteps(
 export function createPreconditioner(A: MatrixLike, options: BuiltName | PreconditionerOptions): Preconditioner {
   const budget = { bytes: defaultMemoryLimit(), work: Infinity };
   const [checked, matrix] = [checkPreconditionerOptions(options), toSquare("A", A)];
-  checkSymmetry(checked, matrix);
+  checkSymmetry(checked, matrix, nativeBackend());
   return buildPreconditioner(checked, matrix, nativeBackend(), budget);
 }

@@ -23,6 +23,11 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
     upperValues: matrix(n - 1, 1),
     diagonal: matrix(n, 1),
   });
+  const diagonalMatrix = () => ({
+    rowPointers: Int32Array.from(indices(n + 1)),
+    columnIndices: Int32Array.from(indices(n)),
+    values: matrix(n, 1),
+  });
   const view = (name, rows, columns) => ({
     [name]: reals((1 + (rows + 1) * (columns - 1) + rows) * parts),
     [`offset${name}`]: parts,
@@ -54,11 +59,11 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       Y: matrix(n, p),
       schedule: Int32Array.of(0, n, 0, n, 0, 1),
     }),
+    survey: () => ({ rows: n, complex, ...diagonalMatrix(), facts: reals(7) }),
+    split: () => ({ ...factors(), ...diagonalMatrix() }),
     ilut: () => ({
       ...factors(),
-      rowPointers: Int32Array.from(indices(n + 1)),
-      columnIndices: Int32Array.from(indices(n)),
-      values: matrix(n, 1),
+      ...diagonalMatrix(),
       order: Int32Array.from(indices(n)),
       dropFactor: 1e-3,
       pivotFactor: 0.1,

@@ -134,7 +134,8 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
         const array = () => valid()[key];
         // These carry their own length, and none is a valid one. ILUT stops where its factors are full.
         const free =
-          ["widths", "code", "schedule"].includes(key) || (name === "ilut" && /^(low|upp)erIndices/.test(key));
+          ["widths", "code", "schedule"].includes(key) ||
+          (["ilut", "split"].includes(name) && /^(low|upp)erIndices/.test(key));
         const expected = free ? "returned" : key.endsWith("Indices") ? "BK_BAD_INDEX" : "RangeError";
         if (name === "ilut" && key === "columnIndices") {
           expect(changed(key, array().slice(0, 1))).toBe(expected);
@@ -146,7 +147,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     });
 
     test("takes overlapping arrays, or refuses them if it factorises", () => {
-      const factorises = ["ilu0", "ilut", "qr", "svd", "qz", "eig", "lu", "cholesky"].includes(name);
+      const factorises = ["ilu0", "ilut", "survey", "split", "qr", "svd", "qz", "eig", "lu", "cholesky"].includes(name);
       expect.hasAssertions();
       for (const first of keys(isArray)) {
         for (const second of keys(isArray)) {
@@ -188,6 +189,9 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     ["solveFactors", "schedule", "RangeError"],
     ["gatherRows", "order", "BK_BAD_INDEX"],
     ["ilut", "order", "BK_BAD_INDEX"],
+    ...["survey", "split"].flatMap((name) =>
+      ["rowPointers", "columnIndices"].map((key) => [name, key, "BK_BAD_INDEX"]),
+    ),
   ])("%s refuses a bad entry anywhere in its %s", (name, key, expected) => {
     for (const at of indices(calls[name]()[key].length)) {
       for (const bad of badIndices) {

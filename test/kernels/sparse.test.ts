@@ -49,7 +49,7 @@ function applied(space, map, X) {
 }
 
 function factor(A, backend) {
-  const factors = split(A);
+  const factors = split(A, backends[0].backend);
   expect(backend.blocks.ilu0(...factorArguments(factors))).toBe(-1);
   return factors;
 }

@@ -302,7 +302,7 @@ describe("threads in a triangular solve", () => {
       false,
     ],
   ])("give the serial bits on %s", (_, A, scheduled) => {
-    const { lower, upper } = split(A);
+    const { lower, upper } = split(A, nativeBackend());
     expect(scheduleOf(lower, upper, 3).length > 0).toBe(scheduled);
     const M = createPreconditioner(A, "ilu0");
     for (const columns of [1, scheduled ? 5 : 37]) {

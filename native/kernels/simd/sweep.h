@@ -4,56 +4,92 @@
  * that the loops are the same for every width.
  */
 
+/* Two vectors: the stretch that the loops take at a time, a cache line with AVX2. */
+#define PAIR (2 * LANES)
+
+/* Where a pair holds whole rows, its coefficients are the same all along and stay in registers. */
 INLINE void combine_terms(real *y, const real *const *x, const real *c, size_t tile, size_t length, const real *base,
-                          const int terms, const bool is_complex) {
+                          bool periodic, const int terms, const bool is_complex) {
   size_t k = 0;
-#define COMBINE(count)                                                       \
-  {                                                                          \
-    vector sum = base ? load_first(base + k, count) : (vector){0};           \
-    UNROLL for (int t = 0; t < terms; t++) {                                 \
-      fetch(x[t] + k);                               \
-      const vector v = load_first(x[t] + k, count);                          \
-      sum += AT(c + (is_complex ? 2 * t : t) * tile + k) * v;                \
-      if (is_complex) sum += AT(c + (2 * t + 1) * tile + k) * SWAP(v);       \
-    }                                                                        \
-    store_first(y + k, sum, count);                                          \
+  if (periodic && !is_complex && !base) {
+    vector low[4], high[4];
+    UNROLL for (int t = 0; t < terms; t++) low[t] = AT(c + t * tile), high[t] = AT(c + t * tile + LANES);
+    for (; k + PAIR <= length; k += PAIR) {
+      vector first = {0}, second = {0};
+      UNROLL for (int t = 0; t < terms; t++) {
+        fetch(x[t] + k);
+        first += low[t] * AT(x[t] + k);
+        second += high[t] * AT(x[t] + k + LANES);
+      }
+      AT(y + k) = first;
+      AT(y + k + LANES) = second;
+    }
   }
-  for (; k + LANES <= length; k += LANES) COMBINE(LANES)
-  if (k < length) COMBINE(length - k)
+#define COMBINE(at, count)                                              \
+  {                                                                     \
+    vector sum = base ? load_first(base + at, count) : (vector){0};     \
+    UNROLL for (int t = 0; t < terms; t++) {                            \
+      const vector v = load_first(x[t] + at, count);                    \
+      sum += AT(c + (is_complex ? 2 * t : t) * tile + at) * v;          \
+      if (is_complex) sum += AT(c + (2 * t + 1) * tile + at) * SWAP(v); \
+    }                                                                   \
+    store_first(y + at, sum, count);                                    \
+  }
+  for (; k + PAIR <= length; k += PAIR) {
+    UNROLL for (int t = 0; t < terms; t++) fetch(x[t] + k);
+    COMBINE(k, LANES)
+    COMBINE(k + LANES, LANES)
+  }
+  for (; k < length; k += LANES) COMBINE(k, bk_min(LANES, length - k))
 #undef COMBINE
 }
 
 /* More than four terms go four at a time through `partial`, since Y may be any one of them. */
 INLINE void combine(real *y, void *const *blocks, const int32_t *sources, size_t terms, size_t offset, const real *c,
-                    size_t tile, size_t length, real *partial, const bool is_complex) {
+                    size_t tile, size_t length, real *partial, bool periodic, const bool is_complex) {
   for (size_t done = 0; done < terms; done += 4, c += (is_complex ? 8 : 4) * tile) {
     const size_t count = bk_min(4, terms - done);
     const real *x[4] = {0}, *base = done ? partial : NULL;
     real *to = done + count == terms ? y : partial;
     for (size_t t = 0; t < count; t++) x[t] = (const real *)blocks[sources[done + t]] + offset;
-    if (count == 1) combine_terms(to, x, c, tile, length, base, 1, is_complex);
-    else if (count == 2) combine_terms(to, x, c, tile, length, base, 2, is_complex);
-    else if (count == 3) combine_terms(to, x, c, tile, length, base, 3, is_complex);
-    else combine_terms(to, x, c, tile, length, base, 4, is_complex);
+    if (count == 1) combine_terms(to, x, c, tile, length, base, periodic, 1, is_complex);
+    else if (count == 2) combine_terms(to, x, c, tile, length, base, periodic, 2, is_complex);
+    else if (count == 3) combine_terms(to, x, c, tile, length, base, periodic, 3, is_complex);
+    else combine_terms(to, x, c, tile, length, base, periodic, 4, is_complex);
   }
 }
 
-INLINE void dot(const real *x, const real *y, real *sums, size_t tile, size_t length, const bool is_complex) {
+INLINE void dot(const real *x, const real *y, real *sums, size_t tile, size_t length, bool periodic,
+                const bool is_complex) {
   size_t k = 0;
-#define DOT(count)                                                            \
-  {                                                                           \
-    const vector v = load_first(x + k, count), w = load_first(y + k, count);  \
-    fetch(x + k), fetch(y + k);  \
-    AT(sums + k) += v * w;                                                    \
-    if (is_complex) AT(sums + tile + k) += v * SWAP(w);                       \
+  if (periodic && !is_complex) {
+    vector first = {0}, second = {0};
+    for (; k + PAIR <= length; k += PAIR) {
+      fetch(x + k), fetch(y + k);
+      first += AT(x + k) * AT(y + k);
+      second += AT(x + k + LANES) * AT(y + k + LANES);
+    }
+    AT(sums) += first;
+    AT(sums + LANES) += second;
   }
-  for (; k + LANES <= length; k += LANES) DOT(LANES)
-  if (k < length) DOT(length - k)
+#define DOT(at, count)                                                         \
+  {                                                                            \
+    const vector v = load_first(x + at, count), w = load_first(y + at, count); \
+    AT(sums + at) += v * w;                                                    \
+    if (is_complex) AT(sums + tile + at) += v * SWAP(w);                       \
+  }
+  for (; k + PAIR <= length; k += PAIR) {
+    fetch(x + k), fetch(y + k);
+    DOT(k, LANES)
+    DOT(k + LANES, LANES)
+  }
+  for (; k < length; k += LANES) DOT(k, bk_min(LANES, length - k))
 #undef DOT
 }
 
 INLINE void sweep_tiles(const bk_sweep_plan *plan, real *scratch, size_t tile, bk_range rows, const bool is_complex) {
   const size_t row = (is_complex ? 2 : 1) * tile, end = rows.end * plan->width;
+  const bool periodic = PAIR % plan->width == 0;
   real *partial = scratch + (plan->terms + plan->dots) * row;
   for (size_t offset = rows.begin * plan->width; offset < end; offset += tile) {
     const size_t length = bk_min(tile, end - offset);
@@ -61,12 +97,12 @@ INLINE void sweep_tiles(const bk_sweep_plan *plan, real *scratch, size_t tile, b
     for (const int32_t *op = plan->code; op < plan->code + plan->code_length;) {
       real *first = (real *)plan->blocks[op[1]] + offset;
       if (op[0] == BK_DOT) {
-        dot(first, (const real *)plan->blocks[op[2]] + offset, sums, tile, length, is_complex);
+        dot(first, (const real *)plan->blocks[op[2]] + offset, sums, tile, length, periodic, is_complex);
         sums += row;
         op += 3;
       } else {
         const size_t terms = (size_t)op[2];
-        combine(first, plan->blocks, op + 3, terms, offset, c, tile, length, partial, is_complex);
+        combine(first, plan->blocks, op + 3, terms, offset, c, tile, length, partial, periodic, is_complex);
         c += terms * row;
         op += 3 + terms;
       }

@@ -71,8 +71,14 @@ export function* runRecurrence(
       yield { norms, width, cycles: 1, columns: space.live, peek, settle } satisfies Step;
 
       const positions = range(space.live.length).filter((position) => goesOn(space.live[position], step));
-      if (positions.length === 0 || system.budget() < (coupling === "columnwise" ? positions.length : width)) break;
-      if (coupling === "columnwise" && positions.length < space.live.length) space.narrow(positions, side);
+      // In single precision a few finished columns cost less to carry along than to move out.
+      const carries =
+        space.space.single &&
+        2 * positions.length > space.live.length &&
+        space.live.every((j) => norms[j] <= targets[j] || positions.includes(space.live.indexOf(j)));
+      const kept = coupling === "columnwise" && !carries ? positions.length : space.live.length;
+      if (positions.length === 0 || system.budget() < (coupling === "columnwise" ? kept : width)) break;
+      if (kept < space.live.length) space.narrow(positions, side);
       if (!report?.lasting) side = undefined;
     }
   } catch (thrown) {

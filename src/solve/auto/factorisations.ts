@@ -1,11 +1,10 @@
 /** The preconditioners that the automatic choice may turn to, each built once, and what they cost. */
 import type { Backend } from "../../backend/kernels.js";
+import { type Survey, survey } from "../../backend/survey.js";
 import { InputError } from "../../errors.js";
-import { asymmetry } from "../../matrix/hermitian.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { arrange, type Arrangement } from "../../precond/arrangement.js";
 import { buildPreconditioner, type Preconditioner, type PreconditionerOptions } from "../../precond/preconditioner.js";
-import { diagonalOf } from "../../precond/split.js";
 
 /** Costs are in nanoseconds of a typical core. They are a model: no choice may depend on a clock. */
 const [ORDERING_COST, ELIMINATION_COST, ENTRY_COST, ROW_COST] = [400, 1.2, 0.15, 4];
@@ -13,12 +12,11 @@ const [ORDERING_COST, ELIMINATION_COST, ENTRY_COST, ROW_COST] = [400, 1.2, 0.15,
 export class Factorisations {
   /** Set when CG has broken down. */
   provedIndefinite = false;
-  private hermitian: boolean | undefined;
   private readonly built = new Map<string, Preconditioner | undefined>();
   private arrangement: Arrangement | undefined;
   /** A complete factorisation is known to take more multiplications than this. */
   private leastWork = 0;
-  private survey: { positive: boolean; moderate: boolean; largest: number } | undefined;
+  private surveyed: Survey | undefined;
 
   constructor(
     readonly A: SparseMatrix,
@@ -28,20 +26,21 @@ export class Factorisations {
 
   /** Whether A is Hermitian with a positive diagonal, which is all that can be seen cheaply of definiteness. */
   get looksDefinite(): boolean {
-    return !this.provedIndefinite && this.surveyed().positive && this.isHermitian;
+    return !this.provedIndefinite && this.facts.leastRealDiagonal > 0 && this.isHermitian;
   }
 
   get isHermitian(): boolean {
-    return (this.hermitian ??= !asymmetry(this.A));
+    return this.facts.asymmetry === undefined;
   }
 
   /** Whether single precision can hold A, its factors and the vectors that they lead to. */
   get fitsSingle(): boolean {
-    return this.surveyed().moderate;
+    const { leastDiagonal, largest } = this.facts;
+    return leastDiagonal > 1e-12 && largest < 1e12 && largest < 1e8 * leastDiagonal;
   }
 
   get largestEntry(): number {
-    return this.surveyed().largest;
+    return this.facts.largest;
   }
 
   /** Of a product and an incomplete solve, for one column. */
@@ -53,7 +52,8 @@ export class Factorisations {
   get(options: PreconditionerOptions, work: number = Infinity): Preconditioner | undefined {
     const key = JSON.stringify(options);
     if (!this.built.has(key)) {
-      const known = options.name === "lu" || options.name === "ilut" ? this.arrangement : undefined;
+      const arranged = options.name === "lu" || options.name === "ilut";
+      const known = { arrangement: arranged ? this.arrangement : undefined, facts: this.facts };
       this.built.set(
         key,
         unlessRefused(() => buildPreconditioner(options, this.A, this.backend, { bytes: this.bytes, work }, known)),
@@ -89,18 +89,8 @@ export class Factorisations {
     return this.A.complex ? 3 : 1;
   }
 
-  private surveyed(): NonNullable<Factorisations["survey"]> {
-    if (this.survey) return this.survey;
-    const { A } = this;
-    const [diagonal, parts, { values }] = [diagonalOf(A), A.complex ? 2 : 1, A];
-    let [positive, least, largest] = [true, Infinity, 0];
-    for (let k = 0; k < diagonal.length; k += parts) {
-      positive &&= diagonal[k] > 0;
-      least = Math.min(least, Math.abs(diagonal[k]) + Math.abs(diagonal[k + parts - 1]));
-    }
-    for (let k = 0; k < values.length; k++) if (Math.abs(values[k]) > largest) largest = Math.abs(values[k]);
-    const moderate = least > 1e-12 && largest < 1e12 && largest < 1e8 * least;
-    return (this.survey = { positive, moderate, largest });
+  private get facts(): Survey {
+    return (this.surveyed ??= survey(this.A, this.backend));
   }
 }
 

@@ -120,11 +120,13 @@ const strongShort: Rung = (situation) => {
   const start = situation.stored && !situation.longOnly ? first(situation) : undefined;
   if (!start) return undefined;
   const wide = isWide(situation);
+  // A larger shadow space saves products and costs tall ones, which is a gain only where rows are long.
+  const light = situation.stored!.A.entries < 25 * situation.rows;
   const most = (start.definite ? 20 : 6) * usualSteps(situation.rows);
   return {
     method: start.definite ? (wide ? "bcg" : "cg") : wide ? "bl-idr" : "idr",
     preconditioning: start.preconditioning,
-    options: { panelWidth: 16, ...(wide && !start.definite && { shadow: 2 }) },
+    options: { panelWidth: 16, ...(wide && !start.definite && { shadow: light ? 1 : 4 }) },
     reason: wide
       ? "convergence is slow, so the columns share their search space"
       : "convergence is slow, so a sturdier recurrence runs in double precision",
@@ -167,6 +169,7 @@ const unrestarted: Rung = (situation) => {
     ...choice,
     preconditioning: fixed ?? NONE,
     reason: "restarted methods failed, so a recurrence runs that never restarts",
+    horizon: { after: 5 * usualSteps(situation.rows), most: 30 * usualSteps(situation.rows) },
   };
 };
 
