@@ -1,5 +1,6 @@
 export { BackendError, BlockKrylovError, FileError, InputError, type InputErrorCode } from "./errors.js";
-export { readMatrix, writeMatrix } from "./io/index.js";
+export type { ReadOptions } from "./io/content.js";
+export { readMatrix, readProblem, writeMatrix } from "./io/index.js";
 export type { MatrixLike } from "./matrix/convert.js";
 export { type Complex, dense, type DenseInit, DenseMatrix } from "./matrix/dense.js";
 export { gallery } from "./matrix/gallery/index.js";
@@ -8,6 +9,8 @@ export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from
 export type { MethodInfo } from "./methods/method.js";
 export { type MethodName, methods, type ShiftedMethodName } from "./methods/table.js";
 export type { Preconditioner, PreconditionerName, PreconditionerOptions } from "./precond/preconditioner.js";
+export { solveAsync, solveShiftedAsync } from "./solve/async/solve.js";
+export { type AsyncSolver, createSolverAsync } from "./solve/async/solver.js";
 export { type EquationSolution, solveLyapunov, solveSylvester } from "./solve/equations.js";
 export { ConvergenceError } from "./solve/failure.js";
 export { createPreconditioner, solve } from "./solve/solve.js";

@@ -19,6 +19,8 @@ Napi::Value prepare(const Napi::CallbackInfo &info) {
   return Napi::Number::New(info.Env(), static_cast<double>(-address % 64 / sizeof(double)));
 }
 
+void limit_helpers(const Napi::CallbackInfo &info) { bk_limit_helpers(Arguments(info).size("count")); }
+
 Napi::Object start(Napi::Env env, Napi::Object exports) {
   static const bool blas_correct = bk_blas_start() == BK_OK;
   static const std::string blas_version = bk_blas_version();
@@ -26,6 +28,7 @@ Napi::Object start(Napi::Env env, Napi::Object exports) {
   exports["blasVersion"] = blas_version;
   exports["bestSimd"] = static_cast<int>(bk_best_simd());
   exports["prepare"] = Napi::Function::New(env, prepare);
+  exports["limitHelpers"] = Napi::Function::New(env, limit_helpers);
   export_block_kernels(env, exports);
   export_dense_kernels(env, exports);
   return exports;

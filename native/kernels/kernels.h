@@ -81,6 +81,9 @@ typedef struct {
 
 bk_simd_level bk_best_simd(void);
 
+/* At most so many of the pool's threads help the callers of kernels, in the whole process. No result depends on it. */
+void bk_limit_helpers(size_t count);
+
 /* Y = A X, or Y -= A X. */
 bk_status bk_product(bk_context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract);
 

@@ -23,8 +23,8 @@ typedef struct {
 
 static slot slots[SLOTS];
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static pthread_cond_t wake = PTHREAD_COND_INITIALIZER;
-static atomic_size_t started, asleep;
+static pthread_cond_t wake = PTHREAD_COND_INITIALIZER, limit_changed = PTHREAD_COND_INITIALIZER;
+static atomic_size_t started, asleep, limit = BK_MAX_THREADS;
 
 /* Decaying vectors soon reach the subnormal floats, which some processors take a hundred times longer over. */
 static bk_status run_task(bool single, bk_task task, const void *job, size_t part, size_t parts) {
@@ -71,8 +71,21 @@ static int64_t now(void) {
   return (int64_t)time.tv_sec * 1000000000 + time.tv_nsec;
 }
 
-static void *work(void *unused) {
+void bk_limit_helpers(size_t count) {
+  if (atomic_load(&limit) == count) return;
+  pthread_mutex_lock(&lock);
+  atomic_store(&limit, count);
+  pthread_cond_broadcast(&limit_changed);
+  pthread_mutex_unlock(&lock);
+}
+
+static void *work(void *number) {
   for (int64_t last_busy = now();;) {
+    if ((uintptr_t)number >= atomic_load(&limit)) {
+      pthread_mutex_lock(&lock);
+      while ((uintptr_t)number >= atomic_load(&limit)) pthread_cond_wait(&limit_changed, &lock);
+      pthread_mutex_unlock(&lock);
+    }
     bool busy = false;
     for (int i = 0; i < SLOTS; i++) busy |= run_part(&slots[i]);
     if (!busy && now() - last_busy < POLL_NANOSECONDS) {
@@ -88,7 +101,7 @@ static void *work(void *unused) {
     }
     last_busy = now();
   }
-  return unused;
+  return NULL;
 }
 
 /* Threads start with all signals blocked, so that the host's handlers keep running on the host's threads. */
@@ -97,7 +110,8 @@ static void start_threads(size_t wanted) {
   sigfillset(&all);
   pthread_mutex_lock(&lock);
   pthread_sigmask(SIG_SETMASK, &all, &previous);
-  for (pthread_t thread; atomic_load(&started) < wanted && pthread_create(&thread, NULL, work, NULL) == 0;) {
+  for (pthread_t thread; atomic_load(&started) < wanted;) {
+    if (pthread_create(&thread, NULL, work, (void *)(uintptr_t)atomic_load(&started)) != 0) break;
     pthread_detach(thread);
     atomic_fetch_add(&started, 1);
   }

@@ -1,4 +1,5 @@
 /** The backend on the compiled addon. */
+import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { allocate } from "../check.js";
@@ -13,21 +14,37 @@ export interface Addon extends BlockKernels, DenseKernels {
   readonly bestSimd: number;
   /** Returns the index of the array's first element that starts a cache line. */
   prepare(array: Float64Array): number;
+  /** The most threads, in the whole process, that may help the callers of kernels. */
+  limitHelpers(count: number): void;
 }
 
 export const simdLevels = ["portable", "avx2"] as const;
 
 let loaded: Addon | undefined;
 
+/** Where in the package the addon for this platform lies. One built against glibc does not load under musl. */
+export function prebuildPath(): string {
+  const musl = process.platform === "linux" && existsSync("/etc/alpine-release");
+  return `prebuilds/${process.platform}${musl ? "musl" : ""}-${process.arch}/block_krylov.node`;
+}
+
 export function loadAddon(): Addon {
   if (loaded) return loaded;
-  const path = process.env.BLOCK_KRYLOV_ADDON ?? packageFile("build/Release/block_krylov.node");
+  const { BLOCK_KRYLOV_ADDON: chosen } = process.env;
+  const inCheckout = existsSync(packageFile("CMakeLists.txt"));
+  const path = chosen ?? packageFile(inCheckout ? "build/Release/block_krylov.node" : prebuildPath());
   let addon: Addon;
   try {
     addon = createRequire(packageFile("package.json"))(path) as Addon;
   } catch (cause) {
-    const reason = (cause as Error).message.split("\n")[0];
-    throw new BackendError(`The native addon did not load (${reason}). Build it with \`npm run build\`.`, { cause });
+    const reason = existsSync(path) ? (cause as Error).message.split("\n")[0] : `there is no ${path}`;
+    const remedy = chosen
+      ? "Correct BLOCK_KRYLOV_ADDON, or unset it."
+      : inCheckout
+        ? "Build it with `npm run build`."
+        : "To build it for this machine, install a C++ compiler and CMake, then install block-krylov from its git URL. " +
+          "If you use a bundler, mark block-krylov as external.";
+    throw new BackendError(`The native addon did not load (${reason}). ${remedy}`, { cause });
   }
   if (!addon.blasCorrect) {
     throw new BackendError(
@@ -53,4 +70,13 @@ export function nativeBackend(simd?: number): Backend {
       return array.subarray(start, start + length);
     },
   };
+}
+
+/** Leaves the kernels so many spare cores, or with no number all that they ask for. Results do not change. */
+export function shareCores(spare: number | undefined): void {
+  try {
+    loadAddon().limitHelpers(spare ?? 256);
+  } catch (error) {
+    if (!(error instanceof BackendError)) throw error;
+  }
 }

@@ -1,27 +1,37 @@
 /** Which format a file is in: told from the content for reading, and from the name for writing. */
 import { FileError } from "../errors.js";
-import type { DenseMatrix } from "../matrix/dense.js";
-import type { SparseMatrix } from "../matrix/sparse.js";
+import type { Content, Matrix, ReadOptions } from "./content.js";
+import { asciiCompatible } from "./encoding.js";
+import { isHarwellBoeing, readHarwellBoeing } from "./harwell-boeing.js";
 import type { Chunks, Input } from "./input.js";
+import { readMatlab } from "./matlab.js";
 import { readMatrixMarket } from "./matrix-market/read.js";
 import { writeMatrixMarket } from "./matrix-market/write.js";
+import { readNpy, writeNpy } from "./numpy/npy.js";
+import { readNpz, writeNpz } from "./numpy/npz.js";
+import { readTable } from "./table/read.js";
+import { writeTable } from "./table/write.js";
 
-export interface Format {
-  read(input: Input): SparseMatrix | DenseMatrix;
-  write(matrix: SparseMatrix | DenseMatrix): Chunks;
-}
+export const readers = {
+  "matrix-market": (input) => ({ A: readMatrixMarket(input) }),
+  "harwell-boeing": readHarwellBoeing,
+  npy: readNpy,
+  npz: readNpz,
+  mat: readMatlab,
+  table: readTable,
+} satisfies Record<string, (input: Input, options: ReadOptions) => Content>;
 
-const matrixMarket: Format = { read: readMatrixMarket, write: writeMatrixMarket };
+export type FormatName = keyof typeof readers;
 
-const CONVERT = "only Matrix Market files can be read, so convert it first";
-const UNPACK = "unpack it and give the .mtx file inside";
+const UNPACK = "unpack it and give the matrix file inside";
+const RESAVE = "save it again with save(name, …, '-v7')";
 
-/** Files that get mistaken for Matrix Market, by their first bytes taken as Latin-1. */
+/** Files that cannot be read, by their first bytes taken as Latin-1. */
 const foreignContent: readonly (readonly [signature: RegExp, reason: string])[] = [
-  [/^\x93NUMPY/, `this is a NumPy .npy file; ${CONVERT} (scipy.io.mmwrite does)`],
-  [/^MATLAB \d/, `this is a MATLAB .mat file; ${CONVERT}`],
-  [/^\x89HDF/, `this is an HDF5 file; ${CONVERT}`],
-  [/^PK[^ -~]{2}/, "this is a zip archive, as .npz and .xlsx files are; only Matrix Market files can be read"],
+  [/^MATLAB 7\.3/, `this is a MATLAB v7.3 file, which is HDF5; ${RESAVE}`],
+  [/^\x89HDF/, `this is an HDF5 file; if it came from MATLAB or Octave, ${RESAVE}`],
+  [/^# Created by Octave/, `this is Octave's own text format; ${RESAVE}`],
+  [/^\xd0\xcf\x11\xe0/, "this is a spreadsheet; save it as CSV"],
   [/^.{257}ustar(\0| {2}\0)/s, `this is a tar archive; ${UNPACK}`],
   [/^(BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf)/, `this file is compressed, but not with gzip; ${UNPACK}`],
   [/^\s*<(!doctype|html)/i, "this is a web page; download the matrix file itself"],
@@ -29,19 +39,40 @@ const foreignContent: readonly (readonly [signature: RegExp, reason: string])[] 
   [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, "this text is in UTF-32; save it as UTF-8"],
 ];
 
-const foreignExtension = /\.(npy|npz|mat|csv|tsv|xlsx|json|h5|hb|rb|[rc][su]a|zip|tar|tgz|bz2|xz|zst)(?=(\.gz)?$)/i;
-
-export function formatOfContent({ path, head }: Input): Format {
+export function formatOfContent(input: Input): FormatName {
+  const { path, head } = input;
   const start = head.toString("latin1");
+  if (start.startsWith("\x93NUMPY")) return "npy";
+  if (/^PK[^ -~]{2}/.test(start)) return "npz";
   const foreign = foreignContent.find(([signature]) => signature.test(start));
   if (foreign) throw new FileError("ERR_FORMAT", foreign[1], { path });
-  return matrixMarket;
+  if (/^MATLAB \d|^.{124}(\0\x01IM|\x01\0MI)/s.test(start)) return "mat";
+
+  const text = Buffer.concat([...asciiCompatible({ ...input, chunks: [head].values() })]).toString("latin1");
+  const lines = text
+    .split(/[\r\n]/)
+    .map((line) => line.trim())
+    .filter(Boolean);
+  if (lines.some((line) => /^%+ ?matrixmarket/i.test(line))) return "matrix-market";
+  if (isHarwellBoeing(lines)) return "harwell-boeing";
+  // A list of entries that has lost its header would pass for a table, so here the name has a say.
+  if (/\.(mtx|mm)(\.gz)?$/i.test(path)) return "matrix-market";
+  if (/\.(hb|rb|[rcpi][suhzr][ae])(\.gz)?$/i.test(path)) return "harwell-boeing";
+  if (!text.includes("\0")) return "table";
+  const advice = /\.mat$/i.test(path) ? `; if it is a level 4 MAT-file, ${RESAVE}` : "";
+  throw new FileError("ERR_FORMAT", `this is binary data in no known format${advice}`, { path });
 }
 
+type Writer = (matrix: Matrix, path: string) => Chunks;
+
+const writers: Readonly<Record<string, Writer | undefined>> = { npy: writeNpy, npz: writeNpz, csv: writeTable };
+const extensions = /\.(npy|npz|mat|csv|tsv|xlsx|json|h5|hb|rb|[rc][su]a|zip|tar|tgz|bz2|xz|zst)(?=(\.gz)?$)/i;
+
 /** A name that promises no format, such as /dev/stdout, gets Matrix Market. */
-export function formatOfName(path: string): Format {
-  const extension = foreignExtension.exec(path)?.[0];
-  if (extension === undefined) return matrixMarket;
-  const reason = `${extension} files cannot be written; for Matrix Market, end the name in .mtx or .mtx.gz`;
+export function writerOfName(path: string): Writer {
+  const extension = extensions.exec(path)?.[1];
+  const writer = extension === undefined ? writeMatrixMarket : writers[extension.toLowerCase()];
+  if (writer) return writer;
+  const reason = `.${extension} files cannot be written; end the name in .mtx, .npy, .npz or .csv`;
   throw new FileError("ERR_FILE", reason, { path });
 }

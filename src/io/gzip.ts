@@ -1,5 +1,5 @@
-/** Gzip on streams of chunks. node:zlib is either synchronous or streaming; minizlib makes it both. */
-import { Gunzip, Gzip, ZlibError } from "minizlib";
+/** Gzip and its kin on streams of chunks. node:zlib is either synchronous or streaming; minizlib makes it both. */
+import { Gunzip, Gzip, Inflate, InflateRaw, ZlibError } from "minizlib";
 import { FileError } from "../errors.js";
 import type { Chunks } from "./input.js";
 
@@ -15,18 +15,21 @@ export function gzip(chunks: Chunks): Chunks {
 }
 
 /** The checksum and the length come last, so they are checked only if the stream is read to its end. */
-export function* gunzip(path: string, chunks: Chunks): Chunks {
+export function* inflate(path: string, wrapping: "gzip" | "zlib" | "raw", chunks: Chunks): Chunks {
   try {
-    yield* through(new Gunzip({}), chunks);
+    yield* through(new { gzip: Gunzip, zlib: Inflate, raw: InflateRaw }[wrapping]({}), chunks);
   } catch (cause) {
     if (!(cause instanceof ZlibError)) throw cause;
     const detail = cause.message.replaceAll("zlib: ", "").replace("incorrect data check", "its checksum is wrong");
     const fault = cause.code === "Z_BUF_ERROR" ? "is cut off" : `is corrupt: ${detail}`;
-    throw new FileError("ERR_FORMAT", `the gzip data ${fault}`, { path, cause });
+    throw new FileError("ERR_FORMAT", `the ${wrapping === "gzip" ? "gzip" : "compressed"} data ${fault}`, {
+      path,
+      cause,
+    });
   }
 }
 
-function* through(stream: Gzip | Gunzip, chunks: Chunks): Chunks {
+function* through(stream: Gzip | Gunzip | Inflate | InflateRaw, chunks: Chunks): Chunks {
   const ready: Buffer[] = [];
   let failure: unknown;
   stream.on("data", (chunk) => ready.push(chunk));

@@ -1,22 +1,61 @@
 /** Reading and writing matrix files. */
 import { fileURLToPath } from "node:url";
+import { checkFields, checkFlag } from "../check.js";
 import { describe, FileError, InputError } from "../errors.js";
 import { type MatrixLike, toMatrix } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { formatOfContent, formatOfName } from "./formats.js";
+import type { Content, ReadOptions } from "./content.js";
+import { type FormatName, formatOfContent, readers, writerOfName } from "./formats.js";
 import { gzip } from "./gzip.js";
 import { withInput } from "./input.js";
 import { probeOutput, writeOutput } from "./output.js";
 
 /**
- * Reads a Matrix Market file, gzipped or not. A coordinate file gives a sparse matrix and an array file a dense one.
+ * Reads a Matrix Market, Harwell-Boeing, Rutherford-Boeing, .npy, .npz, .mat or CSV file, gzipped or not.
  * @throws FileError with the cause and, where there is one, the line.
  */
-export function readMatrix(path: string | URL): SparseMatrix | DenseMatrix {
+export function readMatrix(path: string | URL, options: ReadOptions = {}): SparseMatrix | DenseMatrix {
+  return readContent(path, options).A;
+}
+
+/** As `readMatrix`, with the right-hand sides if the file holds any. */
+export function readProblem(
+  path: string | URL,
+  options: ReadOptions = {},
+): { A: SparseMatrix | DenseMatrix; B: SparseMatrix | DenseMatrix | undefined } {
+  const { A, B } = readContent(path, options);
+  return { A, B: B?.() };
+}
+
+export function readContent(path: string | URL, options: ReadOptions): Content & { format: FormatName } {
   const name = toPath(path);
+  checkReadOptions(options);
+  return inFileTerms(name, () =>
+    withInput(name, (input) => {
+      const format = formatOfContent(input);
+      if (options.variable !== undefined && format !== "mat" && format !== "npz") {
+        throw new FileError("ERR_OPTION", "only .mat and .npz files have variables to choose from", { path: name });
+      }
+      const { A, B }: Content = readers[format](input, options);
+      return { format, A, B: B && (() => inFileTerms(name, B)) };
+    }),
+  );
+}
+
+function checkReadOptions(options: ReadOptions): void {
+  checkFields("options", options, ["variable", "decimal", "header"]);
+  const { variable = "", decimal = ".", header } = options;
+  checkFlag("header", header);
+  if (typeof variable !== "string")
+    throw new InputError("ERR_OPTION", `variable must be a name; got ${describe(variable)}`);
+  if (decimal !== "." && decimal !== ",")
+    throw new InputError("ERR_OPTION", `decimal must be "." or ","; got ${describe(decimal)}`);
+}
+
+function inFileTerms<T>(name: string, read: () => T): T {
   try {
-    return withInput(name, (input) => formatOfContent(input).read(input));
+    return read();
   } catch (cause) {
     if (cause instanceof FileError || !(cause instanceof InputError)) throw cause;
     // The matrix builders know nothing of files.
@@ -26,19 +65,19 @@ export function readMatrix(path: string | URL): SparseMatrix | DenseMatrix {
 }
 
 /**
- * Writes a Matrix Market file from which every double reads back exactly, gzipped if the name ends in `.gz`.
- * An existing file is replaced only once the new one is complete.
+ * Writes Matrix Market, or .npy, .npz or .csv if the name says so, and gzips it if the name ends in `.gz`. Every
+ * double reads back exactly. An existing file is replaced only once the new one is complete.
  */
 export function writeMatrix(path: string | URL, matrix: MatrixLike): void {
   const name = toPath(path);
-  const chunks = formatOfName(name).write(toMatrix("matrix", matrix));
+  const chunks = writerOfName(name)(toMatrix("matrix", matrix), name);
   writeOutput(name, /\.gz$/i.test(name) ? gzip(chunks) : chunks);
 }
 
 /** Throws what `writeMatrix` would throw on account of the path, and changes nothing. */
 export function checkWritable(path: string | URL): void {
   const name = toPath(path);
-  formatOfName(name);
+  writerOfName(name);
   probeOutput(name);
 }
 

@@ -1,7 +1,7 @@
 /** The content of a file as a stream of chunks, with any gzip wrapping taken off. */
 import { closeSync, openSync, readSync } from "node:fs";
 import { FileError } from "../errors.js";
-import { gunzip, isGzip } from "./gzip.js";
+import { inflate, isGzip } from "./gzip.js";
 import { accessing, blocking, descriptorNamed } from "./system.js";
 
 /** Each chunk is the taker's to keep. */
@@ -15,7 +15,7 @@ export interface Input {
 }
 
 const CHUNK_BYTES = 1 << 16;
-const HEAD_BYTES = 512;
+const HEAD_BYTES = 2048;
 /** How far to inflate past a fault, in search of damage that would explain it. */
 const DIAGNOSIS_BYTES = 1 << 26;
 
@@ -34,7 +34,7 @@ export function withInput<T>(path: string, read: (input: Input) => T): T {
 }
 
 function readInflated<T>({ path, chunks }: Input, read: (input: Input) => T): T {
-  const inflated = gunzip(path, chunks);
+  const inflated = inflate(path, "gzip", chunks);
   try {
     const input = withHead(path, inflated);
     if (isGzip(input.head)) throw new FileError("ERR_FORMAT", "the file is gzipped twice; gunzip it once", { path });

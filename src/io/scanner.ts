@@ -100,6 +100,13 @@ export class Scanner {
     return this.bytes.toString("utf8", this.lineStart, this.at);
   }
 
+  /** As `text`, with the blanks that the line begins with. */
+  indentedText(): string {
+    const { bytes } = this;
+    while (bytes[this.lineStart - 1] === Byte.Space || bytes[this.lineStart - 1] === Byte.Tab) this.lineStart--;
+    return this.text();
+  }
+
   /** The fields of `text`, without a comment. */
   fields(): string[] {
     const fields = this.text().match(/[^ \t]+/g) ?? [];

@@ -26,6 +26,13 @@ export interface PreconditionerOptions extends ArrangementOptions, Partial<Thres
   local?: BuiltName | PreconditionerOptions;
 }
 
+/** @internal All that a preconditioner consists of: plain data, so that it can go to another thread. */
+export interface Parts {
+  /** Factors, the inverse of a diagonal, or the preconditioner of the diagonal blocks. */
+  readonly made: Factors | Float64Array | Preconditioner;
+  readonly arrangement?: Arrangement;
+}
+
 /** An approximate inverse of a matrix, ready to be used in any number of solves. */
 export class Preconditioner {
   readonly name: string;
@@ -37,10 +44,17 @@ export class Preconditioner {
   readonly bind: (space: Space) => LinearMap;
 
   /** @internal */
-  constructor(name: string, A: SparseMatrix, entries: number, bind: (space: Space) => LinearMap) {
-    [this.name, this.rows, this.complex, this.entries, this.bind] = [name, A.rows, A.complex, entries, bind];
+  readonly parts: Parts;
+
+  /** @internal */
+  constructor(name: string, A: Shape, parts: Parts) {
+    const [entries, bind] = asMap(parts.made, A);
+    [this.name, this.rows, this.complex, this.entries, this.parts] = [name, A.rows, A.complex, entries, parts];
+    this.bind = parts.arrangement ? unarranged(bind, parts.arrangement) : bind;
   }
 }
+
+type Shape = Pick<SparseMatrix, "rows" | "complex">;
 
 const EXACT: ThresholdOptions = { dropTolerance: 0, maxFill: Infinity, pivotTolerance: 0.01 };
 const defaults: Partial<Record<BuiltName, Partial<PreconditionerOptions>>> = {
@@ -102,13 +116,12 @@ export function buildPreconditioner(
   else made = ilu0(B, backend, facts);
   if (typeof made === "number") throw zeroPivot(name, arrangement?.rows[made] ?? made);
 
-  const [entries, bind] = asMap(made, A);
-  return new Preconditioner(name, A, entries, arrangement ? unarranged(bind, arrangement) : bind);
+  return new Preconditioner(name, A, { made, arrangement });
 }
 
 function asMap(
   made: Factors | Float64Array | Preconditioner,
-  { rows, complex }: SparseMatrix,
+  { rows, complex }: Shape,
 ): [number, (space: Space) => LinearMap] {
   if (made instanceof Preconditioner) return [made.entries, made.bind];
   if (made instanceof Float64Array) return [rows, (space) => space.diagonalMap(made, complex)];

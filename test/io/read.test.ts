@@ -206,11 +206,11 @@ describe("gzip", () => {
   });
 });
 
-describe("what is not a Matrix Market file", () => {
+describe("what is not a whole matrix file", () => {
   it.each([
-    [/NumPy/, Buffer.from("\x93NUMPY\x01\0", "latin1")],
-    [/MATLAB/, "MATLAB 5.0 MAT-file"],
-    [/zip archive/, "PK\x03\x04"],
+    [/cut off/, Buffer.from("\x93NUMPY\x01\0", "latin1")],
+    [/MATLAB v7.3/, "MATLAB 7.3 MAT-file"],
+    [/zip directory is missing/, "PK\x03\x04"],
     [/tar archive/, gzipSync(`${"a/a.mtx".padEnd(257, "\0")}ustar\x0000`)],
     [/web page/, "<!DOCTYPE html>"],
     [/gzipped twice/, gzipSync(gzipSync(clean))],

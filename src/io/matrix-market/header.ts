@@ -1,5 +1,6 @@
 /** The banner and the size line of a Matrix Market file. */
 import { MAX_SIZE, suggest } from "../../check.js";
+import { sizeFault } from "../content.js";
 import { countFault, quote, wholeFault } from "../faults.js";
 import type { Scanner } from "../scanner.js";
 
@@ -19,9 +20,6 @@ export interface Header extends Banner {
   readonly entries: number;
 }
 
-/** An empty row takes memory but no room in the file, so without a limit a few bytes could claim gigabytes. */
-const MAX_EMPTY_ROWS = 50_000_000;
-
 const EXAMPLE = '"%%MatrixMarket matrix coordinate real general"';
 
 export function readHeader(scanner: Scanner): Header {
@@ -36,19 +34,11 @@ export function readHeader(scanner: Scanner): Header {
   if (!general && rows !== columns)
     throw scanner.error(`a ${symmetry} matrix must be square; got ${rows} × ${columns}`);
 
-  if (format === "array") {
-    if (rows * columns > MAX_SIZE) {
-      throw scanner.error(`a ${rows} × ${columns} array is over the limit of ${MAX_SIZE} entries`, "ERR_TOO_LARGE");
-    }
-    const triangle = (rows * (symmetry === "skew-symmetric" ? rows - 1 : rows + 1)) / 2;
-    return { ...banner, rows, columns, entries: general ? rows * columns : triangle };
-  }
-  const entries = sizes[sizes.length - 1];
-  if (rows - entries * (general ? 1 : 2) > MAX_EMPTY_ROWS) {
-    const reason = `${rows} rows with ${entries} entries is over the limit of ${MAX_EMPTY_ROWS} empty rows`;
-    throw scanner.error(reason, "ERR_TOO_LARGE");
-  }
-  return { ...banner, rows, columns, entries };
+  const listed = format === "array" ? undefined : sizes[sizes.length - 1];
+  const fault = sizeFault(rows, columns, listed);
+  if (fault) throw scanner.error(fault, "ERR_TOO_LARGE");
+  const triangle = (rows * (symmetry === "skew-symmetric" ? rows - 1 : rows + 1)) / 2;
+  return { ...banner, rows, columns, entries: listed ?? (general ? rows * columns : triangle) };
 }
 
 function readBanner(scanner: Scanner): Banner {

@@ -3,18 +3,10 @@ import type { DenseMatrix } from "../../matrix/dense.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
 import { formatDecimal } from "../decimal.js";
 import type { Chunks } from "../input.js";
+import { inChunks } from "../output.js";
 
-const CHUNK_CHARACTERS = 1 << 16;
-
-export function* writeMatrixMarket(matrix: SparseMatrix | DenseMatrix): Chunks {
-  let text = "";
-  for (const line of matrix instanceof SparseMatrix ? coordinateLines(matrix) : arrayLines(matrix)) {
-    text += `${line}\n`;
-    if (text.length < CHUNK_CHARACTERS) continue;
-    yield Buffer.from(text, "latin1");
-    text = "";
-  }
-  yield Buffer.from(text, "latin1");
+export function writeMatrixMarket(matrix: SparseMatrix | DenseMatrix): Chunks {
+  return inChunks(matrix instanceof SparseMatrix ? coordinateLines(matrix) : arrayLines(matrix));
 }
 
 function* coordinateLines(A: SparseMatrix): Generator<string> {

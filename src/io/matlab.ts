@@ -1,0 +1,145 @@
+/** MATLAB's level 5 MAT-files, which `save -v6` and `save -v7` write. */
+import { dense } from "../matrix/dense.js";
+import { Bytes } from "./bytes.js";
+import {
+  chooseVariables,
+  type Content,
+  fromColumns,
+  type Matrix,
+  type ReadOptions,
+  sizeFault,
+  type Variable,
+} from "./content.js";
+import { inflate } from "./gzip.js";
+import type { Input } from "./input.js";
+
+const [MATRIX, COMPRESSED] = [14, 15];
+const [STRUCT, SPARSE, LAST_NUMERIC] = [2, 5, 15];
+const [COMPLEX, LOGICAL] = [0x800, 0x200];
+/** MATLAB stores numbers in the narrowest type that holds them, whatever their class. 16 is a name in UTF-8. */
+const types: Readonly<Record<number, string | undefined>> = {
+  1: "i1",
+  2: "u1",
+  3: "i2",
+  4: "u2",
+  5: "i4",
+  6: "u4",
+  7: "f4",
+  9: "f8",
+  12: "i8",
+  13: "u8",
+  16: "u1",
+};
+/** Structs inside structs are followed this far. */
+const DEPTH = 3;
+
+export function readMatlab({ path, chunks }: Input, { variable }: ReadOptions): Content {
+  const file = new Bytes(path, chunks);
+  const order = file.take(128).toString("latin1", 126);
+  if (order !== "IM" && order !== "MI") throw file.error("the header of the MAT-file is damaged");
+  const variables = new Map<string, Variable>();
+  const reader = (bytes: Bytes): Elements => new Elements(bytes, order === "IM", variables);
+  while (!file.atEnd()) {
+    const tag = reader(file).tag();
+    if (tag.type !== COMPRESSED) {
+      reader(file).array(tag);
+      continue;
+    }
+    const end = file.position + tag.length;
+    const inflated = new Bytes(path, inflate(path, "zlib", file.pieces(tag.length)));
+    reader(inflated).array(reader(inflated).tag());
+    if (!inflated.atEnd()) throw file.error("a compressed variable is longer than it says");
+    file.skipTo(end);
+  }
+  return chooseVariables(path, variables, variable);
+}
+
+interface Tag {
+  readonly type: number;
+  readonly length: number;
+  /** Where the element ends, with its padding. */
+  readonly end: number;
+}
+
+class Elements {
+  constructor(
+    private readonly bytes: Bytes,
+    private readonly little: boolean,
+    private readonly variables: Map<string, Variable>,
+  ) {}
+
+  /** An element of up to four bytes has its length in the upper half of its type. */
+  tag(): Tag {
+    const { bytes, little } = this;
+    const [first] = bytes.numbers("u4", little, 1);
+    if (first > 0xffff) return { type: first & 0xffff, length: first >>> 16, end: bytes.position + 4 };
+    const [length] = bytes.numbers("u4", little, 1);
+    return { type: first, length, end: bytes.position + (first === MATRIX ? length : 8 * Math.ceil(length / 8)) };
+  }
+
+  /** Notes the matrices in an array, which is the `field` of a struct if it has no name of its own. */
+  array({ type, length, end }: Tag, field?: string, depth: number = 0): void {
+    const { bytes } = this;
+    if (type !== MATRIX) throw bytes.error("the MAT-file is damaged: a variable was expected");
+    const flags = length === 0 ? 0 : this.numbers(end)[0];
+    const kind = flags & 0xff;
+    if (kind === STRUCT || (kind >= SPARSE && kind <= LAST_NUMERIC)) {
+      const [shape, own] = [[...this.numbers(end, 64)], textOf(this.numbers(end, 4096))];
+      const name = field ?? own;
+      if (shape.length < 2 || !shape.every((size) => Number.isInteger(size) && size >= 0))
+        throw bytes.error("the MAT-file is damaged: a variable has no shape");
+      if (kind !== STRUCT && shape.length === 2 && name !== "") this.matrix(name, flags, shape, end);
+      if (kind === STRUCT && depth < DEPTH && shape.every((size) => size === 1)) {
+        const [[width], names] = [this.numbers(end), this.numbers(end)];
+        for (let at = 0; width >= 1 && at < names.length; at += width)
+          this.array(this.tag(), `${name}.${textOf(names.subarray(at, at + width))}`, depth + 1);
+      }
+    }
+    if (bytes.position > end) throw bytes.error("the MAT-file is damaged: a variable overruns its length");
+    bytes.skipTo(end);
+  }
+
+  private matrix(name: string, flags: number, shape: number[], end: number): void {
+    const { bytes } = this;
+    const [[rows, columns], sparse, complex] = [shape, (flags & 0xff) === SPARSE, (flags & COMPLEX) !== 0];
+    const limit = (entries?: number): void => {
+      const fault = sizeFault(rows, columns, entries);
+      if (fault) throw bytes.error(fault, "ERR_TOO_LARGE");
+    };
+    limit(sparse ? (end - bytes.position) >>> 2 : undefined);
+    const [indices, pointers] = sparse ? [this.numbers(end), this.numbers(end)] : [];
+    const count = pointers ? pointers[columns] : rows * columns;
+    if (indices && !(count >= 0 && count <= indices.length))
+      throw bytes.error("the MAT-file is damaged: its column pointers are wrong");
+    // MATLAB labels the bytes of a logical sparse matrix as doubles, so they are not read.
+    const re = sparse && flags & LOGICAL ? new Float64Array(count).fill(1) : this.numbers(end);
+    const parts = complex ? [re, this.numbers(end)] : [re];
+    if (parts.some(({ length }) => (sparse ? length < count : length !== count)))
+      throw bytes.error(`the MAT-file is damaged: ${count} values were promised, and ${re.length} found`);
+
+    const build = (): Matrix => {
+      const values = complex
+        ? Float64Array.from({ length: 2 * count }, (_, k) => parts[k % 2][k >>> 1])
+        : re.subarray(0, count);
+      if (!indices || !pointers) return dense({ rows, columns, complex, data: values });
+      return fromColumns(shape, pointers, indices.subarray(0, count), { values, complex });
+    };
+    this.variables.set(name, { sparse, size: rows * columns, build });
+  }
+
+  private numbers(within: number, most: number = Infinity): Float64Array {
+    const { bytes } = this;
+    const { type, length, end } = this.tag();
+    const code = types[type];
+    const count = length / Number(code?.[1]);
+    if (!code || !Number.isInteger(count) || count > most || bytes.position + length > Math.min(end, within))
+      throw bytes.error("the MAT-file is damaged: numbers were expected");
+    const values = bytes.numbers(code, this.little, count);
+    bytes.skipTo(Math.min(end, within));
+    return values;
+  }
+}
+
+function textOf(codes: Float64Array): string {
+  return Buffer.from(Uint8Array.from(codes)).toString().split("\0")[0];
+}
