@@ -1,7 +1,7 @@
 /** What a subcommand declares, is given and gives back. */
 import { InputError } from "../errors.js";
 
-export const exitStatus = { success: 0, notConverged: 1, badInput: 2, fault: 3 } as const;
+export const exitStatus = { success: 0, notConverged: 1, badInput: 2, fault: 3, interrupted: 130 } as const;
 
 export interface Flag {
   /** Without the dashes. */
@@ -19,7 +19,7 @@ export interface Command {
   readonly summary: string;
   readonly details: string;
   readonly flags: readonly Flag[];
-  run(given: Arguments): Outcome;
+  run(given: Arguments): Outcome | Promise<Outcome>;
 }
 
 export interface Arguments {

@@ -3,7 +3,7 @@ import { commonFlags, usage } from "./arguments.js";
 import type { Command } from "./command.js";
 import { table, wrap } from "./layout.js";
 
-const EXIT_STATUS = "Exit status: 0 solved, 1 not converged, 2 bad input, 3 an internal fault.";
+const EXIT_STATUS = "Exit status: 0 solved, 1 not converged, 2 bad input, 3 an internal fault, 130 Ctrl-C.";
 
 export function overview(commands: readonly Command[]): string {
   return [

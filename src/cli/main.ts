@@ -1,23 +1,31 @@
 #!/usr/bin/env node
 /** The command line: picks the command, and prints what comes of it. */
-import { createRequire } from "node:module";
 import { suggest } from "../check.js";
 import { BlockKrylovError, FileError, InputError } from "../errors.js";
 import { systemCode } from "../io/system.js";
 import { parseArguments, splitCommand } from "./arguments.js";
 import { type Command, exitStatus, type Outcome, usageError } from "./command.js";
+import { compareCommand } from "./compare.js";
+import { doctorCommand } from "./doctor.js";
 import { commandHelp, overview } from "./help.js";
+import { convertCommand, infoCommand } from "./inspect.js";
 import { methodsCommand } from "./methods.js";
 import { demoCommand, solveCommand } from "./solve.js";
+import { version as ownVersion } from "./version.js";
 
-const commands: readonly Command[] = [solveCommand, demoCommand, methodsCommand];
+const commands: readonly Command[] = [
+  solveCommand,
+  compareCommand,
+  demoCommand,
+  infoCommand,
+  convertCommand,
+  methodsCommand,
+  doctorCommand,
+];
 
-function dispatch(words: readonly string[]): Outcome {
+async function dispatch(words: readonly string[]): Promise<Outcome> {
   const { name, rest, help, version } = splitCommand(words);
-  if (version) {
-    const { version } = createRequire(import.meta.url)("../../package.json");
-    return { status: exitStatus.success, text: version, json: { version } };
-  }
+  if (version) return { status: exitStatus.success, text: ownVersion(), json: { version: ownVersion() } };
   const command = commands.find((candidate) => candidate.name === name);
   if (name !== undefined && !command) {
     const names = commands.map((candidate) => candidate.name);
@@ -58,10 +66,4 @@ process.stdout.on("error", (error) => {
 });
 
 const words = process.argv.slice(2);
-let outcome: Outcome;
-try {
-  outcome = dispatch(words);
-} catch (error) {
-  outcome = failure(error);
-}
-print(outcome, splitCommand(words).json);
+print(await dispatch(words).catch(failure), splitCommand(words).json);

@@ -5,7 +5,7 @@ import { checkOptions, type OptionRule, optionRules, shiftedOptionRules } from "
 import type { ShiftedOptions } from "../solve/shifted/types.js";
 import type { SolveOptions } from "../solve/types.js";
 import { type Arguments, type Flag, usageError } from "./command.js";
-import { readOperand } from "./files.js";
+import { openOperand } from "./files.js";
 import { readBytes, readShift } from "./values.js";
 
 type Rules = Readonly<Record<string, OptionRule>>;
@@ -44,8 +44,14 @@ export const optionFlags: readonly Flag[] = rules.flatMap(([option, rule]): Flag
   return [{ name, value: rule.each ? "NAME[,NAME...]" : value, help: `${help}: ${choices}` }];
 });
 
-/** The flags that name a file to read. */
-export const fileFlags = rules.filter(([, { kind }]) => kind === "matrix").map(([option]) => flagName(option));
+const fileFlags = rules.filter(([, { kind }]) => kind === "matrix").map(([option]) => flagName(option));
+
+/** All the files that a command line reads. */
+export function inputsOf({ operands, flags }: Arguments): string[] {
+  const inputs = [...operands, ...fileFlags.flatMap((name) => flags.get(name) ?? [])];
+  if (inputs.filter((name) => name === "-").length < 2) return inputs;
+  throw usageError('Standard input ("-") can give only one of the matrices');
+}
 
 function choicesOf(table: Rules, option: string): readonly string[] {
   const rule = table[option];
@@ -74,7 +80,8 @@ function readByRules(flags: Arguments["flags"], allowed: Rules, refusal: string)
     if (given.length === 0) continue;
     if (given.length > 1) throw usageError(`Give only one of --${given.join(" and --")}`);
     if (!allowed[option]) throw usageError(`--${given[0]} ${refusal}`);
-    options[option] = readValue(option, allowed[option], flags.get(flagName(option)) ?? "false");
+    const [rule, text] = [allowed[option], flags.get(flagName(option)) ?? "false"];
+    options[option] = rule.kind === "matrix" ? openOperand(text, flags).A : readValue(option, rule, text);
   }
   return options;
 }
@@ -90,8 +97,6 @@ function convert(option: string, rule: OptionRule, text: string): unknown {
   const flag = `--${flagName(option)}`;
   if (sizes.includes(option)) return readBytes(flag, text);
   switch (rule.kind) {
-    case "matrix":
-      return readOperand(text);
     case "choice":
       if (!rule.each || !text.includes(",")) return text;
       return text.split(",").map((item) => readValue(option, rule, item.trim()));

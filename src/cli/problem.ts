@@ -5,9 +5,11 @@ import { gallery } from "../index.js";
 import { multiply } from "../kernels.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { usageError } from "./command.js";
-import { readOperand } from "./files.js";
+import type { OptionRule } from "../solve/options.js";
+import { type Arguments, type Flag, usageError } from "./command.js";
+import { openOperand } from "./files.js";
 import { counted } from "./layout.js";
+import { readValue } from "./options.js";
 
 export interface Problem {
   readonly A: SparseMatrix | DenseMatrix;
@@ -21,28 +23,41 @@ export interface Randomness {
   readonly seed: number;
 }
 
-export function problemFromFiles([fileA, fileB]: readonly string[], { columns, seed }: Randomness): Problem {
+export const columnsFlag: Flag = { name: "columns", value: "N", help: "in place of B: A times N random columns" };
+const columnsRule: OptionRule = { kind: "integer", least: 1, most: MAX_SIZE, help: "right-hand sides to make up" };
+
+export function readRandomness(flags: Arguments["flags"], seed: number = 0): Randomness {
+  const text = flags.get("columns");
+  return { columns: text === undefined ? undefined : (readValue("columns", columnsRule, text) as number), seed };
+}
+
+export function problemFromFiles(
+  { operands: [fileA, fileB], flags }: Arguments,
+  { columns, seed }: Randomness,
+): Problem {
   if (fileB !== undefined && columns !== undefined) {
     throw usageError(`--columns makes up right-hand sides, so it cannot go with the file ${fileB}`);
   }
-  const A = readOperand(fileA);
+  const { A, B: inside } = openOperand(fileA, flags);
   const { rows } = A;
   if (rows !== A.columns) {
     const hint = fileB === undefined ? "" : ". The matrix comes first, then the right-hand sides";
     throw new InputError("ERR_SHAPE", `A must be square, but ${fileA} is ${rows} × ${A.columns}${hint}`);
   }
-  if (fileB === undefined) {
+  if (fileB === undefined && (columns !== undefined || !inside)) {
     const X = columns === undefined ? ones(rows) : randomBlock(rows, columns, seed);
     const factor = columns === undefined ? "a column of ones, as no B was given" : `a random block (seed ${seed})`;
     return { A, B: multiply(A, X), origin: { A: fileA, B: `A times ${factor}` } };
   }
-  const B = readOperand(fileB);
+  // Of a file that holds a whole system, it is the right-hand sides that are meant.
+  const other = fileB === undefined ? { A, B: inside } : openOperand(fileB, flags);
+  const [B, source] = other.B ? [other.B(), `the right-hand side in ${fileB ?? fileA}`] : [other.A, fileB];
   if (B.rows !== rows) {
     const hint = B.columns === rows ? ". Each right-hand side must be a column, so transpose it" : "";
-    const sizes = `${counted(rows, "row")}, as ${fileA} does, but ${fileB} is ${B.rows} × ${B.columns}`;
+    const sizes = `${counted(rows, "row")}, as ${fileA} does, but ${source} is ${B.rows} × ${B.columns}`;
     throw new InputError("ERR_SHAPE", `B must have ${sizes}${hint}`);
   }
-  return { A, B, origin: { A: fileA, B: fileB } };
+  return { A, B, origin: { A: fileA, B: source } };
 }
 
 export function demoProblem({ columns = 16, seed }: Randomness): Problem {

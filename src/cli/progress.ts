@@ -1,4 +1,4 @@
-/** Shows a solve's progress. The solve holds the event loop, so all drawing happens in its callback. */
+/** Shows a solve's progress. */
 import type { Progress } from "../solve/types.js";
 import { counted, duration, scientific } from "./layout.js";
 

@@ -11,29 +11,44 @@ type Row = readonly [label: string, text: string];
 
 const MOST_LISTED = 5;
 
-export function summaryText({ A, B, origin }: Problem, result: Result, out: string | undefined): string {
-  const { method, preconditioner, iterations, cycles, matvecs } = result;
-  const shifted = "solutions" in result;
-  const columns = shifted ? result.solutions.flatMap((solution) => solution.columns) : result.columns;
-  const storage = A instanceof SparseMatrix ? counted(A.entries, "entry", "entries") : "dense";
-  const work = [counted(iterations, "step"), counted(cycles, "cycle"), `${counted(matvecs, "product")} with A`];
-  if (shifted && result.inversions > 0) work.push(counted(result.inversions, "inner solve"));
-  const layout = shifted && result.solutions.length > 1 ? ", the shifts side by side" : "";
+export function summaryText(problem: Problem, result: Result, out: string | undefined): string {
+  const layout = "solutions" in result && result.solutions.length > 1 ? ", the shifts side by side" : "";
   const written = `${result.converged ? "" : "best so far, "}written to ${out}${layout}`;
-  const rows: Row[] = [
+  const rows = [
+    ...summaryRows(problem, result),
+    ["X", out === undefined ? "not saved; --out X.mtx writes it" : written],
+  ];
+  return [verdictOf(problem, result), ...rows.map(([label, text]) => `  ${label.padEnd(10)}${text}`)].join("\n");
+}
+
+export function problemRows({ A, B, origin }: Problem): Row[] {
+  const storage = A instanceof SparseMatrix ? counted(A.entries, "entry", "entries") : "dense";
+  return [
     ["A", `${origin.A}: ${shape(A)}, ${storage}`],
     ["B", `${origin.B}: ${shape(B)}`],
+  ];
+}
+
+export function summaryRows(problem: Problem, result: Result): Row[] {
+  const { method, preconditioner, iterations, cycles, matvecs } = result;
+  const shifted = "solutions" in result;
+  const columns = columnsOf(result);
+  const work = [counted(iterations, "step"), counted(cycles, "cycle"), `${counted(matvecs, "product")} with A`];
+  if (shifted && result.inversions > 0) work.push(counted(result.inversions, "inner solve"));
+  return [
+    ...problemRows(problem),
     ["method", `${method}, ${preconditioner === "none" ? "no preconditioner" : `preconditioner ${preconditioner}`}`],
     ["work", work.join(", ")],
     ["residual", residualText(columns, shifted ? "(A − σI)x" : "Ax")],
     ...(shifted ? listed("shifts", shiftLines(result.solutions)) : listed("unsolved", unsolvedLines(columns))),
-    ["X", out === undefined ? "not saved; --out X.mtx writes it" : written],
   ];
-  const lines = rows.map(([label, text]) => `  ${label.padEnd(10)}${text}`);
-  return [`${verdict(result, B.columns)} in ${duration(result.seconds)}`, ...lines].join("\n");
 }
 
-function verdict(result: Result, columns: number): string {
+function columnsOf(result: Result): readonly ColumnResult[] {
+  return "solutions" in result ? result.solutions.flatMap((solution) => solution.columns) : result.columns;
+}
+
+export function verdictOf({ B: { columns } }: Problem, result: Result): string {
   const [solved, total] =
     "solutions" in result
       ? [
@@ -41,7 +56,9 @@ function verdict(result: Result, columns: number): string {
           `${counted(result.solutions.length, "shift")} with ${counted(columns, "column")}`,
         ]
       : [result.columns.filter(isSolved).length, counted(columns, "column")];
-  return result.converged ? `Solved ${total}` : `Not converged: solved ${grouped(solved)} of ${total}`;
+  const ending = columnsOf(result).some(({ status }) => status === "aborted") ? "Interrupted" : "Not converged";
+  const verdict = result.converged ? `Solved ${total}` : `${ending}: solved ${grouped(solved)} of ${total}`;
+  return `${verdict} in ${duration(result.seconds)}`;
 }
 
 function residualText(columns: readonly ColumnResult[], product: string): string {
@@ -100,6 +117,6 @@ export function summaryJson({ A, B, origin }: Problem, result: Result, out: stri
   return { A: about(A, origin.A), B: about(B, origin.B), out: out ?? null, ...result, x: undefined, solutions };
 }
 
-function shape({ rows, columns, complex }: Problem["A"]): string {
+export function shape({ rows, columns, complex }: Problem["A"]): string {
   return `${grouped(rows)} × ${grouped(columns)}, ${complex ? "complex" : "real"}`;
 }

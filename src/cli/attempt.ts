@@ -1,0 +1,41 @@
+/** Runs solves for a command: with their progress on show, and stopped by Ctrl-C. */
+import { ConvergenceError } from "../solve/failure.js";
+import type { CallOptions } from "../solve/types.js";
+import type { Outcome } from "./command.js";
+import { inFlagTerms, withFlagNames } from "./options.js";
+import { canRedraw, type Display, progressBar } from "./progress.js";
+import type { Result } from "./summary.js";
+
+export type Control = Pick<CallOptions, "signal" | "onProgress">;
+
+/** The first Ctrl-C aborts the signal. A second finds no listener, and ends the process. */
+export async function interruptible<Value>(work: (signal: AbortSignal) => Promise<Value>): Promise<Value> {
+  const stop = new AbortController();
+  const interrupt = (): void => stop.abort();
+  process.once("SIGINT", interrupt);
+  try {
+    return await work(stop.signal);
+  } finally {
+    process.off("SIGINT", interrupt);
+  }
+}
+
+/** `offTerminal` shows the progress where a bar cannot be drawn. */
+export async function attempt(
+  solve: (control: Control) => Promise<Result>,
+  signal: AbortSignal,
+  offTerminal?: Display,
+): Promise<{ solution: Result; error?: Outcome["error"] }> {
+  const display = canRedraw(process.stderr) ? progressBar(process.stderr) : offTerminal;
+  try {
+    return { solution: await solve({ signal, onProgress: display?.update }) };
+  } catch (error) {
+    if (error instanceof ConvergenceError)
+      return { solution: error.solution, error: { code: error.code, message: withFlagNames(error.message) } };
+    return inFlagTerms(() => {
+      throw error;
+    });
+  } finally {
+    display?.close();
+  }
+}

@@ -1,0 +1,39 @@
+/** The command `doctor`: what this installation runs on, and whether it works. */
+import { loadAddon, nativeBackend, simdLevels } from "../backend/native.js";
+import { gallery, solveAsync } from "../index.js";
+import { type Command, exitStatus, type Outcome } from "./command.js";
+import { scientific } from "./layout.js";
+import { version } from "./version.js";
+
+export const doctorCommand: Command = {
+  name: "doctor",
+  operands: [],
+  summary: "show the backend, SIMD level, OpenBLAS and threads, and try a solve",
+  details: "Shows what this installation runs on, and solves a small system on a worker thread.",
+  flags: [],
+  run,
+};
+
+async function run(): Promise<Outcome> {
+  const { name, simd, threads } = nativeBackend();
+  const A = gallery.convectionDiffusion2d({ grid: 16, velocity: [9, 4] });
+  const { columns } = await solveAsync(A, gallery.randomBlock({ rows: A.rows, columns: 4 }), {
+    method: "ib-bgmres-dr",
+  });
+  const facts = {
+    version: version(),
+    node: process.versions.node,
+    platform: `${process.platform}-${process.arch}`,
+    backend: name,
+    simd: simdLevels[simd],
+    blas: loadAddon().blasVersion,
+    threads,
+  };
+  const residual = Math.max(...columns.map((column) => column.residual));
+  const rows = Object.entries({
+    ...facts,
+    check: `a small system is solved, to a residual of ${scientific(residual)}`,
+  });
+  const text = rows.map(([label, value]) => `${label.padEnd(10)}${value}`).join("\n");
+  return { status: exitStatus.success, text, json: { ...facts, residual } };
+}

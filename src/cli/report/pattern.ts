@@ -1,0 +1,26 @@
+/** Where a matrix has entries, as inline SVG. */
+import type { SparseMatrix } from "../../matrix/sparse.js";
+import { grouped } from "../layout.js";
+import { type Markup, markup } from "./markup.js";
+
+const MOST_CELLS = 200;
+
+export function pattern({ rows, rowPointers, columnIndices }: SparseMatrix): Markup {
+  const side = Math.ceil(rows / MOST_CELLS) || 1;
+  const cells = Math.ceil(rows / side);
+  const filled = Array.from({ length: cells }, () => new Uint8Array(cells + 1));
+  for (let i = 0; i < rows; i++) {
+    const line = filled[Math.floor(i / side)];
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) line[Math.floor(columnIndices[k] / side)] = 1;
+  }
+  const runs: string[] = [];
+  filled.forEach((line, i) => {
+    for (let start = line.indexOf(1), end; start >= 0; start = line.indexOf(1, end)) {
+      end = line.indexOf(0, start);
+      runs.push(`M${start} ${i}H${end}v1H${start}z`);
+    }
+  });
+  const scale = side > 1 && markup`<p class="note">A dot stands for ${grouped(side)} × ${grouped(side)} positions.</p>`;
+  return markup`<figure><figcaption>Sparsity pattern</figcaption>
+<svg class="pattern" viewBox="0 0 ${cells} ${cells}" role="img" aria-label="Sparsity pattern"><path d="${runs.join("")}"/></svg>${scale}</figure>`;
+}
