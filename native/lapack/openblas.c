@@ -52,3 +52,11 @@ bk_status bk_blas_start(void) {
   if (status == BK_OK) status = check_product(true, true, 41);
   return status;
 }
+
+/*
+ * Fortran's a // b, which is all that LAPACK wants of libgfortran. The library's own would bring its input and output
+ * with it, and through those libquadmath, whose licence (LGPL) does not suit a static link.
+ */
+void _gfortran_concat_string(size_t length, char *to, size_t length_a, const char *a, size_t length_b, const char *b) {
+  for (size_t i = 0; i < length; i++) to[i] = i < length_a ? a[i] : i - length_a < length_b ? b[i - length_a] : ' ';
+}
