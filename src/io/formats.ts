@@ -31,7 +31,7 @@ const foreignContent: readonly (readonly [signature: RegExp, reason: string])[] 
   [/^MATLAB 7\.3/, `this is a MATLAB v7.3 file, which is HDF5; ${RESAVE}`],
   [/^\x89HDF/, `this is an HDF5 file; if it came from MATLAB or Octave, ${RESAVE}`],
   [/^# Created by Octave/, `this is Octave's own text format; ${RESAVE}`],
-  [/^\xd0\xcf\x11\xe0/, "this is a spreadsheet; save it as CSV"],
+  [/^\xd0\xcf.\xe0/, "this is a spreadsheet; save it as CSV"],
   [/^.{257}ustar(\0| {2}\0)/s, `this is a tar archive; ${UNPACK}`],
   [/^(BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf)/, `this file is compressed, but not with gzip; ${UNPACK}`],
   [/^\s*<(!doctype|html)/i, "this is a web page; download the matrix file itself"],
@@ -46,7 +46,7 @@ export function formatOfContent(input: Input): FormatName {
   if (/^PK[^ -~]{2}/.test(start)) return "npz";
   const foreign = foreignContent.find(([signature]) => signature.test(start));
   if (foreign) throw new FileError("ERR_FORMAT", foreign[1], { path });
-  if (/^MATLAB \d|^.{124}(\0\x01IM|\x01\0MI)/s.test(start)) return "mat";
+  if (/^MATLAB \d|^.{124}(\0[^ -~]IM|[^ -~]\0MI)/s.test(start)) return "mat";
 
   const text = Buffer.concat([...asciiCompatible({ ...input, chunks: [head].values() })]).toString("latin1");
   const lines = text

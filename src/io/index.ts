@@ -28,6 +28,7 @@ export function readProblem(
   return { A, B: B?.() };
 }
 
+/** @internal */
 export function readContent(path: string | URL, options: ReadOptions): Content & { format: FormatName } {
   const name = toPath(path);
   checkReadOptions(options);
