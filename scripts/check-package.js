@@ -18,7 +18,7 @@ const programs = {
   "module.mts": `import * as bk from "block-krylov"; import * as kernels from "block-krylov/kernels";${USE}`,
   "script.cts": `import bk = require("block-krylov"); import kernels = require("block-krylov/kernels");${USE}`,
 };
-const SYSTEM_LIBRARIES = /^(libc|libm|libdl|librt|libpthread|libstdc\+\+|libgcc_s|ld-linux|ld-musl)\b/;
+const SYSTEM_LIBRARIES = /^(libc|libm|libdl|librt|libpthread|libstdc\+\+|libgcc_s|ld-linux|ld-musl)[.-]/;
 
 const tool = (name, args, cwd = root) => run(join(root, "node_modules/.bin", name), args, { cwd });
 
