@@ -1,0 +1,63 @@
+/** Kernels that move or scale entries, and sum nothing. */
+import type { BlockKernels } from "../../kernels.js";
+import { chunkRows } from "./chunk.js";
+
+export const copyColumns: BlockKernels["copyColumns"] = (
+  _simd,
+  _threads,
+  rows,
+  count,
+  X,
+  xStride,
+  xOffsets,
+  Y,
+  yStride,
+  yOffsets,
+) => {
+  const chunk = chunkRows(count);
+  for (let row = 0; row < rows; row += chunk) {
+    const height = Math.min(chunk, rows - row);
+    for (let j = 0; j < count; j++) {
+      let x = xOffsets[j] + row * xStride;
+      let y = yOffsets[j] + row * yStride;
+      for (let i = 0; i < height; i++, x += xStride, y += yStride) Y[y] = X[x];
+    }
+  }
+};
+
+export const gatherRows: BlockKernels["gatherRows"] = (
+  _simd,
+  _threads,
+  _complex,
+  rows,
+  width,
+  Y,
+  _height,
+  X,
+  order,
+  scales,
+) => {
+  for (let i = 0, y = 0; i < rows; i++) {
+    const scale = scales[i],
+      x = order[i] * width;
+    for (let j = 0; j < width; j++) Y[y++] = scale * X[x + j];
+  }
+};
+
+export const scaleRows: BlockKernels["scaleRows"] = (_simd, _threads, complex, rows, width, Y, X, diagonal) => {
+  for (let i = 0, k = 0; i < rows; i++) {
+    const end = k + width;
+    if (complex) {
+      const re = diagonal[2 * i],
+        im = diagonal[2 * i + 1];
+      for (; k < end; k += 2) {
+        const xr = X[k],
+          xi = X[k + 1];
+        Y[k] = re * xr - im * xi;
+        Y[k + 1] = re * xi + im * xr;
+      }
+    } else {
+      for (const d = diagonal[i]; k < end; k++) Y[k] = d * X[k];
+    }
+  }
+};

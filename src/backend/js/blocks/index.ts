@@ -1,0 +1,31 @@
+/**
+ * The kernels on tall blocks and sparse matrices in plain JavaScript. native/kernels/kernels.h states what each
+ * computes. They run on one thread and sum in double precision, and the caller vouches for lengths and indices.
+ */
+import type { BlockKernels } from "../../kernels.js";
+import { copyColumns, gatherRows, scaleRows } from "./copy.js";
+import { ilu0 } from "./ilu0.js";
+import { ilut } from "./ilut.js";
+import { pivotedLu } from "./pivoted-lu.js";
+import { product, solveFactors } from "./sparse.js";
+import { split, survey } from "./structure.js";
+import { norms, sweep } from "./sweep.js";
+import { inner, solveRight, update } from "./tall.js";
+
+export const blockKernels: BlockKernels = {
+  product,
+  solveFactors,
+  survey,
+  split,
+  ilu0,
+  ilut,
+  gatherRows,
+  scaleRows,
+  inner,
+  update,
+  solveRight,
+  pivotedLu,
+  norms,
+  sweep,
+  copyColumns,
+};
