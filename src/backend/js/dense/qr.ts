@@ -1,0 +1,67 @@
+/** Householder QR, with the column pivoting of Businger and Golub (1965). */
+import { Matrix, sum } from "./matrix.js";
+import { hypot, powerOfTwo } from "./scalar.js";
+
+/** A(:, order) = Q R. A becomes R, whose diagonal is real. With no `order` there is no pivoting. */
+export function qr(A: Matrix, Q: Matrix, order?: Int32Array): void {
+  const steps = Math.min(A.rows, A.columns);
+  const tau = new Matrix(A.complex, steps, 1);
+  // A reflector adds a column's norm to its first entry, and that sum must not overflow.
+  const shrink = A.largest() > 2 ** 1000 ? 2 ** 16 : 1;
+  A.scale(1 / shrink);
+  for (let j = 0; order && j < A.columns; j++) order[j] = j;
+  for (let k = 0; k < steps; k++) {
+    if (order) pivot(A, k, order);
+    makeReflector(A, k, tau);
+    reflect(A, k, tau.re(k, 0), -tau.im(k, 0), A, k + 1);
+  }
+  Q.setIdentity();
+  for (let k = steps - 1; k >= 0; k--) {
+    reflect(A, k, tau.re(k, 0), tau.im(k, 0), Q, k);
+    A.clear(k, k + 1);
+  }
+  A.scale(shrink);
+}
+
+/** Moves to place k the column that is longest from row k down. */
+function pivot(A: Matrix, k: number, order: Int32Array): void {
+  let best = k;
+  let longest = 0;
+  for (let j = k; j < A.columns; j++) {
+    const length = A.norm(j, k);
+    if (length <= longest) continue;
+    best = j;
+    longest = length;
+  }
+  [order[k], order[best]] = [order[best], order[k]];
+  for (let i = 0; i < A.rows; i++) A.swap(i, k, i, best);
+}
+
+/** Finds (I − τ v vᴴ)ᴴ x = β e₁ for x = A(k:, k), and overwrites x with β and then v without its leading 1. */
+function makeReflector(A: Matrix, k: number, tau: Matrix): void {
+  const tail = A.norm(k, k + 1);
+  if (tail === 0 && A.im(k, k) === 0) return;
+  // The norm of subnormal numbers has too few digits to give a unitary reflector.
+  const size = powerOfTwo(hypot(tail, A.abs(k, k)));
+  A.divide(k, size, 0, k);
+  const re = A.re(k, k);
+  const im = A.im(k, k);
+  const beta = re < 0 ? A.norm(k, k) : -A.norm(k, k);
+  tau.set(k, 0, (beta - re) / beta, -im / beta);
+  A.divide(k, re - beta, im, k + 1);
+  A.set(k, k, beta * size);
+}
+
+/** Applies I − (re + i·im) v vᴴ, with v kept in column k of V, to the columns of X from `first`. */
+function reflect(V: Matrix, k: number, re: number, im: number, X: Matrix, first: number): void {
+  if (re === 0 && im === 0) return;
+  for (let j = first; j < X.columns; j++) {
+    V.dot(k, X, j, k + 1);
+    const dotRe = sum[0] + X.re(k, j);
+    const dotIm = sum[1] + X.im(k, j);
+    const byRe = im * dotIm - re * dotRe;
+    const byIm = -re * dotIm - im * dotRe;
+    X.set(k, j, X.re(k, j) + byRe, X.im(k, j) + byIm);
+    X.add(j, byRe, byIm, V, k, k + 1);
+  }
+}
