@@ -67,4 +67,16 @@ describe.each(scalars)("$scalar dense kernels in JavaScript", ({ complex }) => {
       expectClose(plain(Q.times(T).times(Z.adjoint())), B);
     }
   });
+
+  test("eigenvectors of sparse matrices of signs have norm 1", () => {
+    const signs = new Source(2, complex);
+    for (let run = 0; run < 300; run++) {
+      const A = fill(7, () => [-1, 1, 0, 0, 0][signs.below(5)]);
+      const { vectors, paired } = factorise.eig(small(A));
+      const norms = vectors.columnNorms();
+      for (let j = 0; j < 7; j += paired[j] ? 2 : 1) {
+        expect(Math.hypot(norms[j], paired[j] ? norms[j + 1] : 0)).toBeCloseTo(1, 12);
+      }
+    }
+  });
 });

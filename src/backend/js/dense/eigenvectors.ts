@@ -26,6 +26,8 @@ export function eigenvectors({ S, T, Z }: Pencil, alpha: Matrix, beta: Matrix): 
     for (let k = 0; k <= j; k++) v.add(0, y.re(k, 0), y.im(k, 0), P.Z, k);
     const peak = v.get(v.peak(0), 0);
     v.divide(0, peak.re, peak.im);
+    // Near a defective pair, rounding gives a real eigenvalue a complex vector. Its real part serves as well.
+    if (!S.complex && !paired(j)) for (let i = 0; i < n; i++) v.set(i, 0, v.re(i, 0));
     v.divide(0, v.norm(0), 0);
     for (let i = 0; i < n; i++) Z.set(i, j, v.re(i, 0), v.im(i, 0));
     if (paired(j)) for (let i = 0; i < n; i++) Z.set(i, j + 1, v.im(i, 0));
