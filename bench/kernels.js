@@ -13,8 +13,8 @@ const [GRID, P, DEPTH] = [64, 16, 96];
 const n = GRID ** 3;
 const BLOCK_BYTES = 8 * n * P;
 
-function setUp(threads) {
-  const space = new Space(new Workspace(nativeBackend()), n, false, threads);
+export function setUp(threads, workspace = new Workspace(nativeBackend())) {
+  const space = new Space(workspace, n, false, threads);
   const random = gallery.randomBlock({ rows: n, columns: P });
   const [X, Y, Z] = range(3).map(() => space.load(random, range(P)));
   const V = new Basis(space, DEPTH);
@@ -23,7 +23,7 @@ function setUp(threads) {
 }
 
 /** Each case has the kernel, the least bytes it must move, and what it is compared with. */
-function cases({ space, X, Y, Z, V, random }) {
+export function cases({ space, X, Y, Z, V, random }) {
   const { dense } = space.backend;
   const singly = (map) => () => range(P).forEach((j) => map.apply(within(X, 1, j), within(Y, 1, j)));
   const sparse = (name, A) => {

@@ -4,18 +4,18 @@ import { parseArgs } from "node:util";
 import { peerNames } from "./peers/menus.js";
 import { workloadNames } from "./workloads.js";
 
-const PARTS = ["solves", "same-method", "scaling", "kernels", "memory", "server", "files"];
+const PARTS = ["solves", "same-method", "scaling", "kernels", "memory", "server", "files", "backends"];
 
 export const usage = `npm run bench -- [part ...] [options]
 
-Parts: ${PARTS.join(", ")}; all if none is named. The options reach the first three.
+Parts: ${PARTS.join(", ")}; all if none is named. Most options reach only the first three.
   --only a,b    workloads: ${workloadNames.join(", ")}
   --peers a,b   ${peerNames.join(", ")}; or none, to time only ours
   --cores 1,2   the numbers of cores in "solves"
   --rounds N    runs of ours and of PETSc's Krylov methods (3)
   --limit S     seconds allowed to each of the other peers in "solves" (6)
   --quick       small problems and one round: checks the harness, measures nothing
-  --plot FILE   writes the speed ratios of "solves" as SVG`;
+  --plot FILE   writes the speed ratios of "solves" as SVG, and those of "backends" beside it as backends.svg`;
 
 function among(known, what, names) {
   const unknown = names.find((name) => !known.includes(name));

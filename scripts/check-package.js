@@ -32,6 +32,8 @@ function use(cwd, source, flags) {
   // With no PATH there is no compiler to fall back on.
   const node = (...args) => run(process.execPath, args, { cwd, env: { PATH: "" } });
   for (const name of ["module.mjs", "script.cjs"]) assert.equal(node(name), "native true true\n");
+  const withoutAddon = { cwd, env: { BLOCK_KRYLOV_ADDON: "absent.node" } };
+  assert.equal(run(process.execPath, ["script.cjs"], withoutAddon), "wasm true true\n");
   assert.equal(JSON.parse(node("node_modules/.bin/block-krylov", "doctor", "--json")).backend, "native");
   return filesUnder(join(cwd, "node_modules/block-krylov"));
 }

@@ -1,30 +1,36 @@
 /** `block-krylov/kernels`: the sparse product and the dense factorisations, on the public matrix types. */
+import "./backend/node-host.js";
 import { range } from "./backend/block.js";
+import { withWorkspace } from "./backend/choose.js";
 import * as factorise from "./backend/factorise.js";
 import { isNumericalFailure } from "./backend/kernels.js";
-import { nativeBackend } from "./backend/native.js";
 import { Small } from "./backend/small.js";
 import { Space } from "./backend/space.js";
-import { Workspace } from "./backend/workspace.js";
 import { checkFields, checkFlag } from "./check.js";
 import { BackendError, InputError } from "./errors.js";
 import { type MatrixLike, toDense, toSparse } from "./matrix/convert.js";
 import { type Complex, DenseMatrix } from "./matrix/dense.js";
 import { checkOptions, optionRules } from "./solve/options.js";
+import type { SolveOptions } from "./solve/types.js";
 
 /** The product A X. It is complex if either factor is. */
-export function multiply(A: MatrixLike, X: MatrixLike, options: { threads?: number } = {}): DenseMatrix {
-  const { threads } = checkOptions(options, { threads: optionRules.threads });
+export function multiply(
+  A: MatrixLike,
+  X: MatrixLike,
+  options: Pick<SolveOptions, "threads" | "backend"> = {},
+): DenseMatrix {
+  const { threads, backend } = checkOptions(options, { threads: optionRules.threads, backend: optionRules.backend });
   const [matrix, x] = [toSparse("A", A), toDense("X", X)];
   if (matrix.columns !== x.rows) {
     throw new InputError("ERR_SHAPE", `A has ${matrix.columns} columns, but X has ${x.rows} rows`);
   }
   const y = new DenseMatrix(matrix.rows, x.columns, matrix.complex || x.complex);
-  const workspace = new Workspace(nativeBackend());
-  const [domain, image] = [x.rows, y.rows].map((rows) => new Space(workspace, rows, y.complex, threads));
-  const product = image.block(x.columns);
-  image.sparseMap(matrix).apply(domain.load(x, range(x.columns)), product);
-  image.store(product, y);
+  withWorkspace(backend, (workspace) => {
+    const [domain, image] = [x.rows, y.rows].map((rows) => new Space(workspace, rows, y.complex, threads));
+    const product = image.block(x.columns);
+    image.sparseMap(matrix).apply(domain.load(x, range(x.columns)), product);
+    image.store(product, y);
+  });
   return y;
 }
 
@@ -107,7 +113,13 @@ function toSmall(name: string, value: MatrixLike): Small {
       `${name} is ${rows} × ${columns}; the limits are 2^23 a side and 2^31 entries`,
     );
   }
-  return new Small(nativeBackend().dense, complex, rows, columns, data);
+  return new Small(
+    withWorkspace(undefined, ({ backend }) => backend.dense),
+    complex,
+    rows,
+    columns,
+    data,
+  );
 }
 
 function fromSmall(M: Small): DenseMatrix {
@@ -127,7 +139,7 @@ function lapack<T>(action: () => T): T {
   try {
     return action();
   } catch (cause) {
-    if (isNumericalFailure(cause)) throw new BackendError("LAPACK's iteration did not converge", { cause });
+    if (isNumericalFailure(cause)) throw new BackendError("The iteration did not converge", { cause });
     if (!(cause instanceof RangeError)) throw cause;
     throw new InputError("ERR_TOO_LARGE", `The factors are too large: ${cause.message}`, { cause });
   }

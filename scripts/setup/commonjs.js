@@ -9,7 +9,7 @@ export async function compileCommonJs() {
   const compilerOptions = { module: "CommonJS", target: "ES2023", esModuleInterop: true };
   for (const file of filesUnder(from)) {
     const name = relative(from, file);
-    if (/^(cjs|cli)\b/.test(name)) continue;
+    if (/^(cjs|cli|browser|wasm-binary)\b/.test(name)) continue;
     mkdirSync(dirname(join(to, name)), { recursive: true });
     if (!name.endsWith(".js")) {
       if (name.endsWith(".d.ts")) copyFileSync(file, join(to, name));

@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { findOpenBlas } from "./openblas.js";
 import { attempt, root, run, say, SetupError, whenStale } from "./shell.js";
+import { buildWasm } from "./wasm.js";
 
 const tool = (path, args) => run(process.execPath, [join(root, "node_modules", path), ...args]);
 
@@ -30,21 +31,29 @@ function requireTools() {
 export function buildAddon({ folder = "build", definitions = [] } = {}) {
   const output = `${folder}/Release/block_krylov.node`;
   const settings = JSON.stringify([definitions, process.env.BLOCK_KRYLOV_OPENBLAS, process.env.CC]);
-  whenStale({ name: folder.replaceAll("/", "-"), inputs: ["CMakeLists.txt", "native"], settings, output }, () => {
-    requireTools();
-    const all = [`BK_BLAS_LIBRARIES=${findOpenBlas().join(";")}`, ...definitions];
-    const flags = ["--out", join(root, folder), ...all.map((definition) => `--CD${definition}`)];
-    say("Compiling the native kernels");
-    const configure = () => tool("cmake-js/bin/cmake-js", ["configure", ...flags]);
-    try {
-      configure();
-    } catch {
-      // CMake refuses a folder that it configured before the checkout moved.
-      rmSync(join(root, folder), { recursive: true, force: true });
-      configure();
-    }
-    tool("cmake-js/bin/cmake-js", ["build", "--parallel", String(availableParallelism()), ...flags]);
-  });
+  whenStale(
+    {
+      name: folder.replaceAll("/", "-"),
+      inputs: ["CMakeLists.txt", "native/binding", "native/kernels", "native/lapack"],
+      settings,
+      output,
+    },
+    () => {
+      requireTools();
+      const all = [`BK_BLAS_LIBRARIES=${findOpenBlas().join(";")}`, ...definitions];
+      const flags = ["--out", join(root, folder), ...all.map((definition) => `--CD${definition}`)];
+      say("Compiling the native kernels");
+      const configure = () => tool("cmake-js/bin/cmake-js", ["configure", ...flags]);
+      try {
+        configure();
+      } catch {
+        // CMake refuses a folder that it configured before the checkout moved.
+        rmSync(join(root, folder), { recursive: true, force: true });
+        configure();
+      }
+      tool("cmake-js/bin/cmake-js", ["build", "--parallel", String(availableParallelism()), ...flags]);
+    },
+  );
   return join(root, output);
 }
 
@@ -59,4 +68,5 @@ export function buildAll() {
   installPackages();
   buildAddon();
   compileTypeScript();
+  buildWasm();
 }

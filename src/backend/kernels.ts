@@ -77,8 +77,11 @@ export interface DenseKernels {
   cholesky(complex: boolean, n: number, A: Reals): number;
 }
 
+export const backendNames = ["native", "wasm", "js"] as const;
+export type BackendName = (typeof backendNames)[number];
+
 export interface Backend {
-  readonly name: string;
+  readonly name: BackendName;
   readonly simd: number;
   readonly blocks: BlockKernels;
   readonly dense: DenseKernels;
@@ -86,6 +89,12 @@ export interface Backend {
   readonly threads: number;
   /** Memory for blocks, with any contents. */
   allocate(length: number): Reals;
+  /** For memory that the collector does not see. */
+  free?(array: Reals): void;
+  /** The bytes of blocks that it can hold, if the machine is not the only limit. */
+  readonly capacity?: number;
+  /** Promises that no stored matrix changes until the function that it returns is called. */
+  hold?(): () => void;
   /** Tells the backend that an array of the caller's is about to be written all over. */
   advise?(array: Reals): void;
 }

@@ -83,6 +83,11 @@ export class Space {
     this.taken.clear();
   }
 
+  /** Lets the blocks that are out outlast the solve. */
+  keepAll(): void {
+    for (const array of this.taken.values()) this.workspace.keep(array);
+  }
+
   small(rows: number, columns: number): Small {
     return new Small(this.backend.dense, this.complex, rows, columns);
   }

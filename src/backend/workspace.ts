@@ -6,6 +6,9 @@ export class Workspace {
   held = 0;
   peak = 0;
   private readonly idle: Float64Array[] = [];
+  /** What is out, and whether it is to outlast the solve. */
+  private readonly out = new Map<Float64Array, boolean>();
+  private solves = 0;
 
   constructor(readonly backend: Backend) {}
 
@@ -13,36 +16,54 @@ export class Workspace {
   take(length: number): Float64Array {
     const { idle } = this;
     const fit = idle.findIndex((array) => array.length >= length);
-    if (fit >= 0) return idle.splice(fit, 1)[0];
+    const array = fit >= 0 ? idle.splice(fit, 1)[0] : this.fresh(length);
+    this.out.set(array, false);
+    return array;
+  }
+
+  private fresh(length: number): Float64Array {
+    const { idle } = this;
     // All that is idle is too short. Let as much of it go as is now added, or mixed sizes would pile up.
     const before = this.held;
-    while (before - this.held < length && idle.length > 0) this.held -= idle.pop()!.length;
+    while (before - this.held < length && idle.length > 0) this.drop(idle.pop()!);
     const array = this.backend.allocate(length);
     this.peak = Math.max(this.peak, (this.held += length));
     return array;
   }
 
   give(array: Float64Array): void {
+    this.out.delete(array);
     const at = this.idle.findIndex((other) => other.length >= array.length);
     this.idle.splice(at < 0 ? this.idle.length : at, 0, array);
   }
 
-  clear(): void {
-    for (const array of this.idle.splice(0)) this.held -= array.length;
+  keep(array: Float64Array): void {
+    this.out.set(array, true);
   }
-}
 
-let spare: WeakRef<Workspace> | undefined;
+  /** Takes back all that is out. */
+  recall(): void {
+    for (const array of this.out.keys()) this.give(array);
+  }
 
-/** The workspace of the last solve, unless the collector has had it. Fresh pages cost a tenth of a fast solve. */
-export function borrowWorkspace(backend: Backend): Workspace {
-  const workspace = spare?.deref();
-  spare = undefined;
-  return workspace?.backend.name === backend.name && workspace.backend.simd === backend.simd
-    ? workspace
-    : new Workspace(backend);
-}
+  /** Runs a solve, in which no stored matrix changes. However the outermost ends, only what is kept stays out. */
+  *during<Result>(steps: () => Generator<void, Result, void>): Generator<void, Result, void> {
+    const release = this.backend.hold?.();
+    this.solves++;
+    try {
+      return yield* steps();
+    } finally {
+      release?.();
+      if (--this.solves === 0) for (const [array, kept] of this.out) if (!kept) this.give(array);
+    }
+  }
 
-export function returnWorkspace(workspace: Workspace): void {
-  spare = new WeakRef(workspace);
+  clear(): void {
+    for (const array of this.idle.splice(0)) this.drop(array);
+  }
+
+  private drop(array: Float64Array): void {
+    this.held -= array.length;
+    this.backend.free?.(array);
+  }
 }

@@ -1,5 +1,6 @@
 /** The command `doctor`: what this installation runs on, and whether it works. */
-import { loadAddon, nativeBackend, simdLevels } from "../backend/native.js";
+import { withWorkspace } from "../backend/choose.js";
+import { loadAddon, simdLevels } from "../backend/native.js";
 import { gallery, solveAsync } from "../index.js";
 import { type Command, exitStatus, type Outcome } from "./command.js";
 import { scientific } from "./layout.js";
@@ -15,7 +16,7 @@ export const doctorCommand: Command = {
 };
 
 async function run(): Promise<Outcome> {
-  const { name, simd, threads } = nativeBackend();
+  const { name, simd, threads } = withWorkspace(undefined, ({ backend }) => backend);
   const A = gallery.convectionDiffusion2d({ grid: 16, velocity: [9, 4] });
   const { columns } = await solveAsync(A, gallery.randomBlock({ rows: A.rows, columns: 4 }), {
     method: "ib-bgmres-dr",
@@ -25,8 +26,8 @@ async function run(): Promise<Outcome> {
     node: process.versions.node,
     platform: `${process.platform}-${process.arch}`,
     backend: name,
-    simd: simdLevels[simd],
-    blas: loadAddon().blasVersion,
+    simd: name === "native" ? simdLevels[simd] : "simd128",
+    blas: name === "native" ? loadAddon().blasVersion : "none",
     threads,
   };
   const residual = Math.max(...columns.map((column) => column.residual));

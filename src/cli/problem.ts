@@ -1,4 +1,5 @@
 /** The systems that the command line solves, each with words for where it came from. */
+import type { BackendName } from "../backend/kernels.js";
 import { MAX_SIZE } from "../check.js";
 import { InputError } from "../errors.js";
 import { gallery } from "../index.js";
@@ -47,7 +48,11 @@ export function problemFromFiles(
   if (fileB === undefined && (columns !== undefined || !inside)) {
     const X = columns === undefined ? ones(rows) : randomBlock(rows, columns, seed);
     const factor = columns === undefined ? "a column of ones, as no B was given" : `a random block (seed ${seed})`;
-    return { A, B: multiply(A, X), origin: { A: fileA, B: `A times ${factor}` } };
+    return {
+      A,
+      B: multiply(A, X, { backend: flags.get("backend") as BackendName | undefined }),
+      origin: { A: fileA, B: `A times ${factor}` },
+    };
   }
   // Of a file that holds a whole system, it is the right-hand sides that are meant.
   const other = fileB === undefined ? { A, B: inside } : openOperand(fileB, flags);

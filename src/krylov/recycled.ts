@@ -50,6 +50,7 @@ export class RecycledSpace {
     const space = state.space.scope();
     const gather = (basis: typeof V): Block => space.gather(basis.range(0, Wk!.columns));
     this.held = { space, vectors: { W: space.copy(Wk!), U: Z && gather(Z), C: gather(V) } };
+    space.keepAll();
     this.stale = false;
   }
 
@@ -115,6 +116,7 @@ export class RecycledSpace {
     work.releaseAll();
     this.clear();
     this.held = vectors && { space, vectors };
+    space.keepAll();
     this.stale = false;
   }
 }

@@ -9,7 +9,7 @@ import { Random } from "../random.js";
 import { LAST_SHARED_RUNG } from "./auto/ladder.js";
 import type { Column } from "./column.js";
 import { checkRows, forEachColumn, refuseMixing } from "./inputs.js";
-import { bytesOf, defaultMemoryLimit, fitPanels } from "./memory.js";
+import { bytesOf, fitPanels } from "./memory.js";
 import { Monitor } from "./monitor.js";
 import { Panel, type Problem, type Stage } from "./panel.js";
 import { choosePanelWidth } from "./plan.js";
@@ -151,11 +151,15 @@ export class Job {
     const widest = Math.min(options.panelWidth ?? Infinity, step.options?.panelWidth ?? Infinity);
     const { coupling, configure } = methodNamed(step.method);
     const usual = choosePanelWidth(coupling, session.A, columns, widest < Infinity ? widest : undefined);
-    const { width, bytes, ...plan } = fitPanels(usual, options.memoryLimit ?? defaultMemoryLimit(), (panel) => {
-      const one = configure(options, { dimension: B.rows, columns: panel });
-      const vectors = one.vectors + (DRIVER_VECTORS + (polynomial ? polynomial.degree + 1 : 0)) * panel;
-      return { ...one, bytes: bytesOf({ ...one, vectors }, B.rows, this.x.complex) };
-    });
+    const { width, bytes, ...plan } = fitPanels(
+      usual,
+      { memoryLimit: options.memoryLimit, backend: problem.space.backend },
+      (panel) => {
+        const one = configure(options, { dimension: B.rows, columns: panel });
+        const vectors = one.vectors + (DRIVER_VECTORS + (polynomial ? polynomial.degree + 1 : 0)) * panel;
+        return { ...one, bytes: bytesOf({ ...one, vectors }, B.rows, this.x.complex) };
+      },
+    );
     const start = polynomial?.wrap(plan.start) ?? plan.start;
     return {
       step,

@@ -1,11 +1,12 @@
 /** Fits the panels of a solve into the memory that it may use. */
-import { totalmem } from "node:os";
+import { host } from "../backend/host.js";
+import type { Backend } from "../backend/kernels.js";
 import { InputError } from "../errors.js";
 import type { Footprint } from "../methods/method.js";
 
 /** Half of what the machine, or the container, has. Free memory would make results depend on the moment. */
 export function defaultMemoryLimit(): number {
-  return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2);
+  return Math.floor(host().memory() / 2);
 }
 
 export function bytesOf({ vectors, coefficients }: Footprint, rows: number, complex: boolean): number {
@@ -20,9 +21,10 @@ export function inUnits(bytes: number): string {
 /** The plan for the widest panel that fits, of at most `widest` columns. */
 export function fitPanels<Plan extends { bytes: number }>(
   widest: number,
-  limit: number,
+  { memoryLimit = defaultMemoryLimit(), backend }: { memoryLimit: number | undefined; backend: Backend },
   plan: (width: number) => Plan,
 ): Plan & { width: number } {
+  const limit = Math.min(memoryLimit, backend.capacity ?? Infinity);
   let [width, least] = [widest, plan(widest)];
   while (least.bytes > limit && width > 1) {
     const narrower = Math.min(width - 1, Math.floor(0.9 * width));
@@ -35,9 +37,13 @@ export function fitPanels<Plan extends { bytes: number }>(
     }
   }
   if (least.bytes <= limit) return { ...least, width };
+  const bound =
+    limit < memoryLimit
+      ? `the ${backend.name} backend has ${inUnits(limit)} for it in its 32-bit memory. Use another backend`
+      : `memoryLimit is ${inUnits(limit)}. Raise it`;
   throw new InputError(
     "ERR_TOO_LARGE",
     `This solve needs ${inUnits(least.bytes)} of working memory (${least.bytes} bytes) at a panel width of ${width}, ` +
-      `but memoryLimit is ${inUnits(limit)}. Raise it, or choose a smaller restart or basisSize.`,
+      `but ${bound}, or choose a smaller restart or basisSize.`,
   );
 }

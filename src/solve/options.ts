@@ -1,4 +1,5 @@
 /** The table of options. Checks and command-line flags are both made from it. */
+import { backendNames } from "../backend/kernels.js";
 import { checkFields, isList, suggest } from "../check.js";
 import { describe, InputError } from "../errors.js";
 import { methods } from "../methods/table.js";
@@ -87,7 +88,11 @@ export const optionRules: Readonly<Record<keyof SolveOptions, OptionRule>> = {
   x0: { kind: "matrix", help: "the starting guess" },
   seed: { kind: "integer", least: 0, help: "seed of every random choice (0)" },
   threads: { kind: "integer", least: 1, most: 256, help: "threads for large problems (all cores)" },
-  backend: { kind: "choice", choices: ["native"], help: "the kernels to run on" },
+  backend: {
+    kind: "choice",
+    choices: backendNames,
+    help: "the kernels to run on (native, or wasm if that does not load)",
+  },
   onProgress: { kind: "function", help: "called after each step" },
   signal: { kind: "signal", help: "ends the solve early" },
   onFailure: { kind: "choice", choices: ["throw", "return"], help: "what an unsolved column leads to" },

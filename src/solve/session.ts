@@ -1,5 +1,5 @@
-import { nativeBackend } from "../backend/native.js";
-import { Workspace } from "../backend/workspace.js";
+import { borrowWorkspace, returnWorkspace } from "../backend/choose.js";
+import type { Workspace } from "../backend/workspace.js";
 import { InputError } from "../errors.js";
 import { RecycledSpace } from "../krylov/recycled.js";
 import { toDense } from "../matrix/convert.js";
@@ -39,7 +39,7 @@ export class Session {
     A: Coefficients,
     readonly options: SolveOptions,
     sequence: boolean = false,
-    readonly workspace: Workspace = new Workspace(nativeBackend()),
+    readonly workspace: Workspace = borrowWorkspace(options.backend),
   ) {
     const given = options.recycle === undefined ? undefined : toDense("recycle", options.recycle);
     this.recycled = new RecycledSpace(given && dense({ ...given }));
@@ -66,7 +66,9 @@ export class Session {
   dispose(): void {
     this.checkIdle();
     this.recycled.clear();
+    this.workspace.recall();
     this.workspace.clear();
+    returnWorkspace(this.workspace);
   }
 
   *solve(B: DenseMatrix, overrides: SolveOptions = {}): Steps<Outcome> {
@@ -81,7 +83,9 @@ export class Session {
     this.busy = true;
     try {
       const guess = x0 && { x0, limit: tentative ? 1 : 1e15 };
-      return yield* new Job(this, B, guess, options, this.matrixNorms(options, B.columns)).run();
+      return yield* this.workspace.during(() =>
+        new Job(this, B, guess, options, this.matrixNorms(options, B.columns)).run(),
+      );
     } finally {
       this.busy = false;
     }

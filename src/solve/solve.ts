@@ -1,5 +1,4 @@
-import { nativeBackend } from "../backend/native.js";
-import { borrowWorkspace, returnWorkspace } from "../backend/workspace.js";
+import { stepsWithWorkspace, withWorkspace } from "../backend/choose.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import type { OperatorLike } from "../matrix/operator.js";
 import {
@@ -31,17 +30,24 @@ export function* solveInSteps(
   const started = performance.now();
   const [A, B] = [toCoefficients(givenA), toDense("B", givenB)];
   checkRows("A", A.rows, B);
-  const workspace = borrowWorkspace(nativeBackend());
-  const steps = mixesColumns(A) ? solveMixed(A, B, options) : new Session(A, options, false, workspace).solve(B);
-  const { solution, reasons } = yield* steps;
-  returnWorkspace(workspace);
+  const { solution, reasons } = yield* mixesColumns(A)
+    ? solveMixed(A, B, options)
+    : stepsWithWorkspace(options.backend, (workspace) => new Session(A, options, false, workspace).solve(B));
   return deliver({ solution: { ...solution, seconds: (performance.now() - started) / 1000 }, reasons }, options);
 }
 
 /** Builds a preconditioner once, for use in many solves or with a matrix-free operator that A approximates. */
-export function createPreconditioner(A: MatrixLike, options: BuiltName | PreconditionerOptions): Preconditioner {
+export function createPreconditioner(
+  A: MatrixLike,
+  options: BuiltName | (PreconditionerOptions & Pick<SolveOptions, "backend">),
+): Preconditioner {
+  const { backend: name, ...rest } =
+    typeof options === "object" && options ? options : { name: options, backend: undefined };
+  checkOptions({ backend: name });
   const budget = { bytes: defaultMemoryLimit(), work: Infinity };
-  const [checked, matrix] = [checkPreconditionerOptions(options), toSquare("A", A)];
-  checkSymmetry(checked, matrix, nativeBackend());
-  return buildPreconditioner(checked, matrix, nativeBackend(), budget);
+  const [checked, matrix] = [checkPreconditionerOptions(rest), toSquare("A", A)];
+  return withWorkspace(name, ({ backend }) => {
+    checkSymmetry(checked, matrix, backend);
+    return buildPreconditioner(checked, matrix, backend, budget);
+  });
 }

@@ -1,9 +1,9 @@
 /** Equations whose operator mixes the columns. A global method solves them as one long column. */
 import { type Block, type LinearMap, range } from "../backend/block.js";
-import { nativeBackend } from "../backend/native.js";
+import { stepsWithWorkspace, withWorkspace } from "../backend/choose.js";
 import { norm as scaledNorm } from "../backend/small.js";
 import { Space } from "../backend/space.js";
-import { Workspace } from "../backend/workspace.js";
+import type { Workspace } from "../backend/workspace.js";
 import { checkSize } from "../check.js";
 import { InputError } from "../errors.js";
 import { DenseMatrix } from "../matrix/dense.js";
@@ -45,12 +45,25 @@ function stackedOperator(operator: Bindable, { rows, columns }: DenseMatrix): Bi
  * Solves operator(X) = B in the Frobenius norm, so the solution has one column's result. A named preconditioner is
  * built from `stored`. `reserve` products are left unspent.
  */
-export function* solveStacked(
+export function solveStacked(
   operator: Bindable,
   stored: Coefficients,
   B: DenseMatrix,
   options: SolveOptions,
   reserve: number = 0,
+): Steps<Outcome> {
+  return stepsWithWorkspace(options.backend, (workspace) =>
+    stackedSteps(workspace, operator, stored, B, options, reserve),
+  );
+}
+
+function* stackedSteps(
+  workspace: Workspace,
+  operator: Bindable,
+  stored: Coefficients,
+  B: DenseMatrix,
+  options: SolveOptions,
+  reserve: number,
 ): Steps<Outcome> {
   const method = options.method === undefined || options.method === "auto" ? "gl-gmres" : options.method;
   if (methodNamed(method).coupling !== "global") {
@@ -67,7 +80,6 @@ export function* solveStacked(
   checkSize("The number of unknowns", B.rows * B.columns);
 
   const p = Math.max(B.columns, 1);
-  const workspace = new Workspace(nativeBackend());
   const { M, label } = choosePreconditioner(stored, { ...options, method }, workspace);
   const { onProgress, maxMatvecs = Infinity, preconditioner } = options;
   const x0 = toGuess(options.x0, B, maxMatvecs - reserve);
@@ -119,16 +131,17 @@ export function* solveMixed(A: Bindable, B: DenseMatrix, options: SolveOptions):
     B.columns,
   );
 
-  const space = new Space(new Workspace(nativeBackend()), B.rows, solution.x.complex, options.threads);
-  const R = space.load(B, all);
   const spent = solution.x.data.some((value) => value !== 0) ? B.columns : 0;
-  if (spent) {
+  const residualNorms = withWorkspace(options.backend, (workspace) => {
+    const space = new Space(workspace, B.rows, solution.x.complex, options.threads);
+    const R = space.load(B, all);
+    if (!spent) return space.norms(R);
     const product = space.block(B.columns);
     A.bind(space).apply(space.load(solution.x, all), product);
-    space.combine(R, [R, 1], [product, -1]);
-  }
+    return space.norms(space.combine(R, [R, 1], [product, -1]));
+  });
   const [whole] = solution.columns;
-  const columns = Array.from(space.norms(R), (residualNorm, j) => {
+  const columns = Array.from(residualNorms, (residualNorm, j) => {
     const status = residualNorm <= targets[j] ? "converged" : whole.status === "converged" ? "stagnated" : whole.status;
     return { status, residual: residualNorm / sizes[j] || 0, residualNorm, iterations: whole.iterations };
   }) satisfies Solution["columns"];

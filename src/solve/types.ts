@@ -1,4 +1,5 @@
 /** The options and results of the public solvers. */
+import type { BackendName } from "../backend/kernels.js";
 import type { MatrixLike } from "../matrix/convert.js";
 import type { Complex, DenseMatrix } from "../matrix/dense.js";
 import type { OperatorLike } from "../matrix/operator.js";
@@ -56,7 +57,8 @@ export interface SolveOptions extends MethodOptions {
   seed?: number;
   /** Default: all available cores. Small problems stay on one. */
   threads?: number;
-  backend?: "native";
+  /** Default `"native"`, or `"wasm"` where the addon does not load. One that is named never falls back. */
+  backend?: BackendName;
   /** Called after each step. */
   onProgress?: (progress: Progress) => void;
   signal?: AbortSignal;
@@ -139,7 +141,7 @@ export interface Solution {
   readonly preconditioner: string;
   /** All that ran, in order. `method` and `preconditioner` are those of the last. */
   readonly stages: readonly StageReport[];
-  readonly backend: string;
+  readonly backend: BackendName;
   /** The most columns that were solved together. */
   readonly panelWidth: number;
   /** The bytes that were weighed against `memoryLimit`. */

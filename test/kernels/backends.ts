@@ -1,14 +1,25 @@
+import "../../src/backend/node-host.js";
+import { jsBackend } from "../../src/backend/js/index.js";
 import { loadAddon, nativeBackend, simdLevels } from "../../src/backend/native.js";
+import { wasmBackend } from "../../src/backend/wasm/index.js";
 
 /** Every backend that the kernel tests run on. Add a new one here and nowhere else. */
-export const backends = [...new Set([0, loadAddon().bestSimd])].map((simd) => ({
-  name: `native ${simdLevels[simd]}`,
-  backend: nativeBackend(simd),
-}));
+export const backends = [
+  ...[...new Set([0, loadAddon().bestSimd])].map((simd) => ({
+    name: `native ${simdLevels[simd]}`,
+    backend: nativeBackend(simd),
+  })),
+  { name: "wasm", backend: wasmBackend() },
+  { name: "js", backend: jsBackend() },
+];
 
 /** Three threads, because they share rows unevenly and outnumber the cores of a small machine. */
 export const settings = backends.flatMap(({ name, backend }) =>
-  [1, 3].map((threads) => ({ name: `${name}, threads: ${threads}`, backend, threads })),
+  (backend.name === "native" ? [1, 3] : [1]).map((threads) => ({
+    name: `${name}, threads: ${threads}`,
+    backend,
+    threads,
+  })),
 );
 
 export const scalars = [

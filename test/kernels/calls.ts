@@ -37,6 +37,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
   const k = Math.min(n, p);
 
   return {
+    limitHelpers: () => ({ count: 256 }),
     prepare: () => ({ array: reals(0) }),
     product: () => ({
       ...context,

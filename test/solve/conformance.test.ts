@@ -33,11 +33,13 @@ function randomMatrix(size, seed, isComplex, dominance, isHermitian) {
   return sparseOf(rows.map((row, i) => row.map((_, j) => entry(i, j))));
 }
 
-describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) => !shifted)])(
-  "$name",
-  ({ name: method, options: accepted, needs }) => {
+const all = [{ name: "auto", options: [] }, ...methods.filter(({ shifted }) => !shifted)];
+
+describe.each(["native", "wasm", "js"].flatMap((backend) => all.map((method) => ({ ...method, backend }))))(
+  "$name on $backend",
+  ({ name: method, options: accepted, needs, backend }) => {
     const { real, complex } = needs ? hermitian : general;
-    const run = (A, B, options) => solve(A, B, { method, ...options });
+    const run = (A, B, options) => solve(A, B, { method, backend, ...options });
     const shortCycles = accepted.includes("restart") ? { restart: 12 } : {};
 
     describe.each(["none", "jacobi", "ilu0"])("with preconditioner %s", (preconditioner) => {

@@ -1,4 +1,5 @@
 /** The arguments of an async solve, made independent of the caller's arrays and ready for a worker. */
+import { host } from "../../backend/host.js";
 import { InputError } from "../../errors.js";
 import { type MatrixLike, toDense } from "../../matrix/convert.js";
 import { DenseMatrix } from "../../matrix/dense.js";
@@ -7,7 +8,7 @@ import { SparseMatrix } from "../../matrix/sparse.js";
 import { Preconditioner } from "../../precond/preconditioner.js";
 import { sessionOf } from "../inner.js";
 import { toSquare } from "../inputs.js";
-import type { CallOptions } from "../types.js";
+import type { CallOptions, SolveOptions } from "../types.js";
 import { copiedTo, pack, shared, unpack } from "./parcel.js";
 
 type Control = Pick<CallOptions, "signal" | "onProgress">;
@@ -30,6 +31,11 @@ export function splitControl<Options extends Control>(options: Options): [Contro
     throw new InputError("ERR_OPTION", "signal must be an AbortSignal");
   }
   return [{ ...(signal && { signal }), ...(onProgress && { onProgress }) }, rest];
+}
+
+/** The default is settled here, so that a fallback warns once and not in each worker. */
+export function withBackend<Options extends Pick<SolveOptions, "backend">>(options: Options): Options {
+  return { ...options, backend: options.backend ?? host().usual() };
 }
 
 /** The entries of stored matrices are checked by the thread that solves. */

@@ -7,7 +7,16 @@ import { solveShiftedInSteps } from "../shifted/solve.js";
 import type { Shift, ShiftedOptions, ShiftedSolution } from "../shifted/types.js";
 import { solveInSteps } from "../solve.js";
 import type { Solution, SolveOptions } from "../types.js";
-import { copyOfBlock, holdsCode, packBlock, packMatrix, snapshot, splitControl, withOwnGuess } from "./arguments.js";
+import {
+  copyOfBlock,
+  holdsCode,
+  packBlock,
+  packMatrix,
+  snapshot,
+  splitControl,
+  withBackend,
+  withOwnGuess,
+} from "./arguments.js";
 import { paced } from "./pace.js";
 import { copiedTo, pack, unpack } from "./parcel.js";
 import { submit } from "./pool.js";
@@ -24,7 +33,7 @@ export async function solveAsync(
     return paced(solveInSteps(snapshot(A), copyOfBlock(B), withOwnGuess(checked)));
   }
   const transfer: ArrayBuffer[] = [];
-  const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(data, copiedTo(transfer)) };
+  const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
   const unstarted = (): Promise<Solution> => judgeGuess(task, control.signal);
   return submit({ task: { kind: "solve", ...task }, transfer, ...control, unstarted }) as Promise<Solution>;
 }
@@ -41,7 +50,7 @@ export async function solveShiftedAsync(
   if (isOperatorLike(A) || holdsCode(data))
     return paced(solveShiftedInSteps(snapshot(A), copyOfBlock(B), list, checked));
   const transfer: ArrayBuffer[] = [];
-  const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(data, copiedTo(transfer)) };
+  const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
   const unstarted = (): Promise<ShiftedSolution> => {
     const own = unpack(task) as { A: MatrixLike; B: MatrixLike; options: ShiftedOptions };
     return paced(solveShiftedInSteps(own.A, own.B, list, { ...own.options, ...control, shiftInvert: undefined }));

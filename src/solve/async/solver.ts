@@ -9,7 +9,16 @@ import { checkOptions, checkOverrides } from "../options.js";
 import type { Steps } from "../session.js";
 import { createSolver, keepsPreconditioner, type NewValues, toNewMatrix, type UpdateOptions } from "../solver.js";
 import type { CallOptions, Solution, SolveOptions } from "../types.js";
-import { copyOfBlock, holdsCode, packBlock, packMatrix, snapshot, splitControl, withOwnGuess } from "./arguments.js";
+import {
+  copyOfBlock,
+  holdsCode,
+  packBlock,
+  packMatrix,
+  snapshot,
+  splitControl,
+  withBackend,
+  withOwnGuess,
+} from "./arguments.js";
 import { paced } from "./pace.js";
 import { copiedTo, pack, shared, unpack } from "./parcel.js";
 import { type Seat, seatFor, submit } from "./pool.js";
@@ -117,7 +126,7 @@ let solversMade = 0;
 async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
   const [usual, data] = splitControl(options);
   // Every task brings the recipe, so a worker that replaces a dead one makes the solver again.
-  let solver: Recipe = { id: solversMade++, A: packMatrix(A), options: pack(data, shared) };
+  let solver: Recipe = { id: solversMade++, A: packMatrix(A), options: pack(withBackend(data), shared) };
   const seat: Seat = seatFor(solver.id);
   try {
     await submit({ task: { kind: "open", solver }, seat });

@@ -1,5 +1,6 @@
 /** A thread of the pool. It runs one task at a time, and keeps the solvers that live on it. */
 import { parentPort } from "node:worker_threads";
+import "../../backend/node-host.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { solveShifted } from "../shifted/solve.js";

@@ -1,8 +1,8 @@
 /** (A − σI) X = B for many σ: one shared basis, then a check of each shift, and a solve of its own where that fails. */
 import { type LinearMap, range } from "../../backend/block.js";
-import { nativeBackend } from "../../backend/native.js";
+import { stepsWithWorkspace } from "../../backend/choose.js";
 import { Space } from "../../backend/space.js";
-import { Workspace } from "../../backend/workspace.js";
+import type { Workspace } from "../../backend/workspace.js";
 import { type MatrixLike, toDense } from "../../matrix/convert.js";
 import { type Complex, DenseMatrix } from "../../matrix/dense.js";
 import { CallerOperator, type OperatorLike } from "../../matrix/operator.js";
@@ -12,7 +12,7 @@ import { automaticShifts } from "../auto/shifts.js";
 import type { Column } from "../column.js";
 import { ConvergenceError, explainFailure } from "../failure.js";
 import { checkRows, type Coefficients, forEachColumn, refuseMixing, toCoefficients } from "../inputs.js";
-import { bytesOf, defaultMemoryLimit, fitPanels } from "../memory.js";
+import { bytesOf, fitPanels } from "../memory.js";
 import { Monitor } from "../monitor.js";
 import { checkHonoured, choosePanelWidth } from "../plan.js";
 import { finishSteps, type Outcome, Session, type Steps } from "../session.js";
@@ -31,7 +31,17 @@ export function solveShifted(
   return finishSteps(solveShiftedInSteps(A, B, shifts, checkShiftedOptions(options)));
 }
 
-export function* solveShiftedInSteps(
+export function solveShiftedInSteps(
+  A: MatrixLike | OperatorLike,
+  B: MatrixLike,
+  shifts: ArrayLike<Shift>,
+  options: ShiftedOptions,
+): Steps<ShiftedSolution> {
+  return stepsWithWorkspace(options.backend, (workspace) => solveFamily(workspace, A, B, shifts, options));
+}
+
+function* solveFamily(
+  workspace: Workspace,
   givenA: MatrixLike | OperatorLike,
   givenB: MatrixLike,
   givenShifts: ArrayLike<Shift>,
@@ -48,7 +58,6 @@ export function* solveShiftedInSteps(
   const complexData = A.complex || B.complex;
   if (complexData && A instanceof CallerOperator) A.checkComplexLinear(B.rows);
 
-  const workspace = new Workspace(nativeBackend());
   const tightest = tolerances.reduce((least, value) => Math.min(least, value), 1e-6);
   const inversion = toInversion(A, complexData, options, tightest, workspace);
   checkRows("shiftInvert.solve", inversion?.inverse.rows, B);
@@ -59,10 +68,9 @@ export function* solveShiftedInSteps(
   const parts = shifts.reduce((sum, { im }) => sum + (im !== 0 && !complex ? 2 : 1), 0);
   const automatic = automaticShifts(A, shifts.length, options);
   const shaped = { ...automatic.options, ...options };
-  const limit = options.memoryLimit ?? defaultMemoryLimit();
   const { width, bytes, start } = fitPanels(
     choosePanelWidth("block", A, B.columns, shaped.panelWidth),
-    limit,
+    { memoryLimit: options.memoryLimit, backend: workspace.backend },
     (columns) => {
       const plan = shiftedMethodNamed(method).configure(shaped, { dimension: B.rows, columns });
       const footprint = {

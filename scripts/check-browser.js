@@ -1,0 +1,52 @@
+/** Bundles a page that imports the package, and has headless Chromium solve with it. */
+import assert from "node:assert/strict";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { build } from "vite";
+import { attempt, cache, main, run, say, SetupError } from "./setup/shell.js";
+
+const PAGE = `
+import { gallery, solve, solveShifted } from "block-krylov";
+
+const A = gallery.convectionDiffusion3d({ grid: 20, velocity: [40, 20, 10] });
+const B = gallery.randomBlock({ rows: A.rows, columns: 4 });
+const residual = ({ x, backend }, shift = 0) => {
+  const r = B.column(3).map((b, i) => {
+    for (let k = A.rowPointers[i]; k < A.rowPointers[i + 1]; k++) b -= A.values[k] * x.column(3)[A.columnIndices[k]];
+    return b + shift * x.column(3)[i];
+  });
+  return [backend, Math.hypot(...r) / Math.hypot(...B.column(3))];
+};
+document.body.textContent = JSON.stringify([
+  residual(solve(A, B)),
+  residual(solve(A, B, { method: "ib-bgmres-dr", basisSize: 60 })),
+  residual(solveShifted(A, B, [0, -2]).solutions[1], -2),
+]);`;
+
+const folder = join(cache, "browser");
+mkdirSync(folder, { recursive: true });
+writeFileSync(join(folder, "page.js"), PAGE);
+writeFileSync(join(folder, "index.html"), '<!doctype html><body><script src="out/page.iife.js"></script>');
+const lib = { entry: "page.js", formats: ["iife"], name: "page", fileName: "page" };
+await build({ root: folder, configFile: false, logLevel: "warn", build: { lib, outDir: "out" } });
+assert.doesNotMatch(readFileSync(join(folder, "out/page.iife.js"), "utf8"), /["']node:|browser-external/);
+
+main(() => {
+  const browser = ["chromium", "chromium-browser", "google-chrome"].find((name) => attempt(name, ["--version"]));
+  if (!browser) throw new SetupError("This test needs Chromium. On Debian: sudo apt-get install chromium");
+  // Chromium's sandbox does not start as root, and the page is our own.
+  const flags = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-background-networking",
+    ...(process.getuid() === 0 ? ["--no-sandbox"] : []),
+  ];
+  const dom = run(browser, [...flags, "--dump-dom", pathToFileURL(join(folder, "index.html")).href], {
+    timeout: 120_000,
+  });
+  const results = JSON.parse(/<body>(\[.*\])/.exec(dom)?.[1] ?? assert.fail(`The page did not solve: ${dom}`));
+  for (const [backend, residual] of results)
+    assert.ok(backend === "wasm" && residual <= 1e-8, `${backend}: ${residual}`);
+  say(`${attempt(browser, ["--version"])} solved ${results.length} systems on wasm.`);
+});

@@ -1,0 +1,92 @@
+/** Compiles the C kernels to WebAssembly, with the system's clang or one that is fetched. */
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { hasApt, unpack } from "./debian.js";
+import { attempt, cache, root, run, say, SetupError, whenStale } from "./shell.js";
+
+const OUTPUT = "build/wasm/kernels.wasm";
+const TARGET = ["--target=wasm32", "-msimd128", "-mbulk-memory", "-matomics", "-nostdlib"];
+// Views of a shared memory stay valid when it grows. No other thread ever sees this one.
+const LINK = [
+  "--no-entry",
+  "--export-dynamic",
+  "--export=__heap_base",
+  "--import-memory",
+  "--shared-memory",
+  "--max-memory=4294967296",
+  "--allow-undefined",
+  "--stack-first",
+  "-zstack-size=1048576",
+  "--strip-all",
+].map((flag) => `-Wl,${flag}`);
+
+function links({ command, env }) {
+  mkdirSync(join(cache, "probe"), { recursive: true });
+  const args = [...TARGET, ...LINK, "-xc", "-", "-o", join(cache, "probe/probe.wasm")];
+  return attempt(command, args, { env, input: "int f(void) { return 0; }" }) !== undefined;
+}
+
+function fetchClang() {
+  const folder = unpack("clang", (aptCache) => {
+    const version = /clang-(\d+)/.exec(aptCache("depends", "clang"))?.[1];
+    if (!version) throw new SetupError("apt could not list the distribution's packages.");
+    const [llvm] = /libllvm\S+/.exec(aptCache("depends", `clang-${version}`)) ?? [];
+    const [front] = /libclang-cpp\S+/.exec(aptCache("depends", `clang-${version}`)) ?? [];
+    const libraries = aptCache("depends", "--recurse", "--important", llvm).match(/^lib[^\s:]+$/gm) ?? [];
+    const notEverywhere = libraries.filter((name) => !/^lib(c6|gcc|stdc)/.test(name));
+    return [`clang-${version}`, `lld-${version}`, `libclang-common-${version}-dev`, front, ...notEverywhere];
+  });
+  const inside = (path) =>
+    existsSync(join(folder, path)) ? readdirSync(join(folder, path)).map((name) => join(folder, path, name)) : [];
+  const libraries = [...inside("usr/lib"), ...inside("lib")];
+  const llvm = libraries.find((path) => /llvm-\d+$/.test(path));
+  return {
+    command: join(llvm, "bin/clang"),
+    env: { ...process.env, LD_LIBRARY_PATH: [...libraries, join(llvm, "lib")].join(":") },
+  };
+}
+
+function findClang() {
+  const chosen = process.env.BLOCK_KRYLOV_CLANG;
+  const system = { command: chosen ?? "clang" };
+  if (links(system)) return system;
+  if (chosen || !hasApt()) return undefined;
+  try {
+    return [fetchClang()].find(links);
+  } catch (error) {
+    if (!(error instanceof SetupError)) throw error;
+    return void say(error.message);
+  }
+}
+
+function compile({ command, env }) {
+  const folder = join(root, dirname(OUTPUT));
+  mkdirSync(folder, { recursive: true });
+  const flags = [...TARGET, "-std=c11", "-O3", "-ffreestanding", "-fvisibility=default", "-Inative/wasm/include"];
+  const clang = (...args) => run(command, [...flags, "-Wall", "-Wextra", "-Wshadow", "-Werror", ...args], { env });
+  const loops = [8, 4].map((bytes) => {
+    const object = join(folder, `loops_${bytes}.o`);
+    const definitions = [`-DBK_TABLE=bk_loops_portable_${bytes}`, "-DBK_VECTOR_BYTES=16", `-DBK_REAL_BYTES=${bytes}`];
+    clang(...definitions, "-c", "native/kernels/simd/loops.c", "-o", object);
+    return object;
+  });
+  const sources = readdirSync(join(root, "native/kernels")).filter((name) => name.endsWith(".c") && name !== "pool.c");
+  clang(...LINK, ...sources.map((name) => `native/kernels/${name}`), "native/wasm/serial.c", ...loops, "-o", OUTPUT);
+}
+
+/** Without clang the package still builds, and the wasm backend then says what it lacks. */
+export function buildWasm() {
+  const inputs = ["native/kernels", "native/wasm", "scripts/setup/wasm.js"];
+  whenStale({ name: "wasm", inputs, output: OUTPUT }, () => {
+    rmSync(join(root, OUTPUT), { force: true });
+    const clang = findClang();
+    say(
+      clang ? "Compiling the WebAssembly kernels" : "There is no clang with wasm-ld, so the wasm backend is left out.",
+    );
+    if (clang) compile(clang);
+  });
+  // As text in a module, it needs no loader and no fetch in a bundled page.
+  const text = existsSync(join(root, OUTPUT)) ? readFileSync(join(root, OUTPUT), "base64") : "";
+  writeFileSync(join(root, "dist/wasm-binary.js"), `export const wasmBinary = "${text}";\n`);
+  writeFileSync(join(root, "dist/kernels.wasm"), Buffer.from(text, "base64"));
+}

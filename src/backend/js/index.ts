@@ -1,0 +1,16 @@
+/** The backend in plain JavaScript. */
+import { allocate } from "../../check.js";
+import type { Backend } from "../kernels.js";
+import { blockKernels } from "./blocks/index.js";
+import { denseKernels } from "./dense/index.js";
+
+export function jsBackend(): Backend {
+  return {
+    name: "js",
+    simd: 0,
+    threads: 1,
+    blocks: blockKernels,
+    dense: denseKernels,
+    allocate: (length) => allocate(Float64Array, length, "workspace; try a smaller restart or panelWidth"),
+  };
+}
