@@ -19,7 +19,7 @@ Napi::Value prepare(const Napi::CallbackInfo &info) {
   return Napi::Number::New(info.Env(), static_cast<double>(-address % 64 / sizeof(double)));
 }
 
-void limit_helpers(const Napi::CallbackInfo &info) { bk_limit_helpers(Arguments(info).size("count")); }
+void limit_helpers(const Napi::CallbackInfo &info) { bk_limit_helpers(Arguments(info).size("count", 256)); }
 
 Napi::Object start(Napi::Env env, Napi::Object exports) {
   static const bool blas_correct = bk_blas_start() == BK_OK;

@@ -146,7 +146,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
       }
     });
 
-    test("takes overlapping arrays, or refuses them if it factorises", () => {
+    test.runIf(keys(isArray).length > 0)("takes overlapping arrays, or refuses them if it factorises", () => {
       const factorises = ["ilu0", "ilut", "survey", "split", "qr", "svd", "qz", "eig", "lu", "cholesky"].includes(name);
       expect.hasAssertions();
       for (const first of keys(isArray)) {

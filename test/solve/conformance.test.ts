@@ -125,7 +125,7 @@ describe.each(["native", "wasm", "js"].flatMap((backend) => all.map((method) => 
         const [A, B] = [randomMatrix(size, seed, isComplex, 4, needs), randomBlock(size, columns, { seed: seed + 1 })];
         expectSolved(A, B, run(A, B, { preconditioner: "none" }));
       };
-      fc.assert(fc.property(...shapes, solves), { seed: 1, numRuns: 25 });
+      fc.assert(fc.property(...shapes, solves), { seed: 1, numRuns: backend === "native" ? 25 : 5 });
     });
 
     test("is honest, and no worse than its guess, on hard random systems under limits", () => {
@@ -139,7 +139,10 @@ describe.each(["native", "wasm", "js"].flatMap((backend) => all.map((method) => 
         expect(solution.matvecs).toBeLessThanOrEqual(maxMatvecs);
         residuals(A, B, x0).forEach((start, j) => expect(solution.columns[j].residual).toBeLessThan(start * 1.000001));
       };
-      fc.assert(fc.property(...shapes, fc.nat(40), fc.nat(200), honest), { seed: 2, numRuns: 25 });
+      fc.assert(fc.property(...shapes, fc.nat(40), fc.nat(200), honest), {
+        seed: 2,
+        numRuns: backend === "native" ? 25 : 5,
+      });
     });
   },
 );

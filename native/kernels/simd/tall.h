@@ -15,7 +15,13 @@ typedef struct {
 static size_t batch_rows(size_t width) { return bk_round_up(16384 / sizeof(real) / width + 1, 8); }
 
 /* How many vectors the next tile takes, of `left`. Two tiles of 2 run faster than one of 3 and one of 1. */
-static size_t tile_vectors(size_t left) { return left == 4 ? 2 : bk_min(left, 3); }
+static size_t tile_vectors(size_t left) {
+#ifdef __wasm__
+  return bk_min(left, 2); /* The engine keeps some registers for itself. */
+#else
+  return left == 4 ? 2 : bk_min(left, 3);
+#endif
+}
 
 /* Panels of one real or one complex column are vectorised along the rows. */
 static bool is_thin(const bk_panels *x, size_t width) {

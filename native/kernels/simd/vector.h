@@ -9,7 +9,12 @@ typedef double real;
 #define LANES (BK_VECTOR_BYTES / BK_REAL_BYTES)
 
 #define INLINE static inline __attribute__((always_inline))
+/* Clang takes a count as an order to unroll before inlining has made the bound a constant, and does better unasked. */
+#ifdef __clang__
+#define UNROLL
+#else
 #define UNROLL _Pragma("GCC unroll 8")
+#endif
 #define UNLIKELY(condition) __builtin_expect(condition, 0)
 #define PASTE(a, b) a##b
 #define JOIN(a, b) PASTE(a, b)

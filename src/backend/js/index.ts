@@ -9,6 +9,7 @@ export function jsBackend(): Backend {
     name: "js",
     simd: 0,
     threads: 1,
+    prefersDouble: true,
     blocks: blockKernels,
     dense: denseKernels,
     allocate: (length) => allocate(Float64Array, length, "workspace; try a smaller restart or panelWidth"),
