@@ -4,7 +4,7 @@ import { parseArgs } from "node:util";
 import { peerNames } from "./peers/menus.js";
 import { workloadNames } from "./workloads.js";
 
-const PARTS = ["solves", "same-method", "scaling", "kernels", "memory", "server", "files", "backends"];
+const PARTS = ["solves", "same-method", "scaling", "kernels", "memory", "server", "files", "backends", "distributed"];
 
 export const usage = `npm run bench -- [part ...] [options]
 

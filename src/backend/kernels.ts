@@ -91,6 +91,8 @@ export interface Backend {
   allocate(length: number): Reals;
   /** For memory that the collector does not see. */
   free?(array: Reals): void;
+  /** Set where floats are no faster than doubles, so that the automatic choice leaves them alone. */
+  readonly prefersDouble?: boolean;
   /** The bytes of blocks that it can hold, if the machine is not the only limit. */
   readonly capacity?: number;
   /** Promises that no stored matrix changes until the function that it returns is called. */

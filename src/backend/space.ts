@@ -5,7 +5,7 @@ import { type Backend, type BlockKernels, isNumericalFailure, type Values } from
 import { diagonalMap, type Factors, factorsMap, sparseMap } from "./maps.js";
 import { reals, Small } from "./small.js";
 import { type Factor, Sweep, type Term } from "./sweep.js";
-import type { Workspace } from "./workspace.js";
+import type { Share, Workspace } from "./workspace.js";
 
 /** Some columns of a matrix in either order, as the copying kernel addresses them. */
 interface Columns {
@@ -32,6 +32,7 @@ export class Space {
     readonly single: boolean = false,
     /** For the data of each block that is out, the array that it lies in. */
     private readonly taken: Map<Values, Float64Array> = new Map(),
+    readonly share: Share = workspace.share ?? { first: 0, total: rows, most: rows },
   ) {
     this.backend = workspace.backend;
     this.kernels = this.backend.blocks;
@@ -39,12 +40,12 @@ export class Space {
 
   /** The most independent vectors that there can be. */
   get dimension(): number {
-    return this.rows;
+    return this.share.total;
   }
 
   /** A space like this one, whose blocks can be released apart from this one's. */
   scope(complex: boolean = this.complex, single: boolean = this.single): Space {
-    return new Space(this.workspace, this.rows, complex, this.threads, single);
+    return new Space(this.workspace, this.rows, complex, this.threads, single, new Map(), this.share);
   }
 
   /** A scope for blocks of the same scalar type as X. */
@@ -54,7 +55,13 @@ export class Space {
 
   /** The space whose vectors are blocks of this one with so many columns. Its blocks are released with this one's. */
   stacked(columns: number): Space {
-    return new Space(this.workspace, this.rows * columns, this.complex, this.threads, this.single, this.taken);
+    const { first, total, most } = this.share;
+    return this.withRows(this.rows * columns, { first: first * columns, total: total * columns, most: most * columns });
+  }
+
+  /** For blocks of another height, which are released with this one's. */
+  withRows(rows: number, share?: Share): Space {
+    return new Space(this.workspace, rows, this.complex, this.threads, this.single, this.taken, share);
   }
 
   /** A block with any contents. */

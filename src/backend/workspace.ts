@@ -1,5 +1,12 @@
 import type { Backend } from "./kernels.js";
 
+/** Where other processes hold the other rows: this one's first, the rows of all, and the most that any one holds. */
+export interface Share {
+  readonly first: number;
+  readonly total: number;
+  readonly most: number;
+}
+
 /** Hands out a backend's memory and takes it back, so that cycles, panels and repeated solves allocate once. */
 export class Workspace {
   /** The reals that are held, in use or idle, and the most there have been. */
@@ -10,7 +17,10 @@ export class Workspace {
   private readonly out = new Map<Float64Array, boolean>();
   private solves = 0;
 
-  constructor(readonly backend: Backend) {}
+  constructor(
+    readonly backend: Backend,
+    readonly share?: Share,
+  ) {}
 
   /** An array of at least this length, with any contents. */
   take(length: number): Float64Array {

@@ -4,6 +4,7 @@ import { suggest } from "../check.js";
 import { BlockKrylovError, FileError, InputError } from "../errors.js";
 import { systemCode } from "../io/system.js";
 import { parseArguments, splitCommand } from "./arguments.js";
+import { buildMpiCommand } from "./build-mpi.js";
 import { type Command, exitStatus, type Outcome, usageError } from "./command.js";
 import { compareCommand } from "./compare.js";
 import { doctorCommand } from "./doctor.js";
@@ -21,6 +22,7 @@ const commands: readonly Command[] = [
   convertCommand,
   methodsCommand,
   doctorCommand,
+  buildMpiCommand,
 ];
 
 async function dispatch(words: readonly string[]): Promise<Outcome> {

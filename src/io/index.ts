@@ -29,12 +29,17 @@ export function readProblem(
 }
 
 /** @internal */
-export function readContent(path: string | URL, options: ReadOptions): Content & { format: FormatName } {
+export function readContent(
+  path: string | URL,
+  options: ReadOptions,
+  accept?: (format: FormatName, path: string) => void,
+): Content & { format: FormatName } {
   const name = toPath(path);
   checkReadOptions(options);
   return inFileTerms(name, () =>
     withInput(name, (input) => {
       const format = formatOfContent(input);
+      accept?.(format, name);
       if (options.variable !== undefined && format !== "mat" && format !== "npz") {
         throw new FileError("ERR_OPTION", "only .mat and .npz files have variables to choose from", { path: name });
       }

@@ -1,13 +1,31 @@
 /** The arguments of a solve, checked against each other. */
+import type { Survey } from "../backend/survey.js";
 import { isList } from "../check.js";
 import { InputError } from "../errors.js";
 import { type MatrixLike, toDense, toSparse } from "../matrix/convert.js";
-import type { DenseMatrix } from "../matrix/dense.js";
+import type { Complex, DenseMatrix } from "../matrix/dense.js";
 import { CallerOperator, isOperatorLike, type OperatorLike } from "../matrix/operator.js";
 import type { Bindable } from "../matrix/shift.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
+import type { Factorisations } from "./auto/factorisations.js";
+import type { Preconditioning } from "./preconditioning.js";
+import type { SolveOptions } from "./types.js";
 
 export type Coefficients = SparseMatrix | Bindable;
+
+/** A stored matrix of which this process holds some rows. All processes make each of these calls together. */
+export interface Split extends Bindable {
+  readonly whole: { readonly rows: number; readonly entries: number };
+  survey(): Survey;
+  shifted(shift: Complex): Split;
+  factorisations(bytes: number): Factorisations;
+  /** The option `preconditioner`, taken to mean one for each process's own rows. */
+  preconditioning(options: SolveOptions): Preconditioning;
+}
+
+export function isSplit(A: Coefficients): A is Split {
+  return "whole" in A;
+}
 
 export function toSquare(name: string, A: unknown): SparseMatrix {
   const matrix = toSparse(name, A);

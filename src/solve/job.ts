@@ -48,7 +48,7 @@ export class Job {
   ) {
     const { A, recycled, workspace } = session;
     const M = session.planner.fixed?.M;
-    this.monitor = new Monitor(options, B.rows, B.columns);
+    this.monitor = new Monitor(options, workspace.share?.total ?? B.rows, B.columns);
     refuseMixing(M);
     checkRows("The preconditioner", M?.rows, B);
     checkRows("The recycled space", recycled.rows, B);
@@ -122,7 +122,7 @@ export class Job {
     let refusal: unknown;
     for (
       let rung = from, step;
-      (step = planner.step(this.B.rows, columns, this.x.complex, rung));
+      (step = planner.step(this.problem.space.dimension, columns, this.x.complex, rung));
       rung = step.rung + 1
     ) {
       try {
@@ -140,7 +140,7 @@ export class Job {
   }
 
   private fit(step: Decision, columns: number): Prepared {
-    const { B, latest, problem, monitor, session } = this;
+    const { latest, problem, monitor, session } = this;
     const { M, polynomial } = step.preconditioning;
     const unchanged =
       latest?.step.rung === step.rung && latest.step.method === step.method && latest.step.preconditioning.M === M;
@@ -155,9 +155,9 @@ export class Job {
       usual,
       { memoryLimit: options.memoryLimit, backend: problem.space.backend },
       (panel) => {
-        const one = configure(options, { dimension: B.rows, columns: panel });
+        const one = configure(options, { dimension: problem.space.dimension, columns: panel });
         const vectors = one.vectors + (DRIVER_VECTORS + (polynomial ? polynomial.degree + 1 : 0)) * panel;
-        return { ...one, bytes: bytesOf({ ...one, vectors }, B.rows, this.x.complex) };
+        return { ...one, bytes: bytesOf({ ...one, vectors }, problem.space.share.most, this.x.complex) };
       },
     );
     const start = polynomial?.wrap(plan.start) ?? plan.start;

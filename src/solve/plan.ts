@@ -7,7 +7,7 @@ import { isOperatorLike } from "../matrix/operator.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import type { MethodInfo, MethodOption } from "../methods/method.js";
 import { type MethodName, methodNamed, methods, type ShiftedMethodName } from "../methods/table.js";
-import type { Coefficients } from "./inputs.js";
+import { type Coefficients, isSplit } from "./inputs.js";
 import { isInnerSolver } from "./preconditioning.js";
 import type { SolveOptions } from "./types.js";
 
@@ -33,7 +33,8 @@ export function checkHonoured(
 /** Throws if the method needs a Hermitian matrix and A is stored and is not. */
 export function checkSuitable(method: MethodName, A: Coefficients, backend: Backend): void {
   const { needs, coupling } = methodNamed(method);
-  const position = needs && A instanceof SparseMatrix ? survey(A, backend).asymmetry : undefined;
+  if (!needs) return;
+  const position = (A instanceof SparseMatrix ? survey(A, backend) : isSplit(A) ? A.survey() : undefined)?.asymmetry;
   if (!position) return;
   const [i, j] = position;
   const fault = i === j ? `A(${i}, ${i}) is not real` : `A(${i}, ${j}) is not the conjugate of A(${j}, ${i})`;
@@ -81,7 +82,8 @@ export function chooseMethod(options: SolveOptions, sequence: boolean): MethodNa
  * has few entries a row, the blocks and not A are the traffic, and narrower ones stay longer in the cache.
  */
 export function choosePanelWidth(coupling: Coupling, A: Coefficients, columns: number, given?: number): number {
-  const light = A instanceof SparseMatrix && A.rows > 16_000 && A.entries < 12 * A.rows;
+  const size = A instanceof SparseMatrix ? A : isSplit(A) ? A.whole : undefined;
+  const light = size !== undefined && size.rows > 16_000 && size.entries < 12 * size.rows;
   const widest = given ?? (coupling === "columnwise" ? (light ? 8 : 16) : columns <= 64 ? 64 : 32);
   return Math.max(1, Math.min(widest, columns));
 }

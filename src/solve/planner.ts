@@ -6,7 +6,7 @@ import { type MethodName, methodNamed } from "../methods/table.js";
 import { Factorisations } from "./auto/factorisations.js";
 import { type Choice, ladder, type Situation } from "./auto/ladder.js";
 import type { Column } from "./column.js";
-import { type Coefficients, refuseMixing } from "./inputs.js";
+import { type Coefficients, isSplit, refuseMixing } from "./inputs.js";
 import { defaultMemoryLimit } from "./memory.js";
 import { checkSuitable, chooseMethod, hasMethodOptions } from "./plan.js";
 import { choosePreconditioner, isInnerSolver, type Preconditioning } from "./preconditioning.js";
@@ -44,8 +44,8 @@ export class Planner {
         ? undefined
         : choosePreconditioner(A, options, workspace));
     const bytes = options.memoryLimit ?? defaultMemoryLimit();
-    this.stored =
-      this.automatic && A instanceof SparseMatrix ? new Factorisations(A, workspace.backend, bytes / 2) : undefined;
+    if (this.automatic && isSplit(A)) this.stored = A.factorisations(bytes / 2);
+    if (this.automatic && A instanceof SparseMatrix) this.stored = new Factorisations(A, workspace.backend, bytes / 2);
   }
 
   get automatic(): boolean {

@@ -14,7 +14,7 @@ import {
   type PreconditionerOptions,
 } from "../precond/preconditioner.js";
 import { InnerSolver, sessionOf } from "./inner.js";
-import type { Coefficients } from "./inputs.js";
+import { type Coefficients, isSplit } from "./inputs.js";
 import { defaultMemoryLimit } from "./memory.js";
 import { checkOptions, type OptionRule, optionRules } from "./options.js";
 import { Session } from "./session.js";
@@ -66,6 +66,10 @@ export function checkPreconditionerOptions(given: BuiltName | PreconditionerOpti
 export function choosePreconditioner(A: Coefficients, options: SolveOptions, workspace: Workspace): Preconditioning {
   const { preconditioner: given = "none" } = options;
   if (given === "none") return NONE;
+  const isPolynomial =
+    given === "polynomial" || (typeof given === "object" && "name" in given && given.name === "polynomial");
+  if (isSplit(A) && !isPolynomial && !(typeof given === "object" && "method" in given))
+    return A.preconditioning(options);
   if (given instanceof Preconditioner) return { label: given.name, M: given };
   if (isOperatorLike(given)) return { label: "custom", M: new CallerOperator("preconditioner", given) };
   const callers = sessionOf(given);

@@ -110,7 +110,7 @@ export class Session {
     if (matrixNorm === undefined && !(this.A instanceof SparseMatrix)) {
       throw new InputError(
         "ERR_OPTION",
-        "The backward error needs the norm of A, which is a function; give matrixNorm",
+        "The backward error needs the norm of A, which is not stored here; give matrixNorm",
       );
     }
     const norm = matrixNorm ?? (this.norm ??= estimateNorm(this.A as SparseMatrix));

@@ -1,5 +1,6 @@
 /** Builds a matrix from a file in the Matrix Market exchange format. */
 import { DenseMatrix } from "../../matrix/dense.js";
+import { type RowRange, rowsToBuild } from "../../matrix/share.js";
 import { fromTriplets, type SparseMatrix } from "../../matrix/sparse.js";
 import { enlarged, nextCapacity } from "../growth.js";
 import type { Input } from "../input.js";
@@ -13,11 +14,14 @@ const mirrors = { general: undefined, symmetric: [1, 1], "skew-symmetric": [-1, 
 export function readMatrixMarket(input: Input): SparseMatrix | DenseMatrix {
   const scanner = new Scanner(input, "%");
   const header = readHeader(scanner);
-  return header.format === "array" ? readArray(scanner, header) : readCoordinates(scanner, header);
+  const wanted = rowsToBuild(header.rows);
+  if (header.format !== "array") return readCoordinates(scanner, header, wanted);
+  return wanted[1] - wanted[0] === header.rows ? readArray(scanner, header) : readArrayRows(scanner, header, wanted);
 }
 
-function readCoordinates(scanner: Scanner, header: Header): SparseMatrix {
-  const { rows, columns, symmetry } = header;
+function readCoordinates(scanner: Scanner, header: Header, [first, end]: RowRange): SparseMatrix {
+  const { columns, symmetry } = header;
+  const rows = end - first;
   const complex = header.field === "complex";
   const parts = complex ? 2 : 1;
   const mirror = mirrors[symmetry];
@@ -28,13 +32,14 @@ function readCoordinates(scanner: Scanner, header: Header): SparseMatrix {
   let count = 0;
 
   const add = (row: number, column: number, factors: readonly number[]): void => {
+    if (row < first || row >= end) return;
     if (count === rowIndices.length) {
-      const capacity = nextCapacity(count, header.entries * (mirror ? 2 : 1));
+      const capacity = rows === header.rows ? nextCapacity(count, header.entries * (mirror ? 2 : 1)) : 2 * count + 16;
       rowIndices = enlarged(rowIndices, capacity);
       columnIndices = enlarged(columnIndices, capacity);
       values = enlarged(values, capacity * parts);
     }
-    rowIndices[count] = row;
+    rowIndices[count] = row - first;
     columnIndices[count] = column;
     for (let part = 0; part < parts; part++) values[count * parts + part] = factors[part] * entries.value[part];
     count++;
@@ -91,4 +96,22 @@ function readArray(scanner: Scanner, header: Header): DenseMatrix {
     }
   }
   return matrix;
+}
+
+function readArrayRows(scanner: Scanner, header: Header, [first, end]: RowRange): DenseMatrix {
+  const { rows, columns, symmetry } = header;
+  const share = new DenseMatrix(end - first, columns, header.field === "complex");
+  const [entries, mirror, parts] = [new Entries(scanner, header), mirrors[symmetry], share.complex ? 2 : 1];
+  const put = (i: number, j: number, factors?: readonly number[]): void => {
+    for (let part = 0; part < parts && i >= first && i < end; part++)
+      share.data[(i - first + j * share.rows) * parts + part] = (factors?.[part] ?? 1) * entries.value[part];
+  };
+  for (let j = 0; j < columns; j++) {
+    for (let i = !mirror ? 0 : symmetry === "skew-symmetric" ? j + 1 : j; i < rows && entries.next(); i++) {
+      if (mirror) put(j, i, mirror);
+      put(i, j);
+    }
+  }
+  entries.next();
+  return share;
 }

@@ -4,6 +4,7 @@ import { describe, InputError } from "../../errors.js";
 import { Random } from "../../random.js";
 import { type MatrixLike, toComplex, toDense, toSparse } from "../convert.js";
 import { DenseMatrix, densePlace } from "../dense.js";
+import { rowsToBuild } from "../share.js";
 import {
   checkArgument,
   checkChoice,
@@ -57,8 +58,15 @@ export function randomBlock(init: RandomBlockInit): DenseMatrix {
   const { seed = 0, distribution = "normal" } = init;
   const random = new Random(checkSeed(seed));
   const normal = checkChoice("distribution", distribution, ["normal", "uniform"]) === "normal";
-  const B = blankBlock(init.rows, init.columns, checkFlag("complex", init.complex));
-  for (let k = 0; k < B.data.length; k++) B.data[k] = normal ? random.normal() : random.uniform();
+  const [first, end] = rowsToBuild(checkSize("rows", init.rows));
+  const B = blankBlock(end - first, init.columns, checkFlag("complex", init.complex));
+  const parts = B.complex ? 2 : 1;
+  for (let j = 0, at = 0; j < B.columns; j++) {
+    for (let k = 0; k < init.rows * parts; k++) {
+      const value = normal ? random.normal() : random.uniform();
+      if (k >= first * parts && k < end * parts) B.data[at++] = value;
+    }
+  }
   return B;
 }
 
@@ -82,8 +90,9 @@ export function unitBlock(init: UnitBlockInit): DenseMatrix {
 export function formulaBlock(init: FormulaBlockInit): DenseMatrix {
   checkArgument("formulaBlock", init, ["rows", "columns", "entry"]);
   const entry = checkEntry(init.entry);
-  const B = blankBlock(init.rows, init.columns, false);
-  for (let k = 0; k < B.data.length; k++) B.data[k] = entry(k % B.rows, Math.floor(k / B.rows));
+  const [first, end] = rowsToBuild(checkSize("rows", init.rows));
+  const B = blankBlock(end - first, init.columns, false);
+  for (let k = 0; k < B.data.length; k++) B.data[k] = entry(first + (k % B.rows), Math.floor(k / B.rows));
   return B;
 }
 

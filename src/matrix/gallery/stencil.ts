@@ -1,6 +1,7 @@
 /** Writes compressed sparse rows directly, with no triplets to sort. */
 import { checkSize } from "../../check.js";
 import { InputError } from "../../errors.js";
+import { rowsToBuild } from "../share.js";
 import { blankSparse, type SparseMatrix } from "../sparse.js";
 import { product, type Scalar } from "./arguments.js";
 
@@ -15,19 +16,33 @@ export interface RowSource {
 }
 
 export function assemble({ size, complex, entries, write }: RowSource): SparseMatrix {
-  const A = blankSparse(checkSize("the number of rows", size), size, complex, entries);
+  const [first, end] = rowsToBuild(checkSize("the number of rows", size));
+  const A = blankSparse(
+    end - first,
+    size,
+    complex,
+    end - first === size ? entries : entriesIn(first, end, complex, write),
+  );
   const { rowPointers, columnIndices, values } = A;
   const parts = complex ? 2 : 1;
-  for (let row = 0; row < size; row++) {
-    rowPointers[row + 1] = write(row, A, rowPointers[row]);
+  for (let row = 0; row < A.rows; row++) {
+    rowPointers[row + 1] = write(first + row, A, rowPointers[row]);
     // Sums and products of finite arguments can still overflow.
     for (let k = rowPointers[row] * parts; k < rowPointers[row + 1] * parts; k++) {
       if (Number.isFinite(values[k])) continue;
       const column = columnIndices[Math.floor(k / parts)];
-      throw new InputError("ERR_NOT_FINITE", `The entry at row ${row}, column ${column} overflows`);
+      throw new InputError("ERR_NOT_FINITE", `The entry at row ${first + row}, column ${column} overflows`);
     }
   }
   return A;
+}
+
+/** Counts by a trial run. What a long row writes past the end of the arrays is dropped. */
+function entriesIn(first: number, end: number, complex: boolean, write: RowSource["write"]): number {
+  const scratch = blankSparse(0, 0, complex, 64);
+  let entries = 0;
+  for (let row = first; row < end; row++) entries += write(row, scratch, 0);
+  return entries;
 }
 
 /** The coupling of a grid point to the one that lies `offset` from it. */

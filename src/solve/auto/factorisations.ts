@@ -2,27 +2,35 @@
 import type { Backend } from "../../backend/kernels.js";
 import { type Survey, survey } from "../../backend/survey.js";
 import { InputError } from "../../errors.js";
+import type { Bindable } from "../../matrix/shift.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { arrange, type Arrangement } from "../../precond/arrangement.js";
-import { buildPreconditioner, type Preconditioner, type PreconditionerOptions } from "../../precond/preconditioner.js";
+import { buildPreconditioner, type PreconditionerOptions } from "../../precond/preconditioner.js";
 
 /** Costs are in nanoseconds of a typical core. They are a model: no choice may depend on a clock. */
 const [ORDERING_COST, ELIMINATION_COST, ENTRY_COST, ROW_COST] = [400, 1.2, 0.15, 4];
 
+export type Candidate = Bindable & { readonly name: string };
+
 export class Factorisations {
   /** Set when CG has broken down. */
   provedIndefinite = false;
-  private readonly built = new Map<string, Preconditioner | undefined>();
+  private readonly built = new Map<string, Candidate | undefined>();
   private arrangement: Arrangement | undefined;
   /** A complete factorisation is known to take more multiplications than this. */
   private leastWork = 0;
   private surveyed: Survey | undefined;
 
   constructor(
-    readonly A: SparseMatrix,
+    private readonly A: SparseMatrix,
     private readonly backend: Backend,
     private readonly bytes: number,
   ) {}
+
+  /** The size of the matrix that is being solved with. */
+  get whole(): { readonly rows: number; readonly entries: number } {
+    return this.A;
+  }
 
   /** Whether A is Hermitian with a positive diagonal, which is all that can be seen cheaply of definiteness. */
   get looksDefinite(): boolean {
@@ -33,10 +41,10 @@ export class Factorisations {
     return this.facts.asymmetry === undefined;
   }
 
-  /** Whether single precision can hold A, its factors and the vectors that they lead to. */
+  /** Whether single precision pays, and can hold A, its factors and the vectors that they lead to. */
   get fitsSingle(): boolean {
     const { leastDiagonal, largest } = this.facts;
-    return leastDiagonal > 1e-12 && largest < 1e12 && largest < 1e8 * leastDiagonal;
+    return !this.backend.prefersDouble && leastDiagonal > 1e-12 && largest < 1e12 && largest < 1e8 * leastDiagonal;
   }
 
   get largestEntry(): number {
@@ -45,15 +53,15 @@ export class Factorisations {
 
   /** Of a product and an incomplete solve, for one column. */
   get stepCost(): number {
-    return this.weight * (2 * ENTRY_COST * this.A.entries + ROW_COST * this.A.rows);
+    return this.weight * (2 * ENTRY_COST * this.whole.entries + ROW_COST * this.whole.rows);
   }
 
   /** Undefined if it meets a zero pivot or does not fit. */
-  get(options: PreconditionerOptions, work: number = Infinity): Preconditioner | undefined {
+  get(options: PreconditionerOptions, work: number = Infinity): Candidate | undefined {
     const key = JSON.stringify(options);
     if (!this.built.has(key)) {
       const arranged = options.name === "lu" || options.name === "ilut";
-      const known = { arrangement: arranged ? this.arrangement : undefined, facts: this.facts };
+      const known = { arrangement: arranged ? this.arrangement : undefined, facts: this.ownFacts };
       this.built.set(
         key,
         unlessRefused(() => buildPreconditioner(options, this.A, this.backend, { bytes: this.bytes, work }, known)),
@@ -63,7 +71,7 @@ export class Factorisations {
   }
 
   /** The complete LU, if making it and solving so many columns with it costs less than `rival`. */
-  directWithin(rival: number, columns: number, caution: number = 2): Preconditioner | undefined {
+  directWithin(rival: number, columns: number, caution: number = 2): Candidate | undefined {
     const { A } = this;
     const key = JSON.stringify({ name: "lu" });
     if (this.built.has(key)) return this.built.get(key);
@@ -89,7 +97,11 @@ export class Factorisations {
     return this.A.complex ? 3 : 1;
   }
 
-  private get facts(): Survey {
+  protected get facts(): Survey {
+    return this.ownFacts;
+  }
+
+  private get ownFacts(): Survey {
     return (this.surveyed ??= survey(this.A, this.backend));
   }
 }

@@ -1,9 +1,8 @@
 /** The automatic choice: a ladder of methods and preconditioners, from the cheapest to the surest. See docs/auto.md. */
 import type { MethodName } from "../../methods/table.js";
-import type { Preconditioner } from "../../precond/preconditioner.js";
 import { NONE, type Preconditioning } from "../preconditioning.js";
 import type { SolveOptions } from "../types.js";
-import type { Factorisations } from "./factorisations.js";
+import type { Candidate, Factorisations } from "./factorisations.js";
 
 /** After `after` steps, a stage is given up if at its rate so far it would need more than `most` in all. */
 export interface Horizon {
@@ -42,7 +41,7 @@ export interface Situation {
 /** A rung gives nothing where it does not apply. */
 export type Rung = (situation: Situation) => Choice | undefined;
 
-const of = (M: Preconditioner | undefined): Preconditioning | undefined => M && { label: M.name, M };
+const of = (M: Candidate | undefined): Preconditioning | undefined => M && { label: M.name, M };
 
 /** Whether block coupling has enough columns to gain from. */
 const isWide = ({ columns, rows }: Situation): boolean => columns >= 4 && rows >= 200;
@@ -79,7 +78,7 @@ function direct(rival: (situation: Situation) => number, reason: string, caution
 const lockstep: Rung = (situation) => {
   const { rows, stored, precision, complex } = situation;
   if (!stored || situation.longOnly) return undefined;
-  const perRow = stored.A.entries / rows;
+  const perRow = stored.whole.entries / rows;
   // A small problem pays for steps more than for arithmetic, and long rows hide the arithmetic of block coupling.
   if (isWide(situation) && precision !== "mixed" && (rows <= 5000 || perRow >= 50)) return undefined;
   const start = first(situation);
@@ -101,7 +100,7 @@ const lockstep: Rung = (situation) => {
 const lightBlock: Rung = (situation) => {
   const { rows, stored, precision } = situation;
   if (!stored || situation.longOnly || !isWide(situation) || precision === "mixed") return undefined;
-  const heavy = stored.A.entries >= 50 * rows;
+  const heavy = stored.whole.entries >= 50 * rows;
   const start = rows <= 5000 || heavy ? first(situation) : undefined;
   const most = usualSteps(rows);
   return (
@@ -121,7 +120,7 @@ const strongShort: Rung = (situation) => {
   if (!start) return undefined;
   const wide = isWide(situation);
   // A larger shadow space saves products and costs tall ones, which is a gain only where rows are long.
-  const light = situation.stored!.A.entries < 25 * situation.rows;
+  const light = situation.stored!.whole.entries < 25 * situation.rows;
   const most = (start.definite ? 20 : 6) * usualSteps(situation.rows);
   return {
     method: start.definite ? (wide ? "bcg" : "cg") : wide ? "bl-idr" : "idr",
@@ -138,7 +137,7 @@ function threshold(dropTolerance: number, maxFill: number): Rung {
   return ({ stored, fixed, long, rows }) => {
     const preconditioning =
       stored && !fixed
-        ? of(stored.get({ name: "ilut", dropTolerance, maxFill }, 2e10 + 1e4 * stored.A.entries))
+        ? of(stored.get({ name: "ilut", dropTolerance, maxFill }, 2e10 + 1e4 * stored.whole.entries))
         : undefined;
     const most = 4 * usualSteps(rows);
     const reason = `no cheaper factorisation will do, so ILUT drops below ${dropTolerance} after a matching`;

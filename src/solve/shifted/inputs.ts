@@ -10,7 +10,7 @@ import { SparseMatrix } from "../../matrix/sparse.js";
 import { Factorisations } from "../auto/factorisations.js";
 import { defaultMemoryLimit } from "../memory.js";
 import { InnerSolver, sessionOf } from "../inner.js";
-import type { Coefficients } from "../inputs.js";
+import { type Coefficients, isSplit } from "../inputs.js";
 import { checkOptions, shiftedOptionRules } from "../options.js";
 import { Session } from "../session.js";
 import type { ShiftedOptions } from "./types.js";
@@ -46,6 +46,7 @@ export function checkShiftedOptions(given: ShiftedOptions): ShiftedOptions {
 
 /** A − σI in the form that serves a solver best. `complex` says whether the problem is, shifts aside. */
 export function shifted(A: Coefficients, shift: Complex, complex: boolean): Coefficients {
+  if (isSplit(A)) return A.shifted(shift);
   return A instanceof SparseMatrix ? shiftedMatrix(A, shift) : shiftedOperator(A, shift, complex);
 }
 

@@ -37,20 +37,23 @@ export function solveShiftedInSteps(
   shifts: ArrayLike<Shift>,
   options: ShiftedOptions,
 ): Steps<ShiftedSolution> {
-  return stepsWithWorkspace(options.backend, (workspace) => solveFamily(workspace, A, B, shifts, options));
+  return stepsWithWorkspace(options.backend, (workspace) =>
+    solveFamily(workspace, toCoefficients(A), toDense("B", B), toShifts(shifts), options),
+  );
 }
 
-function* solveFamily(
+/** @internal */
+export function* solveFamily(
   workspace: Workspace,
-  givenA: MatrixLike | OperatorLike,
-  givenB: MatrixLike,
-  givenShifts: ArrayLike<Shift>,
+  A: Coefficients,
+  B: DenseMatrix,
+  shifts: Complex[],
   options: ShiftedOptions,
 ): Steps<ShiftedSolution> {
-  const [A, B, shifts] = [toCoefficients(givenA), toDense("B", givenB), toShifts(givenShifts)];
+  const { total = B.rows, most = B.rows } = workspace.share ?? {};
   checkRows("A", A.rows, B);
   refuseMixing(A);
-  const monitor = new Monitor(options, B.rows, B.columns * shifts.length);
+  const monitor = new Monitor(options, total, B.columns * shifts.length);
   const method = options.method === undefined || options.method === "auto" ? "s-bgmres-dr-sh" : options.method;
   checkHonoured(method, options);
   const tolerances = forEachColumn("tolerance", options.tolerance ?? 1e-8, B.columns);
@@ -72,12 +75,12 @@ function* solveFamily(
     choosePanelWidth("block", A, B.columns, shaped.panelWidth),
     { memoryLimit: options.memoryLimit, backend: workspace.backend },
     (columns) => {
-      const plan = shiftedMethodNamed(method).configure(shaped, { dimension: B.rows, columns });
+      const plan = shiftedMethodNamed(method).configure(shaped, { dimension: total, columns });
       const footprint = {
         vectors: plan.vectors + (parts + 3) * columns,
         coefficients: plan.coefficients * (parts + 4),
       };
-      return { start: plan.start, bytes: bytesOf(footprint, B.rows, complex) };
+      return { start: plan.start, bytes: bytesOf(footprint, most, complex) };
     },
   );
 

@@ -1,0 +1,73 @@
+/** `flow` on one rank and on two, beside PETSc on two; and what the ranks send in a step. */
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { writeMatrix } from "../dist/index.js";
+import { buildMpiAddon } from "../dist/mpi/addon.js";
+import { hasMpi, launch } from "../scripts/setup/mpi.js";
+import { run as output } from "../scripts/setup/shell.js";
+import { figure, median, printTable, progress, ratio } from "./measure.js";
+import { programs } from "./peers/programs.js";
+import { loadWorkload } from "./workloads.js";
+
+const here = (file) => join(import.meta.dirname, file);
+const ours = (ranks, input) =>
+  JSON.parse(output(...launch(ranks, process.execPath, here("ranks.js"), JSON.stringify(input))));
+
+function times({ rounds, quick }, folder) {
+  const [{ A, B }] = loadWorkload("flow", quick).systems;
+  const problem = { grid: Math.round(Math.cbrt(A.rows)), columns: B.columns };
+  writeMatrix(join(folder, "A.npz"), A);
+  writeMatrix(join(folder, "B.npy"), B);
+  const petsc = programs.petsc();
+  const theirs = () => {
+    const command = launch(2, petsc.command[0], "-B", here("peers/petsc_ranks.py"), folder);
+    return JSON.parse(output(...command, { env: { ...process.env, ...petsc.env } })).seconds;
+  };
+  const cases = {
+    "auto, which is mixed precision": {},
+    "bicgstab in double precision": { method: "bicgstab", preconditioner: "ilu0" },
+  };
+  const [results, peer] = [Object.keys(cases).map(() => [[], []]), []];
+  for (let round = 0; round < rounds; round++) {
+    progress(`distributed: round ${round + 1}`);
+    Object.values(cases).forEach((options, k) =>
+      [1, 2].forEach((ranks) => results[k][ranks - 1].push(ours(ranks, { ...problem, options }))),
+    );
+    if (petsc) peer.push(theirs());
+  }
+  const rows = Object.keys(cases).map((name, k) => {
+    const [one, two] = results[k].map((runs) => runs.map(({ seconds }) => seconds));
+    const products = results[k].map(([{ matvecs }]) => matvecs).join(", ");
+    const against = petsc ? [figure(median(peer)), ratio(peer, two)] : ["absent", ""];
+    return [name, products, figure(median(one)), figure(median(two)), ratio(one, two), ...against];
+  });
+  printTable(
+    `Ranks: flow with block-Jacobi ILU(0), one thread each, rounds: ${rounds}`,
+    ["ours", "products", "1 rank, s", "2 ranks, s", "2 against 1", "PETSc BiCGStab on 2, s", "times faster"],
+    rows,
+  );
+}
+
+export function run(options) {
+  if (!hasMpi()) return console.log("\nOpen MPI is absent, so there are no distributed figures.");
+  buildMpiAddon();
+  const folder = mkdtempSync(join(tmpdir(), "block-krylov-bench-"));
+  try {
+    times(options, folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+  const grid = options.quick ? 16 : 64;
+  const peaks = [1, 2, 4].map((ranks) => figure(ours(ranks, { grid, columns: 16, options: {} }).peak / 1e6));
+  printTable(
+    `Peak memory of rank 0 above its start, in MB: ${grid ** 3} rows, 16 columns`,
+    ["1 rank", "2 ranks", "4 ranks"],
+    [peaks],
+  );
+  printTable(
+    "What an end rank sends in a step: 32768 rows in slabs, 8 columns, block-Jacobi, two ranks",
+    ["method", "all-reduces", "their bytes", "halo messages", "their bytes"],
+    ours(2, { traffic: true }),
+  );
+}

@@ -1,0 +1,15 @@
+/** How the tests and benchmarks start ranks: all on this machine, over shared memory and loopback. */
+import { attempt } from "./shell.js";
+
+export const hasMpi = () => ["mpirun", "mpicc"].every((command) => attempt(command, ["--version"]) !== undefined);
+
+const settings = { pml: "ob1", btl: "self,vader", btl_vader_single_copy_mechanism: "none", oob_tcp_if_include: "lo" };
+
+export const launch = (ranks, ...command) => [
+  "mpirun",
+  [
+    ...["--allow-run-as-root", "--oversubscribe", "-n", String(ranks)],
+    ...Object.entries(settings).flatMap((setting) => ["--mca", ...setting]),
+    ...command,
+  ],
+];

@@ -1,0 +1,105 @@
+/** The arguments of a distributed solve, checked on each rank and then against the others'. */
+import { Workspace } from "../backend/workspace.js";
+import { describe, InputError } from "../errors.js";
+import { type MatrixLike, toComplex, toDense } from "../matrix/convert.js";
+import { DenseMatrix } from "../matrix/dense.js";
+import { Preconditioner } from "../precond/preconditioner.js";
+import { sessionOf } from "../solve/inner.js";
+import { defaultMemoryLimit } from "../solve/memory.js";
+import { checkOptions } from "../solve/options.js";
+import type { SolveOptions } from "../solve/types.js";
+import { distributedBackend } from "./backend.js";
+import { DistributedMatrix } from "./matrix.js";
+import { agree, anywhere, largest, ranksOnNode } from "./world.js";
+
+export interface Overlap {
+  /** The layers of neighbouring rows that each rank's preconditioner takes in. Default 0, which is block Jacobi. */
+  overlap?: number;
+}
+
+export function toDistributed(A: unknown): DistributedMatrix {
+  if (!(A instanceof DistributedMatrix)) {
+    throw new InputError(
+      "ERR_TYPE",
+      `A must come from distribute, readMatrix or gallery of block-krylov/mpi; got ${describe(A)}`,
+    );
+  }
+  if (!agree([A.starts, A.entries, A.complex]))
+    throw new InputError("ERR_SHAPE", "The ranks gave shares of different matrices");
+  return A;
+}
+
+export function workspaceFor({ starts, first, size }: DistributedMatrix): Workspace {
+  const most = starts.slice(1).reduce((rows, end, r) => Math.max(rows, end - starts[r]), 0);
+  return new Workspace(distributedBackend(), { first, total: size, most });
+}
+
+/** This rank's rows of a block. It is complex on all ranks if it is on any, and a rank with no rows may give `[]`. */
+export function toShare(name: string, given: MatrixLike, { rows }: DistributedMatrix): DenseMatrix {
+  const own = toDense(name, given);
+  if (own.rows !== rows)
+    throw new InputError("ERR_SHAPE", `This rank owns ${rows} rows of A, but gave ${own.rows} of ${name}`);
+  const [columns, complex] = largest(rows > 0 ? own.columns : 0, Number(own.complex));
+  if (rows > 0 && own.columns !== columns) {
+    throw new InputError("ERR_SHAPE", `${name} has ${own.columns} columns on this rank, but ${columns} on another`);
+  }
+  const share = rows > 0 ? own : new DenseMatrix(0, columns, false);
+  return complex ? toComplex(share) : share;
+}
+
+export function splitOverlap<Options extends object>(options: Options & Overlap): [number, Options] {
+  if (typeof options !== "object" || options === null) checkOptions(options);
+  const { overlap = 0, ...rest } = options;
+  checkOptions({ overlap }, { overlap: { kind: "integer", least: 0, most: 100, help: "" } });
+  if (!agree(overlap)) throw new InputError("ERR_OPTION", "overlap must be the same on all ranks");
+  return [overlap, rest as Options];
+}
+
+/** Checked options, made such that every rank takes the same branches. */
+export function inCommon<Options extends Omit<SolveOptions, "method">>(
+  options: Options,
+  A: DistributedMatrix,
+): Options {
+  const { x0, recycle, signal, backend = "native", shadowSpace } = options;
+  if (backend !== "native") throw new InputError("ERR_OPTION", "Distributed solves run on the native backend");
+  if (typeof shadowSpace === "object") throw new InputError("ERR_OPTION", "Across ranks, shadowSpace must be a name");
+  const shared = Object.keys(options).filter((name) => !["onProgress", "signal", "threads"].includes(name));
+  if (
+    !agree(
+      shared
+        .sort()
+        .map((name) => [name, name === "x0" || name === "recycle" || outline(options[name as keyof Options])]),
+    )
+  ) {
+    throw new InputError(
+      "ERR_OPTION",
+      "The options must be the same on all ranks, except for onProgress, signal and threads",
+    );
+  }
+  const everywhere = {
+    get aborted(): boolean {
+      return anywhere(signal?.aborted ?? false);
+    },
+  };
+  return {
+    ...options,
+    ...(x0 !== undefined && { x0: toShare("x0", x0, A) }),
+    ...(recycle !== undefined && { recycle: toShare("recycle", recycle, A) }),
+    ...(anywhere(signal !== undefined) && { signal: everywhere }),
+  };
+}
+
+/** What must agree of an option: all of it, unless it is a rank's own preconditioner. */
+function outline(value: unknown): unknown {
+  if (typeof value === "function" || value instanceof Preconditioner || sessionOf(value)) return typeof value;
+  if (typeof value !== "object" || value === null) return value;
+  if ("apply" in value || "applyBlock" in value) return "operator";
+  return Object.entries(value)
+    .sort()
+    .map(([key, field]) => [key, outline(field)]);
+}
+
+/** The least of the ranks' shares of their machines. */
+export function usualMemoryLimit(): number {
+  return -largest(-Math.floor(defaultMemoryLimit() / ranksOnNode))[0];
+}

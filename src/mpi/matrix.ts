@@ -1,0 +1,225 @@
+/** A square matrix whose rows are shared among the ranks. */
+import { type LinearMap, range, widthOf } from "../backend/block.js";
+import type { Backend } from "../backend/kernels.js";
+import type { Space } from "../backend/space.js";
+import { type Survey, survey } from "../backend/survey.js";
+import { InputError } from "../errors.js";
+import type { Complex } from "../matrix/dense.js";
+import { shiftedMatrix } from "../matrix/shift.js";
+import { blankSparse, fromTriplets, SparseMatrix } from "../matrix/sparse.js";
+import { Halo, ownerOf } from "./halo.js";
+import { anywhere, fromEach, largest, rank, size, sumInto, swap } from "./world.js";
+
+/** Rows with no entry in the halo are left out of its product if so many follow each other. */
+const GAP = 512;
+
+/** The entries of some rows that `place` gives a column to, which must keep their order. */
+export function restricted(
+  A: SparseMatrix,
+  columns: number,
+  place: (column: number) => number,
+  complex: boolean = A.complex,
+): SparseMatrix {
+  const places = A.columnIndices.map(place);
+  const B = blankSparse(
+    A.rows,
+    columns,
+    complex,
+    places.reduce((count, j) => count + Number(j >= 0), 0),
+  );
+  const [from, to] = [A.complex ? 2 : 1, complex ? 2 : 1];
+  for (let i = 0, at = 0; i < A.rows; B.rowPointers[++i] = at) {
+    for (let k = A.rowPointers[i]; k < A.rowPointers[i + 1]; k++) {
+      if (places[k] < 0) continue;
+      for (let part = 0; part < from; part++) B.values[at * to + part] = A.values[k * from + part];
+      B.columnIndices[at++] = places[k];
+    }
+  }
+  return B;
+}
+
+export class DistributedMatrix {
+  /** The rows, and columns, of the whole matrix. */
+  readonly size: number;
+  /** This rank owns `rows` rows, from `first` on. */
+  readonly first: number;
+  readonly rows: number;
+  readonly complex: boolean;
+
+  /** @internal */
+  constructor(
+    /** @internal The first row of each rank, and then the size. */
+    readonly starts: readonly number[],
+    /** @internal The entries in this rank's own columns. */
+    readonly own: SparseMatrix,
+    /** @internal The others, with a column for each row of the halo. */
+    readonly outer: SparseMatrix,
+    /** @internal */
+    readonly halo: Halo,
+    /** The stored entries on all ranks. */
+    readonly entries: number,
+  ) {
+    [this.size, this.first, this.rows, this.complex] = [starts[size], starts[rank], own.rows, own.complex];
+  }
+
+  /** @internal */
+  static of(share: SparseMatrix): DistributedMatrix {
+    const starts = [0];
+    for (const rows of fromEach(share.rows)) starts.push(starts.at(-1)! + rows);
+    if (share.columns !== starts[size]) {
+      const reason = `The ranks gave ${starts[size]} rows in all, so each share needs that many columns; got ${share.columns}`;
+      throw new InputError("ERR_SHAPE", reason);
+    }
+    const [first, end, complex] = [starts[rank], starts[rank + 1], anywhere(share.complex)];
+    const isOwn = (j: number): boolean => j >= first && j < end;
+    const foreign = Int32Array.from(new Set(share.columnIndices.filter((j) => !isOwn(j)))).sort();
+    const places = new Map(Array.from(foreign, (j, k) => [j, k]));
+    const own = restricted(share, share.rows, (j) => (isOwn(j) ? j - first : -1), complex);
+    const outer = restricted(share, foreign.length, (j) => (isOwn(j) ? -1 : places.get(j)!), complex);
+    const [entries] = sumInto(Float64Array.of(share.entries));
+    return new DistributedMatrix(starts, own, outer, new Halo(starts, first, foreign), entries);
+  }
+
+  /** @internal A row as global columns, each followed by the parts of its value. */
+  row(i: number): number[] {
+    const parts = this.complex ? 2 : 1;
+    const listOf = ({ rowPointers, columnIndices, values }: SparseMatrix, global: (j: number) => number): number[][] =>
+      range(rowPointers[i + 1] - rowPointers[i], rowPointers[i]).map((k) => [
+        global(columnIndices[k]),
+        ...values.subarray(k * parts, (k + 1) * parts),
+      ]);
+    const entries = [...listOf(this.own, (j) => j + this.first), ...listOf(this.outer, (j) => this.halo.rows[j])];
+    return entries.sort((a, b) => a[0] - b[0]).flat();
+  }
+
+  /** @internal */
+  shifted(shift: Complex): DistributedMatrix {
+    const own = shiftedMatrix(this.own, shift);
+    const outer = restricted(this.outer, this.outer.columns, (j) => j, own.complex);
+    return new DistributedMatrix(this.starts, own, outer, this.halo, this.entries);
+  }
+
+  /** @internal The product with the rank's own columns runs while the halo is on its way. */
+  bind(space: Space): LinearMap {
+    const inner = space.sparseMap(this.own);
+    // The kernel can subtract a product but not add one, so there is a negated copy.
+    const runs = runsOf(this.outer).map(({ start, part }) => {
+      const negated = new SparseMatrix(
+        part.rows,
+        part.columns,
+        part.complex,
+        part.rowPointers,
+        part.columnIndices,
+        part.values.map((value) => -value),
+      );
+      return { start, apply: space.sparseMap(negated), subtract: space.sparseMap(part) };
+    });
+    const product =
+      (how: "apply" | "subtract"): LinearMap["apply"] =>
+      (X, Y) => {
+        const work = space.scopeLike(X);
+        const arrival = this.halo.fetch(work, X);
+        inner[how]!(X, Y);
+        const H = arrival();
+        for (const run of runs) run[how].subtract!(H, { ...Y, data: Y.data.subarray(run.start * widthOf(Y)) });
+        work.releaseAll();
+      };
+    return { apply: product("apply"), subtract: product("subtract") };
+  }
+
+  /** @internal The survey of the whole, but with this rank's counts of entries. */
+  survey(backend: Backend): Survey {
+    const local = survey(this.own, backend);
+    const found = this.outerAsymmetry() ?? local.asymmetry?.map((index) => index + this.first);
+    const outermost = this.outer.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const [top, least, leastReal, i] = largest(
+      Math.max(local.largest, outermost),
+      -local.leastDiagonal,
+      -local.leastRealDiagonal,
+      found?.[0] ?? -1,
+    );
+    const [j] = largest(found?.[0] === i ? found[1] : -1);
+    return {
+      ...local,
+      largest: top,
+      leastDiagonal: -least,
+      leastRealDiagonal: -leastReal,
+      asymmetry: i < 0 ? undefined : [i, j],
+    };
+  }
+
+  /** Each entry that couples two ranks goes to the other, which takes its conjugate from its own. */
+  private outerAsymmetry(): number[] | undefined {
+    const { outer, halo, first, complex } = this;
+    const lists = range(size).map((): number[] => []);
+    const [rowIndices, columnIndices, values]: number[][] = [[], [], []];
+    const add = (i: number, j: number, re: number, im: number): void => {
+      rowIndices.push(i - first);
+      columnIndices.push(j);
+      values.push(re, im);
+    };
+    for (let i = 0; i < outer.rows; i++) {
+      for (let k = outer.rowPointers[i]; k < outer.rowPointers[i + 1]; k++) {
+        const j = halo.rows[outer.columnIndices[k]];
+        const [re, im] = complex ? outer.values.subarray(2 * k, 2 * k + 2) : [outer.values[k], 0];
+        add(i + first, j, re / 2, im / 2);
+        lists[ownerOf(this.starts, j)].push(j, i + first, -re / 2, im / 2);
+      }
+    }
+    for (const list of swap(lists))
+      for (let k = 0; k < list.length; k += 4) add(list[k], list[k + 1], list[k + 2], list[k + 3]);
+    const gaps = fromTriplets({
+      rows: this.rows,
+      columns: this.size,
+      complex: true,
+      rowIndices,
+      columnIndices,
+      values,
+    });
+    for (let i = 0; i < gaps.rows; i++) {
+      if (gaps.rowPointers[i] === gaps.rowPointers[i + 1]) continue;
+      const scale = this.row(i).reduce(
+        (most, value, k) => (k % (complex ? 3 : 2) ? Math.max(most, Math.abs(value)) : most),
+        0,
+      );
+      for (let k = gaps.rowPointers[i]; k < gaps.rowPointers[i + 1]; k++)
+        if (Math.hypot(gaps.values[2 * k], gaps.values[2 * k + 1]) > 5e-13 * scale)
+          return [i + first, gaps.columnIndices[k]];
+    }
+    return undefined;
+  }
+}
+
+/** The stretches of rows that have entries, each as a matrix. */
+function runsOf({
+  rows,
+  columns,
+  complex,
+  rowPointers,
+  columnIndices,
+  values,
+}: SparseMatrix): { start: number; part: SparseMatrix }[] {
+  const bounds: [number, number][] = [];
+  for (let i = 0; i < rows; i++) {
+    if (rowPointers[i] === rowPointers[i + 1]) continue;
+    const last = bounds.at(-1);
+    if (last && i - last[1] < GAP) last[1] = i + 1;
+    else bounds.push([i, i + 1]);
+  }
+  const parts = complex ? 2 : 1;
+  return bounds.map(([start, end]) => {
+    const [from, to] = [rowPointers[start], rowPointers[end]];
+    const pointers = rowPointers.slice(start, end + 1).map((pointer) => pointer - from);
+    return {
+      start,
+      part: new SparseMatrix(
+        end - start,
+        columns,
+        complex,
+        pointers,
+        columnIndices.subarray(from, to),
+        values.subarray(from * parts, to * parts),
+      ),
+    };
+  });
+}

@@ -1,0 +1,126 @@
+/** The solvers, on a distributed matrix. All ranks make each call, and each gets its own rows of x. */
+import { InputError } from "../errors.js";
+import { isComplex, type MatrixLike } from "../matrix/convert.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import { ConvergenceError, deliver } from "../solve/failure.js";
+import { checkOptions, checkOverrides } from "../solve/options.js";
+import { Planner } from "../solve/planner.js";
+import { finishSteps, Session } from "../solve/session.js";
+import { checkShiftedOptions, toShifts } from "../solve/shifted/inputs.js";
+import { solveFamily } from "../solve/shifted/solve.js";
+import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";
+import { keepsPreconditioner, type UpdateOptions } from "../solve/solver.js";
+import type { CallOptions, Solution, SolveOptions } from "../solve/types.js";
+import {
+  inCommon,
+  type Overlap,
+  splitOverlap,
+  toDistributed,
+  toShare,
+  usualMemoryLimit,
+  workspaceFor,
+} from "./arguments.js";
+import type { DistributedMatrix } from "./matrix.js";
+import { Operand } from "./operand.js";
+import { agree, together } from "./world.js";
+
+function open(A: DistributedMatrix, given: SolveOptions & Overlap, sequence: boolean): Session {
+  const [overlap, rest] = splitOverlap(given);
+  const options = { memoryLimit: usualMemoryLimit(), ...inCommon(checkOptions(rest), toDistributed(A)) };
+  return new Session(new Operand(A, overlap), options, sequence, workspaceFor(A));
+}
+
+function run(session: Session, B: MatrixLike, overrides: CallOptions = {}): Solution {
+  const share = toShare("B", B, (session.A as Operand).matrix);
+  return deliver(finishSteps(session.solve(share, overrides)), { ...session.options, ...overrides });
+}
+
+export function solve(A: DistributedMatrix, B: MatrixLike, options: SolveOptions & Overlap = {}): Solution {
+  return together("solve", () => run(open(A, options, false), B));
+}
+
+export function solveShifted(
+  A: DistributedMatrix,
+  B: MatrixLike,
+  shifts: ArrayLike<Shift>,
+  options: ShiftedOptions & Overlap = {},
+): ShiftedSolution {
+  return together("solveShifted", () => {
+    const [[overlap, rest], list] = [splitOverlap(options), toShifts(shifts)];
+    const checked = { memoryLimit: usualMemoryLimit(), ...inCommon(checkShiftedOptions(rest), toDistributed(A)) };
+    if (!agree(list)) throw new InputError("ERR_OPTION", "The shifts must be the same on all ranks");
+    const { shiftInvert } = checked;
+    if (typeof shiftInvert === "object" && !isComplex(shiftInvert) && shiftInvert.solve !== undefined) {
+      throw new InputError("ERR_OPTION", "Across ranks, shiftInvert takes a shift and no solve");
+    }
+    return finishSteps(solveFamily(workspaceFor(A), new Operand(A, overlap), toShare("B", B, A), list, checked));
+  });
+}
+
+let solversMade = 0;
+
+/** A `Solver` on a distributed matrix. */
+export class DistributedSolver {
+  #session: Session | undefined;
+  readonly #name: string;
+  #stale = false;
+
+  /** @internal */
+  constructor(session: Session) {
+    [this.#session, this.#name] = [session, `solver ${++solversMade}`];
+  }
+
+  /** This rank's rows of the recycled vectors. */
+  get recycled(): DenseMatrix | undefined {
+    return this.#open().recycled.read();
+  }
+
+  solve(B: MatrixLike, options: CallOptions = {}): Solution {
+    try {
+      return together(`solve of ${this.#name}`, () => {
+        const session = this.#open();
+        const { matrix, overlap } = session.A as Operand;
+        if (this.#stale)
+          session.planner = new Planner(new Operand(matrix, overlap), session.options, true, session.workspace);
+        this.#stale = false;
+        return run(session, B, inCommon(checkOverrides(options), matrix));
+      });
+    } catch (error) {
+      // The ranks may have been stopped at different steps, and so have learnt different things.
+      if (!(error instanceof ConvergenceError)) {
+        this.#stale = true;
+        this.#session?.recycled.clear();
+      }
+      throw error;
+    }
+  }
+
+  /** The new matrix must have its rows shared as the old one has. */
+  update(A: DistributedMatrix, options: UpdateOptions = {}): void {
+    const { session, planner } = together(`update of ${this.#name}`, () => {
+      const [session, keep] = [this.#open(), keepsPreconditioner(options)];
+      const { matrix, overlap } = session.A as Operand;
+      if (toDistributed(A).starts.join() !== matrix.starts.join()) {
+        throw new InputError("ERR_SHAPE", "The new A must give each rank the rows that it had");
+      }
+      if (!agree(keep)) throw new InputError("ERR_OPTION", "The options must be the same on all ranks");
+      return { session, planner: session.planner.successor(new Operand(A, overlap), keep) };
+    });
+    session.planner = planner;
+    session.recycled.invalidate();
+  }
+
+  dispose(): void {
+    this.#session = undefined;
+  }
+
+  #open(): Session {
+    const session = this.#session;
+    if (!session) throw new InputError("ERR_STATE", "This solver has been disposed of");
+    return session;
+  }
+}
+
+export function createSolver(A: DistributedMatrix, options: SolveOptions & Overlap = {}): DistributedSolver {
+  return new DistributedSolver(together("createSolver", () => open(A, options, true)));
+}

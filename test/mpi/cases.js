@@ -1,0 +1,51 @@
+/** What the ranks solve, and the test solves again in one process. Each is `[name, A, B, options, shifts]`. */
+import { steadyCases } from "../support/steady.js";
+
+/** The first row of each rank, and then the rows. The shares are uneven, and of four ranks the third has none. */
+export const startsFor = (ranks, rows) =>
+  [
+    [0, 1],
+    [0, 0.3, 1],
+    [0, 0.5, 0.502, 1],
+    [0, 0.15, 0.6, 0.6, 1],
+  ][ranks - 1].map((share) => Math.round(share * rows));
+
+export function casesFor(gallery) {
+  const flow = gallery.convectionDiffusion2d({ grid: 24, velocity: [9, 4] });
+  const wave = gallery.convectionDiffusion2d({ grid: 24, velocity: [9, 4], reaction: { re: 10, im: 60 } });
+  const poisson = gallery.poisson2d({ grid: 24 });
+  const [B, C] = [false, true].map((complex) => gallery.randomBlock({ rows: flow.rows, columns: 4, complex }));
+  const scales = [1e-250, 1, 1e250, 0];
+  const scaled = gallery.formulaBlock({ rows: flow.rows, columns: 4, entry: (i, j) => scales[j] * Math.sin(i + j) });
+  const gmres = (more) => ({ method: "gmres", restart: 100, ...more });
+  return {
+    steady: steadyCases(gallery),
+    others: [
+      ["auto", flow, B, {}],
+      ["auto, definite", poisson, B, {}],
+      ["auto, complex", wave, B, { overlap: 1 }],
+      ["auto, real A and complex B", flow, C, {}],
+      ["extreme units", flow, scaled, { method: "ib-bgmres-dr" }],
+      ["mixed precision", flow, B, { precision: "mixed", overlap: 1 }],
+      ["a guess", flow, B, { x0: B }],
+      ["a function for each rank", flow, B, { preconditioner: (x) => x }],
+      ["an inner solver", flow, B, { method: "fgmres", preconditioner: { method: "gmres", maxIterations: 4 } }],
+      ["a polynomial", flow, B, gmres({ preconditioner: "polynomial" })],
+      ["block-jacobi", flow, B, gmres({ preconditioner: "block-jacobi" })],
+      ...[0, 30, 100].map((overlap) => [`lu, overlap ${overlap}`, wave, B, gmres({ preconditioner: "lu", overlap })]),
+      ["shifts, complex", wave, B, {}, [0, { re: -1, im: 1 }]],
+      ["shift-and-invert", flow, B, { shiftInvert: -0.1 }, [0, -0.2, { re: 0, im: 0.1 }]],
+    ],
+  };
+}
+
+/** Every method, on a small problem. */
+export function methodCases(gallery, methods) {
+  const B = gallery.randomBlock({ rows: 64, columns: 2 });
+  return methods
+    .filter(({ name }) => !name.includes("cmrh"))
+    .map(({ name, needs, shifted }) => {
+      const A = gallery.convectionDiffusion2d({ grid: 8, velocity: needs ? [0, 0] : [3, 1] });
+      return [`method ${name}`, A, B, { method: name }, shifted ? [0, -1] : undefined];
+    });
+}

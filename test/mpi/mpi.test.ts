@@ -1,0 +1,153 @@
+import { execFile } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { beforeAll, describe, expect, test } from "vitest";
+import { hasMpi, launch } from "../../scripts/setup/mpi.js";
+import { gallery, methods, solve, solveShifted, writeMatrix } from "../../src/index.js";
+import { toDense } from "../../src/matrix/convert.js";
+import { buildMpiAddon } from "../../src/mpi/addon.js";
+import { market, scratch } from "../io/scratch.js";
+import { distance, expectWithin, residuals } from "../support/plain.js";
+import { casesFor, methodCases } from "./cases.js";
+
+const present = hasMpi();
+if (!present) process.stderr.write("Skipped, as Open MPI is absent: the distributed solves\n");
+const folder = scratch().folder();
+const [program, cwd] = ["ranks.js", "../.."].map((path) => fileURLToPath(new URL(path, import.meta.url)));
+const start = (...command) => promisify(execFile)(...command, { cwd, timeout: 100_000 });
+const script = (code) => [
+  process.execPath,
+  "--input-type=module",
+  "-e",
+  `import * as mpi from "block-krylov/mpi"; ${code}`,
+];
+
+const { steady, others } = casesFor(gallery);
+const flow = gallery.convectionDiffusion2d({ grid: 24, velocity: [9, 4] });
+const B = gallery.randomBlock({ rows: flow.rows, columns: 4 });
+
+test("importing it unbuilt says what to run", async () => {
+  const [node, ...args] = script("");
+  const env = { ...process.env, BLOCK_KRYLOV_MPI_ADDON: join(folder, "absent.node") };
+  await expect(promisify(execFile)(node, args, { cwd, env })).rejects.toThrow(
+    /has not been built.*block-krylov build-mpi/,
+  );
+});
+
+describe.runIf(present)("under mpirun", () => {
+  beforeAll(() => {
+    buildMpiAddon();
+    writeMatrix(join(folder, "A.mtx"), flow);
+    writeMatrix(join(folder, "B.mtx"), B);
+    writeFileSync(join(folder, "S.mtx"), market("matrix array real symmetric", "3 3", 4, 1, 2, 5, 0, 6));
+  });
+
+  test("a rank that dies outside any call ends the job", async () => {
+    const code = 'if (mpi.rank === 1) throw new Error("a slip"); mpi.gallery.poisson2d({ grid: 4 });';
+    await expect(start(...launch(2, ...script(code)))).rejects.toMatchObject({ code: 1, killed: false });
+  });
+
+  describe.each([1, 2, 3, 4])("on %i ranks", (size) => {
+    let ranks;
+    beforeAll(async () => {
+      await start(...launch(size, process.execPath, program, folder));
+      ranks = Array.from({ length: size }, (_, rank) =>
+        JSON.parse(readFileSync(join(folder, `${size}-${rank}.json`), "utf8")),
+      );
+    }, 120_000);
+
+    /** The solution of all ranks, which must agree on everything but x. */
+    function whole(name, shift?) {
+      const parts = ranks.map((results) => results[name]);
+      expect(parts.map(({ error }) => error)).toEqual(parts.map(() => undefined));
+      const shares = shift === undefined ? parts : parts.map(({ solutions }) => solutions[shift]);
+      for (const share of shares) expect({ ...share, x: 0 }).toEqual({ ...shares[0], x: 0 });
+      return {
+        ...shares[0],
+        matvecs: parts[0].matvecs,
+        x: toDense(
+          "x",
+          shares.flatMap(({ x }) => x),
+        ),
+      };
+    }
+
+    function expectSolves(name, A, B, { tolerance = 1e-8 } = {}, shifts?) {
+      for (const [i, shift] of (shifts ?? [0]).entries())
+        expect(Math.max(...residuals(A, B, whole(name, shifts && i).x, shift))).toBeLessThanOrEqual(1.0001 * tolerance);
+    }
+
+    test.each(steady)("%s gives the serial solution, for its products within 5%%", (name, A, B, options, shifts) => {
+      expectSolves(name, A, B, options, shifts);
+      const serial = shifts ? solveShifted(A, B, shifts, options) : solve(A, B, options);
+      const ours = whole(name, shifts && 0);
+      expectWithin(ours.matvecs, serial.matvecs, 0.05);
+      expect(distance(ours.x, (serial.solutions?.[0] ?? serial).x)).toBeLessThan(1e-5);
+    });
+
+    test.each([...others, ...(size === 4 ? methodCases(gallery, methods) : [])])(
+      "solves: %s",
+      (name, A, B, options, shifts) => expectSolves(name, A, B, options, shifts),
+    );
+
+    test("auto runs CG on a definite matrix, and overlap saves steps until the solve is direct", () => {
+      expect(whole("auto, definite")).toMatchObject({ method: "bcg", preconditioner: "ic0" });
+      const [none, some, all] = [0, 30, 100].map((overlap) => whole(`lu, overlap ${overlap}`).iterations);
+      expect(all).toBe(1);
+      expect(some).toBeLessThan(Math.max(none, 2));
+    });
+
+    test("takes its shares of the gallery and of files", () => {
+      for (const name of ["gallery", "files", "after all that"]) expectSolves(name, flow, B);
+      expect(distance(whole("symmetric files").x, gallery.unitBlock({ rows: 3, indices: [0, 1, 2] }))).toBeLessThan(
+        1e-7,
+      );
+    });
+
+    test("a solver outlives an exception, and recycles over an update", () => {
+      expectSolves("solver, first", flow, B);
+      expectSolves("solver, updated", gallery.convectionDiffusion2d({ grid: 24, velocity: [9, 4], reaction: 1 }), B);
+      expect(whole("solver, updated").matvecs).toBeLessThan(whole("solver, first").matvecs);
+    });
+
+    const errorsOf = (name) => ranks.map((results) => results[name]?.error);
+
+    test("an exception on one rank is an error on all", () => {
+      const names = Object.keys(ranks[0]).filter((name) => /^exception|stopped/.test(name));
+      expect(names).toHaveLength(10);
+      const elsewhere = { kind: "BlockKrylovError", code: "ERR_RANK", message: `On rank ${size - 1}: a slip` };
+      for (const name of names)
+        expect(errorsOf(name)).toEqual([...Array(size - 1).fill(elsewhere), { kind: "TypeError", message: "a slip" }]);
+    });
+
+    test.each([
+      ["NaN from a preconditioner", "ERR_NOT_FINITE"],
+      ["NaN in B", "ERR_NOT_FINITE"],
+      ["short B", "ERR_SHAPE"],
+      ["bad index", "ERR_INDEX"],
+      ["missing file", "ERR_FILE"],
+      ["zero pivot", "ERR_ZERO_PIVOT"],
+      ["not Hermitian between ranks", "ERR_NOT_HERMITIAN"],
+      ["cmrh", "ERR_OPTION"],
+      ["limit", "ERR_NOT_CONVERGED"],
+      ...(size > 1
+        ? [
+            ["other options", "ERR_OPTION"],
+            ["other call", "ERR_STATE"],
+          ]
+        : []),
+    ])("%s gives %s on all", (name, code) => {
+      expect(errorsOf(name).map((error) => error?.code)).toEqual(Array(size).fill(code));
+    });
+
+    test("a signal on one rank stops all, and a rank that has ended is noticed", () => {
+      expect(whole("aborted").columns[0].status).toBe("aborted");
+      expect(errorsOf("after a rank has ended").map((error) => error?.code)).toEqual([
+        ...Array(size - 1).fill("ERR_STATE"),
+        undefined,
+      ]);
+    });
+  });
+});
