@@ -3,7 +3,7 @@ import { attempt } from "./shell.js";
 
 export const hasMpi = () => ["mpirun", "mpicc"].every((command) => attempt(command, ["--version"]) !== undefined);
 
-const settings = { pml: "ob1", btl: "self,vader", btl_vader_single_copy_mechanism: "none", oob_tcp_if_include: "lo" };
+const settings = { pml: "ob1", btl: "self,vader", oob_tcp_if_include: "lo" };
 
 export const launch = (ranks, ...command) => [
   "mpirun",

@@ -62,11 +62,16 @@ const defaults: Partial<Record<BuiltName, Partial<PreconditionerOptions>>> = {
   lu: { ...EXACT, ordering: "amd", matching: true },
 };
 
-/** Throws unless the preconditioner can be built from a matrix with A's symmetry. */
-export function checkSymmetry({ name, local }: PreconditionerOptions, A: SparseMatrix, backend: Backend): void {
-  const position = name === "ic0" ? survey(A, backend).asymmetry : undefined;
-  if (typeof local === "object") checkSymmetry(local, A, backend);
-  if (!position) return;
+/** Throws unless the preconditioner can be built from a matrix with A's symmetry. Returns any survey that it has. */
+export function checkSymmetry(
+  { name, local }: PreconditionerOptions,
+  A: SparseMatrix,
+  backend: Backend,
+  facts?: Survey,
+): Survey | undefined {
+  if (typeof local === "object") return checkSymmetry(local, A, backend, facts);
+  const position = name === "ic0" ? (facts ??= survey(A, backend)).asymmetry : undefined;
+  if (!position) return facts;
   throw new InputError(
     "ERR_NOT_HERMITIAN",
     `ic0 needs a Hermitian matrix, but A is not at (${position.join(", ")}). Use ilu0.`,

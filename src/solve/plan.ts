@@ -1,6 +1,6 @@
 /** Settles which method runs, and checks that it can. */
 import type { Backend } from "../backend/kernels.js";
-import { survey } from "../backend/survey.js";
+import { type Survey, survey } from "../backend/survey.js";
 import { InputError } from "../errors.js";
 import type { Coupling } from "../krylov/system.js";
 import { isOperatorLike } from "../matrix/operator.js";
@@ -30,12 +30,18 @@ export function checkHonoured(
   );
 }
 
-/** Throws if the method needs a Hermitian matrix and A is stored and is not. */
-export function checkSuitable(method: MethodName, A: Coefficients, backend: Backend): void {
+/** Throws if the method needs a Hermitian matrix and A is stored and is not. Returns the survey, if it took one. */
+export function checkSuitable(method: MethodName, A: Coefficients, backend: Backend): Survey | undefined {
   const { needs, coupling } = methodNamed(method);
-  if (!needs) return;
-  const position = (A instanceof SparseMatrix ? survey(A, backend) : isSplit(A) ? A.survey() : undefined)?.asymmetry;
-  if (!position) return;
+  const facts = !needs
+    ? undefined
+    : A instanceof SparseMatrix
+      ? survey(A, backend)
+      : isSplit(A)
+        ? A.survey()
+        : undefined;
+  const position = facts?.asymmetry;
+  if (!position) return facts;
   const [i, j] = position;
   const fault = i === j ? `A(${i}, ${i}) is not real` : `A(${i}, ${j}) is not the conjugate of A(${j}, ${i})`;
   const fitting = coupling === "block" ? "bl-idr or ib-bgmres-dr" : "bicgstab, idr or gmres";

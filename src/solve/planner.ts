@@ -37,12 +37,12 @@ export class Planner {
   ) {
     this.method = chooseMethod(options, sequence);
     refuseMixing(A);
-    checkSuitable(this.method, A, workspace.backend);
+    const facts = checkSuitable(this.method, A, workspace.backend);
     this.fixed =
       kept ??
       (this.automatic && options.preconditioner === undefined
         ? undefined
-        : choosePreconditioner(A, options, workspace));
+        : choosePreconditioner(A, options, workspace, facts));
     const bytes = options.memoryLimit ?? defaultMemoryLimit();
     if (this.automatic && isSplit(A)) this.stored = A.factorisations(bytes / 2);
     if (this.automatic && A instanceof SparseMatrix) this.stored = new Factorisations(A, workspace.backend, bytes / 2);

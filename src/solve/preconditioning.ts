@@ -1,4 +1,5 @@
 /** From the option `preconditioner` to something that can be applied. */
+import type { Survey } from "../backend/survey.js";
 import type { Workspace } from "../backend/workspace.js";
 import { describe, InputError } from "../errors.js";
 import { CallerOperator, isOperatorLike } from "../matrix/operator.js";
@@ -63,7 +64,12 @@ export function checkPreconditionerOptions(given: BuiltName | PreconditionerOpti
   return options.local === undefined ? options : { ...options, local: checkPreconditionerOptions(options.local) };
 }
 
-export function choosePreconditioner(A: Coefficients, options: SolveOptions, workspace: Workspace): Preconditioning {
+export function choosePreconditioner(
+  A: Coefficients,
+  options: SolveOptions,
+  workspace: Workspace,
+  surveyed?: Survey,
+): Preconditioning {
   const { preconditioner: given = "none" } = options;
   if (given === "none") return NONE;
   const isPolynomial =
@@ -103,7 +109,7 @@ export function choosePreconditioner(A: Coefficients, options: SolveOptions, wor
         "Build it from a stored approximation with createPreconditioner, or give a function.",
     );
   }
-  checkSymmetry(checked, A, workspace.backend);
+  const facts = checkSymmetry(checked, A, workspace.backend, surveyed);
   const budget = { bytes: Math.max(options.memoryLimit ?? 0, defaultMemoryLimit()), work: Infinity };
-  return { label: checked.name, M: buildPreconditioner(checked, A, workspace.backend, budget) };
+  return { label: checked.name, M: buildPreconditioner(checked, A, workspace.backend, budget, { facts }) };
 }
