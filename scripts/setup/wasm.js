@@ -42,7 +42,11 @@ function fetchClang() {
   const llvm = libraries.find((path) => /llvm-\d+$/.test(path));
   return {
     command: join(llvm, "bin/clang"),
-    env: { ...process.env, LD_LIBRARY_PATH: [...libraries, join(llvm, "lib")].join(":") },
+    env: {
+      ...process.env,
+      PATH: `${join(folder, "usr/bin")}:${process.env.PATH}`,
+      LD_LIBRARY_PATH: [...libraries, join(llvm, "lib")].join(":"),
+    },
   };
 }
 

@@ -65,7 +65,11 @@ export class Operand implements Split {
     ) {
       given = checkPreconditionerOptions(given as PreconditionerOptions).local ?? "lu";
     }
-    const { label, M } = choosePreconditioner(this.domain.matrix, { ...options, preconditioner: given }, this.local);
+    const { label, M } = choosePreconditioner(
+      this.domain.matrix,
+      { ...options, preconditioner: given, signal: undefined },
+      this.local,
+    );
     return { label, M: this.spread(M!) };
   }
 

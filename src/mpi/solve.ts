@@ -2,12 +2,12 @@
 import { InputError } from "../errors.js";
 import { isComplex, type MatrixLike } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
-import { ConvergenceError, deliver } from "../solve/failure.js";
+import { deliver } from "../solve/failure.js";
 import { checkOptions, checkOverrides } from "../solve/options.js";
 import { Planner } from "../solve/planner.js";
-import { finishSteps, Session } from "../solve/session.js";
+import { finishSteps, type Outcome, Session } from "../solve/session.js";
 import { checkShiftedOptions, toShifts } from "../solve/shifted/inputs.js";
-import { solveFamily } from "../solve/shifted/solve.js";
+import { deliverFamily, solveFamily } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";
 import { keepsPreconditioner, type UpdateOptions } from "../solve/solver.js";
 import type { CallOptions, Solution, SolveOptions } from "../solve/types.js";
@@ -30,13 +30,14 @@ function open(A: DistributedMatrix, given: SolveOptions & Overlap, sequence: boo
   return new Session(new Operand(A, overlap), options, sequence, workspaceFor(A));
 }
 
-function run(session: Session, B: MatrixLike, overrides: CallOptions = {}): Solution {
-  const share = toShare("B", B, (session.A as Operand).matrix);
-  return deliver(finishSteps(session.solve(share, overrides)), { ...session.options, ...overrides });
+/** A `ConvergenceError` is thrown only afterwards, or it would stop slower ranks before they had their x. */
+function run(session: Session, B: MatrixLike, overrides: CallOptions = {}): Outcome {
+  return finishSteps(session.solve(toShare("B", B, (session.A as Operand).matrix), overrides));
 }
 
 export function solve(A: DistributedMatrix, B: MatrixLike, options: SolveOptions & Overlap = {}): Solution {
-  return together("solve", () => run(open(A, options, false), B));
+  const outcome = together("solve", () => run(open(A, options, false), B));
+  return deliver(outcome, options);
 }
 
 export function solveShifted(
@@ -45,7 +46,7 @@ export function solveShifted(
   shifts: ArrayLike<Shift>,
   options: ShiftedOptions & Overlap = {},
 ): ShiftedSolution {
-  return together("solveShifted", () => {
+  const outcome = together("solveShifted", () => {
     const [[overlap, rest], list] = [splitOverlap(options), toShifts(shifts)];
     const checked = { memoryLimit: usualMemoryLimit(), ...inCommon(checkShiftedOptions(rest), toDistributed(A)) };
     if (!agree(list)) throw new InputError("ERR_OPTION", "The shifts must be the same on all ranks");
@@ -55,6 +56,7 @@ export function solveShifted(
     }
     return finishSteps(solveFamily(workspaceFor(A), new Operand(A, overlap), toShare("B", B, A), list, checked));
   });
+  return deliverFamily(outcome, options);
 }
 
 let solversMade = 0;
@@ -76,8 +78,9 @@ export class DistributedSolver {
   }
 
   solve(B: MatrixLike, options: CallOptions = {}): Solution {
+    let outcome: Outcome;
     try {
-      return together(`solve of ${this.#name}`, () => {
+      outcome = together(`solve of ${this.#name}`, () => {
         const session = this.#open();
         const { matrix, overlap } = session.A as Operand;
         if (this.#stale)
@@ -87,12 +90,11 @@ export class DistributedSolver {
       });
     } catch (error) {
       // The ranks may have been stopped at different steps, and so have learnt different things.
-      if (!(error instanceof ConvergenceError)) {
-        this.#stale = true;
-        this.#session?.recycled.clear();
-      }
+      this.#stale = true;
+      this.#session?.recycled.clear();
       throw error;
     }
+    return deliver(outcome, { onFailure: options.onFailure ?? this.#session?.options.onFailure });
   }
 
   /** The new matrix must have its rows shared as the old one has. */

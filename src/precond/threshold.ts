@@ -20,6 +20,7 @@ export interface ThresholdOptions {
 export interface Budget {
   readonly bytes: number;
   readonly work: number;
+  readonly signal?: AbortSignal;
 }
 
 export class OverBudget extends InputError {
@@ -31,6 +32,12 @@ export class OverBudget extends InputError {
   }
 }
 
+/** The signal came during a factorisation. The solve goes on without one, and ends before its first step. */
+export class Interrupted extends Error {}
+
+/** The multiplications between two looks at the signal: about a tenth of a second. */
+const SLICE = 5e7;
+
 /** The factors of A with its columns in `order`, or the row that is singular. `expected` is a guess at a factor's entries. */
 export function thresholdFactors(
   A: SparseMatrix,
@@ -40,30 +47,23 @@ export function thresholdFactors(
   expected: number,
 ): { factors: Factors; order: Int32Array } | number {
   const { rows: n, complex } = A;
-  const [order, progress] = [identityOrder(n), Float64Array.of(0, budget.work)];
+  const [order, progress] = [identityOrder(n), new Float64Array(2)];
   const inverse = new Float64Array(complex ? 2 * n : n);
   const most = Math.min(MAX_SIZE, Math.floor(budget.bytes / (complex ? 40 : 24)));
   let sides = [0, 1].map(() => blankSparse(n, n, complex, 0));
-  for (let room = Math.ceil(expected) + n; progress[0] < n; room *= 2) {
-    if (progress[1] <= 0 || sides[0].entries >= most) throw new OverBudget(budget.bytes);
-    sides = sides.map((side) => resized(side, Math.min(room, most)));
+  const [fill, slice] = [Math.min(maxFill, n), budget.signal ? Math.max(SLICE, 20 * n) : Infinity];
+  for (let room = Math.ceil(expected) + n, work = budget.work, full = true; progress[0] < n;) {
+    if (budget.signal?.aborted) throw new Interrupted();
+    if (work <= 0 || (full && sides[0].entries >= most)) throw new OverBudget(budget.bytes);
+    if (full) [sides, room] = [sides.map((side) => resized(side, Math.min(room, most))), 2 * room];
     const list = factorArguments({ lower: sides[0], upper: sides[1], inverse });
-    const fill = Math.min(maxFill, n);
-    if (
-      backend.blocks.ilut(
-        ...list,
-        A.rowPointers,
-        A.columnIndices,
-        A.values,
-        order,
-        dropTolerance,
-        pivotTolerance,
-        fill,
-        progress,
-      )
-    ) {
-      return progress[0];
-    }
+    const granted = (progress[1] = Math.min(work, slice, Number.MAX_SAFE_INTEGER));
+    // prettier-ignore
+    const singular = backend.blocks.ilut(
+      ...list, A.rowPointers, A.columnIndices, A.values, order, dropTolerance, pivotTolerance, fill, progress,
+    );
+    if (singular) return progress[0];
+    [work, full] = [work - (granted - progress[1]), progress[1] > 0];
   }
 
   const [lower, upper] = sides.map((side) => trimmed(side));

@@ -48,6 +48,7 @@ export class Job {
   ) {
     const { A, recycled, workspace } = session;
     const M = session.planner.fixed?.M;
+    session.planner.heed(options.signal);
     this.monitor = new Monitor(options, workspace.share?.total ?? B.rows, B.columns);
     refuseMixing(M);
     checkRows("The preconditioner", M?.rows, B);

@@ -42,7 +42,7 @@ export class Planner {
       kept ??
       (this.automatic && options.preconditioner === undefined
         ? undefined
-        : choosePreconditioner(A, options, workspace, facts));
+        : choosePreconditioner(A, sequence ? { ...options, signal: undefined } : options, workspace, facts));
     const bytes = options.memoryLimit ?? defaultMemoryLimit();
     if (this.automatic && isSplit(A)) this.stored = A.factorisations(bytes / 2);
     if (this.automatic && A instanceof SparseMatrix) this.stored = new Factorisations(A, workspace.backend, bytes / 2);
@@ -55,6 +55,11 @@ export class Planner {
   /** The least residual that rounding allows, for an x of norm 1. */
   get roundingLevel(): number {
     return 4e-16 * (this.stored?.largestEntry ?? 0);
+  }
+
+  /** Lets a signal stop a factorisation. That of a split matrix needs all processes, and is left to the steps. */
+  heed(signal: AbortSignal | undefined): void {
+    if (this.stored && !isSplit(this.A)) this.stored.signal = signal;
   }
 
   /** The planner for a changed matrix, which begins at the rung that served this one. */

@@ -14,6 +14,7 @@ import {
   Preconditioner,
   type PreconditionerOptions,
 } from "../precond/preconditioner.js";
+import { Interrupted } from "../precond/threshold.js";
 import { InnerSolver, sessionOf } from "./inner.js";
 import { type Coefficients, isSplit } from "./inputs.js";
 import { defaultMemoryLimit } from "./memory.js";
@@ -110,6 +111,15 @@ export function choosePreconditioner(
     );
   }
   const facts = checkSymmetry(checked, A, workspace.backend, surveyed);
-  const budget = { bytes: Math.max(options.memoryLimit ?? 0, defaultMemoryLimit()), work: Infinity };
-  return { label: checked.name, M: buildPreconditioner(checked, A, workspace.backend, budget, { facts }) };
+  const budget = {
+    bytes: Math.max(options.memoryLimit ?? 0, defaultMemoryLimit()),
+    work: Infinity,
+    signal: options.signal,
+  };
+  try {
+    return { label: checked.name, M: buildPreconditioner(checked, A, workspace.backend, budget, { facts }) };
+  } catch (error) {
+    if (error instanceof Interrupted) return NONE;
+    throw error;
+  }
 }

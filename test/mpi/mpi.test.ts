@@ -142,6 +142,10 @@ describe.runIf(present)("under mpirun", () => {
       expect(errorsOf(name).map((error) => error?.code)).toEqual(Array(size).fill(code));
     });
 
+    test("every rank gets its own ConvergenceError, whichever is first", () => {
+      expect(ranks.map((results) => results["many limits"])).toEqual(Array(size).fill(["ConvergenceError"]));
+    });
+
     test("a signal on one rank stops all, and a rank that has ended is noticed", () => {
       expect(whole("aborted").columns[0].status).toBe("aborted");
       expect(errorsOf("after a rank has ended").map((error) => error?.code)).toEqual([

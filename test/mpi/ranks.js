@@ -108,6 +108,16 @@ record("not Hermitian between ranks", () =>
 );
 record("cmrh", () => mpi.solve(A, B, { method: "cmrh" }));
 record("limit", () => mpi.solve(A, B, { maxIterations: 2 }));
+const kinds = new Set();
+for (let i = 0; i < 100; i++) {
+  try {
+    if (i % 2) solver.solve(B, { maxIterations: 1 });
+    else mpi.solveShifted(A, B, [0], { maxIterations: 1 });
+  } catch (error) {
+    kinds.add(error.name);
+  }
+}
+results["many limits"] = [...kinds];
 const stop = new AbortController();
 record("aborted", () =>
   mpi.solve(A, B, { onFailure: "return", ...(isLast && { signal: stop.signal, onProgress: () => stop.abort() }) }),

@@ -322,3 +322,26 @@ test.each([
 ])("the options %o are refused", (options, words) =>
   expectRefusal(() => createPreconditioner([[1]], options), "ERR_OPTION", words),
 );
+
+describe("a signal during a complete LU", () => {
+  const A = gallery.convectionDiffusion3d({ grid: 19, velocity: [4, 2, 1] });
+  const B = randomBlock(A.rows, 1);
+  const options = { method: "gmres", preconditioner: { name: "lu", ordering: "natural" }, onFailure: "return" };
+
+  test("ends the solve with no factors", () => {
+    let looks = 0;
+    const signal = {
+      get aborted() {
+        return ++looks > 1;
+      },
+    };
+    expect(solve(A, B, { ...options, signal })).toMatchObject({
+      preconditioner: "none",
+      columns: [{ status: "aborted" }],
+    });
+  });
+
+  test("changes nothing unless it comes", () => {
+    expect(solve(A, B, { ...options, signal: new AbortController().signal }).x).toEqual(solve(A, B, options).x);
+  });
+});

@@ -6,6 +6,7 @@ import type { Bindable } from "../../matrix/shift.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { arrange, type Arrangement } from "../../precond/arrangement.js";
 import { buildPreconditioner, type PreconditionerOptions } from "../../precond/preconditioner.js";
+import { Interrupted } from "../../precond/threshold.js";
 
 /** Costs are in nanoseconds of a typical core. They are a model: no choice may depend on a clock. */
 const [ORDERING_COST, ELIMINATION_COST, ENTRY_COST, ROW_COST] = [400, 1.2, 0.15, 4];
@@ -15,6 +16,8 @@ export type Candidate = Bindable & { readonly name: string };
 export class Factorisations {
   /** Set when CG has broken down. */
   provedIndefinite = false;
+  /** That of the solve under way. */
+  signal: AbortSignal | undefined;
   private readonly built = new Map<string, Candidate | undefined>();
   private arrangement: Arrangement | undefined;
   /** A complete factorisation is known to take more multiplications than this. */
@@ -56,16 +59,21 @@ export class Factorisations {
     return this.weight * (2 * ENTRY_COST * this.whole.entries + ROW_COST * this.whole.rows);
   }
 
-  /** Undefined if it meets a zero pivot or does not fit. */
+  /** Undefined if it meets a zero pivot, does not fit or is interrupted. */
   get(options: PreconditionerOptions, work: number = Infinity): Candidate | undefined {
     const key = JSON.stringify(options);
     if (!this.built.has(key)) {
       const arranged = options.name === "lu" || options.name === "ilut";
       const known = { arrangement: arranged ? this.arrangement : undefined, facts: this.ownFacts };
-      this.built.set(
-        key,
-        unlessRefused(() => buildPreconditioner(options, this.A, this.backend, { bytes: this.bytes, work }, known)),
-      );
+      const budget = { bytes: this.bytes, work, signal: this.signal };
+      try {
+        this.built.set(
+          key,
+          unlessRefused(() => buildPreconditioner(options, this.A, this.backend, budget, known)),
+        );
+      } catch (error) {
+        if (!(error instanceof Interrupted)) throw error;
+      }
     }
     return this.built.get(key);
   }
@@ -74,7 +82,7 @@ export class Factorisations {
   directWithin(rival: number, columns: number, caution: number = 2): Candidate | undefined {
     const { A } = this;
     const key = JSON.stringify({ name: "lu" });
-    if (this.built.has(key)) return this.built.get(key);
+    if (this.built.has(key) || this.signal?.aborted) return this.built.get(key);
     const work = rival / (ELIMINATION_COST * this.weight);
     // Finding out must itself be cheaper than the rival, by the factor `caution`.
     if (!this.arrangement && (rival < caution * ORDERING_COST * A.entries || work < 2 * this.leastWork))

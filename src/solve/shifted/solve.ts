@@ -31,15 +31,28 @@ export function solveShifted(
   return finishSteps(solveShiftedInSteps(A, B, shifts, checkShiftedOptions(options)));
 }
 
-export function solveShiftedInSteps(
+export function* solveShiftedInSteps(
   A: MatrixLike | OperatorLike,
   B: MatrixLike,
   shifts: ArrayLike<Shift>,
   options: ShiftedOptions,
 ): Steps<ShiftedSolution> {
-  return stepsWithWorkspace(options.backend, (workspace) =>
+  const outcome = yield* stepsWithWorkspace(options.backend, (workspace) =>
     solveFamily(workspace, toCoefficients(A), toDense("B", B), toShifts(shifts), options),
   );
+  return deliverFamily(outcome, options);
+}
+
+/** A solution, and what to say of it if a shift has failed. */
+interface FamilyOutcome {
+  readonly solution: ShiftedSolution;
+  readonly failure?: string;
+}
+
+/** @internal */
+export function deliverFamily({ solution, failure }: FamilyOutcome, { onFailure }: ShiftedOptions): ShiftedSolution {
+  if (failure === undefined || onFailure === "return") return solution;
+  throw new ConvergenceError(failure, solution);
 }
 
 /** @internal */
@@ -49,7 +62,7 @@ export function* solveFamily(
   B: DenseMatrix,
   shifts: Complex[],
   options: ShiftedOptions,
-): Steps<ShiftedSolution> {
+): Steps<FamilyOutcome> {
   const { total = B.rows, most = B.rows } = workspace.share ?? {};
   checkRows("A", A.rows, B);
   refuseMixing(A);
@@ -151,13 +164,11 @@ export function* solveFamily(
     backend: space.backend.name,
   };
   const failed = outcomes.filter(({ solution }) => !solution.converged);
-  if (failed.length === 0 || options.onFailure === "return") return result;
+  if (failed.length === 0) return { solution: result };
   const { re, im } = failed[0].solution.shift;
   const which = `${failed.length} of ${shifts.length} shifts failed. At σ = ${re}${im ? `${im > 0 ? "+" : ""}${im}i` : ""}`;
-  throw new ConvergenceError(
-    `${which}, ${explainFailure(failed[0], "Raise any limits, try shiftInvert near σ, or solve for this shift apart; σ may be an eigenvalue.")}`,
-    result,
-  );
+  const advice = "Raise any limits, try shiftInvert near σ, or solve for this shift apart; σ may be an eigenvalue.";
+  return { solution: result, failure: `${which}, ${explainFailure(failed[0], advice)}` };
 }
 
 /** The first shift, as in the paper, unless that is τ: there H_σ = E, which holds no information. */
