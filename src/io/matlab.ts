@@ -111,6 +111,7 @@ class Elements {
     const count = pointers ? pointers[columns] : rows * columns;
     if (indices && !(count >= 0 && count <= indices.length))
       throw bytes.error("the MAT-file is damaged: its column pointers are wrong");
+    if (sparse) limit(count);
     // MATLAB labels the bytes of a logical sparse matrix as doubles, so they are not read.
     const re = sparse && flags & LOGICAL ? new Float64Array(count).fill(1) : this.numbers(end);
     const parts = complex ? [re, this.numbers(end)] : [re];

@@ -107,6 +107,7 @@ describe("tables", () => {
     ["semicolons and decimal commas", "sep=;\nLoad cases\na;b\n1,5;-2;\n3;0,004;\n;;\n"],
     ["blanks and decimal commas", "1,5 -2\r3 0,004\r"],
     ["quotes", '"a","b"\n"1,5","-2"\n"3","0,004"\n'],
+    ["the row names of R", '"V1" "V2"\n"1" 1.5 -2\n"2" 3 0.004\n'],
     ["the index of pandas", ",0,1\n0,1.5,-2\n1,3,0.004\n"],
   ])("read alike with %s", (_, content) => {
     expect(rowsOf(content)).toEqual(clean);
@@ -158,6 +159,7 @@ describe("tables", () => {
     ["1.5,2\n3\n", 2, /1 cells/],
     ["1.5,,2\n", 1, /cell 2 is empty/],
     ["a,b,c\n1.5,2,\n", 2, /cell 3 is empty/],
+    ['1.5\n""\n2\n', 2, /cell is empty/],
     ["NaN\n1\n", 1, /not finite/],
     ["#DIV/0!\n1\n", 1, /not a number/],
     ["1.o\n2\n", 1, /not a number/],

@@ -20,6 +20,8 @@ const MOST_TITLE_LINES = 20;
 function* linesOf(scanner: Scanner): Generator<Line, undefined> {
   while (scanner.nextLine()) {
     const text = scanner.indentedText();
+    // pandas writes a missing value in a single column like this, and it is no blank row.
+    if (text.trim() === '""') throw scanner.error("the cell is empty");
     if (!/^\s*(%|#(?![A-Z/0]+[!?]|N\/A)|$)|^[\s,;"]*$/.test(text)) yield { text, line: scanner.line };
   }
 }
@@ -41,10 +43,12 @@ export function readTable(input: Input, options: ReadOptions): Content {
       example,
     );
   }
-  // pandas and R write the names of the rows under an empty heading.
+  // pandas and R write the names of the rows under an empty heading, or in quotes under none.
   const names = header && cellsOf(header.text, delimiter);
-  const skipped = names && names[0] === "" ? 1 : 0;
-  const first = cellsOf(sample[0].text, delimiter).slice(skipped);
+  const firstCells = cellsOf(sample[0].text, delimiter);
+  const unheaded = names?.length === firstCells.length - 1 && /^"[^"]*"[^"]*$/.test(sample[0].text);
+  const skipped = unheaded || names?.[0] === "" ? 1 : 0;
+  const first = firstCells.slice(skipped);
   if (names && names.length > first.length + skipped && sample[0].text.replaceAll(/[ "]/g, "").endsWith(delimiter)) {
     throw refuse(`cell ${first.length + skipped + 1} is empty`, sample[0]);
   }
