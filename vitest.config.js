@@ -2,11 +2,23 @@ import { defineConfig } from "vitest/config";
 
 const common = { testTimeout: 60_000, pool: "forks", maxWorkers: "100%" };
 
+/** These replace or reload modules. All others share theirs, and so the compiler's work on them. */
+const apart = ["test/papers/figures.test.ts", "test/async/solve.test.ts"];
+
 // MPI ranks poll while they wait, and crawl if other tests hold the cores, so they run afterwards.
 export default defineConfig({
   test: {
     projects: [
-      { test: { ...common, name: "main", include: ["test/**/*.test.ts"], exclude: ["test/mpi/**"] } },
+      {
+        test: {
+          ...common,
+          name: "main",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/mpi/**", ...apart],
+          isolate: false,
+        },
+      },
+      { test: { ...common, name: "apart", include: apart } },
       { test: { ...common, name: "mpi", include: ["test/mpi/*.test.ts"], sequence: { groupOrder: 1 } } },
     ],
   },

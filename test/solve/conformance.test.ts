@@ -42,19 +42,23 @@ describe.each(["native", "wasm", "js"].flatMap((backend) => all.map((method) => 
     const run = (A, B, options) => solve(A, B, { method, backend, ...options });
     const shortCycles = accepted.includes("restart") ? { restart: 12 } : {};
 
-    describe.each(["none", "jacobi", "ilu0"])("with preconditioner %s", (preconditioner) => {
-      test.each([
-        ["real", real, false],
-        ["complex", complex, true],
-        ["real with complex columns", real, true],
-        ["complex with real columns", complex, false],
-      ])("solves a problem that is %s", (_, A, complexColumns) => {
-        const B = randomBlock(n, 5, { complex: complexColumns });
-        const solution = run(A, B, { preconditioner, ...shortCycles });
-        expectSolved(A, B, solution);
-        expect(solution.x.complex).toBe(A.complex || complexColumns);
-      });
-    });
+    // backends.test.ts has the other preconditioners on the other backends.
+    describe.each(backend === "native" ? ["none", "jacobi", "ilu0"] : ["ilu0"])(
+      "with preconditioner %s",
+      (preconditioner) => {
+        test.each([
+          ["real", real, false],
+          ["complex", complex, true],
+          ["real with complex columns", real, true],
+          ["complex with real columns", complex, false],
+        ])("solves a problem that is %s", (_, A, complexColumns) => {
+          const B = randomBlock(n, 5, { complex: complexColumns });
+          const solution = run(A, B, { preconditioner, ...shortCycles });
+          expectSolved(A, B, solution);
+          expect(solution.x.complex).toBe(A.complex || complexColumns);
+        });
+      },
+    );
 
     test("meets a tolerance for each column", () => {
       const [B, tolerance] = [randomBlock(n, 3), [1e-2, 1e-12, 1e-6]];

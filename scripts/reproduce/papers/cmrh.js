@@ -41,6 +41,7 @@ export const abdaoui = {
     {
       what: "Example 4 (1, 1, 3), sbcmrh: products, median of 21",
       published: 447,
+      slow: true,
       band: [447, 453], // starting from an orthonormal block cost the prototype two steps
       measure() {
         const [A, B] = example4([1, 1, 3]);
