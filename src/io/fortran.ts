@@ -23,12 +23,12 @@ export function readLayouts(scanner: Scanner, needed: number): Layout[] {
   if (formats.length < needed)
     throw scanner.error(`expected ${needed} formats such as (16I5), but found ${formats.length}`);
   return formats.map((format) => {
-    const match = /^(?:([+-]?\d+)P,?)?(\d*)(?:(\d+)P)?(I|E[SN]?|[DFG])([1-9]\d?)(?:\.(\d+))?(?:E\d+)?$/i.exec(
-      format.replace(/(\d)\((\d)P,?/i, "($2P$1").replace(/[()]/g, ""),
+    const match = /^(?:([+-]?\d+)P,?)?(\d*)(I|E[SN]?|[DFG])([1-9]\d?)(?:\.(\d+))?(?:E\d+)?$/i.exec(
+      format.replace(/(\d+)\((\d)P,?/i, "($2P$1").replace(/[()]/g, ""),
     );
     if (!match || Number(match[2] || 1) === 0)
       throw scanner.error(`the Fortran format ${quote(format)} cannot be read`);
-    const [, scale = 0, perLine, , kind, width, decimals = 0] = match;
+    const [, scale = 0, perLine, kind, width, decimals = 0] = match;
     return {
       perLine: Number(perLine || 1),
       width: Number(width),

@@ -189,6 +189,12 @@ describe("Harwell-Boeing", () => {
     ]);
   });
 
+  it.each([3, 10, 12])("reads the format (%i(1PE9.2)), with the scale factor inside a group", (count) => {
+    const fields = " 2.00E+00".repeat(count - 1);
+    const content = `Title\nrhsrd CASE     r ${count} 1 ${count}\n(${count}(1PE9.2))\n${fields}     25.0\n`;
+    expect(rowsOf(content).flat()).toEqual([...Array(count - 1).fill(2), 2.5]);
+  });
+
   it("reads a Rutherford-Boeing file of right-hand sides", () => {
     expect(
       rowsOf(
