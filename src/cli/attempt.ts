@@ -32,9 +32,7 @@ export async function attempt(
   } catch (error) {
     if (error instanceof ConvergenceError)
       return { solution: error.solution, error: { code: error.code, message: withFlagNames(error.message) } };
-    return inFlagTerms(() => {
-      throw error;
-    });
+    throw inFlagTerms(error);
   } finally {
     display?.close();
   }

@@ -88,7 +88,11 @@ function readByRules(flags: Arguments["flags"], allowed: Rules, refusal: string)
 
 export function readValue(option: string, rule: OptionRule, text: string): unknown {
   const value = convert(option, rule, text);
-  inFlagTerms(() => checkOptions({ [option]: value }, { [option]: rule }), [option]);
+  try {
+    checkOptions({ [option]: value }, { [option]: rule });
+  } catch (error) {
+    throw inFlagTerms(error, [option]);
+  }
   return value;
 }
 
@@ -121,15 +125,11 @@ function readTolerances(flag: string, text: string): number | number[] {
   throw usageError(`${flag} must be a number, 0 or more, or one for each column with commas between; got "${text}"`);
 }
 
-/** Runs library code, and rewords its complaints for someone who knows only the flags and the files. */
-export function inFlagTerms<T>(work: () => T, names = optionNames): T {
-  try {
-    return work();
-  } catch (cause) {
-    if (!(cause instanceof InputError)) throw cause;
-    const message = withFlagNames(cause.message, names).replace(/\brow \d+/, "$& (counted from 0)");
-    throw new InputError(cause.code, message, { cause });
-  }
+/** Rewords a complaint of the library for someone who knows only the flags and the files. */
+export function inFlagTerms(cause: unknown, names = optionNames): unknown {
+  if (!(cause instanceof InputError)) return cause;
+  const message = withFlagNames(cause.message, names).replace(/\brow \d+/, "$& (counted from 0)");
+  return new InputError(cause.code, message, { cause });
 }
 
 /** Leaves alone quoted text, which is the user's, and "the preconditioner" and its like, which are plain English. */

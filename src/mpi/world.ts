@@ -1,5 +1,6 @@
 /** The ranks of the job, and all that passes between them. Importing this starts MPI. */
 import { createHash } from "node:crypto";
+import { asBytes } from "../as-bytes.js";
 import { BlockKrylovError, InputError, type InputErrorCode } from "../errors.js";
 import { loadMpiAddon } from "./addon.js";
 
@@ -32,9 +33,6 @@ export function fromEach(value: number): Float64Array {
   return sumInto(values);
 }
 
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
-  new Uint8Array(buffer, byteOffset, byteLength);
-
 /**
  * Starts an exchange. `counts` holds the items to receive from each rank, and then those to send to each. The function
  * that is returned waits for the end.
@@ -51,9 +49,9 @@ export function post(
   traffic.messageBytes += outgoing.byteLength;
   addon.post(
     counts.map((count) => count * itemBytes),
-    bytesOf(outgoing),
+    asBytes(outgoing),
   );
-  return (incoming) => addon.collect(call, bytesOf(incoming));
+  return (incoming) => addon.collect(call, asBytes(incoming));
 }
 
 /** Sends a list to each rank, and returns the list that each has sent here. */

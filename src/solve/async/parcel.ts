@@ -1,4 +1,5 @@
 /** Values on their way between threads. A structured clone drops classes, so they travel as tags. */
+import { asBytes } from "../../as-bytes.js";
 import { BackendError, BlockKrylovError, InputError, type InputErrorCode } from "../../errors.js";
 import { DenseMatrix } from "../../matrix/dense.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
@@ -55,11 +56,8 @@ function mapFields(fields: Fields, change: (value: unknown) => unknown): Fields 
   return Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, change(value)]));
 }
 
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
-  new Uint8Array(buffer, byteOffset, byteLength);
-
 function copyInto(buffer: ArrayBufferLike, array: ArrayBufferView): ArrayBufferView {
-  new Uint8Array(buffer).set(bytesOf(array));
+  new Uint8Array(buffer).set(asBytes(array));
   const Kind = Buffer.isBuffer(array) ? Uint8Array : array.constructor;
   return new (Kind as new (buffer: ArrayBufferLike) => ArrayBufferView)(buffer);
 }
@@ -78,7 +76,7 @@ const sharedOnce: Carrier = (array) => {
  */
 export const shared: Carrier = (array) => {
   const copy = copies.get(array);
-  if (copy && Buffer.compare(bytesOf(copy), bytesOf(array)) !== 0) copies.delete(array);
+  if (copy && Buffer.compare(asBytes(copy), asBytes(array)) !== 0) copies.delete(array);
   return sharedOnce(array);
 };
 
