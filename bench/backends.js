@@ -6,7 +6,7 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { borrowWorkspace } from "../dist/backend/choose.js";
+import { borrowWorkspace } from "../dist/space/choose.js";
 import { solve } from "../dist/index.js";
 import { cases, setUp } from "./kernels.js";
 import { figure, machine, median, printTable, progress, ratio, seconds } from "./measure.js";

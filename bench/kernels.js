@@ -1,9 +1,9 @@
 /** Each kernel against its single-vector form, the copy bandwidth and OpenBLAS. */
-import { range, within } from "../dist/backend/block.js";
-import { nativeBackend } from "../dist/backend/native.js";
-import { Space } from "../dist/backend/space.js";
-import { Sweep } from "../dist/backend/sweep.js";
-import { Workspace } from "../dist/backend/workspace.js";
+import { range, within } from "../dist/space/block.js";
+import { nativeBackend } from "../dist/backend/node/native.js";
+import { Space } from "../dist/space/space.js";
+import { FusedPass } from "../dist/space/fused.js";
+import { Workspace } from "../dist/space/workspace.js";
 import { createPreconditioner, gallery } from "../dist/index.js";
 import { Basis } from "../dist/krylov/basis.js";
 import { tallQr } from "../dist/krylov/orthonormalise.js";
@@ -53,7 +53,7 @@ export function cases({ space, X, Y, Z, V, random }) {
     {
       title: "Y += X diag(c), fused with two products",
       bytes: 4 * BLOCK_BYTES,
-      run: () => space.run(new Sweep().combine(Y, [Y, 1], [X, 1e-9]).dot(Y, Y).dot(Z, Y)),
+      run: () => space.run(new FusedPass().combine(Y, [Y, 1], [X, 1e-9]).dot(Y, Y).dot(Z, Y)),
     },
     {
       title: `Vᴴ X, ${DEPTH} columns in V`,

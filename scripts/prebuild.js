@@ -21,7 +21,7 @@ rmSync(join(root, "dist"), { recursive: true, force: true });
 main(buildAll);
 await compileCommonJs();
 
-const { prebuildPath } = await import("../dist/backend/native.js");
+const { prebuildPath } = await import("../dist/backend/node/native.js");
 const addon = join(root, prebuildPath());
 rmSync(dirname(addon), { recursive: true, force: true });
 mkdirSync(dirname(addon), { recursive: true });

@@ -1,6 +1,6 @@
 /** The library in a browser: the solvers, on wasm. There are no files and no pool of workers. */
 import { useHost } from "./backend/host.js";
-import { BackendError } from "./errors.js";
+import { BackendError } from "./base/errors.js";
 import { wasmBinary } from "./wasm-binary.js";
 
 export * from "./solvers.js";

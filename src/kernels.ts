@@ -1,17 +1,18 @@
 /** `block-krylov/kernels`: the sparse product and the dense factorisations, on the public matrix types. */
-import "./backend/node-host.js";
-import { range } from "./backend/block.js";
-import { withWorkspace } from "./backend/choose.js";
-import * as factorise from "./backend/factorise.js";
+import "./backend/node/host.js";
 import { isNumericalFailure } from "./backend/kernels.js";
-import { Small } from "./backend/small.js";
-import { Space } from "./backend/space.js";
-import { checkFields, checkFlag } from "./check.js";
-import { BackendError, InputError } from "./errors.js";
+import { checkFields, checkFlag } from "./base/check.js";
+import type { Complex } from "./base/complex.js";
+import { BackendError, InputError } from "./base/errors.js";
 import { type MatrixLike, toDense, toSparse } from "./matrix/convert.js";
-import { type Complex, DenseMatrix } from "./matrix/dense.js";
+import { DenseMatrix } from "./matrix/dense.js";
 import { checkOptions, optionRules } from "./solve/options.js";
 import type { SolveOptions } from "./solve/types.js";
+import { range } from "./space/block.js";
+import { withWorkspace } from "./space/choose.js";
+import { SmallMatrix } from "./space/small-matrix.js";
+import { Space } from "./space/space.js";
+import * as factorise from "./space/factorise.js";
 
 /** The product A X. It is complex if either factor is. */
 export function multiply(
@@ -105,7 +106,7 @@ export function eig(A: MatrixLike, B?: MatrixLike): EigResult {
   return { eigenvalues: values, eigenvectors: fromSmall(V.scaleColumns((j) => 1 / norms[j])) };
 }
 
-function toSmall(name: string, value: MatrixLike): Small {
+function toSmall(name: string, value: MatrixLike): SmallMatrix {
   const { rows, columns, complex, data } = toDense(name, value);
   if (Math.max(rows, columns) > 2 ** 23 || rows * columns >= 2 ** 31) {
     throw new InputError(
@@ -113,7 +114,7 @@ function toSmall(name: string, value: MatrixLike): Small {
       `${name} is ${rows} × ${columns}; the limits are 2^23 a side and 2^31 entries`,
     );
   }
-  return new Small(
+  return new SmallMatrix(
     withWorkspace(undefined, ({ backend }) => backend.dense),
     complex,
     rows,
@@ -122,11 +123,11 @@ function toSmall(name: string, value: MatrixLike): Small {
   );
 }
 
-function fromSmall(M: Small): DenseMatrix {
+function fromSmall(M: SmallMatrix): DenseMatrix {
   return new DenseMatrix(M.rows, M.columns, M.complex, M.copy().data.slice());
 }
 
-function toPencil(A: MatrixLike, B: MatrixLike): [Small, Small] {
+function toPencil(A: MatrixLike, B: MatrixLike): [SmallMatrix, SmallMatrix] {
   const [a, b] = [toSmall("A", A), toSmall("B", B)];
   if (a.rows !== a.columns) throw new InputError("ERR_SHAPE", `A must be square; it is ${a.rows} × ${a.columns}`);
   if (b.rows !== a.rows || b.columns !== a.rows) {

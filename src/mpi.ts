@@ -1,5 +1,5 @@
 /** `block-krylov/mpi`: the solvers on rows that are shared among the ranks of an MPI job. Importing it starts MPI. */
-import "./backend/node-host.js";
+import "./backend/node/host.js";
 
 export type { Overlap } from "./mpi/arguments.js";
 export type { DistributedMatrix } from "./mpi/matrix.js";

@@ -1,8 +1,9 @@
 /** The exports that need nothing of Node. */
 export type { BackendName } from "./backend/kernels.js";
-export { BackendError, BlockKrylovError, FileError, InputError, type InputErrorCode } from "./errors.js";
+export { BackendError, BlockKrylovError, FileError, InputError, type InputErrorCode } from "./base/errors.js";
 export type { MatrixLike } from "./matrix/convert.js";
-export { type Complex, dense, type DenseInit, DenseMatrix } from "./matrix/dense.js";
+export type { Complex } from "./base/complex.js";
+export { dense, type DenseInit, DenseMatrix } from "./matrix/dense.js";
 export { gallery } from "./matrix/gallery/index.js";
 export type { BlockFunction, Operator, OperatorLike, VectorFunction } from "./matrix/operator.js";
 export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from "./matrix/sparse.js";

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { InputError } from "../src/errors.js";
+import { InputError } from "../src/base/errors.js";
 import { gallery } from "../src/matrix/gallery/index.js";
 import { recheck } from "../src/matrix/sparse.js";
-import { Random } from "../src/random.js";
+import { Random } from "../src/base/random.js";
 
 const z = (re, im = 0) => ({ re, im });
 const table = (n, entry) => Array.from({ length: n }, (_, i) => Array.from({ length: n }, (_, j) => entry(i, j)));

@@ -60,6 +60,7 @@ export function buildAddon({ folder = "build", definitions = [] } = {}) {
 export function compileTypeScript() {
   whenStale({ name: "dist", inputs: ["src", "tsconfig.json"], output: "dist/index.js" }, () => {
     say("Compiling TypeScript");
+    rmSync(join(root, "dist"), { recursive: true, force: true });
     tool("typescript/bin/tsc", []);
   });
 }

@@ -1,7 +1,7 @@
 /** Splits the words of a command line into a command, its operands and its flags. */
 import { parseArgs } from "node:util";
-import { suggest } from "../check.js";
-import { type Arguments, type Command, type Flag, usageError } from "./command.js";
+import { suggest } from "../base/check.js";
+import { type Arguments, type Command, type Flag, usageError } from "./common/command.js";
 
 export const commonFlags: readonly Flag[] = [
   { name: "json", help: "print one JSON object on standard output, for errors too" },

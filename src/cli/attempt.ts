@@ -1,10 +1,10 @@
 /** Runs solves for a command: with their progress on show, and stopped by Ctrl-C. */
 import { ConvergenceError } from "../solve/failure.js";
 import type { CallOptions } from "../solve/types.js";
-import type { Outcome } from "./command.js";
-import { inFlagTerms, withFlagNames } from "./options.js";
+import type { Outcome } from "./common/command.js";
+import { inFlagTerms, withFlagNames } from "./common/options.js";
 import { canRedraw, type Display, progressBar } from "./progress.js";
-import type { Result } from "./summary.js";
+import type { Result } from "./common/summary.js";
 
 export type Control = Pick<CallOptions, "signal" | "onProgress">;
 

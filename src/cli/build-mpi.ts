@@ -1,5 +1,5 @@
 import { buildMpiAddon } from "../mpi/addon.js";
-import { type Command, exitStatus } from "./command.js";
+import { type Command, exitStatus } from "./common/command.js";
 
 export const buildMpiCommand: Command = {
   name: "build-mpi",

@@ -1,9 +1,9 @@
 /** The command `doctor`: what this installation runs on, and whether it works. */
-import { withWorkspace } from "../backend/choose.js";
-import { loadAddon, simdLevels } from "../backend/native.js";
+import { withWorkspace } from "../space/choose.js";
+import { loadAddon, simdLevels } from "../backend/node/native.js";
 import { gallery, solveAsync } from "../index.js";
-import { type Command, exitStatus, type Outcome } from "./command.js";
-import { scientific } from "./layout.js";
+import { type Command, exitStatus, type Outcome } from "./common/command.js";
+import { scientific } from "./common/layout.js";
 import { version } from "./version.js";
 
 export const doctorCommand: Command = {

@@ -1,7 +1,7 @@
 /** The text of --help, made from the commands' own declarations. */
 import { commonFlags, usage } from "./arguments.js";
-import type { Command } from "./command.js";
-import { table, wrap } from "./layout.js";
+import type { Command } from "./common/command.js";
+import { table, wrap } from "./common/layout.js";
 
 const EXIT_STATUS = "Exit status: 0 solved, 1 not converged, 2 bad input, 3 an internal fault, 130 Ctrl-C.";
 

@@ -2,10 +2,10 @@
 import { toSparse } from "../matrix/convert.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { transpose } from "../matrix/transpose.js";
-import { type Arguments, type Command, exitStatus, type Outcome, usageError } from "./command.js";
-import { openOperand, prepareOutput, readingFlags } from "./files.js";
-import { counted, grouped, scientific } from "./layout.js";
-import { shape } from "./summary.js";
+import { type Arguments, type Command, exitStatus, type Outcome, usageError } from "./common/command.js";
+import { openOperand, prepareOutput, readingFlags } from "./common/files.js";
+import { counted, grouped, scientific } from "./common/layout.js";
+import { shape } from "./common/summary.js";
 
 export const infoCommand: Command = {
   name: "info",

@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 /** The command line: picks the command, and prints what comes of it. */
-import { suggest } from "../check.js";
-import { BlockKrylovError, FileError, InputError } from "../errors.js";
-import { systemCode } from "../io/system.js";
+import { suggest } from "../base/check.js";
+import { BlockKrylovError, FileError, InputError } from "../base/errors.js";
+import { systemCode } from "../io/common/system.js";
 import { parseArguments, splitCommand } from "./arguments.js";
 import { buildMpiCommand } from "./build-mpi.js";
-import { type Command, exitStatus, type Outcome, usageError } from "./command.js";
+import { type Command, exitStatus, type Outcome, usageError } from "./common/command.js";
 import { compareCommand } from "./compare.js";
 import { doctorCommand } from "./doctor.js";
 import { commandHelp, overview } from "./help.js";

@@ -1,9 +1,9 @@
 /** The `methods` command: the library's table of methods, in the command line's terms. */
 import type { MethodInfo } from "../methods/method.js";
 import { methods } from "../methods/table.js";
-import { type Command, exitStatus } from "./command.js";
-import { table } from "./layout.js";
-import { flagName } from "./options.js";
+import { type Command, exitStatus } from "./common/command.js";
+import { table } from "./common/layout.js";
+import { flagName } from "./common/options.js";
 
 const groups: readonly (readonly [heading: string, holds: (method: MethodInfo) => boolean])[] = [
   ["Each column on its own:", ({ coupling }) => coupling === "columnwise"],

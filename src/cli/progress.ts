@@ -1,6 +1,6 @@
 /** Shows a solve's progress. */
 import type { Progress } from "../solve/types.js";
-import { counted, duration, scientific } from "./layout.js";
+import { counted, duration, scientific } from "./common/layout.js";
 
 export interface Display {
   update(progress: Progress): void;

@@ -2,9 +2,9 @@
 import { solveAsync, solveShiftedAsync } from "../index.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { attempt, type Control, interruptible } from "./attempt.js";
-import { type Arguments, type Command, exitStatus, type Flag, type Outcome, usageError } from "./command.js";
-import { prepareOutput, prepareReport, readingFlags, reportFlag } from "./files.js";
-import { inputsOf, optionFlags, readOptions, readShiftedOptions } from "./options.js";
+import { type Arguments, type Command, exitStatus, type Flag, type Outcome, usageError } from "./common/command.js";
+import { prepareOutput, prepareReport, readingFlags, reportFlag } from "./common/files.js";
+import { inputsOf, optionFlags, readOptions, readShiftedOptions } from "./common/options.js";
 import {
   columnsFlag,
   demoProblem,
@@ -12,12 +12,12 @@ import {
   problemFromFiles,
   type Randomness,
   readRandomness,
-} from "./problem.js";
+} from "./common/problem.js";
 import { type Display, progressLines } from "./progress.js";
 import { solveReport } from "./report/page.js";
 import { sideBySide } from "./side-by-side.js";
-import { type Result, summaryJson, summaryText } from "./summary.js";
-import { readShifts } from "./values.js";
+import { type Result, summaryJson, summaryText } from "./common/summary.js";
+import { readShifts } from "./common/values.js";
 
 const outFlag: Flag = { name: "out", short: "o", value: "FILE", help: "write X here, as .mtx, .npy, .npz or .csv" };
 const shiftsFlag: Flag = {

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { packageFile } from "../package-file.js";
+import { packageFile } from "../base/package-file.js";
 
 export function version(): string {
   return JSON.parse(readFileSync(packageFile("package.json"), "utf8")).version;

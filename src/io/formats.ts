@@ -1,9 +1,10 @@
 /** Which format a file is in: told from the content for reading, and from the name for writing. */
-import { FileError } from "../errors.js";
-import type { Content, Matrix, ReadOptions } from "./content.js";
-import { asciiCompatible } from "./encoding.js";
+import { FileError } from "../base/errors.js";
+import type { Chunks } from "./common/chunks.js";
+import type { Content, Matrix, ReadOptions } from "./common/content.js";
+import { asciiCompatible } from "./common/encoding.js";
+import type { Input } from "./common/input.js";
 import { isHarwellBoeing, readHarwellBoeing } from "./harwell-boeing.js";
-import type { Chunks, Input } from "./input.js";
 import { readMatlab } from "./matlab.js";
 import { readMatrixMarket } from "./matrix-market/read.js";
 import { writeMatrixMarket } from "./matrix-market/write.js";

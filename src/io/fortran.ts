@@ -1,7 +1,7 @@
 /** Lists of numbers in the fixed-width fields of a Fortran format. */
-import { numberFault, quote, valueOf } from "./faults.js";
-import { enlarged, nextCapacity } from "./growth.js";
-import type { Scanner } from "./scanner.js";
+import { numberFault, quote, valueOf } from "./common/faults.js";
+import { enlarged, nextCapacity } from "./common/growth.js";
+import type { Scanner } from "./common/scanner.js";
 
 export interface Layout {
   readonly perLine: number;

@@ -1,11 +1,11 @@
 /** Assembled matrices in the Harwell-Boeing and Rutherford-Boeing formats, and their right-hand sides. */
 import { DenseMatrix } from "../matrix/dense.js";
 import { fromTriplets, type SparseMatrix } from "../matrix/sparse.js";
-import { type Content, type Matrix, sizeFault } from "./content.js";
-import { quote } from "./faults.js";
+import { type Content, type Matrix, sizeFault } from "./common/content.js";
+import { quote } from "./common/faults.js";
 import { type Layout, readLayouts, readList } from "./fortran.js";
-import type { Input } from "./input.js";
-import { Scanner } from "./scanner.js";
+import type { Input } from "./common/input.js";
+import { Scanner } from "./common/scanner.js";
 
 const COUNTS = /^\d+(\s+\d+){3,4}$/;
 const TYPE = /^([rcpiq])([suhzr])([ae])\s+(\d+)\s+(\d+)\s+(\d+)/i;

@@ -1,15 +1,15 @@
 /** Reading and writing matrix files. */
 import { fileURLToPath } from "node:url";
-import { checkFields, checkFlag } from "../check.js";
-import { describe, FileError, InputError } from "../errors.js";
+import { checkFields, checkFlag } from "../base/check.js";
+import { describe, FileError, InputError } from "../base/errors.js";
 import { type MatrixLike, toMatrix } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import type { Content, ReadOptions } from "./content.js";
+import type { Content, ReadOptions } from "./common/content.js";
 import { type FormatName, formatOfContent, readers, writerOfName } from "./formats.js";
-import { gzip } from "./gzip.js";
-import { withInput } from "./input.js";
-import { probeOutput, writeOutput } from "./output.js";
+import { gzip } from "./common/gzip.js";
+import { withInput } from "./common/input.js";
+import { probeOutput, writeOutput } from "./common/output.js";
 
 /**
  * Reads a Matrix Market, Harwell-Boeing, Rutherford-Boeing, .npy, .npz, .mat or CSV file, gzipped or not.

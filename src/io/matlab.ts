@@ -1,6 +1,6 @@
 /** MATLAB's level 5 MAT-files, which `save -v6` and `save -v7` write. */
 import { dense } from "../matrix/dense.js";
-import { Bytes } from "./bytes.js";
+import { Bytes } from "./common/bytes.js";
 import {
   chooseVariables,
   type Content,
@@ -9,9 +9,9 @@ import {
   type ReadOptions,
   sizeFault,
   type Variable,
-} from "./content.js";
-import { inflate } from "./gzip.js";
-import type { Input } from "./input.js";
+} from "./common/content.js";
+import { inflate } from "./common/gzip.js";
+import type { Input } from "./common/input.js";
 
 const [MATRIX, COMPRESSED] = [14, 15];
 const [STRUCT, SPARSE, LAST_NUMERIC] = [2, 5, 15];

@@ -1,5 +1,5 @@
-import { type Block, type Panels, range, within } from "../backend/block.js";
-import type { Space } from "../backend/space.js";
+import { type Block, type BlockList, range, within } from "../space/block.js";
+import type { Space } from "../space/space.js";
 
 /** A growing list of vectors, held as dense panels end to end: one panel for each step, as wide as that step was. */
 export class Basis {
@@ -50,7 +50,7 @@ export class Basis {
   }
 
   /** Columns `start` to `end`, which must be boundaries between panels. */
-  range(start: number = 0, end: number = this.columns): Panels {
+  range(start: number = 0, end: number = this.columns): BlockList {
     const widths = this.widths.subarray(this.panelsBefore(start), this.panelsBefore(end));
     return { ...within(this.storage, end - start, start), widths };
   }

@@ -1,7 +1,7 @@
-import { type Block, type Panels, range, within } from "../backend/block.js";
-import { solveUnitLower } from "../backend/factorise.js";
-import type { Small } from "../backend/small.js";
-import type { Space } from "../backend/space.js";
+import { type Block, type BlockList, range, within } from "../space/block.js";
+import { solveUnitLower } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import type { Space } from "../space/space.js";
 import type { Basis } from "./basis.js";
 import { NEGLIGIBLE, type Orthonormalised, orthonormalise, project } from "./orthonormalise.js";
 import type { Hints, Process } from "./process.js";
@@ -15,7 +15,7 @@ export class Hessenberg implements Process {
   readonly orthonormal = false;
   private pivots: number[] = [];
   /** V at the pivot rows: unit lower triangular. */
-  private triangle: Small;
+  private triangle: SmallMatrix;
   private projected = 0;
 
   constructor(private readonly space: Space) {
@@ -59,7 +59,7 @@ export class Hessenberg implements Process {
   }
 
   /** Valid only on an R that is zero at all earlier pivots, as the residual of the step before is. */
-  eliminate(newest: Panels, R: Block): Small {
+  eliminate(newest: BlockList, R: Block): SmallMatrix {
     const first = this.pivots.length - newest.columns;
     const rows = this.pivots.slice(first);
     const S = solveUnitLower(this.triangle.view(first, first, rows.length, rows.length), this.space.rowsOf(R, rows));

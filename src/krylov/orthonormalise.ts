@@ -1,15 +1,15 @@
 /** Block Gram-Schmidt and the rank-safe tall QR. Both need nothing of the rows but products and sums. */
-import { type Block, type Panels, range, within } from "../backend/block.js";
-import { cholesky, divideByUpper } from "../backend/factorise.js";
-import type { Small } from "../backend/small.js";
-import type { Space } from "../backend/space.js";
+import { type Block, type BlockList, range, within } from "../space/block.js";
+import { cholesky, divideByUpper } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import type { Space } from "../space/space.js";
 import { Basis } from "./basis.js";
 
 /** W = V C + Q R. Q has one column for each independent column of W, so R is in echelon form and may be wide. */
 export interface Orthonormalised {
   Q: Block;
-  C: Small;
-  R: Small;
+  C: SmallMatrix;
+  R: SmallMatrix;
 }
 
 /** A column that shrinks by this much is rounding error. */
@@ -27,9 +27,9 @@ const REMOVED_LIMIT = 0.7;
  */
 export function orthonormalise(
   space: Space,
-  V: Panels,
+  V: BlockList,
   W: Block,
-  recent?: Panels,
+  recent?: BlockList,
   negligible: number = NEGLIGIBLE,
 ): Orthonormalised | undefined {
   const C = space.small(V.columns, W.columns);
@@ -43,7 +43,7 @@ export function tallQr(space: Space, X: Block): Orthonormalised | undefined {
 }
 
 /** W −= V C, for C = Vᴴ W. */
-export function project(space: Space, V: Panels, W: Block): Small {
+export function project(space: Space, V: BlockList, W: Block): SmallMatrix {
   if (V.columns === 0) return space.small(0, W.columns);
   const C = space.inner(V, W);
   space.addProduct(W, V, C, -1);
@@ -53,9 +53,9 @@ export function project(space: Space, V: Panels, W: Block): Small {
 /** One round of Gram-Schmidt and Cholesky QR, then as many more as its outcome calls for. V·removed is gone already. */
 function refine(
   space: Space,
-  V: Panels,
+  V: BlockList,
   W: Block,
-  removed: Small,
+  removed: SmallMatrix,
   againstV: boolean,
   round: number,
   negligible: number = NEGLIGIBLE,
@@ -82,7 +82,7 @@ function refine(
 }
 
 /** The Cholesky factor of Wᴴ W, where it can be trusted. Near its floor, a column may be dependent. */
-function gramFactor(space: Space, W: Block, floors: Float64Array): { R: Small; condition: number } | undefined {
+function gramFactor(space: Space, W: Block, floors: Float64Array): { R: SmallMatrix; condition: number } | undefined {
   const G = space.inner(W, W);
   const norms = range(W.columns).map((j) => Math.sqrt(G.abs(j, j)));
   if (!norms.every((norm) => norm > 1e-120 && norm < 1e120)) return undefined;
@@ -95,7 +95,13 @@ function gramFactor(space: Space, W: Block, floors: Float64Array): { R: Small; c
 }
 
 /** The safe way: one column at a time, at any scale, dropping those that depend on the ones before. */
-function byColumns(space: Space, V: Panels, W: Block, removed: Small, negligible: number): Orthonormalised | undefined {
+function byColumns(
+  space: Space,
+  V: BlockList,
+  W: Block,
+  removed: SmallMatrix,
+  negligible: number,
+): Orthonormalised | undefined {
   const norms = space.norms(W);
   const sizes = removed.columnNorms().map((norm, j) => Math.hypot(norm, norms[j]));
   if (!sizes.every(Number.isFinite)) return undefined;
@@ -125,14 +131,14 @@ function byColumns(space: Space, V: Panels, W: Block, removed: Small, negligible
 }
 
 /** The columns of an echelon R at which its rows begin: those of W that were independent. */
-export function leadingColumns(R: Small): number[] {
+export function leadingColumns(R: SmallMatrix): number[] {
   const leading: number[] = [];
   for (let j = 0; j < R.columns && leading.length < R.rows; j++) if (R.abs(leading.length, j) > 0) leading.push(j);
   return leading;
 }
 
 /** The S for which W S = Q, where W = Q R. */
-export function inverseOfLeading(R: Small): Small {
+export function inverseOfLeading(R: SmallMatrix): SmallMatrix {
   const independent = leadingColumns(R);
   return divideByUpper(R.identity(R.columns).pickColumns(independent), R.pickColumns(independent));
 }

@@ -1,8 +1,8 @@
 /** Basis processes: the ways in which a new block is made independent of a basis. */
-import { type Block, type Panels, within } from "../backend/block.js";
-import { pivotedQr } from "../backend/factorise.js";
-import type { Small } from "../backend/small.js";
-import type { Space } from "../backend/space.js";
+import { type Block, type BlockList, within } from "../space/block.js";
+import { pivotedQr } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import type { Space } from "../space/space.js";
 import type { Basis } from "./basis.js";
 import { type Orthonormalised, orthonormalise, project } from "./orthonormalise.js";
 
@@ -18,7 +18,7 @@ export interface Process {
   /** W = V C + Q R, with Q in the storage of W. The caller then pushes Q onto V. Undefined if W is not finite. */
   absorb(V: Basis, W: Block, hints?: Hints): Orthonormalised | undefined;
   /** Takes from R its part along the columns that were absorbed last, and returns the coefficients. */
-  eliminate(newest: Panels, R: Block): Small;
+  eliminate(newest: BlockList, R: Block): SmallMatrix;
   /** V has been emptied, and its first k columns will be orthonormal ones that are projected out, not pivoted on. */
   reset(k: number): void;
 }
@@ -63,7 +63,7 @@ export const revealingArnoldi: ProcessFactory = (space) => {
 };
 
 /** The columns of Q, in the pivoted QR of R, whose pivots are wanted. */
-export function leadingDirections(R: Small, wanted: (pivot: number, first: number) => boolean): Small {
+export function leadingDirections(R: SmallMatrix, wanted: (pivot: number, first: number) => boolean): SmallMatrix {
   const factors = pivotedQr(R);
   let rank = 0;
   while (rank < factors.R.rows && wanted(factors.R.abs(rank, rank), factors.R.abs(0, 0))) rank++;

@@ -1,5 +1,5 @@
-import { type Block, range } from "../backend/block.js";
-import type { Space } from "../backend/space.js";
+import { type Block, range } from "../space/block.js";
+import type { Space } from "../space/space.js";
 import { dense, DenseMatrix } from "../matrix/dense.js";
 import { inverseOfLeading, tallQr } from "./orthonormalise.js";
 import type { KrylovState } from "./state.js";

@@ -1,5 +1,5 @@
 /** The restart of GCRO-DR (Giraud, Jing and Xiang 2021, Theorem 1 and Propositions 1, 2, 5 and 6). */
-import { divideByUpper, type Eigenpairs, qr } from "../backend/factorise.js";
+import { divideByUpper, type Eigenpairs, qr } from "../space/factorise.js";
 import { type Deflation, select } from "./ritz.js";
 import { addCombination, extractPairs } from "./search-space.js";
 import type { KrylovState } from "./state.js";

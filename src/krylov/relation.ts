@@ -1,6 +1,6 @@
-import { type Block, within } from "../backend/block.js";
-import type { Small } from "../backend/small.js";
-import type { Space } from "../backend/space.js";
+import { type Block, within } from "../space/block.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import type { Space } from "../space/space.js";
 import { Basis } from "./basis.js";
 import { arnoldi, type Process, type ProcessFactory } from "./process.js";
 
@@ -25,7 +25,7 @@ export class Relation {
   s = 0;
   /** Whether a product was not finite. The relation is still that of the step before. */
   overflowed = false;
-  private readonly hessenberg: Small;
+  private readonly hessenberg: SmallMatrix;
 
   constructor(
     readonly space: Space,
@@ -43,12 +43,12 @@ export class Relation {
     return this.V.columns - this.s;
   }
 
-  get H(): Small {
+  get H(): SmallMatrix {
     return this.hessenberg.view(0, 0, this.V.columns, this.s);
   }
 
   /** Replaces H, once V and Z hold the vectors that go with it. */
-  set H(H: Small) {
+  set H(H: SmallMatrix) {
     this.hessenberg.clear().assign(H);
     this.s = H.columns;
   }
@@ -61,7 +61,7 @@ export class Relation {
   }
 
   /** Appends to V what R has outside it, and returns L with R = V L. R must be finite. */
-  admit(R: Block): Small {
+  admit(R: Block): SmallMatrix {
     const { space, V } = this;
     const { Q, C, R: T } = this.process.absorb(V, space.copy(R, V.next(R.columns)))!;
     V.push(Q.columns);
@@ -69,7 +69,7 @@ export class Relation {
   }
 
   /** The first b directions of the frontier, as one block. With F, the frontier is multiplied by it first. */
-  directions(b: number, F?: Small): Block {
+  directions(b: number, F?: SmallMatrix): Block {
     const { space, V, s, frontierWidth } = this;
     const whole = V.boundary(s + b) === s + b && V.boundary(s + b - 1) === s;
     if (F || !whole) V.replace(s, space.multiply(V.range(s), F ?? this.hessenberg.identity(frontierWidth)), b);
@@ -81,7 +81,7 @@ export class Relation {
    * One step, which returns the new columns of H. The products of the b directions are in `V.next(b)`, and what was
    * multiplied in `Z.next(b)`.
    */
-  extend(b: number): Small | undefined {
+  extend(b: number): SmallMatrix | undefined {
     const { V, s } = this;
     const step = this.process.absorb(V, V.next(b), { recent: s - b });
     if (!step) return void (this.overflowed = true);
@@ -93,7 +93,7 @@ export class Relation {
   }
 
   /** Adds columns to H, once V and Z have the vectors that go with them. */
-  append(h: Small): void {
+  append(h: SmallMatrix): void {
     this.hessenberg.assign(h, 0, this.s);
     this.s += h.columns;
   }

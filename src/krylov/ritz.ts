@@ -1,8 +1,8 @@
 /** Approximate eigenvectors from a projected problem. */
-import { divide, eig, type Eigenpairs, qr, solveUpper } from "../backend/factorise.js";
 import { isNumericalFailure } from "../backend/kernels.js";
-import type { Small } from "../backend/small.js";
-import type { Complex } from "../matrix/dense.js";
+import { type Complex, divide } from "../base/complex.js";
+import { eig, type Eigenpairs, qr, solveUpper } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
 
 export type Extraction = "harmonic" | "rayleigh-ritz" | "oblique";
 /** The space W for a flexible method's eigenproblem (Carvalho et al. 2011): Z, [C, V] or [Wₖ, V]. */
@@ -19,7 +19,7 @@ export interface Deflation {
 
 export interface RitzSpace {
   /** An orthonormal basis of the chosen vectors. */
-  G: Small;
+  G: SmallMatrix;
   values: Complex[];
 }
 
@@ -28,7 +28,7 @@ const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
 export const byModulus = (a: Complex, b: Complex): number => modulus(a) - modulus(b);
 
 /** The pairs of A g = θ B g, or undefined if they cannot be computed. */
-export function pencilPairs(A: Small, B?: Small): Eigenpairs | undefined {
+export function pencilPairs(A: SmallMatrix, B?: SmallMatrix): Eigenpairs | undefined {
   try {
     return eig(A, B);
   } catch (error) {
@@ -41,7 +41,7 @@ export function pencilPairs(A: Small, B?: Small): Eigenpairs | undefined {
  * The pairs of T g = θ K g, for upper triangular T. They are taken from T⁻¹K g = g/θ, which is most accurate for the
  * smallest θ and needs neither Hᴴ H nor an inverse of K, which is singular at stagnation.
  */
-export function harmonicPairs(T: Small, K: Small): Eigenpairs | undefined {
+export function harmonicPairs(T: SmallMatrix, K: SmallMatrix): Eigenpairs | undefined {
   const pairs = pencilPairs(solveUpper(T, K));
   return pairs && { ...pairs, values: pairs.values.map((mu) => divide({ re: 1, im: 0 }, mu)) };
 }

@@ -1,13 +1,13 @@
 /** The search vectors W before preconditioning, and the approximate eigenvectors that they hold. */
-import type { Block, Panels } from "../backend/block.js";
-import { cholesky, divideByUpper, type Eigenpairs, qr } from "../backend/factorise.js";
-import type { Small } from "../backend/small.js";
-import type { Space } from "../backend/space.js";
+import type { Block, BlockList } from "../space/block.js";
+import { cholesky, divideByUpper, type Eigenpairs, qr } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import type { Space } from "../space/space.js";
 import { type Extraction, harmonicPairs, pencilPairs } from "./ritz.js";
 
 /** Some consecutive columns of W. If they are columns of V too, `inV` is the first of those. */
 export interface Part {
-  readonly vectors: Panels;
+  readonly vectors: BlockList;
   readonly inV?: number;
 }
 
@@ -19,7 +19,7 @@ export interface SearchSpace {
 }
 
 /** out += W Y */
-export function addCombination({ space, parts, used }: SearchSpace, out: Block, Y: Small): Block {
+export function addCombination({ space, parts, used }: SearchSpace, out: Block, Y: SmallMatrix): Block {
   const all = used ? Y.zeros(widthOfParts(parts), Y.columns) : Y;
   used?.forEach((row, i) => all.assign(Y.rowRange(i, i + 1), row, 0));
   let first = 0;
@@ -39,8 +39,8 @@ function widthOfParts(parts: readonly Part[]): number {
  */
 export function extractPairs(
   { space, parts: given, used }: SearchSpace,
-  V: Panels,
-  H: Small,
+  V: BlockList,
+  H: SmallMatrix,
   orthonormal: boolean,
   extraction: Extraction = "harmonic",
 ): Eigenpairs | undefined {
@@ -50,12 +50,12 @@ export function extractPairs(
   const products = parts.map(({ vectors, inV }) =>
     inV === undefined ? space.inner(V, vectors) : gram.columnRange(inV, inV + vectors.columns),
   );
-  const pick = (M: Small): Small => (used ? M.pickColumns(used) : M);
+  const pick = (M: SmallMatrix): SmallMatrix => (used ? M.pickColumns(used) : M);
   const K = pick(products.reduce((left, right) => left.beside(right))); // Vᴴ W
 
   if (extraction === "oblique") return pencilPairs(gram.times(H).rowRange(0, H.columns), K.rowRange(0, H.columns));
   if (extraction === "rayleigh-ritz") {
-    const between = (i: number, j: number): Small => {
+    const between = (i: number, j: number): SmallMatrix => {
       const { vectors, inV } = parts[i];
       if (inV !== undefined) return products[j].rowRange(inV, inV + vectors.columns);
       return parts[j].inV === undefined ? space.inner(vectors, parts[j].vectors) : between(j, i).adjoint();

@@ -1,8 +1,8 @@
-import type { Block } from "../backend/block.js";
-import { solveSquare } from "../backend/factorise.js";
-import type { Small } from "../backend/small.js";
-import type { Space } from "../backend/space.js";
-import type { Complex } from "../matrix/dense.js";
+import type { Complex } from "../base/complex.js";
+import type { Block } from "../space/block.js";
+import { solveSquare } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import type { Space } from "../space/space.js";
 import { type BasisShape, Relation } from "./relation.js";
 import { addCombination, type Part } from "./search-space.js";
 import { UpdatedQr } from "./updated-qr.js";
@@ -22,7 +22,7 @@ export interface StateShape extends BasisShape {
 export class KrylovState extends Relation {
   readonly qr: UpdatedQr;
   /** The residual is V N S. If V is orthonormal, it has the column norms and singular values of S = Nᴴ L. */
-  S: Small;
+  S: SmallMatrix;
   /** Steps in this cycle. */
   steps = 0;
   /** The approximate eigenvalues kept at the last restart. */
@@ -30,7 +30,7 @@ export class KrylovState extends Relation {
   /** The search vectors, before preconditioning, are W = [head, columns of V, tail]. */
   head: Part["vectors"] | undefined;
   tail: Part["vectors"] | undefined;
-  private readonly coordinates: Small;
+  private readonly coordinates: SmallMatrix;
   private VN: Block | undefined;
 
   constructor(
@@ -44,7 +44,7 @@ export class KrylovState extends Relation {
     this.S = space.small(0, columns);
   }
 
-  get L(): Small {
+  get L(): SmallMatrix {
     return this.coordinates.rowRange(0, this.V.columns);
   }
 
@@ -61,7 +61,7 @@ export class KrylovState extends Relation {
   }
 
   /** Begins with the residual R. If V holds vectors already, A·head = V T, where T is the identity unless given. */
-  start(R: Block, T: Small = this.S.identity(this.V.columns)): this {
+  start(R: Block, T: SmallMatrix = this.S.identity(this.V.columns)): this {
     const L = this.admit(R);
     this.H = T.padded(L.rows);
     this.beginCycle(L);
@@ -69,7 +69,7 @@ export class KrylovState extends Relation {
   }
 
   /** Begins a cycle with the residual V L, once V, Z and H are in place. */
-  beginCycle(L: Small): void {
+  beginCycle(L: SmallMatrix): void {
     this.coordinates.clear().assign(L);
     this.qr.reset(this.H);
     this.S = this.qr.N.adjointTimes(this.L);
@@ -77,7 +77,7 @@ export class KrylovState extends Relation {
     if (this.shape.carriesResidual) this.carry(this.space.multiply(this.V.range(), this.qr.N));
   }
 
-  override directions(b: number, F?: Small): Block {
+  override directions(b: number, F?: SmallMatrix): Block {
     if (F) {
       this.L.rowRange(this.s).assign(F.adjointTimes(this.L.rowRange(this.s)));
       this.qr.rotateLastRows(F);
@@ -85,7 +85,7 @@ export class KrylovState extends Relation {
     return super.directions(b, F);
   }
 
-  override append(h: Small): void {
+  override append(h: SmallMatrix): void {
     const { space, V, VN } = this;
     const [before, width] = [this.qr.rows, this.qr.rows - this.qr.columns];
     super.append(h);
@@ -101,7 +101,7 @@ export class KrylovState extends Relation {
   }
 
   /** The residual as a block times a small matrix. Undefined at a step that has no Galerkin iterate. */
-  residual(): { vectors: Part["vectors"]; S: Small } | undefined {
+  residual(): { vectors: Part["vectors"]; S: SmallMatrix } | undefined {
     const { V, VN, S, qr } = this;
     if (qr.singular) return { vectors: V.range(), S };
     if (!this.shape.galerkin) return VN ? { vectors: VN, S } : { vectors: V.range(), S: qr.N.times(S) };
@@ -110,7 +110,7 @@ export class KrylovState extends Relation {
   }
 
   /** The Y of this step. Where there is no Galerkin iterate, the minimising one stands in. */
-  solution(): Small {
+  solution(): SmallMatrix {
     const { L, qr } = this;
     const galerkin = this.shape.galerkin && !qr.singular ? this.galerkinResidual() : undefined;
     return qr.solve(galerkin ? L.plus(L.zeros(this.s, L.columns).above(galerkin), -1) : L);
@@ -123,7 +123,7 @@ export class KrylovState extends Relation {
   }
 
   /** The Galerkin residual lies along the frontier, with the coordinates that Nᴴ takes to S. */
-  private galerkinResidual(): Small | undefined {
+  private galerkinResidual(): SmallMatrix | undefined {
     const S = solveSquare(this.qr.N.rowRange(this.s).adjoint(), this.S);
     return S && S.norm() < 1e100 ? S : undefined;
   }

@@ -1,8 +1,8 @@
 /** What the driver and a method know of each other. */
-import type { Block, LinearMap } from "../backend/block.js";
-import type { Space } from "../backend/space.js";
-import type { Complex } from "../matrix/dense.js";
-import type { Random } from "../random.js";
+import type { Complex } from "../base/complex.js";
+import type { Random } from "../base/random.js";
+import type { Block, LinearMap } from "../space/block.js";
+import type { Space } from "../space/space.js";
 import type { RecycledSpace } from "./recycled.js";
 
 /** How a method ties the columns together: by p × p coefficients, by one number for all, or not at all. */

@@ -1,7 +1,7 @@
 /** The deflated restart of GMRES-DR (Morgan 2005, Section 4.2; Giraud, Jing and Xiang 2021, Theorem 2). */
-import { qr } from "../backend/factorise.js";
-import type { Small } from "../backend/small.js";
-import type { Complex } from "../matrix/dense.js";
+import type { Complex } from "../base/complex.js";
+import { qr } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
 import type { Relation } from "./relation.js";
 import { type Deflation, harmonicPairs, select } from "./ritz.js";
 import type { KrylovState } from "./state.js";
@@ -27,7 +27,7 @@ export function compress(
   relation: Relation,
   { Q1, N, T }: UpdatedQr,
   deflation: Deflation,
-): { N: Small; values: Complex[] } | undefined {
+): { N: SmallMatrix; values: Complex[] } | undefined {
   const { space, V, Z, s, H } = relation;
   const pairs = deflation.count > 0 ? harmonicPairs(T, Q1.rowRange(0, s).adjoint()) : undefined;
   if (deflation.count > 0 && !pairs) return undefined;

@@ -1,5 +1,5 @@
-import { qr, solveTruncated, solveUpper } from "../backend/factorise.js";
-import type { Small } from "../backend/small.js";
+import { qr, solveTruncated, solveUpper } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
 
 /** Below this, relative to the matrix, a pivot or a singular value is taken as zero. */
 const SINGULAR = 4e-15;
@@ -13,30 +13,30 @@ export class UpdatedQr {
   columns = 0;
   /** Whether T has been found singular to working precision. */
   singular = false;
-  private readonly unitary: Small;
-  private readonly triangle: Small;
+  private readonly unitary: SmallMatrix;
+  private readonly triangle: SmallMatrix;
 
   /** `like` gives the scalar type. */
-  constructor(like: Small, mostRows: number, mostColumns: number) {
+  constructor(like: SmallMatrix, mostRows: number, mostColumns: number) {
     this.unitary = like.zeros(mostRows, mostRows);
     this.triangle = like.zeros(mostColumns, mostColumns);
   }
 
-  get Q1(): Small {
+  get Q1(): SmallMatrix {
     return this.unitary.view(0, 0, this.rows, this.columns);
   }
 
   /** An orthonormal basis of the complement of range(H). */
-  get N(): Small {
+  get N(): SmallMatrix {
     return this.unitary.view(0, this.columns, this.rows, this.rows - this.columns);
   }
 
-  get T(): Small {
+  get T(): SmallMatrix {
     return this.triangle.view(0, 0, this.columns, this.columns);
   }
 
   /** Starts again from H, which may have no columns. */
-  reset(H: Small): void {
+  reset(H: SmallMatrix): void {
     this.unitary.view(0, 0, this.rows, this.rows).clear();
     this.rows = this.columns = 0;
     this.singular = false;
@@ -45,7 +45,7 @@ export class UpdatedQr {
 
   /** Adds the columns h. They may be taller than H, whose other columns then gain zeros. Returns the unitary matrix
    * that took N, with a unit vector for each new row, to the new columns of Q₁ and the new N. */
-  append(h: Small): Small {
+  append(h: SmallMatrix): SmallMatrix {
     const s = this.columns;
     for (; this.rows < h.rows; this.rows++) this.unitary.set(this.rows, this.rows, 1);
     if (h.columns === 0) return h;
@@ -59,13 +59,13 @@ export class UpdatedQr {
   }
 
   /** Follows H when its last rows are multiplied by Fᴴ, for unitary F. T does not change. */
-  rotateLastRows(F: Small): void {
+  rotateLastRows(F: SmallMatrix): void {
     const last = this.unitary.view(this.rows - F.rows, 0, F.rows, this.rows);
     last.assign(F.adjointTimes(last));
   }
 
   /** argmin ‖L − H Y‖. Where rounding in so large a Y would swamp L, the smallest singular values are left out. */
-  solve(L: Small): Small {
+  solve(L: SmallMatrix): SmallMatrix {
     const G = this.Q1.adjointTimes(L);
     if (!this.singular) {
       const Y = solveUpper(this.T, G);

@@ -1,6 +1,6 @@
 /** How many directions a step multiplies, and which. */
-import type { Block } from "../backend/block.js";
-import { qr, svd } from "../backend/factorise.js";
+import type { Block } from "../space/block.js";
+import { qr, svd } from "../space/factorise.js";
 import type { KrylovState } from "./state.js";
 
 /**

@@ -1,7 +1,8 @@
 /** Turns the forms in which callers may give a matrix into the two that the library works with. */
-import { checkFinite, checkList, isList } from "../check.js";
-import { describe, InputError } from "../errors.js";
-import { type Complex, dense, type DenseInit, DenseMatrix, densePlace } from "./dense.js";
+import { checkFinite, checkList, isList } from "../base/check.js";
+import type { Complex } from "../base/complex.js";
+import { describe, InputError } from "../base/errors.js";
+import { dense, type DenseInit, DenseMatrix, densePlace } from "./dense.js";
 import { blankSparse, csr, type CsrInit, recheck, SparseMatrix } from "./sparse.js";
 
 /** A stored matrix, an array of rows, or the entries of one column. */

@@ -1,10 +1,6 @@
-import { allocate, checkFields, checkFinite, checkFlag, checkList, checkSize } from "../check.js";
-import { describe, InputError } from "../errors.js";
-
-export interface Complex {
-  readonly re: number;
-  readonly im: number;
-}
+import { allocate, checkFields, checkFinite, checkFlag, checkList, checkSize } from "../base/check.js";
+import type { Complex } from "../base/complex.js";
+import { describe, InputError } from "../base/errors.js";
 
 /** A dense matrix in column-major order. Complex data holds re, im pairs. Build one with `dense`. */
 export class DenseMatrix {

@@ -1,4 +1,4 @@
-import { Random } from "../random.js";
+import { Random } from "../base/random.js";
 import type { SparseMatrix } from "./sparse.js";
 
 /** A lower bound on ‖A‖₂, from the power method on AᴴA. A low value only makes a backward-error test stricter. */

@@ -1,9 +1,9 @@
 /** Matrix-free operators: the caller's functions, made to act on blocks. */
-import { type Block, type LinearMap, range, widthOf } from "../backend/block.js";
-import type { Space } from "../backend/space.js";
-import { checkFlag, checkSize, isList } from "../check.js";
-import { describe, InputError } from "../errors.js";
-import { Random } from "../random.js";
+import { type Block, type LinearMap, range, widthOf } from "../space/block.js";
+import type { Space } from "../space/space.js";
+import { checkFlag, checkSize, isList } from "../base/check.js";
+import { describe, InputError } from "../base/errors.js";
+import { Random } from "../base/random.js";
 import { DenseMatrix } from "./dense.js";
 
 /** Fills y, which starts as zeros, or returns the product. Complex vectors hold re, im pairs. */

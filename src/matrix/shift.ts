@@ -1,7 +1,7 @@
 /** A − σI, stored or as an operator. */
-import type { Block, LinearMap } from "../backend/block.js";
-import type { Space } from "../backend/space.js";
-import type { Complex } from "./dense.js";
+import type { Complex } from "../base/complex.js";
+import type { Block, LinearMap } from "../space/block.js";
+import type { Space } from "../space/space.js";
 import { blankSparse, SparseMatrix } from "./sparse.js";
 
 /** Where a map that multiplies by A accounts for that. */

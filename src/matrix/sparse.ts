@@ -1,5 +1,5 @@
-import { allocate, checkFields, checkFinite, checkFlag, checkList, checkSize } from "../check.js";
-import { describe, InputError } from "../errors.js";
+import { allocate, checkFields, checkFinite, checkFlag, checkList, checkSize } from "../base/check.js";
+import { describe, InputError } from "../base/errors.js";
 import { DenseMatrix } from "./dense.js";
 
 /**

@@ -1,5 +1,5 @@
 /** BiCGstab(ℓ) (Sleijpen and Fokkema 1993): ℓ steps of BiCG, then a minimal-residual polynomial of degree ℓ. */
-import { range } from "../backend/block.js";
+import { range } from "../space/block.js";
 import type { Coefficient, Coupled, Slot, Term } from "../krylov/coupling/coupled.js";
 import type { Recurrence } from "../krylov/coupling/run.js";
 import { minus } from "../krylov/coupling/scalars.js";

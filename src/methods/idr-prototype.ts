@@ -1,5 +1,5 @@
 /** The original IDR(s) (Sonneveld and van Gijzen 2008, Figure 3.1). Here G = −ΔR and U = ΔX, so that G = A U. */
-import { range } from "../backend/block.js";
+import { range } from "../space/block.js";
 import type { Coefficient, Coupled, Term } from "../krylov/coupling/coupled.js";
 import { chooseOmega, type OmegaRule } from "../krylov/coupling/omega.js";
 import type { Difference, Recurrence } from "../krylov/coupling/run.js";

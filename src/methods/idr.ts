@@ -1,5 +1,5 @@
 /** IDR(s) in its biorthogonal form (van Gijzen and Sonneveld 2011, Figure 2), for any coupling of the columns. */
-import { range } from "../backend/block.js";
+import { range } from "../space/block.js";
 import type { Coefficient, Coupled, Term } from "../krylov/coupling/coupled.js";
 import { chooseOmega, type OmegaRule } from "../krylov/coupling/omega.js";
 import type { Difference, Recurrence } from "../krylov/coupling/run.js";

@@ -1,5 +1,5 @@
 /** Turns rows of the table and the caller's options into schemes for the long recurrences. */
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import { Hessenberg } from "../krylov/hessenberg.js";
 import { ArnoldiLane, type ArnoldiScheme } from "../krylov/lane/arnoldi-lane.js";
 import { AugmentedLane, type AugmentedScheme } from "../krylov/lane/augmented-lane.js";

@@ -1,5 +1,5 @@
 /** The loop of all methods that keep a basis. What a step and a restart are is up to the lanes. */
-import type { Block, LinearMap } from "../backend/block.js";
+import type { Block, LinearMap } from "../space/block.js";
 import { ArnoldiLane } from "../krylov/lane/arnoldi-lane.js";
 import type { Lane, LaneContext } from "../krylov/lane/lane.js";
 import { Lockstep } from "../krylov/lane/lockstep.js";

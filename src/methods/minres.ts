@@ -1,5 +1,5 @@
 /** MINRES and SYMMLQ (Paige and Saunders 1975) for any coupling, on the Lanczos process of Schmelzer and Gutknecht 2005. */
-import { solveSquare } from "../backend/factorise.js";
+import { solveSquare } from "../space/factorise.js";
 import type { Coefficient, Coupled, Rotation, Term } from "../krylov/coupling/coupled.js";
 import { lanczos } from "../krylov/coupling/lanczos.js";
 import type { Recurrence } from "../krylov/coupling/run.js";

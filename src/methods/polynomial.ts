@@ -1,7 +1,7 @@
 /** Polynomial preconditioning (Zhang and Gu 2013): a few steps of a global method give Q with Q(A) ≈ A⁻¹. */
-import { type Block, type LinearMap, range } from "../backend/block.js";
-import type { Small } from "../backend/small.js";
-import type { Term } from "../backend/sweep.js";
+import { type Block, type LinearMap, range } from "../space/block.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import type { Term } from "../space/fused.js";
 import { minus, reciprocal, scaled } from "../krylov/coupling/scalars.js";
 import { Hessenberg } from "../krylov/hessenberg.js";
 import { ArnoldiLane } from "../krylov/lane/arnoldi-lane.js";
@@ -18,8 +18,8 @@ type Start = (system: System) => Iteration;
  * coefficients of the paper lose all accuracy by degree 25.
  */
 export interface Polynomial {
-  readonly H: Small;
-  readonly y: Small;
+  readonly H: SmallMatrix;
+  readonly y: SmallMatrix;
 }
 
 /** Phase I: at most `degree` steps of a global method. They improve X, and `found` gets their polynomial. */
@@ -62,7 +62,7 @@ function polynomialMap({ space, A, M }: System, { H, y }: Polynomial): LinearMap
     apply(X, Y) {
       const work = space.scopeLike(X);
       const V: Block[] = [X];
-      const entry = (matrix: Small, i: number, j: number): Small => matrix.view(i, j, 1, 1);
+      const entry = (matrix: SmallMatrix, i: number, j: number): SmallMatrix => matrix.view(i, j, 1, 1);
       for (let j = 0; j + 1 < y.rows; j++) {
         const next = work.block(X.columns);
         if (M) M.apply(V[j], Y);

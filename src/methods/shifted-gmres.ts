@@ -6,16 +6,16 @@
  * The seed's residual is minimised, so it lies in range(V N). Every other shift is made to leave its residual there
  * too, which lets one basis serve them all again after a restart.
  */
-import type { Block, LinearMap } from "../backend/block.js";
-import { solveSquare } from "../backend/factorise.js";
-import { Small } from "../backend/small.js";
-import type { Space } from "../backend/space.js";
+import type { Complex } from "../base/complex.js";
 import { Relation } from "../krylov/relation.js";
 import type { Deflation } from "../krylov/ritz.js";
 import type { Settled } from "../krylov/system.js";
 import { compress } from "../krylov/thick-restart.js";
 import { UpdatedQr } from "../krylov/updated-qr.js";
-import type { Complex } from "../matrix/dense.js";
+import type { Block, LinearMap } from "../space/block.js";
+import { solveSquare } from "../space/factorise.js";
+import { SmallMatrix } from "../space/small-matrix.js";
+import type { Space } from "../space/space.js";
 
 export interface ShiftedScheme {
   readonly basisSize: number;
@@ -116,7 +116,7 @@ function nextSeed(live: Projection[], complex: boolean, pole: Complex | undefine
 /** The QR factors of H_σ, as H grows. */
 class ShiftedQr {
   readonly qr: UpdatedQr;
-  private readonly like: Small;
+  private readonly like: SmallMatrix;
 
   constructor(
     private readonly relation: Relation,
@@ -125,7 +125,7 @@ class ShiftedQr {
     readonly complex: boolean,
   ) {
     const { shape, V, H } = relation;
-    this.like = new Small(H.kernels, complex, 0, 0);
+    this.like = new SmallMatrix(H.kernels, complex, 0, 0);
     this.qr = new UpdatedQr(this.like, shape.basisSize + V.columns, shape.basisSize);
     this.reset();
   }
@@ -135,12 +135,12 @@ class ShiftedQr {
     this.qr.reset(this.shifted(this.relation.H, 0));
   }
 
-  append(h: Small): void {
+  append(h: SmallMatrix): void {
     this.qr.append(this.shifted(h, this.qr.columns));
   }
 
   /** The columns of H_σ, from those of H that start at `first`. */
-  private shifted(h: Small, first: number): Small {
+  private shifted(h: SmallMatrix, first: number): SmallMatrix {
     const { shift, pole, like } = this;
     const scale = like.zeros(h.columns, h.columns);
     const diagonal = like.zeros(h.rows, h.columns);
@@ -155,19 +155,19 @@ class ShiftedQr {
 /** One shift's small problem: [H_σ, N] [Y; S] = L, where its residual at the cycle's start is V L. */
 class Projection {
   private readonly factors: ShiftedQr;
-  private S: Small | undefined;
+  private S: SmallMatrix | undefined;
 
   constructor(
     private readonly relation: Relation,
     readonly member: Member,
     pole: Complex | undefined,
-    private L: Small,
+    private L: SmallMatrix,
   ) {
     this.factors = new ShiftedQr(relation, member.shift, pole, L.complex || member.shift.im !== 0);
     this.S = this.L = this.factors.complex ? L.toComplex() : L;
   }
 
-  append(h: Small, seed: ShiftedQr): void {
+  append(h: SmallMatrix, seed: ShiftedQr): void {
     const { factors, L } = this;
     factors.append(h);
     // N_σᴴ removes Y from the problem: (N_σᴴ N) S = N_σᴴ L.
@@ -178,7 +178,7 @@ class Projection {
   }
 
   /** Y, in the arithmetic of the basis: on a real one, the two parts of a complex column lie side by side. */
-  solve(seed: ShiftedQr): Small {
+  solve(seed: ShiftedQr): SmallMatrix {
     const { relation, factors, S } = this;
     const L = this.L.padded(factors.qr.rows);
     const Y = factors.qr.solve(S ? L.plus(seed.qr.N.times(S), -1) : L);
@@ -191,7 +191,7 @@ class Projection {
   }
 
   /** Begins a cycle in which the old N has these coordinates. False if this shift's residual has left range(V N). */
-  restart(N: Small): boolean {
+  restart(N: SmallMatrix): boolean {
     if (!this.S) return !(this.member.frozen = true);
     this.L = N.times(this.S);
     this.factors.reset();

@@ -1,5 +1,5 @@
 /** Turns rows of the table and the caller's options into short recurrences. */
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import type { Coupled } from "../krylov/coupling/coupled.js";
 import { enhanced, smoothed } from "../krylov/coupling/observers.js";
 import type { OmegaRule } from "../krylov/coupling/omega.js";

@@ -4,8 +4,8 @@ import { existsSync, mkdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { isMainThread } from "node:worker_threads";
-import { BackendError } from "../errors.js";
-import { packageFile } from "../package-file.js";
+import { BackendError } from "../base/errors.js";
+import { packageFile } from "../base/package-file.js";
 
 /** native/mpi/addon.c says what these do. A wait throws the code `BK_ALARM` if another rank has failed in this `call`. */
 export interface MpiAddon {

@@ -1,6 +1,6 @@
 /** The arguments of a distributed solve, checked on each rank and then against the others'. */
-import { Workspace } from "../backend/workspace.js";
-import { describe, InputError } from "../errors.js";
+import { Workspace } from "../space/workspace.js";
+import { describe, InputError } from "../base/errors.js";
 import { type MatrixLike, toComplex, toDense } from "../matrix/convert.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { Preconditioner } from "../precond/preconditioner.js";

@@ -1,8 +1,8 @@
 /** The native kernels on one rank's rows, with each sum over rows completed by one all-reduce. */
 import { cpus } from "node:os";
 import type { Backend, BlockKernels } from "../backend/kernels.js";
-import { nativeBackend } from "../backend/native.js";
-import { InputError } from "../errors.js";
+import { nativeBackend } from "../backend/node/native.js";
+import { InputError } from "../base/errors.js";
 import { ranksOnNode, sumInto } from "./world.js";
 
 /** A square is summed in one of three scales, so that none overflows or underflows. */

@@ -1,6 +1,6 @@
 /** Rows that a rank needs of other ranks. */
-import { type Block, isSingle, range, widthOf } from "../backend/block.js";
-import type { Space } from "../backend/space.js";
+import { type Block, isSingle, range, widthOf } from "../space/block.js";
+import type { Space } from "../space/space.js";
 import { post, size, swap } from "./world.js";
 
 /** `starts` holds the first row of each rank, and then the number of rows. */

@@ -1,12 +1,12 @@
 /** A square matrix whose rows are shared among the ranks. */
-import { type LinearMap, range, widthOf } from "../backend/block.js";
 import type { Backend } from "../backend/kernels.js";
-import type { Space } from "../backend/space.js";
-import { type Survey, survey } from "../backend/survey.js";
-import { InputError } from "../errors.js";
-import type { Complex } from "../matrix/dense.js";
+import type { Complex } from "../base/complex.js";
+import { InputError } from "../base/errors.js";
 import { shiftedMatrix } from "../matrix/shift.js";
 import { blankSparse, fromTriplets, SparseMatrix } from "../matrix/sparse.js";
+import { type LinearMap, range, widthOf } from "../space/block.js";
+import { type MatrixFacts, survey } from "../space/facts.js";
+import type { Space } from "../space/space.js";
 import { Halo, ownerOf } from "./halo.js";
 import { anywhere, fromEach, largest, rank, size, sumInto, swap } from "./world.js";
 
@@ -128,7 +128,7 @@ export class DistributedMatrix {
   }
 
   /** @internal The survey of the whole, but with this rank's counts of entries. */
-  survey(backend: Backend): Survey {
+  survey(backend: Backend): MatrixFacts {
     const local = survey(this.own, backend);
     const found = this.outerAsymmetry() ?? local.asymmetry?.map((index) => index + this.first);
     const outermost = this.outer.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);

@@ -1,10 +1,7 @@
 /** A distributed matrix as the driver and the automatic choice see it. */
-import type { LinearMap } from "../backend/block.js";
-import { nativeBackend } from "../backend/native.js";
-import { Space } from "../backend/space.js";
-import type { Survey } from "../backend/survey.js";
-import { Workspace } from "../backend/workspace.js";
-import type { Complex } from "../matrix/dense.js";
+import { nativeBackend } from "../backend/node/native.js";
+import type { Complex } from "../base/complex.js";
+import { InputError } from "../base/errors.js";
 import type { Bindable } from "../matrix/shift.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { PreconditionerOptions } from "../precond/preconditioner.js";
@@ -12,7 +9,10 @@ import { type Candidate, Factorisations } from "../solve/auto/factorisations.js"
 import type { Split } from "../solve/inputs.js";
 import { checkPreconditionerOptions, choosePreconditioner, type Preconditioning } from "../solve/preconditioning.js";
 import type { SolveOptions } from "../solve/types.js";
-import { InputError } from "../errors.js";
+import type { LinearMap } from "../space/block.js";
+import type { MatrixFacts } from "../space/facts.js";
+import { Space } from "../space/space.js";
+import { Workspace } from "../space/workspace.js";
 import type { DistributedMatrix } from "./matrix.js";
 import { type Subdomain, subdomainOf } from "./schwarz.js";
 import { anywhere } from "./world.js";
@@ -23,7 +23,7 @@ export class Operand implements Split {
   /** For work on this rank's subdomain, whose sums are its own. */
   private readonly local = new Workspace(nativeBackend());
   private subdomain: Subdomain | undefined;
-  private facts: Survey | undefined;
+  private facts: MatrixFacts | undefined;
 
   constructor(
     readonly matrix: DistributedMatrix,
@@ -44,7 +44,7 @@ export class Operand implements Split {
     return new Operand(this.matrix.shifted(shift), this.overlap);
   }
 
-  survey(): Survey {
+  survey(): MatrixFacts {
     return (this.facts ??= this.matrix.survey(this.local.backend));
   }
 
@@ -134,7 +134,7 @@ class LocalFactorisations extends Factorisations {
     for (const [key, made] of this.spread) if (made && made !== kept) this.spread.delete(key);
   }
 
-  protected override get facts(): Survey {
+  protected override get facts(): MatrixFacts {
     return this.operand.survey();
   }
 }

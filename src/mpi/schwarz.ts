@@ -1,6 +1,6 @@
 /** Restricted additive Schwarz (Cai and Sarkis 1999). With no overlap it is block Jacobi. */
-import { type LinearMap, range, widthOf } from "../backend/block.js";
-import type { Space } from "../backend/space.js";
+import { type LinearMap, range, widthOf } from "../space/block.js";
+import type { Space } from "../space/space.js";
 import { fromTriplets, type SparseMatrix } from "../matrix/sparse.js";
 import { Halo, request } from "./halo.js";
 import type { DistributedMatrix } from "./matrix.js";

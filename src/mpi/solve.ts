@@ -1,5 +1,5 @@
 /** The solvers, on a distributed matrix. All ranks make each call, and each gets its own rows of x. */
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import { isComplex, type MatrixLike } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { deliver } from "../solve/failure.js";

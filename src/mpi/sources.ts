@@ -1,11 +1,11 @@
 /** Where distributed matrices come from: each rank's own rows, a file or the gallery. */
-import { checkFields, checkSize } from "../check.js";
-import { FileError, InputError } from "../errors.js";
+import { checkFields, checkSize } from "../base/check.js";
+import { FileError, InputError } from "../base/errors.js";
 import { readContent } from "../io/index.js";
 import { type MatrixLike, toDense, toSparse } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { gallery as whole } from "../matrix/gallery/index.js";
-import { type RowRange, withRows } from "../matrix/share.js";
+import { type RowRange, withRows } from "../matrix/row-range.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { DistributedMatrix } from "./matrix.js";
 import { agree, fromEach, rank, size, together } from "./world.js";

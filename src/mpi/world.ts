@@ -1,7 +1,7 @@
 /** The ranks of the job, and all that passes between them. Importing this starts MPI. */
 import { createHash } from "node:crypto";
-import { asBytes } from "../as-bytes.js";
-import { BlockKrylovError, InputError, type InputErrorCode } from "../errors.js";
+import { asBytes } from "../base/as-bytes.js";
+import { BlockKrylovError, InputError, type InputErrorCode } from "../base/errors.js";
 import { loadMpiAddon } from "./addon.js";
 
 const addon = loadMpiAddon();

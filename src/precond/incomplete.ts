@@ -1,9 +1,9 @@
 /** The preconditioners that keep to a given pattern. Each returns the row of a zero pivot if it meets one. */
-import { divide } from "../backend/factorise.js";
 import type { Backend } from "../backend/kernels.js";
-import { factorArguments, type Factors } from "../backend/maps.js";
-import type { Survey } from "../backend/survey.js";
+import { divide } from "../base/complex.js";
 import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
+import type { MatrixFacts } from "../space/facts.js";
+import { factorArguments, type Factors } from "../space/maps.js";
 import { diagonalOf, split } from "./split.js";
 
 /** ω / aᵢᵢ */
@@ -34,7 +34,7 @@ export function ssor(A: SparseMatrix, omega: number, backend: Backend): Factors 
   return { lower, upper, inverse };
 }
 
-export function ilu0(A: SparseMatrix, backend: Backend, facts?: Survey): Factors | number {
+export function ilu0(A: SparseMatrix, backend: Backend, facts?: MatrixFacts): Factors | number {
   const factors = split(A, backend, facts);
   const row = backend.blocks.ilu0(...factorArguments(factors));
   return row < 0 ? factors : row;
@@ -44,7 +44,7 @@ export function ilu0(A: SparseMatrix, backend: Backend, facts?: Survey): Factors
  * Incomplete Cholesky with no fill. On a Hermitian matrix ILU(0) is L D Lᴴ, so this is ILU(0) with its pivots held
  * positive: while one is not, the diagonal is enlarged and the factorisation begun again (Manteuffel 1980).
  */
-export function ic0(A: SparseMatrix, backend: Backend, facts?: Survey): Factors | number {
+export function ic0(A: SparseMatrix, backend: Backend, facts?: MatrixFacts): Factors | number {
   const parts = A.complex ? 2 : 1;
   let factors = split(A, backend, facts);
   const diagonal = factors.inverse.slice();

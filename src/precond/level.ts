@@ -1,5 +1,5 @@
 /** The pattern of ILU(k). */
-import { allocate, checkSize } from "../check.js";
+import { allocate, checkSize } from "../base/check.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 
 /** A with explicit zeros at the diagonal and at all fill of at most this level, so that its ILU(0) is the ILU(k) of A. */

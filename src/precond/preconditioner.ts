@@ -1,12 +1,12 @@
 /** The built-in preconditioners. */
-import type { LinearMap } from "../backend/block.js";
+import type { LinearMap } from "../space/block.js";
 import type { Backend } from "../backend/kernels.js";
-import type { Factors } from "../backend/maps.js";
-import type { Space } from "../backend/space.js";
-import { type Survey, survey } from "../backend/survey.js";
-import { InputError } from "../errors.js";
+import type { Factors } from "../space/maps.js";
+import type { Space } from "../space/space.js";
+import { type MatrixFacts, survey } from "../space/facts.js";
+import { InputError } from "../base/errors.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { arrange, type Arrangement, type ArrangementOptions, arranged, unarranged } from "./arrangement.js";
+import { arrange, type Reordering, type ReorderingOptions, arranged, unarranged } from "./reordering.js";
 import { blockDiagonal, ic0, ilu0, inverseDiagonal, ssor } from "./incomplete.js";
 import { withFill } from "./level.js";
 import { type Budget, OverBudget, thresholdFactors, type ThresholdOptions } from "./threshold.js";
@@ -15,7 +15,7 @@ export const builtNames = ["jacobi", "ssor", "ilu0", "ic0", "iluk", "ilut", "lu"
 export type BuiltName = (typeof builtNames)[number];
 export type PreconditionerName = "none" | "polynomial" | BuiltName;
 
-export interface PreconditionerOptions extends ArrangementOptions, Partial<ThresholdOptions> {
+export interface PreconditionerOptions extends ReorderingOptions, Partial<ThresholdOptions> {
   name: BuiltName;
   /** `iluk`: the level of fill. Default 1. */
   level?: number;
@@ -30,7 +30,7 @@ export interface PreconditionerOptions extends ArrangementOptions, Partial<Thres
 export interface Parts {
   /** Factors, the inverse of a diagonal, or the preconditioner of the diagonal blocks. */
   readonly made: Factors | Float64Array | Preconditioner;
-  readonly arrangement?: Arrangement;
+  readonly arrangement?: Reordering;
 }
 
 /** An approximate inverse of a matrix, ready to be used in any number of solves. */
@@ -67,8 +67,8 @@ export function checkSymmetry(
   { name, local }: PreconditionerOptions,
   A: SparseMatrix,
   backend: Backend,
-  facts?: Survey,
-): Survey | undefined {
+  facts?: MatrixFacts,
+): MatrixFacts | undefined {
   if (typeof local === "object") return checkSymmetry(local, A, backend, facts);
   const position = name === "ic0" ? (facts ??= survey(A, backend)).asymmetry : undefined;
   if (!position) return facts;
@@ -84,7 +84,7 @@ export function buildPreconditioner(
   A: SparseMatrix,
   backend: Backend,
   budget: Budget,
-  known: { arrangement?: Arrangement; facts?: Survey } = {},
+  known: { arrangement?: Reordering; facts?: MatrixFacts } = {},
 ): Preconditioner {
   const options = { ...defaults[given.name], ...given };
   const { name, ordering = "natural" } = options;

@@ -1,8 +1,8 @@
 /** ILUT with pivoting, and with it the complete LU. */
 import type { Backend } from "../backend/kernels.js";
-import { factorArguments, type Factors } from "../backend/maps.js";
-import { MAX_SIZE } from "../check.js";
-import { InputError } from "../errors.js";
+import { factorArguments, type Factors } from "../space/maps.js";
+import { MAX_SIZE } from "../base/check.js";
+import { InputError } from "../base/errors.js";
 import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
 import { transpose } from "../matrix/transpose.js";
 import { identityOrder, inverseOrder } from "./ordering/graph.js";

@@ -1,7 +1,7 @@
 /** Sylvester and Lyapunov equations, by a global method (Jbilou, Messaoudi and Sadok 1999, Algorithm 5.1). */
-import { range } from "../backend/block.js";
-import { Space } from "../backend/space.js";
-import { InputError } from "../errors.js";
+import { range } from "../space/block.js";
+import { Space } from "../space/space.js";
+import { InputError } from "../base/errors.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Bindable } from "../matrix/shift.js";

@@ -1,4 +1,4 @@
-import { BlockKrylovError } from "../errors.js";
+import { BlockKrylovError } from "../base/errors.js";
 import type { Outcome } from "./session.js";
 import type { Solution, SolveOptions, Status } from "./types.js";
 

@@ -1,6 +1,6 @@
 /** A solver in the place of a preconditioner. */
-import { type LinearMap, range } from "../backend/block.js";
-import type { Space } from "../backend/space.js";
+import { type LinearMap, range } from "../space/block.js";
+import type { Space } from "../space/space.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Bindable, Ledger } from "../matrix/shift.js";
 import { finishSteps, type Session } from "./session.js";

@@ -1,12 +1,13 @@
 /** The arguments of a solve, checked against each other. */
-import type { Survey } from "../backend/survey.js";
-import { isList } from "../check.js";
-import { InputError } from "../errors.js";
+import { isList } from "../base/check.js";
+import type { Complex } from "../base/complex.js";
+import { InputError } from "../base/errors.js";
 import { type MatrixLike, toDense, toSparse } from "../matrix/convert.js";
-import type { Complex, DenseMatrix } from "../matrix/dense.js";
+import type { DenseMatrix } from "../matrix/dense.js";
 import { CallerOperator, isOperatorLike, type OperatorLike } from "../matrix/operator.js";
 import type { Bindable } from "../matrix/shift.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
+import type { MatrixFacts } from "../space/facts.js";
 import type { Factorisations } from "./auto/factorisations.js";
 import type { Preconditioning } from "./preconditioning.js";
 import type { SolveOptions } from "./types.js";
@@ -16,7 +17,7 @@ export type Coefficients = SparseMatrix | Bindable;
 /** A stored matrix of which this process holds some rows. All processes make each of these calls together. */
 export interface Split extends Bindable {
   readonly whole: { readonly rows: number; readonly entries: number };
-  survey(): Survey;
+  survey(): MatrixFacts;
   shifted(shift: Complex): Split;
   factorisations(bytes: number): Factorisations;
   /** The option `preconditioner`, taken to mean one for each process's own rows. */

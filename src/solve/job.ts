@@ -1,11 +1,11 @@
-import { range } from "../backend/block.js";
-import { Space } from "../backend/space.js";
-import { InputError } from "../errors.js";
+import { range } from "../space/block.js";
+import { Space } from "../space/space.js";
+import { InputError } from "../base/errors.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { CallerOperator } from "../matrix/operator.js";
 import { bindMatrix } from "../matrix/shift.js";
 import { methodNamed } from "../methods/table.js";
-import { Random } from "../random.js";
+import { Random } from "../base/random.js";
 import { LAST_SHARED_RUNG } from "./auto/ladder.js";
 import type { Column } from "./column.js";
 import { checkRows, forEachColumn, refuseMixing } from "./inputs.js";
@@ -49,7 +49,7 @@ export class Job {
     const { A, recycled, workspace } = session;
     const M = session.planner.fixed?.M;
     session.planner.heed(options.signal);
-    this.monitor = new Monitor(options, workspace.share?.total ?? B.rows, B.columns);
+    this.monitor = new Monitor(options, workspace.partition?.total ?? B.rows, B.columns);
     refuseMixing(M);
     checkRows("The preconditioner", M?.rows, B);
     checkRows("The recycled space", recycled.rows, B);
@@ -158,7 +158,7 @@ export class Job {
       (panel) => {
         const one = configure(options, { dimension: problem.space.dimension, columns: panel });
         const vectors = one.vectors + (DRIVER_VECTORS + (polynomial ? polynomial.degree + 1 : 0)) * panel;
-        return { ...one, bytes: bytesOf({ ...one, vectors }, problem.space.share.most, this.x.complex) };
+        return { ...one, bytes: bytesOf({ ...one, vectors }, problem.space.partition.most, this.x.complex) };
       },
     );
     const start = polynomial?.wrap(plan.start) ?? plan.start;

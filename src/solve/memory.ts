@@ -1,7 +1,7 @@
 /** Fits the panels of a solve into the memory that it may use. */
 import { host } from "../backend/host.js";
 import type { Backend } from "../backend/kernels.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import type { Footprint } from "../methods/method.js";
 
 /** Half of what the machine, or the container, has. Free memory would make results depend on the moment. */

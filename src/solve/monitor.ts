@@ -1,5 +1,5 @@
+import type { Complex } from "../base/complex.js";
 import type { Settled } from "../krylov/system.js";
-import type { Complex } from "../matrix/dense.js";
 import type { Column } from "./column.js";
 import type { HistoryEntry, Progress, Solution, SolveOptions } from "./types.js";
 

@@ -1,7 +1,7 @@
 /** The table of options. Checks and command-line flags are both made from it. */
 import { backendNames } from "../backend/kernels.js";
-import { checkFields, isList, suggest } from "../check.js";
-import { describe, InputError } from "../errors.js";
+import { checkFields, isList, suggest } from "../base/check.js";
+import { describe, InputError } from "../base/errors.js";
 import { methods } from "../methods/table.js";
 import { builtNames } from "../precond/preconditioner.js";
 import type { ShiftedOptions } from "./shifted/types.js";

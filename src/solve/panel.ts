@@ -1,12 +1,12 @@
 /** The driver: runs a method on some columns, and alone decides, from B − AX, what has become of each. */
-import { type Block, type LinearMap, range } from "../backend/block.js";
-import type { Space } from "../backend/space.js";
-import { Sweep } from "../backend/sweep.js";
+import { type Block, type LinearMap, range } from "../space/block.js";
+import type { Space } from "../space/space.js";
+import { FusedPass } from "../space/fused.js";
 import type { RecycledSpace } from "../krylov/recycled.js";
 import type { Coupling, Step, System } from "../krylov/system.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { Footprint, Plan } from "../methods/method.js";
-import type { Random } from "../random.js";
+import type { Random } from "../base/random.js";
 import type { Horizon } from "./auto/ladder.js";
 import { Column, hasProgressed, PATIENCE, type Run } from "./column.js";
 import type { Monitor } from "./monitor.js";
@@ -223,7 +223,7 @@ export class Panel {
     const { space } = this;
     // X goes to the caller's units and back, so that any overflow or underflow there shows in the residual.
     const units = columns.map(({ unit }) => unit);
-    space.run(new Sweep().combine(X, [X, units]).combine(X, [X, units.map((unit) => 1 / unit)]));
+    space.run(new FusedPass().combine(X, [X, units]).combine(X, [X, units.map((unit) => 1 / unit)]));
     const sizes = space.norms(X);
     this.residual({ columns, X, R });
     return { norms: space.norms(R).map((norm, j) => (Number.isFinite(norm + sizes[j]) ? norm : Infinity)), sizes };

@@ -1,7 +1,7 @@
 /** Settles which method runs, and checks that it can. */
 import type { Backend } from "../backend/kernels.js";
-import { type Survey, survey } from "../backend/survey.js";
-import { InputError } from "../errors.js";
+import { type MatrixFacts, survey } from "../space/facts.js";
+import { InputError } from "../base/errors.js";
 import type { Coupling } from "../krylov/system.js";
 import { isOperatorLike } from "../matrix/operator.js";
 import { SparseMatrix } from "../matrix/sparse.js";
@@ -31,7 +31,7 @@ export function checkHonoured(
 }
 
 /** Throws if the method needs a Hermitian matrix and A is stored and is not. Returns the survey, if it took one. */
-export function checkSuitable(method: MethodName, A: Coefficients, backend: Backend): Survey | undefined {
+export function checkSuitable(method: MethodName, A: Coefficients, backend: Backend): MatrixFacts | undefined {
   const { needs, coupling } = methodNamed(method);
   const facts = !needs
     ? undefined

@@ -1,5 +1,5 @@
-import type { Workspace } from "../backend/workspace.js";
-import { InputError } from "../errors.js";
+import type { Workspace } from "../space/workspace.js";
+import { InputError } from "../base/errors.js";
 import { isOperatorLike } from "../matrix/operator.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { type MethodName, methodNamed } from "../methods/table.js";

@@ -1,7 +1,7 @@
 /** From the option `preconditioner` to something that can be applied. */
-import type { Survey } from "../backend/survey.js";
-import type { Workspace } from "../backend/workspace.js";
-import { describe, InputError } from "../errors.js";
+import type { MatrixFacts } from "../space/facts.js";
+import type { Workspace } from "../space/workspace.js";
+import { describe, InputError } from "../base/errors.js";
 import { CallerOperator, isOperatorLike } from "../matrix/operator.js";
 import type { Bindable } from "../matrix/shift.js";
 import { SparseMatrix } from "../matrix/sparse.js";
@@ -69,7 +69,7 @@ export function choosePreconditioner(
   A: Coefficients,
   options: SolveOptions,
   workspace: Workspace,
-  surveyed?: Survey,
+  surveyed?: MatrixFacts,
 ): Preconditioning {
   const { preconditioner: given = "none" } = options;
   if (given === "none") return NONE;

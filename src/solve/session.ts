@@ -1,6 +1,6 @@
-import { borrowWorkspace, returnWorkspace } from "../backend/choose.js";
-import type { Workspace } from "../backend/workspace.js";
-import { InputError } from "../errors.js";
+import { borrowWorkspace, returnWorkspace } from "../space/choose.js";
+import type { Workspace } from "../space/workspace.js";
+import { InputError } from "../base/errors.js";
 import { RecycledSpace } from "../krylov/recycled.js";
 import { toDense } from "../matrix/convert.js";
 import { dense, type DenseMatrix } from "../matrix/dense.js";

@@ -1,4 +1,4 @@
-import { stepsWithWorkspace, withWorkspace } from "../backend/choose.js";
+import { stepsWithWorkspace, withWorkspace } from "../space/choose.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import type { OperatorLike } from "../matrix/operator.js";
 import {

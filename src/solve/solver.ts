@@ -1,5 +1,5 @@
-import { checkFields, checkList, isList } from "../check.js";
-import { describe, InputError } from "../errors.js";
+import { checkFields, checkList, isList } from "../base/check.js";
+import { describe, InputError } from "../base/errors.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { OperatorLike } from "../matrix/operator.js";

@@ -1,14 +1,14 @@
 /** Equations whose operator mixes the columns. A global method solves them as one long column. */
-import { type Block, type LinearMap, range } from "../backend/block.js";
-import { stepsWithWorkspace, withWorkspace } from "../backend/choose.js";
-import { norm as scaledNorm } from "../backend/small.js";
-import { Space } from "../backend/space.js";
-import type { Workspace } from "../backend/workspace.js";
-import { checkSize } from "../check.js";
-import { InputError } from "../errors.js";
+import { checkSize } from "../base/check.js";
+import { InputError } from "../base/errors.js";
+import { norm as scaledNorm } from "../base/reals.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Bindable } from "../matrix/shift.js";
 import { methodNamed, methods } from "../methods/table.js";
+import { type Block, type LinearMap, range } from "../space/block.js";
+import { stepsWithWorkspace, withWorkspace } from "../space/choose.js";
+import { Space } from "../space/space.js";
+import type { Workspace } from "../space/workspace.js";
 import { type Coefficients, forEachColumn, toGuess } from "./inputs.js";
 import { choosePreconditioner } from "./preconditioning.js";
 import { type Outcome, Session, type Steps } from "./session.js";

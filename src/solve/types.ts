@@ -1,7 +1,8 @@
 /** The options and results of the public solvers. */
 import type { BackendName } from "../backend/kernels.js";
+import type { Complex } from "../base/complex.js";
 import type { MatrixLike } from "../matrix/convert.js";
-import type { Complex, DenseMatrix } from "../matrix/dense.js";
+import type { DenseMatrix } from "../matrix/dense.js";
 import type { OperatorLike } from "../matrix/operator.js";
 import type { MethodOptions } from "../methods/method.js";
 import type { MethodName, ShiftedMethodName } from "../methods/table.js";

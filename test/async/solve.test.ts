@@ -16,7 +16,7 @@ import {
   solveShifted,
   solveShiftedAsync,
 } from "../../src/index.js";
-import { packMatrix } from "../../src/solve/async/arguments.js";
+import { packMatrix } from "../../src/async/arguments.js";
 import { expectHonest, expectSolved, randomBlock } from "../support/plain.js";
 
 const A = gallery.convectionDiffusion2d({ grid: 24, velocity: [9, 4] });

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { parseArguments, splitCommand } from "../../src/cli/arguments.js";
-import { optionFlags, readOptions, readShiftedOptions, withFlagNames } from "../../src/cli/options.js";
+import { optionFlags, readOptions, readShiftedOptions, withFlagNames } from "../../src/cli/common/options.js";
 import { solveCommand } from "../../src/cli/solve.js";
-import { readShifts, shiftText } from "../../src/cli/values.js";
+import { readShifts, shiftText } from "../../src/cli/common/values.js";
 import { optionRules, shiftedOptionRules } from "../../src/solve/options.js";
 
 const parse = (line) => parseArguments(solveCommand, line.split(" "));

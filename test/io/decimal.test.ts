@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { valueOf } from "../../src/io/faults.js";
+import { valueOf } from "../../src/io/common/faults.js";
 
 const misread = (texts) => texts.filter((text) => !Object.is(valueOf(text), Number(text)));
 const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: 1, numRuns, unbiased: true });

@@ -2,7 +2,7 @@ import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { FileError } from "../../src/errors.js";
+import { FileError } from "../../src/base/errors.js";
 import { readMatrix } from "../../src/io/index.js";
 import { readMatrixMarket } from "../../src/io/matrix-market/read.js";
 import { DenseMatrix } from "../../src/matrix/dense.js";

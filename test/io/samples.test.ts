@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { FileError } from "../../src/errors.js";
+import { FileError } from "../../src/base/errors.js";
 import { readMatrix, readProblem } from "../../src/io/index.js";
 import { toDense } from "../../src/matrix/convert.js";
 import { describeShared, hasShared, sharedPath } from "../support/shared.js";

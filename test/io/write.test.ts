@@ -6,7 +6,7 @@ import { gunzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { checkWritable, readMatrix, writeMatrix } from "../../src/io/index.js";
-import { writeOutput } from "../../src/io/output.js";
+import { writeOutput } from "../../src/io/common/output.js";
 import { dense } from "../../src/matrix/dense.js";
 import { fromTriplets } from "../../src/matrix/sparse.js";
 import { failure, market, scratch } from "./scratch.js";

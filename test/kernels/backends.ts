@@ -1,6 +1,6 @@
-import "../../src/backend/node-host.js";
+import "../../src/backend/node/host.js";
 import { jsBackend } from "../../src/backend/js/index.js";
-import { loadAddon, nativeBackend, simdLevels } from "../../src/backend/native.js";
+import { loadAddon, nativeBackend, simdLevels } from "../../src/backend/node/native.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
 
 /** Every backend that the kernel tests run on. Add a new one here and nowhere else. */

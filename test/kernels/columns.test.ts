@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Sweep } from "../../src/backend/sweep.js";
+import { FusedPass } from "../../src/space/fused.js";
 import { scalars, settings } from "./backends.js";
 import {
   expectClose,
@@ -40,7 +40,7 @@ function checkSweep(shape, termCounts) {
   });
   const perRow = (d) => plus(zeros(1, columns), d, 1 / rows);
   const compute = (space) => {
-    const [blocks, sweep] = [start.map((M) => toBlock(space, M)), new Sweep()];
+    const [blocks, sweep] = [start.map((M) => toBlock(space, M)), new FusedPass()];
     for (const { target, other, terms } of steps) {
       sweep.combine(blocks[target], ...terms.map(({ from, make }) => [blocks[from], make(space)]));
       sweep.dot(blocks[other], blocks[target]);

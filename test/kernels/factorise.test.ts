@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import * as factorise from "../../src/backend/factorise.js";
+import { divide } from "../../src/base/complex.js";
+import * as factorise from "../../src/space/factorise.js";
 import { isNumericalFailure } from "../../src/backend/kernels.js";
 import { UpdatedQr } from "../../src/krylov/updated-qr.js";
 import { backends, scalars } from "./backends.js";
@@ -292,8 +293,8 @@ describe.each(cases)("$scalar small matrices on $name", ({ backend, complex }) =
 
 test("complex division is safe at any scale, and infinite at zero", () => {
   for (const by of [1, 1e-300, 1e300]) {
-    const { re, im } = factorise.divide({ re: -5 * by, im: 10 * by }, { re: 3 * by, im: 4 * by });
+    const { re, im } = divide({ re: -5 * by, im: 10 * by }, { re: 3 * by, im: 4 * by });
     expectClose(rowOf([re, im]), rowOf([1, 2]), 1e-15);
   }
-  expect(factorise.divide({ re: 1, im: 1 }, { re: 0, im: 0 })).toEqual({ re: Infinity, im: 0 });
+  expect(divide({ re: 1, im: 1 }, { re: 0, im: 0 })).toEqual({ re: Infinity, im: 0 });
 });

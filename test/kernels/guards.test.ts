@@ -3,7 +3,7 @@ import { existsSync, readFileSync, realpathSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { COMBINE, DOT } from "../../src/backend/kernels.js";
-import { loadAddon } from "../../src/backend/native.js";
+import { loadAddon } from "../../src/backend/node/native.js";
 import { scalars } from "./backends.js";
 import { validCalls } from "./calls.js";
 import { holds, seeds } from "./harness.js";

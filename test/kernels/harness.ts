@@ -1,9 +1,9 @@
 /** Carries plain matrices to and from the library's types, and compares them. */
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Small } from "../../src/backend/small.js";
-import { Space } from "../../src/backend/space.js";
-import { Workspace } from "../../src/backend/workspace.js";
+import { SmallMatrix } from "../../src/space/small-matrix.js";
+import { Space } from "../../src/space/space.js";
+import { Workspace } from "../../src/space/workspace.js";
 import { dense } from "../../src/matrix/dense.js";
 import { scalars, settings } from "./backends.js";
 import { build, identity, indices, inner, largest, plus, Source, zeros } from "./reference.js";
@@ -58,14 +58,14 @@ export function fromBlock({ rows, columns, complex, data }) {
 
 /** A view inside a larger poisoned matrix, so that offsets and strides matter. */
 export function toSmall({ backend, complex }, M) {
-  const outer = new Small(backend.dense, complex, M.rows + 3, M.columns + 2);
+  const outer = new SmallMatrix(backend.dense, complex, M.rows + 3, M.columns + 2);
   outer.data.fill(POISON);
   const S = outer.view(2, 1, M.rows, M.columns);
   for (let i = 0, k = 0; i < M.rows; i++) for (let j = 0; j < M.columns; j++, k++) S.set(i, j, M.re[k], M.im[k]);
   return S;
 }
 
-/** Reads a `Small`, a `DenseMatrix` or any other column-major matrix. */
+/** Reads a `SmallMatrix`, a `DenseMatrix` or any other column-major matrix. */
 export function plain({ rows, columns, complex, data, offset = 0, stride = rows }) {
   return build(rows, columns, (i, j) => {
     const k = i + j * stride;

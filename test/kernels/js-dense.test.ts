@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import * as factorise from "../../src/backend/factorise.js";
+import * as factorise from "../../src/space/factorise.js";
 import { denseKernels } from "../../src/backend/js/dense/index.js";
 import { scalars } from "./backends.js";
 import { expectClose, plain, toSmall } from "./harness.js";

@@ -1,5 +1,5 @@
 /** Plain loops on row-major matrices with separate real and imaginary parts. No arithmetic here is the library's. */
-import { Random } from "../../src/random.js";
+import { Random } from "../../src/base/random.js";
 
 export function zeros(rows, columns) {
   return { rows, columns, re: new Float64Array(rows * columns), im: new Float64Array(rows * columns) };

@@ -1,9 +1,9 @@
 /** The single-precision loops, against the double-precision ones that the other files check against plain code. */
 import { describe, expect, test } from "vitest";
-import { range } from "../../src/backend/block.js";
-import { Space } from "../../src/backend/space.js";
-import { Sweep } from "../../src/backend/sweep.js";
-import { Workspace } from "../../src/backend/workspace.js";
+import { range } from "../../src/space/block.js";
+import { Space } from "../../src/space/space.js";
+import { FusedPass } from "../../src/space/fused.js";
+import { Workspace } from "../../src/space/workspace.js";
 import { dense, gallery } from "../../src/index.js";
 import { tallQr } from "../../src/krylov/orthonormalise.js";
 import { buildPreconditioner } from "../../src/precond/preconditioner.js";
@@ -28,7 +28,7 @@ describe.each(settings)("$name", ({ backend, threads }) => {
         const results = [space.sparseMap(A), ...maps.map((M) => M.bind(space))].map(
           (map) => (map.apply(X, Y), read(Y)),
         );
-        const [dots] = space.run(new Sweep().combine(Y, [Y, 0.01], [X, 2]).dot(X, Y));
+        const [dots] = space.run(new FusedPass().combine(Y, [Y, 0.01], [X, 2]).dot(X, Y));
         const C = space.inner(X, Y);
         results.push(dots.copy().data, C.data, space.norms(Y), read(space.multiply(X, C)), read(tallQr(space, X).Q));
         return results;

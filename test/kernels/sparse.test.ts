@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { factorArguments } from "../../src/backend/maps.js";
-import { InputError } from "../../src/errors.js";
+import { factorArguments } from "../../src/space/maps.js";
+import { InputError } from "../../src/base/errors.js";
 import { toSparse } from "../../src/matrix/convert.js";
 import { csr } from "../../src/matrix/sparse.js";
 import { buildPreconditioner } from "../../src/precond/preconditioner.js";

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { borrowWorkspace } from "../../src/backend/choose.js";
+import { borrowWorkspace } from "../../src/space/choose.js";
 import { Heap } from "../../src/backend/wasm/heap.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
 import { createSolver, gallery, methods, solve, solveAsync, solveShifted, solveSylvester } from "../../src/index.js";

@@ -1,9 +1,9 @@
 /** The invariants of the minimum-residual state, and identities between its methods. */
 import { describe, expect, test } from "vitest";
-import { range } from "../../src/backend/block.js";
-import { nativeBackend } from "../../src/backend/native.js";
-import { Space } from "../../src/backend/space.js";
-import { Workspace } from "../../src/backend/workspace.js";
+import { range } from "../../src/space/block.js";
+import { nativeBackend } from "../../src/backend/node/native.js";
+import { Space } from "../../src/space/space.js";
+import { Workspace } from "../../src/space/workspace.js";
 import { dense, gallery, solve } from "../../src/index.js";
 import { KrylovState } from "../../src/krylov/state.js";
 import { thickRestart } from "../../src/krylov/thick-restart.js";

@@ -1,11 +1,11 @@
 /** The built-in preconditioners, and the orderings and scalings behind them. */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { range } from "../../src/backend/block.js";
-import { nativeBackend } from "../../src/backend/native.js";
-import { scheduleOf } from "../../src/backend/schedule.js";
-import { Space } from "../../src/backend/space.js";
-import { Workspace } from "../../src/backend/workspace.js";
+import { range } from "../../src/space/block.js";
+import { nativeBackend } from "../../src/backend/node/native.js";
+import { scheduleOf } from "../../src/space/schedule.js";
+import { Space } from "../../src/space/space.js";
+import { Workspace } from "../../src/space/workspace.js";
 import { createPreconditioner, dense, fromTriplets, gallery, methods, solve } from "../../src/index.js";
 import { withFill } from "../../src/precond/level.js";
 import { reverseCuthillMcKee } from "../../src/precond/ordering/bandwidth.js";

@@ -2,8 +2,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { dense, gallery, methods, solve } from "../../src/index.js";
-import { nativeBackend } from "../../src/backend/native.js";
-import { survey } from "../../src/backend/survey.js";
+import { nativeBackend } from "../../src/backend/node/native.js";
+import { survey } from "../../src/space/facts.js";
 import {
   c,
   columnOf,

@@ -2,7 +2,7 @@
 #include "vector.h"
 
 #include "sparse.h"
-#include "sweep.h"
+#include "fused.h"
 #include "tall.h"
 
 const bk_loops BK_TABLE = {

@@ -1,5 +1,5 @@
 /** The backend in plain JavaScript. */
-import { allocate } from "../../check.js";
+import { allocate } from "../../base/check.js";
 import type { Backend } from "../kernels.js";
 import { blockKernels } from "./blocks/index.js";
 import { denseKernels } from "./dense/index.js";

@@ -1,5 +1,5 @@
 /** Gives the arguments of a kernel addresses in the module's memory. Blocks lie there already. */
-import { InputError } from "../../errors.js";
+import { InputError } from "../../base/errors.js";
 import type { Values } from "../kernels.js";
 import type { Heap } from "./heap.js";
 

@@ -1,5 +1,5 @@
 /** The backend on the C kernels compiled to WebAssembly. Small dense work is the js backend's. */
-import { BackendError } from "../../errors.js";
+import { BackendError } from "../../base/errors.js";
 import { host } from "../host.js";
 import { denseKernels } from "../js/dense/index.js";
 import type { Backend } from "../kernels.js";

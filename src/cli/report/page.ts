@@ -1,9 +1,9 @@
 /** The pages of `--report`. Each is one file, with no script and nothing to fetch. */
 import { toSparse } from "../../matrix/convert.js";
-import type { Arguments } from "../command.js";
-import { counted } from "../layout.js";
-import type { Problem } from "../problem.js";
-import { problemRows, type Result, summaryRows, verdictOf } from "../summary.js";
+import type { Arguments } from "../common/command.js";
+import { counted } from "../common/layout.js";
+import type { Problem } from "../common/problem.js";
+import { problemRows, type Result, summaryRows, verdictOf } from "../common/summary.js";
 import { chart } from "./chart.js";
 import { type Content, type Markup, markup } from "./markup.js";
 import { pattern } from "./pattern.js";

@@ -1,6 +1,6 @@
 /** Where a matrix has entries, as inline SVG. */
 import type { SparseMatrix } from "../../matrix/sparse.js";
-import { grouped } from "../layout.js";
+import { grouped } from "../common/layout.js";
 import { type Markup, markup } from "./markup.js";
 
 const MOST_CELLS = 200;

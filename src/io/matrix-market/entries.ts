@@ -1,7 +1,7 @@
 /** The lines of a Matrix Market file that follow its header, each checked against that header. */
-import type { FileError } from "../../errors.js";
-import { countFault, numberFault, quote, valueOf, wholeFault } from "../faults.js";
-import type { Scanner } from "../scanner.js";
+import type { FileError } from "../../base/errors.js";
+import { countFault, numberFault, quote, valueOf, wholeFault } from "../common/faults.js";
+import type { Scanner } from "../common/scanner.js";
 import type { Header } from "./header.js";
 
 export class Entries {

@@ -1,8 +1,8 @@
 /** The banner and the size line of a Matrix Market file. */
-import { MAX_SIZE, suggest } from "../../check.js";
-import { sizeFault } from "../content.js";
-import { countFault, quote, wholeFault } from "../faults.js";
-import type { Scanner } from "../scanner.js";
+import { MAX_SIZE, suggest } from "../../base/check.js";
+import { sizeFault } from "../common/content.js";
+import { countFault, quote, wholeFault } from "../common/faults.js";
+import type { Scanner } from "../common/scanner.js";
 
 const vocabulary = {
   object: ["matrix", "vector"],

@@ -1,10 +1,10 @@
 /** Builds a matrix from a file in the Matrix Market exchange format. */
 import { DenseMatrix } from "../../matrix/dense.js";
-import { type RowRange, rowsToBuild } from "../../matrix/share.js";
+import { type RowRange, rowsToBuild } from "../../matrix/row-range.js";
 import { fromTriplets, type SparseMatrix } from "../../matrix/sparse.js";
-import { enlarged, nextCapacity } from "../growth.js";
-import type { Input } from "../input.js";
-import { Scanner } from "../scanner.js";
+import { enlarged, nextCapacity } from "../common/growth.js";
+import type { Input } from "../common/input.js";
+import { Scanner } from "../common/scanner.js";
 import { Entries } from "./entries.js";
 import { type Header, readHeader } from "./header.js";
 

@@ -1,9 +1,9 @@
 /** The Matrix Market text of a matrix: coordinate format if it is sparse, array format if it is dense. */
 import type { DenseMatrix } from "../../matrix/dense.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
-import { formatDecimal } from "../decimal.js";
-import type { Chunks } from "../input.js";
-import { inChunks } from "../output.js";
+import type { Chunks } from "../common/chunks.js";
+import { formatDecimal } from "../common/decimal.js";
+import { inChunks } from "../common/output.js";
 
 export function writeMatrixMarket(matrix: SparseMatrix | DenseMatrix): Chunks {
   return inChunks(matrix instanceof SparseMatrix ? coordinateLines(matrix) : arrayLines(matrix));

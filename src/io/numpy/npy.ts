@@ -2,10 +2,11 @@
 import { endianness } from "node:os";
 import { toDense } from "../../matrix/convert.js";
 import { dense, type DenseMatrix } from "../../matrix/dense.js";
-import { Bytes, numberTypes } from "../bytes.js";
-import { type Content, type Matrix, sizeFault } from "../content.js";
-import { quote } from "../faults.js";
-import type { Chunks, Input } from "../input.js";
+import { Bytes, numberTypes } from "../common/bytes.js";
+import type { Chunks } from "../common/chunks.js";
+import { type Content, type Matrix, sizeFault } from "../common/content.js";
+import { quote } from "../common/faults.js";
+import type { Input } from "../common/input.js";
 
 export interface NumpyArray {
   readonly shape: readonly number[];

@@ -1,7 +1,8 @@
 /** Archives of `scipy.sparse.save_npz`, and of `numpy.savez`. */
-import { FileError } from "../../errors.js";
+import { FileError } from "../../base/errors.js";
 import { csr, fromTriplets, SparseMatrix } from "../../matrix/sparse.js";
-import { Bytes } from "../bytes.js";
+import { Bytes } from "../common/bytes.js";
+import type { Chunks } from "../common/chunks.js";
 import {
   chooseVariables,
   type Content,
@@ -10,9 +11,9 @@ import {
   type ReadOptions,
   sizeFault,
   type Variable,
-} from "../content.js";
-import { quote } from "../faults.js";
-import type { Chunks, Input } from "../input.js";
+} from "../common/content.js";
+import { quote } from "../common/faults.js";
+import type { Input } from "../common/input.js";
 import { arrayChunks, denseOf, type NumpyArray, readArray, writeNpy } from "./npy.js";
 import { readZip, writeZip } from "./zip.js";
 

@@ -1,9 +1,10 @@
 /** As much of the zip format as NumPy uses: stored and deflated members, with or without Zip64. */
 import { crc32 } from "node:zlib";
-import { FileError } from "../../errors.js";
-import { quote } from "../faults.js";
-import { inflate } from "../gzip.js";
-import type { Chunks, Input } from "../input.js";
+import { FileError } from "../../base/errors.js";
+import type { Chunks } from "../common/chunks.js";
+import { quote } from "../common/faults.js";
+import { inflate } from "../common/gzip.js";
+import type { Input } from "../common/input.js";
 
 const [LOCAL, CENTRAL, END, END_64, LOCATOR_64] = [0x04034b50, 0x02014b50, 0x06054b50, 0x06064b50, 0x07064b50];
 const [STORED, DEFLATED, IN_ZIP_64] = [0, 8, 0xffffffff];

@@ -1,5 +1,5 @@
 /** How a table separates its cells and marks its decimals, told from its first lines. */
-import type { ReadOptions } from "../content.js";
+import type { ReadOptions } from "../common/content.js";
 
 /** A blank stands for any run of blanks and tabs. */
 export type Delimiter = "," | ";" | "\t" | "|" | " ";

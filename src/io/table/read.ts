@@ -1,11 +1,11 @@
 /** A dense matrix from CSV, or from columns parted by blanks. */
-import { MAX_SIZE } from "../../check.js";
+import { MAX_SIZE } from "../../base/check.js";
 import { dense } from "../../matrix/dense.js";
-import type { Content, ReadOptions } from "../content.js";
-import { numberFault, quote, valueOf } from "../faults.js";
-import { enlarged } from "../growth.js";
-import type { Input } from "../input.js";
-import { Scanner } from "../scanner.js";
+import type { Content, ReadOptions } from "../common/content.js";
+import { numberFault, quote, valueOf } from "../common/faults.js";
+import { enlarged } from "../common/growth.js";
+import type { Input } from "../common/input.js";
+import { Scanner } from "../common/scanner.js";
 import { cellsOf, DecimalMarks, delimiterOf, standsForNumber } from "./dialect.js";
 
 interface Line {

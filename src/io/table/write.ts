@@ -1,10 +1,10 @@
-import { FileError } from "../../errors.js";
+import { FileError } from "../../base/errors.js";
 import { toDense } from "../../matrix/convert.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
-import type { Matrix } from "../content.js";
-import { formatDecimal } from "../decimal.js";
-import type { Chunks } from "../input.js";
-import { inChunks } from "../output.js";
+import type { Chunks } from "../common/chunks.js";
+import type { Matrix } from "../common/content.js";
+import { formatDecimal } from "../common/decimal.js";
+import { inChunks } from "../common/output.js";
 
 /** CSV with no header. Complex cells are written as 1.0+2.0j, which NumPy reads. */
 export function writeTable(matrix: Matrix, path: string): Chunks {

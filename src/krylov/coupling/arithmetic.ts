@@ -1,6 +1,6 @@
 /** Running a method in another arithmetic than the problem's. */
-import { type Block, range } from "../../backend/block.js";
-import type { Space } from "../../backend/space.js";
+import { type Block, range } from "../../space/block.js";
+import type { Space } from "../../space/space.js";
 import type { Iteration, Settled, System } from "../system.js";
 
 /** Runs on a correction from zero in `space`, which is added to X at the end and whenever the residual is recomputed. */

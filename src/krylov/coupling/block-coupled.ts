@@ -1,6 +1,6 @@
-import { type Block, range, within } from "../../backend/block.js";
-import { cholesky, pivotedQr, qr, solveSquare } from "../../backend/factorise.js";
-import type { Small } from "../../backend/small.js";
+import { type Block, range, within } from "../../space/block.js";
+import { cholesky, pivotedQr, qr, solveSquare } from "../../space/factorise.js";
+import type { SmallMatrix } from "../../space/small-matrix.js";
 import { orthonormalise, roughQr, tallQr } from "../orthonormalise.js";
 import { randomBlock } from "../random-block.js";
 import type { System } from "../system.js";
@@ -30,7 +30,7 @@ const FALL = 1e4;
  */
 export class BlockCoupled extends Coupled {
   readonly identity: Coefficient;
-  private C: Small;
+  private C: SmallMatrix;
   private peak = 1;
   private tracked: Float64Array | undefined;
 
@@ -194,7 +194,7 @@ export class BlockCoupled extends Coupled {
   }
 
   /** X = Q ζ, and X becomes Q, without the columns that were dependent. */
-  private factor(X: Slot, method: typeof roughQr = tallQr): Small {
+  private factor(X: Slot, method: typeof roughQr = tallQr): SmallMatrix {
     this.flush();
     const factors = method(this.space, X);
     if (!factors) throw new Breakdown(OVERFLOW);
@@ -203,7 +203,7 @@ export class BlockCoupled extends Coupled {
   }
 
   /** The same, with random directions of weight zero in place of dependent ones. */
-  private factorAtFullWidth(X: Slot): Small {
+  private factorAtFullWidth(X: Slot): SmallMatrix {
     const { space } = this;
     const width = X.columns;
     const zeta = this.factor(X, roughQr);

@@ -1,8 +1,8 @@
 /** What a short recurrence is written against: blocks, and coefficients whose form depends on the coupling. */
-import { type Block, range, within } from "../../backend/block.js";
-import type { Small } from "../../backend/small.js";
-import type { Space } from "../../backend/space.js";
-import { Sweep } from "../../backend/sweep.js";
+import { type Block, range, within } from "../../space/block.js";
+import type { SmallMatrix } from "../../space/small-matrix.js";
+import type { Space } from "../../space/space.js";
+import { FusedPass } from "../../space/fused.js";
 import type { System } from "../system.js";
 
 /** A block that the coupling may narrow, or move to other storage. */
@@ -12,7 +12,7 @@ export type Slot = { -readonly [Key in keyof Block]: Block[Key] };
  * Multiplies a block from the right: a matrix under block coupling, a row with one number for each column under
  * columnwise coupling, and one number under global coupling. A scalar is a coefficient of the last two kinds.
  */
-export type Coefficient = Small;
+export type Coefficient = SmallMatrix;
 export type Term = readonly [block: Block, factor: Coefficient | number];
 export type Pair = readonly [X: Block, Y: Block];
 
@@ -54,13 +54,13 @@ export abstract class Coupled {
   /** The vectors multiplied so far. */
   products = 0;
   /** The squared norms of the tracked residual. */
-  private squares: (() => Small) | undefined;
+  private squares: (() => SmallMatrix) | undefined;
   private readonly slots: Slot[] = [];
   private readonly scratches: Slot[] = [];
   private readonly iterates: Slot[] = [];
   private readonly spare: Slot;
-  private queue = new Sweep();
-  private receivers: ((row: Small) => void)[] = [];
+  private queue = new FusedPass();
+  private receivers: ((row: SmallMatrix) => void)[] = [];
   private postponed: Term[] = [];
   /** A is used as A / gain, and X held as gain·X, where a squared norm of A's products would leave the range. */
   protected gain = 1;
@@ -149,12 +149,12 @@ export abstract class Coupled {
     const { space, spare } = this;
     const plain = terms.filter((term) => !matrices.includes(term));
     const aliased = matrices.some(([X]) => X === Y);
-    const out = within(aliased ? spare : Y, (matrices[0][1] as Small).columns);
+    const out = within(aliased ? spare : Y, (matrices[0][1] as SmallMatrix).columns);
     const inPlace = plain.length === 1 && plain[0][0] === Y && plain[0][1] === 1 && !aliased;
     if (plain.length > 0 && !inPlace) space.combine(out, ...plain);
     matrices.forEach(([X, factor], i) => {
-      if (i === 0 && plain.length === 0) space.multiply(X, factor as Small, out);
-      else space.addProduct(out, X, factor as Small);
+      if (i === 0 && plain.length === 0) space.multiply(X, factor as SmallMatrix, out);
+      else space.addProduct(out, X, factor as SmallMatrix);
     });
     if (aliased) [Y.data, spare.data] = [spare.data, Y.data];
     Y.columns = out.columns;
@@ -222,7 +222,7 @@ export abstract class Coupled {
   flush(): void {
     const { queue, receivers } = this;
     if (queue.code.length === 0) return;
-    [this.queue, this.receivers] = [new Sweep(), []];
+    [this.queue, this.receivers] = [new FusedPass(), []];
     this.space.run(queue).forEach((row, i) => receivers[i](row));
   }
 
@@ -259,8 +259,8 @@ export abstract class Coupled {
   }
 
   /** Queues the columnwise product Xᴴ Y. The result is there once the queue has run. */
-  protected dotLater(X: Block, Y: Block): () => Small {
-    let result: Small | undefined;
+  protected dotLater(X: Block, Y: Block): () => SmallMatrix {
+    let result: SmallMatrix | undefined;
     this.queue.dot(X, Y);
     this.receivers.push((row) => (result = row));
     return () => {
@@ -270,12 +270,12 @@ export abstract class Coupled {
   }
 
   /** The columnwise products of each pair, run with whatever is queued. */
-  protected dots(pairs: Pair[]): Small[] {
+  protected dots(pairs: Pair[]): SmallMatrix[] {
     return pairs.map(([X, Y]) => this.dotLater(X, Y)).map((result) => result());
   }
 
   /** The square roots of a row for the live columns, spread over the system's columns. */
-  protected roots(squares: Small): Float64Array {
+  protected roots(squares: SmallMatrix): Float64Array {
     const norms = new Float64Array(this.system.R.columns);
     this.live.forEach((column, j) => (norms[column] = Math.sqrt(squares.abs(0, j))));
     return norms;

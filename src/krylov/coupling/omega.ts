@@ -1,4 +1,4 @@
-import type { Block } from "../../backend/block.js";
+import type { Block } from "../../space/block.js";
 import type { Coefficient, Coupled } from "./coupled.js";
 import { entrywise, modulus, real } from "./scalars.js";
 

@@ -1,5 +1,5 @@
 /** Runs a short recurrence as a method: drops finished columns, and turns stalls and breakdowns into a fresh start. */
-import { type Block, range } from "../../backend/block.js";
+import { type Block, range } from "../../space/block.js";
 import type { Coupling, Iteration, Settled, Step, System } from "../system.js";
 import { BlockCoupled } from "./block-coupled.js";
 import { Breakdown, type Coupled, type SideOutput } from "./coupled.js";

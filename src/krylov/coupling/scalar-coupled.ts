@@ -1,6 +1,7 @@
-import { type Block, range } from "../../backend/block.js";
-import { divide, solveSquare } from "../../backend/factorise.js";
-import type { Small } from "../../backend/small.js";
+import { divide } from "../../base/complex.js";
+import { type Block, range } from "../../space/block.js";
+import { solveSquare } from "../../space/factorise.js";
+import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { System } from "../system.js";
 import { Breakdown, type Coefficient, Coupled, type Pair, type Rotation, type Slot, ZERO_DIVISOR } from "./coupled.js";
 import { assemble, solveNormal } from "./least-squares.js";
@@ -40,7 +41,7 @@ export class ScalarCoupled extends Coupled {
   }
 
   /** A row with an entry for each live column, as a coefficient. */
-  fromLive(row: Small): Coefficient {
+  fromLive(row: SmallMatrix): Coefficient {
     const { identity, live } = this;
     if (this.global) return row.times(entrywise(() => real(1), row).adjoint());
     if (live.length === identity.columns) return row;
@@ -66,7 +67,7 @@ export class ScalarCoupled extends Coupled {
   solveSystem(M: readonly Coefficient[][], f: readonly Coefficient[]): Coefficient[] {
     const c = this.space.small(f.length, this.identity.columns);
     for (const j of this.global ? [0] : this.live) {
-      const entry = (coefficient: Coefficient): Small => coefficient.columnRange(j, j + 1);
+      const entry = (coefficient: Coefficient): SmallMatrix => coefficient.columnRange(j, j + 1);
       const matrix = assemble(M.map((column) => column.map(entry)));
       const solution = Number.isFinite(matrix.norm()) ? solveSquare(matrix, assemble([f.map(entry)])) : undefined;
       if (solution && Number.isFinite(solution.norm())) c.assign(solution, 0, j);

@@ -1,10 +1,9 @@
 /** Arithmetic on scalars: rows with one number for each column, or one for all. */
-import { divide } from "../../backend/factorise.js";
-import type { Small } from "../../backend/small.js";
-import type { Complex } from "../../matrix/dense.js";
+import { type Complex, divide } from "../../base/complex.js";
+import type { SmallMatrix } from "../../space/small-matrix.js";
 
 /** Applies f to the rows' entries, column by column. */
-export function entrywise(f: (...entries: Complex[]) => Complex, ...rows: Small[]): Small {
+export function entrywise(f: (...entries: Complex[]) => Complex, ...rows: SmallMatrix[]): SmallMatrix {
   const result = rows[0].zeros(1, rows[0].columns);
   for (let j = 0; j < result.columns; j++) {
     const { re, im } = f(...rows.map((row) => row.get(0, j)));
@@ -17,12 +16,12 @@ export const real = (re: number): Complex => ({ re, im: 0 });
 export const conjugate = ({ re, im }: Complex): Complex => ({ re, im: -im });
 export const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
 
-export function minus(a: Small): Small {
+export function minus(a: SmallMatrix): SmallMatrix {
   return a.scaleColumns(() => -1);
 }
 
 /** Each column of `a`, which may be a matrix, times its scalar. */
-export function scaled(a: Small, scalar: Small): Small {
+export function scaled(a: SmallMatrix, scalar: SmallMatrix): SmallMatrix {
   const result = a.zeros(a.rows, a.columns);
   const [x, y, z] = [a.data, scalar.data, result.data];
   for (let j = 0, to = 0; j < a.columns; j++) {
@@ -35,6 +34,6 @@ export function scaled(a: Small, scalar: Small): Small {
   return result;
 }
 
-export function reciprocal(scalar: Small): Small {
+export function reciprocal(scalar: SmallMatrix): SmallMatrix {
   return entrywise((entry) => divide(real(1), entry), scalar);
 }

@@ -1,5 +1,5 @@
 /** The shadow space P of IDR(s) and BiCGStab. */
-import { type Block, type Panels, range } from "../../backend/block.js";
+import { type Block, type BlockList, range } from "../../space/block.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import { Basis } from "../basis.js";
 import { tallQr } from "../orthonormalise.js";
@@ -59,7 +59,7 @@ function stackedProjection(space: Coupled, P: Block, count: number): (X: Block) 
   const basis = new Basis(space.space, P.columns);
   for (let i = 0; i < count; i++) basis.append(P, i * width, (i + 1) * width);
   const rows = P.rows * width;
-  const stacked: Panels = { ...basis.range(), rows, columns: count, widths: new Int32Array(count).fill(1) };
+  const stacked: BlockList = { ...basis.range(), rows, columns: count, widths: new Int32Array(count).fill(1) };
   return (X) => {
     space.flush();
     const product = space.space.inner(stacked, { ...X, rows, columns: 1 });

@@ -1,5 +1,5 @@
-import type { Block } from "../../backend/block.js";
-import type { Complex } from "../../matrix/dense.js";
+import type { Complex } from "../../base/complex.js";
+import type { Block } from "../../space/block.js";
 import { leadingDirections } from "../process.js";
 import type { RecycledSpace } from "../recycled.js";
 import { recyclingRestart } from "../recycling-restart.js";

@@ -1,5 +1,5 @@
-import { type Block, range, within } from "../../backend/block.js";
-import type { Small } from "../../backend/small.js";
+import { type Block, range, within } from "../../space/block.js";
+import type { SmallMatrix } from "../../space/small-matrix.js";
 import { Basis } from "../basis.js";
 import { inverseOfLeading, tallQr } from "../orthonormalise.js";
 import type { RecycledSpace } from "../recycled.js";
@@ -26,7 +26,7 @@ export class AugmentedLane extends ArnoldiLane {
   private taken = 0;
   private readonly added: Basis;
   /** The residual and the factor of A U, while U is being multiplied ahead of the Krylov vectors. */
-  private waiting: { R: Block; T: Small } | undefined;
+  private waiting: { R: Block; T: SmallMatrix } | undefined;
 
   constructor(
     context: LaneContext,
@@ -135,7 +135,7 @@ export class AugmentedLane extends ArnoldiLane {
     return true;
   }
 
-  private beginAfter(R: Block, T: Small): void {
+  private beginAfter(R: Block, T: SmallMatrix): void {
     this.state.head = this.added.range();
     this.state.start(R, T);
     this.measure();

@@ -1,6 +1,6 @@
-import type { Block } from "../../backend/block.js";
-import type { Space } from "../../backend/space.js";
-import type { Complex } from "../../matrix/dense.js";
+import type { Complex } from "../../base/complex.js";
+import type { Block } from "../../space/block.js";
+import type { Space } from "../../space/space.js";
 import type { RecycledSpace } from "../recycled.js";
 
 /** What a lane knows of the system that it works on. */

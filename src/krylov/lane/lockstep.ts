@@ -1,5 +1,5 @@
-import { type Block, type LinearMap, range, within } from "../../backend/block.js";
-import type { Space } from "../../backend/space.js";
+import { type Block, type LinearMap, range, within } from "../../space/block.js";
+import type { Space } from "../../space/space.js";
 import type { Coupling, System } from "../system.js";
 import type { LaneContext, Request } from "./lane.js";
 

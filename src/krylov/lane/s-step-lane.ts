@@ -1,5 +1,5 @@
-import { type Block, range } from "../../backend/block.js";
-import type { Small } from "../../backend/small.js";
+import { type Block, range } from "../../space/block.js";
+import type { SmallMatrix } from "../../space/small-matrix.js";
 import { Basis } from "../basis.js";
 import { leadingColumns } from "../orthonormalise.js";
 import { ArnoldiLane, type ArnoldiScheme } from "./arnoldi-lane.js";
@@ -18,7 +18,7 @@ export class SStepLane extends ArnoldiLane {
    * R′: the coordinates of the powers, but a unit column for each Arnoldi step, which multiplies a column of V.
    * Step 5(d) of the paper uses R throughout, which gives a wrong x.
    */
-  private readonly search: Small;
+  private readonly search: SmallMatrix;
 
   constructor(
     context: LaneContext,

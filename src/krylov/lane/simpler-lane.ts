@@ -1,7 +1,7 @@
-import { type Block, range } from "../../backend/block.js";
-import { qr, solveUpper, svd } from "../../backend/factorise.js";
-import type { Small } from "../../backend/small.js";
-import type { Complex } from "../../matrix/dense.js";
+import type { Complex } from "../../base/complex.js";
+import { type Block, range } from "../../space/block.js";
+import { qr, solveUpper, svd } from "../../space/factorise.js";
+import type { SmallMatrix } from "../../space/small-matrix.js";
 import { Basis } from "../basis.js";
 import { leadingColumns, tallQr } from "../orthonormalise.js";
 import type { Process, ProcessFactory } from "../process.js";
@@ -34,9 +34,9 @@ export class SimplerLane extends Lane {
   private readonly V: Basis;
   private readonly process: Process;
   private readonly R: Block;
-  private readonly T: Small;
+  private readonly T: SmallMatrix;
   /** The coordinates of what has been taken from the residual. */
-  private readonly S: Small;
+  private readonly S: SmallMatrix;
   private kept: Block | undefined;
   private first!: Block;
   /** Which columns of `parts` are search vectors, and how many columns of V are among the parts. */

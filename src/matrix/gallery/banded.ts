@@ -1,7 +1,7 @@
 /** Matrices given by their diagonals: stencils on a grid of one dimension. */
-import { checkList, checkSize, isList } from "../../check.js";
-import { describe, InputError } from "../../errors.js";
-import type { Complex } from "../dense.js";
+import { checkList, checkSize, isList } from "../../base/check.js";
+import type { Complex } from "../../base/complex.js";
+import { describe, InputError } from "../../base/errors.js";
 import type { SparseMatrix } from "../sparse.js";
 import { checkArgument, checkChoice, checkNumber, checkScalar } from "./arguments.js";
 import { assemble, stencil, type Stencil } from "./stencil.js";

@@ -1,10 +1,10 @@
 /** Right-hand sides, solutions and starting guesses. */
-import { checkFinite, checkFlag, checkList, checkSize } from "../../check.js";
-import { describe, InputError } from "../../errors.js";
-import { Random } from "../../random.js";
+import { checkFinite, checkFlag, checkList, checkSize } from "../../base/check.js";
+import { describe, InputError } from "../../base/errors.js";
+import { Random } from "../../base/random.js";
 import { type MatrixLike, toComplex, toDense, toSparse } from "../convert.js";
 import { DenseMatrix, densePlace } from "../dense.js";
-import { rowsToBuild } from "../share.js";
+import { rowsToBuild } from "../row-range.js";
 import {
   checkArgument,
   checkChoice,

@@ -1,7 +1,7 @@
 /** Matrices with all n² entries stored. */
-import { allocate, checkFinite, checkList, checkSize } from "../../check.js";
-import { InputError } from "../../errors.js";
-import { Random } from "../../random.js";
+import { allocate, checkFinite, checkList, checkSize } from "../../base/check.js";
+import { InputError } from "../../base/errors.js";
+import { Random } from "../../base/random.js";
 import type { SparseMatrix } from "../sparse.js";
 import { checkArgument, checkChoice, checkEntry, checkSeed, type Entry } from "./arguments.js";
 import { assemble } from "./stencil.js";

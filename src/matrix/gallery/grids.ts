@@ -1,6 +1,6 @@
 /** Finite differences on the unit square and cube, with zero boundary values. */
-import { checkList } from "../../check.js";
-import type { Complex } from "../dense.js";
+import { checkList } from "../../base/check.js";
+import type { Complex } from "../../base/complex.js";
 import type { SparseMatrix } from "../sparse.js";
 import { checkArgument, checkGrid, checkNumber, checkScalar, type Field, onGrid } from "./arguments.js";
 import { assemble, stencil, type Stencil, type Tap } from "./stencil.js";

@@ -1,4 +1,4 @@
-import { describe, InputError } from "../../errors.js";
+import { describe, InputError } from "../../base/errors.js";
 import { type MatrixLike, toSparse } from "../convert.js";
 import type { SparseMatrix } from "../sparse.js";
 import { checkArgument, product } from "./arguments.js";

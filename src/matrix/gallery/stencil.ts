@@ -1,7 +1,7 @@
 /** Writes compressed sparse rows directly, with no triplets to sort. */
-import { checkSize } from "../../check.js";
-import { InputError } from "../../errors.js";
-import { rowsToBuild } from "../share.js";
+import { checkSize } from "../../base/check.js";
+import { InputError } from "../../base/errors.js";
+import { rowsToBuild } from "../row-range.js";
 import { blankSparse, type SparseMatrix } from "../sparse.js";
 import { product, type Scalar } from "./arguments.js";
 

@@ -1,4 +1,4 @@
-import { allocate } from "../../check.js";
+import { allocate } from "../../base/check.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 
 /** The neighbours of node i are `neighbours[starts[i]]` up to `starts[i + 1]`. */

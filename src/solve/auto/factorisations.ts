@@ -1,10 +1,10 @@
 /** The preconditioners that the automatic choice may turn to, each built once, and what they cost. */
 import type { Backend } from "../../backend/kernels.js";
-import { type Survey, survey } from "../../backend/survey.js";
-import { InputError } from "../../errors.js";
+import { type MatrixFacts, survey } from "../../space/facts.js";
+import { InputError } from "../../base/errors.js";
 import type { Bindable } from "../../matrix/shift.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
-import { arrange, type Arrangement } from "../../precond/arrangement.js";
+import { arrange, type Reordering } from "../../precond/reordering.js";
 import { buildPreconditioner, type PreconditionerOptions } from "../../precond/preconditioner.js";
 import { Interrupted } from "../../precond/threshold.js";
 
@@ -19,10 +19,10 @@ export class Factorisations {
   /** That of the solve under way. */
   signal: AbortSignal | undefined;
   private readonly built = new Map<string, Candidate | undefined>();
-  private arrangement: Arrangement | undefined;
+  private arrangement: Reordering | undefined;
   /** A complete factorisation is known to take more multiplications than this. */
   private leastWork = 0;
-  private surveyed: Survey | undefined;
+  private surveyed: MatrixFacts | undefined;
 
   constructor(
     private readonly A: SparseMatrix,
@@ -105,11 +105,11 @@ export class Factorisations {
     return this.A.complex ? 3 : 1;
   }
 
-  protected get facts(): Survey {
+  protected get facts(): MatrixFacts {
     return this.ownFacts;
   }
 
-  private get ownFacts(): Survey {
+  private get ownFacts(): MatrixFacts {
     return (this.surveyed ??= survey(this.A, this.backend));
   }
 }

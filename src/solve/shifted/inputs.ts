@@ -1,16 +1,16 @@
 /** The arguments of a shifted solve. */
-import type { Workspace } from "../../backend/workspace.js";
-import { checkFields, checkFinite, checkList } from "../../check.js";
-import { InputError } from "../../errors.js";
+import { checkFields, checkFinite, checkList } from "../../base/check.js";
+import type { Complex } from "../../base/complex.js";
+import { InputError } from "../../base/errors.js";
 import { isComplex, toDense } from "../../matrix/convert.js";
-import type { Complex } from "../../matrix/dense.js";
 import { CallerOperator, isOperatorLike } from "../../matrix/operator.js";
 import { type Bindable, shiftedMatrix, shiftedOperator } from "../../matrix/shift.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
+import type { Workspace } from "../../space/workspace.js";
 import { Factorisations } from "../auto/factorisations.js";
-import { defaultMemoryLimit } from "../memory.js";
 import { InnerSolver, sessionOf } from "../inner.js";
 import { type Coefficients, isSplit } from "../inputs.js";
+import { defaultMemoryLimit } from "../memory.js";
 import { checkOptions, shiftedOptionRules } from "../options.js";
 import { Session } from "../session.js";
 import type { ShiftedOptions } from "./types.js";

@@ -1,8 +1,9 @@
 /** The driver of the shared basis. It trusts estimates only to decide when to stop; the results are checked afterwards. */
-import { type LinearMap, range } from "../../backend/block.js";
-import type { Space } from "../../backend/space.js";
-import type { Complex, DenseMatrix } from "../../matrix/dense.js";
+import type { Complex } from "../../base/complex.js";
+import type { DenseMatrix } from "../../matrix/dense.js";
 import type { Member, ShiftedIteration, ShiftedSystem } from "../../methods/shifted-gmres.js";
+import { type LinearMap, range } from "../../space/block.js";
+import type { Space } from "../../space/space.js";
 import type { Horizon } from "../auto/ladder.js";
 import { Column, hasProgressed, PATIENCE } from "../column.js";
 import type { Monitor } from "../monitor.js";

@@ -1,13 +1,14 @@
 /** (A − σI) X = B for many σ: one shared basis, then a check of each shift, and a solve of its own where that fails. */
-import { type LinearMap, range } from "../../backend/block.js";
-import { stepsWithWorkspace } from "../../backend/choose.js";
-import { Space } from "../../backend/space.js";
-import type { Workspace } from "../../backend/workspace.js";
+import type { Complex } from "../../base/complex.js";
 import { type MatrixLike, toDense } from "../../matrix/convert.js";
-import { type Complex, DenseMatrix } from "../../matrix/dense.js";
+import { DenseMatrix } from "../../matrix/dense.js";
 import { CallerOperator, type OperatorLike } from "../../matrix/operator.js";
 import { bindMatrix, shiftedOperator } from "../../matrix/shift.js";
 import { shiftedMethodNamed } from "../../methods/table.js";
+import { type LinearMap, range } from "../../space/block.js";
+import { stepsWithWorkspace } from "../../space/choose.js";
+import { Space } from "../../space/space.js";
+import type { Workspace } from "../../space/workspace.js";
 import { automaticShifts } from "../auto/shifts.js";
 import type { Column } from "../column.js";
 import { ConvergenceError, explainFailure } from "../failure.js";
@@ -63,7 +64,7 @@ export function* solveFamily(
   shifts: Complex[],
   options: ShiftedOptions,
 ): Steps<FamilyOutcome> {
-  const { total = B.rows, most = B.rows } = workspace.share ?? {};
+  const { total = B.rows, most = B.rows } = workspace.partition ?? {};
   checkRows("A", A.rows, B);
   refuseMixing(A);
   const monitor = new Monitor(options, total, B.columns * shifts.length);

@@ -1,4 +1,4 @@
-import type { Complex } from "../../matrix/dense.js";
+import type { Complex } from "../../base/complex.js";
 import type { OperatorLike } from "../../matrix/operator.js";
 import type { ShiftedMethodName } from "../../methods/table.js";
 import type { Solver } from "../solver.js";

@@ -9,7 +9,7 @@ import { ilut } from "./ilut.js";
 import { pivotedLu } from "./pivoted-lu.js";
 import { product, solveFactors } from "./sparse.js";
 import { split, survey } from "./structure.js";
-import { norms, sweep } from "./sweep.js";
+import { norms, sweep } from "./fused.js";
 import { inner, solveRight, update } from "./tall.js";
 
 export const blockKernels: BlockKernels = {

@@ -1,5 +1,5 @@
 /** Right eigenvectors from the generalised Schur form, by back substitution in complex arithmetic. */
-import type { Complex } from "../../../matrix/dense.js";
+import type { Complex } from "../../../base/complex.js";
 import { Matrix } from "./matrix.js";
 import { Pencil } from "./pencil.js";
 import { abs, EPSILON, hypot, minus, real, scaled, times, TINY } from "./scalar.js";

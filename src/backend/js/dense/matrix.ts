@@ -1,6 +1,6 @@
 /** Entries and column operations, in which real and complex data differ so that the factorisations need not. */
-import type { Complex } from "../../../matrix/dense.js";
-import { norm, reals } from "../../small.js";
+import type { Complex } from "../../../base/complex.js";
+import { norm, reals } from "../../../base/reals.js";
 import { hypot, powerOfTwo } from "./scalar.js";
 
 /** The real and imaginary parts of the latest `dot`. */

@@ -1,5 +1,5 @@
 /** A pencil under unitary equivalence: the rotations from which the QZ iteration is built. */
-import type { Complex } from "../../../matrix/dense.js";
+import type { Complex } from "../../../base/complex.js";
 import type { Matrix } from "./matrix.js";
 import { Rotation } from "./rotation.js";
 import { real } from "./scalar.js";

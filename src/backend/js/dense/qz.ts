@@ -1,5 +1,5 @@
 /** The QZ iteration (Moler and Stewart 1973). Real data stay real: a complex shift is taken with its conjugate. */
-import type { Complex } from "../../../matrix/dense.js";
+import type { Complex } from "../../../base/complex.js";
 import { notConverged } from "./failure.js";
 import { Matrix } from "./matrix.js";
 import { multiply } from "./multiply.js";

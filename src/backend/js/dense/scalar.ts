@@ -1,5 +1,5 @@
 /** Arithmetic on single numbers. What returns a `Complex` allocates, and stays out of inner loops. */
-import type { Complex } from "../../../matrix/dense.js";
+import type { Complex } from "../../../base/complex.js";
 
 export const EPSILON = Number.EPSILON;
 /** Nothing beside a matrix of norm 1, yet its square does not underflow. */

@@ -1,6 +1,5 @@
 /** Shifts for the QZ iteration, from 2 × 2 blocks of M = S T⁻¹. */
-import type { Complex } from "../../../matrix/dense.js";
-import { divide } from "../../factorise.js";
+import { type Complex, divide } from "../../../base/complex.js";
 import type { Pencil } from "./pencil.js";
 import { abs, minus, plus, scaled, sqrt, times } from "./scalar.js";
 

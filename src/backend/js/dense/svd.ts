@@ -1,5 +1,5 @@
 /** One-sided Jacobi SVD (Hestenes 1958), preconditioned by pivoted QR (Drmač and Veselić 2008). */
-import { reals } from "../../small.js";
+import { reals } from "../../../base/reals.js";
 import { notConverged } from "./failure.js";
 import { Matrix, sum } from "./matrix.js";
 import { multiply } from "./multiply.js";

@@ -1,0 +1,62 @@
+/** The arguments of an async solve, made independent of the caller's arrays and ready for a worker. */
+import { host } from "../backend/host.js";
+import { InputError } from "../base/errors.js";
+import { type MatrixLike, toDense } from "../matrix/convert.js";
+import { DenseMatrix } from "../matrix/dense.js";
+import { isOperatorLike } from "../matrix/operator.js";
+import { SparseMatrix } from "../matrix/sparse.js";
+import { Preconditioner } from "../precond/preconditioner.js";
+import { sessionOf } from "../solve/inner.js";
+import { toSquare } from "../solve/inputs.js";
+import type { CallOptions, SolveOptions } from "../solve/types.js";
+import { copiedTo, pack, shared, unpack } from "./serialise.js";
+
+type Control = Pick<CallOptions, "signal" | "onProgress">;
+
+/** Options nest no deeper than this, unless they are circular. */
+const DEPTH = 8;
+
+/** Whether there is a function or a solver in it, which cannot leave the caller's thread. */
+export function holdsCode(value: unknown, depth: number = 0): boolean {
+  if (isOperatorLike(value) || sessionOf(value)) return true;
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return false;
+  if (value instanceof Preconditioner) return false;
+  if (depth > DEPTH) throw new InputError("ERR_OPTION", "The options contain themselves, or nest too deeply");
+  return Object.values(value).some((field) => holdsCode(field, depth + 1));
+}
+
+export function splitControl<Options extends Control>(options: Options): [Control, Omit<Options, keyof Control>] {
+  const { signal, onProgress, ...rest } = options;
+  if (signal && typeof signal.addEventListener !== "function") {
+    throw new InputError("ERR_OPTION", "signal must be an AbortSignal");
+  }
+  return [{ ...(signal && { signal }), ...(onProgress && { onProgress }) }, rest];
+}
+
+/** The default is settled here, so that a fallback warns once and not in each worker. */
+export function withBackend<Options extends Pick<SolveOptions, "backend">>(options: Options): Options {
+  return { ...options, backend: options.backend ?? host().usual() };
+}
+
+/** The entries of stored matrices are checked by the thread that solves. */
+export function packMatrix(A: MatrixLike): unknown {
+  return pack(A instanceof SparseMatrix ? A : toSquare("A", A), shared);
+}
+
+export function packBlock(B: MatrixLike, transfer: ArrayBuffer[]): unknown {
+  return pack(B instanceof DenseMatrix ? B : toDense("B", B), copiedTo(transfer));
+}
+
+export function copyOfBlock(B: MatrixLike): DenseMatrix {
+  return unpack(packBlock(B, [])) as DenseMatrix;
+}
+
+/** Options for a solve on the caller's thread, which reads the guess panel by panel. */
+export function withOwnGuess<Options extends CallOptions>(options: Options): Options {
+  return options.x0 === undefined ? options : { ...options, x0: copyOfBlock(toDense("x0", options.x0)) };
+}
+
+/** A stored matrix as it is now, for a solve on the caller's thread. */
+export function snapshot<Given>(A: Given): Given {
+  return A instanceof SparseMatrix ? (unpack(packMatrix(A)) as Given) : A;
+}

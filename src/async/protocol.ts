@@ -1,0 +1,33 @@
+/** The messages between the pool and a worker. Fields of type `unknown` are packed. */
+import type { Progress } from "../solve/types.js";
+
+/** How to make a solver, for a worker that does not hold it. */
+export interface Recipe {
+  readonly id: number;
+  readonly A: unknown;
+  readonly options: unknown;
+}
+
+export type Task =
+  | { readonly kind: "solve"; readonly A: unknown; readonly B: unknown; readonly options: unknown }
+  | {
+      readonly kind: "shifted";
+      readonly A: unknown;
+      readonly B: unknown;
+      readonly shifts: unknown;
+      readonly options: unknown;
+    }
+  | { readonly kind: "open" | "recycled"; readonly solver: Recipe }
+  | { readonly kind: "next"; readonly solver: Recipe; readonly B: unknown; readonly options: unknown }
+  | { readonly kind: "update"; readonly solver: Recipe; readonly A: unknown; readonly keep: boolean };
+
+export type Request =
+  | {
+      readonly task: Task;
+      /** Shared memory, set to 1 to end the solve: a busy worker reads no messages. */
+      readonly abort: Int32Array;
+      readonly progress: boolean;
+    }
+  | { readonly dispose: number };
+
+export type Reply = { readonly progress: Progress } | { readonly value: unknown } | { readonly error: unknown };

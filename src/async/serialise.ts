@@ -1,0 +1,99 @@
+/** Values on their way between threads. A structured clone drops classes, so they travel as tags. */
+import { asBytes } from "../base/as-bytes.js";
+import { BackendError, BlockKrylovError, InputError, type InputErrorCode } from "../base/errors.js";
+import { DenseMatrix } from "../matrix/dense.js";
+import { SparseMatrix } from "../matrix/sparse.js";
+import { type Parts, Preconditioner } from "../precond/preconditioner.js";
+import { ConvergenceError } from "../solve/failure.js";
+
+type Fields = Record<string, unknown>;
+
+/** What becomes of each typed array. */
+export type Carrier = (array: ArrayBufferView) => ArrayBufferView;
+
+const TAG = "$class";
+
+export function pack(value: unknown, carry: Carrier): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (ArrayBuffer.isView(value)) return carry(value);
+  if (Array.isArray(value)) return value.map((item) => pack(item, carry));
+  if (value instanceof Preconditioner) {
+    const { name, rows, complex, parts } = value;
+    return { [TAG]: "preconditioner", name, rows, complex, parts: pack(parts, sharedOnce) };
+  }
+  if (value instanceof Error) {
+    const { name, message, stack, code, solution } = value as ConvergenceError;
+    return { [TAG]: "error", name, message, stack, code, solution: pack(solution, carry) };
+  }
+  const tag = value instanceof SparseMatrix ? "sparse" : value instanceof DenseMatrix ? "dense" : undefined;
+  const fields = mapFields(value as Fields, (field) => pack(field, carry));
+  return tag ? { ...fields, [TAG]: tag } : fields;
+}
+
+export function unpack(value: unknown): unknown {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
+  if (Array.isArray(value)) return value.map(unpack);
+  const { [TAG]: tag, ...rest } = value as Fields;
+  const fields = mapFields(rest, unpack);
+  if (tag === "sparse") return Object.setPrototypeOf(fields, SparseMatrix.prototype);
+  if (tag === "dense") return Object.setPrototypeOf(fields, DenseMatrix.prototype);
+  if (tag === "error") return Object.assign(errorOf(fields), { stack: fields.stack });
+  if (tag !== "preconditioner") return fields;
+  return new Preconditioner(fields.name as string, fields as { rows: number; complex: boolean }, fields.parts as Parts);
+}
+
+function errorOf({ name, code, message, solution }: Fields): Error {
+  const text = message as string;
+  if (name === "ConvergenceError") return new ConvergenceError(text, solution);
+  if (name === "InputError") return new InputError(code as InputErrorCode, text);
+  if (name === "BackendError") return new BackendError(text);
+  return new BlockKrylovError("ERR_WORKER", `A worker thread failed: ${name}: ${text}`);
+}
+
+function mapFields(fields: Fields, change: (value: unknown) => unknown): Fields {
+  // A history is thousands of flat records.
+  if (Object.values(fields).every((value) => typeof value !== "object")) return { ...fields };
+  return Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, change(value)]));
+}
+
+function copyInto(buffer: ArrayBufferLike, array: ArrayBufferView): ArrayBufferView {
+  new Uint8Array(buffer).set(asBytes(array));
+  const Kind = Buffer.isBuffer(array) ? Uint8Array : array.constructor;
+  return new (Kind as new (buffer: ArrayBufferLike) => ArrayBufferView)(buffer);
+}
+
+const copies = new WeakMap<ArrayBufferView, ArrayBufferView>();
+
+/** One copy in shared memory of an array that never changes, kept as long as the array is. */
+const sharedOnce: Carrier = (array) => {
+  if (!copies.has(array)) copies.set(array, copyInto(new SharedArrayBuffer(array.byteLength), array));
+  return copies.get(array)!;
+};
+
+/**
+ * The same for an array that the caller may write to. The copy is made afresh only if it differs, and is never written
+ * again, so a solve that is under way keeps the values that it was called with.
+ */
+export const shared: Carrier = (array) => {
+  const copy = copies.get(array);
+  if (copy && Buffer.compare(asBytes(copy), asBytes(array)) !== 0) copies.delete(array);
+  return sharedOnce(array);
+};
+
+/** Copies each array into a buffer that `postMessage` is to hand over. */
+export function copiedTo(transfer: ArrayBuffer[]): Carrier {
+  return (array) => {
+    transfer.push(new ArrayBuffer(array.byteLength));
+    return copyInto(transfer.at(-1)!, array);
+  };
+}
+
+/** Hands over an array that has a buffer to itself, and copies any other. */
+export function movedTo(transfer: ArrayBuffer[]): Carrier {
+  return (array) => {
+    const { buffer } = array;
+    if (!(buffer instanceof ArrayBuffer) || buffer.byteLength !== array.byteLength) return copiedTo(transfer)(array);
+    if (!transfer.includes(buffer)) transfer.push(buffer);
+    return array;
+  };
+}

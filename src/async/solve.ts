@@ -1,0 +1,66 @@
+/** `solve` and `solveShifted`, without blocking the event loop. */
+import type { MatrixLike } from "../matrix/convert.js";
+import { isOperatorLike, type OperatorLike } from "../matrix/operator.js";
+import { checkOptions } from "../solve/options.js";
+import { checkShiftedOptions, toShifts } from "../solve/shifted/inputs.js";
+import { solveShiftedInSteps } from "../solve/shifted/solve.js";
+import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";
+import { solveInSteps } from "../solve/solve.js";
+import type { Solution, SolveOptions } from "../solve/types.js";
+import {
+  copyOfBlock,
+  holdsCode,
+  packBlock,
+  packMatrix,
+  snapshot,
+  splitControl,
+  withBackend,
+  withOwnGuess,
+} from "./arguments.js";
+import { paced } from "./pace.js";
+import { copiedTo, pack, unpack } from "./serialise.js";
+import { submit } from "./pool.js";
+
+/** As `solve`. A stored A is solved on a worker thread; a function runs on this one, which yields between steps. */
+export async function solveAsync(
+  A: MatrixLike | OperatorLike,
+  B: MatrixLike,
+  options: SolveOptions = {},
+): Promise<Solution> {
+  const checked = checkOptions(options);
+  const [control, data] = splitControl(checked);
+  if (isOperatorLike(A) || holdsCode(data)) {
+    return paced(solveInSteps(snapshot(A), copyOfBlock(B), withOwnGuess(checked)));
+  }
+  const transfer: ArrayBuffer[] = [];
+  const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
+  const unstarted = (): Promise<Solution> => judgeGuess(task, control.signal);
+  return submit({ task: { kind: "solve", ...task }, transfer, ...control, unstarted }) as Promise<Solution>;
+}
+
+/** As `solveShifted`, on the same threads as `solveAsync`. */
+export async function solveShiftedAsync(
+  A: MatrixLike | OperatorLike,
+  B: MatrixLike,
+  shifts: ArrayLike<Shift>,
+  options: ShiftedOptions = {},
+): Promise<ShiftedSolution> {
+  const [checked, list] = [checkShiftedOptions(options), toShifts(shifts)];
+  const [control, data] = splitControl(checked);
+  if (isOperatorLike(A) || holdsCode(data))
+    return paced(solveShiftedInSteps(snapshot(A), copyOfBlock(B), list, checked));
+  const transfer: ArrayBuffer[] = [];
+  const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
+  const unstarted = (): Promise<ShiftedSolution> => {
+    const own = unpack(task) as { A: MatrixLike; B: MatrixLike; options: ShiftedOptions };
+    return paced(solveShiftedInSteps(own.A, own.B, list, { ...own.options, ...control, shiftInvert: undefined }));
+  };
+  const order = { task: { kind: "shifted", ...task, shifts: list }, transfer, ...control, unstarted } as const;
+  return submit(order) as Promise<ShiftedSolution>;
+}
+
+/** The result of a solve that was aborted before it began: its guess, judged on this thread with nothing built. */
+export function judgeGuess(packed: object, signal: AbortSignal | undefined): Promise<Solution> {
+  const { A, B, options } = unpack(packed) as { A: MatrixLike; B: MatrixLike; options: SolveOptions };
+  return paced(solveInSteps(A, B, { ...options, signal, preconditioner: "none" }));
+}

@@ -1,0 +1,172 @@
+/** `createSolver`, without blocking the event loop. */
+import { InputError } from "../base/errors.js";
+import type { MatrixLike } from "../matrix/convert.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import { isOperatorLike, type OperatorLike } from "../matrix/operator.js";
+import { SparseMatrix } from "../matrix/sparse.js";
+import { deliver } from "../solve/failure.js";
+import { checkOptions, checkOverrides } from "../solve/options.js";
+import type { Steps } from "../solve/session.js";
+import { createSolver, keepsPreconditioner, type NewValues, toNewMatrix, type UpdateOptions } from "../solve/solver.js";
+import type { CallOptions, Solution, SolveOptions } from "../solve/types.js";
+import {
+  copyOfBlock,
+  holdsCode,
+  packBlock,
+  packMatrix,
+  snapshot,
+  splitControl,
+  withBackend,
+  withOwnGuess,
+} from "./arguments.js";
+import { paced } from "./pace.js";
+import { copiedTo, pack, shared, unpack } from "./serialise.js";
+import { type Seat, seatFor, submit } from "./pool.js";
+import type { Recipe } from "./protocol.js";
+import { judgeGuess } from "./solve.js";
+
+type NewMatrix = MatrixLike | OperatorLike | NewValues;
+
+/** Work whose arguments have been taken, and which waits for its turn. */
+type Later<Result> = () => Result | Promise<Result>;
+
+/** Where a solver lives. */
+interface Home {
+  solve(B: MatrixLike, options: CallOptions): Later<Solution>;
+  update(A: NewMatrix, keep: boolean): Later<void>;
+  recycled: Later<DenseMatrix | undefined>;
+  dispose(): void;
+}
+
+/** A `Solver` whose calls return promises. They run one after another, in the order in which they were made. */
+export class AsyncSolver {
+  #home: Home | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+
+  /** @internal */
+  constructor(home: Home) {
+    this.#home = home;
+    forgotten.register(this, home, this);
+  }
+
+  async solve(B: MatrixLike, options: CallOptions = {}): Promise<Solution> {
+    return this.#inTurn(this.#open().solve(B, checkOverrides(options)));
+  }
+
+  async update(A: NewMatrix, options: UpdateOptions = {}): Promise<void> {
+    return this.#inTurn(this.#open().update(A, keepsPreconditioner(options)));
+  }
+
+  async recycled(): Promise<DenseMatrix | undefined> {
+    return this.#inTurn(this.#open().recycled);
+  }
+
+  /** Lets go of all memory, once the calls made so far have ended. */
+  async dispose(): Promise<void> {
+    const home = this.#home;
+    this.#home = undefined;
+    forgotten.unregister(this);
+    return this.#inTurn(() => home?.dispose());
+  }
+
+  #open(): Home {
+    if (this.#home) return this.#home;
+    throw new InputError("ERR_STATE", "This solver has been disposed of");
+  }
+
+  #inTurn<Result>(work: Later<Result>): Promise<Result> {
+    const result = this.#last.then(work);
+    // The handler refers to the solver, so that it is not collected while a call is under way.
+    this.#last = result.then(
+      () => void this,
+      () => void this,
+    );
+    return result;
+  }
+}
+
+const forgotten = new FinalizationRegistry<Home>((home) => home.dispose());
+
+export async function createSolverAsync(
+  A: MatrixLike | OperatorLike,
+  options: SolveOptions = {},
+): Promise<AsyncSolver> {
+  const checked = checkOptions(options);
+  const onWorker = !isOperatorLike(A) && !holdsCode(splitControl(checked)[1]);
+  return new AsyncSolver(onWorker ? await workerHome(A, checked) : localHome(A, checked));
+}
+
+/** The arguments of `update` as they are now. */
+function heldMatrix(A: NewMatrix): NewMatrix {
+  if (A instanceof SparseMatrix || isOperatorLike(A) || holdsCode(A)) return snapshot(A);
+  return unpack(pack(A, copiedTo([]))) as NewMatrix;
+}
+
+function localHome(A: MatrixLike | OperatorLike, options: SolveOptions): Home {
+  const solver = createSolver(snapshot(A), options);
+  function* steps(B: DenseMatrix, overrides: CallOptions): Steps<Solution> {
+    return deliver(yield* solver.session.solve(B, overrides), { ...options, ...overrides });
+  }
+  return {
+    solve(B, overrides) {
+      const [block, own] = [copyOfBlock(B), withOwnGuess(overrides)];
+      return () => paced(steps(block, own));
+    },
+    update(given, keep) {
+      const held = heldMatrix(given);
+      return () => solver.update(held, { preconditioner: keep ? "keep" : "rebuild" });
+    },
+    recycled: () => solver.recycled,
+    dispose: () => solver.dispose(),
+  };
+}
+
+let solversMade = 0;
+
+async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
+  const [usual, data] = splitControl(options);
+  // Every task brings the recipe, so a worker that replaces a dead one makes the solver again.
+  let solver: Recipe = { id: solversMade++, A: packMatrix(A), options: pack(withBackend(data), shared) };
+  const seat: Seat = seatFor(solver.id);
+  try {
+    await submit({ task: { kind: "open", solver }, seat });
+  } catch (error) {
+    seat.drop(solver.id);
+    throw error;
+  }
+  return {
+    solve(given, overrides) {
+      const [own, rest] = splitControl(overrides);
+      const control = { ...usual, ...own };
+      const transfer: ArrayBuffer[] = [];
+      const [B, options] = [packBlock(given, transfer), pack(rest, copiedTo(transfer))];
+      const unstarted = (): Promise<Solution> =>
+        judgeGuess(
+          { A: solver.A, B, options: { ...(solver.options as object), ...(options as object) } },
+          control.signal,
+        );
+      return () =>
+        submit({
+          task: { kind: "next", solver, B, options },
+          transfer,
+          seat,
+          ...control,
+          unstarted,
+        }) as Promise<Solution>;
+    },
+    update(given, keep) {
+      if (isOperatorLike(given)) {
+        throw new InputError("ERR_TYPE", "This solver lives on a worker thread, so its new A must be a stored matrix");
+      }
+      const packed = given instanceof SparseMatrix ? packMatrix(given) : undefined;
+      const held = packed ? undefined : heldMatrix(given);
+      return async () => {
+        const next = packed ?? packMatrix(toNewMatrix(unpack(solver.A) as SparseMatrix, held) as SparseMatrix);
+        await submit({ task: { kind: "update", solver, A: next, keep }, seat });
+        solver = { ...solver, A: next };
+      };
+    },
+    recycled: () => submit({ task: { kind: "recycled", solver }, seat }) as Promise<DenseMatrix | undefined>,
+    dispose: () => seat.drop(solver.id),
+  };
+}

@@ -1,0 +1,76 @@
+/** A thread of the pool. It runs one task at a time, and keeps the solvers that live on it. */
+import { parentPort } from "node:worker_threads";
+import "../backend/node/host.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import { solveShifted } from "../solve/shifted/solve.js";
+import type { Shift, ShiftedOptions } from "../solve/shifted/types.js";
+import { solve } from "../solve/solve.js";
+import { createSolver, type Solver } from "../solve/solver.js";
+import type { CallOptions, Progress, SolveOptions } from "../solve/types.js";
+import { movedTo, pack, unpack } from "./serialise.js";
+import type { Recipe, Reply, Request, Task } from "./protocol.js";
+
+/** Steps can be microseconds apart, and a message for each would flood the caller's event loop. */
+const PROGRESS_MILLISECONDS = 10;
+
+const port = parentPort!;
+const solvers = new Map<number, Solver>();
+
+function solverOf({ id, A, options }: Recipe): Solver {
+  if (!solvers.has(id)) solvers.set(id, createSolver(unpack(A) as SparseMatrix, unpack(options) as SolveOptions));
+  return solvers.get(id)!;
+}
+
+function perform(task: Task, control: CallOptions): unknown {
+  const A = ("A" in task && unpack(task.A)) as SparseMatrix;
+  const B = ("B" in task && unpack(task.B)) as DenseMatrix;
+  const options = { ...("options" in task && (unpack(task.options) as object)), ...control };
+  switch (task.kind) {
+    case "solve":
+      return solve(A, B, options);
+    case "shifted":
+      return solveShifted(A, B, task.shifts as Shift[], options as ShiftedOptions);
+    case "open":
+      return void solverOf(task.solver);
+    case "next":
+      return solverOf(task.solver).solve(B, options);
+    case "update":
+      return solverOf(task.solver).update(A, { preconditioner: task.keep ? "keep" : "rebuild" });
+    case "recycled":
+      return solverOf(task.solver).recycled;
+  }
+}
+
+port.on("message", (request: Request) => {
+  if ("dispose" in request) {
+    solvers.get(request.dispose)?.dispose();
+    return void solvers.delete(request.dispose);
+  }
+  let [unsent, sentAt]: [Progress | undefined, number] = [undefined, -Infinity];
+  const send = (): void => {
+    if (unsent) port.postMessage({ progress: unsent } satisfies Reply);
+    [unsent, sentAt] = [undefined, performance.now()];
+  };
+  const onProgress = (progress: Progress): void => {
+    unsent = progress;
+    if (performance.now() - sentAt >= PROGRESS_MILLISECONDS) send();
+  };
+  const signal = {
+    get aborted(): boolean {
+      return Atomics.load(request.abort, 0) === 1;
+    },
+  } as AbortSignal;
+
+  const transfer: ArrayBuffer[] = [];
+  let reply: Reply;
+  try {
+    reply = {
+      value: pack(perform(request.task, { signal, ...(request.progress && { onProgress }) }), movedTo(transfer)),
+    };
+  } catch (error) {
+    reply = { error: pack(error, movedTo(transfer)) };
+  }
+  send();
+  port.postMessage(reply, transfer);
+});

@@ -1,0 +1,12 @@
+export interface Complex {
+  readonly re: number;
+  readonly im: number;
+}
+
+/** a / b, infinite where b is zero. */
+export function divide(a: Complex, b: Complex): Complex {
+  const size = Math.hypot(b.re, b.im);
+  if (size === 0) return { re: Infinity, im: 0 };
+  const [c, s] = [b.re / size, b.im / size];
+  return { re: (a.re * c + a.im * s) / size, im: (a.im * c - a.re * s) / size + 0 };
+}

@@ -1,0 +1,43 @@
+/** What a subcommand declares, is given and gives back. */
+import { InputError } from "../../base/errors.js";
+
+export const exitStatus = { success: 0, notConverged: 1, badInput: 2, fault: 3, interrupted: 130 } as const;
+
+export interface Flag {
+  /** Without the dashes. */
+  readonly name: string;
+  readonly short?: string;
+  /** What the help calls its value. A switch has none. */
+  readonly value?: string;
+  readonly help: string;
+}
+
+export interface Command {
+  readonly name: string;
+  /** As the help shows them: those in brackets may be left out. */
+  readonly operands: readonly string[];
+  readonly summary: string;
+  readonly details: string;
+  readonly flags: readonly Flag[];
+  run(given: Arguments): Outcome | Promise<Outcome>;
+}
+
+export interface Arguments {
+  readonly operands: readonly string[];
+  /** By name. A switch that was given has the empty string. */
+  readonly flags: ReadonlyMap<string, string>;
+}
+
+export interface Outcome {
+  readonly status: number;
+  /** The result for people, and for `--json`. */
+  readonly text?: string;
+  readonly json: object;
+  readonly error?: { readonly code: string; readonly message: string; readonly path?: string; readonly line?: number };
+  /** The command wrote data to standard output, so `text` belongs on standard error. */
+  readonly stdoutTaken?: boolean;
+}
+
+export function usageError(message: string): InputError {
+  return new InputError("ERR_OPTION", message);
+}

@@ -1,0 +1,122 @@
+/** The account of a finished solve, for people and for programs. */
+import { SparseMatrix } from "../../matrix/sparse.js";
+import type { ShiftedSolution, ShiftSolution } from "../../solve/shifted/types.js";
+import type { ColumnResult, Solution } from "../../solve/types.js";
+import { counted, duration, grouped, scientific } from "./layout.js";
+import type { Problem } from "./problem.js";
+import { shiftText } from "./values.js";
+
+export type Result = Solution | ShiftedSolution;
+type Row = readonly [label: string, text: string];
+
+const MOST_LISTED = 5;
+
+export function summaryText(problem: Problem, result: Result, out: string | undefined): string {
+  const layout = "solutions" in result && result.solutions.length > 1 ? ", the shifts side by side" : "";
+  const written = `${result.converged ? "" : "best so far, "}written to ${out}${layout}`;
+  const rows = [
+    ...summaryRows(problem, result),
+    ["X", out === undefined ? "not saved; --out X.mtx writes it" : written],
+  ];
+  return [verdictOf(problem, result), ...rows.map(([label, text]) => `  ${label.padEnd(10)}${text}`)].join("\n");
+}
+
+export function problemRows({ A, B, origin }: Problem): Row[] {
+  const storage = A instanceof SparseMatrix ? counted(A.entries, "entry", "entries") : "dense";
+  return [
+    ["A", `${origin.A}: ${shape(A)}, ${storage}`],
+    ["B", `${origin.B}: ${shape(B)}`],
+  ];
+}
+
+export function summaryRows(problem: Problem, result: Result): Row[] {
+  const { method, preconditioner, iterations, cycles, matvecs } = result;
+  const shifted = "solutions" in result;
+  const columns = columnsOf(result);
+  const work = [counted(iterations, "step"), counted(cycles, "cycle"), `${counted(matvecs, "product")} with A`];
+  if (shifted && result.inversions > 0) work.push(counted(result.inversions, "inner solve"));
+  return [
+    ...problemRows(problem),
+    ["method", `${method}, ${preconditioner === "none" ? "no preconditioner" : `preconditioner ${preconditioner}`}`],
+    ["work", work.join(", ")],
+    ["residual", residualText(columns, shifted ? "(A − σI)x" : "Ax")],
+    ...(shifted ? listed("shifts", shiftLines(result.solutions)) : listed("unsolved", unsolvedLines(columns))),
+  ];
+}
+
+function columnsOf(result: Result): readonly ColumnResult[] {
+  return "solutions" in result ? result.solutions.flatMap((solution) => solution.columns) : result.columns;
+}
+
+export function verdictOf({ B: { columns } }: Problem, result: Result): string {
+  const [solved, total] =
+    "solutions" in result
+      ? [
+          result.solutions.filter(({ converged }) => converged).length,
+          `${counted(result.solutions.length, "shift")} with ${counted(columns, "column")}`,
+        ]
+      : [result.columns.filter(isSolved).length, counted(columns, "column")];
+  const ending = columnsOf(result).some(({ status }) => status === "aborted") ? "Interrupted" : "Not converged";
+  const verdict = result.converged ? `Solved ${total}` : `${ending}: solved ${grouped(solved)} of ${total}`;
+  return `${verdict} in ${duration(result.seconds)}`;
+}
+
+function residualText(columns: readonly ColumnResult[], product: string): string {
+  return `${scientific(worstOf(columns))} (${columns.length > 1 ? "the largest " : ""}‖b − ${product}‖ / ‖b‖, recomputed)`;
+}
+
+function unsolvedLines(columns: readonly ColumnResult[]): string[] {
+  const lines = columns.flatMap((column, j) =>
+    isSolved(column) ? [] : [`column ${j}: ${column.status}, residual ${scientific(column.residual)}`],
+  );
+  if (lines.length <= MOST_LISTED) return lines;
+  return [...lines.slice(0, MOST_LISTED), `and ${grouped(lines.length - MOST_LISTED)} more`];
+}
+
+function shiftLines(solutions: readonly ShiftSolution[]): string[] {
+  const width = solutions.reduce((most, { shift }) => Math.max(most, shiftText(shift).length), 0);
+  return solutions.map(({ shift, columns, iterations, finishedAlone, method }) => {
+    const unsolved = columns.filter((column) => !isSolved(column));
+    const statuses = [...new Set(unsolved.map(({ status }) => status))].join(" or ");
+    const state = statuses
+      ? `${statuses} in ${grouped(unsolved.length)} of ${counted(columns.length, "column")}`
+      : "solved";
+    const parts = [state, `residual ${scientific(worstOf(columns))}`, counted(iterations, "step")];
+    if (finishedAlone) parts.push(`${statuses ? "tried" : "finished"} alone by ${method}`);
+    return `σ = ${shiftText(shift).padEnd(width)}  ${parts.join(", ")}`;
+  });
+}
+
+function listed(label: string, lines: readonly string[]): Row[] {
+  return lines.map((line, k) => [k === 0 ? label : "", line]);
+}
+
+function isSolved({ status }: ColumnResult): boolean {
+  return status === "converged";
+}
+
+function worstOf(columns: readonly ColumnResult[]): number {
+  return columns.reduce((most, { residual }) => Math.max(most, residual), 0);
+}
+
+/** Every field of the solution but `x`, so that one added to the library shows up here too. */
+export function summaryJson({ A, B, origin }: Problem, result: Result, out: string | undefined): object {
+  const about = (matrix: Problem["A"], source: string): object => {
+    const { rows, columns, complex } = matrix;
+    return {
+      source,
+      rows,
+      columns,
+      complex,
+      entries: matrix instanceof SparseMatrix ? matrix.entries : rows * columns,
+    };
+  };
+  // Each shift's history is the shared one over again.
+  const solutions =
+    "solutions" in result ? result.solutions.map((one) => ({ ...one, x: undefined, history: undefined })) : undefined;
+  return { A: about(A, origin.A), B: about(B, origin.B), out: out ?? null, ...result, x: undefined, solutions };
+}
+
+export function shape({ rows, columns, complex }: Problem["A"]): string {
+  return `${grouped(rows)} × ${grouped(columns)}, ${complex ? "complex" : "real"}`;
+}

@@ -1,0 +1,79 @@
+/** Reads binary data from a stream of chunks. */
+import { FileError, type InputErrorCode } from "../../base/errors.js";
+import type { Chunks } from "./chunks.js";
+import { enlarged, nextCapacity } from "./growth.js";
+
+type Getter = (view: DataView, at: number, little: boolean) => number;
+
+/** By NumPy's codes, which end in the number of bytes. */
+export const numberTypes: Readonly<Record<string, Getter | undefined>> = {
+  b1: (view, at) => view.getUint8(at),
+  i1: (view, at) => view.getInt8(at),
+  u1: (view, at) => view.getUint8(at),
+  i2: (view, at, little) => view.getInt16(at, little),
+  u2: (view, at, little) => view.getUint16(at, little),
+  i4: (view, at, little) => view.getInt32(at, little),
+  u4: (view, at, little) => view.getUint32(at, little),
+  i8: (view, at, little) =>
+    2 ** 32 * view.getInt32(little ? at + 4 : at, little) + view.getUint32(little ? at : at + 4, little),
+  u8: (view, at, little) =>
+    2 ** 32 * view.getUint32(little ? at + 4 : at, little) + view.getUint32(little ? at : at + 4, little),
+  f4: (view, at, little) => view.getFloat32(at, little),
+  f8: (view, at, little) => view.getFloat64(at, little),
+};
+
+const BATCH = 1 << 13;
+
+export class Bytes {
+  /** The bytes that have been read. */
+  position = 0;
+  private chunk: Buffer = Buffer.alloc(0);
+
+  constructor(
+    readonly path: string,
+    private readonly chunks: Chunks,
+  ) {}
+
+  error(reason: string, code: InputErrorCode = "ERR_FORMAT"): FileError {
+    return new FileError(code, reason, { path: this.path });
+  }
+
+  atEnd(): boolean {
+    while (this.chunk.length === 0) {
+      const { done, value } = this.chunks.next();
+      if (done) return true;
+      this.chunk = value;
+    }
+    return false;
+  }
+
+  *pieces(length: number): Chunks {
+    for (const end = this.position + length; this.position < end;) {
+      if (this.atEnd()) throw this.error("the data end early. The file may be cut off");
+      const piece = this.chunk.subarray(0, end - this.position);
+      this.chunk = this.chunk.subarray(piece.length);
+      this.position += piece.length;
+      yield piece;
+    }
+  }
+
+  take(length: number): Buffer {
+    return Buffer.concat([...this.pieces(length)]);
+  }
+
+  skipTo(position: number): void {
+    for (const pieces = this.pieces(position - this.position); !pieces.next().done;);
+  }
+
+  numbers(type: string, little: boolean, count: number): Float64Array {
+    const [get, size] = [numberTypes[type]!, Number(type[1])];
+    let values = new Float64Array(0);
+    for (let done = 0; done < count; done += BATCH) {
+      const { buffer, byteOffset, length } = this.take(size * Math.min(BATCH, count - done));
+      while (values.length < done + length / size) values = enlarged(values, nextCapacity(values.length, count));
+      const view = new DataView(buffer, byteOffset, length);
+      for (let k = 0; k * size < length; k++) values[done + k] = get(view, k * size, little);
+    }
+    return values;
+  }
+}

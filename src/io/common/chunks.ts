@@ -1,0 +1,2 @@
+/** The bytes of a file, piece by piece. Each chunk is the taker's to keep. */
+export type Chunks = IterableIterator<Buffer>;

@@ -1,0 +1,44 @@
+/** From a backend's name to a workspace on it. */
+import { host } from "../backend/host.js";
+import { jsBackend } from "../backend/js/index.js";
+import type { BackendName } from "../backend/kernels.js";
+import { wasmBackend } from "../backend/wasm/index.js";
+import { Workspace } from "./workspace.js";
+
+const makers = { native: () => host().native(), wasm: wasmBackend, js: jsBackend };
+const spares = new Map<string, WeakRef<Workspace>>();
+
+/** The workspace of the last solve, unless the collector has had it. Fresh pages cost a tenth of a fast solve. */
+export function borrowWorkspace(name: BackendName = host().usual()): Workspace {
+  const spare = spares.get(name)?.deref();
+  spares.delete(name);
+  return spare ?? new Workspace(makers[name]());
+}
+
+/** Nothing that was taken from it may be used afterwards. */
+export function returnWorkspace(workspace: Workspace): void {
+  workspace.recall();
+  spares.set(workspace.backend.name, new WeakRef(workspace));
+}
+
+export function withWorkspace<Result>(name: BackendName | undefined, work: (workspace: Workspace) => Result): Result {
+  const workspace = borrowWorkspace(name);
+  try {
+    return work(workspace);
+  } finally {
+    returnWorkspace(workspace);
+  }
+}
+
+/** The same for work that goes in steps. */
+export function* stepsWithWorkspace<Result>(
+  name: BackendName | undefined,
+  work: (workspace: Workspace) => Generator<void, Result, void>,
+): Generator<void, Result, void> {
+  const workspace = borrowWorkspace(name);
+  try {
+    return yield* workspace.during(() => work(workspace));
+  } finally {
+    returnWorkspace(workspace);
+  }
+}

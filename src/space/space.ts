@@ -1,0 +1,330 @@
+import { type Backend, type BlockKernels, isNumericalFailure, type Values } from "../backend/kernels.js";
+import { reals } from "../base/reals.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import { type Block, type BlockList, blocksOf, isSingle, type LinearMap, range, widthOf } from "./block.js";
+import { type Factor, FusedPass, type Term } from "./fused.js";
+import { diagonalMap, type Factors, factorsMap, sparseMap } from "./maps.js";
+import { SmallMatrix } from "./small-matrix.js";
+import type { Partition, Workspace } from "./workspace.js";
+
+/** Some columns of a matrix in either order, as the copying kernel addresses them. */
+interface Columns {
+  readonly data: Values;
+  readonly complex: boolean;
+  readonly stride: number;
+  /** Where each column's first entry lies. */
+  readonly starts: readonly number[];
+}
+
+/**
+ * The vectors of one problem, and all that a method may do with them. Every block is allocated here, and every sum
+ * over rows is a result of `inner`, `norms` or `run`.
+ */
+export class Space {
+  readonly backend: Backend;
+  private readonly kernels: BlockKernels;
+
+  constructor(
+    readonly workspace: Workspace,
+    readonly rows: number,
+    readonly complex: boolean,
+    readonly threads: number = workspace.backend.threads,
+    readonly single: boolean = false,
+    /** For the data of each block that is out, the array that it lies in. */
+    private readonly taken: Map<Values, Float64Array> = new Map(),
+    readonly partition: Partition = workspace.partition ?? { first: 0, total: rows, most: rows },
+  ) {
+    this.backend = workspace.backend;
+    this.kernels = this.backend.blocks;
+  }
+
+  /** The most independent vectors that there can be. */
+  get dimension(): number {
+    return this.partition.total;
+  }
+
+  /** A space like this one, whose blocks can be released apart from this one's. */
+  scope(complex: boolean = this.complex, single: boolean = this.single): Space {
+    return new Space(this.workspace, this.rows, complex, this.threads, single, new Map(), this.partition);
+  }
+
+  /** A scope for blocks of the same scalar type as X. */
+  scopeLike(X: Block): Space {
+    return this.scope(X.complex, isSingle(X));
+  }
+
+  /** The space whose vectors are blocks of this one with so many columns. Its blocks are released with this one's. */
+  stacked(columns: number): Space {
+    const { first, total, most } = this.partition;
+    return this.withRows(this.rows * columns, { first: first * columns, total: total * columns, most: most * columns });
+  }
+
+  /** For blocks of another height, which are released with this one's. */
+  withRows(rows: number, partition?: Partition): Space {
+    return new Space(this.workspace, rows, this.complex, this.threads, this.single, this.taken, partition);
+  }
+
+  /** A block with any contents. */
+  block(columns: number): Block {
+    const length = this.rows * columns * (this.complex ? 2 : 1);
+    const array = this.workspace.take(this.single ? Math.ceil(length / 2) : length);
+    const data = this.single ? new Float32Array(array.buffer, array.byteOffset, length) : array;
+    this.taken.set(data, array);
+    return { data, rows: this.rows, columns, complex: this.complex };
+  }
+
+  zeros(columns: number): Block {
+    return this.clear(this.block(columns));
+  }
+
+  release(...blocks: Block[]): void {
+    for (const { data } of blocks) {
+      const array = this.taken.get(data);
+      if (array) this.workspace.give(array);
+      this.taken.delete(data);
+    }
+  }
+
+  releaseAll(): void {
+    for (const array of this.taken.values()) this.workspace.give(array);
+    this.taken.clear();
+  }
+
+  /** Lets the blocks that are out outlast the solve. */
+  keepAll(): void {
+    for (const array of this.taken.values()) this.workspace.keep(array);
+  }
+
+  small(rows: number, columns: number): SmallMatrix {
+    return new SmallMatrix(this.backend.dense, this.complex, rows, columns);
+  }
+
+  clear(X: Block): Block {
+    X.data.fill(0, 0, X.rows * widthOf(X));
+    return X;
+  }
+
+  copy(X: Block, Y: Block = this.block(X.columns)): Block {
+    Y.data.set(X.data.subarray(0, X.rows * widthOf(X)));
+    return Y;
+  }
+
+  /** Xᴴ Y */
+  inner(X: BlockList, Y: BlockList): SmallMatrix {
+    const C = this.small(X.columns, Y.columns);
+    if (Y.widths && Y.widths.length > 1) {
+      for (const [panel, first] of blocksOf(Y)) C.assign(this.inner(X, panel), 0, first);
+      return C;
+    }
+    const { simd } = this.backend;
+    this.kernels.inner(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, panelWidths(X), X.data, C.data);
+    return C;
+  }
+
+  /** Y = X C. Y may be X, if that is one block of the same width. */
+  multiply(X: BlockList, C: SmallMatrix, Y: Block = this.block(C.columns)): Block {
+    return this.update(Y, X, C, 1, false);
+  }
+
+  /** Y += alpha·X C */
+  addProduct(Y: Block, X: BlockList, C: SmallMatrix, alpha: number = 1): Block {
+    return X.columns === 0 ? Y : this.update(Y, X, C, alpha, true);
+  }
+
+  /** Y = Y T⁻¹, for upper triangular T with a real diagonal. */
+  divide(Y: Block, T: SmallMatrix): void {
+    if (Y.columns === 1) return void this.combine(Y, [Y, 1 / T.get(0, 0).re]);
+    this.kernels.solveRight(this.backend.simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, T.compact().data);
+  }
+
+  /** Y = L U with row pivoting, and Y becomes L. A column that is negligible against its size gets the pivot −1. */
+  pivotedLu(Y: Block, sizes: Float64Array, negligible: number): { pivots: Float64Array; U: SmallMatrix } | undefined {
+    const [pivots, U] = [reals(Y.columns), this.small(Y.columns, Y.columns)];
+    const { simd } = this.backend;
+    try {
+      this.kernels.pivotedLu(
+        simd,
+        this.threads,
+        Y.complex,
+        Y.rows,
+        widthOf(Y),
+        Y.data,
+        sizes,
+        negligible,
+        pivots,
+        U.data,
+      );
+    } catch (error) {
+      if (isNumericalFailure(error)) return undefined;
+      throw error;
+    }
+    return { pivots, U };
+  }
+
+  /** X(rows, :) */
+  rowsOf(X: BlockList, rows: readonly number[]): SmallMatrix {
+    const result = this.small(rows.length, X.columns);
+    const { data, parts } = result;
+    let [start, first] = [0, 0];
+    for (const width of X.widths ?? [X.columns]) {
+      for (let i = 0; i < rows.length; i++) {
+        const from = start + rows[i] * width * parts;
+        for (let k = 0; k < width * parts; k++)
+          data[result.index(i, first + Math.floor(k / parts)) + (k % parts)] = X.data[from + k];
+      }
+      start += X.rows * width * parts;
+      first += width;
+    }
+    return result;
+  }
+
+  clearRows(X: Block, rows: readonly number[]): void {
+    for (const row of rows) X.data.fill(0, row * widthOf(X), (row + 1) * widthOf(X));
+  }
+
+  /** The 2-norms of the columns. */
+  norms(X: Block): Float64Array {
+    const norms = reals(X.columns);
+    this.kernels.norms(this.backend.simd, this.threads, X.complex, X.rows, widthOf(X), X.data, norms);
+    return norms;
+  }
+
+  /** Y = Σ X diag(factor) */
+  combine(Y: Block, ...terms: Term[]): Block {
+    this.run(new FusedPass().combine(Y, ...terms));
+    return Y;
+  }
+
+  /** Returns a row of products for each `dot` of the sweep. */
+  run({ code, blocks, factors, dots }: FusedPass): SmallMatrix[] {
+    const { rows, columns, complex } = blocks[0];
+    const width = widthOf(blocks[0]);
+    const coefficients = reals(factors.length * width);
+    factors.forEach((factor, t) => spread(factor, coefficients, t * width, columns, complex));
+    const results = reals(dots * width);
+    const arrays = blocks.map(({ data }) => data);
+    const { simd, dense } = this.backend;
+    this.kernels.sweep(simd, this.threads, complex, rows, width, ints(code), coefficients, results, ...arrays);
+    return range(dots).map((d) => new SmallMatrix(dense, complex, 1, columns, results, d * width));
+  }
+
+  /** Y(:, to) = X(:, from) */
+  copyColumns(X: Block, from: readonly number[], Y: Block, to: readonly number[] = range(from.length)): Block {
+    const alike =
+      X.complex === Y.complex && isSingle(X) === isSingle(Y) && X.columns === Y.columns && from.length === X.columns;
+    if (alike && from.every((j, k) => j === k && to[k] === k)) return this.copy(X, Y);
+    if (from.length > 0) this.transfer(rowMajor(X, from), rowMajor(Y, to));
+    return Y;
+  }
+
+  pick(X: Block, columns: readonly number[]): Block {
+    return this.copyColumns(X, columns, this.block(columns.length));
+  }
+
+  /** The panels as one block. */
+  gather(X: BlockList): Block {
+    const Y = this.block(X.columns);
+    for (const [panel, first] of blocksOf(X))
+      this.copyColumns(panel, range(panel.columns), Y, range(panel.columns, first));
+    return Y;
+  }
+
+  /** Y = M(:, columns). M is column-major: a caller's matrix, or single columns end to end. It may be real. */
+  load(M: DenseMatrix | Block, columns: readonly number[], Y: Block = this.block(columns.length)): Block {
+    if (Y.complex && !M.complex) this.clear(Y);
+    this.transfer(columnMajor(M, columns), rowMajor(Y, range(columns.length)));
+    return Y;
+  }
+
+  /** M(:, columns) = X(:, from), for column-major M. */
+  store(
+    X: Block,
+    M: DenseMatrix | Block,
+    columns: readonly number[] = range(X.columns),
+    from: readonly number[] = range(X.columns),
+  ): void {
+    if (from.length > 0) this.transfer(rowMajor(X, from), columnMajor(M, columns));
+  }
+
+  /** Multiplies column j of a caller's matrix. */
+  scaleColumn(M: DenseMatrix, j: number, factor: number): void {
+    const data = M.column(j);
+    const column = { data, rows: data.length, columns: 1, complex: false };
+    if (factor !== 1) this.combine(column, [column, factor]);
+  }
+
+  sparseMap(A: SparseMatrix): LinearMap {
+    return sparseMap(this, A);
+  }
+
+  factorsMap(factors: Factors): LinearMap {
+    return factorsMap(this, factors);
+  }
+
+  diagonalMap(diagonal: Float64Array, complex: boolean): LinearMap {
+    return diagonalMap(this, diagonal, complex);
+  }
+
+  /** Row i of Y = scales[i] times row order[i] of X. */
+  gatherRows(X: Block, order: Int32Array, scales: Float64Array, Y: Block): Block {
+    const { simd } = this.backend;
+    this.kernels.gatherRows(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, X.rows, X.data, order, scales);
+    return Y;
+  }
+
+  private update(Y: Block, X: BlockList, C: SmallMatrix, alpha: number, add: boolean): Block {
+    // prettier-ignore
+    this.kernels.update(
+      this.backend.simd, this.threads, X.complex, Y.rows, widthOf(Y), Y.data,
+      panelWidths(X), X.data, C.compact().data, alpha, add,
+    );
+    return Y;
+  }
+
+  private transfer(from: Columns, to: Columns): void {
+    const parts = from.complex && to.complex ? 2 : 1;
+    const offsets = ({ starts }: Columns): Float64Array => {
+      const all = reals(starts.length * parts);
+      for (let k = 0; k < all.length; k++) all[k] = starts[Math.floor(k / parts)] + (k % parts);
+      return all;
+    };
+    // prettier-ignore
+    this.kernels.copyColumns(
+      this.backend.simd, this.threads, this.rows, from.starts.length * parts,
+      from.data, from.stride, offsets(from), to.data, to.stride, offsets(to),
+    );
+  }
+}
+
+function rowMajor(X: Block, columns: readonly number[]): Columns {
+  const starts = X.complex ? columns.map((j) => 2 * j) : columns;
+  return { data: X.data, complex: X.complex, stride: widthOf(X), starts };
+}
+
+function columnMajor({ data, rows, complex }: Block, columns: readonly number[]): Columns {
+  const parts = complex ? 2 : 1;
+  return { data, complex, stride: parts, starts: columns.map((j) => j * rows * parts) };
+}
+
+function ints(values: readonly number[]): Int32Array {
+  const { buffer, byteOffset } = reals(Math.ceil(values.length / 2));
+  const array = new Int32Array(buffer, byteOffset, values.length);
+  array.set(values);
+  return array;
+}
+
+function panelWidths(X: BlockList): Int32Array {
+  return X.widths ?? ints([X.columns]);
+}
+
+/** Writes a factor as one coefficient for each column. */
+function spread(factor: Factor, row: Float64Array, at: number, columns: number, complex: boolean): void {
+  for (let j = 0; j < columns; j++, at += complex ? 2 : 1) {
+    if (factor instanceof SmallMatrix) {
+      const from = factor.index(0, factor.columns === 1 ? 0 : j);
+      row[at] = factor.data[from];
+      if (factor.complex) row[at + 1] = factor.data[from + 1];
+    } else row[at] = typeof factor === "number" ? factor : factor[j];
+  }
+}

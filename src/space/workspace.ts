@@ -1,0 +1,79 @@
+import type { Backend } from "../backend/kernels.js";
+
+/** Where other processes hold the other rows: this one's first, the rows of all, and the most that any one holds. */
+export interface Partition {
+  readonly first: number;
+  readonly total: number;
+  readonly most: number;
+}
+
+/** Hands out a backend's memory and takes it back, so that cycles, panels and repeated solves allocate once. */
+export class Workspace {
+  /** The reals that are held, in use or idle, and the most there have been. */
+  held = 0;
+  peak = 0;
+  private readonly idle: Float64Array[] = [];
+  /** What is out, and whether it is to outlast the solve. */
+  private readonly out = new Map<Float64Array, boolean>();
+  private solves = 0;
+
+  constructor(
+    readonly backend: Backend,
+    readonly partition?: Partition,
+  ) {}
+
+  /** An array of at least this length, with any contents. */
+  take(length: number): Float64Array {
+    const { idle } = this;
+    const fit = idle.findIndex((array) => array.length >= length);
+    const array = fit >= 0 ? idle.splice(fit, 1)[0] : this.fresh(length);
+    this.out.set(array, false);
+    return array;
+  }
+
+  private fresh(length: number): Float64Array {
+    const { idle } = this;
+    // All that is idle is too short. Let as much of it go as is now added, or mixed sizes would pile up.
+    const before = this.held;
+    while (before - this.held < length && idle.length > 0) this.drop(idle.pop()!);
+    const array = this.backend.allocate(length);
+    this.peak = Math.max(this.peak, (this.held += length));
+    return array;
+  }
+
+  give(array: Float64Array): void {
+    this.out.delete(array);
+    const at = this.idle.findIndex((other) => other.length >= array.length);
+    this.idle.splice(at < 0 ? this.idle.length : at, 0, array);
+  }
+
+  keep(array: Float64Array): void {
+    this.out.set(array, true);
+  }
+
+  /** Takes back all that is out. */
+  recall(): void {
+    for (const array of this.out.keys()) this.give(array);
+  }
+
+  /** Runs a solve, in which no stored matrix changes. However the outermost ends, only what is kept stays out. */
+  *during<Result>(steps: () => Generator<void, Result, void>): Generator<void, Result, void> {
+    const release = this.backend.hold?.();
+    this.solves++;
+    try {
+      return yield* steps();
+    } finally {
+      release?.();
+      if (--this.solves === 0) for (const [array, kept] of this.out) if (!kept) this.give(array);
+    }
+  }
+
+  clear(): void {
+    for (const array of this.idle.splice(0)) this.drop(array);
+  }
+
+  private drop(array: Float64Array): void {
+    this.held -= array.length;
+    this.backend.free?.(array);
+  }
+}
