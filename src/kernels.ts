@@ -4,9 +4,10 @@ import { isNumericalFailure } from "./backend/kernels.js";
 import { checkFields, checkFlag } from "./base/check.js";
 import type { Complex } from "./base/complex.js";
 import { BackendError, InputError } from "./base/errors.js";
+import { checkRules } from "./base/option-rules.js";
 import { type MatrixLike, toDense, toSparse } from "./matrix/convert.js";
 import { DenseMatrix } from "./matrix/dense.js";
-import { checkOptions, optionRules } from "./solve/options.js";
+import { optionRules } from "./solve/options.js";
 import type { SolveOptions } from "./solve/types.js";
 import { range } from "./space/block.js";
 import { withWorkspace } from "./space/choose.js";
@@ -20,7 +21,7 @@ export function multiply(
   X: MatrixLike,
   options: Pick<SolveOptions, "threads" | "backend"> = {},
 ): DenseMatrix {
-  const { threads, backend } = checkOptions(options, { threads: optionRules.threads, backend: optionRules.backend });
+  const { threads, backend } = checkRules(options, { threads: optionRules.threads, backend: optionRules.backend });
   const [matrix, x] = [toSparse("A", A), toDense("X", X)];
   if (matrix.columns !== x.rows) {
     throw new InputError("ERR_SHAPE", `A has ${matrix.columns} columns, but X has ${x.rows} rows`);

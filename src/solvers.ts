@@ -5,26 +5,17 @@ export type { MatrixLike } from "./matrix/convert.js";
 export type { Complex } from "./base/complex.js";
 export { dense, type DenseInit, DenseMatrix } from "./matrix/dense.js";
 export { gallery } from "./matrix/gallery/index.js";
-export type { BlockFunction, Operator, OperatorLike, VectorFunction } from "./matrix/operator.js";
+export type { BlockFunction, Operator, OperatorLike, VectorFunction } from "./operator/matrix-free.js";
 export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from "./matrix/sparse.js";
 export type { MethodInfo } from "./methods/method.js";
 export { type MethodName, methods, type ShiftedMethodName } from "./methods/table.js";
-export type { Preconditioner, PreconditionerName, PreconditionerOptions } from "./precond/preconditioner.js";
+export type { Preconditioner } from "./precond/preconditioner.js";
+export type { PreconditionerName, PreconditionerOptions } from "./precond/row.js";
 export { type EquationSolution, solveLyapunov, solveSylvester } from "./solve/equations.js";
-export { ConvergenceError } from "./solve/failure.js";
+export { ConvergenceError } from "./driver/failure.js";
 export { createPreconditioner, solve } from "./solve/solve.js";
 export { solveShifted } from "./solve/shifted/solve.js";
 export type { Shift, ShiftedOptions, ShiftedSolution, ShiftSolution } from "./solve/shifted/types.js";
 export { createSolver, type NewValues, type Solver, type UpdateOptions } from "./solve/solver.js";
-export type {
-  CallOptions,
-  StopRule,
-  ColumnResult,
-  HistoryEntry,
-  PolynomialOptions,
-  Progress,
-  Solution,
-  SolveOptions,
-  StageReport,
-  Status,
-} from "./solve/types.js";
+export type { CallOptions, PolynomialOptions, SolveOptions, StopRule } from "./solve/types.js";
+export type { ColumnResult, HistoryEntry, Progress, Solution, StageReport, Status } from "./driver/result.js";

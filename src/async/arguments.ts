@@ -3,10 +3,10 @@ import { host } from "../backend/host.js";
 import { InputError } from "../base/errors.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import { DenseMatrix } from "../matrix/dense.js";
-import { isOperatorLike } from "../matrix/operator.js";
+import { isOperatorLike } from "../operator/matrix-free.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { Preconditioner } from "../precond/preconditioner.js";
-import { sessionOf } from "../solve/inner.js";
+import { stateOf } from "../solve/inner.js";
 import { toSquare } from "../solve/inputs.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
 import { copiedTo, pack, shared, unpack } from "./serialise.js";
@@ -18,7 +18,7 @@ const DEPTH = 8;
 
 /** Whether there is a function or a solver in it, which cannot leave the caller's thread. */
 export function holdsCode(value: unknown, depth: number = 0): boolean {
-  if (isOperatorLike(value) || sessionOf(value)) return true;
+  if (isOperatorLike(value) || stateOf(value)) return true;
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return false;
   if (value instanceof Preconditioner) return false;
   if (depth > DEPTH) throw new InputError("ERR_OPTION", "The options contain themselves, or nest too deeply");

@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import type { Steps } from "../solve/session.js";
+import type { Steps } from "../base/steps.js";
 import { occupyingCore } from "./pool.js";
 
 /** Steps that are shorter than this run back to back, since a turn of the event loop would cost more than they do. */

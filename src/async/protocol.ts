@@ -1,5 +1,5 @@
 /** The messages between the pool and a worker. Fields of type `unknown` are packed. */
-import type { Progress } from "../solve/types.js";
+import type { Progress } from "../driver/result.js";
 
 /** How to make a solver, for a worker that does not hold it. */
 export interface Recipe {

@@ -1,10 +1,10 @@
 /** Values on their way between threads. A structured clone drops classes, so they travel as tags. */
 import { asBytes } from "../base/as-bytes.js";
 import { BackendError, BlockKrylovError, InputError, type InputErrorCode } from "../base/errors.js";
+import { ConvergenceError } from "../driver/failure.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import { type Parts, Preconditioner } from "../precond/preconditioner.js";
-import { ConvergenceError } from "../solve/failure.js";
+import { Preconditioner, type PreconditionerData } from "../precond/preconditioner.js";
 
 type Fields = Record<string, unknown>;
 
@@ -17,10 +17,7 @@ export function pack(value: unknown, carry: Carrier): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (ArrayBuffer.isView(value)) return carry(value);
   if (Array.isArray(value)) return value.map((item) => pack(item, carry));
-  if (value instanceof Preconditioner) {
-    const { name, rows, complex, parts } = value;
-    return { [TAG]: "preconditioner", name, rows, complex, parts: pack(parts, sharedOnce) };
-  }
+  if (value instanceof Preconditioner) return { [TAG]: "preconditioner", data: pack(value.data, sharedOnce) };
   if (value instanceof Error) {
     const { name, message, stack, code, solution } = value as ConvergenceError;
     return { [TAG]: "error", name, message, stack, code, solution: pack(solution, carry) };
@@ -38,8 +35,7 @@ export function unpack(value: unknown): unknown {
   if (tag === "sparse") return Object.setPrototypeOf(fields, SparseMatrix.prototype);
   if (tag === "dense") return Object.setPrototypeOf(fields, DenseMatrix.prototype);
   if (tag === "error") return Object.assign(errorOf(fields), { stack: fields.stack });
-  if (tag !== "preconditioner") return fields;
-  return new Preconditioner(fields.name as string, fields as { rows: number; complex: boolean }, fields.parts as Parts);
+  return tag === "preconditioner" ? new Preconditioner(fields.data as PreconditionerData) : fields;
 }
 
 function errorOf({ name, code, message, solution }: Fields): Error {

@@ -1,12 +1,14 @@
 /** `solve` and `solveShifted`, without blocking the event loop. */
+import type { Solution } from "../driver/result.js";
 import type { MatrixLike } from "../matrix/convert.js";
-import { isOperatorLike, type OperatorLike } from "../matrix/operator.js";
+import { isOperatorLike, type OperatorLike } from "../operator/matrix-free.js";
 import { checkOptions } from "../solve/options.js";
-import { checkShiftedOptions, toShifts } from "../solve/shifted/inputs.js";
+import { toShifts } from "../solve/shifted/inputs.js";
+import { checkShiftedOptions } from "../solve/shifted/options.js";
 import { solveShiftedInSteps } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";
 import { solveInSteps } from "../solve/solve.js";
-import type { Solution, SolveOptions } from "../solve/types.js";
+import type { SolveOptions } from "../solve/types.js";
 import {
   copyOfBlock,
   holdsCode,
@@ -18,8 +20,8 @@ import {
   withOwnGuess,
 } from "./arguments.js";
 import { paced } from "./pace.js";
-import { copiedTo, pack, unpack } from "./serialise.js";
 import { submit } from "./pool.js";
+import { copiedTo, pack, unpack } from "./serialise.js";
 
 /** As `solve`. A stored A is solved on a worker thread; a function runs on this one, which yields between steps. */
 export async function solveAsync(

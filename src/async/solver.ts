@@ -1,14 +1,15 @@
 /** `createSolver`, without blocking the event loop. */
 import { InputError } from "../base/errors.js";
+import type { Steps } from "../base/steps.js";
+import { deliver } from "../driver/failure.js";
+import type { Solution } from "../driver/result.js";
 import type { MatrixLike } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
-import { isOperatorLike, type OperatorLike } from "../matrix/operator.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import { deliver } from "../solve/failure.js";
+import { isOperatorLike, type OperatorLike } from "../operator/matrix-free.js";
 import { checkOptions, checkOverrides } from "../solve/options.js";
-import type { Steps } from "../solve/session.js";
 import { createSolver, keepsPreconditioner, type NewValues, toNewMatrix, type UpdateOptions } from "../solve/solver.js";
-import type { CallOptions, Solution, SolveOptions } from "../solve/types.js";
+import type { CallOptions, SolveOptions } from "../solve/types.js";
 import {
   copyOfBlock,
   holdsCode,
@@ -20,9 +21,9 @@ import {
   withOwnGuess,
 } from "./arguments.js";
 import { paced } from "./pace.js";
-import { copiedTo, pack, shared, unpack } from "./serialise.js";
 import { type Seat, seatFor, submit } from "./pool.js";
 import type { Recipe } from "./protocol.js";
+import { copiedTo, pack, shared, unpack } from "./serialise.js";
 import { judgeGuess } from "./solve.js";
 
 type NewMatrix = MatrixLike | OperatorLike | NewValues;
@@ -105,7 +106,7 @@ function heldMatrix(A: NewMatrix): NewMatrix {
 function localHome(A: MatrixLike | OperatorLike, options: SolveOptions): Home {
   const solver = createSolver(snapshot(A), options);
   function* steps(B: DenseMatrix, overrides: CallOptions): Steps<Solution> {
-    return deliver(yield* solver.session.solve(B, overrides), { ...options, ...overrides });
+    return deliver(yield* solver.state.solve(B, overrides), { ...options, ...overrides });
   }
   return {
     solve(B, overrides) {
@@ -161,7 +162,7 @@ async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
       const packed = given instanceof SparseMatrix ? packMatrix(given) : undefined;
       const held = packed ? undefined : heldMatrix(given);
       return async () => {
-        const next = packed ?? packMatrix(toNewMatrix(unpack(solver.A) as SparseMatrix, held) as SparseMatrix);
+        const next = packed ?? packMatrix(toNewMatrix(unpack(solver.A) as SparseMatrix, held) as MatrixLike);
         await submit({ task: { kind: "update", solver, A: next, keep }, seat });
         solver = { ...solver, A: next };
       };

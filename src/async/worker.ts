@@ -1,15 +1,16 @@
 /** A thread of the pool. It runs one task at a time, and keeps the solvers that live on it. */
 import { parentPort } from "node:worker_threads";
 import "../backend/node/host.js";
+import type { Progress } from "../driver/result.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { solveShifted } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions } from "../solve/shifted/types.js";
 import { solve } from "../solve/solve.js";
 import { createSolver, type Solver } from "../solve/solver.js";
-import type { CallOptions, Progress, SolveOptions } from "../solve/types.js";
-import { movedTo, pack, unpack } from "./serialise.js";
+import type { CallOptions, SolveOptions } from "../solve/types.js";
 import type { Recipe, Reply, Request, Task } from "./protocol.js";
+import { movedTo, pack, unpack } from "./serialise.js";
 
 /** Steps can be microseconds apart, and a message for each would flood the caller's event loop. */
 const PROGRESS_MILLISECONDS = 10;

@@ -1,5 +1,5 @@
 /** Runs solves for a command: with their progress on show, and stopped by Ctrl-C. */
-import { ConvergenceError } from "../solve/failure.js";
+import { ConvergenceError } from "../driver/failure.js";
 import type { CallOptions } from "../solve/types.js";
 import type { Outcome } from "./common/command.js";
 import { inFlagTerms, withFlagNames } from "./common/options.js";

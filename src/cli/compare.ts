@@ -1,17 +1,18 @@
 /** The command `compare`: several methods on one system. */
-import { InputError } from "../base/errors.js";
-import { methods } from "../methods/table.js";
 import { solveAsync } from "../async/solve.js";
+import { InputError } from "../base/errors.js";
+import type { Solution } from "../driver/result.js";
+import { methods } from "../methods/table.js";
 import { optionRules } from "../solve/options.js";
-import type { Solution, SolveOptions } from "../solve/types.js";
+import type { SolveOptions } from "../solve/types.js";
 import { attempt, interruptible } from "./attempt.js";
 import { type Arguments, type Command, exitStatus, type Outcome, usageError } from "./common/command.js";
 import { prepareReport, readingFlags, reportFlag } from "./common/files.js";
 import { duration, grouped, scientific } from "./common/layout.js";
 import { flagName, inputsOf, optionFlags, readOptions, readValue } from "./common/options.js";
 import { columnsFlag, problemFromFiles, readRandomness } from "./common/problem.js";
-import { comparisonReport } from "./report/page.js";
 import { problemRows, summaryJson } from "./common/summary.js";
+import { comparisonReport } from "./report/page.js";
 
 const USUAL = "auto,gmres,ib-bgmres-dr,bicgstab,bl-idr";
 const methodOptions = new Set<string>(methods.flatMap(({ options }) => options));

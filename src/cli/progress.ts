@@ -1,5 +1,5 @@
 /** Shows a solve's progress. */
-import type { Progress } from "../solve/types.js";
+import type { Progress } from "../driver/result.js";
 import { counted, duration, scientific } from "./common/layout.js";
 
 export interface Display {

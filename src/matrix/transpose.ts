@@ -1,4 +1,4 @@
-import { blankSparse, type SparseMatrix } from "./sparse.js";
+import { blankSparse, SparseMatrix } from "./sparse.js";
 
 /** Aᵀ, without conjugation. Its rows come out sorted whatever the order within the rows of A. */
 export function transpose({
@@ -23,4 +23,11 @@ export function transpose({
     }
   }
   return T;
+}
+
+/** The complex conjugate, which shares the pattern of A. */
+export function conjugated(A: SparseMatrix): SparseMatrix {
+  if (!A.complex) return A;
+  const values = A.values.map((value, k) => (k % 2 ? -value : value));
+  return new SparseMatrix(A.rows, A.columns, true, A.rowPointers, A.columnIndices, values);
 }

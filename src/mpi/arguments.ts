@@ -4,8 +4,8 @@ import { describe, InputError } from "../base/errors.js";
 import { type MatrixLike, toComplex, toDense } from "../matrix/convert.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { Preconditioner } from "../precond/preconditioner.js";
-import { sessionOf } from "../solve/inner.js";
-import { defaultMemoryLimit } from "../solve/memory.js";
+import { stateOf } from "../solve/inner.js";
+import { defaultMemoryLimit } from "../driver/memory.js";
 import { checkOptions } from "../solve/options.js";
 import type { SolveOptions } from "../solve/types.js";
 import { distributedBackend } from "./backend.js";
@@ -50,7 +50,7 @@ export function toShare(name: string, given: MatrixLike, { rows }: DistributedMa
 export function splitOverlap<Options extends object>(options: Options & Overlap): [number, Options] {
   if (typeof options !== "object" || options === null) checkOptions(options);
   const { overlap = 0, ...rest } = options;
-  checkOptions({ overlap }, { overlap: { kind: "integer", least: 0, most: 100, help: "" } });
+  checkOptions({ overlap }, { overlap: { kind: "integer", least: 0, most: 100 } });
   if (!agree(overlap)) throw new InputError("ERR_OPTION", "overlap must be the same on all ranks");
   return [overlap, rest as Options];
 }
@@ -91,7 +91,7 @@ export function inCommon<Options extends Omit<SolveOptions, "method">>(
 
 /** What must agree of an option: all of it, unless it is a rank's own preconditioner. */
 function outline(value: unknown): unknown {
-  if (typeof value === "function" || value instanceof Preconditioner || sessionOf(value)) return typeof value;
+  if (typeof value === "function" || value instanceof Preconditioner || stateOf(value)) return typeof value;
   if (typeof value !== "object" || value === null) return value;
   if ("apply" in value || "applyBlock" in value) return "operator";
   return Object.entries(value)

@@ -6,14 +6,14 @@ import { Halo, request } from "./halo.js";
 import type { DistributedMatrix } from "./matrix.js";
 import { swap } from "./world.js";
 
-export interface Subdomain {
+export interface SchwarzDomain {
   /** A on this rank's rows and those within `overlap` steps of them, in the order of the whole. */
   readonly matrix: SparseMatrix;
   /** From a map on the subdomain to one on this rank's rows. */
   restrict(map: LinearMap, space: Space): LinearMap;
 }
 
-export function subdomainOf(A: DistributedMatrix, overlap: number): Subdomain {
+export function schwarzDomain(A: DistributedMatrix, overlap: number): SchwarzDomain {
   if (overlap === 0) return { matrix: A.own, restrict: (map) => map };
   const borrowed = borrowRows(A, overlap);
   const halo = new Halo(A.starts, A.first, Int32Array.from(borrowed.keys()).sort());

@@ -1,16 +1,18 @@
 /** The solvers, on a distributed matrix. All ranks make each call, and each gets its own rows of x. */
 import { InputError } from "../base/errors.js";
+import { finishSteps } from "../base/steps.js";
+import { deliver } from "../driver/failure.js";
+import type { Outcome, Solution } from "../driver/result.js";
 import { isComplex, type MatrixLike } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
-import { deliver } from "../solve/failure.js";
 import { checkOptions, checkOverrides } from "../solve/options.js";
-import { Planner } from "../solve/planner.js";
-import { finishSteps, type Outcome, Session } from "../solve/session.js";
-import { checkShiftedOptions, toShifts } from "../solve/shifted/inputs.js";
+import { toShifts } from "../solve/shifted/inputs.js";
+import { checkShiftedOptions } from "../solve/shifted/options.js";
 import { deliverFamily, solveFamily } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";
 import { keepsPreconditioner, type UpdateOptions } from "../solve/solver.js";
-import type { CallOptions, Solution, SolveOptions } from "../solve/types.js";
+import { SolverState } from "../solve/state.js";
+import type { CallOptions, SolveOptions } from "../solve/types.js";
 import {
   inCommon,
   type Overlap,
@@ -21,18 +23,18 @@ import {
   workspaceFor,
 } from "./arguments.js";
 import type { DistributedMatrix } from "./matrix.js";
-import { Operand } from "./operand.js";
+import { DistributedOperator } from "./operator.js";
 import { agree, together } from "./world.js";
 
-function open(A: DistributedMatrix, given: SolveOptions & Overlap, sequence: boolean): Session {
+function open(A: DistributedMatrix, given: SolveOptions & Overlap, sequence: boolean): SolverState {
   const [overlap, rest] = splitOverlap(given);
   const options = { memoryLimit: usualMemoryLimit(), ...inCommon(checkOptions(rest), toDistributed(A)) };
-  return new Session(new Operand(A, overlap), options, sequence, workspaceFor(A));
+  return new SolverState(new DistributedOperator(A, overlap), options, { workspace: workspaceFor(A), sequence });
 }
 
 /** A `ConvergenceError` is thrown only afterwards, or it would stop slower ranks before they had their x. */
-function run(session: Session, B: MatrixLike, overrides: CallOptions = {}): Outcome {
-  return finishSteps(session.solve(toShare("B", B, (session.A as Operand).matrix), overrides));
+function run(state: SolverState, B: MatrixLike, overrides: CallOptions = {}): Outcome {
+  return finishSteps(state.solve(toShare("B", B, (state.A as DistributedOperator).matrix), overrides));
 }
 
 export function solve(A: DistributedMatrix, B: MatrixLike, options: SolveOptions & Overlap = {}): Solution {
@@ -54,7 +56,9 @@ export function solveShifted(
     if (typeof shiftInvert === "object" && !isComplex(shiftInvert) && shiftInvert.solve !== undefined) {
       throw new InputError("ERR_OPTION", "Across ranks, shiftInvert takes a shift and no solve");
     }
-    return finishSteps(solveFamily(workspaceFor(A), new Operand(A, overlap), toShare("B", B, A), list, checked));
+    return finishSteps(
+      solveFamily(workspaceFor(A), new DistributedOperator(A, overlap), toShare("B", B, A), list, checked),
+    );
   });
   return deliverFamily(outcome, options);
 }
@@ -63,13 +67,13 @@ let solversMade = 0;
 
 /** A `Solver` on a distributed matrix. */
 export class DistributedSolver {
-  #session: Session | undefined;
+  #state: SolverState | undefined;
   readonly #name: string;
   #stale = false;
 
   /** @internal */
-  constructor(session: Session) {
-    [this.#session, this.#name] = [session, `solver ${++solversMade}`];
+  constructor(state: SolverState) {
+    [this.#state, this.#name] = [state, `solver ${++solversMade}`];
   }
 
   /** This rank's rows of the recycled vectors. */
@@ -81,45 +85,43 @@ export class DistributedSolver {
     let outcome: Outcome;
     try {
       outcome = together(`solve of ${this.#name}`, () => {
-        const session = this.#open();
-        const { matrix, overlap } = session.A as Operand;
-        if (this.#stale)
-          session.planner = new Planner(new Operand(matrix, overlap), session.options, true, session.workspace);
+        const state = this.#open();
+        const { matrix, overlap } = state.A as DistributedOperator;
+        if (this.#stale) state.reset(new DistributedOperator(matrix, overlap));
         this.#stale = false;
-        return run(session, B, inCommon(checkOverrides(options), matrix));
+        return run(state, B, inCommon(checkOverrides(options), matrix));
       });
     } catch (error) {
       // The ranks may have been stopped at different steps, and so have learnt different things.
       this.#stale = true;
-      this.#session?.recycled.clear();
+      this.#state?.recycled.clear();
       throw error;
     }
-    return deliver(outcome, { onFailure: options.onFailure ?? this.#session?.options.onFailure });
+    return deliver(outcome, { onFailure: options.onFailure ?? this.#state?.options.onFailure });
   }
 
   /** The new matrix must have its rows shared as the old one has. */
   update(A: DistributedMatrix, options: UpdateOptions = {}): void {
-    const { session, planner } = together(`update of ${this.#name}`, () => {
-      const [session, keep] = [this.#open(), keepsPreconditioner(options)];
-      const { matrix, overlap } = session.A as Operand;
+    const commit = together(`update of ${this.#name}`, () => {
+      const [state, keep] = [this.#open(), keepsPreconditioner(options)];
+      const { matrix, overlap } = state.A as DistributedOperator;
       if (toDistributed(A).starts.join() !== matrix.starts.join()) {
         throw new InputError("ERR_SHAPE", "The new A must give each rank the rows that it had");
       }
       if (!agree(keep)) throw new InputError("ERR_OPTION", "The options must be the same on all ranks");
-      return { session, planner: session.planner.successor(new Operand(A, overlap), keep) };
+      return state.prepareUpdate(new DistributedOperator(A, overlap), keep);
     });
-    session.planner = planner;
-    session.recycled.invalidate();
+    commit();
   }
 
   dispose(): void {
-    this.#session = undefined;
+    this.#state = undefined;
   }
 
-  #open(): Session {
-    const session = this.#session;
-    if (!session) throw new InputError("ERR_STATE", "This solver has been disposed of");
-    return session;
+  #open(): SolverState {
+    const state = this.#state;
+    if (!state) throw new InputError("ERR_STATE", "This solver has been disposed of");
+    return state;
   }
 }
 

@@ -1,8 +1,7 @@
 /** The preconditioners that keep to a given pattern. Each returns the row of a zero pivot if it meets one. */
-import type { Backend } from "../backend/kernels.js";
 import { divide } from "../base/complex.js";
 import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
-import type { MatrixFacts } from "../space/facts.js";
+import type { StoredMatrix } from "../operator/stored-matrix.js";
 import { factorArguments, type Factors } from "../space/maps.js";
 import { diagonalOf, split } from "./split.js";
 
@@ -20,10 +19,11 @@ export function inverseDiagonal(A: SparseMatrix, omega: number = 1): Float64Arra
 }
 
 /** (D/ω + L)(D/ω)⁻¹(D/ω + U). The usual factor 1/(2 − ω) changes no iterate, and is left out. */
-export function ssor(A: SparseMatrix, omega: number, backend: Backend): Factors | number {
+export function ssor(stored: StoredMatrix, omega: number): Factors | number {
+  const A = stored.matrix;
   const inverse = inverseDiagonal(A, omega);
   if (typeof inverse === "number") return inverse;
-  const { lower, upper } = split(A, backend);
+  const { lower, upper } = split(stored);
   const { values, columnIndices } = lower;
   columnIndices.forEach((j, k) => {
     if (!A.complex) return void (values[k] *= inverse[j]);
@@ -34,9 +34,9 @@ export function ssor(A: SparseMatrix, omega: number, backend: Backend): Factors 
   return { lower, upper, inverse };
 }
 
-export function ilu0(A: SparseMatrix, backend: Backend, facts?: MatrixFacts): Factors | number {
-  const factors = split(A, backend, facts);
-  const row = backend.blocks.ilu0(...factorArguments(factors));
+export function ilu0(stored: StoredMatrix): Factors | number {
+  const factors = split(stored);
+  const row = stored.backend.blocks.ilu0(...factorArguments(factors));
   return row < 0 ? factors : row;
 }
 
@@ -44,9 +44,10 @@ export function ilu0(A: SparseMatrix, backend: Backend, facts?: MatrixFacts): Fa
  * Incomplete Cholesky with no fill. On a Hermitian matrix ILU(0) is L D Lᴴ, so this is ILU(0) with its pivots held
  * positive: while one is not, the diagonal is enlarged and the factorisation begun again (Manteuffel 1980).
  */
-export function ic0(A: SparseMatrix, backend: Backend, facts?: MatrixFacts): Factors | number {
+export function ic0(stored: StoredMatrix): Factors | number {
+  const { matrix: A, backend } = stored;
   const parts = A.complex ? 2 : 1;
-  let factors = split(A, backend, facts);
+  let factors = split(stored);
   const diagonal = factors.inverse.slice();
   const firstRow = (bad: (k: number) => boolean): number => {
     for (let i = 0; i < A.rows; i++) if (bad(i * parts)) return i;
@@ -55,7 +56,7 @@ export function ic0(A: SparseMatrix, backend: Backend, facts?: MatrixFacts): Fac
   let row = firstRow((k) => diagonal[k] < 1e-300);
   if (row >= 0) return row;
   for (let shift = 0; shift < 1e8; shift = Math.max(2 * shift, 1e-3)) {
-    if (shift > 0) factors = split(A, backend, facts);
+    if (shift > 0) factors = split(stored);
     const { inverse } = factors;
     for (let k = 0; k < inverse.length; k += parts) inverse[k] *= 1 + shift;
     row = backend.blocks.ilu0(...factorArguments(factors));

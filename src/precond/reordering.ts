@@ -1,14 +1,12 @@
 /** The scaling and ordering that a matrix gets before it is factored. */
-import type { LinearMap } from "../space/block.js";
-import type { Space } from "../space/space.js";
 import { InputError } from "../base/errors.js";
+import { equilibrate, type Scaling } from "../matrix/scaling.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import { transpose } from "../matrix/transpose.js";
 import { reverseCuthillMcKee } from "./ordering/bandwidth.js";
 import { graphOf, identityOrder, inverseOrder } from "./ordering/graph.js";
 import { maximumProductMatching } from "./ordering/matching.js";
 import { type FillOrder, minimumDegree } from "./ordering/minimum-degree.js";
-import { equilibrate, type Scaling } from "./scaling.js";
 
 export interface ReorderingOptions {
   /** `"rcm"` narrows the band; `"amd"` reduces the fill. */
@@ -19,7 +17,7 @@ export interface ReorderingOptions {
   matching?: boolean;
 }
 
-/** Entry (i, j) of the arranged matrix is entry (rows[i], columns[j]) of the scaled one. */
+/** Entry (i, j) of the reordered matrix is entry (rows[i], columns[j]) of the scaled one. */
 export interface Reordering extends Scaling {
   readonly rows: Int32Array;
   readonly columns: Int32Array;
@@ -27,7 +25,11 @@ export interface Reordering extends Scaling {
 }
 
 /** Undefined if a complete factorisation in the `"amd"` order would take more than `mostWork`. */
-export function arrange(A: SparseMatrix, options: ReorderingOptions, mostWork?: number): Reordering | undefined {
+export function chooseReordering(
+  A: SparseMatrix,
+  options: ReorderingOptions,
+  mostWork?: number,
+): Reordering | undefined {
   const [natural, ones] = [identityOrder(A.rows), new Float64Array(A.rows).fill(1)];
   const matching = options.matching ? maximumProductMatching(A) : undefined;
   if (typeof matching === "number") {
@@ -50,7 +52,7 @@ export function arrange(A: SparseMatrix, options: ReorderingOptions, mostWork?: 
   return { ...start, rows: order, columns: order.map((i) => start.columns[i]), fill };
 }
 
-export function arranged(A: SparseMatrix, { rows, columns, rowScales, columnScales }: Reordering): SparseMatrix {
+export function reordered(A: SparseMatrix, { rows, columns, rowScales, columnScales }: Reordering): SparseMatrix {
   const B = blankSparse(A.rows, A.rows, A.complex, A.entries);
   const [places, parts] = [inverseOrder(columns), A.complex ? 2 : 1];
   for (let i = 0, at = 0; i < A.rows; i++) {
@@ -64,22 +66,4 @@ export function arranged(A: SparseMatrix, { rows, columns, rowScales, columnScal
     B.rowPointers[i + 1] = at;
   }
   return transpose(transpose(B)); // sorts the rows
-}
-
-/** From the inverse of the arranged matrix, which must work in place, to that of A. */
-export function unarranged(inner: (space: Space) => LinearMap, arrangement: Reordering): (space: Space) => LinearMap {
-  const { rows, rowScales, columnScales } = arrangement;
-  const [before, places] = [Float64Array.from(rows, (row) => rowScales[row]), inverseOrder(arrangement.columns)];
-  return (space) => {
-    const map = inner(space);
-    return {
-      apply(X, Y) {
-        const work = space.scopeLike(X);
-        const between = space.gatherRows(X, rows, before, work.block(X.columns));
-        map.apply(between, between);
-        space.gatherRows(between, places, columnScales, Y);
-        work.releaseAll();
-      },
-    };
-  };
 }

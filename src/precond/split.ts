@@ -1,8 +1,7 @@
 /** A square matrix taken apart at its diagonal. */
-import type { Backend } from "../backend/kernels.js";
-import { factorArguments, type Factors } from "../space/maps.js";
-import { type MatrixFacts, survey } from "../space/facts.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
+import type { StoredMatrix } from "../operator/stored-matrix.js";
+import { factorArguments, type Factors } from "../space/maps.js";
 
 /** The diagonal, with zeros where nothing is stored. */
 export function diagonalOf({ rows, rowPointers, columnIndices, values, complex }: SparseMatrix): Float64Array {
@@ -18,7 +17,7 @@ export function diagonalOf({ rows, rowPointers, columnIndices, values, complex }
 }
 
 /** The strict triangles of A, and in `inverse` its diagonal as it is: what a factorisation in place starts from. */
-export function split(A: SparseMatrix, backend: Backend, { below, above }: MatrixFacts = survey(A, backend)): Factors {
+export function split({ matrix: A, backend, facts: { below, above } }: StoredMatrix): Factors {
   const [lower, upper] = [below, above].map((entries) => blankSparse(A.rows, A.rows, A.complex, entries));
   const factors = { lower, upper, inverse: new Float64Array(A.rows * (A.complex ? 2 : 1)) };
   for (const { values } of [lower, upper]) backend.advise?.(values);

@@ -1,10 +1,11 @@
 /** ILUT with pivoting, and with it the complete LU. */
 import type { Backend } from "../backend/kernels.js";
-import { factorArguments, type Factors } from "../space/maps.js";
 import { MAX_SIZE } from "../base/check.js";
-import { InputError } from "../base/errors.js";
+import { Interrupted } from "../base/interrupt.js";
 import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
 import { transpose } from "../matrix/transpose.js";
+import { factorArguments, type Factors } from "../space/maps.js";
+import { type Budget, OverBudget } from "./budget.js";
 import { identityOrder, inverseOrder } from "./ordering/graph.js";
 
 export interface ThresholdOptions {
@@ -15,25 +16,6 @@ export interface ThresholdOptions {
   /** A diagonal entry below this share of the best candidate gives way to it. 0 turns pivoting off. */
   pivotTolerance: number;
 }
-
-/** What a factorisation may cost. */
-export interface Budget {
-  readonly bytes: number;
-  readonly work: number;
-  readonly signal?: AbortSignal;
-}
-
-export class OverBudget extends InputError {
-  constructor(bytes: number) {
-    super(
-      "ERR_TOO_LARGE",
-      `The factors need more than the ${bytes} bytes that memoryLimit allows. Drop more, or raise it.`,
-    );
-  }
-}
-
-/** The signal came during a factorisation. The solve goes on without one, and ends before its first step. */
-export class Interrupted extends Error {}
 
 /** The multiplications between two looks at the signal: about a tenth of a second. */
 const SLICE = 5e7;

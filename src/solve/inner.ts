@@ -1,34 +1,45 @@
 /** A solver in the place of a preconditioner. */
+import { finishSteps, type Steps } from "../base/steps.js";
+import type { Guess } from "../driver/panel.js";
+import type { Outcome } from "../driver/result.js";
+import { DenseMatrix } from "../matrix/dense.js";
+import type { Ledger, LinearOperator } from "../operator/operator.js";
 import { type LinearMap, range } from "../space/block.js";
 import type { Space } from "../space/space.js";
-import { DenseMatrix } from "../matrix/dense.js";
-import type { Bindable, Ledger } from "../matrix/shift.js";
-import { finishSteps, type Session } from "./session.js";
+import type { SolveOptions } from "./types.js";
 
-const sessions = new WeakMap<object, () => Session>();
-
-export function registerSolver(solver: object, session: () => Session): void {
-  sessions.set(solver, session);
+/** What is needed of the solver that stands in. */
+export interface Nested {
+  readonly A: LinearOperator;
+  readonly complex: boolean;
+  readonly options: SolveOptions;
+  solveFrom(B: DenseMatrix, guess: Guess | undefined, options: SolveOptions): Steps<Outcome>;
 }
 
-/** How to reach the session of a `Solver`, and undefined for anything else. */
-export function sessionOf(value: unknown): (() => Session) | undefined {
-  return typeof value === "object" && value !== null ? sessions.get(value) : undefined;
+const solvers = new WeakMap<object, () => Nested>();
+
+export function registerSolver(solver: object, state: () => Nested): void {
+  solvers.set(solver, state);
 }
 
-export class InnerSolver implements Bindable {
+/** How to reach the state of a `Solver`, and undefined for anything else. */
+export function stateOf(value: unknown): (() => Nested) | undefined {
+  return typeof value === "object" && value !== null ? solvers.get(value) : undefined;
+}
+
+export class InnerSolver implements LinearOperator {
   /** A solver on the outer solve's own matrix `counts` its products there, and keeps to the limit on them. */
   constructor(
-    private readonly session: () => Session,
+    private readonly state: () => Nested,
     private readonly counts: boolean = false,
   ) {}
 
   get rows(): number | undefined {
-    return this.session().A.rows;
+    return this.state().A.rows;
   }
 
   get complex(): boolean {
-    return this.session().complex;
+    return this.state().complex;
   }
 
   bind(space: Space, ledger?: Ledger): LinearMap {
@@ -36,15 +47,15 @@ export class InnerSolver implements Bindable {
       apply: (X, Y) => {
         const B = new DenseMatrix(X.rows, X.columns, X.complex);
         space.store(X, B);
-        const session = this.session();
+        const state = this.state();
         const monitor = this.counts ? ledger : undefined;
         const options = {
-          ...session.options,
+          ...state.options,
           ...(monitor && {
-            maxMatvecs: Math.min(session.options.maxMatvecs ?? Infinity, monitor.productsLeft - X.columns),
+            maxMatvecs: Math.min(state.options.maxMatvecs ?? Infinity, monitor.productsLeft - X.columns),
           }),
         };
-        const { solution } = finishSteps(session.solveFrom(B, undefined, options, false));
+        const { solution } = finishSteps(state.solveFrom(B, undefined, options));
         if (monitor) monitor.matvecs += solution.matvecs;
         space.load(solution.x, range(X.columns), Y);
         // An inner solve that gained nothing gives zero, on which the outer method would break down.

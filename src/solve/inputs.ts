@@ -1,32 +1,15 @@
 /** The arguments of a solve, checked against each other. */
+import type { Backend } from "../backend/kernels.js";
 import { isList } from "../base/check.js";
-import type { Complex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
+import type { Demands } from "../driver/demands.js";
 import { type MatrixLike, toDense, toSparse } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
-import { CallerOperator, isOperatorLike, type OperatorLike } from "../matrix/operator.js";
-import type { Bindable } from "../matrix/shift.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import type { MatrixFacts } from "../space/facts.js";
-import type { Factorisations } from "./auto/factorisations.js";
-import type { Preconditioning } from "./preconditioning.js";
+import { isOperatorLike, MatrixFreeOperator, type OperatorLike } from "../operator/matrix-free.js";
+import type { LinearOperator } from "../operator/operator.js";
+import { storedOperator } from "../operator/stored.js";
 import type { SolveOptions } from "./types.js";
-
-export type Coefficients = SparseMatrix | Bindable;
-
-/** A stored matrix of which this process holds some rows. All processes make each of these calls together. */
-export interface Split extends Bindable {
-  readonly whole: { readonly rows: number; readonly entries: number };
-  survey(): MatrixFacts;
-  shifted(shift: Complex): Split;
-  factorisations(bytes: number): Factorisations;
-  /** The option `preconditioner`, taken to mean one for each process's own rows. */
-  preconditioning(options: SolveOptions): Preconditioning;
-}
-
-export function isSplit(A: Coefficients): A is Split {
-  return "whole" in A;
-}
 
 export function toSquare(name: string, A: unknown): SparseMatrix {
   const matrix = toSparse(name, A);
@@ -34,8 +17,8 @@ export function toSquare(name: string, A: unknown): SparseMatrix {
   throw new InputError("ERR_SHAPE", `${name} must be square; it is ${matrix.rows} × ${matrix.columns}`);
 }
 
-export function toCoefficients(A: MatrixLike | OperatorLike): Coefficients {
-  return isOperatorLike(A) ? new CallerOperator("A", A) : toSquare("A", A);
+export function toOperator(A: MatrixLike | OperatorLike, backend: Backend): LinearOperator {
+  return isOperatorLike(A) ? new MatrixFreeOperator("A", A) : storedOperator(toSquare("A", A), backend);
 }
 
 export function checkRows(name: string, rows: number | undefined, B: DenseMatrix): void {
@@ -70,12 +53,43 @@ export function forEachColumn(name: string, value: number | ArrayLike<number>, c
   );
 }
 
-export function mixesColumns(A: unknown): A is CallerOperator {
-  return A instanceof CallerOperator && A.mixesColumns;
+/** What each column of B must meet. */
+export function toDemands(
+  B: DenseMatrix,
+  { tolerance = 1e-8, absoluteTolerance = 0 }: Pick<SolveOptions, "tolerance" | "absoluteTolerance">,
+): Demands {
+  return {
+    B,
+    tolerances: forEachColumn("tolerance", tolerance, B.columns),
+    absoluteTolerances: forEachColumn("absoluteTolerance", absoluteTolerance, B.columns),
+  };
 }
 
-export function refuseMixing(A: unknown): void {
-  if (!mixesColumns(A)) return;
+/** ‖A‖ for each column whose stop rule is the backward error, and 0 for the others. */
+export function toMatrixNorms(
+  A: LinearOperator,
+  { stopRule = "residual", matrixNorm }: SolveOptions,
+  columns: number,
+): Float64Array {
+  const uses =
+    typeof stopRule === "string"
+      ? Number(stopRule !== "residual")
+      : stopRule.map((rule) => Number(rule !== "residual"));
+  const flags = forEachColumn("stopRule", uses, columns);
+  if (!flags.includes(1)) {
+    if (matrixNorm === undefined) return flags;
+    throw new InputError("ERR_OPTION", 'matrixNorm is used only where stopRule is "backward-error"');
+  }
+  const norm = matrixNorm ?? A.assembled?.whole?.norm;
+  if (norm !== undefined) return flags.map((flag) => flag * norm);
+  throw new InputError(
+    "ERR_OPTION",
+    "The backward error needs the norm of A, which is not stored here; give matrixNorm",
+  );
+}
+
+export function refuseMixing(A: LinearOperator | undefined): void {
+  if (!A?.mixesColumns) return;
   throw new InputError(
     "ERR_OPTION",
     "An operator that mixes columns is tied to one width. It can be the A of solve, or that A's preconditioner.",

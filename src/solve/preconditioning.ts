@@ -1,123 +1,105 @@
 /** From the option `preconditioner` to something that can be applied. */
-import type { MatrixFacts } from "../space/facts.js";
-import type { Workspace } from "../space/workspace.js";
+import type { Varying } from "../auto/method-choice.js";
 import { describe, InputError } from "../base/errors.js";
-import { CallerOperator, isOperatorLike } from "../matrix/operator.js";
-import type { Bindable } from "../matrix/shift.js";
-import { SparseMatrix } from "../matrix/sparse.js";
+import { Interrupted } from "../base/interrupt.js";
+import { checkRules } from "../base/option-rules.js";
+import { defaultMemoryLimit } from "../driver/memory.js";
 import { withPolynomial } from "../methods/polynomial.js";
-import {
-  buildPreconditioner,
-  type BuiltName,
-  builtNames,
-  checkSymmetry,
-  Preconditioner,
-  type PreconditionerOptions,
-} from "../precond/preconditioner.js";
-import { Interrupted } from "../precond/threshold.js";
-import { InnerSolver, sessionOf } from "./inner.js";
-import { type Coefficients, isSplit } from "./inputs.js";
-import { defaultMemoryLimit } from "./memory.js";
-import { checkOptions, type OptionRule, optionRules } from "./options.js";
-import { Session } from "./session.js";
+import { isOperatorLike, MatrixFreeOperator, type OperatorLike } from "../operator/matrix-free.js";
+import type { LinearOperator } from "../operator/operator.js";
+import { checkPreconditionerOptions } from "../precond/options.js";
+import { buildPreconditioner, Preconditioner } from "../precond/preconditioner.js";
+import { NONE, onSubdomain, type Preconditioning, preconditioningOf } from "../precond/preconditioning.js";
+import type { PreconditionerOptions } from "../precond/row.js";
+import { InnerSolver, type Nested, stateOf } from "./inner.js";
+import { checkOptions, optionRules } from "./options.js";
 import type { PolynomialOptions, SolveOptions } from "./types.js";
 
-export interface Preconditioning {
-  readonly label: string;
-  readonly M?: Bindable;
-  /** A polynomial wraps the method, since its products count as the method's. */
-  readonly polynomial?: { readonly degree: number; readonly wrap: ReturnType<typeof withPolynomial> };
+type Given = SolveOptions["preconditioner"];
+
+/** The forms that the option takes. `"options"` are those of an inner solver on the same A. */
+export function kindOf(
+  given: Given = "none",
+): "none" | "built" | "function" | "solver" | "options" | "polynomial" | "named" {
+  if (typeof given === "string") return given === "none" ? given : given === "polynomial" ? given : "named";
+  if (given instanceof Preconditioner) return "built";
+  if (isOperatorLike(given)) return "function";
+  if (stateOf(given)) return "solver";
+  if ("method" in given) return "options";
+  if ("name" in given) return given.name === "polynomial" ? "polynomial" : "named";
+  const forms =
+    "a name, an object with a name, a result of createPreconditioner or createSolver, an operator, or the options of an inner solver";
+  throw new InputError("ERR_OPTION", `preconditioner must be ${forms}; got ${describe(given)}`);
 }
 
-export const NONE: Preconditioning = { label: "none" };
-
-export function isInnerSolver(value: unknown): boolean {
-  return sessionOf(value) !== undefined || (typeof value === "object" && value !== null && "method" in value);
+export function varyingOf(given: Given): Varying {
+  const kind = kindOf(given);
+  return kind === "function" ? kind : kind === "solver" || kind === "options" ? "solver" : undefined;
 }
 
-const nameRule = (choices: readonly string[], open: boolean = false): OptionRule => ({
-  kind: "choice",
-  choices,
-  open,
-  help: "",
-});
-const [flag, share]: OptionRule[] = [
-  { kind: "flag", help: "" },
-  { kind: "number", most: 1, help: "" },
-];
-const count = (least: number): OptionRule => ({ kind: "integer", least, help: "" });
-const common = { name: nameRule(builtNames), ordering: nameRule(["natural", "rcm", "amd"]), equilibrate: flag };
-const ownRules: Partial<Record<BuiltName, Record<string, OptionRule>>> = {
-  ssor: { relaxation: { kind: "number", most: 2, help: "" } },
-  iluk: { level: count(0) },
-  ilut: { dropTolerance: share, maxFill: count(0), pivotTolerance: share },
-  lu: { pivotTolerance: share },
-  "block-jacobi": { blockSize: count(1), local: nameRule(builtNames, true) },
-};
-
-export function checkPreconditionerOptions(given: BuiltName | PreconditionerOptions): PreconditionerOptions {
-  const named = typeof given === "object" && given !== null ? given : { name: given };
-  const { name } = checkOptions({ name: named.name ?? null }, common);
-  // A matching is not symmetric, and IC(0) needs symmetry.
-  const options = checkOptions(named, { ...common, ...(name !== "ic0" && { matching: flag }), ...ownRules[name] });
-  if (options.relaxation === 0) throw new InputError("ERR_OPTION", "relaxation must be above 0");
-  if (options.dropTolerance === 0 && options.maxFill === undefined) options.maxFill = Infinity;
-  return options.local === undefined ? options : { ...options, local: checkPreconditionerOptions(options.local) };
-}
-
+/** `nest` makes an inner solver on A. Across ranks, all other preconditioners but a polynomial are for a rank's subdomain. */
 export function choosePreconditioner(
-  A: Coefficients,
+  A: LinearOperator,
   options: SolveOptions,
-  workspace: Workspace,
-  surveyed?: MatrixFacts,
+  nest: (inner: SolveOptions) => Nested,
 ): Preconditioning {
-  const { preconditioner: given = "none" } = options;
-  if (given === "none") return NONE;
-  const isPolynomial =
-    given === "polynomial" || (typeof given === "object" && "name" in given && given.name === "polynomial");
-  if (isSplit(A) && !isPolynomial && !(typeof given === "object" && "method" in given))
-    return A.preconditioning(options);
-  if (given instanceof Preconditioner) return { label: given.name, M: given };
-  if (isOperatorLike(given)) return { label: "custom", M: new CallerOperator("preconditioner", given) };
-  const callers = sessionOf(given);
-  if (callers) return { label: "solver", M: new InnerSolver(callers) };
-  if (isInnerSolver(given)) {
-    const session = new Session(
-      A,
-      { threads: options.threads, ...checkOptions(given as SolveOptions) },
-      true,
-      workspace,
-    );
-    return { label: "solver", M: new InnerSolver(() => session, true) };
+  const { preconditioner: given } = options;
+  const subdomain = A.assembled?.subdomain;
+  switch (kindOf(given)) {
+    case "none":
+      return NONE;
+    case "built":
+      return preconditioningOf(given as Preconditioner, subdomain);
+    case "function":
+      return onSubdomain(
+        { label: "custom", M: new MatrixFreeOperator("preconditioner", given as OperatorLike), definite: false },
+        subdomain,
+      );
+    case "solver":
+      return onSubdomain({ label: "solver", M: new InnerSolver(stateOf(given)!), definite: false }, subdomain);
+    case "options": {
+      const state = nest({ threads: options.threads, ...checkOptions(given as SolveOptions) });
+      return { label: "solver", M: new InnerSolver(() => state, true), definite: false };
+    }
+    case "polynomial":
+      return polynomialOf(given as "polynomial" | PolynomialOptions);
+    case "named":
+      return buildNamed(A, checkPreconditionerOptions(given as PreconditionerOptions), options);
   }
-  if (typeof given !== "string" && !("name" in given)) {
-    const forms =
-      "a name, an object with a name, a result of createPreconditioner or createSolver, an operator, or the options of an inner solver";
-    throw new InputError("ERR_OPTION", `preconditioner must be ${forms}; got ${describe(given)}`);
-  }
+}
 
-  const named = typeof given === "string" ? { name: given } : given;
-  if (named.name === "polynomial") {
-    const rules = { name: nameRule(["polynomial"]), degree: optionRules.degree, builder: optionRules.polynomial };
-    const { degree = 5, builder = "gmres" } = checkOptions(named as PolynomialOptions, rules);
-    return { label: "polynomial", polynomial: { degree, wrap: withPolynomial(degree, builder) } };
-  }
-  const checked = checkPreconditionerOptions(named as PreconditionerOptions);
-  if (!(A instanceof SparseMatrix)) {
+function polynomialOf(given: "polynomial" | PolynomialOptions): Preconditioning {
+  const rules = {
+    name: { kind: "choice", choices: ["polynomial"] },
+    degree: optionRules.degree,
+    builder: optionRules.polynomial,
+  } as const;
+  const { degree = 5, builder = "gmres" } = checkRules<PolynomialOptions>(
+    given === "polynomial" ? { name: given } : given,
+    rules,
+  );
+  return { label: "polynomial", polynomial: { degree, wrap: withPolynomial(degree, builder) }, definite: false };
+}
+
+function buildNamed(
+  { assembled }: LinearOperator,
+  given: PreconditionerOptions,
+  { memoryLimit = 0, signal }: SolveOptions,
+): Preconditioning {
+  if (!assembled) {
     throw new InputError(
       "ERR_OPTION",
-      `The preconditioner ${checked.name} needs the entries of A, which is a function. ` +
+      `The preconditioner ${given.name} needs the entries of A, which is a function. ` +
         "Build it from a stored approximation with createPreconditioner, or give a function.",
     );
   }
-  const facts = checkSymmetry(checked, A, workspace.backend, surveyed);
-  const budget = {
-    bytes: Math.max(options.memoryLimit ?? 0, defaultMemoryLimit()),
-    work: Infinity,
-    signal: options.signal,
-  };
+  const { whole, subdomain } = assembled;
+  // Across ranks and without a block size, the blocks are the subdomains.
+  const byRank = !whole && given.name === "block-jacobi" && given.blockSize === undefined;
+  const options = byRank ? checkPreconditionerOptions(given.local ?? "lu") : given;
+  const budget = { bytes: Math.max(memoryLimit, defaultMemoryLimit()), work: Infinity, signal: whole && signal };
   try {
-    return { label: checked.name, M: buildPreconditioner(checked, A, workspace.backend, budget, { facts }) };
+    return preconditioningOf(buildPreconditioner(options, subdomain.stored, budget), subdomain);
   } catch (error) {
     if (error instanceof Interrupted) return NONE;
     throw error;

@@ -1,21 +1,19 @@
-import { stepsWithWorkspace, withWorkspace } from "../space/choose.js";
+import { finishSteps, type Steps } from "../base/steps.js";
+import { deliver } from "../driver/failure.js";
+import { defaultMemoryLimit } from "../driver/memory.js";
+import type { Solution } from "../driver/result.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
-import type { OperatorLike } from "../matrix/operator.js";
-import {
-  buildPreconditioner,
-  type Preconditioner,
-  type BuiltName,
-  checkSymmetry,
-  type PreconditionerOptions,
-} from "../precond/preconditioner.js";
-import { deliver } from "./failure.js";
-import { checkRows, mixesColumns, toCoefficients, toSquare } from "./inputs.js";
-import { defaultMemoryLimit } from "./memory.js";
+import type { OperatorLike } from "../operator/matrix-free.js";
+import { StoredMatrix } from "../operator/stored-matrix.js";
+import { checkPreconditionerOptions } from "../precond/options.js";
+import { buildPreconditioner, type Preconditioner } from "../precond/preconditioner.js";
+import type { BuiltName, PreconditionerOptions } from "../precond/row.js";
+import { stepsWithWorkspace, withWorkspace } from "../space/choose.js";
+import { checkRows, toOperator, toSquare } from "./inputs.js";
 import { checkOptions } from "./options.js";
-import { checkPreconditionerOptions } from "./preconditioning.js";
-import { finishSteps, Session, type Steps } from "./session.js";
 import { solveMixed } from "./stacked.js";
-import type { Solution, SolveOptions } from "./types.js";
+import { SolverState } from "./state.js";
+import type { SolveOptions } from "./types.js";
 
 /** Solves AX = B. Throws a `ConvergenceError` if a column is not solved, unless `onFailure` is `"return"`. */
 export function solve(A: MatrixLike | OperatorLike, B: MatrixLike, options: SolveOptions = {}): Solution {
@@ -28,11 +26,11 @@ export function* solveInSteps(
   options: SolveOptions,
 ): Steps<Solution> {
   const started = performance.now();
-  const [A, B] = [toCoefficients(givenA), toDense("B", givenB)];
-  checkRows("A", A.rows, B);
-  const { solution, reasons } = yield* mixesColumns(A)
-    ? solveMixed(A, B, options)
-    : stepsWithWorkspace(options.backend, (workspace) => new Session(A, options, false, workspace).solve(B));
+  const { solution, reasons } = yield* stepsWithWorkspace(options.backend, (workspace) => {
+    const [A, B] = [toOperator(givenA, workspace.backend), toDense("B", givenB)];
+    checkRows("A", A.rows, B);
+    return A.mixesColumns ? solveMixed(workspace, A, B, options) : new SolverState(A, options, { workspace }).solve(B);
+  });
   return deliver({ solution: { ...solution, seconds: (performance.now() - started) / 1000 }, reasons }, options);
 }
 
@@ -46,8 +44,5 @@ export function createPreconditioner(
   checkOptions({ backend: name });
   const budget = { bytes: defaultMemoryLimit(), work: Infinity };
   const [checked, matrix] = [checkPreconditionerOptions(rest), toSquare("A", A)];
-  return withWorkspace(name, ({ backend }) => {
-    checkSymmetry(checked, matrix, backend);
-    return buildPreconditioner(checked, matrix, backend, budget);
-  });
+  return withWorkspace(name, ({ backend }) => buildPreconditioner(checked, new StoredMatrix(matrix, backend), budget));
 }

@@ -1,15 +1,18 @@
 import { checkFields, checkList, isList } from "../base/check.js";
 import { describe, InputError } from "../base/errors.js";
+import { finishSteps } from "../base/steps.js";
+import { deliver } from "../driver/failure.js";
+import type { Solution } from "../driver/result.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
-import type { OperatorLike } from "../matrix/operator.js";
 import { csr, SparseMatrix } from "../matrix/sparse.js";
-import { deliver } from "./failure.js";
+import type { OperatorLike } from "../operator/matrix-free.js";
+import { borrowWorkspace, returnWorkspace } from "../space/choose.js";
 import { registerSolver } from "./inner.js";
-import { type Coefficients, toCoefficients } from "./inputs.js";
+import { toOperator } from "./inputs.js";
 import { checkOptions, checkOverrides } from "./options.js";
-import { finishSteps, Session } from "./session.js";
-import type { CallOptions, Solution, SolveOptions } from "./types.js";
+import { SolverState } from "./state.js";
+import type { CallOptions, SolveOptions } from "./types.js";
 
 export interface UpdateOptions {
   /** Default `"rebuild"`. One that the caller built or wrote is always kept. */
@@ -24,48 +27,52 @@ export interface NewValues {
 
 /** Keeps the preconditioner, the workspace and the recycled space from one solve to the next. */
 export class Solver {
-  #session: Session | undefined;
+  #state: SolverState | undefined;
 
   /** @internal */
-  constructor(session: Session) {
-    this.#session = session;
-    registerSolver(this, () => this.session);
+  constructor(state: SolverState) {
+    this.#state = state;
+    registerSolver(this, () => this.state);
   }
 
   /** @internal */
-  get session(): Session {
-    if (this.#session) return this.#session;
+  get state(): SolverState {
+    if (this.#state) return this.#state;
     throw new InputError("ERR_STATE", "This solver has been disposed of");
   }
 
   /** A copy of the recycled vectors, which the option `recycle` of another solver takes. Undefined if there are none. */
   get recycled(): DenseMatrix | undefined {
-    return this.session.recycled.read();
+    return this.state.recycled.read();
   }
 
   /** Solves AX = B, for any number of columns. The options hold for this call alone. */
   solve(B: MatrixLike, options: CallOptions = {}): Solution {
-    const { session } = this;
+    const { state } = this;
     const overrides = checkOverrides(options);
-    return deliver(finishSteps(session.solve(toDense("B", B), overrides)), { ...session.options, ...overrides });
+    return deliver(finishSteps(state.solve(toDense("B", B), overrides)), { ...state.options, ...overrides });
   }
 
   /** Changes the matrix: to a new one, or to new values on the same pattern, in the order of `A.values`. */
   update(A: MatrixLike | OperatorLike | NewValues, options: UpdateOptions = {}): void {
-    const { session } = this;
-    session.update(toNewMatrix(session.A, A), keepsPreconditioner(options));
+    const { state } = this;
+    const given = toNewMatrix(state.A.assembled?.whole?.matrix, A);
+    state.prepareUpdate(toOperator(given, state.workspace.backend), keepsPreconditioner(options))();
   }
 
   /** Lets go of all memory. The solver cannot be used afterwards. */
   dispose(): void {
-    this.#session?.dispose();
-    this.#session = undefined;
+    if (!this.#state) return;
+    this.#state.dispose();
+    returnWorkspace(this.#state.workspace);
+    this.#state = undefined;
   }
 }
 
 export function createSolver(A: MatrixLike | OperatorLike, options: SolveOptions = {}): Solver {
   const checked = checkOptions(options);
-  return new Solver(new Session(toCoefficients(A), checked, true));
+  const workspace = borrowWorkspace(checked.backend);
+  return new Solver(new SolverState(toOperator(A, workspace.backend), checked, { workspace, sequence: true }));
 }
 
 export function keepsPreconditioner(options: UpdateOptions): boolean {
@@ -75,12 +82,13 @@ export function keepsPreconditioner(options: UpdateOptions): boolean {
   throw new InputError("ERR_OPTION", `preconditioner must be "keep" or "rebuild"; got ${describe(preconditioner)}`);
 }
 
-export function toNewMatrix(old: Coefficients, given: unknown): Coefficients {
+/** The argument of `update`, with new values put on the old pattern. */
+export function toNewMatrix(old: SparseMatrix | undefined, given: unknown): MatrixLike | OperatorLike {
   const bare = isList(given) && typeof given[0] === "number";
   const named =
     typeof given === "object" && given !== null && "values" in given && !isList(given) && !("rows" in given);
-  if (!bare && !named) return toCoefficients(given as MatrixLike);
-  if (!(old instanceof SparseMatrix)) {
+  if (!bare && !named) return given as MatrixLike;
+  if (!old) {
     throw new InputError("ERR_TYPE", "New values need a stored pattern, but this solver's A is a function");
   }
   if (named) checkFields("the argument of update", given, ["values", "complex"]);

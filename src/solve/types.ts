@@ -1,22 +1,26 @@
-/** The options and results of the public solvers. */
+/** The options of the public solvers. */
 import type { BackendName } from "../backend/kernels.js";
-import type { Complex } from "../base/complex.js";
+import type { Progress, Solution } from "../driver/result.js";
 import type { MatrixLike } from "../matrix/convert.js";
-import type { DenseMatrix } from "../matrix/dense.js";
-import type { OperatorLike } from "../matrix/operator.js";
 import type { MethodOptions } from "../methods/method.js";
-import type { MethodName, ShiftedMethodName } from "../methods/table.js";
-import type { Preconditioner, PreconditionerName, PreconditionerOptions } from "../precond/preconditioner.js";
-import type { Solver } from "./solver.js";
+import type { MethodName } from "../methods/table.js";
+import type { OperatorLike } from "../operator/matrix-free.js";
+import type { Preconditioner } from "../precond/preconditioner.js";
+import type { PreconditionerName, PreconditionerOptions } from "../precond/row.js";
 
 export type StopRule = "residual" | "backward-error";
-export type Status = "converged" | "limit" | "stagnated" | "breakdown" | "aborted";
 
 /** Q(A) ≈ A⁻¹, from `degree` steps (5) of a method (`"gmres"`) on a random vector. */
 export interface PolynomialOptions {
   name: "polynomial";
   degree?: number;
   builder?: "cmrh" | "gmres";
+}
+
+/** A result of `createSolver`. */
+interface InnerSolverLike {
+  solve(B: MatrixLike): Solution;
+  dispose(): void;
 }
 
 export interface SolveOptions extends MethodOptions {
@@ -40,7 +44,7 @@ export interface SolveOptions extends MethodOptions {
     | PolynomialOptions
     | Preconditioner
     | OperatorLike
-    | Solver
+    | InnerSolverLike
     | (SolveOptions & { method: string });
   /** Vectors for a recycling method to start from, such as another solver's `recycled`. */
   recycle?: MatrixLike;
@@ -83,73 +87,3 @@ export const callOptionNames = [
   "onFailure",
 ] as const;
 export type CallOptions = Pick<SolveOptions, (typeof callOptionNames)[number]>;
-
-export interface HistoryEntry {
-  /** Steps so far, over all panels. */
-  readonly iteration: number;
-  /** Products so far. */
-  readonly matvecs: number;
-  /** The method's estimate of the largest ‖b − Ax‖ / ‖b‖ among the columns at work. */
-  readonly residual: number;
-  /** The vectors that this step multiplied. */
-  readonly width: number;
-}
-
-export interface Progress extends HistoryEntry {
-  /** Columns at their tolerance, by the method's estimate. */
-  readonly solved: number;
-  readonly columns: number;
-  /** From 0 to 1, never falling: the share of the wanted digits gained so far, over all columns. */
-  readonly fraction: number;
-  readonly seconds: number;
-}
-
-export interface ColumnResult {
-  readonly status: Status;
-  /** ‖b − Ax‖ / ‖b‖, recomputed from the x returned. 0 where b is zero. */
-  readonly residual: number;
-  /** ‖b − Ax‖. */
-  readonly residualNorm: number;
-  /** The steps that this column took part in. */
-  readonly iterations: number;
-}
-
-/** A method and preconditioner that ran, and why. */
-export interface StageReport {
-  readonly method: MethodName | ShiftedMethodName;
-  readonly preconditioner: string;
-  readonly precision: "double" | "mixed";
-  readonly reason: string;
-  /** The columns that it solved, and the products that it spent. */
-  readonly solved: number;
-  readonly matvecs: number;
-}
-
-export interface Solution {
-  readonly x: DenseMatrix;
-  /** Whether every column met its tolerance. */
-  readonly converged: boolean;
-  readonly columns: readonly ColumnResult[];
-  /** The most steps that any column took part in. */
-  readonly iterations: number;
-  readonly cycles: number;
-  /** Products of A with one vector, all of them. */
-  readonly matvecs: number;
-  /** Those of `matvecs` that were spent on B − AX. */
-  readonly residualMatvecs: number;
-  readonly method: MethodName | ShiftedMethodName;
-  /** The name of a built-in preconditioner, `"solver"` or `"custom"`. */
-  readonly preconditioner: string;
-  /** All that ran, in order. `method` and `preconditioner` are those of the last. */
-  readonly stages: readonly StageReport[];
-  readonly backend: BackendName;
-  /** The most columns that were solved together. */
-  readonly panelWidth: number;
-  /** The bytes that were weighed against `memoryLimit`. */
-  readonly workingMemory: number;
-  readonly seconds: number;
-  /** One entry for each step. */
-  readonly history: readonly HistoryEntry[];
-  /** The approximate eigenvalues of A M⁻¹ kept at the last deflated restart. Empty if there was none. */
-  readonly eigenvalues: readonly Complex[];
-}

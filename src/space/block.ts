@@ -14,7 +14,7 @@ export interface BlockList extends Block {
   readonly widths?: Int32Array;
 }
 
-/** Something that can be applied to a block of any width. X and Y do not overlap. */
+/** Something that can be applied to a block of any width. X and Y do not overlap, unless the map says that it works in place. */
 export interface LinearMap {
   /** Y = A X */
   apply(X: Block, Y: Block): void;

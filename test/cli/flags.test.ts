@@ -3,7 +3,8 @@ import { parseArguments, splitCommand } from "../../src/cli/arguments.js";
 import { optionFlags, readOptions, readShiftedOptions, withFlagNames } from "../../src/cli/common/options.js";
 import { solveCommand } from "../../src/cli/solve.js";
 import { readShifts, shiftText } from "../../src/cli/common/values.js";
-import { optionRules, shiftedOptionRules } from "../../src/solve/options.js";
+import { optionRules } from "../../src/solve/options.js";
+import { shiftedOptionRules } from "../../src/solve/shifted/options.js";
 
 const parse = (line) => parseArguments(solveCommand, line.split(" "));
 const options = (line) => readOptions(parse(line).flags);

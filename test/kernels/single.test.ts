@@ -6,6 +6,7 @@ import { FusedPass } from "../../src/space/fused.js";
 import { Workspace } from "../../src/space/workspace.js";
 import { dense, gallery } from "../../src/index.js";
 import { tallQr } from "../../src/krylov/orthonormalise.js";
+import { StoredMatrix } from "../../src/operator/stored-matrix.js";
 import { buildPreconditioner } from "../../src/precond/preconditioner.js";
 import { scalars, settings } from "./backends.js";
 
@@ -13,7 +14,7 @@ describe.each(settings)("$name", ({ backend, threads }) => {
   test.each(scalars)("agrees with double precision on $scalar blocks of every width", ({ complex }) => {
     const A = gallery.convectionDiffusion2d({ grid: 17, velocity: [5, 2], reaction: complex ? { re: 9, im: 70 } : 9 });
     const maps = ["ilu0", "jacobi", "lu"].map((name) =>
-      buildPreconditioner({ name }, A, backend, { bytes: 1e9, work: 1e9 }),
+      buildPreconditioner({ name }, new StoredMatrix(A, backend), { bytes: 1e9, work: 1e9 }),
     );
     for (const columns of [...range(18, 1), 31, 33, 67]) {
       const B = gallery.randomBlock({ rows: A.rows, columns, complex });

@@ -4,6 +4,7 @@ import { factorArguments } from "../../src/space/maps.js";
 import { InputError } from "../../src/base/errors.js";
 import { toSparse } from "../../src/matrix/convert.js";
 import { csr } from "../../src/matrix/sparse.js";
+import { StoredMatrix } from "../../src/operator/stored-matrix.js";
 import { buildPreconditioner } from "../../src/precond/preconditioner.js";
 import { split } from "../../src/precond/split.js";
 import { backends, scalars } from "./backends.js";
@@ -35,7 +36,8 @@ import {
   zeros,
 } from "./reference.js";
 
-const built = (name, A, backend) => buildPreconditioner({ name }, A, backend, { bytes: Infinity, work: Infinity });
+const built = (name, A, backend) =>
+  buildPreconditioner({ name }, new StoredMatrix(A, backend), { bytes: Infinity, work: Infinity });
 
 const sparseRows = (width) => 130_000 / (4.5 * (1.5 + 0.2 * width));
 /** A complex block meets a real matrix as well as a complex one. */
@@ -49,7 +51,7 @@ function applied(space, map, X) {
 }
 
 function factor(A, backend) {
-  const factors = split(A, backends[0].backend);
+  const factors = split(new StoredMatrix(A, backends[0].backend));
   expect(backend.blocks.ilu0(...factorArguments(factors))).toBe(-1);
   return factors;
 }

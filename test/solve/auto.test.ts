@@ -1,7 +1,7 @@
 /** The automatic choice. */
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { createSolver, csr, gallery, readMatrix, solve, solveShifted } from "../../src/index.js";
+import { createPreconditioner, createSolver, csr, gallery, readMatrix, solve, solveShifted } from "../../src/index.js";
 import { multiply } from "../../src/kernels.js";
 import { c, expectHonest, expectSolved, randomBlock, residuals } from "../support/plain.js";
 import { describeShared, hasShared, matrixPath, sharedPath } from "../support/shared.js";
@@ -51,6 +51,32 @@ test("an operator gets the method with the fewest products, and recycling in a s
   const operator = { applyBlock: (X) => multiply(A, X) };
   const B = randomBlock(A.rows, 3);
   expect([solve(operator, B).method, createSolver(operator).solve(B).method]).toEqual(["ib-bgmres-dr", "ib-bgcro-dr"]);
+});
+
+describe("CG runs with a definite preconditioner, however it comes", () => {
+  const A = gallery.poisson2d({ grid: 40 });
+
+  test.each([
+    ["by name", () => "ic0"],
+    ["with options", () => ({ name: "ic0", ordering: "rcm" })],
+    ["built", () => createPreconditioner(A, "ic0")],
+  ])("%s", (_, given) => expect(ran(solved(A, 1, { preconditioner: given() }))).toEqual(["cg ic0 double"]));
+
+  test("kept from an earlier matrix", () => {
+    const [solver, next, b] = [createSolver(A), gallery.poisson2d({ grid: 40, scale: 3 }), randomBlock(A.rows, 1)];
+    solver.solve(b);
+    solver.update(next, { preconditioner: "keep" });
+    const solution = solver.solve(b);
+    expectSolved(next, b, solution);
+    expect(ran(solution)).toEqual(["cg ic0 double"]);
+  });
+
+  test("but not with one that may not be Hermitian", () => {
+    const skewed = createPreconditioner(gallery.convectionDiffusion2d({ grid: 40, velocity: [3, 1] }), "ssor");
+    for (const preconditioner of [skewed, { name: "ssor", matching: true }]) {
+      expect(solved(A, 1, { preconditioner }).stages[0].method).toBe("bicgstab");
+    }
+  });
 });
 
 describe("escalation", () => {

@@ -80,7 +80,7 @@ describe("wasm's memory", () => {
         expect(() => solver.solve(block, { onProgress })).toThrow("stop");
         expect(() => solve(large, block, { backend: "wasm", onProgress })).toThrow("stop");
       }
-      return [size(solver.session.workspace), size(borrowWorkspace("wasm"))];
+      return [size(solver.state.workspace), size(borrowWorkspace("wasm"))];
     };
     expect(sizesAfter(10)).toEqual(sizesAfter(20));
   });

@@ -7,12 +7,13 @@ import { scheduleOf } from "../../src/space/schedule.js";
 import { Space } from "../../src/space/space.js";
 import { Workspace } from "../../src/space/workspace.js";
 import { createPreconditioner, dense, fromTriplets, gallery, methods, solve } from "../../src/index.js";
+import { StoredMatrix } from "../../src/operator/stored-matrix.js";
 import { withFill } from "../../src/precond/level.js";
 import { reverseCuthillMcKee } from "../../src/precond/ordering/bandwidth.js";
 import { graphOf } from "../../src/precond/ordering/graph.js";
 import { maximumProductMatching } from "../../src/precond/ordering/matching.js";
 import { minimumDegree } from "../../src/precond/ordering/minimum-degree.js";
-import { equilibrate } from "../../src/precond/scaling.js";
+import { equilibrate } from "../../src/matrix/scaling.js";
 import { split } from "../../src/precond/split.js";
 import { c, distance, expectRefusal, expectSolved, randomBlock, sparseOf } from "../support/plain.js";
 
@@ -302,7 +303,7 @@ describe("threads in a triangular solve", () => {
       false,
     ],
   ])("give the serial bits on %s", (_, A, scheduled) => {
-    const { lower, upper } = split(A, nativeBackend());
+    const { lower, upper } = split(new StoredMatrix(A, nativeBackend()));
     expect(scheduleOf(lower, upper, 3).length > 0).toBe(scheduled);
     const M = createPreconditioner(A, "ilu0");
     for (const columns of [1, scheduled ? 5 : 37]) {

@@ -230,7 +230,7 @@ describe("memory", () => {
       const [solver, B] = [createSolver(matrix, options), randomBlock(matrix.rows, columns)];
       const solution = solver.solve(B);
       expectSolved(matrix, B, solution);
-      return { solution, peak: solver.session.workspace.peak };
+      return { solution, peak: solver.state.workspace.peak };
     });
     expect(many.solution.workingMemory).toBe(few.solution.workingMemory);
     expect(8 * many.peak).toBeLessThan(many.solution.workingMemory);
@@ -247,8 +247,8 @@ describe("memory", () => {
       onFailure: "return",
     });
     const stated = [0, 1].map((seed) => solver.solve(randomBlock(tall.rows, 2, { seed })).workingMemory);
-    expect(8 * solver.session.workspace.peak).toBeLessThanOrEqual(stated[1]);
-    expect(8 * solver.session.workspace.peak).toBeGreaterThan(0.5 * stated[1]);
+    expect(8 * solver.state.workspace.peak).toBeLessThanOrEqual(stated[1]);
+    expect(8 * solver.state.workspace.peak).toBeGreaterThan(0.5 * stated[1]);
   });
 
   test("a limit narrows the panels, or refuses with what is needed", () => {

@@ -1,7 +1,9 @@
 /** The solvers' options as flags. All of it follows from their rules, so a new option needs nothing here. */
 import { InputError } from "../../base/errors.js";
+import type { OptionRule } from "../../base/option-rules.js";
 import { valueOf } from "../../io/common/faults.js";
-import { checkOptions, type OptionRule, optionRules, shiftedOptionRules } from "../../solve/options.js";
+import { checkOptions, optionRules } from "../../solve/options.js";
+import { shiftedOptionRules } from "../../solve/shifted/options.js";
 import type { ShiftedOptions } from "../../solve/shifted/types.js";
 import type { SolveOptions } from "../../solve/types.js";
 import { type Arguments, type Flag, usageError } from "./command.js";
@@ -31,7 +33,7 @@ const placeholders: Partial<Record<OptionRule["kind"], string>> = {
 };
 
 export const optionFlags: readonly Flag[] = rules.flatMap(([option, rule]): Flag[] => {
-  const [name, value, { help }] = [flagName(option), placeholders[rule.kind] ?? "VALUE", rule];
+  const [name, value, { help = "" }] = [flagName(option), placeholders[rule.kind] ?? "VALUE", rule];
   if (sizes.includes(option)) return [{ name, value: "SIZE", help: `${help}; 500MB and 2GB will do too` }];
   if (rule.kind === "flag") {
     const negation = { name: `no-${name}`, help: `the same as --${name} false` };

@@ -2,11 +2,11 @@
 import type { BackendName } from "../../backend/kernels.js";
 import { MAX_SIZE } from "../../base/check.js";
 import { InputError } from "../../base/errors.js";
+import type { OptionRule } from "../../base/option-rules.js";
 import { gallery } from "../../index.js";
 import { multiply } from "../../kernels.js";
 import { DenseMatrix } from "../../matrix/dense.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
-import type { OptionRule } from "../../solve/options.js";
 import { type Arguments, type Flag, usageError } from "./command.js";
 import { openOperand } from "./files.js";
 import { counted } from "./layout.js";

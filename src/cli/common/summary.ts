@@ -1,7 +1,7 @@
 /** The account of a finished solve, for people and for programs. */
+import type { ColumnResult, Solution } from "../../driver/result.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
 import type { ShiftedSolution, ShiftSolution } from "../../solve/shifted/types.js";
-import type { ColumnResult, Solution } from "../../solve/types.js";
 import { counted, duration, grouped, scientific } from "./layout.js";
 import type { Problem } from "./problem.js";
 import { shiftText } from "./values.js";

@@ -1,6 +1,6 @@
 /** The column permutation that maximises the product of the diagonal's moduli (Duff and Koster 2001). */
 import type { SparseMatrix } from "../../matrix/sparse.js";
-import { type Scaling, moduliOf } from "../scaling.js";
+import { type Scaling, moduliOf } from "../../matrix/scaling.js";
 
 /** Row i is matched with column `columns[i]`. Under the scaling those entries have modulus 1, and none has more. */
 export interface Matching extends Scaling {

@@ -1,18 +1,16 @@
 /** The arguments of a shifted solve. */
+import { Candidates } from "../../auto/candidates.js";
 import { checkFields, checkFinite, checkList } from "../../base/check.js";
 import type { Complex } from "../../base/complex.js";
 import { InputError } from "../../base/errors.js";
-import { isComplex, toDense } from "../../matrix/convert.js";
-import { CallerOperator, isOperatorLike } from "../../matrix/operator.js";
-import { type Bindable, shiftedMatrix, shiftedOperator } from "../../matrix/shift.js";
-import { SparseMatrix } from "../../matrix/sparse.js";
+import { defaultMemoryLimit } from "../../driver/memory.js";
+import { isComplex } from "../../matrix/convert.js";
+import { isOperatorLike, MatrixFreeOperator } from "../../operator/matrix-free.js";
+import type { LinearOperator } from "../../operator/operator.js";
+import { shifted } from "../../operator/shifted.js";
 import type { Workspace } from "../../space/workspace.js";
-import { Factorisations } from "../auto/factorisations.js";
-import { InnerSolver, sessionOf } from "../inner.js";
-import { type Coefficients, isSplit } from "../inputs.js";
-import { defaultMemoryLimit } from "../memory.js";
-import { checkOptions, shiftedOptionRules } from "../options.js";
-import { Session } from "../session.js";
+import { InnerSolver, stateOf } from "../inner.js";
+import { nestedOn } from "../state.js";
 import type { ShiftedOptions } from "./types.js";
 
 export function toShift(name: string, value: unknown): Complex {
@@ -25,42 +23,17 @@ export function toShifts(shifts: unknown): Complex[] {
   return Array.from(checkList("shifts", shifts), (shift, i) => toShift(`shifts[${i}]`, shift));
 }
 
-export function checkShiftedOptions(given: ShiftedOptions): ShiftedOptions {
-  const options = checkOptions(given, shiftedOptionRules);
-  if (options.preconditioner !== undefined && options.preconditioner !== "none") {
-    throw new InputError(
-      "ERR_OPTION",
-      "Shifts share a basis because A and A − σI have the same Krylov spaces, and an ordinary right " +
-        "preconditioning destroys that. Use shiftInvert, which keeps it, or solve for each shift apart.",
-    );
-  }
-  if (options.x0 !== undefined && toDense("x0", options.x0).data.some((value) => value !== 0)) {
-    throw new InputError(
-      "ERR_OPTION",
-      "Shifts share a basis only if their first residuals span the same space, and a guess other than zero gives " +
-        "each its own. Leave out x0, or solve for each shift apart.",
-    );
-  }
-  return options;
-}
-
-/** A − σI in the form that serves a solver best. `complex` says whether the problem is, shifts aside. */
-export function shifted(A: Coefficients, shift: Complex, complex: boolean): Coefficients {
-  if (isSplit(A)) return A.shifted(shift);
-  return A instanceof SparseMatrix ? shiftedMatrix(A, shift) : shiftedOperator(A, shift, complex);
-}
-
 /** The nanoseconds that a complete LU of A − τI may take, by the cost model, before an iteration stands in for it. */
 const DIRECT_COST = 2e10;
 
 export interface Inversion {
   readonly pole: Complex;
-  readonly inverse: Bindable;
+  readonly inverse: LinearOperator;
 }
 
 /** τ and (A − τI)⁻¹. `tolerance` is the least that any column asks for. */
 export function toInversion(
-  A: Coefficients,
+  A: LinearOperator,
   complex: boolean,
   { shiftInvert, threads, memoryLimit, signal }: ShiftedOptions,
   tolerance: number,
@@ -71,8 +44,8 @@ export function toInversion(
     typeof shiftInvert === "object" && shiftInvert && !isComplex(shiftInvert) ? shiftInvert : { shift: shiftInvert };
   checkFields("shiftInvert", given, ["shift", "solve"]);
   const pole = toShift("The shift of shiftInvert", given.shift);
-  if (isOperatorLike(given.solve)) return { pole, inverse: new CallerOperator("shiftInvert.solve", given.solve) };
-  const callers = sessionOf(given.solve);
+  if (isOperatorLike(given.solve)) return { pole, inverse: new MatrixFreeOperator("shiftInvert.solve", given.solve) };
+  const callers = stateOf(given.solve);
   if (callers) return { pole, inverse: new InnerSolver(callers) };
   if (given.solve !== undefined) {
     throw new InputError("ERR_OPTION", "shiftInvert.solve must be a result of createSolver, or an operator");
@@ -81,11 +54,8 @@ export function toInversion(
   const options = { tolerance: Math.max(1e-4 * tolerance, 1e-14), threads, memoryLimit, signal };
   const matrix = shifted(A, pole, complex);
   const bytes = (memoryLimit ?? defaultMemoryLimit()) / 2;
-  const lu =
-    matrix instanceof SparseMatrix
-      ? new Factorisations(matrix, workspace.backend, bytes).directWithin(DIRECT_COST, 1)
-      : undefined;
+  const lu = matrix.assembled && new Candidates(matrix.assembled, bytes).directWithin(DIRECT_COST, 1)?.M;
   if (lu) return { pole, inverse: lu };
-  const session = new Session(matrix, options, true, workspace);
-  return { pole, inverse: new InnerSolver(() => session, true) };
+  const state = nestedOn(matrix, workspace)(options);
+  return { pole, inverse: new InnerSolver(() => state, true) };
 }

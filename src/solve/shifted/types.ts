@@ -1,8 +1,9 @@
 import type { Complex } from "../../base/complex.js";
-import type { OperatorLike } from "../../matrix/operator.js";
+import type { Solution } from "../../driver/result.js";
 import type { ShiftedMethodName } from "../../methods/table.js";
+import type { OperatorLike } from "../../operator/matrix-free.js";
 import type { Solver } from "../solver.js";
-import type { Solution, SolveOptions } from "../types.js";
+import type { SolveOptions } from "../types.js";
 
 export type Shift = number | Complex;
 

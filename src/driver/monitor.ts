@@ -1,9 +1,15 @@
 import type { Complex } from "../base/complex.js";
 import type { Settled } from "../krylov/system.js";
-import type { Column } from "./column.js";
-import type { HistoryEntry, Progress, Solution, SolveOptions } from "./types.js";
+import type { Column, Verdict } from "./column.js";
+import type { HistoryEntry, Progress, Solution } from "./result.js";
 
-type Limits = Pick<SolveOptions, "maxIterations" | "maxMatvecs" | "signal" | "onProgress">;
+export interface Limits {
+  readonly maxIterations?: number;
+  readonly maxMatvecs?: number;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
 type Totals = Pick<Solution, "cycles" | "matvecs" | "residualMatvecs" | "seconds" | "history" | "eigenvalues">;
 
 /** The counts, limits, history and progress of one solve. */
@@ -37,6 +43,11 @@ export class Monitor {
     return (this.options.maxMatvecs ?? Infinity) - this.matvecs - this.reserved;
   }
 
+  /** Whether these columns may take no further step. */
+  stops(columns: readonly Column[]): boolean {
+    return this.productsLeft < 1 || columns.some(({ iterations }) => iterations >= this.maxIterations) || this.aborted;
+  }
+
   totals(): Totals {
     const { cycles, matvecs, residualMatvecs, seconds, eigenvalues } = this;
     return { cycles, matvecs, residualMatvecs, seconds, history: [...this.history], eigenvalues };
@@ -63,7 +74,7 @@ export class Monitor {
     this.finished -= columns.length;
   }
 
-  finishPanel(panel: readonly Column[]): void {
+  finishPanel(panel: readonly Verdict[]): void {
     this.finished += panel.length;
     this.solved += panel.filter(({ status }) => status === "converged").length;
   }

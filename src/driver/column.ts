@@ -1,17 +1,11 @@
-import type { Settled } from "../krylov/system.js";
-import type { ColumnResult, Status } from "./types.js";
+import type { ColumnResult, Status } from "./result.js";
+import { type Horizon, isBeyond, type Run, Stagnation } from "./stall.js";
 
-/** A residual must fall to this share of what it was to count as progress. */
-const PROGRESS = 0.999;
-/** Cycles without progress after which a column has stagnated. */
-export const PATIENCE = 10;
-/** Runs after which a column has stagnated if its estimate fell each time and its true residual did not. */
-const MISSES = 3;
-
-export type Run = Settled & { readonly cycles: number; readonly patience: number };
-
-export function hasProgressed(norm: number, reference: number): boolean {
-  return norm < PROGRESS * reference;
+/** How the work on a column ended. */
+export interface Verdict {
+  readonly status: Status | undefined;
+  readonly reason: string | undefined;
+  readonly iterations: number;
 }
 
 /** Where one column of a panel stands. Norms are in the column's own units, in which ‖b‖ is near 1. */
@@ -28,12 +22,10 @@ export class Column {
   untouched = true;
   /** The norm of the best x. */
   size = 0;
-  private reference: number;
+  private stagnation: Stagnation;
   /** The norm and the steps at which this attempt began, and its least estimate since. */
   private origin = { norm: 0, iterations: 0 };
   private lowest = 0;
-  private idleCycles = 0;
-  private misses = 0;
   private margin = 1;
 
   constructor(
@@ -45,7 +37,8 @@ export class Column {
     /** The residual norm that counts as solved, given ‖x‖. */
     private readonly targetAt: (size: number) => number,
   ) {
-    this.best = this.estimate = this.reference = rhsNorm;
+    this.best = this.estimate = rhsNorm;
+    this.stagnation = new Stagnation(rhsNorm);
     if (rhsNorm === 0) this.status = "converged";
   }
 
@@ -73,9 +66,9 @@ export class Column {
 
   /** Begins an attempt from an x with this true residual norm. */
   begin(norm: number): void {
-    this.best = this.estimate = this.reference = norm;
+    this.best = this.estimate = norm;
     [this.origin, this.lowest] = [{ norm, iterations: this.iterations }, norm];
-    this.idleCycles = this.misses = 0;
+    this.stagnation = new Stagnation(norm);
     this.status = norm <= this.target ? "converged" : undefined;
   }
 
@@ -84,13 +77,11 @@ export class Column {
     this.lowest = Math.min(this.lowest, estimate);
   }
 
-  isOutOfReach({ after, most }: { after: number; most: number }): boolean {
+  isOutOfReach(horizon: Horizon): boolean {
     const { norm, iterations } = this.origin;
-    const steps = this.iterations - iterations;
-    if (steps < after || this.estimate <= this.target) return false;
+    if (this.estimate <= this.target) return false;
     const share = Math.log(norm / this.lowest) / Math.log(norm / this.aim(norm));
-    // One that is nearly there may finish, as starting anew would cost more.
-    return steps > (share > 0.8 ? 1.5 : share) * most;
+    return isBeyond(horizon, this.iterations - iterations, share);
   }
 
   /** Whether it failed, and not because rounding allows no better. `level` is that residual for an x of norm 1. */
@@ -100,23 +91,28 @@ export class Column {
   }
 
   /** Judges a run of the method by the true residual norm after it. Returns whether its x is the best so far. */
-  judge(norm: number, size: number, { cycles, breakdown, stalled, patience }: Run, hopeless?: string): boolean {
+  judge(norm: number, size: number, run: Run, hopeless?: string): boolean {
     const improved = norm < this.best;
     if (this.estimate <= this.targetAt(size) && !(norm <= this.targetAt(size))) this.margin /= 2;
-    if (norm < this.best / 2) this.misses = 0;
-    else if (breakdown ? !hasProgressed(norm, this.best) : !(this.estimate > norm / 2)) this.misses++;
-    if (hasProgressed(norm, this.reference)) [this.reference, this.idleCycles] = [norm, 0];
-    else this.idleCycles += stalled ? patience / 2 : cycles;
+    const stuck = this.stagnation.after(run, norm, this.best, this.estimate);
 
     if (improved) [this.best, this.size, this.untouched] = [norm, size, false];
     this.estimate = norm;
     if (this.best <= this.target) this.status = "converged";
     else if (hopeless) [this.status, this.reason] = ["breakdown", hopeless];
-    else if (this.misses >= MISSES || this.idleCycles >= patience) {
-      this.reason = Number.isFinite(norm) ? breakdown : (breakdown ?? "x is too large for double precision");
+    else if (stuck) {
+      this.reason = Number.isFinite(norm) ? run.breakdown : (run.breakdown ?? "x is too large for double precision");
       this.status = this.reason ? "breakdown" : "stagnated";
     }
     return improved;
+  }
+
+  /** Gives a status to an x that was found elsewhere, and has been checked here. `earlier` is how that search ended. */
+  conclude(earlier: Verdict): void {
+    this.iterations += earlier.iterations;
+    if (this.status) return;
+    // An estimate that passed while the true residual does not has met the limit of that search's accuracy.
+    [this.status, this.reason] = [earlier.status === "converged" ? "stagnated" : earlier.status, earlier.reason];
   }
 
   result(): ColumnResult {

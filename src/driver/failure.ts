@@ -1,6 +1,5 @@
 import { BlockKrylovError } from "../base/errors.js";
-import type { Outcome } from "./session.js";
-import type { Solution, SolveOptions, Status } from "./types.js";
+import type { Outcome, Solution, Status } from "./result.js";
 
 /** Some column did not reach its tolerance. `solution` holds the best result. */
 export class ConvergenceError<Result = Solution> extends BlockKrylovError {
@@ -14,7 +13,7 @@ export class ConvergenceError<Result = Solution> extends BlockKrylovError {
 }
 
 /** Returns the solution, or throws it if a column is not solved and the caller has not asked for it back. */
-export function deliver(outcome: Outcome, { onFailure }: Pick<SolveOptions, "onFailure">): Solution {
+export function deliver(outcome: Outcome, { onFailure }: { onFailure?: "throw" | "return" }): Solution {
   if (outcome.solution.converged || onFailure === "return") return outcome.solution;
   throw new ConvergenceError(explainFailure(outcome), outcome.solution);
 }

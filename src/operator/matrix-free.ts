@@ -1,10 +1,11 @@
 /** Matrix-free operators: the caller's functions, made to act on blocks. */
-import { type Block, type LinearMap, range, widthOf } from "../space/block.js";
-import type { Space } from "../space/space.js";
 import { checkFlag, checkSize, isList } from "../base/check.js";
 import { describe, InputError } from "../base/errors.js";
 import { Random } from "../base/random.js";
-import { DenseMatrix } from "./dense.js";
+import { DenseMatrix } from "../matrix/dense.js";
+import { type Block, type LinearMap, range, widthOf } from "../space/block.js";
+import type { Space } from "../space/space.js";
+import type { LinearOperator } from "./operator.js";
 
 /** Fills y, which starts as zeros, or returns the product. Complex vectors hold re, im pairs. */
 export type VectorFunction = (x: Float64Array, y: Float64Array) => ArrayLike<number> | void;
@@ -32,7 +33,7 @@ export function isOperatorLike(value: unknown): value is OperatorLike {
 }
 
 /** A checked operator. `name` is what messages call it. */
-export class CallerOperator {
+export class MatrixFreeOperator implements LinearOperator {
   readonly rows: number | undefined;
   readonly complex: boolean;
   readonly mixesColumns: boolean;

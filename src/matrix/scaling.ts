@@ -1,4 +1,4 @@
-import type { SparseMatrix } from "../matrix/sparse.js";
+import type { SparseMatrix } from "./sparse.js";
 
 /** diag(rowScales) A diag(columnScales) */
 export interface Scaling {

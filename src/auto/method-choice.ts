@@ -1,15 +1,18 @@
 /** Settles which method runs, and checks that it can. */
-import type { Backend } from "../backend/kernels.js";
-import { type MatrixFacts, survey } from "../space/facts.js";
 import { InputError } from "../base/errors.js";
-import type { Coupling } from "../krylov/system.js";
-import { isOperatorLike } from "../matrix/operator.js";
-import { SparseMatrix } from "../matrix/sparse.js";
-import type { MethodInfo, MethodOption } from "../methods/method.js";
+import type { MethodInfo, MethodOption, MethodOptions } from "../methods/method.js";
 import { type MethodName, methodNamed, methods, type ShiftedMethodName } from "../methods/table.js";
-import { type Coefficients, isSplit } from "./inputs.js";
-import { isInnerSolver } from "./preconditioning.js";
-import type { SolveOptions } from "./types.js";
+import type { LinearOperator } from "../operator/operator.js";
+
+/** The caller's options, as far as they bear on the choice. */
+export interface Wishes extends MethodOptions {
+  readonly method?: MethodName | "auto";
+  readonly recycle?: unknown;
+  readonly memoryLimit?: number;
+}
+
+/** What the caller's preconditioner is, if it need not be the same linear map at each call. */
+export type Varying = "function" | "solver" | undefined;
 
 const methodOptions = [...new Set(methods.flatMap(({ options }) => options))];
 
@@ -30,18 +33,11 @@ export function checkHonoured(
   );
 }
 
-/** Throws if the method needs a Hermitian matrix and A is stored and is not. Returns the survey, if it took one. */
-export function checkSuitable(method: MethodName, A: Coefficients, backend: Backend): MatrixFacts | undefined {
+/** Throws if the method needs a Hermitian matrix and A is stored and is not. */
+export function checkSuitable(method: MethodName, A: LinearOperator): void {
   const { needs, coupling } = methodNamed(method);
-  const facts = !needs
-    ? undefined
-    : A instanceof SparseMatrix
-      ? survey(A, backend)
-      : isSplit(A)
-        ? A.survey()
-        : undefined;
-  const position = facts?.asymmetry;
-  if (!position) return facts;
+  const position = needs && A.assembled?.facts.asymmetry;
+  if (!position) return;
   const [i, j] = position;
   const fault = i === j ? `A(${i}, ${i}) is not real` : `A(${i}, ${j}) is not the conjugate of A(${j}, ${i})`;
   const fitting = coupling === "block" ? "bl-idr or ib-bgmres-dr" : "bicgstab, idr or gmres";
@@ -49,17 +45,15 @@ export function checkSuitable(method: MethodName, A: Coefficients, backend: Back
 }
 
 /** Whether the options tie `"auto"` to the methods that take them. */
-export function hasMethodOptions(options: SolveOptions): boolean {
+export function hasMethodOptions(options: Omit<Wishes, "method">): boolean {
   return methodOptions.some((option) => option !== "precision" && options[option] !== undefined);
 }
 
 /** The named method, or the one that `"auto"` runs where no short recurrence applies. */
-export function chooseMethod(options: SolveOptions, sequence: boolean): MethodName {
-  const { method = "auto", preconditioner } = options;
-  const inner = isInnerSolver(preconditioner);
+export function chooseMethod(options: Wishes, varying: Varying, sequence: boolean): MethodName {
+  const { method = "auto" } = options;
   if (method === "auto") {
-    // Nothing says that the caller's function is the same linear map at each call.
-    const flexible = inner || isOperatorLike(preconditioner) || options.strategy !== undefined;
+    const flexible = varying !== undefined || options.strategy !== undefined;
     const recycles =
       sequence || [options.recycle, options.extraction, options.strategy].some((given) => given !== undefined);
     const usual = `ib-b${flexible ? "f" : ""}${recycles ? "gcro" : "gmres"}-dr` as const;
@@ -69,11 +63,11 @@ export function chooseMethod(options: SolveOptions, sequence: boolean): MethodNa
     const fitting = takesAll(methodNamed(usual))
       ? usual
       : (methods.find((info) => !info.shifted && takesAll(info))?.name as MethodName);
-    if (fitting) return chooseMethod({ ...options, method: fitting, precision: undefined }, sequence);
+    if (fitting) return chooseMethod({ ...options, method: fitting, precision: undefined }, varying, sequence);
     throw new InputError("ERR_OPTION", `No method takes all of ${given.join(", ")}`);
   }
   checkHonoured(method, options);
-  if (inner && !methods.find(({ name }) => name === method)!.flexible) {
+  if (varying === "solver" && !methodNamed(method).flexible) {
     const flexible = methods.filter((other) => other.flexible).map(({ name }) => name);
     throw new InputError(
       "ERR_OPTION",
@@ -81,15 +75,4 @@ export function chooseMethod(options: SolveOptions, sequence: boolean): MethodNa
     );
   }
   return method;
-}
-
-/**
- * Wide blocks cost their square in orthogonalisation, and lockstep gains little past 16 columns. Where A is large and
- * has few entries a row, the blocks and not A are the traffic, and narrower ones stay longer in the cache.
- */
-export function choosePanelWidth(coupling: Coupling, A: Coefficients, columns: number, given?: number): number {
-  const size = A instanceof SparseMatrix ? A : isSplit(A) ? A.whole : undefined;
-  const light = size !== undefined && size.rows > 16_000 && size.entries < 12 * size.rows;
-  const widest = given ?? (coupling === "columnwise" ? (light ? 8 : 16) : columns <= 64 ? 64 : 32);
-  return Math.max(1, Math.min(widest, columns));
 }

@@ -1,0 +1,61 @@
+import type { Horizon } from "../driver/stall.js";
+import type { MethodOptions } from "../methods/method.js";
+import type { MethodName } from "../methods/table.js";
+import type { Preconditioning } from "../precond/preconditioning.js";
+import type { Size } from "../precond/row.js";
+import type { MatrixFacts } from "../space/facts.js";
+import type { Candidates } from "./candidates.js";
+
+/** A method and a preconditioner that are tried on some columns, and why. */
+export interface Stage {
+  /** That of its rule, or `"named"`. */
+  readonly name: string;
+  readonly method: MethodName;
+  readonly preconditioning: Preconditioning;
+  readonly reason: string;
+  /** In addition to the caller's, which prevail. */
+  readonly options?: MethodOptions;
+  /** The most columns that it takes at a time. */
+  readonly panelWidth?: number;
+  readonly horizon?: Horizon;
+  /** Whether the failure that led here speaks of the matrix and not of a column, so that fresh columns join in. */
+  readonly takesFreshColumns?: boolean;
+}
+
+export type Proposal = Omit<Stage, "name" | "takesFreshColumns">;
+
+/** A row of the automatic choice. */
+export interface StageRule extends Pick<Stage, "name" | "takesFreshColumns"> {
+  /** Whether fresh columns look at it whichever stage served last, since it may have come to pay. */
+  readonly alwaysWeighed?: boolean;
+  /** Nothing where it does not apply. */
+  propose(situation: Situation): Proposal | undefined;
+}
+
+/** What the automatic choice knows of a matrix whose entries are stored. */
+export interface Known {
+  readonly size: Size;
+  readonly facts: MatrixFacts;
+  readonly candidates: Candidates;
+  /** Whether CG is worth trying. */
+  readonly looksDefinite: boolean;
+  /** Whether floats are faster than doubles on this backend. */
+  readonly singlePays: boolean;
+}
+
+export interface Situation {
+  readonly rows: number;
+  /** The columns that are still to be solved. */
+  readonly columns: number;
+  readonly complex: boolean;
+  /** Undefined if A is a function. */
+  readonly stored: Known | undefined;
+  /** The caller's preconditioner, or one kept from an earlier matrix. It is then the only one. */
+  readonly fixed: Preconditioning | undefined;
+  /** The method for the last stages, and whether the caller's options rule out the short recurrences. */
+  readonly long: MethodName;
+  readonly longOnly: boolean;
+  readonly precision: MethodOptions["precision"];
+  /** What the columns that are to come would cost at the rate so far. */
+  readonly outlook: number;
+}

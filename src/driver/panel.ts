@@ -1,0 +1,171 @@
+/** The columns of B that are solved together. Here alone is B − AX computed, and the best x kept. */
+import type { DenseMatrix } from "../matrix/dense.js";
+import { type Block, type LinearMap, range } from "../space/block.js";
+import { FusedPass } from "../space/fused.js";
+import type { Space } from "../space/space.js";
+import type { Column, Verdict } from "./column.js";
+import { type Demands, loadScaled } from "./demands.js";
+import type { Monitor } from "./monitor.js";
+import type { Run } from "./stall.js";
+
+export interface Problem extends Demands {
+  readonly space: Space;
+  readonly A: LinearMap;
+  /** The result. While a panel is at work, its columns here hold the best x so far, in the panel's units. */
+  readonly x: DenseMatrix;
+  readonly monitor: Monitor;
+}
+
+/** A guess whose residual is more than `limit` times ‖b‖ is set aside. */
+export interface Guess {
+  readonly x0: DenseMatrix;
+  readonly limit: number;
+}
+
+/** Some columns of a panel at work: an iterate, and its true residual. */
+export interface Iterate {
+  readonly columns: Column[];
+  readonly X: Block;
+  readonly R: Block;
+}
+
+export class Panel {
+  readonly columns: Column[];
+  /** Its blocks are released when the panel is finished. */
+  readonly space: Space;
+  private readonly B: Block;
+  private guess: Iterate | undefined;
+
+  constructor(
+    readonly problem: Problem,
+    readonly indices: readonly number[],
+    guess: Guess | undefined,
+  ) {
+    this.space = problem.space.scope();
+    const { B, states } = loadScaled(this.space, problem, indices);
+    [this.B, this.columns] = [B, states()];
+    if (guess) this.adoptGuess(this.space.load(guess.x0, indices), guess.limit);
+  }
+
+  /** The guess with its residual, for the first that asks. */
+  takeGuess(): Iterate | undefined {
+    const { guess } = this;
+    this.guess = undefined;
+    return guess;
+  }
+
+  /** The best x of these columns, with its residual. */
+  resume(columns: Column[]): Iterate {
+    const untouched = columns.every((column) => column.untouched);
+    const X = untouched ? this.space.zeros(columns.length) : this.space.load(this.problem.x, this.placesOf(columns));
+    const iterate = { columns, X, R: this.gather(this.B, columns) };
+    if (!untouched) this.evaluate(iterate);
+    for (const column of columns) column.estimate = column.best;
+    return iterate;
+  }
+
+  /** Some of an iterate's columns. The others are let go. */
+  narrow(iterate: Iterate, columns: Column[]): Iterate {
+    if (columns.length === iterate.columns.length) return iterate;
+    const positions = columns.map((column) => iterate.columns.indexOf(column));
+    const [X, R] = [iterate.X, iterate.R].map((block) => {
+      const narrowed = this.space.pick(block, positions);
+      this.space.release(block);
+      return narrowed;
+    });
+    return { columns, X, R };
+  }
+
+  /** Judges what a run has left by its true residual, and keeps each column that is the best so far. Returns the norms. */
+  check(iterate: Iterate, run: Run): Float64Array {
+    const { columns, X } = iterate;
+    const { norms, sizes } = this.evaluate(iterate);
+    const better = range(columns.length).filter((j) => columns[j].judge(norms[j], sizes[j], run, run.hopeless?.[j]));
+    this.space.store(X, this.problem.x, this.placesOf(better.map((j) => columns[j])), better);
+    return norms;
+  }
+
+  /** R = B − AX */
+  residual({ columns, X, R }: Iterate): void {
+    const { space } = this;
+    const { A, monitor } = this.problem;
+    monitor.matvecs += columns.length;
+    monitor.residualMatvecs += columns.length;
+    this.gather(this.B, columns, R);
+    if (A.subtract) A.subtract(X, R);
+    else {
+      const product = space.block(X.columns);
+      A.apply(X, product);
+      space.combine(R, [R, 1], [product, -1]);
+      space.release(product);
+    }
+  }
+
+  /** Takes the best x of each column to the caller's units, and releases the panel's memory. */
+  finish(): void {
+    const { space } = this;
+    for (const { index, unit } of this.columns) space.scaleColumn(this.problem.x, this.indices[index], unit);
+    this.problem.monitor.finishPanel(this.columns);
+    space.releaseAll();
+  }
+
+  /** R = B − AX, and the column norms of R and X. The former are infinite where x is not finite. */
+  private evaluate({ columns, X, R }: Iterate): { norms: Float64Array; sizes: Float64Array } {
+    const { space } = this;
+    // X goes to the caller's units and back, so that any overflow or underflow there shows in the residual.
+    const units = columns.map(({ unit }) => unit);
+    space.run(new FusedPass().combine(X, [X, units]).combine(X, [X, units.map((unit) => 1 / unit)]));
+    const sizes = space.norms(X);
+    this.residual({ columns, X, R });
+    return { norms: space.norms(R).map((norm, j) => (Number.isFinite(norm + sizes[j]) ? norm : Infinity)), sizes };
+  }
+
+  private adoptGuess(X: Block, limit: number): void {
+    const { space, columns } = this;
+    const scales = columns.map(({ unit, rhsNorm }) => (rhsNorm > 0 ? 1 / unit : 0));
+    const guess = { columns, X: space.combine(X, [X, scales]), R: space.block(columns.length) };
+    const { norms, sizes } = this.evaluate(guess);
+    const useless: number[] = [];
+    columns.forEach((column, j) => {
+      if (!(column.rhsNorm > 0 && norms[j] <= limit * column.rhsNorm)) return void useless.push(j);
+      [column.untouched, column.size] = [false, sizes[j]];
+      column.begin(norms[j]);
+    });
+    if (useless.length > 0) {
+      const zero = space.zeros(1);
+      space.copyColumns(zero, new Array<number>(useless.length).fill(0), X, useless);
+      space.release(zero);
+    }
+    space.copyColumns(this.B, useless, guess.R, useless);
+    space.store(X, this.problem.x, this.indices);
+    this.guess = guess;
+  }
+
+  private placesOf(columns: Column[]): number[] {
+    return columns.map(({ index }) => this.indices[index]);
+  }
+
+  private gather(from: Block, columns: Column[], to: Block = this.space.block(columns.length)): Block {
+    const indices = columns.map(({ index }) => index);
+    return this.space.copyColumns(from, indices, to);
+  }
+}
+
+/**
+ * Checks an answer that was found by other means, on a shared basis or as one long column, and gives each column its
+ * status. `verdicts` say how that search ended. With no answer, x is zero.
+ */
+export function checkAnswer(
+  problem: Problem,
+  answer: Guess | undefined,
+  verdicts: readonly Verdict[],
+  width: number,
+): Column[] {
+  const columns: Column[] = [];
+  for (let first = 0; first < verdicts.length; first += width) {
+    const panel = new Panel(problem, range(Math.min(width, verdicts.length - first), first), answer);
+    for (const column of panel.columns) column.conclude(verdicts[columns.push(column) - 1]);
+    panel.finish();
+  }
+  return columns;
+}

@@ -1,0 +1,92 @@
+/** What a solve reports. */
+import type { BackendName } from "../backend/kernels.js";
+import type { Complex } from "../base/complex.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import type { MethodName, ShiftedMethodName } from "../methods/table.js";
+
+export type Status = "converged" | "limit" | "stagnated" | "breakdown" | "aborted";
+
+export interface HistoryEntry {
+  /** Steps so far, over all panels. */
+  readonly iteration: number;
+  /** Products so far. */
+  readonly matvecs: number;
+  /** The method's estimate of the largest ‖b − Ax‖ / ‖b‖ among the columns at work. */
+  readonly residual: number;
+  /** The vectors that this step multiplied. */
+  readonly width: number;
+}
+
+export interface Progress extends HistoryEntry {
+  /** Columns at their tolerance, by the method's estimate. */
+  readonly solved: number;
+  readonly columns: number;
+  /** From 0 to 1, never falling: the share of the wanted digits gained so far, over all columns. */
+  readonly fraction: number;
+  readonly seconds: number;
+}
+
+export interface ColumnResult {
+  readonly status: Status;
+  /** ‖b − Ax‖ / ‖b‖, recomputed from the x returned. 0 where b is zero. */
+  readonly residual: number;
+  /** ‖b − Ax‖. */
+  readonly residualNorm: number;
+  /** The steps that this column took part in. */
+  readonly iterations: number;
+}
+
+/** A method and preconditioner that ran, and why. */
+export interface StageReport {
+  readonly method: MethodName | ShiftedMethodName;
+  readonly preconditioner: string;
+  readonly precision: "double" | "mixed";
+  readonly reason: string;
+  /** The columns that it solved, and the products that it spent. */
+  readonly solved: number;
+  readonly matvecs: number;
+}
+
+export interface Solution {
+  readonly x: DenseMatrix;
+  /** Whether every column met its tolerance. */
+  readonly converged: boolean;
+  readonly columns: readonly ColumnResult[];
+  /** The most steps that any column took part in. */
+  readonly iterations: number;
+  readonly cycles: number;
+  /** Products of A with one vector, all of them. */
+  readonly matvecs: number;
+  /** Those of `matvecs` that were spent on B − AX. */
+  readonly residualMatvecs: number;
+  readonly method: MethodName | ShiftedMethodName;
+  /** The name of a built-in preconditioner, `"solver"` or `"custom"`. */
+  readonly preconditioner: string;
+  /** All that ran, in order. `method` and `preconditioner` are those of the last. */
+  readonly stages: readonly StageReport[];
+  readonly backend: BackendName;
+  /** The most columns that were solved together. */
+  readonly panelWidth: number;
+  /** The bytes that were weighed against `memoryLimit`. */
+  readonly workingMemory: number;
+  readonly seconds: number;
+  /** One entry for each step. */
+  readonly history: readonly HistoryEntry[];
+  /** The approximate eigenvalues of A M⁻¹ kept at the last deflated restart. Empty if there was none. */
+  readonly eigenvalues: readonly Complex[];
+}
+
+/** A solution, and for each column the cause of its breakdown, if it had one. */
+export interface Outcome {
+  readonly solution: Solution;
+  readonly reasons: readonly (string | undefined)[];
+}
+
+/** The fields of a solution that follow from its columns. */
+export function summarise(columns: readonly ColumnResult[]): Pick<Solution, "converged" | "columns" | "iterations"> {
+  return {
+    converged: columns.every(({ status }) => status === "converged"),
+    columns,
+    iterations: columns.reduce((most, { iterations }) => Math.max(most, iterations), 0),
+  };
+}

@@ -1,0 +1,99 @@
+/** Runs a shifted method, which serves all shifts from one basis. Its answers are checked afterwards, shift by shift. */
+import type { Complex } from "../base/complex.js";
+import type { Steps } from "../base/steps.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import type { Member, ShiftedIteration, ShiftedSystem } from "../methods/shifted-gmres.js";
+import { range } from "../space/block.js";
+import type { Verdict } from "./column.js";
+import { type Demands, loadScaled, type ScaledColumns } from "./demands.js";
+import { iterate, Watch } from "./iterate.js";
+import type { Monitor } from "./monitor.js";
+import { type Horizon, SHIFT_DIVERGED } from "./stall.js";
+
+export interface Family extends Demands, Pick<ShiftedSystem, "space" | "K" | "pole" | "seed"> {
+  readonly shifts: readonly Complex[];
+  readonly monitor: Monitor;
+  readonly horizon: Horizon | undefined;
+  start(system: ShiftedSystem): ShiftedIteration;
+}
+
+/** The columns of one shift, and the member through which the method reports on them. */
+class ShiftWatch extends Watch {
+  readonly member: Member;
+  private readonly stepped: number[];
+  private cycle = 1;
+
+  constructor(shift: Complex, places: number[], { norms, states }: ScaledColumns, horizon: Horizon | undefined) {
+    super(states(), undefined, horizon);
+    if (this.columns.every(({ status }) => status)) this.ending = "passed";
+    this.member = { shift, columns: places, norms, frozen: this.ending !== undefined };
+    this.stepped = range(norms.length).filter((j) => norms[j] > 0);
+  }
+
+  takeStep(cycle: number): void {
+    const { norms, frozen } = this.member;
+    // The method freezes a shift itself if its residual leaves the basis.
+    if (frozen) return void (this.ending = "lost");
+    this.observe(norms, cycle, this.stepped);
+    const grown = (j: number): boolean => norms[j] > SHIFT_DIVERGED * this.columns[j].rhsNorm;
+    if (cycle > this.cycle && this.stepped.some(grown)) this.ending = "diverged";
+    this.cycle = cycle;
+  }
+
+  override judge(cycle: number): void {
+    super.judge(cycle);
+    this.member.frozen = this.ending !== undefined;
+  }
+
+  /** By the estimates. `breakdown` is the method's own, if it had one. */
+  verdicts(breakdown: string | undefined, aborted: boolean): Verdict[] {
+    const { ending, member } = this;
+    return this.columns.map(({ status, iterations }, j) => {
+      const own = Number.isFinite(member.norms[j]) ? breakdown : "the shifted matrix appears singular";
+      const reason = ending === "diverged" ? "its residual diverged on the shared basis" : own;
+      const unfinished = aborted ? "aborted" : reason ? "breakdown" : "limit";
+      const byEnding = {
+        passed: "converged",
+        diverged: "breakdown",
+        stalled: "stagnated",
+        slow: "stagnated",
+        lost: unfinished,
+      } as const;
+      return { status: status ?? byEnding[ending ?? "lost"], reason, iterations };
+    });
+  }
+}
+
+/** Solves some columns for all shifts, into `solutions`. Returns how each shift's columns ended. */
+export function* solveShared(family: Family, indices: number[], solutions: DenseMatrix[]): Steps<Verdict[][]> {
+  const { monitor, K, pole, seed } = family;
+  const space = family.space.scope();
+  const scaled = loadScaled(space, family, indices);
+  const { B, units } = scaled;
+  let width = 0;
+  const watches = family.shifts.map((shift) => {
+    const count = B.columns * (shift.im !== 0 && !space.complex ? 2 : 1);
+    return new ShiftWatch(shift, range(count, (width += count) - count), scaled, family.horizon);
+  });
+  const [members, all] = [watches.map(({ member }) => member), watches.flatMap(({ columns }) => columns)];
+  const X = space.zeros(width);
+
+  let breakdown: string | undefined;
+  if (members.some(({ frozen }) => !frozen) && !monitor.stops(all)) {
+    const budget = (): number => (pole ? Infinity : monitor.productsLeft);
+    const iteration = family.start({ space, K, pole, seed, B, X, members, budget });
+    ({ breakdown } = yield* iterate(iteration, watches, ({ cycles }, watch) => watch.takeStep(cycles), monitor, all));
+  }
+
+  members.forEach(({ columns }, i) => {
+    const x = space.pick(X, columns);
+    const solution = x.columns > B.columns ? { ...x, complex: true, columns: B.columns } : x;
+    space.store(space.combine(solution, [solution, units]), solutions[i], indices);
+    space.release(x);
+  });
+  const { aborted } = monitor;
+  const verdicts = watches.map((watch) => watch.verdicts(breakdown, aborted));
+  monitor.finishPanel(verdicts.flat());
+  space.releaseAll();
+  return verdicts;
+}

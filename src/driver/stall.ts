@@ -1,0 +1,49 @@
+/** Every rule by which the driver decides that going on is of no use. */
+import type { Settled } from "../krylov/system.js";
+
+/** A residual must fall to this share of what it was to count as progress. */
+const PROGRESS = 0.999;
+/** Cycles without progress after which a column has stagnated, unless the method asks for more. */
+export const PATIENCE = 10;
+/** Runs after which a column has stagnated if its estimate fell each time and its true residual did not. */
+const MISSES = 3;
+/** An iterate whose residual is this many times that of the best one is given up for that one. */
+export const ASTRAY = 1e3;
+/** A shift whose residual has grown to this many times ‖b‖ at a cycle's end is given up. */
+export const SHIFT_DIVERGED = 1e6;
+
+export function hasProgressed(norm: number, reference: number): boolean {
+  return norm < PROGRESS * reference;
+}
+
+/** After `after` iterations, a stage is given up if at its rate so far it would need more than `most` in all. */
+export interface Horizon {
+  readonly after: number;
+  readonly most: number;
+}
+
+/** `share` is that of the wanted digits which these iterations have gained. */
+export function isBeyond({ after, most }: Horizon, iterations: number, share: number): boolean {
+  // One that is nearly there may finish, as starting anew would cost more.
+  return iterations >= after && iterations > (share > 0.8 ? 1.5 : share) * most;
+}
+
+/** How a run of a method ended. */
+export type Run = Settled & { readonly cycles: number; readonly patience: number };
+
+/** Follows the true residual of one column from run to run. */
+export class Stagnation {
+  private idleCycles = 0;
+  private misses = 0;
+
+  constructor(private reference: number) {}
+
+  /** Takes the true norm after a run, the best before it and the run's last estimate. Returns whether to give up. */
+  after({ cycles, breakdown, stalled, patience }: Run, norm: number, best: number, estimate: number): boolean {
+    if (norm < best / 2) this.misses = 0;
+    else if (breakdown ? !hasProgressed(norm, best) : !(estimate > norm / 2)) this.misses++;
+    if (hasProgressed(norm, this.reference)) [this.reference, this.idleCycles] = [norm, 0];
+    else this.idleCycles += stalled ? patience / 2 : cycles;
+    return this.misses >= MISSES || this.idleCycles >= patience;
+  }
+}

@@ -1,0 +1,35 @@
+import type { Backend } from "../backend/kernels.js";
+import { estimateNorm } from "../matrix/norm.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import { type MatrixFacts, survey } from "../space/facts.js";
+
+/** A square matrix in this process's memory, with all that is known of it. Each fact is gathered once, when first asked for. */
+export class StoredMatrix {
+  #facts: MatrixFacts | undefined;
+  #norm: number | undefined;
+
+  constructor(
+    readonly matrix: SparseMatrix,
+    /** Runs the kernels that read it. */
+    readonly backend: Backend,
+  ) {}
+
+  /** Its symmetry, signs, scales and pattern. */
+  get facts(): MatrixFacts {
+    return (this.#facts ??= survey(this.matrix, this.backend));
+  }
+
+  /** A lower bound on ‖A‖₂. */
+  get norm(): number {
+    return (this.#norm ??= estimateNorm(this.matrix));
+  }
+}
+
+export function isHermitian({ asymmetry }: MatrixFacts): boolean {
+  return asymmetry === undefined;
+}
+
+/** Whether A is Hermitian with a positive diagonal, which is all that can be seen cheaply of definiteness. */
+export function looksDefinite(facts: MatrixFacts): boolean {
+  return facts.leastRealDiagonal > 0 && isHermitian(facts);
+}

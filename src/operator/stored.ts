@@ -1,0 +1,30 @@
+import type { Backend } from "../backend/kernels.js";
+import { shiftedMatrix } from "../matrix/shift.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import { conjugated, transpose } from "../matrix/transpose.js";
+import type { MatrixFacts } from "../space/facts.js";
+import type { LinearOperator } from "./operator.js";
+import { StoredMatrix } from "./stored-matrix.js";
+
+/** A matrix that this process holds whole. */
+export function storedOperator(matrix: SparseMatrix, backend: Backend): LinearOperator {
+  const { rows, entries, complex } = matrix;
+  const stored = new StoredMatrix(matrix, backend);
+  return {
+    rows,
+    complex,
+    bind: (space) => space.sparseMap(matrix),
+    adjoint: () => storedOperator(conjugated(transpose(matrix)), backend),
+    assembled: {
+      rows,
+      entries,
+      complex,
+      get facts(): MatrixFacts {
+        return stored.facts;
+      },
+      whole: stored,
+      subdomain: { stored, overlaps: false, everywhere: (fact) => fact, spread: (M) => M },
+      shifted: (shift) => storedOperator(shiftedMatrix(matrix, shift), backend),
+    },
+  };
+}

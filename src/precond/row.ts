@@ -1,0 +1,77 @@
+/** What a row of the table of preconditioners holds. */
+import type { OptionRules } from "../base/option-rules.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import type { StoredMatrix } from "../operator/stored-matrix.js";
+import type { Budget } from "./budget.js";
+import type { Form } from "./forms.js";
+import type { ReorderingOptions } from "./reordering.js";
+import type { ThresholdOptions } from "./threshold.js";
+
+export type BuiltName = "jacobi" | "ssor" | "ilu0" | "ic0" | "iluk" | "ilut" | "lu" | "block-jacobi";
+export type PreconditionerName = "none" | "polynomial" | BuiltName;
+
+export interface PreconditionerOptions extends ReorderingOptions, Partial<ThresholdOptions> {
+  name: BuiltName;
+  /** `iluk`: the level of fill. Default 1. */
+  level?: number;
+  /** `ssor`: ω, between 0 and 2. Default 1. */
+  relaxation?: number;
+  /** `block-jacobi`: the rows in a block (default 64), and what stands for a block's inverse (default `"lu"`). */
+  blockSize?: number;
+  local?: BuiltName | PreconditionerOptions;
+}
+
+/** What a builder works from. */
+export interface BuildContext {
+  /** A, after the scaling and the ordering that the options ask for. */
+  readonly A: StoredMatrix;
+  /** With the row's defaults filled in. */
+  readonly options: PreconditionerOptions;
+  readonly budget: Budget;
+  /** What the ordering predicts of a complete factorisation, if it predicts anything. */
+  readonly fill: Fill | undefined;
+  /** Builds another preconditioner as a part of this one. */
+  part(options: PreconditionerOptions, matrix: SparseMatrix): Form;
+}
+
+/** The inverse of A with its columns in `order`, if the builder exchanged any; or the row of a pivot that it cannot divide by. */
+export type Built = { readonly form: Form; readonly order?: Int32Array } | { readonly badRow: number };
+
+export interface Size {
+  readonly rows: number;
+  readonly entries: number;
+  readonly complex: boolean;
+}
+
+/** The entries below the diagonal of a complete factor, and the multiplications that L U takes. */
+export interface Fill {
+  readonly entries: number;
+  readonly work: number;
+}
+
+/** In nanoseconds of a typical core. They are a model: no choice may depend on a clock. */
+export interface Cost {
+  readonly build: number;
+  /** For one column. */
+  readonly apply: number;
+}
+
+export interface PreconditionerRow {
+  /** Those that it takes besides the orderings and scalings. */
+  readonly options: OptionRules;
+  readonly defaults?: Partial<PreconditionerOptions>;
+  /** What it requires of A. A matching is not symmetric, so such a row takes none. */
+  readonly needs?: "hermitian";
+  /** Whether it is Hermitian positive definite if A is Hermitian with a positive diagonal, and no matching is asked for. */
+  readonly definite: boolean | ((options: PreconditionerOptions) => boolean);
+  /** Whether nothing is dropped. */
+  readonly complete?: boolean;
+  /** Whether it exchanges columns as it goes. */
+  readonly pivots?: boolean;
+  /** What to say after a zero pivot. */
+  readonly remedy: string;
+  build(context: BuildContext): Built;
+  /** Predictions, from the size of A and, where an ordering has given it, the fill. */
+  bytes(size: Size, options: PreconditionerOptions, fill?: Fill): number;
+  cost(size: Size, options: PreconditionerOptions, fill?: Fill): Cost;
+}

@@ -1,0 +1,169 @@
+/** Every preconditioner that is built from the entries of A, by name. */
+import type { OptionRule } from "../base/option-rules.js";
+import { StoredMatrix } from "../operator/stored-matrix.js";
+import type { Factors } from "../space/maps.js";
+import { ELIMINATION_COST, ENTRY_COST, weightOf } from "./costs.js";
+import { blockDiagonal, ic0, ilu0, inverseDiagonal, ssor } from "./incomplete.js";
+import { withFill } from "./level.js";
+import type {
+  BuildContext,
+  Built,
+  BuiltName,
+  Cost,
+  Fill,
+  PreconditionerOptions,
+  PreconditionerRow,
+  Size,
+} from "./row.js";
+import { thresholdFactors, type ThresholdOptions } from "./threshold.js";
+
+const share: OptionRule = { kind: "number", most: 1 };
+const count = (least: number): OptionRule => ({ kind: "integer", least });
+
+const PIVOTING = "Use ilut, or matching, which puts large entries on the diagonal.";
+const EXACT = { dropTolerance: 0, maxFill: Infinity, pivotTolerance: 0.01, ordering: "amd", matching: true } as const;
+
+function triangular(factors: Factors | number): Built {
+  return typeof factors === "number" ? { badRow: factors } : { form: { kind: "triangular", factors } };
+}
+
+/** The bytes and the cost of two sparse triangles, from a prediction of their entries and of the work to find them. */
+function triangles(
+  predict: (size: Size, options: PreconditionerOptions, fill?: Fill) => { entries: number; work: number },
+): Pick<PreconditionerRow, "bytes" | "cost"> {
+  return {
+    bytes: (size, options, fill) => predict(size, options, fill).entries * (size.complex ? 20 : 12),
+    cost(size, options, fill) {
+      const { entries, work } = predict(size, options, fill);
+      return { build: weightOf(size) * ELIMINATION_COST * work, apply: weightOf(size) * ENTRY_COST * entries };
+    },
+  };
+}
+
+/** For factors with so many times the entries of A, spread evenly over the rows. */
+function timesPattern(growth: (options: PreconditionerOptions) => number): Pick<PreconditionerRow, "bytes" | "cost"> {
+  return triangles(({ rows, entries: given }, options) => {
+    const entries = Math.min(growth(options) * given, rows ** 2);
+    return { entries, work: entries ** 2 / (4 * Math.max(rows, 1)) };
+  });
+}
+
+/** `expected` guesses the entries of one factor. */
+function byThreshold({ A, options, budget }: BuildContext, expected: number): Built {
+  const result = thresholdFactors(A.matrix, options as ThresholdOptions, A.backend, budget, expected);
+  return typeof result === "number" ? { badRow: result } : { ...triangular(result.factors), order: result.order };
+}
+
+const usualFill = ({ A, fill }: BuildContext): number => 1.1 * (fill?.entries ?? 2 * A.matrix.entries);
+
+const localOf = ({ local = "lu" }: PreconditionerOptions): PreconditionerOptions =>
+  typeof local === "string" ? { name: local } : local;
+
+/** The fill within diagonal blocks: that of a planar mesh, or of dense blocks if that is less. */
+function fillOfBlocks({ rows, entries: given }: Size, { blockSize = 64 }: PreconditionerOptions): Fill {
+  const order = Math.min(blockSize, rows);
+  const entries = Math.min((rows * order) / 2, (given * Math.log2(2 * order)) / 5);
+  return { entries, work: (2 * entries ** 2) / Math.max(rows, 1) };
+}
+
+const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
+  jacobi: {
+    options: {},
+    definite: true,
+    remedy: PIVOTING,
+    build({ A: { matrix } }) {
+      const inverse = inverseDiagonal(matrix);
+      if (typeof inverse === "number") return { badRow: inverse };
+      return { form: { kind: "diagonal", inverse, complex: matrix.complex } };
+    },
+    bytes: ({ rows, complex }) => rows * (complex ? 16 : 8),
+    cost: (size) => ({ build: ELIMINATION_COST * size.entries, apply: weightOf(size) * ENTRY_COST * size.rows }),
+  },
+  ssor: {
+    options: { relaxation: { kind: "number", most: 2 } },
+    defaults: { relaxation: 1 },
+    definite: true,
+    remedy: PIVOTING,
+    build: ({ A, options }) => triangular(ssor(A, options.relaxation!)),
+    ...triangles(({ entries }) => ({ entries, work: entries })),
+  },
+  ilu0: {
+    options: {},
+    definite: false,
+    remedy: PIVOTING,
+    build: ({ A }) => triangular(ilu0(A)),
+    ...timesPattern(() => 1),
+  },
+  ic0: {
+    options: {},
+    needs: "hermitian",
+    definite: true,
+    remedy: "It needs a positive definite matrix.",
+    build: ({ A }) => triangular(ic0(A)),
+    ...timesPattern(() => 1),
+  },
+  iluk: {
+    options: { level: count(0) },
+    defaults: { level: 1 },
+    definite: false,
+    remedy: PIVOTING,
+    build: ({ A, options }) => triangular(ilu0(new StoredMatrix(withFill(A.matrix, options.level!), A.backend))),
+    ...timesPattern(({ level = 1 }) => 1 + level),
+  },
+  ilut: {
+    options: { dropTolerance: share, maxFill: count(0), pivotTolerance: share },
+    defaults: { ...EXACT, dropTolerance: 1e-3, maxFill: 50 },
+    definite: false,
+    pivots: true,
+    remedy: "A appears to be singular.",
+    build: (context) => byThreshold(context, Math.min(usualFill(context), 3 * context.A.matrix.entries)),
+    ...timesPattern(() => 6),
+  },
+  lu: {
+    options: { pivotTolerance: share },
+    defaults: EXACT,
+    definite: false,
+    complete: true,
+    pivots: true,
+    remedy: "A appears to be singular.",
+    build: (context) => byThreshold(context, usualFill(context)),
+    ...triangles(({ rows }, _, fill = { entries: rows ** 2 / 2, work: rows ** 3 / 3 }) => ({
+      entries: 2 * fill.entries,
+      work: fill.work,
+    })),
+  },
+  "block-jacobi": {
+    options: {
+      blockSize: count(1),
+      get local(): OptionRule {
+        return { kind: "choice", choices: builtNames, open: true };
+      },
+    },
+    defaults: { blockSize: 64 },
+    definite: (options) => isDefinite(localOf(options)),
+    remedy: PIVOTING,
+    build: ({ A, options, part }) => ({ form: part(localOf(options), blockDiagonal(A.matrix, options.blockSize!)) }),
+    bytes: (size, options) => predictedBytes(localOf(options), size, fillOfBlocks(size, options)),
+    cost: (size, options) => predictedCost(localOf(options), size, fillOfBlocks(size, options)),
+  },
+};
+
+export const builtNames = Object.keys(table) as readonly BuiltName[];
+
+export function preconditionerNamed(name: BuiltName): PreconditionerRow {
+  return table[name];
+}
+
+/** Whether CG may run with it, on a Hermitian matrix with a positive diagonal. */
+export function isDefinite(options: PreconditionerOptions): boolean {
+  const { definite, defaults } = table[options.name];
+  return !(options.matching ?? defaults?.matching) && (typeof definite === "boolean" ? definite : definite(options));
+}
+
+export function predictedBytes(options: PreconditionerOptions, size: Size, fill?: Fill): number {
+  return table[options.name].bytes(size, options, fill);
+}
+
+export function predictedCost(options: PreconditionerOptions, size: Size, fill?: Fill): Cost {
+  return table[options.name].cost(size, options, fill);
+}

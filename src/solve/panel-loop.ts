@@ -1,0 +1,211 @@
+import { choosePanelWidth } from "../auto/panel-width.js";
+import type { StageSelector } from "../auto/selector.js";
+import type { Stage } from "../auto/stage.js";
+import { InputError } from "../base/errors.js";
+import { Random } from "../base/random.js";
+import type { Steps } from "../base/steps.js";
+import { type BoundMethod, solvePanel } from "../driver/attempt.js";
+import type { Column } from "../driver/column.js";
+import { bytesOf, fitPanels } from "../driver/memory.js";
+import { Monitor } from "../driver/monitor.js";
+import { type Guess, Panel, type Problem } from "../driver/panel.js";
+import { type Outcome, type Solution, type StageReport, summarise } from "../driver/result.js";
+import type { RecycledSpace } from "../krylov/recycled.js";
+import { DenseMatrix } from "../matrix/dense.js";
+import { methodNamed } from "../methods/table.js";
+import type { LinearOperator } from "../operator/operator.js";
+import { range } from "../space/block.js";
+import { Space } from "../space/space.js";
+import type { Workspace } from "../space/workspace.js";
+import { checkRows, refuseMixing, toDemands, toMatrixNorms } from "./inputs.js";
+import type { SolveOptions } from "./types.js";
+
+/** The vectors that the driver holds for each column of a panel: b, x, the residual and a spare. */
+const DRIVER_VECTORS = 4;
+
+/** What outlasts a solve. */
+interface Kept {
+  readonly A: LinearOperator;
+  readonly complex: boolean;
+  readonly selector: StageSelector;
+  readonly recycled: RecycledSpace;
+  readonly workspace: Workspace;
+}
+
+/** A stage, fitted to the memory limit and ready to run. */
+interface FittedStage extends Stage {
+  readonly bound: BoundMethod;
+  readonly width: number;
+  readonly bytes: number;
+}
+
+/** One solve: feeds the columns through in panels, and takes those that a stage fails on to the next. */
+export class PanelLoop {
+  private readonly problem: Problem;
+  private readonly random: Random;
+  private readonly results: Column[] = [];
+  /** By the stage's name and method. */
+  private readonly reports = new Map<string, StageReport>();
+  private latest: FittedStage | undefined;
+  private peakBytes = 0;
+  /** The first column that has not been in a panel. */
+  private next = 0;
+
+  constructor(
+    private readonly kept: Kept,
+    B: DenseMatrix,
+    private readonly guess: Guess | undefined,
+    private readonly options: SolveOptions,
+  ) {
+    const { A, selector, recycled, workspace } = kept;
+    const matrixNorms = toMatrixNorms(A, options, B.columns);
+    const M = selector.brief.fixed?.M;
+    selector.heed(options.signal);
+    const monitor = new Monitor(options, workspace.partition?.total ?? B.rows, B.columns);
+    refuseMixing(M);
+    checkRows("The preconditioner", M?.rows, B);
+    checkRows("The recycled space", recycled.rows, B);
+    const complex = kept.complex || B.complex || (guess?.x0.complex ?? false);
+    if (complex) A.checkComplexLinear?.(B.rows);
+    const space = new Space(workspace, B.rows, complex, options.threads);
+    const x = new DenseMatrix(B.rows, B.columns, complex);
+    workspace.backend.advise?.(x.data);
+    this.problem = { ...toDemands(B, options), matrixNorms, space, A: A.bind(space), x, monitor };
+    this.random = new Random(options.seed ?? 0);
+  }
+
+  *run(): Steps<Outcome> {
+    const { B, x, monitor, space } = this.problem;
+    monitor.reserved = this.guess ? B.columns : 0;
+    do {
+      let stage = this.nextStage(B.columns - this.next);
+      for (let open = this.take(stage!.width); stage && open.length > 0;) {
+        const failed: number[] = [];
+        while (open.length > 0) failed.push(...(yield* this.runPanel(stage, open.splice(0, stage.width))));
+        const possible = failed.length > 0 && !monitor.aborted && monitor.productsLeft >= 3 * failed.length;
+        stage = possible ? this.nextStage(failed.length + B.columns - this.next, stage) : undefined;
+        const joined = stage?.takesFreshColumns && monitor.productsLeft >= 3 * stage.width;
+        open = joined ? [...failed, ...this.take(stage!.width - failed.length)] : failed;
+      }
+    } while (this.next < B.columns);
+
+    const { method, preconditioning, width } = this.latest!;
+    const solution: Solution = {
+      x,
+      ...summarise(this.results.map((column) => column.result())),
+      ...monitor.totals(),
+      method,
+      preconditioner: preconditioning.label,
+      stages: [...this.reports.values()],
+      backend: space.backend.name,
+      panelWidth: width,
+      workingMemory: this.peakBytes,
+    };
+    return { solution, reasons: this.results.map(({ reason }) => reason) };
+  }
+
+  private take(count: number): number[] {
+    const taken = range(Math.max(0, Math.min(count, this.problem.B.columns - this.next)), this.next);
+    this.next += taken.length;
+    return taken;
+  }
+
+  /** The first stage that fits in memory, after one that has failed. For fresh columns, not to fit is an error. */
+  private nextStage(columns: number, failed?: Stage): FittedStage | undefined {
+    const { dimension: rows, complex } = this.problem.space;
+    for (let stage = failed; (stage = this.kept.selector.next({ rows, columns, complex }, stage));) {
+      try {
+        this.latest = this.fit(stage, columns);
+        this.peakBytes = Math.max(this.peakBytes, this.latest.bytes);
+        return this.latest;
+      } catch (error) {
+        if (!(failed && error instanceof InputError && error.code === "ERR_TOO_LARGE")) throw error;
+      }
+    }
+    return undefined;
+  }
+
+  private fit(stage: Stage, columns: number): FittedStage {
+    const { latest, random } = this;
+    const { space, monitor } = this.problem;
+    const { A, recycled } = this.kept;
+    const { M, polynomial } = stage.preconditioning;
+    if (latest?.name === stage.name && latest.method === stage.method && latest.preconditioning.M === M) return latest;
+    if (latest && latest.preconditioning.M !== M) recycled.invalidate();
+
+    const options = { ...stage.options, ...this.options };
+    const { coupling, configure } = methodNamed(stage.method);
+    const { width, bytes, ...configured } = fitPanels(
+      choosePanelWidth(coupling, A.assembled, columns, options.panelWidth, stage.panelWidth),
+      { memoryLimit: options.memoryLimit, backend: space.backend },
+      (panel) => {
+        const one = configure(options, { dimension: space.dimension, columns: panel });
+        const vectors = one.vectors + (DRIVER_VECTORS + (polynomial ? polynomial.degree + 1 : 0)) * panel;
+        return { ...one, bytes: bytesOf({ ...one, vectors }, space.partition.most, space.complex) };
+      },
+    );
+    const start = polynomial?.wrap(configured.start) ?? configured.start;
+    const bound = {
+      ...configured,
+      coupling,
+      start,
+      horizon: stage.horizon,
+      M: M?.bind(space, monitor),
+      random,
+      recycled,
+    };
+    return { ...stage, bound, width, bytes };
+  }
+
+  /** Returns the columns that another stage might yet solve. */
+  private *runPanel(stage: FittedStage, indices: number[]): Steps<number[]> {
+    const { results, guess, problem } = this;
+    const { monitor, x } = problem;
+    const { selector } = this.kept;
+    const before = monitor.matvecs;
+    const earlier = indices.map((index) => results[index] as Column | undefined);
+    const fresh = indices.filter((_, j) => !earlier[j]);
+    if (guess) monitor.reserved -= fresh.length;
+    // Columns that come back go on from their best x. Fresh ones that join them find their guess there too.
+    const resumes = earlier.some((column) => column && !column.untouched) || (guess && fresh.length < indices.length);
+    if (resumes && guess) this.copyGuess(fresh);
+    const start = resumes ? { x0: x, limit: guess?.limit ?? 1 } : guess;
+    monitor.reopen(earlier.filter((column) => column !== undefined));
+
+    const panel = new Panel(
+      { ...problem, tie: stage.bound.coupling === "global" ? "global" : undefined },
+      indices,
+      start,
+    );
+    panel.columns.forEach((column, j) => (column.iterations = earlier[j]?.iterations ?? 0));
+    yield* solvePanel(panel, stage.bound);
+    panel.finish();
+    indices.forEach((index, j) => (results[index] = panel.columns[j]));
+
+    const solved = panel.columns.filter(({ status }) => status === "converged").length;
+    const failed = panel.columns.filter((column) => column.mayGoFurther(selector.roundingLevel));
+    selector.record(stage, monitor.matvecs - before, solved, failed);
+    this.report(stage, solved, monitor.matvecs - before);
+    return failed.map(({ index }) => indices[index]);
+  }
+
+  private copyGuess(indices: number[]): void {
+    const space = this.problem.space.scope();
+    space.store(space.load(this.guess!.x0, indices), this.problem.x, indices);
+    space.releaseAll();
+  }
+
+  private report({ name, method, preconditioning, options, reason }: Stage, solved: number, matvecs: number): void {
+    const key = `${name} ${method}`;
+    const earlier = this.reports.get(key) ?? { solved: 0, matvecs: 0 };
+    const takesPrecision = methodNamed(method).options.includes("precision");
+    this.reports.set(key, {
+      method,
+      preconditioner: preconditioning.label,
+      precision: (takesPrecision && (this.options.precision ?? options?.precision)) || "double",
+      reason,
+      solved: earlier.solved + solved,
+      matvecs: earlier.matvecs + matvecs,
+    });
+  }
+}
