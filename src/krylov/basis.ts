@@ -1,14 +1,14 @@
 import { type Block, type BlockList, range, within } from "../space/block.js";
 import type { Space } from "../space/space.js";
 
-/** A growing list of vectors, held as dense panels end to end: one panel for each step, as wide as that step was. */
+/** A growing list of vectors, held as dense blocks end to end: one block for each step, as wide as that step was. */
 export class Basis {
   columns = 0;
-  private panels = 0;
+  private blocks = 0;
   private readonly widths: Int32Array;
   private readonly storage: Block;
 
-  /** A `thin` basis keeps every vector as a panel of its own, which is fastest against single vectors. */
+  /** A `thin` basis keeps every vector as a block of its own, which is fastest against single vectors. */
   constructor(
     private readonly space: Space,
     capacity: number,
@@ -18,13 +18,13 @@ export class Basis {
     this.widths = new Int32Array(capacity);
   }
 
-  /** The storage of the next panel. `push` makes it part of the basis. */
+  /** The storage of the next block. `push` makes it part of the basis. */
   next(width: number): Block {
     return within(this.storage, width, this.columns);
   }
 
   push(width: number): void {
-    if (width > 0) this.widths[this.panels++] = width;
+    if (width > 0) this.widths[this.blocks++] = width;
     this.columns += width;
   }
 
@@ -42,38 +42,38 @@ export class Basis {
 
   /** Puts X in place of the columns from `start` on, with a boundary after `split` of its columns, and releases X. */
   replace(start: number, X: Block, split: number = X.columns): void {
-    this.panels = this.panelsBefore(start);
+    this.blocks = this.blocksBefore(start);
     this.columns = start;
     this.append(X, 0, split);
     this.append(X, split);
     this.space.release(X);
   }
 
-  /** Columns `start` to `end`, which must be boundaries between panels. */
+  /** Columns `start` to `end`, which must be boundaries between blocks. */
   range(start: number = 0, end: number = this.columns): BlockList {
-    const widths = this.widths.subarray(this.panelsBefore(start), this.panelsBefore(end));
+    const widths = this.widths.subarray(this.blocksBefore(start), this.blocksBefore(end));
     return { ...within(this.storage, end - start, start), widths };
   }
 
-  /** The last boundary between panels that is not past `column`. */
+  /** The last boundary between blocks that is not past `column`. */
   boundary(column: number): number {
     let at = this.columns;
-    for (let panel = this.panels; at > Math.max(column, 0);) at -= this.widths[--panel];
+    for (let block = this.blocks; at > Math.max(column, 0);) at -= this.widths[--block];
     return at;
   }
 
   clear(): void {
-    this.panels = this.columns = 0;
+    this.blocks = this.columns = 0;
   }
 
   release(): void {
     this.space.release(this.storage);
   }
 
-  private panelsBefore(column: number): number {
+  private blocksBefore(column: number): number {
     if (column === 0) return 0;
-    let panel = this.panels;
-    for (let at = this.columns; at > column;) at -= this.widths[--panel];
-    return panel;
+    let block = this.blocks;
+    for (let at = this.columns; at > column;) at -= this.widths[--block];
+    return block;
   }
 }

@@ -1,15 +1,22 @@
-import { type Block, range } from "../space/block.js";
+import { type Block, type LinearMap, range } from "../space/block.js";
 import type { Space } from "../space/space.js";
 import { dense, DenseMatrix } from "../matrix/dense.js";
 import { inverseOfLeading, tallQr } from "./orthonormalise.js";
 import type { KrylovState } from "./state.js";
-import type { System } from "./system.js";
 
 /** A U = C with C orthonormal. U is M⁻¹W, and is held only where M may vary. */
 interface Vectors {
   readonly W: Block;
   readonly U: Block | undefined;
   readonly C: Block;
+}
+
+/** What it takes to form C = A M⁻¹W anew. */
+interface Operators {
+  readonly space: Space;
+  readonly A: LinearMap;
+  readonly M: LinearMap | undefined;
+  budget(): number;
 }
 
 /** The space that GCRO-DR, or an augmented method, carries from one system to the next. */
@@ -69,7 +76,7 @@ export class RecycledSpace {
   }
 
   /** Puts at most `most` vectors into new states, spending a product on each if C is out of date. */
-  lend(system: System, states: KrylovState[], most: number): void {
+  lend(system: Operators, states: KrylovState[], most: number): void {
     const flexible = states[0].Z !== undefined;
     const vectors = this.held?.vectors;
     const fits = vectors && vectors.W.complex === system.space.complex && vectors.W.columns <= most;
@@ -90,7 +97,7 @@ export class RecycledSpace {
   }
 
   /** C R = A U, then U and W are divided by R: Giraud, Jing and Xiang 2021 rescale U alone, which leaves W wrong. */
-  private rebuild({ space: scratch, A, M, budget }: System, flexible: boolean, most: number): void {
+  private rebuild({ space: scratch, A, M, budget }: Operators, flexible: boolean, most: number): void {
     const count = Math.min((this.held?.vectors.W ?? this.given!).columns, most);
     if (count === 0 || budget() <= count) return;
     const work = scratch.scope();

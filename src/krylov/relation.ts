@@ -78,17 +78,22 @@ export class Relation {
   }
 
   /**
-   * One step, which returns the new columns of H. The products of the b directions are in `V.next(b)`, and what was
-   * multiplied in `Z.next(b)`.
+   * Takes the products of b directions, which are in `V.next(b)`, into V, and what was multiplied, in `Z.next(b)`,
+   * into Z. Returns the columns that H is to gain, or undefined if a product is not finite.
    */
-  extend(b: number): SmallMatrix | undefined {
+  orthogonalise(b: number): SmallMatrix | undefined {
     const { V, s } = this;
     const step = this.process.absorb(V, V.next(b), { recent: s - b });
     if (!step) return void (this.overflowed = true);
-    const h = step.C.above(step.R);
     V.push(step.Q.columns);
     this.Z?.push(b);
-    this.append(h);
+    return step.C.above(step.R);
+  }
+
+  /** One whole step, which returns the new columns of H. */
+  extend(b: number): SmallMatrix | undefined {
+    const h = this.orthogonalise(b);
+    if (h) this.append(h);
     return h;
   }
 

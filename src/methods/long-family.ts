@@ -1,11 +1,12 @@
 /** Turns rows of the table and the caller's options into schemes for the long recurrences. */
 import { InputError } from "../base/errors.js";
 import { Hessenberg } from "../krylov/hessenberg.js";
-import { ArnoldiLane, type ArnoldiScheme } from "../krylov/lane/arnoldi-lane.js";
-import { AugmentedLane, type AugmentedScheme } from "../krylov/lane/augmented-lane.js";
-import type { Lane, LaneContext } from "../krylov/lane/lane.js";
-import { SStepLane } from "../krylov/lane/s-step-lane.js";
-import { SimplerLane } from "../krylov/lane/simpler-lane.js";
+import { BlockGmresDr } from "./block-gmres-dr.js";
+import type { ArnoldiScheme } from "../krylov/long/arnoldi-subspace.js";
+import { AugmentedGmres, type AugmentedScheme } from "./augmented-gmres.js";
+import type { Subspace, SubspaceContext } from "../krylov/long/subspace.js";
+import { SStepGmres } from "./s-step-gmres.js";
+import { SimplerGmres } from "./simpler-gmres.js";
 import { arnoldi, type ProcessFactory, revealingArnoldi } from "../krylov/process.js";
 import type { Coupling, System } from "../krylov/system.js";
 import type { WidthRule } from "../krylov/width.js";
@@ -30,15 +31,15 @@ interface Row {
 interface Form {
   readonly options: MethodOption[];
   readonly deflates: boolean;
-  /** The vectors that a lane holds besides its basis, for blocks of p columns and k kept vectors. */
+  /** The vectors that a subspace holds besides its basis, for blocks of p columns and k kept vectors. */
   extraVectors(p: number, k: number, given: MethodOptions): number;
-  lanes(setting: Setting, system: System, contexts: LaneContext[], columns: number): Lane[];
+  subspaces(setting: Setting, system: System, contexts: SubspaceContext[], columns: number): Subspace[];
 }
 
 interface Setting {
   readonly given: MethodOptions;
   readonly scheme: ArnoldiScheme;
-  /** The width of a lane's blocks, and the steps in a cycle at that width. */
+  /** The width of a subspace's blocks, and the steps in a cycle at that width. */
   readonly p: number;
   readonly steps: number;
 }
@@ -80,11 +81,11 @@ function longFamily(row: Row, form: Form): Method {
     };
 
     const kept = k > 0 ? k + 1 : 0;
-    const perLane =
+    const perSubspace =
       m + (scheme.carriesResidual ? 4 : 2) * p + (flexible || inner ? m : 0) + form.extraVectors(p, kept, given);
     const shared = 4 * columns + kept * (restart === "thick" ? 1 : restart === "recycling" ? (flexible ? 7 : 5) : 4);
     return {
-      vectors: (columns / p) * perLane + shared,
+      vectors: (columns / p) * perSubspace + shared,
       coefficients: ((coupling === "columnwise" ? 3 * columns : 3) + 6) * (m + p) ** 2,
       wholeSteps: coupling === "global",
       keepsSolved: coupling !== "columnwise",
@@ -94,7 +95,8 @@ function longFamily(row: Row, form: Form): Method {
           coupling,
           flexible: inner || (flexible && system.M !== undefined),
           maxBlockWidth,
-          createLanes: (contexts, lanesWidth) => form.lanes({ given, scheme, p, steps }, system, contexts, lanesWidth),
+          createSubspaces: (contexts, blockWidth) =>
+            form.subspaces({ given, scheme, p, steps }, system, contexts, blockWidth),
         }),
     };
   };
@@ -114,16 +116,16 @@ export function arnoldiFamily(row: Row): Method {
     options,
     deflates: restart !== "plain",
     extraVectors: (_, k) => (restart === "recycling" ? k : 0),
-    lanes({ scheme }, system, contexts, columns) {
-      const lanes = contexts.map((context) => new ArnoldiLane(context, columns, scheme));
+    subspaces({ scheme }, system, contexts, columns) {
+      const subspaces = contexts.map((context) => new BlockGmresDr(context, columns, scheme));
       const most = Math.min(scheme.deflation.count + 1, scheme.basisSize - 1);
       if (scheme.restart === "recycling")
         system.recycled.lend(
           system,
-          lanes.map(({ state }) => state),
+          subspaces.map(({ state }) => state),
           most,
         );
-      return lanes;
+      return subspaces;
     },
   });
 }
@@ -133,13 +135,13 @@ export function augmentedFamily(row: Row & Pick<AugmentedScheme, "placement">): 
     options: ["extraction", "recycle", ...(row.process ? [] : (["augmentation"] as const))],
     deflates: true,
     extraVectors: (p, k, { augmentation }) => (augmentation === "inner" ? 14 * p : 2 * k + p),
-    lanes({ scheme, given }, system, contexts, columns) {
+    subspaces({ scheme, given }, system, contexts, columns) {
       const { count } = scheme.deflation;
       if (given.augmentation === "inner" || count === 0)
-        return contexts.map((context) => new ArnoldiLane(context, columns, scheme));
+        return contexts.map((context) => new BlockGmresDr(context, columns, scheme));
       const U = system.recycled.vectors(system.space, Math.min(count + 1, scheme.basisSize - 1));
       const augmented = { ...scheme, placement: row.placement, fixed: given.augmentation === "fixed" };
-      return contexts.map((context) => new AugmentedLane(context, columns, augmented, U));
+      return contexts.map((context) => new AugmentedGmres(context, columns, augmented, U));
     },
   });
   return {
@@ -157,11 +159,11 @@ export function simplerFamily(row: Row & { reducesBlock?: boolean; deflates?: bo
     options: reducesBlock ? ["reductionThreshold"] : [],
     deflates,
     extraVectors: (p, k) => 2 * p + (deflates ? 2 * (k + p) : 0),
-    lanes({ scheme, given, p, steps }, system, [context], columns) {
+    subspaces({ scheme, given, p, steps }, system, [context], columns) {
       // After a deflated restart Tajaddini et al. work in m + 1 blocks, as one kept vector stands for each direction.
       const later =
         deflates && steps < Infinity ? Math.min(scheme.basisSize + p, system.space.dimension) : scheme.basisSize;
-      const lane = new SimplerLane(context, columns, {
+      const subspace = new SimplerGmres(context, columns, {
         process: scheme.process!,
         basisSize: scheme.basisSize,
         laterBasisSize: later,
@@ -169,7 +171,7 @@ export function simplerFamily(row: Row & { reducesBlock?: boolean; deflates?: bo
         threshold: reducesBlock ? (given.reductionThreshold ?? 1) : undefined,
         deflation: deflates ? scheme.deflation : undefined,
       });
-      return [lane];
+      return [subspace];
     },
   });
 }
@@ -179,8 +181,8 @@ export function sStepFamily(row: Row): Method {
     options: ["powers"],
     deflates: false,
     extraVectors: (_, __, { powers = 4 }) => 2 * powers,
-    lanes: ({ scheme, given }, _, contexts) =>
-      contexts.map((context) => new SStepLane(context, scheme, given.powers ?? 4)),
+    subspaces: ({ scheme, given }, _, contexts) =>
+      contexts.map((context) => new SStepGmres(context, scheme, given.powers ?? 4)),
   });
 }
 

@@ -1,8 +1,8 @@
-/** The loop of all methods that keep a basis. What a step and a restart are is up to the lanes. */
+/** The loop of all methods that keep a basis. What a step and a restart are is up to the subspaces. */
 import type { Block, LinearMap } from "../space/block.js";
-import { ArnoldiLane } from "../krylov/lane/arnoldi-lane.js";
-import type { Lane, LaneContext } from "../krylov/lane/lane.js";
-import { Lockstep } from "../krylov/lane/lockstep.js";
+import { BlockGmresDr } from "./block-gmres-dr.js";
+import type { Request, Subspace, SubspaceContext } from "../krylov/long/subspace.js";
+import { Lockstep } from "../krylov/long/lockstep.js";
 import { arnoldi } from "../krylov/process.js";
 import type { Coupling, Iteration, Settled, System } from "../krylov/system.js";
 
@@ -11,8 +11,8 @@ export interface LongScheme {
   /** Whether to store M⁻¹V. */
   readonly flexible: boolean;
   readonly maxBlockWidth: number;
-  /** A lane for each context, for blocks of so many columns. */
-  createLanes(contexts: LaneContext[], columns: number): Lane[];
+  /** A subspace for each context, for blocks of so many columns. */
+  createSubspaces(contexts: SubspaceContext[], columns: number): Subspace[];
 }
 
 export function* longRecurrence(system: System, scheme: LongScheme): Iteration {
@@ -20,40 +20,51 @@ export function* longRecurrence(system: System, scheme: LongScheme): Iteration {
   const { coupling, flexible } = scheme;
   const lockstep = new Lockstep(system, coupling);
   const { groups } = lockstep;
-  const contexts = groups.map((columns) => lockstep.contextOf(columns, flexible));
-  const lanes = scheme.createLanes(contexts, coupling === "block" ? X.columns : 1);
-  lockstep.split(system.R).forEach((R, i) => lanes[i].start(R));
+  const contexts = groups.map((columns) => lockstep.contextOf(columns, flexible, scheme.maxBlockWidth));
+  const subspaces = scheme.createSubspaces(contexts, coupling === "block" ? X.columns : 1);
+  const methods = lockstep.split(system.R).map((R, i) => subspaces[i].iterate(R));
+  for (const method of methods) method.next();
 
   const norms = Float64Array.from(system.norms);
-  const measure = (i: number): void => lanes[i].norms.forEach((norm, j) => (norms[groups[i][j]] = norm));
-  const goesOn = (i: number): boolean => groups[i].some((j) => norms[j] > targets[j]) && lanes[i].ready();
+  const measure = (i: number): void => subspaces[i].norms.forEach((norm, j) => (norms[groups[i][j]] = norm));
+  const unsolved = (i: number): boolean => groups[i].some((j) => norms[j] > targets[j]);
   const peek = (out: Block): void => {
-    const corrections = lanes.map((lane) => lane.peek(lane.space.block(lane.correction.columns)));
+    const corrections = subspaces.map((subspace) => subspace.peek(subspace.space.block(subspace.correction.columns)));
     lockstep.advance(system.space.copy(X, out), corrections, flexible);
     system.space.release(...corrections);
   };
   const settle = (): Settled => {
-    for (const lane of lanes) lane.endCycle();
+    for (const subspace of subspaces) subspace.endCycle();
     lockstep.advance(
       X,
-      lanes.map(({ correction }) => correction),
+      subspaces.map(({ correction }) => correction),
       flexible,
     );
-    const richest = lanes.reduce((a, b) => (b.cycles > a.cycles || (b.cycles === a.cycles && b.size > a.size) ? b : a));
+    const richest = subspaces.reduce((a, b) =>
+      b.cycles > a.cycles || (b.cycles === a.cycles && b.size > a.size) ? b : a,
+    );
     richest.finish(system.recycled);
-    return { eigenvalues: richest.eigenvalues, breakdown: lanes.map(({ breakdown }) => breakdown).find(Boolean) };
+    return { eigenvalues: richest.eigenvalues, breakdown: subspaces.map(({ breakdown }) => breakdown).find(Boolean) };
   };
 
-  let live = lanes.map((_, i) => i);
+  let live = subspaces.map((_, i) => i);
   live.forEach(measure);
-  while (budget() >= (coupling === "global" ? X.columns : 1) && (live = live.filter(goesOn)).length > 0) {
-    const stepping = live.slice(0, budget());
-    const requests = stepping.map((i) => lanes[i].request(Math.min(scheme.maxBlockWidth, budget())));
+  while (budget() >= (coupling === "global" ? X.columns : 1)) {
+    const asked: Request[] = [];
+    live = live.filter((i) => {
+      const request = unsolved(i) && methods[i].next().value;
+      if (request) asked.push(request);
+      return Boolean(request);
+    });
+    if (live.length === 0) break;
+    // A request that is left unserved cannot be made again, and need not be: the others use up the budget.
+    const requests = asked.slice(0, budget());
+    live.length = requests.length;
     const width = lockstep.multiply(requests, requests[0].inner ? innerIteration(system, coupling) : M);
-    stepping.forEach((i, k) => lanes[i].absorb(requests[k]));
-    stepping.forEach(measure);
-    const cycles = Math.max(...lanes.map((lane) => lane.cycles));
-    yield { norms, width, columns: stepping.flatMap((i) => groups[i]), cycles, peek, settle };
+    for (const i of live) methods[i].next();
+    live.forEach(measure);
+    const cycles = Math.max(...subspaces.map((subspace) => subspace.cycles));
+    yield { norms, width, columns: live.flatMap((i) => groups[i]), cycles, peek, settle };
   }
   return settle();
 }
@@ -70,7 +81,7 @@ function innerIteration(outer: System, coupling: Coupling): LinearMap {
       const norms = space.norms(V);
       const targets = norms.map((norm) => INNER_TOLERANCE * norm);
       const system = { ...outer, space, X: space.clear(Z), R: space.copy(V), norms: [...norms], targets, budget };
-      const createLanes: LongScheme["createLanes"] = (contexts, columns) => {
+      const createSubspaces: LongScheme["createSubspaces"] = (contexts, columns) => {
         const basisSize = Math.min(INNER_STEPS * columns, space.dimension);
         const scheme = {
           basisSize,
@@ -80,9 +91,9 @@ function innerIteration(outer: System, coupling: Coupling): LinearMap {
           restart: "plain",
           deflation: { count: 0 },
         } as const;
-        return contexts.map((context) => new ArnoldiLane(context, columns, scheme));
+        return contexts.map((context) => new BlockGmresDr(context, columns, scheme));
       };
-      Array.from(longRecurrence(system, { coupling, flexible: false, maxBlockWidth: Infinity, createLanes }));
+      Array.from(longRecurrence(system, { coupling, flexible: false, maxBlockWidth: Infinity, createSubspaces }));
       space.releaseAll();
     },
   };

@@ -4,7 +4,7 @@ import type { SmallMatrix } from "../space/small-matrix.js";
 import type { Term } from "../space/fused.js";
 import { minus, reciprocal, scaled } from "../krylov/coupling/scalars.js";
 import { Hessenberg } from "../krylov/hessenberg.js";
-import { ArnoldiLane } from "../krylov/lane/arnoldi-lane.js";
+import { BlockGmresDr } from "./block-gmres-dr.js";
 import { arnoldi } from "../krylov/process.js";
 import { randomBlock } from "../krylov/random-block.js";
 import type { Iteration, System } from "../krylov/system.js";
@@ -38,7 +38,7 @@ function* buildingSteps(
     restart: "plain",
     deflation: { count: 0 },
   } as const;
-  class Recording extends ArnoldiLane {
+  class Recording extends BlockGmresDr {
     override finish(): void {
       const { state } = this;
       // V₁ is R / β, so y takes a factor 1/β. Algorithm 2 of the paper has β there.
@@ -50,10 +50,15 @@ function* buildingSteps(
       );
     }
   }
-  const createLanes = ([context]: ConstructorParameters<typeof Recording>[0][]): Recording[] => [
+  const createSubspaces = ([context]: ConstructorParameters<typeof Recording>[0][]): Recording[] => [
     new Recording(context, 1, scheme),
   ];
-  return yield* longRecurrence(system, { coupling: "global", flexible: false, maxBlockWidth: Infinity, createLanes });
+  return yield* longRecurrence(system, {
+    coupling: "global",
+    flexible: false,
+    maxBlockWidth: Infinity,
+    createSubspaces,
+  });
 }
 
 /** M⁻¹ Q(A M⁻¹), at one product for each degree of Q. */

@@ -10,12 +10,12 @@ import type { Complex } from "../base/complex.js";
 import { Relation } from "../krylov/relation.js";
 import type { Deflation } from "../krylov/ritz.js";
 import type { Settled } from "../krylov/system.js";
-import { compress } from "../krylov/thick-restart.js";
 import { UpdatedQr } from "../krylov/updated-qr.js";
 import type { Block, LinearMap } from "../space/block.js";
 import { solveSquare } from "../space/factorise.js";
 import { SmallMatrix } from "../space/small-matrix.js";
 import type { Space } from "../space/space.js";
+import { compress } from "./block-gmres-dr.js";
 
 export interface ShiftedScheme {
   readonly basisSize: number;

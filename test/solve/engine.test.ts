@@ -6,7 +6,7 @@ import { Space } from "../../src/space/space.js";
 import { Workspace } from "../../src/space/workspace.js";
 import { dense, gallery, solve } from "../../src/index.js";
 import { KrylovState } from "../../src/krylov/state.js";
-import { thickRestart } from "../../src/krylov/thick-restart.js";
+import { thickRestart } from "../../src/methods/block-gmres-dr.js";
 import { chooseDirections } from "../../src/krylov/width.js";
 import { c, columnOf, distance, expectSolved, fromColumns, products, randomBlock } from "../support/plain.js";
 

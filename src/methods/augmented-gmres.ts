@@ -1,12 +1,13 @@
-import { type Block, range, within } from "../../space/block.js";
-import type { SmallMatrix } from "../../space/small-matrix.js";
-import { Basis } from "../basis.js";
-import { inverseOfLeading, tallQr } from "../orthonormalise.js";
-import type { RecycledSpace } from "../recycled.js";
-import { type RitzSpace, select } from "../ritz.js";
-import { addCombination, extractPairs } from "../search-space.js";
-import { ArnoldiLane, type ArnoldiScheme } from "./arnoldi-lane.js";
-import type { LaneContext, Request } from "./lane.js";
+import { type Block, range, within } from "../space/block.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import { Basis } from "../krylov/basis.js";
+import { inverseOfLeading, tallQr } from "../krylov/orthonormalise.js";
+import type { RecycledSpace } from "../krylov/recycled.js";
+import { type RitzSpace, select } from "../krylov/ritz.js";
+import { addCombination, extractPairs } from "../krylov/search-space.js";
+import { chooseDirections } from "../krylov/width.js";
+import { ArnoldiSubspace, type ArnoldiScheme } from "../krylov/long/arnoldi-subspace.js";
+import type { Request, Steps, SubspaceContext } from "../krylov/long/subspace.js";
 
 export interface AugmentedScheme extends ArnoldiScheme {
   /**
@@ -20,7 +21,7 @@ export interface AugmentedScheme extends ArnoldiScheme {
 }
 
 /** A Krylov space with some further search vectors U, which each restart takes from the cycle before. */
-export class AugmentedLane extends ArnoldiLane {
+export class AugmentedGmres extends ArnoldiSubspace {
   private U: Block | undefined;
   /** The columns of U that this cycle has multiplied, and those of them that it keeps. */
   private taken = 0;
@@ -29,7 +30,7 @@ export class AugmentedLane extends ArnoldiLane {
   private waiting: { R: Block; T: SmallMatrix } | undefined;
 
   constructor(
-    context: LaneContext,
+    context: SubspaceContext,
     columns: number,
     protected override readonly scheme: AugmentedScheme,
     given: Block | undefined,
@@ -39,45 +40,68 @@ export class AugmentedLane extends ArnoldiLane {
     this.added = new Basis(context.space, scheme.deflation.count + 1, columns === 1);
   }
 
-  override start(R: Block): void {
+  *iterate(R0: Block): Steps {
+    const { state } = this;
+    this.start(R0);
+    yield;
+    for (;;) {
+      while (this.waiting ? !state.overflowed : this.cycleGoesOn) {
+        const request = this.request(this.context.widthLimit());
+        yield request;
+        if (this.waiting) this.absorbAhead(request.W, this.waiting);
+        else this.absorb(request);
+        yield;
+      }
+      if (this.waiting) return;
+      this.endCycle();
+      if (state.exhausted || !this.restart()) return;
+      this.beginCycle();
+    }
+  }
+
+  private start(R: Block): void {
     const { state, space, U } = this;
     const { placement } = this.scheme;
     state.clear(placement === "projected" ? (U?.columns ?? 0) : 0);
     this.added.clear();
     [state.head, state.tail, this.taken] = [undefined, undefined, 0];
-    if (!U || placement === "last") return super.start(R);
+    if (!U || placement === "last") {
+      state.start(R);
+      return this.measure();
+    }
     this.waiting = { R: space.copy(R), T: space.small(0, 0) };
     this.norms = this.context.norms(R);
   }
 
-  override ready(): boolean {
-    return this.waiting
-      ? !this.state.overflowed
-      : super.ready() && (this.waiting !== undefined || !this.state.exhausted);
-  }
-
-  override request(most: number): Request {
+  /** The products of Krylov vectors, or of the next columns of U when it is their turn. */
+  private request(most: number): Request {
     const { state, U, taken, waiting } = this;
     const left = (U?.columns ?? 0) - taken;
     const krylovRoom = this.scheme.basisSize - state.s - left;
-    if (!waiting && krylovRoom > 0) return super.request(Math.min(most, krylovRoom));
+    if (!waiting && krylovRoom > 0)
+      return this.productsOf(
+        chooseDirections(state, this.scheme.width, this.context.target, Math.min(most, krylovRoom)),
+      );
     const b = Math.min(most, left, waiting ? 1 : state.frontierWidth);
     return { V: this.space.copyColumns(U!, range(b, taken), this.added.next(b)), W: state.V.next(b), added: true };
   }
 
-  override absorb(request: Request): void {
-    const { state, added, waiting } = this;
-    if (!request.added) return super.absorb(request);
+  private absorb(request: Request): void {
+    const { state, added } = this;
     const b = request.V.columns;
+    state.extend(b);
+    this.measure();
+    if (!request.added) return;
     this.taken += b;
-    if (!waiting) {
-      super.absorb(request);
-      if (!state.overflowed) added.push(b);
-      state.tail = added.range();
-      return;
-    }
+    if (!state.overflowed) added.push(b);
+    state.tail = added.range();
+  }
 
-    const step = state.process.absorb(state.V, request.W);
+  /** Takes in the product W of one column of U, ahead of the Krylov vectors. After the last, the residual follows. */
+  private absorbAhead(W: Block, waiting: { R: Block; T: SmallMatrix }): void {
+    const { state, added } = this;
+    this.taken += W.columns;
+    const step = state.process.absorb(state.V, W);
     state.overflowed = !step;
     // A vector whose product depends on those before it is dropped.
     if (step?.Q.columns) {
@@ -105,7 +129,7 @@ export class AugmentedLane extends ArnoldiLane {
     if (!this.waiting) super.addSolution(out);
   }
 
-  protected override restart(): boolean {
+  private restart(): boolean {
     const { state, space, scheme } = this;
     const chosen = scheme.fixed ? undefined : this.choose();
     if (!chosen && !scheme.fixed) return false;

@@ -3,15 +3,17 @@ import type { Block } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
 import type { RecycledSpace } from "../recycled.js";
 
-/** What a lane knows of the system that it works on. */
-export interface LaneContext {
+/** What a subspace knows of the system that it works on. */
+export interface SubspaceContext {
   /** Under global coupling, the space of all columns stacked into one. */
   readonly space: Space;
   readonly flexible: boolean;
-  /** The norms of the system's columns in one of this lane's blocks. */
+  /** The norms of the system's columns in one of this subspace's blocks. */
   norms(X: Block): Float64Array;
-  /** The residual norm at which the lane's j-th column is done. */
+  /** The residual norm at which the subspace's j-th column is done. */
   target(j: number): number;
+  /** The most vectors that the next step may multiply. */
+  widthLimit(): number;
 }
 
 /** The engine sets Z = M⁻¹V, if Z is given, and W = A M⁻¹V. */
@@ -25,8 +27,15 @@ export interface Request {
   readonly added?: boolean;
 }
 
-/** One basis of a long recurrence, with its projected problem and its restart. It never applies A itself. */
-export abstract class Lane {
+/**
+ * A method yields once when it has started, and then twice in each step: its request for products, and nothing once it
+ * has taken them in and updated `norms`. The run may end at any yield. The method returns when only a start from the
+ * true residual can help.
+ */
+export type Steps = Generator<Request | void, void, void>;
+
+/** One Krylov subspace: its basis, its projected problem and the correction found in it. It never applies A itself. */
+export abstract class Subspace {
   readonly space: Space;
   /** The sum of Z Y over the cycles that have ended. */
   readonly correction: Block;
@@ -36,7 +45,7 @@ export abstract class Lane {
   private cycleEnded = false;
 
   constructor(
-    protected readonly context: LaneContext,
+    protected readonly context: SubspaceContext,
     columns: number,
   ) {
     this.space = context.space;
@@ -47,18 +56,12 @@ export abstract class Lane {
   abstract readonly breakdown: string | undefined;
   /** The search vectors of this cycle. */
   abstract readonly size: number;
-  /** Begins with this residual, which is valid during the call only. */
-  abstract start(R: Block): void;
-  /** Whether another step can be taken, after a restart if the cycle is over. */
-  abstract ready(): boolean;
-  /** The next step, on `most` vectors at most. */
-  abstract request(most: number): Request;
-  /** Takes in the products that were asked for. */
-  abstract absorb(request: Request): void;
+  /** The method, from this residual, which is valid until the first yield. */
+  abstract iterate(R: Block): Steps;
   /** out += this cycle's Z Y */
   protected abstract addSolution(out: Block): void;
 
-  /** Hands on what later systems may use. The lane takes no step afterwards. */
+  /** Hands on what later systems may use. The subspace takes no step afterwards. */
   finish(recycled: RecycledSpace): void {
     void recycled;
   }

@@ -1,13 +1,20 @@
-import type { Complex } from "../../base/complex.js";
-import { type Block, range } from "../../space/block.js";
-import { qr, solveUpper, svd } from "../../space/factorise.js";
-import type { SmallMatrix } from "../../space/small-matrix.js";
-import { Basis } from "../basis.js";
-import { leadingColumns, tallQr } from "../orthonormalise.js";
-import type { Process, ProcessFactory } from "../process.js";
-import { type Deflation, select } from "../ritz.js";
-import { addCombination, extractPairs, type Part, type SearchSpace } from "../search-space.js";
-import { Lane, type LaneContext, OVERFLOW, type Request, SINGULAR } from "./lane.js";
+import type { Complex } from "../base/complex.js";
+import { type Block, range } from "../space/block.js";
+import { qr, solveUpper, svd } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import { Basis } from "../krylov/basis.js";
+import { leadingColumns, tallQr } from "../krylov/orthonormalise.js";
+import type { Process, ProcessFactory } from "../krylov/process.js";
+import { type Deflation, select } from "../krylov/ritz.js";
+import { addCombination, extractPairs, type Part, type SearchSpace } from "../krylov/search-space.js";
+import {
+  Subspace,
+  type SubspaceContext,
+  OVERFLOW,
+  type Request,
+  SINGULAR,
+  type Steps,
+} from "../krylov/long/subspace.js";
 
 export interface SimplerScheme {
   readonly process: ProcessFactory;
@@ -28,7 +35,7 @@ const DEPENDENT = 1e-13;
  * The simpler form (Liu and Zhong 2008; Tajaddini et al. 2021; Abdaoui et al. 2020): V spans the products alone, so that
  * A W = V T with T triangular, W = [kept vectors, R₀, V₁, V₂, …], and the residual is updated at each step.
  */
-export class SimplerLane extends Lane {
+export class SimplerGmres extends Subspace {
   eigenvalues: readonly Complex[] = [];
   breakdown: string | undefined;
   private readonly V: Basis;
@@ -47,7 +54,7 @@ export class SimplerLane extends Lane {
   private picked: Block | undefined;
 
   constructor(
-    context: LaneContext,
+    context: SubspaceContext,
     columns: number,
     private readonly scheme: SimplerScheme,
   ) {
@@ -63,22 +70,26 @@ export class SimplerLane extends Lane {
     return this.V.columns;
   }
 
-  start(R: Block): void {
-    this.norms = this.space.norms(this.space.copy(R, this.R));
-    this.chooseFirst();
-  }
-
-  ready(): boolean {
+  *iterate(R0: Block): Steps {
     const { V, scheme } = this;
-    if (this.breakdown || (this.steps > 0 && this.reach === V.columns)) return false;
-    if (V.columns < this.limit && this.steps < scheme.cycleSteps) return true;
-    this.endCycle();
-    if (!scheme.deflation || !this.restart(scheme.deflation)) return false;
-    this.beginCycle();
-    return true;
+    this.norms = this.space.norms(this.space.copy(R0, this.R));
+    this.chooseFirst();
+    yield;
+    // A step that adds nothing to V leaves the next with nothing to multiply.
+    while (!this.breakdown && (this.steps === 0 || this.reach < V.columns)) {
+      if (V.columns >= this.limit || this.steps >= scheme.cycleSteps) {
+        this.endCycle();
+        if (!scheme.deflation || !this.restart(scheme.deflation)) return;
+        this.beginCycle();
+      }
+      const request = this.request(this.context.widthLimit());
+      yield request;
+      this.absorb(request);
+      yield;
+    }
   }
 
-  request(most: number): Request {
+  private request(most: number): Request {
     const { V, space } = this;
     // Step j multiplies Vⱼ₋₁. Algorithm 2.1 of Liu and Zhong has Vⱼ, which does not exist yet.
     const newest = this.steps === 0 ? this.first : V.range(this.reach);
@@ -87,7 +98,7 @@ export class SimplerLane extends Lane {
     return { V: this.picked ?? newest, W: V.next(b) };
   }
 
-  absorb({ W }: Request): void {
+  private absorb({ W }: Request): void {
     const { V, space, process } = this;
     if (this.picked) space.release(this.picked);
     const s = V.columns;

@@ -6,9 +6,8 @@ import { recyclingRestart } from "../recycling-restart.js";
 import { byModulus, type Deflation } from "../ritz.js";
 import { extractPairs } from "../search-space.js";
 import { KrylovState, type StateShape } from "../state.js";
-import { thickRestart } from "../thick-restart.js";
-import { chooseDirections, type WidthRule } from "../width.js";
-import { Lane, type LaneContext, OVERFLOW, type Request, SINGULAR } from "./lane.js";
+import type { WidthRule } from "../width.js";
+import { Subspace, type SubspaceContext, OVERFLOW, type Request, SINGULAR } from "./subspace.js";
 
 export interface ArnoldiScheme extends Omit<StateShape, "flexible"> {
   readonly width: WidthRule;
@@ -24,14 +23,14 @@ export interface ArnoldiScheme extends Omit<StateShape, "flexible"> {
   readonly ritzValues?: "standard" | "harmonic";
 }
 
-/** The classical form, A Z = V H with the residual in range(V): GMRES, FOM and CMRH, with their deflated restarts. */
-export class ArnoldiLane extends Lane {
+/** A subspace in the classical form, A Z = V H with the residual in range(V), as GMRES, FOM and CMRH have it. */
+export abstract class ArnoldiSubspace extends Subspace {
   readonly state: KrylovState;
   /** The norms of the part of the residual that this cycle leaves out. */
   private leftOut: Float64Array | undefined;
 
   constructor(
-    context: LaneContext,
+    context: SubspaceContext,
     columns: number,
     protected readonly scheme: ArnoldiScheme,
   ) {
@@ -51,38 +50,21 @@ export class ArnoldiLane extends Lane {
     return this.state.s;
   }
 
-  start(R: Block): void {
-    this.state.start(R);
-    if (this.scheme.rankTolerance !== undefined) this.revealRank(this.scheme.rankTolerance);
-    this.measure();
-  }
-
-  ready(): boolean {
+  /** Whether this cycle can take another step, and would gain by it. */
+  protected get cycleGoesOn(): boolean {
     const { state, scheme, leftOut } = this;
-    if (state.exhausted) return false;
+    if (state.exhausted || state.s >= scheme.basisSize || state.steps >= scheme.cycleSteps) return false;
     // Once the part that was left out dominates, only a restart can help.
-    if (
-      leftOut &&
-      state.S.columnNorms().every((norm, j) => norm <= Math.max(leftOut[j] / 10, this.context.target(j) / 10))
-    )
-      return false;
-    if (state.s < scheme.basisSize && state.steps < scheme.cycleSteps) return true;
-    this.endCycle();
-    if (state.exhausted || !this.restart()) return false;
-    this.beginCycle();
-    return true;
+    return !(
+      leftOut && state.S.columnNorms().every((norm, j) => norm <= Math.max(leftOut[j], this.context.target(j)) / 10)
+    );
   }
 
-  request(most: number): Request {
+  /** Asks for A M⁻¹V, in the place where the basis will take it in. */
+  protected productsOf(V: Block): Request {
     const { state, scheme } = this;
-    const room = scheme.basisSize - state.s;
-    const V = chooseDirections(state, scheme.width, this.context.target, Math.min(most, room));
-    return { V, Z: state.Z?.next(V.columns), W: state.V.next(V.columns), inner: room <= (scheme.innerVectors ?? 0) };
-  }
-
-  absorb({ V }: Request): void {
-    this.state.extend(V.columns);
-    this.measure();
+    const inner = scheme.basisSize - state.s <= (scheme.innerVectors ?? 0);
+    return { V, Z: state.Z?.next(V.columns), W: state.V.next(V.columns), inner };
   }
 
   override finish(recycled: RecycledSpace): void {
@@ -96,16 +78,11 @@ export class ArnoldiLane extends Lane {
     if (pairs) state.eigenvalues = pairs.values.toSorted(byModulus);
   }
 
-  protected restart(): boolean {
-    const { state, scheme } = this;
-    if (scheme.restart === "plain") return false;
-    return (scheme.restart === "thick" ? thickRestart : recyclingRestart)(state, scheme.deflation) && !state.exhausted;
-  }
-
   protected addSolution(out: Block): void {
     this.state.addSolution(out);
   }
 
+  /** Brings `norms` up to this step. */
   protected measure(): void {
     const { state, space, context, leftOut } = this;
     if (!state.shape.carriesResidual && !state.shape.galerkin) {
@@ -126,7 +103,7 @@ export class ArnoldiLane extends Lane {
   }
 
   /** Columns are weighed by their own targets first, or a large one would hide the others. */
-  private revealRank(tolerance: number): void {
+  protected revealRank(tolerance: number): void {
     const { state, space, context } = this;
     const L = state.L.copy();
     const kept = leadingDirections(

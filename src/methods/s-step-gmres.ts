@@ -1,15 +1,15 @@
-import { type Block, range } from "../../space/block.js";
-import type { SmallMatrix } from "../../space/small-matrix.js";
-import { Basis } from "../basis.js";
-import { leadingColumns } from "../orthonormalise.js";
-import { ArnoldiLane, type ArnoldiScheme } from "./arnoldi-lane.js";
-import type { LaneContext, Request } from "./lane.js";
+import { type Block, range } from "../space/block.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import { Basis } from "../krylov/basis.js";
+import { leadingColumns } from "../krylov/orthonormalise.js";
+import { ArnoldiSubspace, type ArnoldiScheme } from "../krylov/long/arnoldi-subspace.js";
+import type { Steps, SubspaceContext } from "../krylov/long/subspace.js";
 
 /**
  * The s-step basis of Li 1997, Algorithm 2.1: s − 1 powers of A on the last vector are orthogonalised as one block,
  * and an Arnoldi step on the last of them follows. The search vectors are the powers, V R′.
  */
-export class SStepLane extends ArnoldiLane {
+export class SStepGmres extends ArnoldiSubspace {
   /** The powers that have not been orthogonalised yet, each scaled to norm 1, and the factors taken out. */
   private readonly powers: Basis;
   private scales: number[] = [];
@@ -21,7 +21,7 @@ export class SStepLane extends ArnoldiLane {
   private readonly search: SmallMatrix;
 
   constructor(
-    context: LaneContext,
+    context: SubspaceContext,
     scheme: ArnoldiScheme,
     private readonly length: number,
   ) {
@@ -30,19 +30,30 @@ export class SStepLane extends ArnoldiLane {
     this.search = context.space.small(0, 0).identity(scheme.basisSize);
   }
 
-  override request(most: number): Request {
+  *iterate(r0: Block): Steps {
     const { powers, state } = this;
-    if (this.wanted < 1 || this.arnoldiStepDue) return super.request(most);
-    return { V: powers.columns > 0 ? powers.range(powers.columns - 1) : state.directions(1), W: powers.next(1) };
+    state.start(r0);
+    this.measure();
+    yield;
+    while (this.cycleGoesOn) {
+      if (this.wanted < 1 || this.arnoldiStepDue) {
+        yield this.productsOf(state.directions(1));
+        this.arnoldiStepDue = false;
+        state.extend(1);
+        this.measure();
+      } else {
+        const V = powers.columns > 0 ? powers.range(powers.columns - 1) : state.directions(1);
+        const W = powers.next(1);
+        yield { V, W };
+        this.addPower(V, W);
+      }
+      yield;
+    }
   }
 
-  override absorb(request: Request): void {
+  /** Takes in W = A V, and orthogonalises the block once it is complete. */
+  private addPower(V: Block, W: Block): void {
     const { powers, space } = this;
-    if (this.wanted < 1 || this.arnoldiStepDue) {
-      this.arnoldiStepDue = false;
-      return super.absorb(request);
-    }
-    const { V, W } = request;
     const [norm] = space.norms(W);
     if (!Number.isFinite(norm)) return void (this.state.overflowed = true);
     space.combine(W, [W, norm > 1e-305 ? 1 / norm : 0]);

@@ -1,15 +1,15 @@
 import { type Block, type LinearMap, range, within } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
 import type { Coupling, System } from "../system.js";
-import type { LaneContext, Request } from "./lane.js";
+import type { SubspaceContext, Request } from "./subspace.js";
 
 /**
- * The coupling of a long recurrence. Block coupling is one lane with all columns, global coupling one lane with all
- * columns stacked into one, and columnwise coupling a lane for each. Lanes step together, so that A and M always see
- * one wide block.
+ * The coupling of a long recurrence. Block coupling is one subspace for all columns, global coupling one for all
+ * columns stacked into a single vector, and columnwise coupling one for each column. The subspaces step together, so
+ * that A and M always see one wide block.
  */
 export class Lockstep {
-  /** The columns of the system that each lane solves. */
+  /** The columns of the system that each subspace solves. */
   readonly groups: number[][];
   private readonly space: Space;
   private readonly scratch = new Map<string, Block>();
@@ -23,17 +23,18 @@ export class Lockstep {
     this.space = system.space;
   }
 
-  contextOf(columns: number[], flexible: boolean): LaneContext {
+  contextOf(columns: number[], flexible: boolean, maxBlockWidth: number): SubspaceContext {
     const { space, system } = this;
     return {
       space: this.coupling === "global" ? space.stacked(columns.length) : space,
       flexible,
       norms: (X) => space.norms(this.unstacked(X)),
       target: (j) => system.targets[columns[j]],
+      widthLimit: () => Math.min(maxBlockWidth, system.budget()),
     };
   }
 
-  /** Each lane's share of a block, valid until the next call. */
+  /** Each subspace's share of a block, valid until the next call. */
   split(X: Block): Block[] {
     if (this.coupling === "global") return [{ ...X, rows: X.rows * X.columns, columns: 1 }];
     if (this.groups.length === 1) return [X];
@@ -42,7 +43,7 @@ export class Lockstep {
     return range(X.columns).map((j) => within(staged, 1, j));
   }
 
-  /** Serves the lanes' requests, with M for M⁻¹. Returns the number of vectors multiplied. */
+  /** Serves the subspaces' requests, with M for M⁻¹. Returns the number of vectors multiplied. */
   multiply(requests: Request[], M: LinearMap | undefined): number {
     const [V, W] = [
       requests.map((request) => this.unstacked(request.V)),
@@ -58,7 +59,7 @@ export class Lockstep {
     return wide.columns;
   }
 
-  /** X += the lanes' corrections, through M⁻¹ unless they are `preconditioned` already. */
+  /** X += the subspaces' corrections, through M⁻¹ unless they are `preconditioned` already. */
   advance(X: Block, corrections: Block[], preconditioned: boolean): void {
     const { M } = this.system;
     let wide = this.join(corrections.map((correction) => this.unstacked(correction)));
@@ -76,7 +77,7 @@ export class Lockstep {
     if (parts.length === 1) return parts[0];
     const staged = this.temporary("staged", parts.length);
     parts.forEach((part, j) => this.space.copy(part, within(staged, 1, j)));
-    // R has been split among the lanes by now, so its storage is free.
+    // R has been split among the subspaces by now, so its storage is free.
     return this.space.load(staged, range(parts.length), within(this.system.R, parts.length));
   }
 
