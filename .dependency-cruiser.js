@@ -13,7 +13,7 @@ const layers = [
   "operator",
   "krylov",
   "krylov/long",
-  "krylov/coupling",
+  "krylov/short",
   "methods",
   "precond/ordering",
   "precond",

@@ -1,14 +1,13 @@
 /** BiCGstab(ℓ) (Sleijpen and Fokkema 1993): ℓ steps of BiCG, then a minimal-residual polynomial of degree ℓ. */
 import { range } from "../space/block.js";
-import type { Coefficient, Coupled, Slot, Term } from "../krylov/coupling/coupled.js";
-import type { Recurrence } from "../krylov/coupling/run.js";
-import { minus } from "../krylov/coupling/scalars.js";
-import type { Shadow } from "../krylov/coupling/shadow.js";
+import type { Algebra, Coefficient, Recurrence, Slot, Term } from "../krylov/short/algebra.js";
+import { minus } from "../krylov/short/scalars.js";
+import type { Shadow } from "../krylov/short/shadow.js";
 
-export function* bicgstabL(space: Coupled, shadow: Shadow, l: number): Recurrence {
+export function* bicgstabL(space: Algebra, shadow: Shadow, l: number): Recurrence {
   const R = [space.R, ...range(l).map(() => space.block())]; // Rⱼ = (A M⁻¹)ʲ R₀, and Uⱼ likewise
   const U = [space.copy(space.R), ...range(l).map(() => space.block())];
-  const Z = space.system.M && space.scratch();
+  const Z = space.hasPreconditioner ? space.scratch() : undefined;
   const multiply = (X: Slot, Y: Slot): Slot => space.multiply(space.precondition(X, Z ?? X), Y);
   // The correction gathers in Y, and passes through M⁻¹ only when the result is wanted.
   const Y = space.set(space.block(), [space.R, 0]);
@@ -24,19 +23,17 @@ export function* bicgstabL(space: Coupled, shadow: Shadow, l: number): Recurrenc
       alpha = space.solve(shadow.project(multiply(U[j], U[j + 1]))[0], rho);
       for (let i = 0; i <= j; i++) space.set(R[i], [R[i], 1], [U[i + 1], minus(alpha)]);
       space.set(Y, [Y, 1], [U[0], alpha]);
-      space.track();
-      yield { side, lasting: true };
+      yield { norms: space.norms(R[0]), side, lasting: true };
 
       multiply(R[j], R[j + 1]);
       if (j === l - 1) rho = minus(space.times(rho, minimise(space, R, U, Y)));
-      space.track();
-      yield { side, lasting: true };
+      yield { norms: space.norms(R[0]), side, lasting: true };
     }
   }
 }
 
 /** R₀ −= Σ γⱼ Rⱼ for the γ that minimise it, by modified Gram-Schmidt, with U₀ and Y following. Returns ω = γ_ℓ. */
-function minimise(space: Coupled, R: Slot[], U: Slot[], Y: Slot): Coefficient {
+function minimise(space: Algebra, R: Slot[], U: Slot[], Y: Slot): Coefficient {
   const l = R.length - 1;
   const tau: Coefficient[][] = R.map(() => []); // Rⱼ = R̂ⱼ + Σ τ[i][j] R̂ᵢ
   const [sigma, projection]: Coefficient[][] = [[], []];

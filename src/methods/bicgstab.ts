@@ -1,11 +1,10 @@
 /** BiCGStab for any coupling of the columns, in the block form of El Guennouni, Jbilou and Sadok 2003. */
-import type { Coupled } from "../krylov/coupling/coupled.js";
-import { chooseOmega, type OmegaRule } from "../krylov/coupling/omega.js";
-import type { Recurrence } from "../krylov/coupling/run.js";
-import { minus, scaled } from "../krylov/coupling/scalars.js";
-import type { Shadow } from "../krylov/coupling/shadow.js";
+import type { Algebra, Recurrence } from "../krylov/short/algebra.js";
+import { chooseOmega, type OmegaRule } from "../krylov/short/omega.js";
+import { minus, scaled } from "../krylov/short/scalars.js";
+import type { Shadow } from "../krylov/short/shadow.js";
 
-export function* bicgstab(space: Coupled, shadow: Shadow, rule: OmegaRule): Recurrence {
+export function* bicgstab(space: Algebra, shadow: Shadow, rule: OmegaRule): Recurrence {
   const { R } = space;
   const [D, V, T] = [space.copy(R), space.block(), space.scratch()];
   const [MD, MS] = [space.preconditioned(D), space.preconditioned(R)];
@@ -13,24 +12,18 @@ export function* bicgstab(space: Coupled, shadow: Shadow, rule: OmegaRule): Recu
   for (;;) {
     space.orthonormalise(D); // not in the paper: without it dependent columns break the block form
     const [sigma] = shadow.project(space.multiply(space.precondition(D, MD), V)); // V = A M⁻¹D
-    const alpha = space.solve(sigma, rho);
-    space.set(R, [R, 1], [V, minus(alpha)]); // S = R − Vα
-    space.advanceLater([MD, alpha]);
-    space.track();
+    space.step(MD, V, space.solve(sigma, rho)); // α = σ⁻¹ρ, X += M⁻¹Dα, S = R − Vα
     yield;
 
     space.multiply(space.precondition(R, MS), T); // T = A M⁻¹S
-    const [ofS, ofT] = [R, T].map((X) => shadow.first && space.innerLater(shadow.first, X));
+    const nextRho = shadow.projectAfterStep(T);
     const omega = chooseOmega(space, T, R, rule);
-    space.advance([MS, omega]);
-    space.set(R, [R, 1], [T, minus(omega)]); // R = S − ωT
-    space.track();
+    space.step(MS, T, omega); // X += ωM⁻¹S, R = S − ωT
     space.normalise();
-    // Taken from S and T, ρ is known before R is, and X, R and D are then all updated in one pass.
-    rho = ofS && ofT ? ofS().plus(scaled(ofT(), omega), -1) : shadow.project(R)[0];
-    const beta = space.solve(scaled(sigma, omega), rho);
+    rho = nextRho(omega); // ρ = PᴴR
+    const beta = space.solve(scaled(sigma, omega), rho); // β = (ωσ)⁻¹ρ
     space.set(D, [R, 1], [D, beta], [V, minus(scaled(beta, omega))]); // D = R + (D − ωV)β
     yield;
-    if (space.space.single && space.realign()) [rho] = shadow.project(R);
+    if (space.mayReplaceResidual()) [rho] = shadow.project(R);
   }
 }

@@ -1,12 +1,11 @@
 /** The original IDR(s) (Sonneveld and van Gijzen 2008, Figure 3.1). Here G = −ΔR and U = ΔX, so that G = A U. */
 import { range } from "../space/block.js";
-import type { Coefficient, Coupled, Term } from "../krylov/coupling/coupled.js";
-import { chooseOmega, type OmegaRule } from "../krylov/coupling/omega.js";
-import type { Difference, Recurrence } from "../krylov/coupling/run.js";
-import { minus } from "../krylov/coupling/scalars.js";
-import type { Shadow } from "../krylov/coupling/shadow.js";
+import type { Algebra, Coefficient, Difference, Recurrence, Term } from "../krylov/short/algebra.js";
+import { chooseOmega, type OmegaRule } from "../krylov/short/omega.js";
+import { minus } from "../krylov/short/scalars.js";
+import type { Shadow } from "../krylov/short/shadow.js";
 
-export function* idrPrototype(space: Coupled, P: Shadow, rule: OmegaRule): Recurrence {
+export function* idrPrototype(space: Algebra, P: Shadow, rule: OmegaRule): Recurrence {
   const { R } = space;
   const { s } = P;
   const [G, U] = [0, 1].map(() => range(s).map(() => space.block()));
@@ -33,9 +32,7 @@ export function* idrPrototype(space: Coupled, P: Shadow, rule: OmegaRule): Recur
     } else {
       space.multiply(space.set(U[oldest], [Z, omega], ...alongU), G[oldest]);
     }
-    space.set(R, [R, 1], [G[oldest], -1]);
-    space.advance([U[oldest], 1]);
-    space.track();
+    space.step(U[oldest], G[oldest], 1); // X += U, R −= G
     M[oldest] = P.project(G[oldest]);
     differences = [{ G: G[oldest], U: U[oldest] }, ...differences.slice(0, s - 1)];
     yield { differences };

@@ -1,12 +1,11 @@
 /** IDR(s) in its biorthogonal form (van Gijzen and Sonneveld 2011, Figure 2), for any coupling of the columns. */
 import { range } from "../space/block.js";
-import type { Coefficient, Coupled, Term } from "../krylov/coupling/coupled.js";
-import { chooseOmega, type OmegaRule } from "../krylov/coupling/omega.js";
-import type { Difference, Recurrence } from "../krylov/coupling/run.js";
-import { minus } from "../krylov/coupling/scalars.js";
-import type { Shadow } from "../krylov/coupling/shadow.js";
+import type { Algebra, Coefficient, Difference, Recurrence, Term } from "../krylov/short/algebra.js";
+import { chooseOmega, type OmegaRule } from "../krylov/short/omega.js";
+import { minus } from "../krylov/short/scalars.js";
+import type { Shadow } from "../krylov/short/shadow.js";
 
-export function* idr(space: Coupled, P: Shadow, rule: OmegaRule): Recurrence {
+export function* idr(space: Algebra, P: Shadow, rule: OmegaRule): Recurrence {
   const { R } = space;
   const { s } = P;
   const [G, U] = [0, 1].map(() => range(s).map(() => space.block()));
@@ -40,20 +39,16 @@ export function* idr(space: Coupled, P: Shadow, rule: OmegaRule): Recurrence {
       if (k > 0) for (const W of [G, U]) space.set(W[k], [W[k], 1], ...alpha.map((c, i): Term => [W[i], minus(c)]));
 
       const [beta] = eliminate(f, k, k + 1); // R ⊥ P₁ … Pₖ
-      space.set(R, [R, 1], [G[k], minus(beta)]);
-      space.advance([U[k], beta]);
-      space.track();
+      space.step(U[k], G[k], beta); // X += Uₖβ, R −= Gₖβ
       differences = [{ G: G[k], U: U[k] }, ...differences.slice(0, s - 1)];
       yield { differences };
     }
 
-    const W = space.precondition(R, space.system.M ? Z : R);
+    const W = space.precondition(R, space.preconditioned(R, Z));
     omega = chooseOmega(space, space.multiply(W, T), R, rule);
-    space.advance([W, omega]);
-    space.set(R, [R, 1], [T, minus(omega)]);
-    space.track();
+    space.step(W, T, omega); // X += ωM⁻¹R, R −= ωT
     space.normalise();
     yield { differences };
-    space.realign();
+    space.mayReplaceResidual();
   }
 }

@@ -1,4 +1,4 @@
-import type { Enhancement } from "../krylov/coupling/observers.js";
+import type { Enhancement } from "../krylov/short/observers.js";
 import type { MatrixLike } from "../matrix/convert.js";
 import type { Extraction, Strategy } from "../krylov/ritz.js";
 import type { Coupling, Iteration, System } from "../krylov/system.js";

@@ -1,15 +1,14 @@
 /** MINRES and SYMMLQ (Paige and Saunders 1975) for any coupling, on the Lanczos process of Schmelzer and Gutknecht 2005. */
 import { solveSquare } from "../space/factorise.js";
-import type { Coefficient, Coupled, Rotation, Term } from "../krylov/coupling/coupled.js";
-import { lanczos } from "../krylov/coupling/lanczos.js";
-import type { Recurrence } from "../krylov/coupling/run.js";
-import { minus } from "../krylov/coupling/scalars.js";
+import type { Algebra, Coefficient, Recurrence, Rotation, Term } from "../krylov/short/algebra.js";
+import { lanczos } from "../krylov/short/lanczos.js";
+import { minus } from "../krylov/short/scalars.js";
 
-export function* minres(space: Coupled): Recurrence {
+export function* minres(space: Algebra): Recurrence {
   const { V, start, steps } = lanczos(space);
   let [D, previousD] = [space.block(), space.block()];
   // The residual is N z. With a preconditioner N is not orthonormal, and must be carried to give the 2-norm.
-  const N = space.system.M && space.copy(V);
+  const N = space.hasPreconditioner ? space.copy(V) : undefined;
   let z = start;
   for (const { Z, nextV, gamma, delta, rotation } of steps) {
     const { a, c, d, R } = rotation;
@@ -18,7 +17,7 @@ export function* minres(space: Coupled): Recurrence {
     if (delta) terms.push([D, minus(space.times(delta, inverse))]);
     if (gamma) terms.push([previousD, minus(space.times(gamma, inverse))]);
     [D, previousD] = [space.set(previousD, ...terms), D];
-    space.advance([D, space.times(a, z)]);
+    space.advance(D, space.times(a, z));
     z = space.times(c, z);
     if (N) space.set(N, [N, space.adjoint(c)], [nextV, space.adjoint(d)]);
     yield { norms: space.norms(N, z) };
@@ -26,7 +25,7 @@ export function* minres(space: Coupled): Recurrence {
 }
 
 /** X follows the points of least error. The result is the Galerkin point beside each, wherever that exists. */
-export function* symmlq(space: Coupled): Recurrence {
+export function* symmlq(space: Algebra): Recurrence {
   const { Z, start, steps } = lanczos(space);
   const [open, W] = [space.copy(Z), space.block()];
   let [zeta, previousZeta]: (Coefficient | undefined)[] = [];
@@ -39,14 +38,13 @@ export function* symmlq(space: Coupled): Recurrence {
     if (galerkin && Number.isFinite(galerkin.norm())) {
       // Its residual is −Vₖ₊₁ β y, where y is the last block of its coordinates in Z.
       const y = last ? last.b.adjointTimes(zeta!).plus(last.d.adjointTimes(galerkin)) : galerkin;
-      const norms = space.norms(space.system.M && nextV, space.times(beta, y));
-      const terms = space.inSolutionTerms([[open, galerkin]]);
-      yield { norms, side: (out) => space.set(out, [out, 1], ...terms) };
-    } else yield { norms: new Float64Array(space.X.columns).fill(Infinity) };
+      const norms = space.norms(space.hasPreconditioner ? nextV : undefined, space.times(beta, y));
+      yield { norms, side: (out) => space.advanceCopy(out, [open, galerkin]) };
+    } else yield { norms: space.norms(undefined, start).fill(Infinity) };
 
     const { a, b, c, d, R } = rotation;
     [zeta, previousZeta, last] = [space.solve(space.adjoint(R), right), zeta, rotation];
-    space.advance([space.set(W, [open, space.adjoint(a)], [nextZ, space.adjoint(b)]), zeta]);
+    space.advance(space.set(W, [open, space.adjoint(a)], [nextZ, space.adjoint(b)]), zeta);
     space.set(open, [open, space.adjoint(c)], [nextZ, space.adjoint(d)]);
   }
 }

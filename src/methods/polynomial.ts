@@ -2,7 +2,7 @@
 import { type Block, type LinearMap, range } from "../space/block.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
 import type { Term } from "../space/fused.js";
-import { minus, reciprocal, scaled } from "../krylov/coupling/scalars.js";
+import { minus, reciprocal, scaled } from "../krylov/short/scalars.js";
 import { Hessenberg } from "../krylov/hessenberg.js";
 import { BlockGmresDr } from "./block-gmres-dr.js";
 import { arnoldi } from "../krylov/process.js";

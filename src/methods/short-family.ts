@@ -1,11 +1,12 @@
 /** Turns rows of the table and the caller's options into short recurrences. */
 import { InputError } from "../base/errors.js";
-import type { Coupled } from "../krylov/coupling/coupled.js";
-import { enhanced, smoothed } from "../krylov/coupling/observers.js";
-import type { OmegaRule } from "../krylov/coupling/omega.js";
-import { inComplexArithmetic, inMixedPrecision } from "../krylov/coupling/arithmetic.js";
-import { type Recurrence, runRecurrence } from "../krylov/coupling/run.js";
-import { createShadow, type Shadow, type ShadowSource } from "../krylov/coupling/shadow.js";
+import type { Algebra, Recurrence } from "../krylov/short/algebra.js";
+import type { Coupled } from "../krylov/short/coupled.js";
+import { enhanced, smoothed } from "../krylov/short/observers.js";
+import type { OmegaRule } from "../krylov/short/omega.js";
+import { inComplexArithmetic, inMixedPrecision } from "../krylov/short/arithmetic.js";
+import { runRecurrence, type Tuning } from "../krylov/short/run.js";
+import { createShadow, type Shadow, type ShadowSource } from "../krylov/short/shadow.js";
 import type { Iteration, System } from "../krylov/system.js";
 import { toDense } from "../matrix/convert.js";
 import { bicgstab } from "./bicgstab.js";
@@ -27,14 +28,15 @@ function planOf(blocks: number, { coupling }: Row, { columns }: Shape, start: (s
 }
 
 export function hermitianFamily(
-  row: Row & Pick<Method, "needs"> & { recurrence(space: Coupled): Recurrence; blocks: number },
+  row: Row & Pick<Method, "needs"> & { recurrence(space: Algebra): Recurrence; blocks: number; tuning?: Tuning },
 ): Method {
-  const { recurrence, blocks, ...info } = row;
+  const { recurrence, blocks, tuning = {}, ...info } = row;
   return {
     ...info,
     flexible: false,
     options: [],
-    configure: (_, shape) => planOf(blocks, row, shape, (system) => runRecurrence(system, row.coupling, recurrence)),
+    configure: (_, shape) =>
+      planOf(blocks, row, shape, (system) => runRecurrence(system, row.coupling, tuning, recurrence)),
   };
 }
 
@@ -43,11 +45,12 @@ interface Shadowed {
   readonly usualSource: ShadowSource;
   /** The dimension of the shadow space, if the options do not settle it. */
   readonly usualS: number;
+  readonly tuning?: Tuning;
   blocks(s: number, given: MethodOptions): number;
   recurrence(space: Coupled, shadow: Shadow, given: MethodOptions): Recurrence;
 }
 
-function shadowedFamily(row: Row, { options, usualSource, usualS, blocks, recurrence }: Shadowed): Method {
+function shadowedFamily(row: Row, { options, usualSource, usualS, tuning = {}, blocks, recurrence }: Shadowed): Method {
   const { coupling } = row;
   return {
     summary: row.summary,
@@ -77,7 +80,9 @@ function shadowedFamily(row: Row, { options, usualSource, usualS, blocks, recurr
 
       const complex = shadowSpace === "complex" || (typeof source !== "string" && source.complex);
       const start = (system: System): Iteration =>
-        runRecurrence(system, coupling, (space) => recurrence(space, createShadow(space, coupling, s, source), given));
+        runRecurrence(system, coupling, tuning, (space) =>
+          recurrence(space, createShadow(space, coupling, s, source), given),
+        );
       const most = Math.min(s, shape.dimension);
       const own = blocks(most, given) + Math.ceil((2 * most * width) / shape.columns);
       return planOf(complex ? 2 * own + 8 : own, row, shape, (system) =>
@@ -98,6 +103,7 @@ export function idrFamily(row: Row & { form: "biorthogonal" | "prototype" | "smo
     options: ["shadow", "shadowSpace", "kappa", "omega", ...(form === "smoothed" ? [] : (["enhancement"] as const))],
     usualSource: "random",
     usualS: 4,
+    tuning: { blockDrifts: true },
     blocks: (s) => 2 * s + 5,
     recurrence(space, P, given) {
       const plain =
@@ -124,6 +130,7 @@ export function bicgstabFamily(row: Row): Method {
     options: ["shadowSpace", "kappa", "omega"],
     usualSource: "residual",
     usualS: 1,
+    tuning: { updatesPerPass: 2 }, // both half steps
     blocks: () => 5,
     recurrence: (space, shadow, given) => bicgstab(space, shadow, omegaRule(given, 0)),
   });
@@ -139,7 +146,7 @@ export function bicgstabLFamily(row: Row): Method {
   });
 }
 
-/** Adds the option `precision` to a method whose recurrence calls `realign`. */
+/** Adds the option `precision` to a method whose recurrence calls `mayReplaceResidual`. */
 export function withPrecision(method: Method): Method {
   return {
     ...method,

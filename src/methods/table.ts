@@ -24,6 +24,9 @@ const RAMEZANI = "Ramezani and Toutounian 2020";
 const ZHANG = "Zhang and Gu 2013";
 const CHAPMAN = "Chapman and Saad 1997";
 
+/** X += Pα waits for the fused pass that overwrites P. */
+const CG_TUNING = { updatesPerPass: Infinity };
+
 // prettier-ignore
 const table = {
   "gmres": arnoldiFamily({
@@ -154,11 +157,11 @@ const table = {
   "bicgstab-l": bicgstabLFamily({ summary: "BiCGstab(ℓ) on each column", paper: SONNEVELD, coupling: "columnwise" }),
   "cg": withPrecision(hermitianFamily({
     summary: "conjugate gradients on each column", paper: WINDISCH,
-    coupling: "columnwise", needs: "positive-definite", recurrence: cg, blocks: 2,
+    coupling: "columnwise", needs: "positive-definite", recurrence: cg, blocks: 2, tuning: CG_TUNING,
   })),
   "bcg": hermitianFamily({
     summary: "block conjugate gradients, stabilised", paper: WINDISCH,
-    coupling: "block", needs: "positive-definite", recurrence: cg, blocks: 2,
+    coupling: "block", needs: "positive-definite", recurrence: cg, blocks: 2, tuning: CG_TUNING,
   }),
   "minres": hermitianFamily({
     summary: "MINRES on each column", paper: SCHMELZER,

@@ -1,5 +1,5 @@
 /** The Hermitian Lanczos process with the QR factors of its tridiagonal matrix (Schmelzer and Gutknecht 2005). */
-import type { Coefficient, Coupled, Rotation, Slot } from "./coupled.js";
+import type { Algebra, Coefficient, Rotation, Slot } from "./algebra.js";
 import { minus } from "./scalars.js";
 
 /** The k-th column of the triangular factor is (γ, δ, rotation.R). Before the last rotation its foot was μ. */
@@ -16,14 +16,14 @@ export interface LanczosStep {
 }
 
 /** A Zₖ = Vₖ₋₁ βₖᴴ + Vₖ αₖ + Vₖ₊₁ βₖ₊₁, with V orthonormal in the inner product of M⁻¹. R = V₁·start. */
-export function lanczos(space: Coupled): { V: Slot; Z: Slot; start: Coefficient; steps: Generator<LanczosStep> } {
-  const Z = space.system.M ? space.block() : space.R;
+export function lanczos(space: Algebra): { V: Slot; Z: Slot; start: Coefficient; steps: Generator<LanczosStep> } {
+  const Z = space.hasPreconditioner ? space.block() : space.R;
   return { V: space.R, Z, start: space.unitise(space.R, Z), steps: steps(space, space.R, Z) };
 }
 
-function* steps(space: Coupled, V: Slot, Z: Slot): Generator<LanczosStep> {
+function* steps(space: Algebra, V: Slot, Z: Slot): Generator<LanczosStep> {
   let [previousV, nextV] = [space.block(), space.block()];
-  let spareZ = space.system.M && space.block();
+  let spareZ = space.hasPreconditioner ? space.block() : undefined;
   let above: Coefficient | undefined; // βₖᴴ
   let [last, lastButOne]: (Rotation | undefined)[] = [];
   // A block that has deflated to nothing has found an invariant subspace.

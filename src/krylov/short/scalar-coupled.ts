@@ -2,37 +2,40 @@ import { divide } from "../../base/complex.js";
 import { type Block, range } from "../../space/block.js";
 import { solveSquare } from "../../space/factorise.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
-import type { System } from "../system.js";
-import { Breakdown, type Coefficient, Coupled, type Pair, type Rotation, type Slot, ZERO_DIVISOR } from "./coupled.js";
+import type { Coefficient, Pair, Rotation, Slot, Term } from "./algebra.js";
+import { Breakdown, ZERO_DIVISOR } from "./breakdown.js";
+import { BlockOperations, type Coupled, type Machinery } from "./coupled.js";
 import { assemble, solveNormal } from "./least-squares.js";
+import { SingleDrift } from "./replacement.js";
 import { conjugate, entrywise, minus, modulus, real, reciprocal, scaled } from "./scalars.js";
-
-/** How far a residual falls in single precision before it is recomputed. */
-const SINGLE_FALL = 1e-3;
 
 /**
  * Columnwise and global coupling. A columnwise coefficient keeps an entry for each of the system's columns, also for
  * those that have finished, so that narrowing the blocks leaves a recurrence's coefficients valid.
  */
-export class ScalarCoupled extends Coupled {
+export class ScalarCoupled extends BlockOperations implements Coupled {
   readonly identity: Coefficient;
-  /** The largest residual norms since R was last the true residual. */
-  private readonly peaks = Float64Array.from(this.system.norms);
+  private readonly drift: SingleDrift | undefined;
+  /** The squared norms of R, which are computed in the pass that updates it. */
+  private squares: (() => SmallMatrix) | undefined;
 
   constructor(
-    system: System,
+    machinery: Machinery,
     private readonly global: boolean,
   ) {
-    super(system);
-    this.identity = entrywise(() => real(1), this.space.small(1, global ? 1 : system.R.columns));
+    super(machinery);
+    const { system } = this;
+    this.drift = system.space.single ? new SingleDrift(system) : undefined;
+    this.identity = entrywise(() => real(1), system.space.small(1, global ? 1 : system.R.columns));
   }
 
   inner(...pairs: Pair[]): Coefficient[] {
     return this.dots(pairs).map((row) => this.fromLive(row));
   }
 
+  /** Xᴴ Y as it stands now, computed with the next products that are needed. */
   innerLater(X: Block, Y: Block): () => Coefficient {
-    const row = this.dotLater(X, Y);
+    const row = this.queue.dot(X, Y);
     return () => this.fromLive(row());
   }
 
@@ -42,7 +45,8 @@ export class ScalarCoupled extends Coupled {
 
   /** A row with an entry for each live column, as a coefficient. */
   fromLive(row: SmallMatrix): Coefficient {
-    const { identity, live } = this;
+    const { identity } = this;
+    const { live } = this.slots;
     if (this.global) return row.times(entrywise(() => real(1), row).adjoint());
     if (live.length === identity.columns) return row;
     const result = identity.copy();
@@ -65,8 +69,8 @@ export class ScalarCoupled extends Coupled {
   }
 
   solveSystem(M: readonly Coefficient[][], f: readonly Coefficient[]): Coefficient[] {
-    const c = this.space.small(f.length, this.identity.columns);
-    for (const j of this.global ? [0] : this.live) {
+    const c = this.system.space.small(f.length, this.identity.columns);
+    for (const j of this.global ? [0] : this.slots.live) {
       const entry = (coefficient: Coefficient): SmallMatrix => coefficient.columnRange(j, j + 1);
       const matrix = assemble(M.map((column) => column.map(entry)));
       const solution = Number.isFinite(matrix.norm()) ? solveSquare(matrix, assemble([f.map(entry)])) : undefined;
@@ -102,8 +106,8 @@ export class ScalarCoupled extends Coupled {
     const s = G.length;
     const pairs = G.flatMap((Gi, i) => [R, ...G.slice(0, i + 1)].map((other): Pair => [Gi, other]));
     const products = this.inner(...pairs);
-    const Z = this.space.small(s, this.identity.columns);
-    for (const column of this.global ? [0] : this.live) {
+    const Z = this.system.space.small(s, this.identity.columns);
+    for (const column of this.global ? [0] : this.slots.live) {
       const [gram, right] = [Z.zeros(s, s), Z.zeros(s, 1)];
       for (let i = 0, next = 0; i < s; i++) {
         for (let j = -1; j <= i; j++) {
@@ -133,41 +137,58 @@ export class ScalarCoupled extends Coupled {
     return beta;
   }
 
-  override residualNorms(): Float64Array {
-    const norms = super.residualNorms();
-    for (const j of this.live) this.peaks[j] = Math.max(this.peaks[j], norms[j]);
+  normalise(): Coefficient {
+    return this.identity;
+  }
+
+  orthonormalise(): void {}
+
+  residualNorms(): Float64Array {
+    const norms = this.roots(this.squares!());
+    this.drift?.observe(norms, this.slots.live);
     return norms;
   }
 
-  /** In single precision the recurrence holds for a few digits only, and is then handed a residual from double. */
-  realign(): boolean {
-    const { space, system, live, peaks, X, R } = this;
-    if (!space.single || this.gain !== 1 || system.budget() < 2 * live.length) return false;
+  mayReplaceResidual(): boolean {
+    const { system, iterate, drift, R } = this;
+    const { live } = this.slots;
+    if (!drift || iterate.gain !== 1 || system.budget() < 2 * live.length) return false;
     const norms = this.residualNorms();
-    const fall = Math.max(...live.map((j) => norms[j] / peaks[j]));
-    const deepest = Math.min(...live.map((j) => norms[j] / peaks[j]));
-    // Close to the end, the driver's own check will do.
-    if (live.every((j) => system.targets[j] > SINGLE_FALL ** 1.5 * peaks[j])) return false;
-    if (fall > SINGLE_FALL && deepest > SINGLE_FALL ** 1.5) return false;
+    if (!drift.isDue(norms, live)) return false;
 
-    this.deliver(system.X);
+    iterate.deliver(system.X);
     system.recompute!(R, live);
-    space.clear(X);
-    this.track();
-    peaks.fill(0);
+    system.space.clear(iterate.X);
+    this.residualChanged();
+    drift.reset();
     const fresh = this.residualNorms();
     if (live.some((j) => !(fresh[j] < 4 * Math.max(norms[j], system.targets[j]))))
       throw new Breakdown("single precision is too coarse");
     return true;
   }
 
-  protected override forLive(factor: Coefficient | number): Coefficient | number {
-    if (typeof factor === "number" || factor.columns === 1 || factor.columns === this.live.length) return factor;
-    return factor.pickColumns(this.live);
+  protected inSolutionColumns(term: Term): Term {
+    return term;
+  }
+
+  protected residualChanged(): void {
+    this.squares = this.queue.dot(this.R, this.R);
+  }
+
+  /** The columnwise products of each pair, run with whatever is queued. */
+  private dots(pairs: Pair[]): SmallMatrix[] {
+    return pairs.map(([X, Y]) => this.queue.dot(X, Y)).map((result) => result());
+  }
+
+  /** The square roots of a row for the live columns, spread over the system's columns. */
+  private roots(squares: SmallMatrix): Float64Array {
+    const norms = new Float64Array(this.system.R.columns);
+    this.slots.live.forEach((column, j) => (norms[column] = Math.sqrt(squares.abs(0, j))));
+    return norms;
   }
 
   private fail(column: number, breakdown: Breakdown): void {
     if (this.global) throw breakdown;
-    if (this.live.includes(column) && !this.broken.has(column)) this.broken.set(column, breakdown);
+    if (this.slots.live.includes(column) && !this.broken.has(column)) this.broken.set(column, breakdown);
   }
 }

@@ -3,59 +3,48 @@ import { cholesky, pivotedQr, qr, solveSquare } from "../../space/factorise.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import { orthonormalise, roughQr, tallQr } from "../orthonormalise.js";
 import { randomBlock } from "../random-block.js";
-import type { System } from "../system.js";
-import {
-  Breakdown,
-  type Coefficient,
-  Coupled,
-  type Pair,
-  type Rotation,
-  type Slot,
-  type Term,
-  ZERO_DIVISOR,
-} from "./coupled.js";
+import type { Coefficient, Pair, Rotation, Slot, Term } from "./algebra.js";
+import { Breakdown, ZERO_DIVISOR } from "./breakdown.js";
+import { BlockOperations, type Coupled, type Machinery } from "./coupled.js";
 import { assemble, blockLeastSquares } from "./least-squares.js";
+import { BlockDrift } from "./replacement.js";
 import { scaled } from "./scalars.js";
 
 const OVERFLOW = "the recurrence overflowed";
 /** A Lanczos direction this small, against the coefficients of its step, is dropped. */
 const DEFLATION = 1e-10;
-/** How far the residual falls from a peak before it is recomputed. From 100 up, the products hardly depend on it. */
-const FALL = 1e4;
 
 /**
  * Block coupling. As published, the block recurrences break down or report false convergence once the residual's
  * columns become nearly parallel. So the residual is held as Q C with Q kept orthonormal, as Dubrulle 2001 does for CG:
  * the recurrence runs on Q, and C, which is never inverted, carries all the ill conditioning.
  */
-export class BlockCoupled extends Coupled {
+export class BlockCoupled extends BlockOperations implements Coupled {
   readonly identity: Coefficient;
   private C: SmallMatrix;
-  private peak = 1;
-  private tracked: Float64Array | undefined;
+  private readonly drift: BlockDrift | undefined;
+  /** The residual norms, if they are known. */
+  private known: Float64Array | undefined;
 
-  constructor(system: System) {
-    super(system);
-    const { Q, R } = tallQr(this.space, this.R)!;
+  constructor(machinery: Machinery, replacesResidual: boolean) {
+    super(machinery);
+    this.drift = replacesResidual ? new BlockDrift(this.system) : undefined;
+    const { Q, R } = tallQr(this.system.space, this.R)!;
     [this.R.columns, this.C, this.identity] = [Q.columns, R, R.identity(Q.columns)];
   }
 
   inner(...pairs: Pair[]): Coefficient[] {
-    this.flush();
-    const products = pairs.map(([X, Y]) => this.space.inner(X, Y));
+    this.queue.flush();
+    const products = pairs.map(([X, Y]) => this.system.space.inner(X, Y));
     if (products.every((product) => Number.isFinite(product.norm()))) return products;
     throw new Breakdown(OVERFLOW);
   }
 
-  innerLater(): undefined {
-    return undefined;
-  }
-
   /** The trace of (X C)ᴴ (Y C). */
   scalars(...pairs: Pair[]): Coefficient[] {
-    const { R, tracked } = this;
+    const { R, known } = this;
     return pairs.map(([X, Y]) => {
-      if (X === R && Y === R && tracked) return this.C.identity(1).scaleColumns(() => Math.hypot(...tracked) ** 2);
+      if (X === R && Y === R && known) return this.C.identity(1).scaleColumns(() => Math.hypot(...known) ** 2);
       const weighted = this.C.adjointTimes(this.inner([X, Y])[0].times(this.C));
       return range(weighted.rows).reduce((sum, j) => sum.plus(weighted.view(j, j, 1, 1)), weighted.zeros(1, 1));
     });
@@ -104,8 +93,8 @@ export class BlockCoupled extends Coupled {
   }
 
   leastSquares(G: readonly Block[], R: Block): Coefficient[] {
-    this.flush();
-    return blockLeastSquares(this.space, G, R);
+    this.queue.flush();
+    return blockLeastSquares(this.system.space, G, R);
   }
 
   norms(X: Block | undefined, right: Coefficient = this.identity): Float64Array {
@@ -131,72 +120,59 @@ export class BlockCoupled extends Coupled {
     if (rank === 0) return beta;
     const T = cholesky(this.inner([W, this.precondition(W, Z)])[0]);
     if (!T) throw new Breakdown("the preconditioner is not positive definite", true);
-    for (const slot of [W, Z]) this.space.divide(slot, T);
+    for (const slot of [W, Z]) this.system.space.divide(slot, T);
     return T.times(beta);
   }
 
-  override normalise(): Coefficient {
+  normalise(): Coefficient {
     const zeta = this.factorAtFullWidth(this.R);
     this.C = zeta.times(this.C);
-    this.tracked = this.C.columnNorms();
+    this.known = this.C.columnNorms();
     return zeta;
   }
 
-  /**
-   * The gap between R and B − AX opens at R's peaks. Closing it at every cycle would ruin convergence, and leaving it
-   * to the end costs a new start, so it is closed once R has fallen well below its last peak.
-   */
-  realign(): boolean {
-    const { space, system, R } = this;
-    const size = this.relative(this.residualNorms());
-    if (size > this.peak / FALL || this.gain !== 1 || !system.recompute) return false;
+  orthonormalise(U: Slot): void {
+    this.factorAtFullWidth(U);
+  }
+
+  residualNorms(): Float64Array {
+    this.known ??= this.norms(this.R);
+    this.drift?.observe(this.known);
+    return this.known;
+  }
+
+  mayReplaceResidual(): boolean {
+    const { system, iterate, drift, R } = this;
+    const { space } = system;
+    if (!drift?.isDue(this.residualNorms()) || iterate.gain !== 1 || !system.recompute) return false;
     if (R.columns < system.X.columns || system.budget() < 2 * R.columns) return false;
-    this.advance();
-    this.flush();
+    iterate.catchUp();
+    this.queue.flush();
     const residual = space.block(R.columns);
-    system.recompute(residual, this.live);
+    system.recompute(residual, this.slots.live);
     space.copy(residual, R);
     space.release(residual);
     this.C = this.identity;
     this.normalise();
-    this.peak = 0;
+    drift.reset();
     return true;
   }
 
-  override orthonormalise(U: Slot): void {
-    this.factorAtFullWidth(U);
-  }
-
-  override inSolutionTerms(terms: Term[]): Term[] {
+  protected inSolutionColumns([U, factor]: Term): Term {
     const { C } = this;
-    return terms.map(([U, factor]) => {
-      if (typeof factor === "number") return [U, C.scaleColumns(() => factor)];
-      return [U, factor.rows === 1 && factor.columns === 1 ? scaled(C, factor) : factor.times(C)];
-    });
+    if (typeof factor === "number") return [U, C.scaleColumns(() => factor)];
+    return [U, factor.rows === 1 && factor.columns === 1 ? scaled(C, factor) : factor.times(C)];
   }
 
-  override track(): void {
-    this.tracked = undefined;
-  }
-
-  override residualNorms(): Float64Array {
-    this.tracked ??= this.norms(this.R);
-    this.peak = Math.max(this.peak, this.relative(this.tracked));
-    return this.tracked;
-  }
-
-  private relative(norms: Float64Array): number {
-    return Math.max(...norms.map((norm, j) => norm / this.system.norms[j]));
-  }
-
-  protected override isMatrix(_: Block, factor: Coefficient | number): boolean {
-    return typeof factor !== "number" && (factor.rows !== 1 || factor.columns !== 1);
+  protected residualChanged(): void {
+    this.known = undefined;
   }
 
   /** X = Q ζ, and X becomes Q, without the columns that were dependent. */
   private factor(X: Slot, method: typeof roughQr = tallQr): SmallMatrix {
-    this.flush();
-    const factors = method(this.space, X);
+    this.iterate.beforeWriting(X);
+    this.queue.flush();
+    const factors = method(this.system.space, X);
     if (!factors) throw new Breakdown(OVERFLOW);
     X.columns = factors.Q.columns;
     return factors.R;
@@ -204,7 +180,7 @@ export class BlockCoupled extends Coupled {
 
   /** The same, with random directions of weight zero in place of dependent ones. */
   private factorAtFullWidth(X: Slot): SmallMatrix {
-    const { space } = this;
+    const { space } = this.system;
     const width = X.columns;
     const zeta = this.factor(X, roughQr);
     const rank = X.columns;

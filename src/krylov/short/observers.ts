@@ -1,7 +1,7 @@
 /** Layers over a recurrence that offer a better iterate on the side. Feeding it back would break the recurrence. */
-import type { Coefficient, Coupled, Term } from "./coupled.js";
+import type { Coefficient, Recurrence, Term } from "./algebra.js";
+import type { Coupled } from "./coupled.js";
 import { blockLeastSquares } from "./least-squares.js";
-import type { Recurrence } from "./run.js";
 import { entrywise, minus, real } from "./scalars.js";
 
 /** `"full-block"` is the global form as printed, with matrix coefficients. */
@@ -12,24 +12,25 @@ const NEAR = 1000;
 
 /** Projects the residual off the newest difference, or off all stored ones (Bouyghf, Messaoudi and Sadok 2023). */
 export function* enhanced(space: Coupled, recurrence: Recurrence, level: Enhancement): Recurrence {
-  const { R, system } = space;
+  const { R } = space;
+  const { system, queue, slots } = space.machinery;
   const projected = space.scratch();
   for (const report of recurrence) {
     const differences = report!.differences!.slice(0, level === "partial" ? 1 : undefined);
     const G = differences.map((difference) => difference.G);
     let known: Coefficient[] | undefined;
     const coefficients = (): Coefficient[] => {
-      space.flush();
-      return (known ??= level === "full-block" ? blockLeastSquares(space.space, G, R) : space.leastSquares(G, R));
+      queue.flush();
+      return (known ??= level === "full-block" ? blockLeastSquares(system.space, G, R) : space.leastSquares(G, R));
     };
 
     let norms = space.residualNorms();
-    if (space.live.some((j) => norms[j] <= NEAR * system.targets[j])) {
+    if (slots.live.some((j) => norms[j] <= NEAR * system.targets[j])) {
       norms = space.norms(space.set(projected, [R, 1], ...coefficients().map((Z, i): Term => [G[i], minus(Z)])));
     }
     // R − G Z goes with X + U Z. The paper's listings give X the sign of R, and so a residual that is not X's.
-    const terms = (): Term[] => space.inSolutionTerms(coefficients().map((Z, i) => [differences[i].U, Z]));
-    yield { norms, side: (out) => space.set(out, [out, 1], ...terms()) };
+    const terms = (): Term[] => coefficients().map((Z, i) => [differences[i].U, Z]);
+    yield { norms, side: (out) => space.advanceCopy(out, ...terms()) };
   }
 }
 
@@ -39,15 +40,17 @@ export function* enhanced(space: Coupled, recurrence: Recurrence, level: Enhance
  * Givens form needs s + 1, and does not share that form's loss of accuracy.
  */
 export function* smoothed(space: Coupled, recurrence: Recurrence): Recurrence {
-  const { X, R } = space;
-  const [Xs, Rs] = [space.likeX(), space.copy(R)];
+  const { R } = space;
+  const { iterate } = space.machinery;
+  const [Xs, Rs] = [iterate.copy(), space.copy(R)];
   let [tauSquared] = space.scalars([R, R]);
   while (!recurrence.next().done) {
     const [square] = space.scalars([R, R]);
     const theta = entrywise((tau, r) => real(tau.re / (tau.re + r.re) || 0), tauSquared, square);
     const rest = entrywise((tau, r) => real(r.re / (tau.re + r.re) || 0), tauSquared, square); // 1 − θ
     tauSquared = space.times(tauSquared, rest);
-    space.set(Xs, [Xs, rest], [X, theta]);
+    iterate.catchUp();
+    space.set(Xs, [Xs, rest], [iterate.X, theta]);
     space.set(Rs, [Rs, rest], [R, theta]);
     yield { norms: space.norms(Rs), side: (out) => space.set(out, [Xs, 1]) };
   }

@@ -1,5 +1,5 @@
 import type { Block } from "../../space/block.js";
-import type { Coefficient, Coupled } from "./coupled.js";
+import type { Algebra, Coefficient } from "./algebra.js";
 import { entrywise, modulus, real } from "./scalars.js";
 
 export interface OmegaRule {
@@ -12,7 +12,7 @@ export interface OmegaRule {
 const SAFE_KAPPA = 0.7;
 
 /** The ω of R − ωT, enlarged where it would be too small to keep convergence (Sonneveld and van Gijzen 2008, 4.2). */
-export function chooseOmega(space: Coupled, T: Block, R: Block, { kappa, omega }: OmegaRule): Coefficient {
+export function chooseOmega(space: Algebra, T: Block, R: Block, { kappa, omega }: OmegaRule): Coefficient {
   const products = space.scalars([T, R], [T, T], [R, R]);
   if (omega !== undefined) return entrywise(() => real(omega), products[0]);
   return entrywise(
