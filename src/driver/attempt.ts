@@ -1,16 +1,17 @@
 /** Runs a method on a panel, again and again from the true residual, until each column has a status. */
 import type { Steps } from "../base/steps.js";
 import type { Coupling, Step, System } from "../krylov/system.js";
-import type { Footprint, Plan } from "../methods/method.js";
+import type { ConfiguredMethod, Footprint } from "../methods/method.js";
 import type { Block, LinearMap } from "../space/block.js";
 import type { Space } from "../space/space.js";
 import type { Column } from "./column.js";
 import { iterate, Watch } from "./iterate.js";
-import type { Iterate, Panel } from "./panel.js";
-import { ASTRAY, type Horizon, type Run } from "./stall.js";
+import type { Approximation, Panel } from "./panel.js";
+import { ASTRAY, type Horizon, type Run, wandering } from "./stall.js";
 
 /** A method with its options, its preconditioner and what it shares with other runs. */
-export interface BoundMethod extends Omit<Plan, keyof Footprint>, Pick<System, "M" | "random" | "recycled"> {
+export interface BoundMethod
+  extends Omit<ConfiguredMethod, keyof Footprint>, Pick<System, "M" | "random" | "recycled"> {
   readonly coupling: Coupling;
   /** If given, another stage follows this one. */
   readonly horizon?: Horizon;
@@ -62,7 +63,7 @@ function* attempt(panel: Panel, method: BoundMethod, columns: Column[]): Steps<v
 function* runOnce(
   panel: Panel,
   { start, M, random, recycled }: BoundMethod,
-  { columns, X, R }: Iterate,
+  { columns, X, R }: Approximation,
   watch: Watch,
   history: Pick<System, "retry" | "attempt">,
 ): Steps<Run> {
@@ -81,6 +82,7 @@ function* runOnce(
     if (some !== X) space.release(some);
   };
   const [norms, { targets }] = [columns.map(({ estimate }) => estimate), watch];
+  const isLost = wandering(norms, space.dimension);
   const budget = (): number => monitor.productsLeft;
 
   const followsX = columns.some(({ index }) => problem.matrixNorms?.[indices[index]]);
@@ -96,7 +98,21 @@ function* runOnce(
   };
 
   monitor.reserved += columns.length; // for the residual that follows
-  const iteration = start({ space, A, M, X, R, norms, targets, random, recycled, ...history, recompute, budget });
+  const iteration = start({
+    space,
+    A,
+    M,
+    X,
+    R,
+    norms,
+    targets,
+    random,
+    recycled,
+    ...history,
+    recompute,
+    isLost,
+    budget,
+  });
   const settled = yield* iterate(iteration, [watch], observe, monitor, panel.columns);
   monitor.reserved -= columns.length;
   space.releaseAll();

@@ -18,18 +18,18 @@ export function inUnits(bytes: number): string {
   return power === 0 ? `${bytes} bytes` : `${Math.ceil((10 * bytes) / 1000 ** power) / 10} ${" kMGT"[power]}B`;
 }
 
-/** The plan for the widest panel that fits, of at most `widest` columns. */
-export function fitPanels<Plan extends { bytes: number }>(
+/** What `size` gives for the widest panel that fits, of at most `widest` columns. */
+export function fitPanels<Sized extends { bytes: number }>(
   widest: number,
   { memoryLimit = defaultMemoryLimit(), backend }: { memoryLimit: number | undefined; backend: Backend },
-  plan: (width: number) => Plan,
-): Plan & { width: number } {
+  size: (width: number) => Sized,
+): Sized & { width: number } {
   const limit = Math.min(memoryLimit, backend.capacity ?? Infinity);
-  let [width, least] = [widest, plan(widest)];
+  let [width, least] = [widest, size(widest)];
   while (least.bytes > limit && width > 1) {
     const narrower = Math.min(width - 1, Math.floor(0.9 * width));
     try {
-      [width, least] = [narrower, plan(narrower)];
+      [width, least] = [narrower, size(narrower)];
     } catch (error) {
       // A narrower panel may have too short a basis for the caller's other options.
       if (!(error instanceof InputError)) throw error;

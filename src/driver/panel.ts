@@ -23,7 +23,7 @@ export interface Guess {
 }
 
 /** Some columns of a panel at work: an iterate, and its true residual. */
-export interface Iterate {
+export interface Approximation {
   readonly columns: Column[];
   readonly X: Block;
   readonly R: Block;
@@ -34,7 +34,7 @@ export class Panel {
   /** Its blocks are released when the panel is finished. */
   readonly space: Space;
   private readonly B: Block;
-  private guess: Iterate | undefined;
+  private guess: Approximation | undefined;
 
   constructor(
     readonly problem: Problem,
@@ -48,27 +48,27 @@ export class Panel {
   }
 
   /** The guess with its residual, for the first that asks. */
-  takeGuess(): Iterate | undefined {
+  takeGuess(): Approximation | undefined {
     const { guess } = this;
     this.guess = undefined;
     return guess;
   }
 
   /** The best x of these columns, with its residual. */
-  resume(columns: Column[]): Iterate {
+  resume(columns: Column[]): Approximation {
     const untouched = columns.every((column) => column.untouched);
     const X = untouched ? this.space.zeros(columns.length) : this.space.load(this.problem.x, this.placesOf(columns));
-    const iterate = { columns, X, R: this.gather(this.B, columns) };
-    if (!untouched) this.evaluate(iterate);
+    const current = { columns, X, R: this.gather(this.B, columns) };
+    if (!untouched) this.evaluate(current);
     for (const column of columns) column.estimate = column.best;
-    return iterate;
+    return current;
   }
 
   /** Some of an iterate's columns. The others are let go. */
-  narrow(iterate: Iterate, columns: Column[]): Iterate {
-    if (columns.length === iterate.columns.length) return iterate;
-    const positions = columns.map((column) => iterate.columns.indexOf(column));
-    const [X, R] = [iterate.X, iterate.R].map((block) => {
+  narrow(current: Approximation, columns: Column[]): Approximation {
+    if (columns.length === current.columns.length) return current;
+    const positions = columns.map((column) => current.columns.indexOf(column));
+    const [X, R] = [current.X, current.R].map((block) => {
       const narrowed = this.space.pick(block, positions);
       this.space.release(block);
       return narrowed;
@@ -77,16 +77,16 @@ export class Panel {
   }
 
   /** Judges what a run has left by its true residual, and keeps each column that is the best so far. Returns the norms. */
-  check(iterate: Iterate, run: Run): Float64Array {
-    const { columns, X } = iterate;
-    const { norms, sizes } = this.evaluate(iterate);
+  check(current: Approximation, run: Run): Float64Array {
+    const { columns, X } = current;
+    const { norms, sizes } = this.evaluate(current);
     const better = range(columns.length).filter((j) => columns[j].judge(norms[j], sizes[j], run, run.hopeless?.[j]));
     this.space.store(X, this.problem.x, this.placesOf(better.map((j) => columns[j])), better);
     return norms;
   }
 
   /** R = B − AX */
-  residual({ columns, X, R }: Iterate): void {
+  residual({ columns, X, R }: Approximation): void {
     const { space } = this;
     const { A, monitor } = this.problem;
     monitor.matvecs += columns.length;
@@ -110,7 +110,7 @@ export class Panel {
   }
 
   /** R = B − AX, and the column norms of R and X. The former are infinite where x is not finite. */
-  private evaluate({ columns, X, R }: Iterate): { norms: Float64Array; sizes: Float64Array } {
+  private evaluate({ columns, X, R }: Approximation): { norms: Float64Array; sizes: Float64Array } {
     const { space } = this;
     // X goes to the caller's units and back, so that any overflow or underflow there shows in the residual.
     const units = columns.map(({ unit }) => unit);

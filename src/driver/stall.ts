@@ -1,5 +1,5 @@
 /** Every rule by which the driver decides that going on is of no use. */
-import type { Settled } from "../krylov/system.js";
+import type { Settled, System } from "../krylov/system.js";
 
 /** A residual must fall to this share of what it was to count as progress. */
 const PROGRESS = 0.999;
@@ -46,4 +46,18 @@ export class Stagnation {
     else this.idleCycles += stalled ? patience / 2 : cycles;
     return this.misses >= MISSES || this.idleCycles >= patience;
   }
+}
+
+/** A short recurrence whose residual climbs this far above its best has lost the digits that it had gained. */
+const DIVERGED = 1e9;
+
+/** `System.isLost`, for a run that starts from residuals of these norms. */
+export function wandering(norms: readonly number[], dimension: number): System["isLost"] {
+  const [best, bestStep] = [[...norms], norms.map(() => 0)];
+  return (j, norm, step) => {
+    if (norm < 0.99 * best[j]) [best[j], bestStep[j]] = [norm, step];
+    // These residuals can wander for long before they fall, the longer the larger the matrix and the run so far.
+    const patience = Math.max(100 + Math.min(2 * dimension, 2000), bestStep[j]);
+    return step - bestStep[j] > patience || (norm > DIVERGED * best[j] && norm < Infinity) || Number.isNaN(norm);
+  };
 }

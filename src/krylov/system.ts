@@ -30,6 +30,8 @@ export interface System {
   readonly retry: boolean;
   /** Sets R = B − AX for these columns of the X above, at a product for each. It may move X into a sum of its own. */
   readonly recompute: ((R: Block, columns: readonly number[]) => void) | undefined;
+  /** For a method that never restarts: whether column j, with this estimate at this step, should start again. */
+  isLost(j: number, norm: number, step: number): boolean;
   /** The products that the next step may spend: at least 1, and at the start enough for a whole step if the method needs that. */
   budget(): number;
 }

@@ -7,7 +7,7 @@ import { type RitzSpace, select } from "../krylov/ritz.js";
 import { addCombination, extractPairs } from "../krylov/search-space.js";
 import { chooseDirections } from "../krylov/width.js";
 import { ArnoldiSubspace, type ArnoldiScheme } from "../krylov/long/arnoldi-subspace.js";
-import type { Request, Steps, SubspaceContext } from "../krylov/long/subspace.js";
+import type { Request, Requests, SubspaceContext } from "../krylov/long/subspace.js";
 
 export interface AugmentedScheme extends ArnoldiScheme {
   /**
@@ -40,7 +40,7 @@ export class AugmentedGmres extends ArnoldiSubspace {
     this.added = new Basis(context.space, scheme.deflation.count + 1, columns === 1);
   }
 
-  *iterate(R0: Block): Steps {
+  *iterate(R0: Block): Requests {
     const { state } = this;
     this.start(R0);
     yield;

@@ -13,7 +13,7 @@
  */
 import type { Complex } from "../base/complex.js";
 import { ArnoldiSubspace } from "../krylov/long/arnoldi-subspace.js";
-import type { Steps } from "../krylov/long/subspace.js";
+import type { Requests } from "../krylov/long/subspace.js";
 import { recyclingRestart } from "../krylov/recycling-restart.js";
 import type { Relation } from "../krylov/relation.js";
 import { type Deflation, harmonicPairs, select } from "../krylov/ritz.js";
@@ -25,7 +25,7 @@ import { qr } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
 
 export class BlockGmresDr extends ArnoldiSubspace {
-  *iterate(R0: Block): Steps {
+  *iterate(R0: Block): Requests {
     const { state, context } = this;
     const { basisSize: m, width, restart, deflation, rankTolerance } = this.scheme;
 

@@ -12,7 +12,7 @@ import type { Coupling, System } from "../krylov/system.js";
 import type { WidthRule } from "../krylov/width.js";
 import { cycleSizes } from "./cycle.js";
 import { longRecurrence } from "./long-recurrence.js";
-import type { Method, MethodOption, MethodOptions, Plan, Shape } from "./method.js";
+import type { Method, MethodOption, MethodOptions, ConfiguredMethod, Shape } from "./method.js";
 import { polynomialGlobal } from "./polynomial.js";
 
 interface Row {
@@ -57,7 +57,7 @@ function longFamily(row: Row, form: Form): Method {
   const options: MethodOption[] = ["restart", "basisSize", ...form.options];
   if (form.deflates) options.push("deflate", "deflationTarget");
 
-  const configure = (given: MethodOptions, { dimension, columns }: Shape): Plan => {
+  const configure = (given: MethodOptions, { dimension, columns }: Shape): ConfiguredMethod => {
     const p = coupling === "block" ? columns : 1;
     const { maxBlockWidth = Infinity, deflationTarget: target, extraction, strategy, augmentation } = given;
     const sizes = cycleSizes(given, p, Math.min(p, dimension, width === "fixed" ? p : maxBlockWidth), form.deflates);
@@ -193,11 +193,11 @@ export function polynomialFamily(row: Row): Method {
     options: [...plain.options, "degree", "polynomial"],
     configure(given, shape) {
       const { degree = 5, polynomial = "cmrh" } = given;
-      const plan = plain.configure(given, shape);
+      const base = plain.configure(given, shape);
       return {
-        ...plan,
-        vectors: plan.vectors + degree * shape.columns,
-        start: polynomialGlobal(degree, polynomial, plan.start),
+        ...base,
+        vectors: base.vectors + degree * shape.columns,
+        start: polynomialGlobal(degree, polynomial, base.start),
       };
     },
   };

@@ -83,7 +83,7 @@ export interface Footprint {
   readonly coefficients: number;
 }
 
-export interface Plan extends Footprint {
+export interface ConfiguredMethod extends Footprint {
   /** Whether a step takes a product for every column. */
   readonly wholeSteps?: boolean;
   /** Whether columns that are only just solved stay in the block at a restart. */
@@ -95,7 +95,7 @@ export interface Plan extends Footprint {
 
 export interface Method extends Omit<MethodInfo, "name" | "shifted"> {
   /** Fixes the sizes for panels no wider than this. Throws if the options contradict each other. */
-  configure(options: MethodOptions, shape: Shape): Plan;
+  configure(options: MethodOptions, shape: Shape): ConfiguredMethod;
 }
 
 export interface ShiftedMethod extends Omit<Method, "configure"> {

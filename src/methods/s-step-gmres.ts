@@ -3,7 +3,7 @@ import type { SmallMatrix } from "../space/small-matrix.js";
 import { Basis } from "../krylov/basis.js";
 import { leadingColumns } from "../krylov/orthonormalise.js";
 import { ArnoldiSubspace, type ArnoldiScheme } from "../krylov/long/arnoldi-subspace.js";
-import type { Steps, SubspaceContext } from "../krylov/long/subspace.js";
+import type { Requests, SubspaceContext } from "../krylov/long/subspace.js";
 
 /**
  * The s-step basis of Li 1997, Algorithm 2.1: s − 1 powers of A on the last vector are orthogonalised as one block,
@@ -30,7 +30,7 @@ export class SStepGmres extends ArnoldiSubspace {
     this.search = context.space.small(0, 0).identity(scheme.basisSize);
   }
 
-  *iterate(r0: Block): Steps {
+  *iterate(r0: Block): Requests {
     const { powers, state } = this;
     state.start(r0);
     this.measure();

@@ -13,12 +13,17 @@ import { bicgstab } from "./bicgstab.js";
 import { bicgstabL } from "./bicgstab-l.js";
 import { idr } from "./idr.js";
 import { idrPrototype } from "./idr-prototype.js";
-import type { Method, MethodOption, MethodOptions, Plan, Shape } from "./method.js";
+import type { Method, MethodOption, MethodOptions, ConfiguredMethod, Shape } from "./method.js";
 
 type Row = Pick<Method, "summary" | "paper" | "coupling">;
 
 /** `blocks` counts the recurrence's own blocks; the coupling and its factorisations take a few more. */
-function planOf(blocks: number, { coupling }: Row, { columns }: Shape, start: (system: System) => Iteration): Plan {
+function configured(
+  blocks: number,
+  { coupling }: Row,
+  { columns }: Shape,
+  start: (system: System) => Iteration,
+): ConfiguredMethod {
   return {
     vectors: (blocks + (coupling === "block" ? 3 : 2)) * columns,
     coefficients: (blocks * columns) ** 2,
@@ -36,7 +41,7 @@ export function hermitianFamily(
     flexible: false,
     options: [],
     configure: (_, shape) =>
-      planOf(blocks, row, shape, (system) => runRecurrence(system, row.coupling, tuning, recurrence)),
+      configured(blocks, row, shape, (system) => runRecurrence(system, row.coupling, tuning, recurrence)),
   };
 }
 
@@ -85,7 +90,7 @@ function shadowedFamily(row: Row, { options, usualSource, usualS, tuning = {}, b
         );
       const most = Math.min(s, shape.dimension);
       const own = blocks(most, given) + Math.ceil((2 * most * width) / shape.columns);
-      return planOf(complex ? 2 * own + 8 : own, row, shape, (system) =>
+      return configured(complex ? 2 * own + 8 : own, row, shape, (system) =>
         complex && !system.space.complex ? inComplexArithmetic(system, start) : start(system),
       );
     },
@@ -152,15 +157,15 @@ export function withPrecision(method: Method): Method {
     ...method,
     options: [...method.options, "precision"],
     configure(given, shape) {
-      const plan = method.configure(given, shape);
-      if (given.precision !== "mixed") return plan;
+      const base = method.configure(given, shape);
+      if (given.precision !== "mixed") return base;
       if (given.shadowSpace === "complex" || typeof given.shadowSpace === "object") {
         throw new InputError(
           "ERR_OPTION",
           'The precision "mixed" takes a shadow space that is "random", "real" or "residual"',
         );
       }
-      return { ...plan, start: inMixedPrecision(plan.start) };
+      return { ...base, start: inMixedPrecision(base.start) };
     },
   };
 }

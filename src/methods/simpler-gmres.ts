@@ -13,7 +13,7 @@ import {
   OVERFLOW,
   type Request,
   SINGULAR,
-  type Steps,
+  type Requests,
 } from "../krylov/long/subspace.js";
 
 export interface SimplerScheme {
@@ -70,7 +70,7 @@ export class SimplerGmres extends Subspace {
     return this.V.columns;
   }
 
-  *iterate(R0: Block): Steps {
+  *iterate(R0: Block): Requests {
     const { V, scheme } = this;
     this.norms = this.space.norms(this.space.copy(R0, this.R));
     this.chooseFirst();

@@ -32,7 +32,7 @@ export interface Request {
  * has taken them in and updated `norms`. The run may end at any yield. The method returns when only a start from the
  * true residual can help.
  */
-export type Steps = Generator<Request | void, void, void>;
+export type Requests = Generator<Request | void, void, void>;
 
 /** One Krylov subspace: its basis, its projected problem and the correction found in it. It never applies A itself. */
 export abstract class Subspace {
@@ -57,7 +57,7 @@ export abstract class Subspace {
   /** The search vectors of this cycle. */
   abstract readonly size: number;
   /** The method, from this residual, which is valid until the first yield. */
-  abstract iterate(R: Block): Steps;
+  abstract iterate(R: Block): Requests;
   /** out += this cycle's Z Y */
   protected abstract addSolution(out: Block): void;
 

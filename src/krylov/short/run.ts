@@ -32,9 +32,6 @@ function couple(system: System, coupling: Coupling, { updatesPerPass = 1, blockD
     : new ScalarCoupled(machinery, coupling === "global");
 }
 
-/** A residual that climbs this far above its best has lost the digits that it had gained. */
-const DIVERGED = 1e9;
-
 export function* runRecurrence(
   system: System,
   coupling: Coupling,
@@ -45,7 +42,6 @@ export function* runRecurrence(
   const { slots, iterate, operator } = coupled.machinery;
   const { X, targets } = system;
   const norms = Float64Array.from(system.norms);
-  const [best, bestStep] = [norms.slice(), new Float64Array(X.columns)];
   const causes: (Breakdown | undefined)[] = [];
   let [side, stalled]: [SideOutput | undefined, boolean] = [undefined, false];
 
@@ -60,11 +56,7 @@ export function* runRecurrence(
   /** Whether column j should go on after this step. */
   const goesOn = (j: number, step: number): boolean => {
     if (norms[j] <= targets[j] || coupled.broken.has(j)) return false;
-    if (norms[j] < 0.99 * best[j]) [best[j], bestStep[j]] = [norms[j], step];
-    // These residuals can wander for long before they fall, the longer the larger the matrix and the run so far.
-    const patience = Math.max(100 + Math.min(2 * system.space.dimension, 2000), bestStep[j]);
-    const lost =
-      step - bestStep[j] > patience || (norms[j] > DIVERGED * best[j] && norms[j] < Infinity) || Number.isNaN(norms[j]);
+    const lost = system.isLost(j, norms[j], step);
     stalled ||= lost;
     return !lost;
   };
