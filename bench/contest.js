@@ -26,10 +26,14 @@ class Contest {
     writeProblem(folder, problem);
   }
 
-  /** One process on all the cores. Pinned, it finds their number for itself, so that its options stay the defaults. */
-  ours(cores, { options = {}, columns = shapeOf(this.problem).columns } = {}) {
+  /**
+   * One process on all the cores. Pinned, it finds their number for itself, so that its options stay the defaults.
+   * `library` is the URL of the entry point of the build that solves.
+   */
+  ours(cores, { options = {}, columns = shapeOf(this.problem).columns, library } = {}) {
     const settings = { options: JSON.stringify(canPin ? options : { ...options, threads: cores }) };
-    return this.#run("ours", settings, this.problem, [{ core: 0, cores, first: 0, count: columns }], USUAL_LIMIT);
+    const shares = [{ core: 0, cores, first: 0, count: columns }];
+    return this.#run("ours", settings, this.problem, shares, USUAL_LIMIT, library ? [library] : []);
   }
 
   /** One process for each core, with its share of the columns. `problem` may be a leading part of the whole. */
@@ -41,13 +45,13 @@ class Contest {
     return this.#run(program, settings, problem, shares, limit);
   }
 
-  async #run(name, settings, problem, shares, limit) {
+  async #run(name, settings, problem, shares, limit, args = []) {
     const program = programs[name]();
     if (!program) return { fault: "absent" };
     const jobs = shares.map(({ core, cores, first, count }) => {
-      const key = `${name} ${core} ${cores}`;
+      const key = `${name} ${core} ${cores} ${args}`;
       if (!this.#drivers.has(key))
-        this.#drivers.set(key, new Driver(pinned(program.command, core, cores), program.env));
+        this.#drivers.set(key, new Driver(pinned([...program.command, ...args], core, cores), program.env));
       const output = join(this.#folder, `${core}.x`);
       return { key, driver: this.#drivers.get(key), first, count, tolerance: TOLERANCE, output };
     });
@@ -70,8 +74,10 @@ class Contest {
     return answers.reduce((slowest, answer) => (answer.seconds > slowest.seconds ? answer : slowest));
   }
 
+  /** Ends the drivers, so that a run after this is a first solve in a fresh process. */
   async close() {
     await Promise.all([...this.#drivers.values()].map((driver) => driver.finish()));
+    this.#drivers.clear();
   }
 }
 

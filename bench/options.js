@@ -5,6 +5,9 @@ import { peerNames } from "./peers/menus.js";
 import { workloadNames } from "./workloads.js";
 
 const PARTS = ["solves", "same-method", "scaling", "kernels", "memory", "server", "files", "backends", "distributed"];
+const ONLY_IF_NAMED = ["release"];
+const CHECKS = ["counts", "times"];
+const RELEASED = "bb58f0c";
 
 export const usage = `npm run bench -- [part ...] [options]
 
@@ -15,7 +18,12 @@ Parts: ${PARTS.join(", ")}; all if none is named. Most options reach only the fi
   --rounds N    runs of ours and of PETSc's Krylov methods (3)
   --limit S     seconds allowed to each of the other peers in "solves" (6)
   --quick       small problems and one round: checks the harness, measures nothing
-  --plot FILE   writes the speed ratios of "solves" as SVG, and those of "backends" beside it as backends.svg`;
+  --plot FILE   writes the speed ratios of "solves" as SVG, and those of "backends" beside it as backends.svg
+
+The part "release" runs only if it is named. It compares this build with another, and takes --quick and, for its times,
+--only, --cores and --rounds.
+  --against X   a commit, which is built under .cache, or a folder that is built already (${RELEASED})
+  --check a,b   counts: the products and the bits of x, for every method; times: the workloads (both)`;
 
 function among(known, what, names) {
   const unknown = names.find((name) => !known.includes(name));
@@ -33,18 +41,31 @@ export function parseOptions(args) {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
-    options: { only: text, peers: text, cores: text, rounds: text, limit: text, plot: text, quick: flag, help: flag },
+    options: {
+      only: text,
+      peers: text,
+      cores: text,
+      rounds: text,
+      limit: text,
+      plot: text,
+      against: text,
+      check: text,
+      quick: flag,
+      help: flag,
+    },
   });
-  const { only, peers, cores, rounds, limit, plot, quick, help } = values;
+  const { only, peers, cores, rounds, limit, plot, against, check, quick, help } = values;
   const most = availableParallelism();
   return {
-    parts: positionals.length > 0 ? among(PARTS, "benchmark", positionals) : PARTS,
+    parts: positionals.length > 0 ? among([...PARTS, ...ONLY_IF_NAMED], "benchmark", positionals) : PARTS,
     only: among(workloadNames, "workload", only?.split(",") ?? workloadNames),
     peers: peers === "none" ? [] : among(peerNames, "peer", peers?.split(",") ?? peerNames),
     cores: cores?.split(",").map((each) => count("cores", each, most)) ?? [1, 2].slice(0, most),
     rounds: count("rounds", rounds ?? (quick ? "1" : "3")),
     limit: count("limit", limit ?? (quick ? "2" : "6")),
     plot,
+    against: against ?? RELEASED,
+    checks: among(CHECKS, "check", check?.split(",") ?? CHECKS),
     quick,
     help,
   };

@@ -1,6 +1,10 @@
-/** Solves with this library, in a process of its own like every peer. The job's `options` are JSON. */
-import { createSolver, csr, dense, solve, solveShifted } from "../../dist/index.js";
+/**
+ * Solves with this library, in a process of its own like every peer. The job's `options` are JSON. An argument is the
+ * URL of another build's entry point, which then solves in place of this one.
+ */
 import { serve } from "./exchange.js";
+
+const { createSolver, csr, dense, solve, solveShifted } = await import(process.argv[2] ?? "../../dist/index.js");
 
 function sequence(systems, options) {
   const solver = createSolver(systems[0].A, options);
