@@ -41,8 +41,9 @@ function solving(command, rows, choose, more = []) {
   return [...lines, ...more].map((line) => `${command} --columns 1 --tolerance 1e-2 ${TABLE} ${line}`);
 }
 
+// The memory limit keeps shift-and-invert from a complete LU of the demo matrix, which is slow.
 const shifted = [
-  "--shifts -9,-8 --shift-invert -9 --finish-alone true -o @X.mtx",
+  "--shifts -9,-8 --shift-invert -9 --memory-limit 40MB --finish-alone true -o @X.mtx",
   "--shifts -9 --no-finish-alone --out @X.npy",
 ];
 
