@@ -16,13 +16,13 @@ struct Tall {
       : is_complex((in.read_context(), in.flag("complex"))), rows(in.size("rows")), width(in.width(is_complex)),
         y(in.reals("Y", rows * width)) {}
 
-  bk_panels panels(Arguments &in) {
+  bk_block_list blocks(Arguments &in) {
     const auto given = in.ints("widths");
     size_t total = 0;
     for (size_t j = 0; j < given.length; j++) {
-      widths.push_back(in.whole(given.data[j], "a panel's width", 1 << 24) * parts());
+      widths.push_back(in.whole(given.data[j], "a block's width", 1 << 24) * parts());
       total += widths.back();
-      in.require(total <= 1 << 24, "the panels", "are too wide");
+      in.require(total <= 1 << 24, "the blocks", "are too wide");
     }
     return {in.reals("X", rows * total), widths.data(), widths.size(), total};
   }
@@ -72,14 +72,14 @@ Napi::Value ilu0(const Napi::CallbackInfo &info) {
   return Napi::Number::New(info.Env(), static_cast<double>(bad_row));
 }
 
-void survey(const Napi::CallbackInfo &info) {
+void facts(const Napi::CallbackInfo &info) {
   Arguments in(info);
   in.require_double();
   const size_t n = in.size("rows");
   const bk_csr a = in.csr(n, n, in.flag("complex"));
   double *facts = in.doubles("facts", BK_FACTS);
   in.require_disjoint();
-  in.check(bk_survey(&a, facts));
+  in.check(bk_facts(&a, facts));
 }
 
 void split(const Napi::CallbackInfo &info) {
@@ -129,14 +129,14 @@ void scale_rows(const Napi::CallbackInfo &info) {
 void inner(const Napi::CallbackInfo &info) {
   Arguments in(info);
   Tall t(in);
-  const bk_panels x = t.panels(in);
+  const bk_block_list x = t.blocks(in);
   in.check(bk_inner(in.context, t.is_complex, &x, t.y, t.rows, t.width, in.doubles("C", x.total * t.width / t.parts())));
 }
 
 void update(const Napi::CallbackInfo &info) {
   Arguments in(info);
   Tall t(in);
-  const bk_panels x = t.panels(in);
+  const bk_block_list x = t.blocks(in);
   const double *c = in.doubles("C", x.total * t.width / t.parts()), alpha = in.number("alpha");
   in.check(bk_update(in.context, t.is_complex, &x, c, alpha, in.flag("add"), t.y, t.rows, t.width));
 }
@@ -163,8 +163,8 @@ void pivoted_lu(const Napi::CallbackInfo &info) {
   in.check(bk_pivoted_lu(t.is_complex, static_cast<double *>(t.y), t.rows, t.width, sizes, tolerance, pivots, u));
 }
 
-// Counts the terms and products of a sweep's code, and checks that it names only blocks that were given.
-void check_code(const Arguments &in, bk_sweep_plan &plan) {
+// Counts the terms and products of a fused pass's code, and checks that it names only blocks that were given.
+void check_code(const Arguments &in, bk_fused_plan &plan) {
   for (size_t at = 0; at < plan.code_length;) {
     const int32_t *op = plan.code + at;
     const size_t left = plan.code_length - at;
@@ -180,7 +180,7 @@ void check_code(const Arguments &in, bk_sweep_plan &plan) {
   }
 }
 
-void sweep(const Napi::CallbackInfo &info) {
+void fused(const Napi::CallbackInfo &info) {
   Arguments in(info);
   in.read_context();
   const bool is_complex = in.flag("complex");
@@ -192,11 +192,11 @@ void sweep(const Napi::CallbackInfo &info) {
   std::vector<void *> blocks;
   while (in.remaining() > 0) blocks.push_back(in.reals("a block", rows * width));
 
-  bk_sweep_plan plan = {blocks.data(), code.data(), blocks.size(), code.size(), 0, 0, width, is_complex};
+  bk_fused_plan plan = {blocks.data(), code.data(), blocks.size(), code.size(), 0, 0, width, is_complex};
   check_code(in, plan);
   in.require(coefficients.length >= plan.terms * width, "coefficients", "is too short");
   in.require(results.length >= plan.dots * width, "results", "is too short");
-  in.check(bk_sweep(in.context, &plan, rows, coefficients.data, results.data));
+  in.check(bk_fused(in.context, &plan, rows, coefficients.data, results.data));
 }
 
 bk_columns read_columns(Arguments &in, size_t rows, size_t count, std::vector<size_t> &offsets) {
@@ -224,7 +224,7 @@ void export_block_kernels(Napi::Env env, Napi::Object exports) {
   exports["product"] = Napi::Function::New(env, product);
   exports["solveFactors"] = Napi::Function::New(env, solve_factors);
   exports["ilu0"] = Napi::Function::New(env, ilu0);
-  exports["survey"] = Napi::Function::New(env, survey);
+  exports["facts"] = Napi::Function::New(env, facts);
   exports["split"] = Napi::Function::New(env, split);
   exports["ilut"] = Napi::Function::New(env, ilut);
   exports["gatherRows"] = Napi::Function::New(env, gather_rows);
@@ -234,6 +234,6 @@ void export_block_kernels(Napi::Env env, Napi::Object exports) {
   exports["solveRight"] = Napi::Function::New(env, solve_right);
   exports["pivotedLu"] = Napi::Function::New(env, pivoted_lu);
   exports["norms"] = Napi::Function::New(env, norms);
-  exports["sweep"] = Napi::Function::New(env, sweep);
+  exports["fused"] = Napi::Function::New(env, fused);
   exports["copyColumns"] = Napi::Function::New(env, copy_columns);
 }

@@ -1,4 +1,4 @@
-/* Kernels that treat the columns of a block apart: sweeps, norms and copies. */
+/* Kernels that treat the columns of a block apart: fused passes, norms and copies. */
 #include <math.h>
 
 #include "loops.h"
@@ -6,26 +6,26 @@
 
 typedef struct {
   const bk_loops *loops;
-  const bk_sweep_plan *plan;
+  const bk_fused_plan *plan;
   const double *coefficients;
   double *partials;
   size_t rows;
-} sweep_job;
+} fused_job;
 
-static bk_status sweep_part(const void *data, size_t part, size_t parts) {
-  const sweep_job *job = data;
+static bk_status fused_part(const void *data, size_t part, size_t parts) {
+  const fused_job *job = data;
   double *results = job->partials + part * job->plan->dots * job->plan->width;
-  return job->loops->sweep(job->plan, job->coefficients, results, bk_share(job->rows, part, parts));
+  return job->loops->fused(job->plan, job->coefficients, results, bk_share(job->rows, part, parts));
 }
 
-bk_status bk_sweep(bk_context context, const bk_sweep_plan *plan, size_t rows, const double *coefficients,
+bk_status bk_fused(bk_context context, const bk_fused_plan *plan, size_t rows, const double *coefficients,
                    double *results) {
   if (plan->width == 0) return BK_OK;
   const size_t size = plan->dots * plan->width;
   const size_t parts = bk_parts(context, 0.4 * (double)rows * (double)(plan->width * (plan->terms + plan->dots)));
-  const sweep_job job = {bk_loops_for(context), plan, coefficients, bk_scratch(parts * size, sizeof(double)), rows};
+  const fused_job job = {bk_loops_for(context), plan, coefficients, bk_scratch(parts * size, sizeof(double)), rows};
   if (!job.partials) return BK_NO_MEMORY;
-  const bk_status status = bk_parallel(context, sweep_part, &job, parts);
+  const bk_status status = bk_parallel(context, fused_part, &job, parts);
   for (size_t k = 0; k < size; k++) {
     results[k] = job.partials[k];
     for (size_t part = 1; part < parts; part++) results[k] += job.partials[part * size + k];
@@ -62,9 +62,9 @@ bk_status bk_norms(bk_context context, bool is_complex, const void *x, size_t ro
   const size_t parts = is_complex ? 2 : 1;
   void *const blocks[] = {(void *)x};
   const int32_t code[] = {BK_DOT, 0, 0};
-  const bk_sweep_plan plan = {blocks, code, 1, 3, 0, 1, width, false};
+  const bk_fused_plan plan = {blocks, code, 1, 3, 0, 1, width, false};
   double *squares = bk_scratch(width, sizeof(double));
-  const bk_status status = squares ? bk_sweep(context, &plan, rows, NULL, squares) : BK_NO_MEMORY;
+  const bk_status status = squares ? bk_fused(context, &plan, rows, NULL, squares) : BK_NO_MEMORY;
   for (size_t j = 0; j < width && status == BK_OK; j += parts) {
     /* Above the lower bound, the squares that underflowed cannot matter. */
     const double sum = is_complex ? squares[j] + squares[j + 1] : squares[j];

@@ -55,7 +55,7 @@ typedef struct {
   const void *data;
   const size_t *widths;
   size_t count, total;
-} bk_panels;
+} bk_block_list;
 
 /* Where some columns of reals lie in an array: entry (i, j) is at offsets[j] + i * stride. */
 typedef struct {
@@ -66,7 +66,7 @@ typedef struct {
 } bk_columns;
 
 /*
- * A sweep runs a list of operations in one pass over memory. Its code is a sequence of
+ * A fused pass runs a list of operations in one pass over memory. Its code is a sequence of
  *   BK_COMBINE, y, t, x_1 .. x_t    Y = sum of X_i diag(c_i); takes the next t rows of coefficients
  *   BK_DOT, x, y                    the columnwise products x^H y; gives the next row of results
  * where x and y index `blocks`. A row holds `width` reals. Y may be among the X_i.
@@ -77,7 +77,7 @@ typedef struct {
   const int32_t *code;
   size_t block_count, code_length, terms, dots, width;
   bool is_complex;
-} bk_sweep_plan;
+} bk_fused_plan;
 
 bk_simd_level bk_best_simd(void);
 
@@ -96,7 +96,7 @@ bk_status bk_solve_factors(bk_context, const bk_factors *f, const bk_schedule *s
  * real part on the diagonal; and a row and column at which A differs from its conjugate transpose, or -1 twice.
  */
 #define BK_FACTS 7
-bk_status bk_survey(const bk_csr *a, double facts[BK_FACTS]);
+bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS]);
 
 /* Fills the factors with the strict triangles and the diagonal of A. */
 bk_status bk_split(const bk_csr *a, const bk_factors *f);
@@ -133,11 +133,11 @@ bk_status bk_gather_rows(bk_context, const int32_t *order, const double *scales,
 bk_status bk_scale_rows(bk_context, const void *d, bool is_complex, const void *x, void *y, size_t rows, size_t width);
 
 /* C = X^H Y, column-major. */
-bk_status bk_inner(bk_context, bool is_complex, const bk_panels *x, const void *y, size_t rows, size_t width,
+bk_status bk_inner(bk_context, bool is_complex, const bk_block_list *x, const void *y, size_t rows, size_t width,
                    double *c);
 
-/* Y = alpha X C, or Y += alpha X C, with C column-major. Y may be one of the panels. */
-bk_status bk_update(bk_context, bool is_complex, const bk_panels *x, const double *c, double alpha, bool add, void *y,
+/* Y = alpha X C, or Y += alpha X C, with C column-major. Y may be one of the blocks. */
+bk_status bk_update(bk_context, bool is_complex, const bk_block_list *x, const double *c, double alpha, bool add, void *y,
                     size_t rows, size_t width);
 
 /* Y = Y T^-1 by substitution, for column-major upper triangular T with a real diagonal. */
@@ -150,7 +150,7 @@ bk_status bk_solve_right(bk_context, bool is_complex, const double *t, void *y, 
 bk_status bk_pivoted_lu(bool is_complex, double *y, size_t rows, size_t width, const double *sizes, double tolerance,
                         double *pivots, double *u);
 
-bk_status bk_sweep(bk_context, const bk_sweep_plan *plan, size_t rows, const double *coefficients, double *results);
+bk_status bk_fused(bk_context, const bk_fused_plan *plan, size_t rows, const double *coefficients, double *results);
 
 /* The 2-norm of each column, free of overflow and underflow along the way. */
 bk_status bk_norms(bk_context, bool is_complex, const void *x, size_t rows, size_t width, double *norms);

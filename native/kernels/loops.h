@@ -24,12 +24,12 @@ typedef struct {
                            size_t width, bk_range rows);
   void (*scale_rows)(const void *d, bool is_complex, const void *x, void *y, size_t width, bk_range rows);
   /* Adds X^T Y to g. */
-  bk_status (*inner)(const bk_panels *x, const void *y, size_t height, size_t width, double *g, bk_range rows);
-  bk_status (*update)(const bk_panels *x, const double *c, bool add, void *y, size_t height, size_t width,
+  bk_status (*inner)(const bk_block_list *x, const void *y, size_t height, size_t width, double *g, bk_range rows);
+  bk_status (*update)(const bk_block_list *x, const double *c, bool add, void *y, size_t height, size_t width,
                       bk_range rows);
   bk_status (*solve_right)(const double *t, void *y, size_t width, bk_range rows);
   /* Adds to the results. */
-  bk_status (*sweep)(const bk_sweep_plan *plan, const double *coefficients, double *results, bk_range rows);
+  bk_status (*fused)(const bk_fused_plan *plan, const double *coefficients, double *results, bk_range rows);
 } bk_loops;
 
 const bk_loops *bk_loops_for(bk_context context);

@@ -40,7 +40,7 @@ static bk_status find_asymmetry(const bk_csr *a, const double *largest, size_t *
   return BK_OK;
 }
 
-bk_status bk_survey(const bk_csr *a, double facts[BK_FACTS]) {
+bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS]) {
   double *largest = bk_scratch(a->rows, sizeof *largest), top = 0, least = INFINITY, least_real = INFINITY;
   size_t *cursors = bk_scratch(a->rows, sizeof *cursors), below = 0, above = 0;
   bk_status status = largest && cursors ? BK_OK : BK_NO_MEMORY;

@@ -7,7 +7,7 @@
 
 typedef struct {
   const bk_loops *loops;
-  const bk_panels *x;
+  const bk_block_list *x;
   void *y;
   double *small;
   size_t rows, width;
@@ -39,7 +39,7 @@ static bk_status inner_part(const void *data, size_t part, size_t parts) {
   return job->loops->inner(job->x, job->y, job->rows, job->width, g, bk_share(job->rows, part, parts));
 }
 
-bk_status bk_inner(bk_context context, bool is_complex, const bk_panels *x, const void *y, size_t rows, size_t width,
+bk_status bk_inner(bk_context context, bool is_complex, const bk_block_list *x, const void *y, size_t rows, size_t width,
                    double *c) {
   const size_t depth = x->total, stride = bk_round_up(width, BK_PADDING), size = depth * stride;
   if (size == 0) return BK_OK;
@@ -81,7 +81,7 @@ static bk_status run_unfolded(bk_context context, bk_task task, const tall_job *
   return status;
 }
 
-bk_status bk_update(bk_context context, bool is_complex, const bk_panels *x, const double *c, double alpha, bool add,
+bk_status bk_update(bk_context context, bool is_complex, const bk_block_list *x, const double *c, double alpha, bool add,
                     void *y, size_t rows, size_t width) {
   if (rows == 0 || width == 0) return BK_OK;
   const tall_job job = {bk_loops_for(context), x, y, unfold(c, alpha, is_complex, x->total, width), rows, width, add};

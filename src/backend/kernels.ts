@@ -19,7 +19,7 @@ type Columns = [array: Values, stride: number, offsets: Reals];
 /** A column-major matrix inside a larger one. The offset counts reals, the stride entries. */
 type View = [array: Reals, offset: number, stride: number];
 
-/** The operations of a sweep. */
+/** The operations of a fused pass. */
 export const COMBINE = 0;
 export const DOT = 1;
 
@@ -32,7 +32,7 @@ export interface BlockKernels {
     ]
   ): void;
   solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
-  survey(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals]): void;
+  facts(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals]): void;
   split(...args: [...Factors, ...A: Csr]): void;
   /** Returns the first row that cannot be factored, or −1. */
   ilu0(...args: Factors): number;
@@ -47,7 +47,7 @@ export interface BlockKernels {
   solveRight(...args: [...Context, ...Tall, T: Reals]): void;
   pivotedLu(...args: [...Context, ...Tall, sizes: Reals, tolerance: number, pivots: Reals, U: Reals]): void;
   norms(...args: [...Context, ...Tall, norms: Reals]): void;
-  sweep(
+  fused(
     ...args: [
       ...Context,
       ...[complex: boolean, rows: number, width: number],

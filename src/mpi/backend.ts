@@ -30,8 +30,8 @@ export function distributedBackend(): Backend {
       local.norms(...args);
       combineNorms(args[6]);
     },
-    sweep(...args) {
-      local.sweep(...args);
+    fused(...args) {
+      local.fused(...args);
       sumInto(args[7]);
     },
     pivotedLu() {

@@ -9,7 +9,7 @@ export interface Block {
   readonly complex: boolean;
 }
 
-/** Blocks that lie end to end in memory and act as one matrix. A plain block is a single panel. */
+/** Blocks that lie end to end in memory and act as one matrix. A plain block is a list of one. */
 export interface BlockList extends Block {
   readonly widths?: Int32Array;
 }
@@ -37,7 +37,7 @@ export function within(X: Block, columns: number, skip: number = 0): Block {
   return { data, rows: X.rows, columns, complex: X.complex };
 }
 
-/** Each panel, with the index of its first column. */
+/** Each block of a list, with the index of its first column. */
 export function* blocksOf(X: BlockList): Generator<[Block, number]> {
   let first = 0;
   for (const width of X.widths ?? [X.columns]) {

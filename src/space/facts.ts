@@ -19,7 +19,7 @@ export function survey(
   backend: Backend,
 ): MatrixFacts {
   const facts = new Float64Array(7);
-  backend.blocks.survey(rows, complex, rowPointers, columnIndices, values, facts);
+  backend.blocks.facts(rows, complex, rowPointers, columnIndices, values, facts);
   const [below, above, largest, leastDiagonal, leastRealDiagonal, i, j] = facts;
   return { below, above, largest, leastDiagonal, leastRealDiagonal, asymmetry: i < 0 ? undefined : [i, j] };
 }

@@ -114,11 +114,11 @@ export class Space {
   inner(X: BlockList, Y: BlockList): SmallMatrix {
     const C = this.small(X.columns, Y.columns);
     if (Y.widths && Y.widths.length > 1) {
-      for (const [panel, first] of blocksOf(Y)) C.assign(this.inner(X, panel), 0, first);
+      for (const [block, first] of blocksOf(Y)) C.assign(this.inner(X, block), 0, first);
       return C;
     }
     const { simd } = this.backend;
-    this.kernels.inner(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, panelWidths(X), X.data, C.data);
+    this.kernels.inner(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, blockWidths(X), X.data, C.data);
     return C;
   }
 
@@ -196,7 +196,7 @@ export class Space {
     return Y;
   }
 
-  /** Returns a row of products for each `dot` of the sweep. */
+  /** Returns a row of products for each `dot` of the pass. */
   run({ code, blocks, factors, dots }: FusedPass): SmallMatrix[] {
     const { rows, columns, complex } = blocks[0];
     const width = widthOf(blocks[0]);
@@ -205,7 +205,7 @@ export class Space {
     const results = reals(dots * width);
     const arrays = blocks.map(({ data }) => data);
     const { simd, dense } = this.backend;
-    this.kernels.sweep(simd, this.threads, complex, rows, width, ints(code), coefficients, results, ...arrays);
+    this.kernels.fused(simd, this.threads, complex, rows, width, ints(code), coefficients, results, ...arrays);
     return range(dots).map((d) => new SmallMatrix(dense, complex, 1, columns, results, d * width));
   }
 
@@ -222,11 +222,11 @@ export class Space {
     return this.copyColumns(X, columns, this.block(columns.length));
   }
 
-  /** The panels as one block. */
+  /** A list of blocks as one block. */
   gather(X: BlockList): Block {
     const Y = this.block(X.columns);
-    for (const [panel, first] of blocksOf(X))
-      this.copyColumns(panel, range(panel.columns), Y, range(panel.columns, first));
+    for (const [block, first] of blocksOf(X))
+      this.copyColumns(block, range(block.columns), Y, range(block.columns, first));
     return Y;
   }
 
@@ -277,7 +277,7 @@ export class Space {
     // prettier-ignore
     this.kernels.update(
       this.backend.simd, this.threads, X.complex, Y.rows, widthOf(Y), Y.data,
-      panelWidths(X), X.data, C.compact().data, alpha, add,
+      blockWidths(X), X.data, C.compact().data, alpha, add,
     );
     return Y;
   }
@@ -314,7 +314,7 @@ function ints(values: readonly number[]): Int32Array {
   return array;
 }
 
-function panelWidths(X: BlockList): Int32Array {
+function blockWidths(X: BlockList): Int32Array {
   return X.widths ?? ints([X.columns]);
 }
 

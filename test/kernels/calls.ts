@@ -11,7 +11,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
   const matrix = (rows, columns) => reals(rows * columns * parts);
   const context = { simd, threads };
   const tall = () => ({ ...context, complex, rows: n, width, Y: matrix(n, p) });
-  const panels = () => ({ widths: Int32Array.of(p, p, p), X: matrix(n, 3 * p), C: matrix(3 * p, p) });
+  const blockList = () => ({ widths: Int32Array.of(p, p, p), X: matrix(n, 3 * p), C: matrix(3 * p, p) });
   const factors = () => ({
     rows: n,
     complex,
@@ -60,7 +60,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       Y: matrix(n, p),
       schedule: Int32Array.of(0, n, 0, n, 0, 1),
     }),
-    survey: () => ({ rows: n, complex, ...diagonalMatrix(), facts: reals(7) }),
+    facts: () => ({ rows: n, complex, ...diagonalMatrix(), facts: reals(7) }),
     split: () => ({ ...factors(), ...diagonalMatrix() }),
     ilut: () => ({
       ...factors(),
@@ -74,12 +74,12 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
     gatherRows: () => ({ ...tall(), height: n, X: matrix(n, p), order: Int32Array.from(indices(n)), scales: reals(n) }),
     ilu0: factors,
     scaleRows: () => ({ ...tall(), X: matrix(n, p), diagonal: matrix(n, 1) }),
-    inner: () => ({ ...tall(), ...panels() }),
-    update: () => ({ ...tall(), ...panels(), alphaFactor: -1, add: true }),
+    inner: () => ({ ...tall(), ...blockList() }),
+    update: () => ({ ...tall(), ...blockList(), alphaFactor: -1, add: true }),
     solveRight: () => ({ ...tall(), T: matrix(p, p) }),
     pivotedLu: () => ({ ...tall(), sizes: reals(p), toleranceFactor: 1e-14, pivots: reals(p), U: matrix(p, p) }),
     norms: () => ({ ...tall(), norms: reals(p) }),
-    sweep: () => ({
+    fused: () => ({
       ...context,
       complex,
       rows: n,

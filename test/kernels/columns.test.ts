@@ -25,7 +25,7 @@ function randomFactor(source, columns) {
 }
 
 /** Two combinations among four blocks, each followed by a product that must see its result. */
-function checkSweep(shape, termCounts) {
+function checkFusedPass(shape, termCounts) {
   const { rows, columns, source } = shape;
   const start = indices(4).map(() => source.matrix(rows, columns));
   const steps = termCounts.map((count) => ({
@@ -40,23 +40,23 @@ function checkSweep(shape, termCounts) {
   });
   const perRow = (d) => plus(zeros(1, columns), d, 1 / rows);
   const compute = (space) => {
-    const [blocks, sweep] = [start.map((M) => toBlock(space, M)), new FusedPass()];
+    const [blocks, pass] = [start.map((M) => toBlock(space, M)), new FusedPass()];
     for (const { target, other, terms } of steps) {
-      sweep.combine(blocks[target], ...terms.map(({ from, make }) => [blocks[from], make(space)]));
-      sweep.dot(blocks[other], blocks[target]);
+      pass.combine(blocks[target], ...terms.map(({ from, make }) => [blocks[from], make(space)]));
+      pass.dot(blocks[other], blocks[target]);
     }
-    return [...space.run(sweep).map(plain).map(perRow), ...blocks.map(fromBlock)];
+    return [...space.run(pass).map(plain).map(perRow), ...blocks.map(fromBlock)];
   };
   expectEverywhere(shape, compute, [...products.map(perRow), ...end], { tolerance: 1e-12, scale: 1 });
 }
 
-describe("sweeps", () => {
+describe("fused passes", () => {
   testShapes(
     "combinations and products in one pass",
     (width) => 30_000 / width,
     (shape) => {
       const count = 1 + shape.source.below(9);
-      checkSweep(shape, [count, 10 - count]);
+      checkFusedPass(shape, [count, 10 - count]);
     },
   );
 

@@ -147,7 +147,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     });
 
     test.runIf(keys(isArray).length > 0)("takes overlapping arrays, or refuses them if it factorises", () => {
-      const factorises = ["ilu0", "ilut", "survey", "split", "qr", "svd", "qz", "eig", "lu", "cholesky"].includes(name);
+      const factorises = ["ilu0", "ilut", "facts", "split", "qr", "svd", "qz", "eig", "lu", "cholesky"].includes(name);
       expect.hasAssertions();
       for (const first of keys(isArray)) {
         for (const second of keys(isArray)) {
@@ -189,9 +189,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     ["solveFactors", "schedule", "RangeError"],
     ["gatherRows", "order", "BK_BAD_INDEX"],
     ["ilut", "order", "BK_BAD_INDEX"],
-    ...["survey", "split"].flatMap((name) =>
-      ["rowPointers", "columnIndices"].map((key) => [name, key, "BK_BAD_INDEX"]),
-    ),
+    ...["facts", "split"].flatMap((name) => ["rowPointers", "columnIndices"].map((key) => [name, key, "BK_BAD_INDEX"])),
   ])("%s refuses a bad entry anywhere in its %s", (name, key, expected) => {
     for (const at of indices(calls[name]()[key].length)) {
       for (const bad of badIndices) {
@@ -232,7 +230,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     });
   });
 
-  test("bad panel widths, offsets and sweep codes are refused", () => {
+  test("bad block widths, offsets and codes of a fused pass are refused", () => {
     const refused = (name, change) => expect(outcome(name, { ...calls[name](), ...change })).toBe("RangeError");
     for (const name of ["inner", "update"]) {
       for (const bad of [...badIndices, 4]) refused(name, { widths: Int32Array.of(3, bad, 3) });
@@ -260,7 +258,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
         [COMBINE, 0, 1, bad],
       );
     }
-    for (const code of codes) refused("sweep", { code: Int32Array.from(code) });
+    for (const code of codes) refused("fused", { code: Int32Array.from(code) });
   });
 });
 

@@ -15,7 +15,7 @@ import { beside, indices, inner, pick, plus, Source, times, zeros } from "./refe
 
 const productRows = (depth, width) => 130_000 / (depth * (0.25 + width / 8));
 
-function toPanels(space, parts) {
+function toBlockList(space, parts) {
   const basis = new Basis(
     space,
     parts.reduce((sum, P) => sum + P.columns, 0),
@@ -33,7 +33,7 @@ function checkProducts(shape, widths) {
   const X = beside(...parts);
   const [Y, C, alpha] = [source.matrix(rows, columns), source.matrix(X.columns, columns), source.number()];
   const compute = (space) => {
-    const x = parts.length === 1 ? toBlock(space, X) : toPanels(space, parts);
+    const x = parts.length === 1 ? toBlock(space, X) : toBlockList(space, parts);
     const [y, c] = [toBlock(space, Y), toSmall(space, C)];
     return [plain(space.inner(x, y)), fromBlock(space.multiply(x, c)), fromBlock(space.addProduct(y, x, c, alpha))];
   };
@@ -50,9 +50,9 @@ describe("inner, multiply and addProduct", () => {
     (shape) => checkProducts(shape, [shape.rows > 150 ? 5 : 1 + shape.source.below(40)]),
   );
 
-  // More than 8 panels, or more than 48 columns, take several passes through a tile.
+  // More than 8 blocks, or more than 48 columns, take several passes through a tile.
   testShapes(
-    "panels of mixed widths",
+    "blocks of mixed widths",
     (width) => productRows(12, width),
     (shape) => {
       const { source } = shape;
@@ -64,18 +64,18 @@ describe("inner, multiply and addProduct", () => {
   );
 
   describe.each(scalars)("$scalar", ({ complex }) => {
-    test.each([1, 2])("thin panels of width %i, in every number up to 11", (columns) => {
+    test.each([1, 2])("thin blocks of width %i, in every number up to 11", (columns) => {
       const source = new Source(columns, complex);
       const check = (rows, count) => checkProducts({ rows, columns, complex, source }, Array(count).fill(columns));
       for (const count of indices(11, 1)) for (const rows of [1, 2, 3, 4, 37]) check(rows, count);
       check(Math.ceil(productRows(7 * columns, columns)) | 1, 7);
     });
 
-    test("no panels give no coefficients, a zero product and no update", () => {
+    test("no blocks give no coefficients, a zero product and no update", () => {
       for (const columns of [1, 3, 4]) {
         const Y = new Source(1, complex).matrix(9, columns);
         const compute = (space) => {
-          const [none, y] = [toPanels(space, []), toBlock(space, Y)];
+          const [none, y] = [toBlockList(space, []), toBlock(space, Y)];
           const C = space.inner(none, y);
           return [plain(C), fromBlock(space.multiply(none, C)), fromBlock(space.addProduct(y, none, C))];
         };
@@ -117,9 +117,9 @@ testShapes(
 
 describe.each(scalars)("a $scalar basis", ({ complex }) => {
   const X = new Source(1, complex).matrix(11, 6);
-  const unpack = (space, panels) => {
-    const { columns } = panels;
-    return fromBlock(space.multiply(panels, space.small(0, 0).identity(columns)));
+  const unpack = (space, blocks) => {
+    const { columns } = blocks;
+    return fromBlock(space.multiply(blocks, space.small(0, 0).identity(columns)));
   };
 
   test.each([false, true])("holds what was appended, and forgets what was cut (thin: %s)", (thin) => {

@@ -87,7 +87,7 @@ INLINE void dot(const real *x, const real *y, real *sums, size_t tile, size_t le
 #undef DOT
 }
 
-INLINE void sweep_tiles(const bk_sweep_plan *plan, real *scratch, size_t tile, bk_range rows, const bool is_complex) {
+INLINE void fused_tiles(const bk_fused_plan *plan, real *scratch, size_t tile, bk_range rows, const bool is_complex) {
   const size_t row = (is_complex ? 2 : 1) * tile, end = rows.end * plan->width;
   const bool periodic = PAIR % plan->width == 0;
   real *partial = scratch + (plan->terms + plan->dots) * row;
@@ -111,7 +111,7 @@ INLINE void sweep_tiles(const bk_sweep_plan *plan, real *scratch, size_t tile, b
 }
 
 /* Adds each product's sums to its row of results, and clears them. */
-static void collect(const bk_sweep_plan *plan, real *sums, size_t tile, double *results) {
+static void collect(const bk_fused_plan *plan, real *sums, size_t tile, double *results) {
   const size_t width = plan->width, parts = plan->is_complex ? 2 : 1;
   for (size_t d = 0; d < plan->dots; d++, results += width, sums += parts * tile) {
     for (const real *at = sums; at < sums + tile; at += width) {
@@ -128,7 +128,7 @@ static void collect(const bk_sweep_plan *plan, real *sums, size_t tile, double *
   }
 }
 
-static bk_status sweep(const bk_sweep_plan *plan, const double *coefficients, double *results, bk_range rows) {
+static bk_status fused(const bk_fused_plan *plan, const double *coefficients, double *results, bk_range rows) {
   const size_t width = plan->width, parts = plan->is_complex ? 2 : 1;
   size_t period = width;
   while (period % LANES) period += width;
@@ -153,8 +153,8 @@ static bk_status sweep(const bk_sweep_plan *plan, const double *coefficients, do
   const size_t batch = 256 * tile / width;
   for (size_t begin = rows.begin; begin < rows.end; begin += batch) {
     const bk_range some = {begin, bk_min(begin + batch, rows.end)};
-    if (plan->is_complex) sweep_tiles(plan, scratch, tile, some, true);
-    else sweep_tiles(plan, scratch, tile, some, false);
+    if (plan->is_complex) fused_tiles(plan, scratch, tile, some, true);
+    else fused_tiles(plan, scratch, tile, some, false);
     collect(plan, scratch + plan->terms * row, tile, results);
   }
   free(scratch);

@@ -13,5 +13,5 @@ const bk_loops BK_TABLE = {
     .inner = inner,
     .update = update,
     .solve_right = solve_right,
-    .sweep = sweep,
+    .fused = fused,
 };

@@ -1,13 +1,13 @@
 /*
  * Real products of tall blocks with each other and with small matrices. Rows go in batches that keep the narrow
- * operand, Y, in the first-level cache while the panels of X stream past it. A tile is 4 by up to 3 vectors, which
+ * operand, Y, in the first-level cache while the blocks of X stream past it. A tile is 4 by up to 3 vectors, which
  * with its operands fills 16 registers.
  */
 
-/* Up to four columns of X, which may come from different panels. */
+/* Up to four columns of X, which may come from different blocks. */
 typedef struct {
   const real *start[4];
-  /* As many reals as these columns hold, from the next panel. They are fetched while these are worked on. */
+  /* As many reals as these columns hold, from the next block. They are fetched while these are worked on. */
   uintptr_t ahead;
   size_t stride[4], index[4], count;
 } quartet;
@@ -23,8 +23,8 @@ static size_t tile_vectors(size_t left) {
 #endif
 }
 
-/* Panels of one real or one complex column are vectorised along the rows. */
-static bool is_thin(const bk_panels *x, size_t width) {
+/* Blocks of one real or one complex column are vectorised along the rows. */
+static bool is_thin(const bk_block_list *x, size_t width) {
   for (size_t j = 0; j < x->count; j++) {
     if (x->widths[j] != width) return false;
   }
@@ -85,15 +85,15 @@ static void inner_quartet(quartet *x, const real *y, size_t padded, size_t rows,
   x->count = 0;
 }
 
-/* `panels` thin panels, `step` reals apart, against `length` reals of Y. */
-INLINE void inner_thin(const real *x, size_t step, const real *y, size_t length, double *g, const int panels,
+/* `blocks` thin blocks, `step` reals apart, against `length` reals of Y. */
+INLINE void inner_thin(const real *x, size_t step, const real *y, size_t length, double *g, const int blocks,
                        const int width) {
   vector straight[4] = {{0}}, crossed[4] = {{0}};
   size_t k = 0;
 #define ACCUMULATE(count)                                  \
   {                                                        \
     const vector w = load_first(y + k, count);             \
-    UNROLL for (int c = 0; c < panels; c++) {              \
+    UNROLL for (int c = 0; c < blocks; c++) {              \
       const vector v = load_first(x + c * step + k, count); \
       straight[c] += v * w;                                \
       if (width == 2) crossed[c] += v * SWAP(w);           \
@@ -102,7 +102,7 @@ INLINE void inner_thin(const real *x, size_t step, const real *y, size_t length,
   for (; k + LANES <= length; k += LANES) ACCUMULATE(LANES)
   if (k < length) ACCUMULATE(length - k)
 #undef ACCUMULATE
-  UNROLL for (int c = 0; c < panels; c++) {
+  UNROLL for (int c = 0; c < blocks; c++) {
     UNROLL for (int l = 0; l < LANES; l++) {
       const int part = l % width;
       double *row = g + (c * width + part) * BK_PADDING;
@@ -112,7 +112,7 @@ INLINE void inner_thin(const real *x, size_t step, const real *y, size_t length,
   }
 }
 
-INLINE void inner_thin_rows(const bk_panels *x, const real *y, size_t height, double *g, bk_range rows,
+INLINE void inner_thin_rows(const bk_block_list *x, const real *y, size_t height, double *g, bk_range rows,
                             const int width) {
   const size_t batch = 8192, step = height * width;
   for (size_t i = rows.begin; i < rows.end; i += batch) {
@@ -125,7 +125,7 @@ INLINE void inner_thin_rows(const bk_panels *x, const real *y, size_t height, do
   }
 }
 
-static bk_status inner(const bk_panels *x, const void *y, size_t height, size_t width, double *g, bk_range rows) {
+static bk_status inner(const bk_block_list *x, const void *y, size_t height, size_t width, double *g, bk_range rows) {
   if (is_thin(x, width)) {
     if (width == 1) inner_thin_rows(x, y, height, g, rows, 1);
     else inner_thin_rows(x, y, height, g, rows, 2);
@@ -138,16 +138,16 @@ static bk_status inner(const bk_panels *x, const void *y, size_t height, size_t 
 
   for (size_t i = rows.begin; i < rows.end; i += batch) {
     const size_t count = bk_min(batch, rows.end - i);
-    const real *with = (const real *)y + i * width, *panel = x->data;
+    const real *with = (const real *)y + i * width, *block = x->data;
     if (packed) copy_rows(packed, padded, with, width, count, width), with = packed;
     quartet q = {.count = 0};
-    for (size_t j = 0, index = 0; j < x->count; panel += height * x->widths[j++]) {
+    for (size_t j = 0, index = 0; j < x->count; block += height * x->widths[j++]) {
       const bool last = j + 1 == x->count;
-      const real *next = last ? x->data : panel + height * x->widths[j];
+      const real *next = last ? x->data : block + height * x->widths[j];
       const size_t skip = last ? (i + count) * x->widths[0] : i * x->widths[j + 1];
       for (size_t c = 0; c < x->widths[j]; c++) {
         if (q.count == 0) q.ahead = (uintptr_t)next + (skip + c * count) * sizeof(real);
-        q.start[q.count] = panel + i * x->widths[j] + c;
+        q.start[q.count] = block + i * x->widths[j] + c;
         q.stride[q.count] = x->widths[j];
         q.index[q.count++] = index++;
         if (q.count == 4) inner_quartet(&q, with, padded, count, g, g_stride);
@@ -159,13 +159,13 @@ static bk_status inner(const bk_panels *x, const void *y, size_t height, size_t 
   return BK_OK;
 }
 
-/* A run of panels that a tile passes through before its sums go back to memory. */
+/* A run of blocks that a tile passes through before its sums go back to memory. */
 typedef struct {
   const real *start[8];
   size_t width[8], count;
-} panel_run;
+} block_run;
 
-INLINE void update_tile(const panel_run *x, size_t i, const real *c, real *y, size_t stride, const int rows,
+INLINE void update_tile(const block_run *x, size_t i, const real *c, real *y, size_t stride, const int rows,
                         const int vectors) {
   vector sum[4][3];
   UNROLL for (int r = 0; r < rows; r++) {
@@ -185,7 +185,7 @@ INLINE void update_tile(const panel_run *x, size_t i, const real *c, real *y, si
   }
 }
 
-INLINE void update_rows(const panel_run *x, size_t i, const real *c, real *y, size_t padded, const int rows) {
+INLINE void update_rows(const block_run *x, size_t i, const real *c, real *y, size_t padded, const int rows) {
   for (size_t j = 0, vectors; j < padded; j += vectors * LANES) {
     vectors = tile_vectors((padded - j) / LANES);
     if (vectors == 3) update_tile(x, i, c + j, y + j, padded, rows, 3);
@@ -194,10 +194,10 @@ INLINE void update_rows(const panel_run *x, size_t i, const real *c, real *y, si
   }
 }
 
-INLINE void update_thin(const real *x, size_t step, const double *c, real *y, size_t length, const int panels,
+INLINE void update_thin(const real *x, size_t step, const double *c, real *y, size_t length, const int blocks,
                         const int width) {
   vector straight[4], crossed[4];
-  UNROLL for (int j = 0; j < panels; j++) {
+  UNROLL for (int j = 0; j < blocks; j++) {
     real same[LANES], other[LANES];
     for (int l = 0; l < LANES; l++) {
       const int part = l % width;
@@ -211,7 +211,7 @@ INLINE void update_thin(const real *x, size_t step, const double *c, real *y, si
 #define ACCUMULATE(count)                                  \
   {                                                        \
     vector sum = load_first(y + k, count);                 \
-    UNROLL for (int j = 0; j < panels; j++) {              \
+    UNROLL for (int j = 0; j < blocks; j++) {              \
       const vector v = load_first(x + j * step + k, count); \
       sum += straight[j] * v;                              \
       if (width == 2) sum += crossed[j] * SWAP(v);         \
@@ -223,7 +223,7 @@ INLINE void update_thin(const real *x, size_t step, const double *c, real *y, si
 #undef ACCUMULATE
 }
 
-INLINE void update_thin_rows(const bk_panels *x, const double *c, bool add, real *y, size_t height, bk_range rows,
+INLINE void update_thin_rows(const bk_block_list *x, const double *c, bool add, real *y, size_t height, bk_range rows,
                              const int width) {
   const size_t batch = 8192, step = height * width, c_step = width * BK_PADDING;
   for (size_t i = rows.begin; i < rows.end; i += batch) {
@@ -238,7 +238,7 @@ INLINE void update_thin_rows(const bk_panels *x, const double *c, bool add, real
   }
 }
 
-static bk_status update(const bk_panels *x, const double *c, bool add, void *y, size_t height, size_t width,
+static bk_status update(const bk_block_list *x, const double *c, bool add, void *y, size_t height, size_t width,
                         bk_range rows) {
   const bool aliased = (uintptr_t)y - (uintptr_t)x->data < height * x->total * sizeof(real);
   if (is_thin(x, width) && !aliased) {
@@ -260,12 +260,12 @@ static bk_status update(const bk_panels *x, const double *c, bool add, void *y, 
     real *to = (real *)y + i * width, *sums = direct ? to : coefficients + x->total * padded;
     if (!add) memset(sums, 0, count * padded * sizeof(real));
     else if (!direct) copy_rows(sums, padded, to, width, count, width);
-    const real *panel = x->data, *factor = coefficients;
+    const real *block = x->data, *factor = coefficients;
     for (size_t j = 0; j < x->count;) {
-      panel_run run = {.count = 0};
+      block_run run = {.count = 0};
       size_t depth = 0, r = 0;
-      for (; j < x->count && run.count < 8 && depth < 48; panel += height * x->widths[j++]) {
-        run.start[run.count] = panel + i * x->widths[j];
+      for (; j < x->count && run.count < 8 && depth < 48; block += height * x->widths[j++]) {
+        run.start[run.count] = block + i * x->widths[j];
         depth += run.width[run.count++] = x->widths[j];
       }
       for (; r + 4 <= count; r += 4) update_rows(&run, r, factor, sums, padded, 4);

@@ -29,7 +29,7 @@ export function wasmKernels(c: Exports, heap: Heap, frame: Frame): BlockKernels 
   const square = (n: number, complex: boolean, A: Csr): number => frame.words(csr(input, n, n, complex, ...A));
   const factors = (place: Place, [n, complex, Lp, Li, Lv, Up, Ui, Uv, diagonal]: Factors): number =>
     frame.words([...csr(place, n, n, complex, Lp, Li, Lv), ...csr(place, n, n, complex, Up, Ui, Uv), place(diagonal)]);
-  const panels = (complex: boolean, widths: Int32Array, X: Values): number => {
+  const list = (complex: boolean, widths: Int32Array, X: Values): number => {
     const reals = Array.from(widths, (width) => (complex ? 2 * width : width));
     return frame.words([input(X), frame.words(reals), reals.length, reals.reduce((sum, width) => sum + width, 0)]);
   };
@@ -54,8 +54,8 @@ export function wasmKernels(c: Exports, heap: Heap, frame: Frame): BlockKernels 
           width,
         );
       }),
-    survey: (n, complex, pointers, indices, values, facts) =>
-      frame.call(() => c.bk_survey(square(n, complex, [pointers, indices, values]), output(facts))),
+    facts: (n, complex, pointers, indices, values, found) =>
+      frame.call(() => c.bk_facts(square(n, complex, [pointers, indices, values]), output(found))),
     split: (...all) =>
       frame.call(() =>
         c.bk_split(square(all[0], all[1], all.slice(9) as Csr), factors(output, all.slice(0, 9) as Factors)),
@@ -88,10 +88,10 @@ export function wasmKernels(c: Exports, heap: Heap, frame: Frame): BlockKernels 
     scaleRows: (_simd, _threads, complex, rows, width, Y, X, diagonal) =>
       frame.call(() => c.bk_scale_rows(context(Y), constant(diagonal), complex, input(X), output(Y), rows, width)),
     inner: (_simd, _threads, complex, rows, width, Y, widths, X, C) =>
-      frame.call(() => c.bk_inner(context(Y), complex, panels(complex, widths, X), input(Y), rows, width, output(C))),
+      frame.call(() => c.bk_inner(context(Y), complex, list(complex, widths, X), input(Y), rows, width, output(C))),
     update: (_simd, _threads, complex, rows, width, Y, widths, X, C, alpha, add) =>
       frame.call(() =>
-        c.bk_update(context(Y), complex, panels(complex, widths, X), input(C), alpha, add, output(Y), rows, width),
+        c.bk_update(context(Y), complex, list(complex, widths, X), input(C), alpha, add, output(Y), rows, width),
       ),
     solveRight: (_simd, _threads, complex, rows, width, Y, T) =>
       frame.call(() => c.bk_solve_right(context(Y), complex, input(T), output(Y), rows, width)),
@@ -101,7 +101,7 @@ export function wasmKernels(c: Exports, heap: Heap, frame: Frame): BlockKernels 
       ),
     norms: (_simd, _threads, complex, rows, width, X, norms) =>
       frame.call(() => c.bk_norms(context(X), complex, input(X), rows, width, output(norms))),
-    sweep: (_simd, _threads, complex, rows, width, code, coefficients, results, ...blocks) =>
+    fused: (_simd, _threads, complex, rows, width, code, coefficients, results, ...blocks) =>
       frame.call(() => {
         let [terms, dots] = [0, 0];
         for (let at = 0; at < code.length; at += code[at] === DOT ? 3 : 3 + code[at + 2]) {
@@ -110,7 +110,7 @@ export function wasmKernels(c: Exports, heap: Heap, frame: Frame): BlockKernels 
         }
         const lists = [frame.words(blocks.map(output)), frame.words(code), blocks.length, code.length];
         const plan = frame.words([...lists, terms, dots, width, Number(complex)]);
-        return c.bk_sweep(context(blocks[0]), plan, rows, input(coefficients), output(results));
+        return c.bk_fused(context(blocks[0]), plan, rows, input(coefficients), output(results));
       }),
     copyColumns(...all) {
       const [, , rows, count, X, fromStride, from, Y, toStride, to] = all;

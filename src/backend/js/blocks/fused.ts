@@ -1,4 +1,4 @@
-/** Sweeps and norms. All of a sweep's operations run on one chunk of rows before the next is touched. */
+/** Fused passes and norms. All of a pass's operations run on one chunk of rows before the next is touched. */
 import { type BlockKernels, DOT, type Values } from "../../kernels.js";
 import { chunkRows } from "./chunk.js";
 
@@ -80,7 +80,7 @@ function dot(
   }
 }
 
-/** Shared by all sweeps, because making a typed array costs as much as a short sweep. */
+/** Shared by all passes, because making a typed array costs as much as a short pass. */
 let partial = new Float64Array(0),
   zeros = new Float64Array(0);
 
@@ -98,7 +98,7 @@ function combination(complex: boolean, width: number, Y: Values, X: Values[], c:
   };
 }
 
-export const sweep: BlockKernels["sweep"] = (
+export const fused: BlockKernels["fused"] = (
   _simd,
   _threads,
   complex,

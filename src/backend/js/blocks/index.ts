@@ -8,14 +8,14 @@ import { ilu0 } from "./ilu0.js";
 import { ilut } from "./ilut.js";
 import { pivotedLu } from "./pivoted-lu.js";
 import { product, solveFactors } from "./sparse.js";
-import { split, survey } from "./structure.js";
-import { norms, sweep } from "./fused.js";
+import { facts, split } from "./structure.js";
+import { fused, norms } from "./fused.js";
 import { inner, solveRight, update } from "./tall.js";
 
 export const blockKernels: BlockKernels = {
   product,
   solveFactors,
-  survey,
+  facts,
   split,
   ilu0,
   ilut,
@@ -26,6 +26,6 @@ export const blockKernels: BlockKernels = {
   solveRight,
   pivotedLu,
   norms,
-  sweep,
+  fused,
   copyColumns,
 };

@@ -36,7 +36,7 @@ function findAsymmetry(
   return [-1, -1];
 }
 
-export const survey: BlockKernels["survey"] = (rows, complex, pointers, indices, A, facts) => {
+export const facts: BlockKernels["facts"] = (rows, complex, pointers, indices, A, found) => {
   const largest = new Float64Array(rows);
   let below = 0,
     above = 0,
@@ -56,7 +56,7 @@ export const survey: BlockKernels["survey"] = (rows, complex, pointers, indices,
     least = Math.min(least, diagonal < 0 ? 0 : size(complex, A, diagonal));
     leastReal = Math.min(leastReal, diagonal < 0 ? 0 : real(complex, A, diagonal));
   }
-  facts.set([below, above, top, least, leastReal, ...findAsymmetry(complex, pointers, indices, A, largest)]);
+  found.set([below, above, top, least, leastReal, ...findAsymmetry(complex, pointers, indices, A, largest)]);
 };
 
 export const split: BlockKernels["split"] = (

@@ -114,8 +114,8 @@ export const inner: BlockKernels["inner"] = (_simd, _threads, complex, rows, wid
   const G = new Float64Array(totalWidth(widths, parts) * width); // XᵀY of the reals
   for (let row = 0; row < rows; row += chunk) {
     const height = Math.min(chunk, rows - row);
-    for (let panel = 0, before = 0; panel < widths.length; panel++) {
-      const w = parts * widths[panel];
+    for (let block = 0, before = 0; block < widths.length; block++) {
+      const w = parts * widths[block];
       accumulate(w, width, height, X, before * rows + row * w, 1, w, Y, row * width, G, before * width);
       before += w;
     }
@@ -132,12 +132,12 @@ export const update: BlockKernels["update"] = (_simd, _threads, complex, rows, w
   const parts = complex ? 2 : 1,
     chunk = chunkRows(width);
   const F = unfold(complex, C, alpha, totalWidth(widths, parts), width);
-  // Y may be a panel, so a chunk is summed apart and stored when all of it has been read.
+  // Y may be one of the blocks, so a chunk is summed apart and stored when all of it has been read.
   const sums = new Float64Array(Math.min(chunk, rows) * width);
   for (let row = 0; row < rows; row += chunk) {
     const height = Math.min(chunk, rows - row);
-    for (let panel = 0, before = 0; panel < widths.length; panel++) {
-      const w = parts * widths[panel];
+    for (let block = 0, before = 0; block < widths.length; block++) {
+      const w = parts * widths[block];
       const x = before * rows + row * w;
       if (w * width === 1) for (let i = 0, f = F[before]; i < height; i++) sums[i] += f * X[x + i];
       else accumulate(height, width, w, X, x, w, 1, F, before * width, sums, 0);
