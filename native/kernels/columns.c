@@ -3,6 +3,7 @@
 
 #include "loops.h"
 #include "pool.h"
+#include "scalar.h"
 
 typedef struct {
   const bk_loops *loops;
@@ -34,7 +35,7 @@ bk_status bk_fused(bk_context context, const bk_fused_plan *plan, size_t rows, c
   return status;
 }
 
-static double entry(const void *x, bool single, size_t k) {
+BK_INLINE double entry(const void *x, bool single, size_t k) {
   return single ? ((const float *)x)[k] : ((const double *)x)[k];
 }
 
@@ -88,34 +89,43 @@ static size_t run_length(const copy_job *job, size_t j) {
   return length;
 }
 
-/* Two at a time, ending on an overlap, is quicker for these short runs than a call or a vectorised loop's set-up. */
-#define COPY_RUN(From, To)                                                               \
-  {                                                                                      \
-    const From *x = (const From *)from;                                                  \
-    To *y = (To *)to;                                                                    \
-    if (length == 1) {                                                                   \
-      for (size_t i = 0; i < count; i++) y[i * to_stride] = (To)x[i * from_stride];      \
-      return;                                                                            \
-    }                                                                                    \
-    if (length == from_stride && length == to_stride) {                                  \
-      for (size_t k = 0; k < count * length; k++) y[k] = (To)x[k];                       \
-      return;                                                                            \
-    }                                                                                    \
-    for (size_t i = 0; i < count; i++, x += from_stride, y += to_stride) {               \
-      for (size_t k = 0;; k = bk_min(k + 2, length - 2)) {                               \
-        const To pair[] = {(To)x[k], (To)x[k + 1]};                                      \
-        memcpy(y + k, pair, sizeof pair);                                                \
-        if (k + 2 == length) break;                                                      \
-      }                                                                                  \
-    }                                                                                    \
+BK_INLINE void set_entry(void *y, bool single, size_t k, double value) {
+  if (single) ((float *)y)[k] = (float)value;
+  else ((double *)y)[k] = value;
+}
+
+/* Entries k and k + 1, as one store. */
+BK_INLINE void set_pair(void *y, bool single, size_t k, double first, double second) {
+  if (single) memcpy((float *)y + k, (const float[]){(float)first, (float)second}, 2 * sizeof(float));
+  else memcpy((double *)y + k, (const double[]){first, second}, 2 * sizeof(double));
+}
+
+/* `count` rows of `length` adjacent columns. */
+BK_INLINE void copy_run_as(const copy_job *job, const char *x, char *y, size_t count, size_t length,
+                           const bool x_single, const bool y_single) {
+  const size_t x_stride = job->from->stride, y_stride = job->to->stride;
+  if (length == 1) {
+    for (size_t i = 0; i < count; i++) set_entry(y, y_single, i * y_stride, entry(x, x_single, i * x_stride));
+    return;
   }
+  if (length == x_stride && length == y_stride) {
+    for (size_t k = 0; k < count * length; k++) set_entry(y, y_single, k, entry(x, x_single, k));
+    return;
+  }
+  /* Two at a time, ending on an overlap, is quicker for these short runs than a call or a vectorised loop's set-up. */
+  for (size_t i = 0; i < count; i++, x += x_stride * (x_single ? 4 : 8), y += y_stride * (y_single ? 4 : 8)) {
+    for (size_t k = 0;; k = bk_min(k + 2, length - 2)) {
+      set_pair(y, y_single, k, entry(x, x_single, k), entry(x, x_single, k + 1));
+      if (k + 2 == length) break;
+    }
+  }
+}
 
 static void copy_run(const copy_job *job, const char *from, char *to, size_t count, size_t length) {
-  const size_t from_stride = job->from->stride, to_stride = job->to->stride;
-  if (job->from->single && job->to->single) COPY_RUN(float, float)
-  else if (job->from->single) COPY_RUN(float, double)
-  else if (job->to->single) COPY_RUN(double, float)
-  else COPY_RUN(double, double)
+  if (job->from->single && job->to->single) copy_run_as(job, from, to, count, length, true, true);
+  else if (job->from->single) copy_run_as(job, from, to, count, length, true, false);
+  else if (job->to->single) copy_run_as(job, from, to, count, length, false, true);
+  else copy_run_as(job, from, to, count, length, false, false);
 }
 
 enum { BATCH = 32 };

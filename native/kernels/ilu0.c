@@ -2,11 +2,6 @@
 #include "loops.h"
 #include "scalar.h"
 
-static bool row_range(const bk_csr *a, size_t i, bk_range *row) {
-  *row = (bk_range){(uint32_t)a->pointers[i], (uint32_t)a->pointers[i + 1]};
-  return row->begin <= row->end && row->end <= a->entries;
-}
-
 /* Points slots[j] at the value in column j of a row, or clears those slots again. */
 static bool mark(const bk_csr *a, bk_range row, double **slots, bool set) {
   for (size_t k = row.begin; k < row.end; k++) {
@@ -22,14 +17,14 @@ BK_INLINE bk_status factor(const bk_factors *f, double **slots, int64_t *bad_row
   double *inverse = f->inverse;
   for (size_t i = 0; i < L->rows; i++) {
     bk_range left, right, above;
-    if (!row_range(L, i, &left) || !row_range(U, i, &right)) return BK_BAD_INDEX;
+    if (!bk_row_of(L, i, &left) || !bk_row_of(U, i, &right)) return BK_BAD_INDEX;
     if (!mark(L, left, slots, true) || !mark(U, right, slots, true)) return BK_BAD_INDEX;
     slots[i] = inverse + i * (is_complex ? 2 : 1);
 
     bool finite = true;
     for (size_t k = left.begin; k < left.end; k++) {
       const size_t m = (uint32_t)L->indices[k];
-      if (m >= i || !row_range(U, m, &above)) return BK_BAD_INDEX;
+      if (m >= i || !bk_row_of(U, m, &above)) return BK_BAD_INDEX;
       const bk_scalar l = bk_times(bk_get(L->values, k, is_complex), bk_get(inverse, m, is_complex), is_complex);
       bk_set(L->values, k, l, is_complex);
       finite &= bk_is_finite(l);

@@ -58,30 +58,32 @@ BK_INLINE void store(const workspace *w, const bk_csr *factor, size_t i, size_t 
   ((int32_t *)factor->pointers)[i + 1] = (int32_t)at;
 }
 
+/* Makes column j part of working row i: the next of `uppers`, or else queued. `first` is the least queued position. */
+BK_INLINE void enter(const workspace *w, size_t i, size_t j, size_t *uppers, size_t *first) {
+  if (w->present[j]) return;
+  const size_t place = w->position[j];
+  w->present[j] = true;
+  if (place >= i) w->upper[(*uppers)++] = j;
+  else w->queue[place / 64] |= (uint64_t)1 << place % 64, *first = bk_min(*first, place);
+}
+
 BK_INLINE bk_status factor(const bk_csr *a, const bk_factors *f, bk_ilut_job *job, const workspace *w,
                            const bool is_complex) {
   const bk_csr *L = &f->lower, *U = &f->upper;
   const size_t n = w->n;
   for (size_t i = job->row; i < n && job->work > 0; i = ++job->row) {
-    const size_t begin = (uint32_t)a->pointers[i], end = (uint32_t)a->pointers[i + 1];
+    bk_range given, above;
+    if (!bk_row_of(a, i, &given)) return BK_BAD_INDEX;
     const size_t lower_at = (uint32_t)L->pointers[i], upper_at = (uint32_t)U->pointers[i];
-    if (begin > end || end > a->entries) return BK_BAD_INDEX;
-    const size_t keep = bk_min(n, end - begin + job->fill);
+    const size_t keep = bk_min(n, given.end - given.begin + job->fill);
     if (lower_at + keep > L->entries || upper_at + keep > U->entries) return BK_OK;
 
     size_t uppers = 0, lowers = 0, first = i;
-#define ENTER(j)                                                                   \
-  if (!w->present[j]) {                                                            \
-    const size_t place = w->position[j];                                           \
-    w->present[j] = true;                                                          \
-    if (place >= i) w->upper[uppers++] = j;                                        \
-    else w->queue[place / 64] |= (uint64_t)1 << place % 64, first = bk_min(first, place); \
-  }
     double largest = 0;
-    for (size_t k = begin; k < end; k++) {
+    for (size_t k = given.begin; k < given.end; k++) {
       const size_t j = (uint32_t)a->indices[k];
       if (j >= n) return BK_BAD_INDEX;
-      ENTER(j)
+      enter(w, i, j, &uppers, &first);
       bk_set(w->row, j, bk_get(a->values, k, is_complex), is_complex);
       largest = fmax(largest, size_of(bk_get(a->values, k, is_complex)));
     }
@@ -99,21 +101,19 @@ BK_INLINE bk_status factor(const bk_csr *a, const bk_factors *f, bk_ilut_job *jo
         if (lowers == n) return BK_BAD_INDEX;
         w->lower[lowers++] = m;
         if (dropped) continue;
-        const size_t from = (uint32_t)U->pointers[m], to = (uint32_t)U->pointers[m + 1];
-        if (from > to || to > U->entries) return BK_BAD_INDEX;
-        job->work -= (double)(to - from);
-        for (size_t k = from; k < to; k++) {
+        if (!bk_row_of(U, m, &above)) return BK_BAD_INDEX;
+        job->work -= (double)(above.end - above.begin);
+        for (size_t k = above.begin; k < above.end; k++) {
           const size_t column = (uint32_t)U->indices[k];
           if (column >= n) return BK_BAD_INDEX;
-          ENTER(column)
+          enter(w, i, column, &uppers, &first);
           bk_subtract(w->row, column, bk_times(l, bk_get(U->values, k, is_complex), is_complex), is_complex);
         }
       }
     }
 
     /* The diagonal stays the pivot unless it is small against the largest candidate. */
-    ENTER(w->order[i])
-#undef ENTER
+    enter(w, i, w->order[i], &uppers, &first);
     size_t best = 0, chosen = 0;
     double best_size = 0, total = 0;
     for (size_t k = 0; k < uppers; k++) {

@@ -37,6 +37,12 @@ const bk_loops *bk_loops_for(bk_context context);
 static inline size_t bk_round_up(size_t n, size_t unit) { return (n + unit - 1) / unit * unit; }
 static inline size_t bk_min(size_t a, size_t b) { return a < b ? a : b; }
 
+/* The entries of row i. False if the row pointers are out of order or out of range. */
+static inline bool bk_row_of(const bk_csr *a, size_t i, bk_range *row) {
+  *row = (bk_range){(uint32_t)a->pointers[i], (uint32_t)a->pointers[i + 1]};
+  return row->begin <= row->end && row->end <= a->entries;
+}
+
 /* Zeroed memory on a cache line's boundary, or NULL. Release it with free. */
 static inline void *bk_scratch(size_t count, size_t size) {
   if (count > (SIZE_MAX - 128) / size) return NULL;

@@ -4,11 +4,12 @@
 
 typedef struct {
   const bk_loops *loops;
-  const void *matrix, *x;
+  const bk_csr *a;
+  const void *x;
   void *y;
-  size_t rows, width;
-  bool flag;
-} sparse_job;
+  size_t width;
+  bool subtract;
+} product_job;
 
 static double cycles(const bk_csr *a, size_t width) {
   return (double)(a->entries + a->rows) * (1.5 + (double)width * (a->is_complex ? 0.3 : 0.2));
@@ -28,45 +29,56 @@ static size_t balanced_boundary(const bk_csr *a, size_t part, size_t parts) {
 }
 
 static bk_status product_part(const void *data, size_t part, size_t parts) {
-  const sparse_job *job = data;
-  const bk_range rows = {balanced_boundary(job->matrix, part, parts), balanced_boundary(job->matrix, part + 1, parts)};
-  return rows.begin > rows.end ? BK_BAD_INDEX
-                               : job->loops->product(job->matrix, job->x, job->y, job->width, job->flag, rows);
+  const product_job *job = data;
+  const bk_range rows = {balanced_boundary(job->a, part, parts), balanced_boundary(job->a, part + 1, parts)};
+  if (rows.begin > rows.end) return BK_BAD_INDEX;
+  return job->loops->product(job->a, job->x, job->y, job->width, job->subtract, rows);
 }
 
 bk_status bk_product(bk_context context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract) {
   if (a->rows == 0 || width == 0) return BK_OK;
-  const sparse_job job = {bk_loops_for(context), a, x, y, a->rows, width, subtract};
+  const product_job job = {bk_loops_for(context), a, x, y, width, subtract};
   return bk_parallel(context, product_part, &job, bk_parts(context, cycles(a, width)));
 }
 
 typedef struct {
-  sparse_job block;
+  const bk_loops *loops;
+  const int32_t *order;
   const double *scales;
-  size_t height;
+  const void *x;
+  void *y;
+  size_t height, rows, width;
 } gather_job;
 
 static bk_status gather_part(const void *data, size_t part, size_t parts) {
   const gather_job *job = data;
-  const sparse_job *b = &job->block;
-  return b->loops->gather_rows(b->matrix, job->scales, b->x, job->height, b->y, b->width, bk_share(b->rows, part, parts));
+  const bk_range rows = bk_share(job->rows, part, parts);
+  return job->loops->gather_rows(job->order, job->scales, job->x, job->height, job->y, job->width, rows);
 }
 
 bk_status bk_gather_rows(bk_context context, const int32_t *order, const double *scales, const void *x, size_t height,
                          void *y, size_t rows, size_t width) {
-  const gather_job job = {{bk_loops_for(context), order, x, y, rows, width, false}, scales, height};
+  const gather_job job = {bk_loops_for(context), order, scales, x, y, height, rows, width};
   return bk_parallel(context, gather_part, &job, bk_parts(context, 0.5 * (double)rows * (double)width));
 }
 
+typedef struct {
+  const bk_loops *loops;
+  const void *diagonal, *x;
+  void *y;
+  size_t rows, width;
+  bool is_complex;
+} scale_job;
+
 static bk_status scale_part(const void *data, size_t part, size_t parts) {
-  const sparse_job *job = data;
-  job->loops->scale_rows(job->matrix, job->flag, job->x, job->y, job->width, bk_share(job->rows, part, parts));
+  const scale_job *job = data;
+  job->loops->scale_rows(job->diagonal, job->is_complex, job->x, job->y, job->width, bk_share(job->rows, part, parts));
   return BK_OK;
 }
 
 bk_status bk_scale_rows(bk_context context, const void *d, bool is_complex, const void *x, void *y, size_t rows,
                         size_t width) {
   if (rows == 0 || width == 0) return BK_OK;
-  const sparse_job job = {bk_loops_for(context), d, x, y, rows, width, is_complex};
+  const scale_job job = {bk_loops_for(context), d, x, y, rows, width, is_complex};
   return bk_parallel(context, scale_part, &job, bk_parts(context, 0.5 * (double)rows * (double)width));
 }

@@ -5,11 +5,6 @@
 /* Entries that differ by this share of their rows' largest, as assembly in another order leaves them, count as equal. */
 #define ROUNDING 1e-12
 
-static bool row_of(const bk_csr *a, size_t i, bk_range *row) {
-  *row = (bk_range){(uint32_t)a->pointers[i], (uint32_t)a->pointers[i + 1]};
-  return row->begin <= row->end && row->end <= a->entries;
-}
-
 static double size_at(const bk_csr *a, size_t k) {
   const bk_scalar z = bk_get(a->values, k, a->is_complex);
   return fabs(z.re) + fabs(z.im);
@@ -19,10 +14,10 @@ static double size_at(const bk_csr *a, size_t k) {
 static bk_status find_asymmetry(const bk_csr *a, const double *largest, size_t *cursors, double *position) {
   for (size_t i = 0; i < a->rows; i++) {
     bk_range row, other;
-    if (!row_of(a, i, &row)) return BK_BAD_INDEX;
+    if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
     for (size_t k = cursors[i]; k < row.end; k++) {
       const size_t j = (uint32_t)a->indices[k];
-      if (j >= a->rows || !row_of(a, j, &other)) return BK_BAD_INDEX;
+      if (j >= a->rows || !bk_row_of(a, j, &other)) return BK_BAD_INDEX;
       bk_scalar mirror = j == i ? bk_get(a->values, k, a->is_complex) : (bk_scalar){0, 0};
       for (size_t column; j > i && cursors[j] < other.end && (column = (uint32_t)a->indices[cursors[j]]) <= i;) {
         const size_t at = cursors[j]++;
@@ -48,7 +43,7 @@ bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS]) {
     bk_range row;
     bk_scalar diagonal = {0, 0};
     double most = 0;
-    if (!row_of(a, i, &row)) status = BK_BAD_INDEX, row.end = 0;
+    if (!bk_row_of(a, i, &row)) status = BK_BAD_INDEX, row.end = 0;
     for (size_t k = row.begin; k < row.end; k++) {
       const size_t j = (uint32_t)a->indices[k];
       const double size = size_at(a, k);
@@ -76,7 +71,7 @@ bk_status bk_split(const bk_csr *a, const bk_factors *f) {
     for (int side = 0; side < 2; side++) ((int32_t *)sides[side]->pointers)[i] = (int32_t)counts[side];
     bk_range row;
     if (i == a->rows) break;
-    if (!row_of(a, i, &row)) return BK_BAD_INDEX;
+    if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
     bk_set(f->inverse, i, (bk_scalar){0, 0}, a->is_complex);
     for (size_t k = row.begin; k < row.end; k++) {
       const size_t j = (uint32_t)a->indices[k], side = j > i;

@@ -5,15 +5,6 @@
 #include "loops.h"
 #include "pool.h"
 
-typedef struct {
-  const bk_loops *loops;
-  const bk_block_list *x;
-  void *y;
-  double *small;
-  size_t rows, width;
-  bool add;
-} tall_job;
-
 static size_t product_parts(bk_context context, size_t rows, size_t depth, size_t width) {
   return bk_parts(context, (double)rows * (double)depth * (0.25 + (double)width / 8));
 }
@@ -33,9 +24,17 @@ static double *unfold(const double *c, double alpha, bool is_complex, size_t dep
   return unfolded;
 }
 
+typedef struct {
+  const bk_loops *loops;
+  const bk_block_list *x;
+  const void *y;
+  double *partials; /* one padded X^T Y for each part */
+  size_t rows, width;
+} inner_job;
+
 static bk_status inner_part(const void *data, size_t part, size_t parts) {
-  const tall_job *job = data;
-  double *g = job->small + part * job->x->total * bk_round_up(job->width, BK_PADDING);
+  const inner_job *job = data;
+  double *g = job->partials + part * job->x->total * bk_round_up(job->width, BK_PADDING);
   return job->loops->inner(job->x, job->y, job->rows, job->width, g, bk_share(job->rows, part, parts));
 }
 
@@ -46,7 +45,7 @@ bk_status bk_inner(bk_context context, bool is_complex, const bk_block_list *x, 
   const size_t parts = product_parts(context, rows, depth, width);
   double *g = bk_scratch(parts * size, sizeof(double));
   if (!g) return BK_NO_MEMORY;
-  const tall_job job = {bk_loops_for(context), x, (void *)y, g, rows, width, false};
+  const inner_job job = {bk_loops_for(context), x, y, g, rows, width};
   const bk_status status = bk_parallel(context, inner_part, &job, parts);
 
   for (size_t part = 1; part < parts; part++) {
@@ -63,33 +62,50 @@ bk_status bk_inner(bk_context context, bool is_complex, const bk_block_list *x, 
   return status;
 }
 
+typedef struct {
+  const bk_loops *loops;
+  const bk_block_list *x;
+  const double *coefficients;
+  void *y;
+  size_t rows, width;
+  bool add;
+} update_job;
+
 static bk_status update_part(const void *data, size_t part, size_t parts) {
-  const tall_job *job = data;
-  return job->loops->update(job->x, job->small, job->add, job->y, job->rows, job->width,
-                            bk_share(job->rows, part, parts));
+  const update_job *job = data;
+  const bk_range rows = bk_share(job->rows, part, parts);
+  return job->loops->update(job->x, job->coefficients, job->add, job->y, job->rows, job->width, rows);
 }
 
-static bk_status solve_part(const void *data, size_t part, size_t parts) {
-  const tall_job *job = data;
-  return job->loops->solve_right(job->small, job->y, job->width, bk_share(job->rows, part, parts));
-}
-
-/* Runs a job whose small matrix came from `unfold`, and frees that. */
-static bk_status run_unfolded(bk_context context, bk_task task, const tall_job *job, size_t parts) {
-  const bk_status status = job->small ? bk_parallel(context, task, job, parts) : BK_NO_MEMORY;
-  free(job->small);
+bk_status bk_update(bk_context context, bool is_complex, const bk_block_list *x, const double *c, double alpha,
+                    bool add, void *y, size_t rows, size_t width) {
+  if (rows == 0 || width == 0) return BK_OK;
+  double *coefficients = unfold(c, alpha, is_complex, x->total, width);
+  if (!coefficients) return BK_NO_MEMORY;
+  const update_job job = {bk_loops_for(context), x, coefficients, y, rows, width, add};
+  const bk_status status = bk_parallel(context, update_part, &job, product_parts(context, rows, x->total, width));
+  free(coefficients);
   return status;
 }
 
-bk_status bk_update(bk_context context, bool is_complex, const bk_block_list *x, const double *c, double alpha, bool add,
-                    void *y, size_t rows, size_t width) {
-  if (rows == 0 || width == 0) return BK_OK;
-  const tall_job job = {bk_loops_for(context), x, y, unfold(c, alpha, is_complex, x->total, width), rows, width, add};
-  return run_unfolded(context, update_part, &job, product_parts(context, rows, x->total, width));
+typedef struct {
+  const bk_loops *loops;
+  const double *triangle;
+  void *y;
+  size_t rows, width;
+} solve_right_job;
+
+static bk_status solve_right_part(const void *data, size_t part, size_t parts) {
+  const solve_right_job *job = data;
+  return job->loops->solve_right(job->triangle, job->y, job->width, bk_share(job->rows, part, parts));
 }
 
 bk_status bk_solve_right(bk_context context, bool is_complex, const double *t, void *y, size_t rows, size_t width) {
   if (rows == 0 || width == 0) return BK_OK;
-  const tall_job job = {bk_loops_for(context), NULL, y, unfold(t, 1, is_complex, width, width), rows, width, false};
-  return run_unfolded(context, solve_part, &job, product_parts(context, rows, width, width + 8));
+  double *triangle = unfold(t, 1, is_complex, width, width);
+  if (!triangle) return BK_NO_MEMORY;
+  const solve_right_job job = {bk_loops_for(context), triangle, y, rows, width};
+  const bk_status status = bk_parallel(context, solve_right_part, &job, product_parts(context, rows, width, width + 8));
+  free(triangle);
+  return status;
 }

@@ -7,6 +7,18 @@
 /* Two vectors: the stretch that the loops take at a time, a cache line with AVX2. */
 #define PAIR (2 * LANES)
 
+/* y = base + sum of c_t x_t, over the `count` reals from `at`. No base counts as zero. */
+INLINE void combine_vector(real *y, const real *const *x, const real *c, size_t tile, const real *base, size_t at,
+                           size_t count, const int terms, const bool is_complex) {
+  vector sum = base ? load_first(base + at, count) : (vector){0};
+  UNROLL for (int t = 0; t < terms; t++) {
+    const vector v = load_first(x[t] + at, count);
+    sum += AT(c + (is_complex ? 2 * t : t) * tile + at) * v;
+    if (is_complex) sum += AT(c + (2 * t + 1) * tile + at) * SWAP(v);
+  }
+  store_first(y + at, sum, count);
+}
+
 /* Where a pair holds whole rows, its coefficients are the same all along and stay in registers. */
 INLINE void combine_terms(real *y, const real *const *x, const real *c, size_t tile, size_t length, const real *base,
                           bool periodic, const int terms, const bool is_complex) {
@@ -25,23 +37,12 @@ INLINE void combine_terms(real *y, const real *const *x, const real *c, size_t t
       AT(y + k + LANES) = second;
     }
   }
-#define COMBINE(at, count)                                              \
-  {                                                                     \
-    vector sum = base ? load_first(base + at, count) : (vector){0};     \
-    UNROLL for (int t = 0; t < terms; t++) {                            \
-      const vector v = load_first(x[t] + at, count);                    \
-      sum += AT(c + (is_complex ? 2 * t : t) * tile + at) * v;          \
-      if (is_complex) sum += AT(c + (2 * t + 1) * tile + at) * SWAP(v); \
-    }                                                                   \
-    store_first(y + at, sum, count);                                    \
-  }
   for (; k + PAIR <= length; k += PAIR) {
     UNROLL for (int t = 0; t < terms; t++) fetch(x[t] + k);
-    COMBINE(k, LANES)
-    COMBINE(k + LANES, LANES)
+    combine_vector(y, x, c, tile, base, k, LANES, terms, is_complex);
+    combine_vector(y, x, c, tile, base, k + LANES, LANES, terms, is_complex);
   }
-  for (; k < length; k += LANES) COMBINE(k, bk_min(LANES, length - k))
-#undef COMBINE
+  for (; k < length; k += LANES) combine_vector(y, x, c, tile, base, k, bk_min(LANES, length - k), terms, is_complex);
 }
 
 /* More than four terms go four at a time through `partial`, since Y may be any one of them. */
@@ -59,6 +60,14 @@ INLINE void combine(real *y, void *const *blocks, const int32_t *sources, size_t
   }
 }
 
+/* sums += x y, over the `count` reals from `at`. The products of real with imaginary parts go a tile further on. */
+INLINE void dot_vector(const real *x, const real *y, real *sums, size_t tile, size_t at, size_t count,
+                       const bool is_complex) {
+  const vector v = load_first(x + at, count), w = load_first(y + at, count);
+  AT(sums + at) += v * w;
+  if (is_complex) AT(sums + tile + at) += v * SWAP(w);
+}
+
 INLINE void dot(const real *x, const real *y, real *sums, size_t tile, size_t length, bool periodic,
                 const bool is_complex) {
   size_t k = 0;
@@ -72,19 +81,12 @@ INLINE void dot(const real *x, const real *y, real *sums, size_t tile, size_t le
     AT(sums) += first;
     AT(sums + LANES) += second;
   }
-#define DOT(at, count)                                                         \
-  {                                                                            \
-    const vector v = load_first(x + at, count), w = load_first(y + at, count); \
-    AT(sums + at) += v * w;                                                    \
-    if (is_complex) AT(sums + tile + at) += v * SWAP(w);                       \
-  }
   for (; k + PAIR <= length; k += PAIR) {
     fetch(x + k), fetch(y + k);
-    DOT(k, LANES)
-    DOT(k + LANES, LANES)
+    dot_vector(x, y, sums, tile, k, LANES, is_complex);
+    dot_vector(x, y, sums, tile, k + LANES, LANES, is_complex);
   }
-  for (; k < length; k += LANES) DOT(k, bk_min(LANES, length - k))
-#undef DOT
+  for (; k < length; k += LANES) dot_vector(x, y, sums, tile, k, bk_min(LANES, length - k), is_complex);
 }
 
 INLINE void fused_tiles(const bk_fused_plan *plan, real *scratch, size_t tile, bk_range rows, const bool is_complex) {

@@ -1,4 +1,7 @@
-/* Compiled once for each instruction set and precision, as BK_TABLE, BK_VECTOR_BYTES and BK_REAL_BYTES say. */
+/*
+ * Compiled once for each instruction set and precision, as BK_VECTOR_BYTES and BK_REAL_BYTES say. The build sets
+ * BK_TABLE to bk_loops_portable_8, bk_loops_portable_4, bk_loops_avx2_8 or bk_loops_avx2_4.
+ */
 #include "vector.h"
 
 #include "sparse.h"

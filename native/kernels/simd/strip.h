@@ -2,10 +2,17 @@
  * One pass of a sparse matrix over a strip of a block's columns, with the strip of a row held in registers. Included
  * once for each vector length, STRIP_LANES. A strip of `count` vectors covers any width from one vector up: the last
  * vector overlaps its neighbour, and both compute the same values where they do.
+ *
+ * NAME appends the length. So this file defines run_strip1, run_strip2, run_strip4 and run_strip8, and takes vector1 to
+ * vector8, SWAP_1 to SWAP_8 and SIGNS_1 to SIGNS_8 from vector.h.
  */
 #define V JOIN(vector, STRIP_LANES)
 #define NAME(name) JOIN(name, STRIP_LANES)
-#define PLACE(v) ((v) + 1 == count ? last : (size_t)(v) * STRIP_LANES)
+
+/* Where vector v of `count` starts in a strip's row. */
+INLINE size_t NAME(place)(int v, const int count, size_t last) {
+  return v + 1 == count ? last : (size_t)v * STRIP_LANES;
+}
 
 /* re + i im gathers a_k times a row of the block. Keeping the two apart saves a shuffle for each entry. */
 INLINE bool NAME(gather)(const pass *p, size_t k, V *re, V *im, const int count, const bool is_complex,
@@ -15,7 +22,7 @@ INLINE bool NAME(gather)(const pass *p, size_t k, V *re, V *im, const int count,
   const real *row = p->source + j * stride;
   const real a = p->values[is_complex ? 2 * k : k], b = is_complex ? p->values[2 * k + 1] : 0;
   UNROLL for (int v = 0; v < count; v++) {
-    const V x = *(const V *)(row + PLACE(v));
+    const V x = *(const V *)(row + NAME(place)(v, count, last));
     re[v] = negate ? re[v] - a * x : re[v] + a * x;
     if (is_complex) im[v] = negate ? im[v] - b * x : im[v] + b * x;
   }
@@ -43,7 +50,7 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
 
     V re[8], im[8];
     UNROLL for (int v = 0; v < count; v++) {
-      re[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * stride + PLACE(v));
+      re[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * stride + NAME(place)(v, count, last));
       im[v] = (V){0};
     }
     /* In a solve the entry nearest the diagonal waits on the previous row, so it goes last. */
@@ -73,7 +80,7 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
       V y = re[v];
       if (is_complex) y += NAME(SIGNS_) * NAME(SWAP_)(im[v]);
       if (backward) y = is_complex ? a * y + b * (NAME(SIGNS_) * NAME(SWAP_)(y)) : a * y;
-      *(V *)(p->target + i * stride + PLACE(v)) = y;
+      *(V *)(p->target + i * stride + NAME(place)(v, count, last)) = y;
     }
   }
   return true;
@@ -89,34 +96,30 @@ INLINE bool NAME(strip_of_kind)(const pass *p, const int count, const bool is_co
 
 static bool NAME(run_strip)(const pass *p) {
   const size_t count = (p->width + STRIP_LANES - 1) / STRIP_LANES;
-#define CASE(n, is_complex) \
-  if (count == n) return NAME(strip_of_kind)(p, n, is_complex)
 #if STRIP_LANES > 1
   if (p->is_complex) {
 #if STRIP_LANES == LANES
-    CASE(4, true);
-    CASE(3, true);
+    if (count == 4) return NAME(strip_of_kind)(p, 4, true);
+    if (count == 3) return NAME(strip_of_kind)(p, 3, true);
 #endif
-    CASE(2, true);
-    CASE(1, true);
+    if (count == 2) return NAME(strip_of_kind)(p, 2, true);
+    if (count == 1) return NAME(strip_of_kind)(p, 1, true);
     return false;
   }
-  CASE(2, false);
+  if (count == 2) return NAME(strip_of_kind)(p, 2, false);
 #endif
 #if STRIP_LANES == LANES
-  CASE(4, false);
-  CASE(8, false);
-  CASE(3, false);
-  CASE(5, false);
-  CASE(6, false);
-  CASE(7, false);
+  if (count == 4) return NAME(strip_of_kind)(p, 4, false);
+  if (count == 8) return NAME(strip_of_kind)(p, 8, false);
+  if (count == 3) return NAME(strip_of_kind)(p, 3, false);
+  if (count == 5) return NAME(strip_of_kind)(p, 5, false);
+  if (count == 6) return NAME(strip_of_kind)(p, 6, false);
+  if (count == 7) return NAME(strip_of_kind)(p, 7, false);
 #endif
-  CASE(1, false);
+  if (count == 1) return NAME(strip_of_kind)(p, 1, false);
   return false;
-#undef CASE
 }
 
 #undef V
 #undef NAME
-#undef PLACE
 #undef STRIP_LANES

@@ -85,23 +85,24 @@ static void inner_quartet(quartet *x, const real *y, size_t padded, size_t rows,
   x->count = 0;
 }
 
+/* straight_c += x_c y and crossed_c += x_c SWAP(y), over the `count` reals from k. */
+INLINE void inner_thin_vector(const real *x, size_t step, const real *y, size_t k, size_t count, vector *straight,
+                              vector *crossed, const int blocks, const int width) {
+  const vector w = load_first(y + k, count);
+  UNROLL for (int c = 0; c < blocks; c++) {
+    const vector v = load_first(x + c * step + k, count);
+    straight[c] += v * w;
+    if (width == 2) crossed[c] += v * SWAP(w);
+  }
+}
+
 /* `blocks` thin blocks, `step` reals apart, against `length` reals of Y. */
 INLINE void inner_thin(const real *x, size_t step, const real *y, size_t length, double *g, const int blocks,
                        const int width) {
   vector straight[4] = {{0}}, crossed[4] = {{0}};
   size_t k = 0;
-#define ACCUMULATE(count)                                  \
-  {                                                        \
-    const vector w = load_first(y + k, count);             \
-    UNROLL for (int c = 0; c < blocks; c++) {              \
-      const vector v = load_first(x + c * step + k, count); \
-      straight[c] += v * w;                                \
-      if (width == 2) crossed[c] += v * SWAP(w);           \
-    }                                                      \
-  }
-  for (; k + LANES <= length; k += LANES) ACCUMULATE(LANES)
-  if (k < length) ACCUMULATE(length - k)
-#undef ACCUMULATE
+  for (; k + LANES <= length; k += LANES) inner_thin_vector(x, step, y, k, LANES, straight, crossed, blocks, width);
+  if (k < length) inner_thin_vector(x, step, y, k, length - k, straight, crossed, blocks, width);
   UNROLL for (int c = 0; c < blocks; c++) {
     UNROLL for (int l = 0; l < LANES; l++) {
       const int part = l % width;
@@ -194,6 +195,18 @@ INLINE void update_rows(const block_run *x, size_t i, const real *c, real *y, si
   }
 }
 
+/* y += sum of straight_j x_j + crossed_j SWAP(x_j), over the `count` reals from k. */
+INLINE void update_thin_vector(const real *x, size_t step, real *y, size_t k, size_t count, const vector *straight,
+                               const vector *crossed, const int blocks, const int width) {
+  vector sum = load_first(y + k, count);
+  UNROLL for (int j = 0; j < blocks; j++) {
+    const vector v = load_first(x + j * step + k, count);
+    sum += straight[j] * v;
+    if (width == 2) sum += crossed[j] * SWAP(v);
+  }
+  store_first(y + k, sum, count);
+}
+
 INLINE void update_thin(const real *x, size_t step, const double *c, real *y, size_t length, const int blocks,
                         const int width) {
   vector straight[4], crossed[4];
@@ -208,19 +221,8 @@ INLINE void update_thin(const real *x, size_t step, const double *c, real *y, si
     crossed[j] = AT(other);
   }
   size_t k = 0;
-#define ACCUMULATE(count)                                  \
-  {                                                        \
-    vector sum = load_first(y + k, count);                 \
-    UNROLL for (int j = 0; j < blocks; j++) {              \
-      const vector v = load_first(x + j * step + k, count); \
-      sum += straight[j] * v;                              \
-      if (width == 2) sum += crossed[j] * SWAP(v);         \
-    }                                                      \
-    store_first(y + k, sum, count);                        \
-  }
-  for (; k + LANES <= length; k += LANES) ACCUMULATE(LANES)
-  if (k < length) ACCUMULATE(length - k)
-#undef ACCUMULATE
+  for (; k + LANES <= length; k += LANES) update_thin_vector(x, step, y, k, LANES, straight, crossed, blocks, width);
+  if (k < length) update_thin_vector(x, step, y, k, length - k, straight, crossed, blocks, width);
 }
 
 INLINE void update_thin_rows(const bk_block_list *x, const double *c, bool add, real *y, size_t height, bk_range rows,
