@@ -80,6 +80,13 @@ export interface DenseKernels {
 export const backendNames = ["native", "wasm", "js"] as const;
 export type BackendName = (typeof backendNames)[number];
 
+/** Turns results over this process's rows into results over all rows, in place. Every process must make the same calls. */
+export interface Reduction {
+  sums(values: Reals): void;
+  /** For 2-norms, whose squares add. */
+  norms(values: Reals): void;
+}
+
 export interface Backend {
   readonly name: BackendName;
   readonly simd: number;
@@ -91,6 +98,8 @@ export interface Backend {
   allocate(length: number): Reals;
   /** For memory that the collector does not see. */
   free?(array: Reals): void;
+  /** Set where other processes hold the other rows. The kernels know nothing of them. */
+  readonly reduce?: Reduction;
   /** Set where floats are no faster than doubles, so that the automatic choice leaves them alone. */
   readonly prefersDouble?: boolean;
   /** The bytes of blocks that it can hold, if the machine is not the only limit. */

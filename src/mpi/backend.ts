@@ -1,6 +1,6 @@
 /** The native kernels on one rank's rows, with each sum over rows completed by one all-reduce. */
 import { cpus } from "node:os";
-import type { Backend, BlockKernels } from "../backend/kernels.js";
+import type { Backend } from "../backend/kernels.js";
 import { nativeBackend } from "../backend/node/native.js";
 import { InputError } from "../base/errors.js";
 import { ranksOnNode, sumInto } from "./world.js";
@@ -18,33 +18,19 @@ function combineNorms(norms: Float64Array): void {
   norms.forEach((_, j) => (norms[j] = Math.hypot(...SCALES.map((scale, k) => Math.sqrt(squares[3 * j + k]) / scale))));
 }
 
+function refusePivoting(): never {
+  throw new InputError(
+    "ERR_OPTION",
+    "CMRH searches all rows for its pivots, so it does not run across ranks. Use a GMRES method.",
+  );
+}
+
 export function distributedBackend(): Backend {
   const native = nativeBackend();
-  const local = native.blocks;
-  const summing: Partial<BlockKernels> = {
-    inner(...args) {
-      local.inner(...args);
-      sumInto(args[8]);
-    },
-    norms(...args) {
-      local.norms(...args);
-      combineNorms(args[6]);
-    },
-    fused(...args) {
-      local.fused(...args);
-      sumInto(args[7]);
-    },
-    pivotedLu() {
-      throw new InputError(
-        "ERR_OPTION",
-        "CMRH searches all rows for its pivots, so it does not run across ranks. Use a GMRES method.",
-      );
-    },
-  };
-  const kernels = Object.getOwnPropertyNames(local).map((name) => [name, local[name as keyof BlockKernels]]);
   return {
     ...native,
-    blocks: { ...Object.fromEntries(kernels), ...summing },
+    blocks: { ...native.blocks, pivotedLu: refusePivoting },
+    reduce: { sums: sumInto, norms: combineNorms },
     // A launcher that binds each rank to its cores has narrowed the first number already.
     threads: Math.max(1, Math.min(native.threads, Math.floor(cpus().length / ranksOnNode))),
   };

@@ -19,7 +19,7 @@ interface Columns {
 
 /**
  * The vectors of one problem, and all that a method may do with them. Every block is allocated here, and every sum
- * over rows is a result of `inner`, `norms` or `run`.
+ * over rows is a result of `inner`, `norms` or `run`, which complete it with the backend's `reduce`.
  */
 export class Space {
   readonly backend: Backend;
@@ -119,6 +119,7 @@ export class Space {
     }
     const { simd } = this.backend;
     this.kernels.inner(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, blockWidths(X), X.data, C.data);
+    this.backend.reduce?.sums(C.data);
     return C;
   }
 
@@ -187,6 +188,7 @@ export class Space {
   norms(X: Block): Float64Array {
     const norms = reals(X.columns);
     this.kernels.norms(this.backend.simd, this.threads, X.complex, X.rows, widthOf(X), X.data, norms);
+    this.backend.reduce?.norms(norms);
     return norms;
   }
 
@@ -206,6 +208,7 @@ export class Space {
     const arrays = blocks.map(({ data }) => data);
     const { simd, dense } = this.backend;
     this.kernels.fused(simd, this.threads, complex, rows, width, ints(code), coefficients, results, ...arrays);
+    this.backend.reduce?.sums(results);
     return range(dots).map((d) => new SmallMatrix(dense, complex, 1, columns, results, d * width));
   }
 
