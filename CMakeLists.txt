@@ -19,13 +19,8 @@ if(BK_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-add_library(block_krylov SHARED
-  native/binding/addon.cc native/binding/blocks.cc native/binding/dense.cc
-  native/kernels/columns.c native/kernels/dispatch.c native/kernels/ilu0.c native/kernels/ilut.c
-  native/kernels/pivoted_lu.c native/kernels/pool.c
-  native/kernels/sparse.c native/kernels/structure.c native/kernels/tall.c native/kernels/triangular.c
-  native/lapack/dense.c native/lapack/openblas.c
-  ${CMAKE_JS_SRC})
+file(GLOB sources CONFIGURE_DEPENDS native/binding/*.cc native/kernels/*.c native/lapack/*.c native/node/*.cc)
+add_library(block_krylov SHARED ${sources} ${CMAKE_JS_SRC})
 set_target_properties(block_krylov PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(block_krylov SYSTEM PRIVATE ${CMAKE_JS_INC})
 # A worker that is being terminated cannot take an exception, and that must not end the process.

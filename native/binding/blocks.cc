@@ -1,170 +1,95 @@
-// The kernels on tall blocks and sparse matrices. src/backend/kernels.ts lists the arguments.
+// The kernels on tall blocks. src/backend/kernels.ts lists the arguments.
 #include "arguments.h"
 
 namespace {
 
-bk_factors read_factors(Arguments &in) {
-  const size_t rows = in.size("rows");
-  const bool is_complex = in.flag("complex");
-  const bk_csr lower = in.csr(rows, rows, is_complex), upper = in.csr(rows, rows, is_complex);
-  return {lower, upper, in.reals("diagonal", rows * (is_complex ? 2 : 1))};
-}
-
-// What the tall products have in common. Index arrays are copied, so that what was checked is what C reads.
-struct Tall {
-  explicit Tall(Arguments &in)
+// The context and the shape of a block, with which most of these kernels begin.
+struct Shape {
+  explicit Shape(Arguments &in)
       : is_complex((in.read_context(), in.flag("complex"))), rows(in.size("rows")), width(in.width(is_complex)),
-        y(in.reals("Y", rows * width)) {}
-
-  bk_block_list blocks(Arguments &in) {
-    const auto given = in.ints("widths");
-    size_t total = 0;
-    for (size_t j = 0; j < given.length; j++) {
-      widths.push_back(in.whole(given.data[j], "a block's width", 1 << 24) * parts());
-      total += widths.back();
-      in.require(total <= 1 << 24, "the blocks", "are too wide");
-    }
-    return {in.reals("X", rows * total), widths.data(), widths.size(), total};
-  }
-
-  size_t parts() const { return is_complex ? 2 : 1; }
+        columns(width / parts_of(is_complex)) {}
 
   const bool is_complex;
-  const size_t rows, width;
-  void *const y;
-  std::vector<size_t> widths;
+  const size_t rows, width, columns;
 };
 
-void product(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  in.read_context();
-  const size_t rows = in.size("rows"), columns = in.size("columns");
-  const bk_csr a = in.csr(rows, columns, in.flag("complex"));
-  const size_t width = in.width(a.is_complex);
-  const void *x = in.reals("X", columns * width);
-  void *y = in.reals("Y", rows * width);
-  in.check(bk_product(in.context, &a, x, y, width, in.flag("subtract")));
-}
+}  // namespace
 
-void solve_factors(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  in.read_context();
-  const bk_factors f = read_factors(in);
-  const size_t width = in.width(f.lower.is_complex);
-  const void *x = in.reals("X", f.lower.rows * width);
-  void *y = in.reals("Y", f.lower.rows * width);
-  const auto given = in.ints("schedule");
-  const std::vector<int32_t> tasks(given.data, given.data + given.length);
-  const bk_schedule schedule = {tasks.data(), tasks.size() / 3};
-  for (size_t k = 0; k < tasks.size(); k++) {
-    in.require(static_cast<size_t>(tasks[k]) <= (k % 3 == 2 ? k / 3 : f.lower.rows), "schedule", "is out of range");
+static bk_block_list read_block_list(Arguments &in, const Shape &s) {
+  const auto given = in.ints<READ>("widths");
+  size_t *widths = in.room<size_t>(given.length), total = 0;
+  for (size_t j = 0; j < given.length; j++) {
+    total += widths[j] = in.whole(given.data[j], "a block's width", 1 << 24) * parts_of(s.is_complex);
+    in.require(total <= 1 << 24, "the blocks", "are too wide");
   }
-  in.check(bk_solve_factors(in.context, &f, &schedule, x, y, width));
+  return {in.reals<READ>("X", s.rows, total), widths, given.length, total};
 }
 
-Napi::Value ilu0(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  in.require_double();
-  const bk_factors f = read_factors(in);
-  in.require_disjoint();
-  int64_t bad_row;
-  in.check(bk_ilu0(&f, &bad_row));
-  return Napi::Number::New(info.Env(), static_cast<double>(bad_row));
-}
-
-void facts(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  in.require_double();
-  const size_t n = in.size("rows");
-  const bk_csr a = in.csr(n, n, in.flag("complex"));
-  double *facts = in.doubles("facts", BK_FACTS);
-  in.require_disjoint();
-  in.check(bk_facts(&a, facts));
-}
-
-void split(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  in.require_double();
-  const bk_factors f = read_factors(in);
-  const bk_csr a = in.csr(f.lower.rows, f.lower.rows, f.lower.is_complex);
-  in.require_disjoint();
-  in.check(bk_split(&a, &f));
-}
-
-// `progress` holds the next row and the work that is left, and is updated. Returns whether a row was singular.
-Napi::Value ilut(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  in.require_double();
-  const bk_factors f = read_factors(in);
-  const size_t n = f.lower.rows;
-  const bk_csr a = in.csr(n, n, f.lower.is_complex);
-  int32_t *order = in.ints("order", n);
-  const double drop = in.number("drop"), pivot = in.number("pivot");
-  const size_t fill = in.size("fill");
-  double *progress = in.doubles("progress", 2);
-  in.require_disjoint();
-  bk_ilut_job job = {drop, pivot, fill, in.whole(progress[0], "the row", static_cast<double>(n)), progress[1], false};
-  in.check(bk_ilut(&a, &f, order, &job));
-  progress[0] = static_cast<double>(job.row);
-  progress[1] = job.work;
-  return Napi::Boolean::New(info.Env(), job.singular);
-}
-
-void gather_rows(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  const Tall t(in);
+static void gather_rows(Arguments &in) {
+  const Shape s(in);
+  void *y = in.reals<WRITTEN>("Y", s.rows, s.width);
   const size_t height = in.size("height");
-  const void *x = in.reals("X", height * t.width);
-  const int32_t *order = in.ints("order", t.rows);
-  in.check(bk_gather_rows(in.context, order, in.doubles("scales", t.rows), x, height, t.y, t.rows, t.width));
+  const void *x = in.reals<READ>("X", height, s.width);
+  const int32_t *order = in.ints<CONSTANT>("order", s.rows);
+  const double *scales = in.doubles<CONSTANT>("scales", s.rows);
+  in.check(bk_gather_rows(in.context, order, scales, x, height, y, s.rows, s.width));
 }
+EXPORT_KERNEL(gatherRows, gather_rows);
 
-void scale_rows(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  const Tall t(in);
-  const void *x = in.reals("X", t.rows * t.width), *d = in.reals("diagonal", t.rows * t.parts());
-  in.check(bk_scale_rows(in.context, d, t.is_complex, x, t.y, t.rows, t.width));
+static void scale_rows(Arguments &in) {
+  const Shape s(in);
+  void *y = in.reals<WRITTEN>("Y", s.rows, s.width);
+  const void *x = in.reals<READ>("X", s.rows, s.width);
+  const void *d = in.reals<CONSTANT>("diagonal", s.rows, parts_of(s.is_complex));
+  in.check(bk_scale_rows(in.context, d, s.is_complex, x, y, s.rows, s.width));
 }
+EXPORT_KERNEL(scaleRows, scale_rows);
 
-void inner(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  Tall t(in);
-  const bk_block_list x = t.blocks(in);
-  in.check(bk_inner(in.context, t.is_complex, &x, t.y, t.rows, t.width, in.doubles("C", x.total * t.width / t.parts())));
+static void inner(Arguments &in) {
+  const Shape s(in);
+  const void *y = in.reals<READ>("Y", s.rows, s.width);
+  const bk_block_list x = read_block_list(in, s);
+  double *c = in.doubles<WRITTEN>("C", x.total, s.columns);
+  in.check(bk_inner(in.context, s.is_complex, &x, y, s.rows, s.width, c));
 }
+EXPORT_KERNEL(inner, inner);
 
-void update(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  Tall t(in);
-  const bk_block_list x = t.blocks(in);
-  const double *c = in.doubles("C", x.total * t.width / t.parts()), alpha = in.number("alpha");
-  in.check(bk_update(in.context, t.is_complex, &x, c, alpha, in.flag("add"), t.y, t.rows, t.width));
+static void update(Arguments &in) {
+  const Shape s(in);
+  void *y = in.reals<WRITTEN>("Y", s.rows, s.width);
+  const bk_block_list x = read_block_list(in, s);
+  const double *c = in.doubles<READ>("C", x.total, s.columns), alpha = in.number("alpha");
+  in.check(bk_update(in.context, s.is_complex, &x, c, alpha, in.flag("add"), y, s.rows, s.width));
 }
+EXPORT_KERNEL(update, update);
 
-void solve_right(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  const Tall t(in);
-  in.check(bk_solve_right(in.context, t.is_complex, in.doubles("T", t.width * t.width / t.parts()), t.y, t.rows, t.width));
+static void solve_right(Arguments &in) {
+  const Shape s(in);
+  void *y = in.reals<WRITTEN>("Y", s.rows, s.width);
+  const double *t = in.doubles<READ>("T", s.width, s.columns);
+  in.check(bk_solve_right(in.context, s.is_complex, t, y, s.rows, s.width));
 }
+EXPORT_KERNEL(solveRight, solve_right);
 
-void norms(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  const Tall t(in);
-  in.check(bk_norms(in.context, t.is_complex, t.y, t.rows, t.width, in.doubles("norms", t.width / t.parts())));
+static void norms(Arguments &in) {
+  const Shape s(in);
+  const void *y = in.reals<READ>("Y", s.rows, s.width);
+  double *found = in.doubles<WRITTEN>("norms", s.columns);
+  in.check(bk_norms(in.context, s.is_complex, y, s.rows, s.width, found));
 }
+EXPORT_KERNEL(norms, norms);
 
-void pivoted_lu(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  in.require_double();
-  const Tall t(in);
-  const size_t columns = t.width / t.parts();
-  const double *sizes = in.doubles("sizes", columns), tolerance = in.number("tolerance");
-  double *pivots = in.doubles("pivots", columns), *u = in.doubles("U", columns * t.width);
-  in.check(bk_pivoted_lu(t.is_complex, static_cast<double *>(t.y), t.rows, t.width, sizes, tolerance, pivots, u));
+static void pivoted_lu(Arguments &in) {
+  const Shape s(in);
+  double *y = in.doubles<WRITTEN>("Y", s.rows, s.width);
+  const double *sizes = in.doubles<READ>("sizes", s.columns), tolerance = in.number("tolerance");
+  double *pivots = in.doubles<WRITTEN>("pivots", s.columns), *u = in.doubles<WRITTEN>("U", s.width, s.columns);
+  in.check(bk_pivoted_lu(s.is_complex, y, s.rows, s.width, sizes, tolerance, pivots, u));
 }
+EXPORT_KERNEL(pivotedLu, pivoted_lu);
 
-// Counts the terms and products of a fused pass's code, and checks that it names only blocks that were given.
-void check_code(const Arguments &in, bk_fused_plan &plan) {
+// Counts the terms and products of a fused pass, and checks that its code names only blocks that were given.
+static void check_code(const Arguments &in, bk_fused_plan &plan) {
   for (size_t at = 0; at < plan.code_length;) {
     const int32_t *op = plan.code + at;
     const size_t left = plan.code_length - at;
@@ -180,60 +105,39 @@ void check_code(const Arguments &in, bk_fused_plan &plan) {
   }
 }
 
-void fused(const Napi::CallbackInfo &info) {
-  Arguments in(info);
-  in.read_context();
-  const bool is_complex = in.flag("complex");
-  const size_t rows = in.size("rows"), width = in.width(is_complex);
-  const auto given = in.ints("code");
+static void fused(Arguments &in) {
+  const Shape s(in);
+  const auto given = in.ints<READ>("code");
   in.require(given.length <= 1 << 20, "code", "is too long");
-  const std::vector<int32_t> code(given.data, given.data + given.length);
-  const auto coefficients = in.doubles("coefficients"), results = in.doubles("results");
-  std::vector<void *> blocks;
-  while (in.remaining() > 0) blocks.push_back(in.reals("a block", rows * width));
+  const auto code = in.copy(given);
+  const auto coefficients = in.doubles<READ>("coefficients");
+  const auto results = in.doubles<WRITTEN>("results");
+  const size_t count = in.remaining();
+  void **blocks = in.room<void *>(count);
+  for (size_t k = 0; k < count; k++) blocks[k] = in.reals<WRITTEN>("a block", s.rows, s.width);
 
-  bk_fused_plan plan = {blocks.data(), code.data(), blocks.size(), code.size(), 0, 0, width, is_complex};
+  bk_fused_plan plan = {blocks, code.data, count, code.length, 0, 0, s.width, s.is_complex};
   check_code(in, plan);
-  in.require(coefficients.length >= plan.terms * width, "coefficients", "is too short");
-  in.require(results.length >= plan.dots * width, "results", "is too short");
-  in.check(bk_fused(in.context, &plan, rows, coefficients.data, results.data));
+  in.require(coefficients.length >= uint64_t{plan.terms} * s.width, "coefficients", "is too short");
+  in.require(results.length >= uint64_t{plan.dots} * s.width, "results", "is too short");
+  in.check(bk_fused(in.context, &plan, s.rows, coefficients.data, results.data));
 }
+EXPORT_KERNEL(fused, fused);
 
-bk_columns read_columns(Arguments &in, size_t rows, size_t count, std::vector<size_t> &offsets) {
-  const auto array = in.any_reals("the array");
+static bk_columns read_columns(Arguments &in, Access access, size_t rows, size_t count) {
+  const Array array = in.any_reals("the array", access);
   const size_t stride = in.size("stride");
-  const double *given = in.doubles("offsets", count);
-  const double last = static_cast<double>(array.length) - 1 - static_cast<double>(rows ? (rows - 1) * stride : 0);
-  for (size_t j = 0; j < count; j++) offsets.push_back(rows ? in.whole(given[j], "an offset", last) : 0);
-  return {array.data, offsets.data(), stride, array.single};
+  const double *given = in.doubles<READ>("offsets", count);
+  const double last = static_cast<double>(array.length) - 1 - static_cast<double>(uint64_t{rows - 1} * stride);
+  size_t *offsets = in.room<size_t>(count);
+  for (size_t j = 0; j < count; j++) offsets[j] = rows ? in.whole(given[j], "an offset", last) : 0;
+  return {array.data, offsets, stride, array.kind == Kind::FLOATS};
 }
 
-void copy_columns(const Napi::CallbackInfo &info) {
-  Arguments in(info);
+static void copy_columns(Arguments &in) {
   in.read_context();
   const size_t rows = in.size("rows"), count = in.size("count");
-  std::vector<size_t> from_offsets, to_offsets;
-  const bk_columns from = read_columns(in, rows, count, from_offsets);
-  const bk_columns to = read_columns(in, rows, count, to_offsets);
+  const bk_columns from = read_columns(in, READ, rows, count), to = read_columns(in, WRITTEN, rows, count);
   in.check(bk_copy_columns(in.context, &from, &to, rows, count));
 }
-
-}  // namespace
-
-void export_block_kernels(Napi::Env env, Napi::Object exports) {
-  exports["product"] = Napi::Function::New(env, product);
-  exports["solveFactors"] = Napi::Function::New(env, solve_factors);
-  exports["ilu0"] = Napi::Function::New(env, ilu0);
-  exports["facts"] = Napi::Function::New(env, facts);
-  exports["split"] = Napi::Function::New(env, split);
-  exports["ilut"] = Napi::Function::New(env, ilut);
-  exports["gatherRows"] = Napi::Function::New(env, gather_rows);
-  exports["scaleRows"] = Napi::Function::New(env, scale_rows);
-  exports["inner"] = Napi::Function::New(env, inner);
-  exports["update"] = Napi::Function::New(env, update);
-  exports["solveRight"] = Napi::Function::New(env, solve_right);
-  exports["pivotedLu"] = Napi::Function::New(env, pivoted_lu);
-  exports["norms"] = Napi::Function::New(env, norms);
-  exports["fused"] = Napi::Function::New(env, fused);
-  exports["copyColumns"] = Napi::Function::New(env, copy_columns);
-}
+EXPORT_KERNEL(copyColumns, copy_columns);

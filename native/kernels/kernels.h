@@ -137,8 +137,8 @@ bk_status bk_inner(bk_context, bool is_complex, const bk_block_list *x, const vo
                    double *c);
 
 /* Y = alpha X C, or Y += alpha X C, with C column-major. Y may be one of the blocks. */
-bk_status bk_update(bk_context, bool is_complex, const bk_block_list *x, const double *c, double alpha, bool add, void *y,
-                    size_t rows, size_t width);
+bk_status bk_update(bk_context, bool is_complex, const bk_block_list *x, const double *c, double alpha, bool add,
+                    void *y, size_t rows, size_t width);
 
 /* Y = Y T^-1 by substitution, for column-major upper triangular T with a real diagonal. */
 bk_status bk_solve_right(bk_context, bool is_complex, const double *t, void *y, size_t rows, size_t width);

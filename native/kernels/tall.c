@@ -38,8 +38,8 @@ static bk_status inner_part(const void *data, size_t part, size_t parts) {
   return job->loops->inner(job->x, job->y, job->rows, job->width, g, bk_share(job->rows, part, parts));
 }
 
-bk_status bk_inner(bk_context context, bool is_complex, const bk_block_list *x, const void *y, size_t rows, size_t width,
-                   double *c) {
+bk_status bk_inner(bk_context context, bool is_complex, const bk_block_list *x, const void *y, size_t rows,
+                   size_t width, double *c) {
   const size_t depth = x->total, stride = bk_round_up(width, BK_PADDING), size = depth * stride;
   if (size == 0) return BK_OK;
   const size_t parts = product_parts(context, rows, depth, width);

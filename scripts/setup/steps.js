@@ -34,7 +34,7 @@ export function buildAddon({ folder = "build", definitions = [] } = {}) {
   whenStale(
     {
       name: folder.replaceAll("/", "-"),
-      inputs: ["CMakeLists.txt", "native/binding", "native/kernels", "native/lapack"],
+      inputs: ["CMakeLists.txt", "native/binding", "native/kernels", "native/lapack", "native/node"],
       settings,
       output,
     },

@@ -1,16 +1,16 @@
 /** Compiles the C kernels to WebAssembly, with the system's clang or one that is fetched. */
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { hasApt, unpack } from "./debian.js";
 import { attempt, cache, root, run, say, SetupError, whenStale } from "./shell.js";
 
 const OUTPUT = "build/wasm/kernels.wasm";
-const TARGET = ["--target=wasm32", "-msimd128", "-mbulk-memory", "-matomics", "-nostdlib"];
+const TARGET = ["--target=wasm32", "-msimd128", "-mbulk-memory", "-matomics", "-mmutable-globals", "-nostdlib"];
 // Views of a shared memory stay valid when it grows. No other thread ever sees this one.
 const LINK = [
   "--no-entry",
-  "--export-dynamic",
   "--export=__heap_base",
+  "--export=__stack_pointer",
   "--import-memory",
   "--shared-memory",
   "--max-memory=4294967296",
@@ -63,24 +63,34 @@ function findClang() {
   }
 }
 
+function sourcesIn(folder, extension) {
+  const names = readdirSync(join(root, folder)).filter((name) => name.endsWith(extension));
+  return names.sort().map((name) => `${folder}/${name}`);
+}
+
 function compile({ command, env }) {
   const folder = join(root, dirname(OUTPUT));
   mkdirSync(folder, { recursive: true });
-  const flags = [...TARGET, "-std=c11", "-O3", "-ffreestanding", "-fvisibility=default", "-Inative/wasm/include"];
+  const flags = [...TARGET, "-O3", "-ffreestanding", "-Inative/wasm/include"];
   const clang = (...args) => run(command, [...flags, "-Wall", "-Wextra", "-Wshadow", "-Werror", ...args], { env });
   const loops = [8, 4].map((bytes) => {
     const object = join(folder, `loops_${bytes}.o`);
     const definitions = [`-DBK_TABLE=bk_loops_portable_${bytes}`, "-DBK_VECTOR_BYTES=16", `-DBK_REAL_BYTES=${bytes}`];
-    clang(...definitions, "-c", "native/kernels/simd/loops.c", "-o", object);
+    clang("-std=c11", ...definitions, "-c", "native/kernels/simd/loops.c", "-o", object);
     return object;
   });
-  const sources = readdirSync(join(root, "native/kernels")).filter((name) => name.endsWith(".c") && name !== "pool.c");
-  clang(...LINK, ...sources.map((name) => `native/kernels/${name}`), "native/wasm/serial.c", ...loops, "-o", OUTPUT);
+  const bindings = sourcesIn("native/binding", ".cc").map((source) => {
+    const object = join(folder, `${basename(source)}.o`);
+    clang("-std=c++17", "-fno-exceptions", "-fno-rtti", "-c", source, "-o", object);
+    return object;
+  });
+  const kernels = sourcesIn("native/kernels", ".c").filter((source) => basename(source) !== "pool.c");
+  clang("-std=c11", ...LINK, ...kernels, ...sourcesIn("native/wasm", ".c"), ...bindings, ...loops, "-o", OUTPUT);
 }
 
 /** Without clang the package still builds, and the wasm backend then says what it lacks. */
 export function buildWasm() {
-  const inputs = ["native/kernels", "native/wasm", "scripts/setup/wasm.js"];
+  const inputs = ["native/binding", "native/kernels", "native/wasm", "scripts/setup/wasm.js"];
   whenStale({ name: "wasm", inputs, output: OUTPUT }, () => {
     rmSync(join(root, OUTPUT), { force: true });
     const clang = findClang();

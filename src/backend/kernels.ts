@@ -1,6 +1,6 @@
 /**
  * The kernel interface: all that a backend implements. It takes numbers and typed arrays only, in the order in which
- * the addon reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
+ * native/binding reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
  */
 
 type Reals = Float64Array;

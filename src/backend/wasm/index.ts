@@ -3,15 +3,15 @@ import { BackendError } from "../../base/errors.js";
 import { host } from "../host.js";
 import { denseKernels } from "../js/dense/index.js";
 import type { Backend } from "../kernels.js";
-import { Frame } from "./frame.js";
+import { Frame, frameImports, type Global } from "./frame.js";
 import { Heap, type Memory } from "./heap.js";
-import { type Exports, wasmKernels } from "./kernels.js";
+import { wasmKernels } from "./kernels.js";
 
 /** Node's types leave this out, and those of browsers would bring all of the DOM. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
   Memory: new (limits: { initial: number; maximum: number; shared: boolean }) => Memory;
-  Instance: new (module: object, imports: object) => { exports: Exports & { __heap_base: { value: number } } };
+  Instance: new (module: object, imports: object) => { exports: Record<"__heap_base" | "__stack_pointer", Global> };
 };
 
 let compiled: object | undefined;
@@ -51,9 +51,9 @@ export function wasmBackend(): Backend {
       { cause },
     );
   }
-  const { exports } = new WebAssembly.Instance(module, { env: { ...env, memory } });
+  const { exports } = new WebAssembly.Instance(module, { env: { ...env, ...frameImports(() => frame), memory } });
   const heap: Heap = new Heap(memory, exports.__heap_base.value);
-  const frame = new Frame(heap);
+  const frame: Frame = new Frame(heap, exports.__stack_pointer);
   return {
     name: "wasm",
     simd: 0,
@@ -61,10 +61,7 @@ export function wasmBackend(): Backend {
     capacity: 3e9,
     blocks: wasmKernels(exports, heap, frame),
     dense: denseKernels,
-    allocate(length) {
-      const address = frame.take(8 * length);
-      return new Float64Array(heap.buffer, address, length);
-    },
+    allocate: (length) => frame.doubles(length),
     free: (array) => heap.give(array.byteOffset),
     hold: () => frame.hold(),
   };

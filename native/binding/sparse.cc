@@ -1,0 +1,85 @@
+// The kernels on sparse matrices and their factors. src/backend/kernels.ts lists the arguments.
+#include "arguments.h"
+
+template <Access access>
+static bk_factors read_factors(Arguments &in) {
+  const size_t rows = in.size("rows");
+  const bool is_complex = in.flag("complex");
+  const bk_csr lower = in.csr<access>(rows, rows, is_complex), upper = in.csr<access>(rows, rows, is_complex);
+  const void *diagonal = in.reals<access>("diagonal", rows, parts_of(is_complex));
+  return {lower, upper, const_cast<void *>(diagonal)};
+}
+
+static void product(Arguments &in) {
+  in.read_context();
+  const size_t rows = in.size("rows"), columns = in.size("columns");
+  const bk_csr a = in.csr<CONSTANT>(rows, columns, in.flag("complex"));
+  const size_t width = in.width(a.is_complex);
+  const void *x = in.reals<READ>("X", columns, width);
+  void *y = in.reals<WRITTEN>("Y", rows, width);
+  in.check(bk_product(in.context, &a, x, y, width, in.flag("subtract")));
+}
+EXPORT_KERNEL(product, product);
+
+static void solve_factors(Arguments &in) {
+  in.read_context();
+  const bk_factors f = read_factors<CONSTANT>(in);
+  const size_t rows = f.lower.rows, width = in.width(f.lower.is_complex);
+  const void *x = in.reals<READ>("X", rows, width);
+  void *y = in.reals<WRITTEN>("Y", rows, width);
+  const auto tasks = in.copy(in.ints<CONSTANT>("schedule"));
+  for (size_t k = 0; k < tasks.length; k++) {
+    in.require(static_cast<size_t>(tasks.data[k]) <= (k % 3 == 2 ? k / 3 : rows), "schedule", "is out of range");
+  }
+  const bk_schedule schedule = {tasks.data, tasks.length / 3};
+  in.check(bk_solve_factors(in.context, &f, &schedule, x, y, width));
+}
+EXPORT_KERNEL(solveFactors, solve_factors);
+
+static void facts(Arguments &in) {
+  in.require_double();
+  const size_t n = in.size("rows");
+  const bk_csr a = in.csr<READ>(n, n, in.flag("complex"));
+  double *found = in.doubles<WRITTEN>("facts", BK_FACTS);
+  in.require_disjoint();
+  in.check(bk_facts(&a, found));
+}
+EXPORT_KERNEL(facts, facts);
+
+static void split(Arguments &in) {
+  in.require_double();
+  const bk_factors f = read_factors<WRITTEN>(in);
+  const bk_csr a = in.csr<READ>(f.lower.rows, f.lower.rows, f.lower.is_complex);
+  in.require_disjoint();
+  in.check(bk_split(&a, &f));
+}
+EXPORT_KERNEL(split, split);
+
+static double ilu0(Arguments &in) {
+  in.require_double();
+  const bk_factors f = read_factors<WRITTEN>(in);
+  in.require_disjoint();
+  int64_t bad_row;
+  in.check(bk_ilu0(&f, &bad_row));
+  return static_cast<double>(bad_row);
+}
+EXPORT_KERNEL(ilu0, ilu0);
+
+// `progress` holds the next row and the work that is left, and is updated. Returns whether a row was singular.
+static bool ilut(Arguments &in) {
+  in.require_double();
+  const bk_factors f = read_factors<WRITTEN>(in);
+  const size_t n = f.lower.rows;
+  const bk_csr a = in.csr<READ>(n, n, f.lower.is_complex);
+  int32_t *order = in.ints<WRITTEN>("order", n);
+  const double drop = in.number("drop"), pivot = in.number("pivot");
+  const size_t fill = in.size("fill");
+  double *progress = in.doubles<WRITTEN>("progress", 2);
+  in.require_disjoint();
+  bk_ilut_job job = {drop, pivot, fill, in.whole(progress[0], "the row", static_cast<double>(n)), progress[1], false};
+  in.check(bk_ilut(&a, &f, order, &job));
+  progress[0] = static_cast<double>(job.row);
+  progress[1] = job.work;
+  return job.singular;
+}
+EXPORT_KERNEL(ilut, ilut);

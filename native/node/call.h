@@ -1,0 +1,92 @@
+// A call through Node-API, for native/binding/arguments.h. native/wasm/call.h has the same members.
+// Only numbers, booleans and typed arrays are read while pointers are held, so no JavaScript can run and detach one.
+#pragma once
+
+#include <napi.h>
+
+#include <memory>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "../binding/kinds.h"
+#include "../kernels/status.h"
+
+class Call {
+ public:
+  static constexpr bool kThreaded = true;
+
+  explicit Call(const Napi::CallbackInfo &info) : info_(info) {}
+
+  size_t count() const { return info_.Length(); }
+  bool number(size_t at, double *to) const { return napi_get_value_double(info_.Env(), info_[at], to) == napi_ok; }
+  bool flag(size_t at, bool *to) const { return napi_get_value_bool(info_.Env(), info_[at], to) == napi_ok; }
+
+  Array array(size_t at, Access) const {
+    napi_typedarray_type type;
+    Array array = {Kind::OTHER, nullptr, 0};
+    const napi_env env = info_.Env();
+    if (napi_get_typedarray_info(env, info_[at], &type, &array.length, &array.data, nullptr, nullptr) == napi_ok) {
+      if (type == napi_float64_array) array.kind = Kind::DOUBLES;
+      if (type == napi_float32_array) array.kind = Kind::FLOATS;
+      if (type == napi_int32_array) array.kind = Kind::INTS;
+    }
+    return array;
+  }
+
+  // Memory with any contents, until the call ends.
+  void *room(uint64_t bytes) {
+    if (bytes > sizeof short_ - used_) return long_.emplace_back(std::unique_ptr<char[]>(new char[bytes])).get();
+    void *memory = short_ + used_;
+    used_ += (bytes + 15) / 16 * 16;
+    return memory;
+  }
+
+  [[noreturn]] void fail_type(const char *name, const char *wanted) const {
+    throw Napi::TypeError::New(info_.Env(), std::string(name) + " must be " + wanted);
+  }
+
+  [[noreturn]] void fail_range(const char *name, const char *fault) const {
+    throw Napi::RangeError::New(info_.Env(), std::string(name) + " " + fault);
+  }
+
+  [[noreturn]] void fail_status(bk_status status) const {
+    static const char *const codes[] = {"", "BK_BAD_INDEX", "BK_NO_MEMORY", "BK_NOT_FINITE", "BK_FAILED"};
+    static const char *const reasons[] = {"", "a sparse index is out of range", "out of memory",
+                                          "the matrix holds NaN or infinity", "LAPACK did not converge"};
+    Napi::Error error = Napi::RangeError::New(info_.Env(), reasons[status]);
+    error.Set("code", codes[status]);
+    throw error;
+  }
+
+ private:
+  const Napi::CallbackInfo &info_;
+  alignas(16) char short_[1024];
+  size_t used_ = 0;
+  std::vector<std::unique_ptr<char[]>> long_;
+};
+
+// The functions of the addon, as a list that is made when the library loads and never changes afterwards.
+struct Export {
+  using Function = Napi::Value (*)(const Napi::CallbackInfo &);
+  static inline const Export *first = nullptr;
+
+  Export(const char *its_name, Function its_function) : name(its_name), function(its_function), next(first) {
+    first = this;
+  }
+
+  const char *const name;
+  const Function function;
+  const Export *const next;
+};
+
+template <typename Reader, typename Result>
+Napi::Value run_binding(Result (*binding)(Reader &), const Napi::CallbackInfo &info) {
+  Call call(info);
+  Reader in(call);
+  if constexpr (std::is_void_v<Result>) return binding(in), Napi::Value();
+  else return Napi::Value::From(info.Env(), binding(in));
+}
+
+#define EXPORT_KERNEL(name, binding) \
+  static const Export export_##name(#name, [](const Napi::CallbackInfo &info) { return run_binding(binding, info); })

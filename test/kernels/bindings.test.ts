@@ -1,0 +1,73 @@
+/** The addon and the wasm module share their bindings, so they must take, refuse and write the same things. */
+import { runInNewContext } from "node:vm";
+import { describe, expect, test } from "vitest";
+import { blockKernels } from "../../src/backend/js/blocks/index.js";
+import { DOT } from "../../src/backend/kernels.js";
+import { loadAddon } from "../../src/backend/node/native.js";
+import { wasmBackend } from "../../src/backend/wasm/index.js";
+import { scalars } from "./backends.js";
+import { validCalls } from "./calls.js";
+import { indices } from "./reference.js";
+
+const [addon, wasm] = [loadAddon(), wasmBackend()];
+const names = Object.keys(blockKernels);
+
+function failure(kernel, args) {
+  try {
+    kernel(...Object.values(args));
+  } catch (error) {
+    return error.code ?? `${error.name}: ${error.message}`;
+  }
+}
+
+test("the wasm module has the kernels of the js backend", () => {
+  expect(Object.keys(wasm.blocks).toSorted()).toEqual(names.toSorted());
+});
+
+describe.each(scalars)("$scalar calls on wasm", ({ complex }) => {
+  // No array lies in the module's memory, so one that is written but not marked so keeps its old contents.
+  test.each(names)("%s returns and writes what the addon does", (name) => {
+    for (const n of [5, 50]) {
+      const [expected, actual] = indices(2).map(() => validCalls({ complex, n })[name]());
+      expect(wasm.blocks[name](...Object.values(actual))).toBe(addon[name](...Object.values(expected)));
+      for (const key of Object.keys(expected).filter((key) => ArrayBuffer.isView(expected[key]))) {
+        const near = Array.from(expected[key], (value) => expect.closeTo(value, 9));
+        expect(Array.from(actual[key]), key).toEqual(near);
+      }
+    }
+  });
+
+  // Arrays outside the module's memory take `copyColumns` to the js backend.
+  test.each(names.filter((name) => name !== "copyColumns"))("%s refuses what the addon does", (name) => {
+    const valid = validCalls({ complex })[name];
+    for (const [key, right] of Object.entries(valid())) {
+      const near = ArrayBuffer.isView(right) ? [right.slice(0, -1)] : [-1, 0.5, 2 ** 31 - 1, 2 ** 32];
+      for (const value of [undefined, "3", new Uint8Array(512), ...near]) {
+        const [expected, actual] = [addon, wasm.blocks].map((on) => failure(on[name], { ...valid(), [key]: value }));
+        expect(actual, key).toBe(expected);
+      }
+    }
+  });
+});
+
+describe("the wasm module", () => {
+  const { norms } = wasm.blocks;
+
+  test("refuses a block whose length is a multiple of 2³²", () => {
+    expect(() => norms(0, 1, false, 2 ** 24, 256, new Float64Array(8), new Float64Array(256))).toThrow("too short");
+  });
+
+  test("keeps its stack through more refusals than the stack has frames for", () => {
+    const found = new Float64Array(1);
+    for (let k = 0; k < 3000; k++) failure(norms, [0, 1, false, -1]);
+    norms(0, 1, false, 2, 1, Float64Array.of(3, 4), found);
+    expect(found[0]).toBe(5);
+  });
+
+  test("takes hundreds of arguments, and arrays from another realm", () => {
+    const blocks = indices(400).map((k) => Float64Array.of(k));
+    const [code, results] = runInNewContext(`[Int32Array.of(${DOT}, 2, 399), new Float64Array(1)]`);
+    wasm.blocks.fused(0, 1, false, 1, 1, code, new Float64Array(0), results, ...blocks);
+    expect(results[0]).toBe(798);
+  });
+});
