@@ -9,10 +9,8 @@
 #define V JOIN(vector, STRIP_LANES)
 #define NAME(name) JOIN(name, STRIP_LANES)
 
-/* Where vector v of `count` starts in a strip's row. */
-INLINE size_t NAME(place)(int v, const int count, size_t last) {
-  return v + 1 == count ? last : (size_t)v * STRIP_LANES;
-}
+/* Where vector v of `count` starts in a strip's row. As a function, GCC makes loops of 4% more instructions from it. */
+#define PLACE(v, count, last) ((v) + 1 == (count) ? (last) : (size_t)(v) * STRIP_LANES)
 
 /* re + i im gathers a_k times a row of the block. Keeping the two apart saves a shuffle for each entry. */
 INLINE bool NAME(gather)(const pass *p, size_t k, V *re, V *im, const int count, const bool is_complex,
@@ -22,7 +20,7 @@ INLINE bool NAME(gather)(const pass *p, size_t k, V *re, V *im, const int count,
   const real *row = p->source + j * stride;
   const real a = p->values[is_complex ? 2 * k : k], b = is_complex ? p->values[2 * k + 1] : 0;
   UNROLL for (int v = 0; v < count; v++) {
-    const V x = *(const V *)(row + NAME(place)(v, count, last));
+    const V x = *(const V *)(row + PLACE(v, count, last));
     re[v] = negate ? re[v] - a * x : re[v] + a * x;
     if (is_complex) im[v] = negate ? im[v] - b * x : im[v] + b * x;
   }
@@ -50,7 +48,7 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
 
     V re[8], im[8];
     UNROLL for (int v = 0; v < count; v++) {
-      re[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * stride + NAME(place)(v, count, last));
+      re[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * stride + PLACE(v, count, last));
       im[v] = (V){0};
     }
     /* In a solve the entry nearest the diagonal waits on the previous row, so it goes last. */
@@ -80,7 +78,7 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
       V y = re[v];
       if (is_complex) y += NAME(SIGNS_) * NAME(SWAP_)(im[v]);
       if (backward) y = is_complex ? a * y + b * (NAME(SIGNS_) * NAME(SWAP_)(y)) : a * y;
-      *(V *)(p->target + i * stride + NAME(place)(v, count, last)) = y;
+      *(V *)(p->target + i * stride + PLACE(v, count, last)) = y;
     }
   }
   return true;
@@ -122,4 +120,5 @@ static bool NAME(run_strip)(const pass *p) {
 
 #undef V
 #undef NAME
+#undef PLACE
 #undef STRIP_LANES
