@@ -1,31 +1,32 @@
-/* Kernels that treat the columns of a block apart: sweeps, norms and copies. */
+/* Kernels that treat the columns of a block apart: fused passes, norms and copies. */
 #include <math.h>
 
 #include "loops.h"
 #include "pool.h"
+#include "scalar.h"
 
 typedef struct {
   const bk_loops *loops;
-  const bk_sweep_plan *plan;
+  const bk_fused_plan *plan;
   const double *coefficients;
   double *partials;
   size_t rows;
-} sweep_job;
+} fused_job;
 
-static bk_status sweep_part(const void *data, size_t part, size_t parts) {
-  const sweep_job *job = data;
+static bk_status fused_part(const void *data, size_t part, size_t parts) {
+  const fused_job *job = data;
   double *results = job->partials + part * job->plan->dots * job->plan->width;
-  return job->loops->sweep(job->plan, job->coefficients, results, bk_share(job->rows, part, parts));
+  return job->loops->fused(job->plan, job->coefficients, results, bk_share(job->rows, part, parts));
 }
 
-bk_status bk_sweep(bk_context context, const bk_sweep_plan *plan, size_t rows, const double *coefficients,
+bk_status bk_fused(bk_context context, const bk_fused_plan *plan, size_t rows, const double *coefficients,
                    double *results) {
   if (plan->width == 0) return BK_OK;
   const size_t size = plan->dots * plan->width;
   const size_t parts = bk_parts(context, 0.4 * (double)rows * (double)(plan->width * (plan->terms + plan->dots)));
-  const sweep_job job = {bk_loops_for(context), plan, coefficients, bk_scratch(parts * size, sizeof(double)), rows};
+  const fused_job job = {bk_loops_for(context), plan, coefficients, bk_scratch(parts * size, sizeof(double)), rows};
   if (!job.partials) return BK_NO_MEMORY;
-  const bk_status status = bk_parallel(context, sweep_part, &job, parts);
+  const bk_status status = bk_parallel(context, fused_part, &job, parts);
   for (size_t k = 0; k < size; k++) {
     results[k] = job.partials[k];
     for (size_t part = 1; part < parts; part++) results[k] += job.partials[part * size + k];
@@ -34,7 +35,7 @@ bk_status bk_sweep(bk_context context, const bk_sweep_plan *plan, size_t rows, c
   return status;
 }
 
-static double entry(const void *x, bool single, size_t k) {
+BK_INLINE double entry(const void *x, bool single, size_t k) {
   return single ? ((const float *)x)[k] : ((const double *)x)[k];
 }
 
@@ -62,9 +63,9 @@ bk_status bk_norms(bk_context context, bool is_complex, const void *x, size_t ro
   const size_t parts = is_complex ? 2 : 1;
   void *const blocks[] = {(void *)x};
   const int32_t code[] = {BK_DOT, 0, 0};
-  const bk_sweep_plan plan = {blocks, code, 1, 3, 0, 1, width, false};
+  const bk_fused_plan plan = {blocks, code, 1, 3, 0, 1, width, false};
   double *squares = bk_scratch(width, sizeof(double));
-  const bk_status status = squares ? bk_sweep(context, &plan, rows, NULL, squares) : BK_NO_MEMORY;
+  const bk_status status = squares ? bk_fused(context, &plan, rows, NULL, squares) : BK_NO_MEMORY;
   for (size_t j = 0; j < width && status == BK_OK; j += parts) {
     /* Above the lower bound, the squares that underflowed cannot matter. */
     const double sum = is_complex ? squares[j] + squares[j + 1] : squares[j];
@@ -88,34 +89,43 @@ static size_t run_length(const copy_job *job, size_t j) {
   return length;
 }
 
-/* Two at a time, ending on an overlap, is quicker for these short runs than a call or a vectorised loop's set-up. */
-#define COPY_RUN(From, To)                                                               \
-  {                                                                                      \
-    const From *x = (const From *)from;                                                  \
-    To *y = (To *)to;                                                                    \
-    if (length == 1) {                                                                   \
-      for (size_t i = 0; i < count; i++) y[i * to_stride] = (To)x[i * from_stride];      \
-      return;                                                                            \
-    }                                                                                    \
-    if (length == from_stride && length == to_stride) {                                  \
-      for (size_t k = 0; k < count * length; k++) y[k] = (To)x[k];                       \
-      return;                                                                            \
-    }                                                                                    \
-    for (size_t i = 0; i < count; i++, x += from_stride, y += to_stride) {               \
-      for (size_t k = 0;; k = bk_min(k + 2, length - 2)) {                               \
-        const To pair[] = {(To)x[k], (To)x[k + 1]};                                      \
-        memcpy(y + k, pair, sizeof pair);                                                \
-        if (k + 2 == length) break;                                                      \
-      }                                                                                  \
-    }                                                                                    \
+BK_INLINE void set_entry(void *y, bool single, size_t k, double value) {
+  if (single) ((float *)y)[k] = (float)value;
+  else ((double *)y)[k] = value;
+}
+
+/* Entries k and k + 1, as one store. */
+BK_INLINE void set_pair(void *y, bool single, size_t k, double first, double second) {
+  if (single) memcpy((float *)y + k, (const float[]){(float)first, (float)second}, 2 * sizeof(float));
+  else memcpy((double *)y + k, (const double[]){first, second}, 2 * sizeof(double));
+}
+
+/* `count` rows of `length` adjacent columns. */
+BK_INLINE void copy_run_as(const copy_job *job, const char *x, char *y, size_t count, size_t length,
+                           const bool x_single, const bool y_single) {
+  const size_t x_stride = job->from->stride, y_stride = job->to->stride;
+  if (length == 1) {
+    for (size_t i = 0; i < count; i++) set_entry(y, y_single, i * y_stride, entry(x, x_single, i * x_stride));
+    return;
   }
+  if (length == x_stride && length == y_stride) {
+    for (size_t k = 0; k < count * length; k++) set_entry(y, y_single, k, entry(x, x_single, k));
+    return;
+  }
+  /* Two at a time, ending on an overlap, is quicker for these short runs than a call or a vectorised loop's set-up. */
+  for (size_t i = 0; i < count; i++, x += x_stride * (x_single ? 4 : 8), y += y_stride * (y_single ? 4 : 8)) {
+    for (size_t k = 0;; k = bk_min(k + 2, length - 2)) {
+      set_pair(y, y_single, k, entry(x, x_single, k), entry(x, x_single, k + 1));
+      if (k + 2 == length) break;
+    }
+  }
+}
 
 static void copy_run(const copy_job *job, const char *from, char *to, size_t count, size_t length) {
-  const size_t from_stride = job->from->stride, to_stride = job->to->stride;
-  if (job->from->single && job->to->single) COPY_RUN(float, float)
-  else if (job->from->single) COPY_RUN(float, double)
-  else if (job->to->single) COPY_RUN(double, float)
-  else COPY_RUN(double, double)
+  if (job->from->single && job->to->single) copy_run_as(job, from, to, count, length, true, true);
+  else if (job->from->single) copy_run_as(job, from, to, count, length, true, false);
+  else if (job->to->single) copy_run_as(job, from, to, count, length, false, true);
+  else copy_run_as(job, from, to, count, length, false, false);
 }
 
 enum { BATCH = 32 };

@@ -24,18 +24,24 @@ typedef struct {
                            size_t width, bk_range rows);
   void (*scale_rows)(const void *d, bool is_complex, const void *x, void *y, size_t width, bk_range rows);
   /* Adds X^T Y to g. */
-  bk_status (*inner)(const bk_panels *x, const void *y, size_t height, size_t width, double *g, bk_range rows);
-  bk_status (*update)(const bk_panels *x, const double *c, bool add, void *y, size_t height, size_t width,
+  bk_status (*inner)(const bk_block_list *x, const void *y, size_t height, size_t width, double *g, bk_range rows);
+  bk_status (*update)(const bk_block_list *x, const double *c, bool add, void *y, size_t height, size_t width,
                       bk_range rows);
   bk_status (*solve_right)(const double *t, void *y, size_t width, bk_range rows);
   /* Adds to the results. */
-  bk_status (*sweep)(const bk_sweep_plan *plan, const double *coefficients, double *results, bk_range rows);
+  bk_status (*fused)(const bk_fused_plan *plan, const double *coefficients, double *results, bk_range rows);
 } bk_loops;
 
 const bk_loops *bk_loops_for(bk_context context);
 
 static inline size_t bk_round_up(size_t n, size_t unit) { return (n + unit - 1) / unit * unit; }
 static inline size_t bk_min(size_t a, size_t b) { return a < b ? a : b; }
+
+/* The entries of row i. False if the row pointers are out of order or out of range. */
+static inline bool bk_row_of(const bk_csr *a, size_t i, bk_range *row) {
+  *row = (bk_range){(uint32_t)a->pointers[i], (uint32_t)a->pointers[i + 1]};
+  return row->begin <= row->end && row->end <= a->entries;
+}
 
 /* Zeroed memory on a cache line's boundary, or NULL. Release it with free. */
 static inline void *bk_scratch(size_t count, size_t size) {

@@ -1,6 +1,6 @@
 /**
  * The kernel interface: all that a backend implements. It takes numbers and typed arrays only, in the order in which
- * the addon reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
+ * native/binding reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
  */
 
 type Reals = Float64Array;
@@ -19,7 +19,7 @@ type Columns = [array: Values, stride: number, offsets: Reals];
 /** A column-major matrix inside a larger one. The offset counts reals, the stride entries. */
 type View = [array: Reals, offset: number, stride: number];
 
-/** The operations of a sweep. */
+/** The operations of a fused pass. */
 export const COMBINE = 0;
 export const DOT = 1;
 
@@ -32,7 +32,7 @@ export interface BlockKernels {
     ]
   ): void;
   solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
-  survey(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals]): void;
+  facts(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals]): void;
   split(...args: [...Factors, ...A: Csr]): void;
   /** Returns the first row that cannot be factored, or −1. */
   ilu0(...args: Factors): number;
@@ -47,7 +47,7 @@ export interface BlockKernels {
   solveRight(...args: [...Context, ...Tall, T: Reals]): void;
   pivotedLu(...args: [...Context, ...Tall, sizes: Reals, tolerance: number, pivots: Reals, U: Reals]): void;
   norms(...args: [...Context, ...Tall, norms: Reals]): void;
-  sweep(
+  fused(
     ...args: [
       ...Context,
       ...[complex: boolean, rows: number, width: number],
@@ -80,6 +80,13 @@ export interface DenseKernels {
 export const backendNames = ["native", "wasm", "js"] as const;
 export type BackendName = (typeof backendNames)[number];
 
+/** Turns results over this process's rows into results over all rows, in place. Every process must make the same calls. */
+export interface Reduction {
+  sums(values: Reals): void;
+  /** For 2-norms, whose squares add. */
+  norms(values: Reals): void;
+}
+
 export interface Backend {
   readonly name: BackendName;
   readonly simd: number;
@@ -91,6 +98,8 @@ export interface Backend {
   allocate(length: number): Reals;
   /** For memory that the collector does not see. */
   free?(array: Reals): void;
+  /** Set where other processes hold the other rows. The kernels know nothing of them. */
+  readonly reduce?: Reduction;
   /** Set where floats are no faster than doubles, so that the automatic choice leaves them alone. */
   readonly prefersDouble?: boolean;
   /** The bytes of blocks that it can hold, if the machine is not the only limit. */
