@@ -29,7 +29,8 @@ export function toDistributed(A: unknown): DistributedMatrix {
   return A;
 }
 
-export function workspaceFor({ starts, first, size }: DistributedMatrix): Workspace {
+export function workspaceFor(A: DistributedMatrix): Workspace {
+  const { starts, first, size } = A;
   const most = starts.slice(1).reduce((rows, end, r) => Math.max(rows, end - starts[r]), 0);
   return new Workspace(distributedBackend(), { first, total: size, most });
 }

@@ -5,7 +5,7 @@ import { InputError } from "../base/errors.js";
 import { shiftedMatrix } from "../matrix/shift.js";
 import { blankSparse, fromTriplets, SparseMatrix } from "../matrix/sparse.js";
 import { type LinearMap, range, widthOf } from "../space/block.js";
-import { type MatrixFacts, survey } from "../space/facts.js";
+import { type MatrixFacts, gatherFacts } from "../space/facts.js";
 import type { Space } from "../space/space.js";
 import { Halo, ownerOf } from "./halo.js";
 import { anywhere, fromEach, largest, rank, size, sumInto, swap } from "./world.js";
@@ -127,9 +127,9 @@ export class DistributedMatrix {
     return { apply: product("apply"), subtract: product("subtract") };
   }
 
-  /** @internal The survey of the whole, but with this rank's counts of entries. */
-  survey(backend: Backend): MatrixFacts {
-    const local = survey(this.own, backend);
+  /** @internal The facts of the whole, but with this rank's counts of entries. */
+  gatherFacts(backend: Backend): MatrixFacts {
+    const local = gatherFacts(this.own, backend);
     const found = this.outerAsymmetry() ?? local.asymmetry?.map((index) => index + this.first);
     const outermost = this.outer.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
     const [top, least, leastReal, i] = largest(

@@ -48,7 +48,7 @@ class DistributedEntries implements Assembled {
   }
 
   get facts(): MatrixFacts {
-    return (this.#facts ??= this.matrix.survey(this.local.backend));
+    return (this.#facts ??= this.matrix.gatherFacts(this.local.backend));
   }
 
   get subdomain(): Subdomain {

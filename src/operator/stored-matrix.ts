@@ -1,7 +1,7 @@
 import type { Backend } from "../backend/kernels.js";
 import { estimateNorm } from "../matrix/norm.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { type MatrixFacts, survey } from "../space/facts.js";
+import { type MatrixFacts, gatherFacts } from "../space/facts.js";
 
 /** A square matrix in this process's memory, with all that is known of it. Each fact is gathered once, when first asked for. */
 export class StoredMatrix {
@@ -16,7 +16,7 @@ export class StoredMatrix {
 
   /** Its symmetry, signs, scales and pattern. */
   get facts(): MatrixFacts {
-    return (this.#facts ??= survey(this.matrix, this.backend));
+    return (this.#facts ??= gatherFacts(this.matrix, this.backend));
   }
 
   /** A lower bound on ‖A‖₂. */

@@ -14,7 +14,7 @@ export interface MatrixFacts {
   readonly asymmetry: readonly [row: number, column: number] | undefined;
 }
 
-export function survey(
+export function gatherFacts(
   { rows, complex, rowPointers, columnIndices, values }: SparseMatrix,
   backend: Backend,
 ): MatrixFacts {

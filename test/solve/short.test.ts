@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { dense, gallery, methods, solve } from "../../src/index.js";
 import { nativeBackend } from "../../src/backend/node/native.js";
-import { survey } from "../../src/space/facts.js";
+import { gatherFacts } from "../../src/space/facts.js";
 import {
   c,
   columnOf,
@@ -255,7 +255,7 @@ test("the test for symmetry agrees with comparing all entries", () => {
   const agrees = (list) => {
     const rows = Array.from({ length: 6 }, () => Array(6).fill(0));
     for (const [i, j, value, mirrored] of list) [rows[i][j], rows[j][i]] = [value, mirrored ? value : rows[j][i]];
-    const position = survey(sparseOf(rows), nativeBackend()).asymmetry;
+    const position = gatherFacts(sparseOf(rows), nativeBackend()).asymmetry;
     if (position) expect(rows[position[0]][position[1]]).not.toBe(rows[position[1]][position[0]]);
     else expect(rows).toEqual(rows.map((row, i) => row.map((_, j) => rows[j][i])));
   };

@@ -8,7 +8,6 @@ const settings = {
   strict: true,
   noUncheckedIndexedAccess: true,
   noEmit: true,
-  skipLibCheck: true,
   target: ts.ScriptTarget.ES2022,
   lib: ["lib.es2022.d.ts"],
   module: ts.ModuleKind.NodeNext,
