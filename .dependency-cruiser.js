@@ -10,6 +10,7 @@ const layers = [
   "backend/wasm",
   "backend/node",
   "space",
+  "operator/singular",
   "operator",
   "krylov",
   "krylov/long",

@@ -21,6 +21,20 @@ static void product(Arguments &in) {
 }
 EXPORT_KERNEL(product, product);
 
+static void exact_residual(Arguments &in) {
+  in.read_context();
+  in.require_double();
+  const size_t rows = in.size("rows"), columns = in.size("columns");
+  const bk_csr a = in.csr<READ>(rows, columns, in.flag("complex"));
+  const double shift[] = {in.number("shift"), in.number("shift")};
+  in.require(columns >= rows || (shift[0] == 0 && shift[1] == 0), "columns", "is out of range");
+  const size_t width = in.width(a.is_complex || shift[1] != 0);
+  const double *x = in.doubles<READ>("X", columns, width);
+  double *r = in.doubles<WRITTEN>("R", rows, width), *magnitudes = in.doubles<WRITTEN>("magnitudes", rows, width);
+  in.check(bk_exact_residual(in.context, &a, shift, x, r, magnitudes, width));
+}
+EXPORT_KERNEL(exactResidual, exact_residual);
+
 static void solve_factors(Arguments &in) {
   in.read_context();
   const bk_factors f = read_factors<CONSTANT>(in);

@@ -87,15 +87,22 @@ void bk_limit_helpers(size_t count);
 /* Y = A X, or Y -= A X. */
 bk_status bk_product(bk_context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract);
 
+/*
+ * R -= (A - sigma I) X with six correct digits or more in each entry, and magnitudes = |R| + |A||X| + |sigma||X| for
+ * the R that came in. sigma is shift[0] + i shift[1]. With a shift, X has at least the rows of A. Double precision only.
+ */
+bk_status bk_exact_residual(bk_context, const bk_csr *a, const double shift[2], const double *x, double *r,
+                            double *magnitudes, size_t width);
+
 /* Y = (D + U)^-1 (I + L)^-1 X. Y may be X. The schedule may be empty. */
 bk_status bk_solve_factors(bk_context, const bk_factors *f, const bk_schedule *schedule, const void *x, void *y,
                            size_t width);
 
-/*
- * The facts are: the entries below and above the diagonal; the largest size |re| + |im|; the least size and the least
- * real part on the diagonal; and a row and column at which A differs from its conjugate transpose, or -1 twice.
- */
-#define BK_FACTS 7
+/* Where each fact stands in the list. src/space/facts.ts says what they mean. */
+enum {
+  BK_BELOW, BK_ABOVE, BK_LARGEST, BK_LEAST_DIAGONAL, BK_LEAST_REAL_DIAGONAL, BK_GREATEST_REAL_DIAGONAL, BK_LEAST_ROW,
+  BK_LONGEST_ROW, BK_ROW_NORM, BK_COLUMN_NORM, BK_FLOATING, BK_ASYMMETRY_ROW, BK_ASYMMETRY_COLUMN, BK_FACTS
+};
 bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS]);
 
 /* Fills the factors with the strict triangles and the diagonal of A. */

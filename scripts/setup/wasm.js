@@ -71,7 +71,7 @@ function sourcesIn(folder, extension) {
 function compile({ command, env }) {
   const folder = join(root, dirname(OUTPUT));
   mkdirSync(folder, { recursive: true });
-  const flags = [...TARGET, "-O3", "-ffreestanding", "-Inative/wasm/include"];
+  const flags = [...TARGET, "-O3", "-ffp-contract=off", "-ffreestanding", "-Inative/wasm/include"];
   const clang = (...args) => run(command, [...flags, "-Wall", "-Wextra", "-Wshadow", "-Werror", ...args], { env });
   const loops = [8, 4].map((bytes) => {
     const object = join(folder, `loops_${bytes}.o`);

@@ -158,6 +158,7 @@ export async function submit(order: Order): Promise<unknown> {
   try {
     return await new Promise((resolve, reject) => {
       queue.push((job = { ...order, abort: new Int32Array(new SharedArrayBuffer(4)), resolve, reject }));
+      if (signal?.aborted) Atomics.store(job.abort, 0, 1);
       dispatch();
     });
   } finally {

@@ -18,8 +18,17 @@ const PROGRESS_MILLISECONDS = 10;
 const port = parentPort!;
 const solvers = new Map<number, Solver>();
 
+/** That of the task under way. One signal serves all tasks, so that a solver may keep it for its set-ups. */
+let abort: Int32Array = new Int32Array(1);
+const signal = {
+  get aborted(): boolean {
+    return Atomics.load(abort, 0) === 1;
+  },
+} as AbortSignal;
+
 function solverOf({ id, A, options }: Recipe): Solver {
-  if (!solvers.has(id)) solvers.set(id, createSolver(unpack(A) as SparseMatrix, unpack(options) as SolveOptions));
+  if (!solvers.has(id))
+    solvers.set(id, createSolver(unpack(A) as SparseMatrix, { ...(unpack(options) as SolveOptions), signal }));
   return solvers.get(id)!;
 }
 
@@ -57,11 +66,7 @@ port.on("message", (request: Request) => {
     unsent = progress;
     if (performance.now() - sentAt >= PROGRESS_MILLISECONDS) send();
   };
-  const signal = {
-    get aborted(): boolean {
-      return Atomics.load(request.abort, 0) === 1;
-    },
-  } as AbortSignal;
+  abort = request.abort;
 
   const transfer: ArrayBuffer[] = [];
   let reply: Reply;

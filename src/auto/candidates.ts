@@ -1,5 +1,5 @@
 import { InputError } from "../base/errors.js";
-import { Interrupted } from "../base/interrupt.js";
+import { ownStop, unlessInterrupted } from "../base/interrupt.js";
 import type { Assembled } from "../operator/operator.js";
 import { ELIMINATION_COST, ORDERING_COST, weightOf } from "../precond/costs.js";
 import { buildPreconditioner } from "../precond/preconditioner.js";
@@ -30,16 +30,17 @@ export class Candidates {
   get(options: PreconditionerOptions, work: number = Infinity): Preconditioning | undefined {
     const { subdomain, whole } = this.A;
     const key = JSON.stringify(options);
-    if (this.built.has(key)) return this.built.get(key);
+    if (this.built.has(key) || this.signal?.aborted) return this.built.get(key);
     const known = preconditionerNamed(options.name).pivots ? this.reordering : undefined;
-    // Asking a distributed solve's signal takes all processes, so that is left to the steps.
-    const budget = { bytes: this.bytes, work, signal: whole && this.signal };
-    try {
-      const M = unlessRefused(() => buildPreconditioner(options, subdomain.stored, budget, known));
-      this.built.set(key, subdomain.everywhere(M !== undefined) ? preconditioningOf(M!, subdomain) : undefined);
-    } catch (error) {
-      if (!(error instanceof Interrupted)) throw error;
-    }
+    const budget = { bytes: this.bytes, work, signal: whole ? this.signal : ownStop(this.signal) };
+    const made = unlessInterrupted(() => ({
+      M: unlessRefused(() => buildPreconditioner(options, subdomain.stored, budget, known)),
+    }));
+    if (!subdomain.everywhere(made !== undefined)) return undefined;
+    this.built.set(
+      key,
+      subdomain.everywhere(made!.M !== undefined) ? preconditioningOf(made!.M!, subdomain) : undefined,
+    );
     return this.built.get(key);
   }
 

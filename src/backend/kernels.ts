@@ -31,6 +31,13 @@ export interface BlockKernels {
       ...[width: number, X: Values, Y: Values, subtract: boolean],
     ]
   ): void;
+  exactResidual(
+    ...args: [
+      ...Context,
+      ...[rows: number, columns: number, complex: boolean, ...Csr, shiftRe: number, shiftIm: number],
+      ...[width: number, X: Values, R: Values, magnitudes: Values],
+    ]
+  ): void;
   solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
   facts(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals]): void;
   split(...args: [...Factors, ...A: Csr]): void;

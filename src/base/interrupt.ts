@@ -12,3 +12,51 @@ export class Interrupted extends Error {}
 export function heed(stop: Stop | undefined): void {
   if (stop?.aborted) throw new Interrupted();
 }
+
+export function unlessInterrupted<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Interrupted) return undefined;
+    throw error;
+  }
+}
+
+/** A caller's signal and time limit as one signal. It reads the clock when asked, so it works in a blocking solve. */
+export class Deadline implements Stop {
+  /** Whether it has fired because the time was up. */
+  expired = false;
+  private readonly end: number;
+
+  /** Across processes, `anywhere` tells whether something holds on any of them. */
+  constructor(
+    seconds: number,
+    private readonly signal: Stop | undefined,
+    private readonly anywhere: (fact: boolean) => boolean,
+  ) {
+    this.end = performance.now() + 1000 * seconds;
+  }
+
+  get aborted(): boolean {
+    if (this.signal?.aborted) {
+      this.expired ||= this.signal instanceof Deadline && this.signal.expired;
+      return true;
+    }
+    return (this.expired ||= this.anywhere(this.late));
+  }
+
+  /** By this process's own clock. */
+  get late(): boolean {
+    return performance.now() >= this.end;
+  }
+}
+
+/** What one process may ask on its own, where asking the signal itself takes all processes. */
+export function ownStop(stop: Stop | undefined): Stop | undefined {
+  if (!(stop instanceof Deadline)) return undefined;
+  return {
+    get aborted(): boolean {
+      return stop.late;
+    },
+  };
+}

@@ -11,8 +11,14 @@ export type OptionRule = { readonly help?: string } & (
   | { readonly kind: "flag" }
   /** A real or complex number, or an object that is checked where it is used. */
   | { readonly kind: "shift" }
-  /** One of `choices`, or with `each` a list of them. With `open`, code may also give a function or an object, which is checked where it is used. */
-  | { readonly kind: "choice"; readonly choices: readonly string[]; readonly open?: boolean; readonly each?: boolean }
+  /** One of `choices`, or with `each` a list of them. With `open`, code may also give a function or an object, which is checked where it is used. With `file`, the command line may name a matrix. */
+  | {
+      readonly kind: "choice";
+      readonly choices: readonly string[];
+      readonly open?: boolean;
+      readonly each?: boolean;
+      readonly file?: boolean;
+    }
   /** Checked where it is used. The command line takes the name of a file. */
   | { readonly kind: "matrix" }
   /** These have no flag. */

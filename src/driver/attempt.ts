@@ -2,38 +2,60 @@
 import type { Steps } from "../base/steps.js";
 import type { Coupling, Step, System } from "../krylov/system.js";
 import type { ConfiguredMethod, Footprint } from "../methods/method.js";
-import type { Block, LinearMap } from "../space/block.js";
+import { type Block, range } from "../space/block.js";
 import type { Space } from "../space/space.js";
 import type { Column } from "./column.js";
+import { Diagnostician, type Suspects } from "./diagnosis.js";
+import type { Approximation } from "./gauge.js";
 import { iterate, Watch } from "./iterate.js";
-import type { Approximation, Panel } from "./panel.js";
-import { ASTRAY, type Horizon, type Run, wandering } from "./stall.js";
+import type { Panel } from "./panel.js";
+import { Snapshots } from "./snapshots.js";
+import { ASTRAY, type Horizon, isAtFloor, Plateau, type Run, wandering } from "./stall.js";
+import { type Traits, viewOf } from "./view.js";
 
 /** A method with its options, its preconditioner and what it shares with other runs. */
 export interface BoundMethod
-  extends Omit<ConfiguredMethod, keyof Footprint>, Pick<System, "M" | "random" | "recycled"> {
+  extends Omit<ConfiguredMethod, keyof Footprint>, Pick<System, "random" | "recycled">, Traits, Suspects {
   readonly coupling: Coupling;
   /** If given, another stage follows this one. */
   readonly horizon?: Horizon;
 }
 
 export function* solvePanel(panel: Panel, method: BoundMethod): Steps<void> {
+  const diagnostician = new Diagnostician(panel.problem, method);
+  refuseUnsolvable(panel, method);
   const open = panel.columns.filter(({ status }) => !status);
-  yield* attempt(panel, method, open);
+  yield* attempt(panel, method, open, diagnostician);
   // A column that cannot be solved may have held back those coupled to it, so each gets a try on its own.
-  const stuck = open.filter(({ status }) => status === "stagnated" || status === "breakdown");
-  if (method.coupling === "columnwise" || method.horizon || stuck.length < 2) return;
-  for (const column of stuck) yield* attempt(panel, method, [column]);
+  const stuck = open.filter(
+    ({ status, best }) => (status === "stagnated" || status === "breakdown") && !isAtFloor(best),
+  );
+  if (method.coupling !== "columnwise" && !method.horizon && stuck.length >= 2) {
+    for (const column of stuck) yield* attempt(panel, method, [column], diagnostician);
+  }
+  panel.diagnose(diagnostician);
+}
+
+/** Ends, before any step, the columns that the pattern of A leaves without a solution. */
+function refuseUnsolvable({ problem, columns }: Panel, { needs }: BoundMethod): void {
+  if (!problem.singularity?.deficiency) return;
+  for (const column of columns) {
+    const { best, target, rhsNorm } = column;
+    if (!(best.unreachable > Math.max(target, 1e-6 * rhsNorm))) continue;
+    const reason = needs === "positive-definite" ? "the matrix is not positive definite" : "the matrix is singular";
+    [column.status, column.reason] = ["breakdown", reason];
+  }
 }
 
 /** Goes on from the best x so far. */
-function* attempt(panel: Panel, method: BoundMethod, columns: Column[]): Steps<void> {
+function* attempt(panel: Panel, method: BoundMethod, columns: Column[], diagnostician: Diagnostician): Steps<void> {
   const { space } = panel;
   const { monitor } = panel.problem;
-  for (const column of columns) column.begin(column.best);
+  for (const column of columns) column.begin();
   let active = panel.takeGuess();
-  for (let started = false, retry = false; ; started = true) {
-    for (const column of columns) if (column.iterations >= monitor.maxIterations) column.status ??= "limit";
+  let retry: boolean = false;
+  for (let started = false; ; started = true) {
+    for (const column of columns) if (column.iterations >= monitor.maxIterations) monitor.cutShort(column);
     const unsolved = columns.some(({ status }) => !status);
     const riders = method.keepsSolved && started ? (active?.columns ?? []) : [];
     const open = columns.filter((column) => !column.status || (column.stillHelps && riders.includes(column)));
@@ -45,78 +67,108 @@ function* attempt(panel: Panel, method: BoundMethod, columns: Column[]): Steps<v
     active = active ? panel.narrow(active, open) : panel.resume(open);
     // A recycling method ends early only if its estimate was wrong, and the likely cause is that A U = C has decayed.
     if (started) method.recycled.invalidate();
-    const watch = new Watch(open, method.patience, method.horizon);
-    const run: Run = yield* runOnce(panel, method, active, watch, { retry, attempt: columns });
+    const { run, watch, snapshots }: Ran = yield* runOnce(
+      panel,
+      method,
+      active,
+      { retry, attempt: columns },
+      diagnostician,
+    );
     retry ||= run.breakdown !== undefined || run.stalled === true;
-    const norms = panel.check(active, run);
+    panel.check(active, run);
+    const recovered = snapshots !== undefined && recover(panel, watch, snapshots);
     if (watch.outOfReach) for (const column of open) column.status ??= "stagnated";
-    if (open.some((column, j) => (!column.status || column.stillHelps) && !(norms[j] <= ASTRAY * column.best))) {
+    const isAstray = ({ status, stillHelps, latest, best }: Column): boolean =>
+      (!status || stillHelps) && !(latest.distance <= ASTRAY * best.distance);
+    if (recovered || open.some(isAstray)) {
       space.release(active.X, active.R);
       active = undefined;
     }
   }
   if (active) space.release(active.X, active.R);
-  for (const column of columns) column.status ??= monitor.aborted ? "aborted" : "limit";
+  for (const column of columns) monitor.cutShort(column);
+}
+
+interface Ran {
+  readonly run: Run;
+  readonly watch: Watch;
+  readonly snapshots: Snapshots | undefined;
 }
 
 /** One run of the method: until it ends, its estimates pass or stall, or a limit is reached. */
 function* runOnce(
   panel: Panel,
-  { start, M, random, recycled }: BoundMethod,
-  { columns, X, R }: Approximation,
-  watch: Watch,
+  method: BoundMethod,
+  current: Approximation,
   history: Pick<System, "retry" | "attempt">,
-): Steps<Run> {
+  diagnostician: Diagnostician,
+): Steps<Ran> {
+  const { columns, X, R } = current;
   const { problem, indices } = panel;
   const { monitor } = problem;
+  const { random, recycled } = method;
   const space = panel.space.scope();
-  const A: LinearMap = {
-    apply(V, W) {
-      monitor.matvecs += V.columns;
-      problem.A.apply(V, W);
-    },
-  };
-  const recompute = (out: Block, positions: readonly number[]): void => {
-    const some = positions.length < columns.length ? space.pick(X, positions) : X;
-    panel.residual({ columns: positions.map((j) => columns[j]), X: some, R: out });
-    if (some !== X) space.release(some);
-  };
-  const [norms, { targets }] = [columns.map(({ estimate }) => estimate), watch];
-  const isLost = wandering(norms, space.dimension);
-  const budget = (): number => monitor.productsLeft;
-
+  const { factors, ...view } = viewOf(panel, method, current, space);
+  const watch = new Watch(columns, method.patience, method.horizon, factors);
+  // Under a polynomial, looking at an iterate can cost products.
+  const snapshots = method.forgets && !method.polynomial ? new Snapshots(panel.space, view.norms) : undefined;
+  const plateau = diagnostician.mayLackSymmetry ? new Plateau(space.dimension) : undefined;
   const followsX = columns.some(({ index }) => problem.matrixNorms?.[indices[index]]);
-  const lastLook = [...norms];
   const observe = (step: Step): void => {
     watch.observe(step.norms, step.cycles, step.columns);
-    // A backward error depends on ‖x‖, which settles long before the residual does, so a look now and then will do.
-    if (!followsX || !columns.some(({ estimate }, j) => estimate < lastLook[j] / 4)) return;
-    sizesAt(space, step, X).forEach((size, j) => {
-      lastLook[j] = columns[j].estimate;
-      if (Number.isFinite(size) && lastLook[j] > targets[j]) targets[j] = columns[j].aim(norms[j], size);
-    });
+    snapshots?.observe(step, watch.targets);
+    if (followsX) watch.followSizes(() => sizesAt(space, step, X));
+    if (plateau?.isReached(watch.worst) && diagnostician.asymmetry()) watch.ending = "lost";
   };
 
   monitor.reserved += columns.length; // for the residual that follows
-  const iteration = start({
+  const [isLost, budget] = [wandering(view.norms, space.dimension), (): number => monitor.productsLeft];
+  const iteration = method.start({
+    ...view,
+    ...history,
     space,
-    A,
-    M,
     X,
     R,
-    norms,
-    targets,
+    targets: watch.targets,
     random,
     recycled,
-    ...history,
-    recompute,
     isLost,
     budget,
   });
   const settled = yield* iterate(iteration, [watch], observe, monitor, panel.columns);
+  // With no products left to check a second x, the estimates must choose.
+  if (snapshots?.held[0] && budget() < columns.length) {
+    const [{ X: saved, estimates }] = snapshots.held;
+    const worse = range(columns.length).filter((j) => estimates[j] < watch.estimates[j] / 1.5);
+    space.copyColumns(saved, worse, X, worse);
+  }
   monitor.reserved -= columns.length;
   space.releaseAll();
-  return { ...settled, patience: watch.patience };
+  const hopeless = watch.ending === "lost" ? columns.map(() => "it needs Hermitian maps") : settled.hopeless;
+  return { run: { ...settled, hopeless, patience: watch.patience }, watch, snapshots };
+}
+
+/** Where a run has ended worse than it was on the way, checks the iterates from then. Returns whether one was kept. */
+function recover(panel: Panel, { columns, factors, estimates: last, targets }: Watch, snapshots: Snapshots): boolean {
+  let recovered = false;
+  for (const { X, estimates } of snapshots.held) {
+    // A run that passed by its estimates is a little off in the usual course of things.
+    const positions = range(columns.length).filter(
+      (j) =>
+        columns[j].status !== "converged" &&
+        columns[j].best.distance > (last[j] <= targets[j] ? 30 : 1.5) * estimates[j] * factors[j],
+    );
+    if (positions.length === 0 || panel.problem.monitor.productsLeft < positions.length) continue;
+    const picked = panel.space.pick(X, positions);
+    recovered =
+      panel.offer(
+        positions.map((j) => columns[j]),
+        picked,
+      ) || recovered;
+    panel.space.release(picked);
+  }
+  snapshots.release();
+  return recovered;
 }
 
 /** The column norms of a step's iterate. */

@@ -1,30 +1,42 @@
+import { type Measurement, plainMeasurement, SCALED_SLACK } from "./measurement.js";
 import type { ColumnResult, Status } from "./result.js";
-import { type Horizon, isBeyond, type Run, Stagnation } from "./stall.js";
+import { type Horizon, isAtFloor, isBeyond, isStuckAtFloor, type Run, Stagnation } from "./stall.js";
+
+/** Why a column was not solved, and what to do about it. Each is whole sentences. */
+export interface Diagnosis {
+  readonly cause: string;
+  readonly remedy: string;
+  /** Whether no other method or preconditioner would do better. */
+  readonly final: boolean;
+}
 
 /** How the work on a column ended. */
 export interface Verdict {
   readonly status: Status | undefined;
+  /** The breakdown of the method, or the limit that was reached. */
   readonly reason: string | undefined;
   readonly iterations: number;
+  readonly diagnosis?: Diagnosis;
 }
 
 /** Where one column of a panel stands. Norms are in the column's own units, in which ‖b‖ is near 1. */
-export class Column {
+export class Column implements Verdict {
   status: Status | undefined;
-  /** Why the method broke down, if it did. */
   reason: string | undefined;
+  diagnosis: Diagnosis | undefined;
   iterations = 0;
-  /** The true residual norm of the best x so far. */
-  best: number;
-  /** The method's latest estimate, or the true norm if that is newer. */
+  /** Of the best x so far, and of the x that was checked last. */
+  best: Measurement;
+  latest: Measurement;
+  /** The method's latest estimate of the distance, or the true one if that is newer. */
   estimate: number;
   /** Whether the best x is still zero, so that its residual is b. */
   untouched = true;
-  /** The norm of the best x. */
-  size = 0;
+  /** The norm of an x that has shown A to be singular, or 0. */
+  singularAt = 0;
   private stagnation: Stagnation;
-  /** The norm and the steps at which this attempt began, and its least estimate since. */
-  private origin = { norm: 0, iterations: 0 };
+  /** The distance and the steps at which this attempt began, and its least estimate since. */
+  private origin = { distance: 0, iterations: 0 };
   private lowest = 0;
   private margin = 1;
 
@@ -33,43 +45,61 @@ export class Column {
     readonly index: number,
     /** The caller's b is this power of two times ours. */
     readonly unit: number,
+    /** What the residual is relative to. */
     readonly rhsNorm: number,
     /** The residual norm that counts as solved, given ‖x‖. */
-    private readonly targetAt: (size: number) => number,
+    readonly targetAt: (size: number) => number,
+    atZero: number,
   ) {
-    this.best = this.estimate = rhsNorm;
-    this.stagnation = new Stagnation(rhsNorm);
-    if (rhsNorm === 0) this.status = "converged";
+    this.best = this.latest = plainMeasurement(atZero, 0);
+    this.estimate = atZero;
+    this.stagnation = new Stagnation(atZero);
+    this.begin();
   }
 
   get target(): number {
-    return this.targetAt(this.size);
+    return this.targetAt(this.best.size);
   }
 
-  /** The estimate at which to stop a run that starts from a residual of this norm, and has an x of this size. */
-  aim(norm: number, size: number = this.size): number {
+  /** Whether the best x meets the rule that the caller set. */
+  get meetsRule(): boolean {
+    return this.best.norm + this.best.doubt <= this.target;
+  }
+
+  /** The estimate at which to stop a run that starts at this distance, and has an x of this size. */
+  aim(distance: number, size: number = this.best.size): number {
     // No run gains more than the precision of its start, whatever its estimate says.
-    return Math.max(this.margin * this.targetAt(size), 1e-16 * norm, Number.MIN_VALUE);
+    // A run for the sake of the scaled equations takes them to the tolerance itself.
+    const margin = this.latest.masked ? this.margin / SCALED_SLACK : this.margin;
+    return Math.max(margin * this.targetAt(size), 1e-16 * distance, Number.MIN_VALUE);
   }
 
-  /** From 0 to 1: the share of the wanted digits that have been gained. */
+  /** From 0 to 1: the share of the wanted digits that have been gained. Only the check makes it 1. */
   get progress(): number {
-    if (this.status || this.estimate <= this.target) return 1;
-    const share = Math.log(this.rhsNorm / this.estimate) / Math.log(this.rhsNorm / this.aim(this.rhsNorm));
-    return share > 0 ? Math.min(share, 1) : 0;
+    if (this.status === "converged") return 1;
+    const left = Math.max(this.estimate, this.best.unreachable);
+    const share =
+      left <= this.target ? 1 : Math.log(this.rhsNorm / left) / Math.log(this.rhsNorm / this.aim(this.rhsNorm));
+    return share > 0 ? Math.min(share, 0.99) : 0;
   }
 
   /** A column that is only just solved stays in its block, as in the papers: its directions still serve the others. */
   get stillHelps(): boolean {
-    return this.status === "converged" && this.best > 1e-3 * this.target;
+    return this.status === "converged" && this.best.distance - this.best.doubt > 1e-3 * this.target;
   }
 
-  /** Begins an attempt from an x with this true residual norm. */
-  begin(norm: number): void {
-    this.best = this.estimate = norm;
-    [this.origin, this.lowest] = [{ norm, iterations: this.iterations }, norm];
-    this.stagnation = new Stagnation(norm);
-    this.status = norm <= this.target ? "converged" : undefined;
+  /** Begins an attempt from the best x, or from one that takes its place. */
+  begin(from: Measurement = this.best): void {
+    const { distance } = (this.best = this.latest = from);
+    this.estimate = this.lowest = distance;
+    this.origin = { distance, iterations: this.iterations };
+    this.stagnation = new Stagnation(distance);
+    this.status = this.settled();
+  }
+
+  /** Takes over the count and the findings of an earlier stage. */
+  goOnFrom({ iterations, singularAt }: Column): void {
+    [this.iterations, this.singularAt] = [iterations, singularAt];
   }
 
   observe(estimate: number): void {
@@ -78,32 +108,43 @@ export class Column {
   }
 
   isOutOfReach(horizon: Horizon): boolean {
-    const { norm, iterations } = this.origin;
+    const { distance, iterations } = this.origin;
     if (this.estimate <= this.target) return false;
-    const share = Math.log(norm / this.lowest) / Math.log(norm / this.aim(norm));
+    const share = Math.log(distance / this.lowest) / Math.log(distance / this.aim(distance));
     return isBeyond(horizon, this.iterations - iterations, share);
   }
 
-  /** Whether it failed, and not because rounding allows no better. `level` is that residual for an x of norm 1. */
+  /** Whether it failed, and another method might not. `level` is the least residual that rounding allows an x of norm 1. */
   mayGoFurther(level: number): boolean {
-    const floor = Math.max(1e-14 * this.rhsNorm, Math.min(level * this.size, 1e-10 * this.rhsNorm));
-    return (this.status === "stagnated" || this.status === "breakdown") && this.best > floor;
+    const { status, best, rhsNorm, diagnosis } = this;
+    const floor = Math.max(1e-14 * rhsNorm, Math.min(level * best.size, 1e-10 * rhsNorm));
+    return (status === "stagnated" || status === "breakdown") && !diagnosis?.final && best.distance > floor;
   }
 
-  /** Judges a run of the method by the true residual norm after it. Returns whether its x is the best so far. */
-  judge(norm: number, size: number, run: Run, hopeless?: string): boolean {
-    const improved = norm < this.best;
-    if (this.estimate <= this.targetAt(size) && !(norm <= this.targetAt(size))) this.margin /= 2;
-    const stuck = this.stagnation.after(run, norm, this.best, this.estimate);
-
-    if (improved) [this.best, this.size, this.untouched] = [norm, size, false];
-    this.estimate = norm;
-    if (this.best <= this.target) this.status = "converged";
-    else if (hopeless) [this.status, this.reason] = ["breakdown", hopeless];
+  /** Judges a run of the method by the check of its x. Returns whether that x is the best so far. */
+  judge(found: Measurement, run: Run, hopeless?: string): boolean {
+    const { distance } = (this.latest = found);
+    const [target, before] = [this.targetAt(found.size), this.best.distance];
+    if (this.estimate <= target && !(distance <= target)) this.margin /= 2;
+    const stuck = this.stagnation.after(run, distance, before, this.estimate) || isStuckAtFloor(found, before, target);
+    const improved = this.offer(found);
+    this.estimate = distance;
+    if (this.status) return improved;
+    if (hopeless) [this.status, this.reason] = ["breakdown", hopeless];
     else if (stuck) {
-      this.reason = Number.isFinite(norm) ? run.breakdown : (run.breakdown ?? "x is too large for double precision");
+      const overflow = Number.isFinite(distance) ? undefined : "x is too large for double precision";
+      this.reason = isAtFloor(found) ? undefined : (run.breakdown ?? overflow);
       this.status = this.reason ? "breakdown" : "stagnated";
     }
+    return improved;
+  }
+
+  /** Takes an x as the best so far if it is, and returns whether it was. */
+  offer(found: Measurement): boolean {
+    if (found.singular) this.singularAt ||= found.size;
+    const improved = found.distance < this.best.distance;
+    if (improved) [this.best, this.untouched] = [found, false];
+    this.status = this.settled() ?? this.status;
     return improved;
   }
 
@@ -112,11 +153,21 @@ export class Column {
     this.iterations += earlier.iterations;
     if (this.status) return;
     // An estimate that passed while the true residual does not has met the limit of that search's accuracy.
-    [this.status, this.reason] = [earlier.status === "converged" ? "stagnated" : earlier.status, earlier.reason];
+    this.status = earlier.status === "converged" ? "stagnated" : earlier.status;
+    [this.reason, this.diagnosis] = [earlier.reason, earlier.diagnosis];
   }
 
+  /** An x that meets the caller's rule counts as solved, with a warning, if the scaled equations lack only their last digits. */
   result(): ColumnResult {
-    const { status, best, rhsNorm, unit, iterations } = this;
-    return { status: status!, residual: rhsNorm === 0 ? 0 : best / rhsNorm, residualNorm: best * unit, iterations };
+    const { best, rhsNorm, unit, iterations } = this;
+    const passes = this.meetsRule && best.scaled ** 2 <= this.target / rhsNorm;
+    const residual = rhsNorm === 0 ? 0 : best.norm / rhsNorm;
+    return { status: passes ? "converged" : this.status!, residual, residualNorm: best.norm * unit, iterations };
+  }
+
+  /** The status, if the best x leaves a method nothing to do. */
+  private settled(): Status | undefined {
+    if (this.best.distance <= this.target) return this.meetsRule ? "converged" : "stagnated";
+    return this.latest.norm === 0 ? "stagnated" : undefined;
   }
 }

@@ -39,12 +39,11 @@ export function loadScaled(space: Space, demands: Demands, indices: readonly num
   const mean = tie === "mixing" ? norm(norms, 0, norms.length) / Math.sqrt(norms.length) : 0;
   const stateOf = (index: number, j: number): Column => {
     const reference = norms[j] || mean;
-    const column = new Column(j, units[j], reference, (size) => {
+    const targetAt = (size: number): number => {
       const scale = reference + ((matrixNorms?.[index] ?? 0) * size || 0);
       return Math.max(tolerances[index] * Math.min(scale, Number.MAX_VALUE), absoluteTolerances[index] / units[j]);
-    });
-    column.begin(norms[j]);
-    return column;
+    };
+    return new Column(j, units[j], reference, targetAt, norms[j]);
   };
   return { B, units, norms, states: () => indices.map(stateOf) };
 }

@@ -1,5 +1,23 @@
 import { BlockKrylovError } from "../base/errors.js";
-import type { Outcome, Solution, Status } from "./result.js";
+import { range } from "../space/block.js";
+import type { Verdict } from "./column.js";
+import type { Solution } from "./result.js";
+
+/** A solution, with what a message about its failure needs. */
+export interface Outcome {
+  readonly solution: Solution;
+  readonly verdicts: readonly Verdict[];
+  readonly freedom: Freedom;
+}
+
+/** What the caller could still change, so that nothing is advised that has been tried. */
+export interface Freedom {
+  /** Whether the method was named where the automatic choice has others, and whether the preconditioner was given. */
+  readonly namedMethod: boolean;
+  readonly givenPreconditioner: boolean;
+  /** Whether the entries of A are stored. */
+  readonly stored: boolean;
+}
 
 /** Some column did not reach its tolerance. `solution` holds the best result. */
 export class ConvergenceError<Result = Solution> extends BlockKrylovError {
@@ -18,28 +36,42 @@ export function deliver(outcome: Outcome, { onFailure }: { onFailure?: "throw" |
   throw new ConvergenceError(explainFailure(outcome), outcome.solution);
 }
 
-/** Says which column fared worst, how, and what to try. */
-export function explainFailure({ solution, reasons }: Outcome, otherAdvice?: string): string {
-  const { columns, method, preconditioner } = solution;
-  const failed = columns.filter(({ status }) => status !== "converged");
-  const worst = failed.reduce((a, b) => (b.residual > a.residual ? b : a));
-  const index = columns.indexOf(worst);
-  const stronger = preconditioner === "none" ? "a preconditioner" : "a stronger preconditioner";
-  const accounts: Record<Exclude<Status, "converged">, [what: string, advice: string]> = {
-    limit: ["reached a limit", `Raise maxIterations or maxMatvecs, try ${stronger}, or go on from this x as x0.`],
-    aborted: ["was aborted", "The best x so far can serve as x0."],
-    breakdown: [`broke down (${reasons[index]})`, "Check the matrix, or try another method or preconditioner."],
-    stagnated: [
-      "stagnated",
-      worst.residual < 1e-10
-        ? "Rounding errors allow no better for this matrix; ask for a larger tolerance."
-        : `Try ${stronger} or longer cycles, and check that A is not singular.`,
-    ],
-  };
-  const [what, advice] = accounts[worst.status as keyof typeof accounts];
-  return (
-    `${method} did not solve ${failed.length} of ${columns.length} column${columns.length === 1 ? "" : "s"}: ` +
-    `column ${index} ${what} at a relative residual of ${worst.residual.toExponential(2)} ` +
-    `after ${worst.iterations} step${worst.iterations === 1 ? "" : "s"}. ${otherAdvice ?? advice}`
+/** Says the likeliest cause, which column fared worst, and what to try. `otherAdvice` serves where no cause is known. */
+export function explainFailure({ solution, verdicts, freedom }: Outcome, otherAdvice?: string): string {
+  const { columns, method } = solution;
+  const failed = range(columns.length).filter((j) => columns[j].status !== "converged");
+  const explained = failed.filter((j) => verdicts[j].diagnosis);
+  const index = (explained.length > 0 ? explained : failed).reduce((a, b) =>
+    columns[b].residual > columns[a].residual ? b : a,
   );
+  const [{ status, residual, iterations }, { reason, diagnosis }] = [columns[index], verdicts[index]];
+  const what = {
+    limit: `reached a limit (${reason})`,
+    aborted: "was aborted",
+    breakdown: `broke down (${reason})`,
+    stagnated: "stagnated",
+  };
+  const account =
+    `${method} did not solve ${failed.length} of ${columns.length} column${columns.length === 1 ? "" : "s"}: ` +
+    `column ${index} ${what[status as keyof typeof what]} at a relative residual of ${residual.toExponential(2)} ` +
+    `after ${iterations} step${iterations === 1 ? "" : "s"}.`;
+  if (diagnosis) return `${diagnosis.cause} ${account} ${diagnosis.remedy}`;
+  if (status === "aborted") return `${account} The best x so far can serve as x0.`;
+  const others = otherAdvice ?? untried(solution, freedom);
+  if (status === "limit") return `${account} Raise ${reason}, or go on from this x as x0.${others && ` ${others}`}`;
+  const tried = [...new Set(solution.stages.map(({ preconditioner }) => preconditioner))].join(", ");
+  const rest = `Check that A is not singular, or nearly so${solution.stages.length > 1 ? `: all of ${tried} have been tried` : ""}.`;
+  return `${account} ${others || rest}`;
+}
+
+function untried({ stages, preconditioner }: Solution, { namedMethod, givenPreconditioner, stored }: Freedom): string {
+  const complete = stages.some((stage) => stage.preconditioner === "lu");
+  const options = [
+    (namedMethod || givenPreconditioner || !stored) &&
+      !complete &&
+      (preconditioner === "none" ? "a preconditioner" : "a stronger preconditioner"),
+    namedMethod && "leaving out method, so that sturdier ones take over",
+    !namedMethod && givenPreconditioner && stored && "leaving out preconditioner, so that one is chosen",
+  ].filter(Boolean);
+  return options.length > 0 ? `Try ${options.join(", or ")}.` : "";
 }

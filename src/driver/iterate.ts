@@ -7,11 +7,15 @@ import { hasProgressed, type Horizon, PATIENCE } from "./stall.js";
 
 /** Some columns that stop together, during one run. */
 export class Watch {
-  /** The estimate at which each column is done. */
+  /** The method's latest finite estimates, and those at which each column is done. */
+  readonly estimates: number[];
   readonly targets: Float64Array;
   /** Why these columns take no further step. */
   ending: "passed" | "diverged" | "stalled" | "slow" | "lost" | undefined;
+  private readonly starts: readonly number[];
+  /** The estimates at the last progress, and at the last look at x. */
   private readonly references: number[];
+  private readonly lastLook: number[];
   /** The cycle in which some column last made progress. */
   private lastProgress = 1;
 
@@ -19,20 +23,39 @@ export class Watch {
     readonly columns: readonly Column[],
     readonly patience: number = PATIENCE,
     private readonly horizon?: Horizon,
+    /** From a method's estimate to the column's distance. */
+    readonly factors: readonly number[] = columns.map(() => 1),
   ) {
-    this.targets = Float64Array.from(columns, (column) => column.aim(column.estimate));
-    this.references = columns.map(({ estimate }) => estimate);
+    this.starts = columns.map(({ estimate }) => estimate);
+    this.targets = Float64Array.from(columns, (_, j) => this.targetOf(j));
+    this.estimates = this.starts.map((distance, j) => distance / factors[j]);
+    [this.references, this.lastLook] = [[...this.estimates], [...this.estimates]];
+  }
+
+  /** The largest estimate, in multiples of its target. */
+  get worst(): number {
+    return this.estimates.reduce((most, estimate, j) => Math.max(most, estimate / this.targets[j]), 0);
   }
 
   /** Takes in a step's estimates. `stepped` are the positions of the columns that took part. */
   observe(norms: ArrayLike<number>, cycle: number, stepped: Iterable<number> = this.columns.keys()): void {
-    const { columns, targets, references } = this;
+    const { columns, targets, references, estimates } = this;
     for (const j of stepped) columns[j].iterations++;
-    columns.forEach((column, j) => {
-      const open = column.estimate > targets[j];
-      if (Number.isFinite(norms[j])) column.observe(norms[j]);
-      if (open && hasProgressed(column.estimate, references[j]))
-        [references[j], this.lastProgress] = [column.estimate, cycle];
+    for (let j = 0; j < columns.length; j++) {
+      const open = estimates[j] > targets[j];
+      if (Number.isFinite(norms[j])) columns[j].observe((estimates[j] = norms[j]) * this.factors[j]);
+      if (open && hasProgressed(estimates[j], references[j]))
+        [references[j], this.lastProgress] = [estimates[j], cycle];
+    }
+  }
+
+  /** A backward error depends on ‖x‖, which settles long before the residual does, so a look now and then will do. */
+  followSizes(sizes: () => Float64Array): void {
+    const { estimates, lastLook, targets } = this;
+    if (!estimates.some((estimate, j) => estimate < lastLook[j] / 4)) return;
+    sizes().forEach((size, j) => {
+      lastLook[j] = estimates[j];
+      if (Number.isFinite(size) && estimates[j] > targets[j]) targets[j] = this.targetOf(j, size);
     });
   }
 
@@ -43,9 +66,13 @@ export class Watch {
   }
 
   judge(cycle: number): void {
-    if (this.columns.every(({ estimate }, j) => estimate <= this.targets[j])) this.ending = "passed";
+    if (this.estimates.every((estimate, j) => estimate <= this.targets[j])) this.ending = "passed";
     else if (cycle - this.lastProgress >= this.patience) this.ending ??= "stalled";
     else if (this.outOfReach) this.ending ??= "slow";
+  }
+
+  private targetOf(j: number, size?: number): number {
+    return Math.max(this.columns[j].aim(this.starts[j], size) / this.factors[j], Number.MIN_VALUE);
   }
 }
 
@@ -70,7 +97,12 @@ export function* iterate<AnyStep extends Pick<Step, "width" | "cycles" | "settle
       observe(step, watch);
       watch.judge(cycles);
     }
-    monitor.record(step.width, columns, panel);
+    monitor.record(
+      step.width,
+      columns,
+      panel,
+      live.every(({ ending }) => ending === "passed"),
+    );
     yield;
     const stops = live.every(({ ending }) => ending) || monitor.stops(columns);
     next = stops ? { done: true, value: step.settle?.() ?? {} } : iteration.next();

@@ -1,4 +1,5 @@
 import type { Complex } from "../base/complex.js";
+import { Deadline } from "../base/interrupt.js";
 import type { Settled } from "../krylov/system.js";
 import type { Column, Verdict } from "./column.js";
 import type { HistoryEntry, Progress, Solution } from "./result.js";
@@ -23,8 +24,11 @@ export class Monitor {
   private eigenvalues: readonly Complex[] = [];
   private readonly history: HistoryEntry[] = [];
   private readonly started = performance.now();
-  private finished = 0;
+  /** Over the panels that are finished: the sum of the columns' progress, and those that are solved. */
+  private gained = 0;
   private solved = 0;
+  /** The last step of a run that has passed, which is reported once its x has been checked. */
+  private unconfirmed: HistoryEntry | undefined;
   private fraction = 0;
 
   constructor(
@@ -39,6 +43,10 @@ export class Monitor {
     return this.options.signal?.aborted ?? false;
   }
 
+  get signal(): AbortSignal | undefined {
+    return this.options.signal;
+  }
+
   get productsLeft(): number {
     return (this.options.maxMatvecs ?? Infinity) - this.matvecs - this.reserved;
   }
@@ -48,20 +56,40 @@ export class Monitor {
     return this.productsLeft < 1 || columns.some(({ iterations }) => iterations >= this.maxIterations) || this.aborted;
   }
 
+  /** The status of a column that is still open after so many steps, and the limit that it has reached. */
+  interruption(iterations: number): Pick<Verdict, "status" | "reason"> {
+    const { signal } = this.options;
+    if (iterations >= this.maxIterations) return { status: "limit", reason: "maxIterations" };
+    if (!this.aborted) return { status: "limit", reason: "maxMatvecs" };
+    const expired = signal instanceof Deadline && signal.expired;
+    return expired ? { status: "limit", reason: "timeLimit" } : { status: "aborted", reason: undefined };
+  }
+
+  cutShort(column: Column): void {
+    if (!column.status) Object.assign(column, this.interruption(column.iterations));
+  }
+
   totals(): Totals {
     const { cycles, matvecs, residualMatvecs, seconds, eigenvalues } = this;
     return { cycles, matvecs, residualMatvecs, seconds, history: [...this.history], eigenvalues };
   }
 
-  /** Notes a step of this width on the `active` columns of a panel. */
-  record(width: number, active: readonly Column[], panel: readonly Column[]): void {
+  /** Notes a step of this width on the `active` columns of a panel. `passed` says that their estimates have all passed. */
+  record(width: number, active: readonly Column[], panel: readonly Column[], passed: boolean): void {
     const residual = active.reduce((worst, { estimate, rhsNorm }) => Math.max(worst, estimate / rhsNorm || 0), 0);
     const entry = { iteration: this.history.length + 1, matvecs: this.matvecs, residual, width };
     this.history.push(entry);
     if (!this.options.onProgress) return;
-    const gained = panel.reduce((sum, column) => sum + column.progress, this.finished);
-    this.fraction = Math.max(this.fraction, gained / this.columns);
-    this.report(entry, panel.filter(({ estimate, target }) => estimate <= target).length);
+    this.confirm(panel);
+    this.unconfirmed = entry;
+    if (!passed) this.confirm(panel);
+  }
+
+  /** Reports a step that has waited, with the columns of the panel at work as they now stand. */
+  confirm(panel: readonly Column[] = []): void {
+    const entry = this.unconfirmed;
+    this.unconfirmed = undefined;
+    if (entry) this.report(entry, panel);
   }
 
   endRun(cycles: number, { eigenvalues }: Settled): void {
@@ -69,19 +97,21 @@ export class Monitor {
     if (eigenvalues?.length) this.eigenvalues = eigenvalues;
   }
 
-  /** These columns were finished, and are taken up again. */
-  reopen(columns: readonly Column[]): void {
-    this.finished -= columns.length;
+  /** These columns are finished or, with `sign` −1, were finished and are taken up again. */
+  finishPanel(panel: readonly Column[], sign: number = 1): void {
+    this.gained += sign * progressOf(panel);
+    this.solved += sign * solvedOf(panel);
   }
 
-  finishPanel(panel: readonly Verdict[]): void {
-    this.finished += panel.length;
-    this.solved += panel.filter(({ status }) => status === "converged").length;
+  /** So many columns of a finished panel have passed a later check. */
+  addSolved(count: number): void {
+    this.solved += count;
   }
 
   /** A progress callback for a solve that is a part of this one, and is then given to `absorb`. */
   relay(): ((progress: Progress) => void) | undefined {
-    return this.options.onProgress && ((progress) => this.report(this.continued(progress), 0));
+    this.confirm();
+    return this.options.onProgress && ((progress) => this.report(this.continued(progress), [], progress.solved));
   }
 
   absorb(part: Totals): void {
@@ -99,8 +129,14 @@ export class Monitor {
     return { iteration: this.history.length + iteration, matvecs: this.matvecs + matvecs, residual, width };
   }
 
-  private report(entry: HistoryEntry, solvedInPanel: number): void {
-    const { columns, fraction, seconds } = this;
-    this.options.onProgress?.({ ...entry, solved: this.solved + solvedInPanel, columns, fraction, seconds });
+  private report(entry: HistoryEntry, panel: readonly Column[], solvedElsewhere: number = 0): void {
+    const { columns, seconds } = this;
+    const solved = this.solved + solvedOf(panel) + solvedElsewhere;
+    const fraction = solved === columns ? 1 : Math.min((this.gained + progressOf(panel)) / columns, 0.999);
+    this.fraction = Math.max(this.fraction, fraction);
+    this.options.onProgress?.({ ...entry, solved, columns, fraction: this.fraction, seconds });
   }
 }
+
+const progressOf = (panel: readonly Column[]): number => panel.reduce((sum, { progress }) => sum + progress, 0);
+const solvedOf = (panel: readonly Column[]): number => panel.filter(({ status }) => status === "converged").length;

@@ -1,20 +1,15 @@
 /** The columns of B that are solved together. Here alone is B − AX computed, and the best x kept. */
 import type { DenseMatrix } from "../matrix/dense.js";
-import { type Block, type LinearMap, range } from "../space/block.js";
+import { type Block, range } from "../space/block.js";
 import { FusedPass } from "../space/fused.js";
 import type { Space } from "../space/space.js";
 import type { Column, Verdict } from "./column.js";
-import { type Demands, loadScaled } from "./demands.js";
-import type { Monitor } from "./monitor.js";
+import { loadScaled } from "./demands.js";
+import { Diagnostician } from "./diagnosis.js";
+import { type Approximation, Gauge } from "./gauge.js";
+import type { Measurement } from "./measurement.js";
+import type { Problem } from "./problem.js";
 import type { Run } from "./stall.js";
-
-export interface Problem extends Demands {
-  readonly space: Space;
-  readonly A: LinearMap;
-  /** The result. While a panel is at work, its columns here hold the best x so far, in the panel's units. */
-  readonly x: DenseMatrix;
-  readonly monitor: Monitor;
-}
 
 /** A guess whose residual is more than `limit` times ‖b‖ is set aside. */
 export interface Guess {
@@ -22,18 +17,12 @@ export interface Guess {
   readonly limit: number;
 }
 
-/** Some columns of a panel at work: an iterate, and its true residual. */
-export interface Approximation {
-  readonly columns: Column[];
-  readonly X: Block;
-  readonly R: Block;
-}
-
 export class Panel {
   readonly columns: Column[];
   /** Its blocks are released when the panel is finished. */
   readonly space: Space;
   private readonly B: Block;
+  private readonly gauge: Gauge;
   private guess: Approximation | undefined;
 
   constructor(
@@ -44,6 +33,12 @@ export class Panel {
     this.space = problem.space.scope();
     const { B, states } = loadScaled(this.space, problem, indices);
     [this.B, this.columns] = [B, states()];
+    this.gauge = new Gauge(problem, B);
+    if (problem.singularity?.left) {
+      const start = this.resume(this.columns);
+      this.columns.forEach((column) => column.begin(column.latest));
+      this.space.release(start.X, start.R);
+    }
     if (guess) this.adoptGuess(this.space.load(guess.x0, indices), guess.limit);
   }
 
@@ -59,8 +54,10 @@ export class Panel {
     const untouched = columns.every((column) => column.untouched);
     const X = untouched ? this.space.zeros(columns.length) : this.space.load(this.problem.x, this.placesOf(columns));
     const current = { columns, X, R: this.gather(this.B, columns) };
-    if (!untouched) this.evaluate(current);
-    for (const column of columns) column.estimate = column.best;
+    const found = !untouched
+      ? this.evaluate(current)
+      : this.problem.singularity?.left && this.gauge.measure(current, new Float64Array(columns.length));
+    columns.forEach((column, j) => (column.estimate = (column.latest = found?.[j] ?? column.best).distance));
     return current;
   }
 
@@ -76,13 +73,18 @@ export class Panel {
     return { columns, X, R };
   }
 
-  /** Judges what a run has left by its true residual, and keeps each column that is the best so far. Returns the norms. */
-  check(current: Approximation, run: Run): Float64Array {
-    const { columns, X } = current;
-    const { norms, sizes } = this.evaluate(current);
-    const better = range(columns.length).filter((j) => columns[j].judge(norms[j], sizes[j], run, run.hopeless?.[j]));
-    this.space.store(X, this.problem.x, this.placesOf(better.map((j) => columns[j])), better);
-    return norms;
+  /** Judges what a run has left by its true residual, and keeps each column that is the best so far. */
+  check(current: Approximation, run: Run): void {
+    this.keep(current, (column, found, j) => column.judge(found, run, run.hopeless?.[j]));
+    this.problem.monitor.confirm(this.columns);
+  }
+
+  /** Checks some other iterates of these columns, and keeps those that are better. Returns whether any was. */
+  offer(columns: Column[], X: Block): boolean {
+    const R = this.space.block(columns.length);
+    const kept = this.keep({ columns, X, R }, (column, found) => column.offer(found));
+    this.space.release(R);
+    return kept;
   }
 
   /** R = B − AX */
@@ -101,6 +103,13 @@ export class Panel {
     }
   }
 
+  /** Finds the cause for each column that has failed. */
+  diagnose(diagnostician: Diagnostician): void {
+    for (const column of this.columns) {
+      if (column.status !== "converged") column.diagnosis ??= diagnostician.explain(column, this.indices[column.index]);
+    }
+  }
+
   /** Takes the best x of each column to the caller's units, and releases the panel's memory. */
   finish(): void {
     const { space } = this;
@@ -109,27 +118,35 @@ export class Panel {
     space.releaseAll();
   }
 
-  /** R = B − AX, and the column norms of R and X. The former are infinite where x is not finite. */
-  private evaluate({ columns, X, R }: Approximation): { norms: Float64Array; sizes: Float64Array } {
-    const { space } = this;
+  private keep(current: Approximation, isBest: (column: Column, found: Measurement, j: number) => boolean): boolean {
+    const { columns, X } = current;
+    const { right, advisory } = this.problem.singularity ?? {};
+    right?.remove(this.space, X, (_, j) => !advisory || columns[j].best.projected);
+    const found = this.evaluate(current);
+    const better = range(columns.length).filter((j) => isBest(columns[j], found[j], j));
+    this.space.store(X, this.problem.x, this.placesOf(better.map((j) => columns[j])), better);
+    return better.length > 0;
+  }
+
+  private evaluate(current: Approximation): Measurement[] {
+    const { columns, X } = current;
     // X goes to the caller's units and back, so that any overflow or underflow there shows in the residual.
     const units = columns.map(({ unit }) => unit);
-    space.run(new FusedPass().combine(X, [X, units]).combine(X, [X, units.map((unit) => 1 / unit)]));
-    const sizes = space.norms(X);
-    this.residual({ columns, X, R });
-    return { norms: space.norms(R).map((norm, j) => (Number.isFinite(norm + sizes[j]) ? norm : Infinity)), sizes };
+    this.space.run(new FusedPass().combine(X, [X, units]).combine(X, [X, units.map((unit) => 1 / unit)]));
+    this.residual(current);
+    return this.gauge.measure(current, this.space.norms(X));
   }
 
   private adoptGuess(X: Block, limit: number): void {
     const { space, columns } = this;
     const scales = columns.map(({ unit, rhsNorm }) => (rhsNorm > 0 ? 1 / unit : 0));
     const guess = { columns, X: space.combine(X, [X, scales]), R: space.block(columns.length) };
-    const { norms, sizes } = this.evaluate(guess);
+    const found = this.evaluate(guess);
     const useless: number[] = [];
     columns.forEach((column, j) => {
-      if (!(column.rhsNorm > 0 && norms[j] <= limit * column.rhsNorm)) return void useless.push(j);
-      [column.untouched, column.size] = [false, sizes[j]];
-      column.begin(norms[j]);
+      if (!(column.rhsNorm > 0 && found[j].distance <= limit * column.rhsNorm)) return void useless.push(j);
+      column.untouched = false;
+      column.begin(found[j]);
     });
     if (useless.length > 0) {
       const zero = space.zeros(1);
@@ -137,6 +154,7 @@ export class Panel {
       space.release(zero);
     }
     space.copyColumns(this.B, useless, guess.R, useless);
+    this.problem.singularity?.left?.remove(space, guess.R, (_, j) => useless.includes(j) && columns[j].best.projected);
     space.store(X, this.problem.x, this.indices);
     this.guess = guess;
   }
@@ -161,10 +179,11 @@ export function checkAnswer(
   verdicts: readonly Verdict[],
   width: number,
 ): Column[] {
-  const columns: Column[] = [];
+  const [columns, diagnostician]: [Column[], Diagnostician] = [[], new Diagnostician(problem)];
   for (let first = 0; first < verdicts.length; first += width) {
     const panel = new Panel(problem, range(Math.min(width, verdicts.length - first), first), answer);
     for (const column of panel.columns) column.conclude(verdicts[columns.push(column) - 1]);
+    panel.diagnose(diagnostician);
     panel.finish();
   }
   return columns;

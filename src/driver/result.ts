@@ -18,10 +18,10 @@ export interface HistoryEntry {
 }
 
 export interface Progress extends HistoryEntry {
-  /** Columns at their tolerance, by the method's estimate. */
+  /** Columns that are solved, and have been checked. */
   readonly solved: number;
   readonly columns: number;
-  /** From 0 to 1, never falling: the share of the wanted digits gained so far, over all columns. */
+  /** From 0 to 1, never falling: the share of the wanted digits gained so far, over all columns. It is 1 only when all are solved. */
   readonly fraction: number;
   readonly seconds: number;
 }
@@ -47,11 +47,19 @@ export interface StageReport {
   readonly matvecs: number;
 }
 
+/** Something that is true by the rule, and yet worth knowing. `code` is stable; the wording is not. */
+export interface Warning {
+  readonly code: "WARN_BADLY_SCALED" | "WARN_NEARLY_SINGULAR";
+  readonly message: string;
+}
+
 export interface Solution {
   readonly x: DenseMatrix;
   /** Whether every column met its tolerance. */
   readonly converged: boolean;
   readonly columns: readonly ColumnResult[];
+  /** Reasons to doubt an x that has met its tolerance. Empty as a rule. */
+  readonly warnings: readonly Warning[];
   /** The most steps that any column took part in. */
   readonly iterations: number;
   readonly cycles: number;
@@ -74,12 +82,6 @@ export interface Solution {
   readonly history: readonly HistoryEntry[];
   /** The approximate eigenvalues of A M⁻¹ kept at the last deflated restart. Empty if there was none. */
   readonly eigenvalues: readonly Complex[];
-}
-
-/** A solution, and for each column the cause of its breakdown, if it had one. */
-export interface Outcome {
-  readonly solution: Solution;
-  readonly reasons: readonly (string | undefined)[];
 }
 
 /** The fields of a solution that follow from its columns. */

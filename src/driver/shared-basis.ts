@@ -46,18 +46,19 @@ class ShiftWatch extends Watch {
   }
 
   /** By the estimates. `breakdown` is the method's own, if it had one. */
-  verdicts(breakdown: string | undefined, aborted: boolean): Verdict[] {
+  verdicts(breakdown: string | undefined, monitor: Monitor): Verdict[] {
     const { ending, member } = this;
     return this.columns.map(({ status, iterations }, j) => {
       const own = Number.isFinite(member.norms[j]) ? breakdown : "the shifted matrix appears singular";
       const reason = ending === "diverged" ? "its residual diverged on the shared basis" : own;
-      const unfinished = aborted ? "aborted" : reason ? "breakdown" : "limit";
+      if (!status && (!ending || ending === "lost") && (!reason || monitor.aborted))
+        return { ...monitor.interruption(iterations), iterations };
       const byEnding = {
         passed: "converged",
         diverged: "breakdown",
         stalled: "stagnated",
         slow: "stagnated",
-        lost: unfinished,
+        lost: "breakdown",
       } as const;
       return { status: status ?? byEnding[ending ?? "lost"], reason, iterations };
     });
@@ -91,9 +92,8 @@ export function* solveShared(family: Family, indices: number[], solutions: Dense
     space.store(space.combine(solution, [solution, units]), solutions[i], indices);
     space.release(x);
   });
-  const { aborted } = monitor;
-  const verdicts = watches.map((watch) => watch.verdicts(breakdown, aborted));
-  monitor.finishPanel(verdicts.flat());
+  const verdicts = watches.map((watch) => watch.verdicts(breakdown, monitor));
+  monitor.finishPanel(all.filter(({ status }) => !status));
   space.releaseAll();
   return verdicts;
 }

@@ -1,5 +1,6 @@
 /** Every rule by which the driver decides that going on is of no use. */
 import type { Settled, System } from "../krylov/system.js";
+import type { Measurement } from "./measurement.js";
 
 /** A residual must fall to this share of what it was to count as progress. */
 const PROGRESS = 0.999;
@@ -60,4 +61,35 @@ export function wandering(norms: readonly number[], dimension: number): System["
     const patience = Math.max(100 + Math.min(2 * dimension, 2000), bestStep[j]);
     return step - bestStep[j] > patience || (norm > DIVERGED * best[j] && norm < Infinity) || Number.isNaN(norm);
   };
+}
+
+/** Whether the residual is all rounding error, of an x that is not absurdly large. */
+export function isAtFloor({ norm, floor, doubt, distance, singular }: Measurement): boolean {
+  return floor > 0 && norm <= floor && distance <= 2 * floor + doubt && !singular;
+}
+
+/** A well-rounded x leaves a quarter of the floor or so. Far below that, only an x that happens to be exact would do. */
+export function isStuckAtFloor(found: Measurement, before: number, target: number): boolean {
+  return isAtFloor(found) && target < 0.05 * found.floor && !(found.distance < before / 2);
+}
+
+/** Tells when a run that should converge steadily has not halved its residual in the second half of its steps. */
+export class Plateau {
+  private reference = Infinity;
+  private nextLook: number;
+  private lowest = Infinity;
+  private steps = 0;
+
+  constructor(dimension: number) {
+    this.nextLook = Math.round(30 + Math.sqrt(dimension) / 2);
+  }
+
+  /** Takes a step's largest relative estimate. */
+  isReached(estimate: number): boolean {
+    this.lowest = Math.min(this.lowest, estimate);
+    if (++this.steps < this.nextLook) return false;
+    const flat = this.lowest > this.reference / 2;
+    [this.reference, this.nextLook] = [this.lowest, 2 * this.nextLook];
+    return flat;
+  }
 }

@@ -88,6 +88,8 @@ export interface ConfiguredMethod extends Footprint {
   readonly wholeSteps?: boolean;
   /** Whether columns that are only just solved stay in the block at a restart. */
   readonly keepsSolved?: boolean;
+  /** Whether it runs long without a restart and keeps no basis, so that the driver must keep its good iterates. */
+  readonly forgets?: boolean;
   /** Cycles without progress after which a column has stagnated, if not the usual number. */
   readonly patience?: number;
   start(system: System): Iteration;

@@ -17,6 +17,9 @@ import type { Method, MethodOption, MethodOptions, ConfiguredMethod, Shape } fro
 
 type Row = Pick<Method, "summary" | "paper" | "coupling">;
 
+/** The blocks in which the driver keeps good iterates. */
+const SNAPSHOTS = 2;
+
 /** `blocks` counts the recurrence's own blocks; the coupling and its factorisations take a few more. */
 function configured(
   blocks: number,
@@ -25,9 +28,10 @@ function configured(
   start: (system: System) => Iteration,
 ): ConfiguredMethod {
   return {
-    vectors: (blocks + (coupling === "block" ? 3 : 2)) * columns,
+    vectors: (blocks + (coupling === "block" ? 3 : 2) + SNAPSHOTS) * columns,
     coefficients: (blocks * columns) ** 2,
     wholeSteps: true,
+    forgets: true,
     start,
   };
 }

@@ -61,17 +61,13 @@ export function inCommon<Options extends Omit<SolveOptions, "method">>(
   options: Options,
   A: DistributedMatrix,
 ): Options {
-  const { x0, recycle, signal, backend = "native", shadowSpace } = options;
+  const { x0, recycle, nullSpace, signal, backend = "native", shadowSpace } = options;
   if (backend !== "native") throw new InputError("ERR_OPTION", "Distributed solves run on the native backend");
   if (typeof shadowSpace === "object") throw new InputError("ERR_OPTION", "Across ranks, shadowSpace must be a name");
+  const isShare = (name: string): boolean =>
+    name === "x0" || name === "recycle" || (name === "nullSpace" && nullSpace !== "constant");
   const shared = Object.keys(options).filter((name) => !["onProgress", "signal", "threads"].includes(name));
-  if (
-    !agree(
-      shared
-        .sort()
-        .map((name) => [name, name === "x0" || name === "recycle" || outline(options[name as keyof Options])]),
-    )
-  ) {
+  if (!agree(shared.sort().map((name) => [name, isShare(name) || outline(options[name as keyof Options])]))) {
     throw new InputError(
       "ERR_OPTION",
       "The options must be the same on all ranks, except for onProgress, signal and threads",
@@ -86,6 +82,7 @@ export function inCommon<Options extends Omit<SolveOptions, "method">>(
     ...options,
     ...(x0 !== undefined && { x0: toShare("x0", x0, A) }),
     ...(recycle !== undefined && { recycle: toShare("recycle", recycle, A) }),
+    ...(typeof nullSpace === "object" && { nullSpace: toShare("nullSpace", nullSpace, A) }),
     ...(anywhere(signal !== undefined) && { signal: everywhere }),
   };
 }

@@ -2,10 +2,12 @@
 import type { Backend } from "../backend/kernels.js";
 import type { Complex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
+import { rowMaxima } from "../matrix/equation-sizes.js";
+import { moduliOf } from "../matrix/scaling.js";
 import { shiftedMatrix } from "../matrix/shift.js";
 import { blankSparse, fromTriplets, SparseMatrix } from "../matrix/sparse.js";
 import { type LinearMap, range, widthOf } from "../space/block.js";
-import { type MatrixFacts, gatherFacts } from "../space/facts.js";
+import { gatherFacts, type MatrixFacts } from "../space/facts.js";
 import type { Space } from "../space/space.js";
 import { Halo, ownerOf } from "./halo.js";
 import { anywhere, fromEach, largest, rank, size, sumInto, swap } from "./world.js";
@@ -131,21 +133,42 @@ export class DistributedMatrix {
   gatherFacts(backend: Backend): MatrixFacts {
     const local = gatherFacts(this.own, backend);
     const found = this.outerAsymmetry() ?? local.asymmetry?.map((index) => index + this.first);
-    const outermost = this.outer.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-    const [top, least, leastReal, i] = largest(
-      Math.max(local.largest, outermost),
+    const sizes = this.rowSizes();
+    const [top, least, leastReal, greatestReal, leastRow, longest, rowNorm, i] = largest(
+      sizes.reduce((most, one) => Math.max(most, one), local.largest),
       -local.leastDiagonal,
       -local.leastRealDiagonal,
+      local.greatestRealDiagonal,
+      -sizes.reduce((fewest, one) => (one > 0 ? Math.min(fewest, one) : fewest), Infinity),
+      local.longestRow + longestRowOf(this.outer),
+      local.rowNorm +
+        longestRowOf(this.outer) * rowMaxima(this.outer).reduce((most, one) => Math.max(most, 2 * one), 0),
       found?.[0] ?? -1,
     );
     const [j] = largest(found?.[0] === i ? found[1] : -1);
+    const inHalo = new Float64Array(this.outer.columns);
+    moduliOf(this.outer).forEach((one, k) => (inHalo[this.outer.columnIndices[k]] += 2 * one));
+    // A bound: the fullest column of each rank's halo could be the same one.
+    const [outerColumns] = sumInto(Float64Array.of(inHalo.reduce((most, one) => Math.max(most, one), 0)));
     return {
       ...local,
       largest: top,
       leastDiagonal: -least,
       leastRealDiagonal: -leastReal,
+      greatestRealDiagonal: greatestReal,
+      leastRow: -leastRow,
+      longestRow: longest,
+      rowNorm,
+      columnNorm: largest(local.columnNorm)[0] + outerColumns,
+      mayFloat: true,
       asymmetry: i < 0 ? undefined : [i, j],
     };
+  }
+
+  /** @internal The largest entry of each of this rank's rows. */
+  rowSizes(): Float64Array {
+    const outer = rowMaxima(this.outer);
+    return rowMaxima(this.own).map((one, i) => Math.max(one, outer[i]));
   }
 
   /** Each entry that couples two ranks goes to the other, which takes its conjugate from its own. */
@@ -188,6 +211,12 @@ export class DistributedMatrix {
     }
     return undefined;
   }
+}
+
+function longestRowOf({ rows, rowPointers }: SparseMatrix): number {
+  let longest = 0;
+  for (let i = 0; i < rows; i++) longest = Math.max(longest, rowPointers[i + 1] - rowPointers[i]);
+  return longest;
 }
 
 /** The stretches of rows that have entries, each as a matrix. */

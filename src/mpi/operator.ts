@@ -1,21 +1,29 @@
 import { nativeBackend } from "../backend/node/native.js";
 import type { Complex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
-import type { Assembled, LinearOperator, Subdomain } from "../operator/operator.js";
-import { StoredMatrix } from "../operator/stored-matrix.js";
-import type { LinearMap } from "../space/block.js";
+import { roundingOf, scalesOf } from "../operator/assembled.js";
+import type { Assembled, EquationScales, LinearOperator, Rounding, Subdomain } from "../operator/operator.js";
+import { type Components, NO_COMPONENTS } from "../operator/singular/components.js";
+import type { Deficiency } from "../operator/singular/structure.js";
+import { isHermitian, looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";
+import { diagonalOf } from "../precond/split.js";
+import { type LinearMap, range } from "../space/block.js";
 import type { MatrixFacts } from "../space/facts.js";
 import { Space } from "../space/space.js";
 import { Workspace } from "../space/workspace.js";
+import { distributedComponents } from "./components.js";
 import type { DistributedMatrix } from "./matrix.js";
+import { exactSubtraction } from "./residual.js";
 import { schwarzDomain } from "./schwarz.js";
-import { anywhere } from "./world.js";
+import { anywhere, gathered } from "./world.js";
 
 /** A distributed matrix as the solvers see it. Each rank builds its preconditioners from its own subdomain. */
 export class DistributedOperator implements LinearOperator {
   readonly rows: number;
   readonly complex: boolean;
   readonly assembled: Assembled;
+  #rounding: Rounding | undefined;
+  #scales: EquationScales | undefined;
 
   constructor(
     readonly matrix: DistributedMatrix,
@@ -23,6 +31,21 @@ export class DistributedOperator implements LinearOperator {
   ) {
     [this.rows, this.complex] = [matrix.rows, matrix.complex];
     this.assembled = new DistributedEntries(matrix, overlap);
+  }
+
+  get rounding(): Rounding {
+    return (this.#rounding ??= roundingOf(this.assembled.facts, this.complex, exactSubtraction(this.matrix)));
+  }
+
+  get scales(): EquationScales | undefined {
+    const { facts } = this.assembled;
+    return (this.#scales ??= scalesOf(facts.leastRow, facts.largest, () => {
+      const plain = this.matrix.rowSizes().map((size) => size || facts.largest);
+      if (!looksDefinite(facts)) return [plain];
+      // The scaling that gives a definite matrix a unit diagonal needs nothing of other ranks.
+      const diagonal = diagonalOf(this.matrix.own);
+      return [plain, plain.map((_, i) => Math.sqrt(diagonal[this.complex ? 2 * i : i]) * Math.sqrt(facts.largest))];
+    }));
   }
 
   bind(space: Space): LinearMap {
@@ -70,6 +93,17 @@ class DistributedEntries implements Assembled {
     };
     const stored = new StoredMatrix(matrix, local.backend);
     return (this.#subdomain = { stored, overlaps: overlap > 0, everywhere: (fact) => !anywhere(!fact), spread });
+  }
+
+  components(): Components {
+    return isHermitian(this.facts) ? distributedComponents(this.matrix, this.local) : NO_COMPONENTS;
+  }
+
+  deficiency(): Deficiency | undefined {
+    const { first, rows } = this.matrix;
+    const sizes = this.matrix.rowSizes();
+    const emptyRows = gathered(range(rows, first).filter((row) => sizes[row - first] === 0));
+    return emptyRows.length > 0 ? { emptyRows, emptyColumns: [], rows: emptyRows, columns: [] } : undefined;
   }
 
   shifted(shift: Complex): LinearOperator {

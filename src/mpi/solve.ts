@@ -1,8 +1,8 @@
 /** The solvers, on a distributed matrix. All ranks make each call, and each gets its own rows of x. */
 import { InputError } from "../base/errors.js";
 import { finishSteps } from "../base/steps.js";
-import { deliver } from "../driver/failure.js";
-import type { Outcome, Solution } from "../driver/result.js";
+import { deliver, type Outcome } from "../driver/failure.js";
+import type { Solution } from "../driver/result.js";
 import { isComplex, type MatrixLike } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { checkOptions, checkOverrides } from "../solve/options.js";

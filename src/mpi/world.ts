@@ -64,6 +64,11 @@ export function swap(lists: readonly (readonly number[])[]): Float64Array[] {
   return Array.from(lengths, (length) => all.subarray(at, (at += length)));
 }
 
+/** The lists of all ranks, end to end. */
+export function gathered(list: readonly number[]): number[] {
+  return swap(Array.from({ length: size }, () => list)).flatMap((part) => [...part]);
+}
+
 /** Whether all ranks have this same value. */
 export function agree(value: unknown): boolean {
   const digest = createHash("sha256")

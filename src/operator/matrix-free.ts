@@ -1,11 +1,13 @@
 /** Matrix-free operators: the caller's functions, made to act on blocks. */
 import { checkFlag, checkSize, isList } from "../base/check.js";
 import { describe, InputError } from "../base/errors.js";
+import { ROUNDOFF } from "../base/precision.js";
 import { Random } from "../base/random.js";
+import { norm } from "../base/reals.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { type Block, type LinearMap, range, widthOf } from "../space/block.js";
 import type { Space } from "../space/space.js";
-import type { LinearOperator } from "./operator.js";
+import type { LinearOperator, Rounding } from "./operator.js";
 
 /** Fills y, which starts as zeros, or returns the product. Complex vectors hold re, im pairs. */
 export type VectorFunction = (x: Float64Array, y: Float64Array) => ArrayLike<number> | void;
@@ -39,6 +41,8 @@ export class MatrixFreeOperator implements LinearOperator {
   readonly mixesColumns: boolean;
   private readonly operator: Operator;
   private readonly bare: boolean;
+  /** The largest ‖Av‖ / ‖v‖ so far. */
+  private gain = 0;
 
   constructor(
     private readonly name: string,
@@ -60,6 +64,10 @@ export class MatrixFreeOperator implements LinearOperator {
       throw new InputError("ERR_TYPE", `${name} mixes columns, so it needs applyBlock`);
   }
 
+  get rounding(): Rounding {
+    return { share: 8 * ROUNDOFF, norm: this.gain };
+  }
+
   bind(space: Space): LinearMap {
     const complex = this.bare ? space.complex : this.complex;
     // To a real operator, a complex block is a real one of twice the width.
@@ -76,10 +84,11 @@ export class MatrixFreeOperator implements LinearOperator {
         if (this.mixesColumns && complex !== X.complex) this.callOnParts(x, y);
         else this.call(x, y);
         space.load(y, range(columns), seen(Y));
-        if (space.norms(Y).every(Number.isFinite)) return;
+        const [before, after] = [space.norms(X), space.norms(Y)];
+        if (after.every(Number.isFinite)) return this.noteGains(before, after);
         // After a huge input, overflow is the method's breakdown and no fault of the function.
         const at = y.data.findIndex((value) => !Number.isFinite(value));
-        if (at < 0 || !space.norms(X).every((norm) => norm < 1e100)) return;
+        if (at < 0 || !before.every((size) => size < 1e100)) return;
         const row = Math.floor(at / (complex ? 2 : 1)) % rows;
         throw new InputError("ERR_NOT_FINITE", `${this.name} gave ${y.data[at]} in row ${row} for a finite vector`);
       },
@@ -109,6 +118,14 @@ export class MatrixFreeOperator implements LinearOperator {
       `The problem is complex, so ${this.name} gets vectors of re, im pairs, but it does not treat them as complex. ` +
         "If it is a real operator, give it as { apply }.",
     );
+  }
+
+  private noteGains(before: Float64Array, after: Float64Array): void {
+    const whole = this.mixesColumns ? norm(before, 0, before.length) : 0;
+    after.forEach((size, j) => {
+      const gain = size / (whole || before[j]);
+      if (gain > this.gain && gain < Infinity) this.gain = gain;
+    });
   }
 
   /** Gives a real operator that mixes columns the real parts as one block, and the imaginary parts as another. */

@@ -1,14 +1,19 @@
 /** The one form in which the solvers see A, be it stored, shifted, distributed or a function, and a preconditioner. */
 import type { Complex } from "../base/complex.js";
-import type { LinearMap } from "../space/block.js";
+import type { Stop } from "../base/interrupt.js";
+import type { Block, LinearMap } from "../space/block.js";
 import type { MatrixFacts } from "../space/facts.js";
 import type { Space } from "../space/space.js";
+import type { Components } from "./singular/components.js";
+import type { Deficiency } from "./singular/structure.js";
 import type { StoredMatrix } from "./stored-matrix.js";
 
 /** Where a map that multiplies by A accounts for that. */
 export interface Ledger {
   matvecs: number;
   readonly productsLeft: number;
+  /** That of the solve under way. */
+  readonly signal: AbortSignal | undefined;
 }
 
 export interface LinearOperator {
@@ -19,12 +24,35 @@ export interface LinearOperator {
   readonly mixesColumns?: boolean;
   /** Present if the entries are stored. */
   readonly assembled?: Assembled;
+  /** How far rounding can take a product. Left out of a preconditioner. */
+  readonly rounding?: Rounding;
+  /** The sizes of its equations, if they are known and are not alike. */
+  readonly scales?: EquationScales;
   /** The operator as a map on the blocks of a space. */
   bind(space: Space, ledger?: Ledger): LinearMap;
   /** Aᴴ, where that can be had. */
   adjoint?(): LinearOperator;
   /** Throws if it would misread complex vectors of this length. */
   checkComplexLinear?(rows: number): void;
+}
+
+export interface Rounding {
+  /** The computed b − Ax is within share·(norm·‖x‖ + ‖b‖) of the true one. For a function, that is an estimate. */
+  readonly share: number;
+  readonly norm: number;
+  /** R −= (A − σI) X with no harm from cancellation, and E = |R| + |A||X|. It needs the entries of A. */
+  subtractExactly?(space: Space, X: Block, R: Block, E: Block, shift?: Complex): void;
+}
+
+export interface EquationScales {
+  /** The least and the greatest of the rows' largest entries, over all processes. */
+  readonly least: number;
+  readonly greatest: number;
+  /**
+   * The size of each equation: its largest entry and, if the unknowns seem to differ in scale too, also that entry once
+   * they are scaled alike. None is zero.
+   */
+  sizes(): readonly Float64Array[];
 }
 
 /** The entries of an operator. If they are distributed, all processes use each member together. */
@@ -37,6 +65,10 @@ export interface Assembled {
   /** The matrix, if this process holds all of it. */
   readonly whole: StoredMatrix | undefined;
   readonly subdomain: Subdomain;
+  /** The parts of the graph on which a constant is a null vector. */
+  components(): Components;
+  /** What its pattern lacks to be regular, if anything. Across processes only empty rows are looked for. */
+  deficiency(stop: Stop | undefined): Deficiency | undefined;
   /** A − σI, assembled too. */
   shifted(shift: Complex): LinearOperator;
 }

@@ -1,8 +1,10 @@
 /** A − σI. In each function, `complex` says whether the problem is, shifts aside. */
 import type { Complex } from "../base/complex.js";
+import { ROUNDOFF } from "../base/precision.js";
 import type { Block, LinearMap } from "../space/block.js";
 import type { Space } from "../space/space.js";
-import type { Ledger, LinearOperator } from "./operator.js";
+import { scalesOf } from "./assembled.js";
+import type { EquationScales, Ledger, LinearOperator, Rounding } from "./operator.js";
 
 /** Unless the problem is `complex`, a function sees real vectors even where a shift has made the space complex. */
 export function bindInShiftedSpace(A: LinearOperator, space: Space, complex: boolean, ledger?: Ledger): LinearMap {
@@ -12,11 +14,32 @@ export function bindInShiftedSpace(A: LinearOperator, space: Space, complex: boo
   return { apply: (X, Y) => map.apply(seen(X), seen(Y)) };
 }
 
+function shiftedRounding({ rounding }: LinearOperator, shift: Complex): Rounding | undefined {
+  if (!rounding) return undefined;
+  const { share, norm, subtractExactly } = rounding;
+  return {
+    share: share + 4 * ROUNDOFF,
+    norm: norm + Math.abs(shift.re) + Math.abs(shift.im),
+    subtractExactly: subtractExactly && ((space, X, R, E) => subtractExactly(space, X, R, E, shift)),
+  };
+}
+
 /** Applies A and then the shift, with no copy of A. */
 export function shiftedOperator(A: LinearOperator, shift: Complex, complex: boolean): LinearOperator {
   return {
     rows: A.rows,
     complex: complex || shift.im !== 0,
+    get rounding(): Rounding | undefined {
+      return shiftedRounding(A, shift);
+    },
+    get scales(): EquationScales | undefined {
+      const { scales } = A;
+      const atLeast = (size: number): number => Math.max(size, Math.hypot(shift.re, shift.im));
+      if (!scales) return undefined;
+      return scalesOf(atLeast(scales.least), atLeast(scales.greatest), () =>
+        scales.sizes().map((sizes, k) => (k === 0 ? sizes.map(atLeast) : sizes)),
+      );
+    },
     bind(space) {
       const map = bindInShiftedSpace(A, space, complex);
       const factor = space.small(1, 1);
@@ -34,5 +57,17 @@ export function shiftedOperator(A: LinearOperator, shift: Complex, complex: bool
 
 /** The form that serves a solver best: assembled if A is, so that it can be factored. */
 export function shifted(A: LinearOperator, shift: Complex, complex: boolean): LinearOperator {
-  return A.assembled?.shifted(shift) ?? shiftedOperator(A, shift, complex);
+  const S = A.assembled?.shifted(shift);
+  if (!S) return shiftedOperator(A, shift, complex);
+  // The stored diagonal has been rounded, so an exact residual must come from A and σ apart.
+  const { rows, scales, assembled } = S;
+  return {
+    rows,
+    complex: S.complex,
+    scales,
+    assembled,
+    rounding: shiftedRounding(A, shift),
+    bind: S.bind.bind(S),
+    adjoint: S.adjoint,
+  };
 }

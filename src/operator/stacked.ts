@@ -2,7 +2,7 @@
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Block, LinearMap } from "../space/block.js";
 import { Space } from "../space/space.js";
-import type { LinearOperator } from "./operator.js";
+import type { EquationScales, LinearOperator, Rounding } from "./operator.js";
 
 /** The entries in row-major order, which is how a block lies in memory, as one column; or back again. */
 function transposed({ data, complex }: DenseMatrix, rows: number, columns: number): Float64Array {
@@ -23,11 +23,24 @@ export function unstack(M: DenseMatrix, { rows, columns }: DenseMatrix): DenseMa
   return new DenseMatrix(rows, columns, M.complex, transposed(M, columns, rows));
 }
 
+/** The scales of such an operator have a size for each entry of the block, in row-major order. */
 export function stackedOperator(operator: LinearOperator, { rows, columns }: DenseMatrix): LinearOperator {
   const unstacked = (X: Block): Block => ({ ...X, rows, columns });
   return {
     rows: rows * columns,
     complex: operator.complex,
+    get rounding(): Rounding | undefined {
+      const { rounding } = operator;
+      const exact = rounding?.subtractExactly;
+      if (!exact) return rounding;
+      return {
+        ...rounding,
+        subtractExactly: (space, X, R, E) => exact(space, unstacked(X), unstacked(R), unstacked(E)),
+      };
+    },
+    get scales(): EquationScales | undefined {
+      return operator.scales;
+    },
     bind({ workspace, complex, threads }): LinearMap {
       const map = operator.bind(new Space(workspace, rows, complex, threads));
       return { apply: (X, Y) => map.apply(unstacked(X), unstacked(Y)) };

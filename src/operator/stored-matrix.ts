@@ -1,12 +1,16 @@
 import type { Backend } from "../backend/kernels.js";
+import { equationSizes } from "../matrix/equation-sizes.js";
 import { estimateNorm } from "../matrix/norm.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { type MatrixFacts, gatherFacts } from "../space/facts.js";
+import { gatherFacts, type MatrixFacts } from "../space/facts.js";
+import { scalesOf } from "./assembled.js";
+import type { EquationScales } from "./operator.js";
 
 /** A square matrix in this process's memory, with all that is known of it. Each fact is gathered once, when first asked for. */
 export class StoredMatrix {
   #facts: MatrixFacts | undefined;
   #norm: number | undefined;
+  #scales: EquationScales | undefined;
 
   constructor(
     readonly matrix: SparseMatrix,
@@ -17,6 +21,11 @@ export class StoredMatrix {
   /** Its symmetry, signs, scales and pattern. */
   get facts(): MatrixFacts {
     return (this.#facts ??= gatherFacts(this.matrix, this.backend));
+  }
+
+  get scales(): EquationScales | undefined {
+    const { leastRow, largest } = this.facts;
+    return (this.#scales ??= scalesOf(leastRow, largest, () => equationSizes(this.matrix, largest)));
   }
 
   /** A lower bound on ‖A‖₂. */

@@ -3,7 +3,11 @@ import { shiftedMatrix } from "../matrix/shift.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { conjugated, transpose } from "../matrix/transpose.js";
 import type { MatrixFacts } from "../space/facts.js";
-import type { LinearOperator } from "./operator.js";
+import { subtractExactly } from "../space/maps.js";
+import { roundingOf } from "./assembled.js";
+import type { EquationScales, LinearOperator, Rounding } from "./operator.js";
+import { floatingComponents } from "./singular/components.js";
+import { deficiencyOf } from "./singular/structure.js";
 import { StoredMatrix } from "./stored-matrix.js";
 
 /** A matrix that this process holds whole. */
@@ -13,6 +17,12 @@ export function storedOperator(matrix: SparseMatrix, backend: Backend): LinearOp
   return {
     rows,
     complex,
+    get rounding(): Rounding {
+      return roundingOf(stored.facts, complex, (space, ...blocks) => subtractExactly(space, matrix, ...blocks));
+    },
+    get scales(): EquationScales | undefined {
+      return stored.scales;
+    },
     bind: (space) => space.sparseMap(matrix),
     adjoint: () => storedOperator(conjugated(transpose(matrix)), backend),
     assembled: {
@@ -24,6 +34,8 @@ export function storedOperator(matrix: SparseMatrix, backend: Backend): LinearOp
       },
       whole: stored,
       subdomain: { stored, overlaps: false, everywhere: (fact) => fact, spread: (M) => M },
+      components: () => floatingComponents(matrix, stored.facts),
+      deficiency: (stop) => deficiencyOf(matrix, stop),
       shifted: (shift) => storedOperator(shiftedMatrix(matrix, shift), backend),
     },
   };

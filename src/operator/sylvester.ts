@@ -1,13 +1,35 @@
-import type { SparseMatrix } from "../matrix/sparse.js";
-import { range } from "../space/block.js";
+import { rowMaxima } from "../matrix/equation-sizes.js";
+import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
+import { type Block, range, widthOf } from "../space/block.js";
+import { subtractExactly } from "../space/maps.js";
 import { Space } from "../space/space.js";
+import { roundingOf, scalesOf } from "./assembled.js";
 import type { LinearOperator } from "./operator.js";
+import type { StoredMatrix } from "./stored-matrix.js";
 
 /** X ↦ AX + XB, with XB = (Bᵀ Xᵀ)ᵀ. A row-major block is its own transpose in column-major order. */
-export function sylvesterOperator(A: SparseMatrix, Bt: SparseMatrix): LinearOperator {
+export function sylvesterOperator(first: StoredMatrix, second: StoredMatrix): LinearOperator {
+  const [A, Bt] = [first.matrix, second.matrix];
+  const complex = A.complex || Bt.complex;
+  const [ofA, ofB] = [first, second].map(({ facts }) => roundingOf(facts, complex, undefined));
+  const [least, greatest] = [
+    Math.max(leastRowOf(first), leastRowOf(second)),
+    Math.max(first.facts.largest, second.facts.largest),
+  ];
   return {
     rows: A.rows,
-    complex: A.complex || Bt.complex,
+    complex,
+    rounding: {
+      share: ofA.share + ofB.share,
+      norm: ofA.norm + ofB.norm,
+      subtractExactly: (space, X, R, E) => subtractInBatches(space, A, Bt, X, R, E),
+    },
+    scales: scalesOf(least, greatest, () => {
+      const [rows, columns] = [rowMaxima(A), rowMaxima(Bt)];
+      const sizeAt = (_: unknown, k: number): number =>
+        Math.max(rows[Math.floor(k / Bt.rows)], columns[k % Bt.rows]) || greatest;
+      return [Float64Array.from({ length: A.rows * Bt.rows }, sizeAt)];
+    }),
     bind(space) {
       const across = new Space(space.workspace, Bt.rows, space.complex, space.threads);
       const [left, right] = [space.sparseMap(A), across.sparseMap(Bt)];
@@ -26,4 +48,37 @@ export function sylvesterOperator(A: SparseMatrix, Bt: SparseMatrix): LinearOper
       };
     },
   };
+}
+
+const leastRowOf = ({ facts: { leastRow } }: StoredMatrix): number => (leastRow < Infinity ? leastRow : 0);
+
+/** About so many entries of A ⊗ I + I ⊗ Bᵀ are assembled at a time. */
+const BATCH_ENTRIES = 2 ** 20;
+
+/** An entry of C − AX − XB must be one exact sum, so its terms are put in one row of a matrix on the stacked X. */
+function subtractInBatches(space: Space, A: SparseMatrix, Bt: SparseMatrix, X: Block, R: Block, E: Block): void {
+  const [p, complex] = [Bt.rows, A.complex || Bt.complex];
+  const entriesOf = (first: number, end: number): number =>
+    p * (A.rowPointers[end] - A.rowPointers[first]) + (end - first) * Bt.entries;
+  for (let first = 0, end = 1; first < A.rows; first = end++) {
+    while (end < A.rows && entriesOf(first, end) < BATCH_ENTRIES) end++;
+    const batch = blankSparse((end - first) * p, A.rows * p, complex, entriesOf(first, end));
+    let [at, row] = [0, 0];
+    const append = (from: SparseMatrix, i: number, stride: number, offset: number): void => {
+      for (let k = from.rowPointers[i]; k < from.rowPointers[i + 1]; k++, at++) {
+        batch.columnIndices[at] = from.columnIndices[k] * stride + offset;
+        batch.values[complex ? 2 * at : at] = from.values[from.complex ? 2 * k : k];
+        if (from.complex) batch.values[2 * at + 1] = from.values[2 * k + 1];
+      }
+    };
+    for (let i = first; i < end; i++) {
+      for (let j = 0; j < p; j++) {
+        append(A, i, p, j);
+        append(Bt, j, 1, i * p);
+        batch.rowPointers[++row] = at;
+      }
+    }
+    const stackedFrom = (Y: Block, i: number): Block => ({ ...Y, columns: 1, data: Y.data.subarray(i * widthOf(Y)) });
+    subtractExactly(space, batch, stackedFrom(X, 0), stackedFrom(R, first), stackedFrom(E, first));
+  }
 }

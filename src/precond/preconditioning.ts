@@ -1,6 +1,8 @@
 import type { withPolynomial } from "../methods/polynomial.js";
 import type { LinearOperator, Subdomain } from "../operator/operator.js";
 import type { Preconditioner } from "./preconditioner.js";
+import type { BuiltName } from "./row.js";
+import { preconditionerNamed } from "./table.js";
 
 /** A preconditioner of any origin as a solve uses it: built, the caller's function, an inner solver or a polynomial. */
 export interface Preconditioning {
@@ -12,6 +14,8 @@ export interface Preconditioning {
   readonly polynomial?: { readonly degree: number; readonly wrap: ReturnType<typeof withPolynomial> };
   /** Whether it is known to be Hermitian positive definite. */
   readonly definite: boolean;
+  /** Whether it is a complete factorisation. */
+  readonly complete?: boolean;
 }
 
 export const NONE: Preconditioning = { label: "none", definite: true };
@@ -30,5 +34,8 @@ export function onSubdomain(
 }
 
 export function preconditioningOf(M: Preconditioner, subdomain: Subdomain | undefined): Preconditioning {
-  return onSubdomain({ label: M.name, M, definite: M.data.definite }, subdomain);
+  return onSubdomain(
+    { label: M.name, M, definite: M.data.definite, complete: preconditionerNamed(M.name as BuiltName).complete },
+    subdomain,
+  );
 }

@@ -7,6 +7,7 @@ import { type MatrixLike, toDense } from "../matrix/convert.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { conjugated, transpose } from "../matrix/transpose.js";
+import { StoredMatrix } from "../operator/stored-matrix.js";
 import { storedOperator } from "../operator/stored.js";
 import { sylvesterOperator } from "../operator/sylvester.js";
 import { stepsWithWorkspace } from "../space/choose.js";
@@ -42,7 +43,13 @@ function solveEquation(A: SparseMatrix, Bt: SparseMatrix, C: DenseMatrix, given:
   }
   const outcome = finishSteps(
     stepsWithWorkspace(options.backend, (workspace) =>
-      solveStacked(workspace, sylvesterOperator(A, Bt), storedOperator(A, workspace.backend), C, options),
+      solveStacked(
+        workspace,
+        sylvesterOperator(new StoredMatrix(A, workspace.backend), new StoredMatrix(Bt, workspace.backend)),
+        storedOperator(A, workspace.backend),
+        C,
+        options,
+      ),
     ),
   );
   const { columns, ...rest } = outcome.solution;

@@ -1,7 +1,7 @@
 /** A solver in the place of a preconditioner. */
 import { finishSteps, type Steps } from "../base/steps.js";
+import type { Outcome } from "../driver/failure.js";
 import type { Guess } from "../driver/panel.js";
-import type { Outcome } from "../driver/result.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Ledger, LinearOperator } from "../operator/operator.js";
 import { type LinearMap, range } from "../space/block.js";
@@ -50,6 +50,7 @@ export class InnerSolver implements LinearOperator {
         const state = this.state();
         const monitor = this.counts ? ledger : undefined;
         const options = {
+          signal: ledger?.signal,
           ...state.options,
           ...(monitor && {
             maxMatvecs: Math.min(state.options.maxMatvecs ?? Infinity, monitor.productsLeft - X.columns),

@@ -2,6 +2,7 @@
 import type { Backend } from "../backend/kernels.js";
 import { isList } from "../base/check.js";
 import { InputError } from "../base/errors.js";
+import { Deadline } from "../base/interrupt.js";
 import type { Demands } from "../driver/demands.js";
 import { type MatrixLike, toDense, toSparse } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
@@ -94,4 +95,23 @@ export function refuseMixing(A: LinearOperator | undefined): void {
     "ERR_OPTION",
     "An operator that mixes columns is tied to one width. It can be the A of solve, or that A's preconditioner.",
   );
+}
+
+/** Starts the clock: the options with `timeLimit` folded into `signal`. */
+export function withDeadline<Options extends Pick<SolveOptions, "timeLimit" | "signal">>(
+  options: Options,
+  { reduce }: Backend,
+): Options {
+  const { timeLimit, signal } = options;
+  if (timeLimit === undefined) return options;
+  const anywhere = (fact: boolean): boolean => {
+    const count = Float64Array.of(Number(fact));
+    reduce?.sums(count);
+    return count[0] > 0;
+  };
+  return { ...options, timeLimit: undefined, signal: new Deadline(timeLimit, signal, anywhere) };
+}
+
+export function isAutomatic({ method = "auto" }: { readonly method?: string }): boolean {
+  return method === "auto";
 }

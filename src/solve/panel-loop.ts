@@ -1,3 +1,4 @@
+import { usualIterations } from "../auto/costs.js";
 import { choosePanelWidth } from "../auto/panel-width.js";
 import type { StageSelector } from "../auto/selector.js";
 import type { Stage } from "../auto/stage.js";
@@ -6,10 +7,13 @@ import { Random } from "../base/random.js";
 import type { Steps } from "../base/steps.js";
 import { type BoundMethod, solvePanel } from "../driver/attempt.js";
 import type { Column } from "../driver/column.js";
+import type { Outcome } from "../driver/failure.js";
 import { bytesOf, fitPanels } from "../driver/memory.js";
 import { Monitor } from "../driver/monitor.js";
-import { type Guess, Panel, type Problem } from "../driver/panel.js";
-import { type Outcome, type Solution, type StageReport, summarise } from "../driver/result.js";
+import { type Guess, Panel } from "../driver/panel.js";
+import type { Problem } from "../driver/problem.js";
+import { type Solution, type StageReport, summarise } from "../driver/result.js";
+import { warningsOf } from "../driver/warnings.js";
 import type { RecycledSpace } from "../krylov/recycled.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { methodNamed } from "../methods/table.js";
@@ -17,7 +21,9 @@ import type { LinearOperator } from "../operator/operator.js";
 import { range } from "../space/block.js";
 import { Space } from "../space/space.js";
 import type { Workspace } from "../space/workspace.js";
-import { checkRows, refuseMixing, toDemands, toMatrixNorms } from "./inputs.js";
+import type { Nested } from "./inner.js";
+import { checkRows, isAutomatic, refuseMixing, toDemands, toMatrixNorms } from "./inputs.js";
+import type { SingularAnalysis } from "./singular.js";
 import type { SolveOptions } from "./types.js";
 
 /** The vectors that the driver holds for each column of a panel: b, x, the residual and a spare. */
@@ -30,6 +36,9 @@ interface Kept {
   readonly selector: StageSelector;
   readonly recycled: RecycledSpace;
   readonly workspace: Workspace;
+  readonly analysis: SingularAnalysis;
+  readonly balances: boolean | undefined;
+  auxiliary(A: LinearOperator, options: SolveOptions): Nested;
 }
 
 /** A stage, fitted to the memory limit and ready to run. */
@@ -67,10 +76,21 @@ export class PanelLoop {
     checkRows("The recycled space", recycled.rows, B);
     const complex = kept.complex || B.complex || (guess?.x0.complex ?? false);
     if (complex) A.checkComplexLinear?.(B.rows);
+    kept.analysis.prepare(B.rows, complex);
     const space = new Space(workspace, B.rows, complex, options.threads);
     const x = new DenseMatrix(B.rows, B.columns, complex);
     workspace.backend.advise?.(x.data);
-    this.problem = { ...toDemands(B, options), matrixNorms, space, A: A.bind(space), x, monitor };
+    const balances = kept.balances ?? (isAutomatic(options) && options.stopRule === undefined);
+    this.problem = {
+      ...toDemands(B, options),
+      matrixNorms,
+      space,
+      operator: A,
+      A: A.bind(space),
+      x,
+      monitor,
+      balances,
+    };
     this.random = new Random(options.seed ?? 0);
   }
 
@@ -79,11 +99,22 @@ export class PanelLoop {
     monitor.reserved = this.guess ? B.columns : 0;
     do {
       let stage = this.nextStage(B.columns - this.next);
+      // Whether a fault of the pattern leaves b without a solution is to be known before any step.
+      if (this.kept.analysis.singularity?.deficiency && !monitor.aborted) yield* this.findLeft(stage!);
       for (let open = this.take(stage!.width); stage && open.length > 0;) {
         const failed: number[] = [];
         while (open.length > 0) failed.push(...(yield* this.runPanel(stage, open.splice(0, stage.width))));
         const possible = failed.length > 0 && !monitor.aborted && monitor.productsLeft >= 3 * failed.length;
-        stage = possible ? this.nextStage(failed.length + B.columns - this.next, stage) : undefined;
+        if (possible && (yield* this.learnOfSingularity(stage, failed))) {
+          open = failed;
+          continue;
+        }
+        const next: FittedStage | undefined = possible
+          ? this.nextStage(failed.length + B.columns - this.next, stage)
+          : undefined;
+        // Stages that were not reached say nothing of the matrix.
+        if (!next && failed.length > 0 && this.kept.selector.automatic && monitor.aborted) this.interrupt(failed);
+        stage = next;
         const joined = stage?.takesFreshColumns && monitor.productsLeft >= 3 * stage.width;
         open = joined ? [...failed, ...this.take(stage!.width - failed.length)] : failed;
       }
@@ -93,6 +124,7 @@ export class PanelLoop {
     const solution: Solution = {
       x,
       ...summarise(this.results.map((column) => column.result())),
+      warnings: warningsOf(this.problem, this.results),
       ...monitor.totals(),
       method,
       preconditioner: preconditioning.label,
@@ -101,7 +133,48 @@ export class PanelLoop {
       panelWidth: width,
       workingMemory: this.peakBytes,
     };
-    return { solution, reasons: this.results.map(({ reason }) => reason) };
+    const { A, selector } = this.kept;
+    const freedom = {
+      namedMethod: !selector.automatic,
+      givenPreconditioner: this.options.preconditioner !== undefined,
+      stored: A.assembled !== undefined,
+    };
+    return { solution, verdicts: this.results, freedom };
+  }
+
+  /** After a failure, looks for null vectors that would explain it. If it finds any, the stage gets another try. */
+  private *learnOfSingularity(stage: FittedStage, failed: readonly number[]): Steps<boolean> {
+    const { M } = stage.bound;
+    const shown = M && stage.preconditioning.complete && failed.some((index) => this.results[index].singularAt > 0);
+    const { analysis, selector } = this.kept;
+    const { space, monitor } = this.problem;
+    const before = monitor.matvecs;
+    const found = shown
+      ? analysis.searchFactors(space, M)
+      : analysis.tryConstant(space.rows, space.complex, !selector.automatic, monitor);
+    this.report(stage, 0, monitor.matvecs - before);
+    return (yield* this.findLeft(stage)) || found;
+  }
+
+  private findLeft(stage: Stage): Steps<boolean> {
+    const { kept, problem, options } = this;
+    const { monitor } = problem;
+    const report = (matvecs: number): void => this.report(stage, 0, matvecs);
+    return kept.analysis.findLeft(function* (A, B) {
+      const { threads, memoryLimit, signal } = options;
+      const limits = { maxMatvecs: Math.floor(monitor.productsLeft / 2), maxIterations: 20 * usualIterations(B.rows) };
+      const given = { tolerance: 1e-13, threads, memoryLimit, signal, ...limits };
+      const { solution } = yield* kept.auxiliary(A, given).solveFrom(B, undefined, given);
+      monitor.matvecs += solution.matvecs;
+      report(solution.matvecs);
+      return solution.x;
+    });
+  }
+
+  private interrupt(indices: readonly number[]): void {
+    for (const column of indices.map((index) => this.results[index])) {
+      Object.assign(column, this.problem.monitor.interruption(column.iterations), { diagnosis: undefined });
+    }
   }
 
   private take(count: number): number[] {
@@ -134,7 +207,7 @@ export class PanelLoop {
     if (latest && latest.preconditioning.M !== M) recycled.invalidate();
 
     const options = { ...stage.options, ...this.options };
-    const { coupling, configure } = methodNamed(stage.method);
+    const { coupling, needs, flexible, configure } = methodNamed(stage.method);
     const { width, bytes, ...configured } = fitPanels(
       choosePanelWidth(coupling, A.assembled, columns, options.panelWidth, stage.panelWidth),
       { memoryLimit: options.memoryLimit, backend: space.backend },
@@ -145,12 +218,20 @@ export class PanelLoop {
       },
     );
     const start = polynomial?.wrap(configured.start) ?? configured.start;
+    const { definite, label } = stage.preconditioning;
+    const map = M?.bind(space, monitor);
+    const traits = { coupling, needs, flexible, polynomial: polynomial !== undefined };
+    const suspects = { doubtfulM: definite ? undefined : map, opaqueM: label === "custom" };
+    // A run in single precision that goes astray is done again in double, and another stage may follow that.
+    const forgets = configured.forgets && !(stage.horizon && options.precision === "mixed");
     const bound = {
       ...configured,
-      coupling,
+      ...traits,
+      ...suspects,
+      forgets,
       start,
       horizon: stage.horizon,
-      M: M?.bind(space, monitor),
+      M: map,
       random,
       recycled,
     };
@@ -170,14 +251,14 @@ export class PanelLoop {
     const resumes = earlier.some((column) => column && !column.untouched) || (guess && fresh.length < indices.length);
     if (resumes && guess) this.copyGuess(fresh);
     const start = resumes ? { x0: x, limit: guess?.limit ?? 1 } : guess;
-    monitor.reopen(earlier.filter((column) => column !== undefined));
-
-    const panel = new Panel(
-      { ...problem, tie: stage.bound.coupling === "global" ? "global" : undefined },
-      indices,
-      start,
+    monitor.finishPanel(
+      earlier.filter((column) => column !== undefined),
+      -1,
     );
-    panel.columns.forEach((column, j) => (column.iterations = earlier[j]?.iterations ?? 0));
+
+    const tie = stage.bound.coupling === "global" ? "global" : undefined;
+    const panel = new Panel({ ...problem, tie, singularity: this.kept.analysis.singularity }, indices, start);
+    earlier.forEach((column, j) => column && panel.columns[j].goOnFrom(column));
     yield* solvePanel(panel, stage.bound);
     panel.finish();
     indices.forEach((index, j) => (results[index] = panel.columns[j]));

@@ -1,7 +1,7 @@
 /** From the option `preconditioner` to something that can be applied. */
 import type { Varying } from "../auto/method-choice.js";
 import { describe, InputError } from "../base/errors.js";
-import { Interrupted } from "../base/interrupt.js";
+import { ownStop, unlessInterrupted } from "../base/interrupt.js";
 import { checkRules } from "../base/option-rules.js";
 import { defaultMemoryLimit } from "../driver/memory.js";
 import { withPolynomial } from "../methods/polynomial.js";
@@ -36,6 +36,9 @@ export function varyingOf(given: Given): Varying {
   const kind = kindOf(given);
   return kind === "function" ? kind : kind === "solver" || kind === "options" ? "solver" : undefined;
 }
+
+/** Stands in for one whose set-up was interrupted. */
+export const UNFINISHED: Preconditioning = { ...NONE };
 
 /** `nest` makes an inner solver on A. Across ranks, all other preconditioners but a polynomial are for a rank's subdomain. */
 export function choosePreconditioner(
@@ -97,11 +100,11 @@ function buildNamed(
   // Across ranks and without a block size, the blocks are the subdomains.
   const byRank = !whole && given.name === "block-jacobi" && given.blockSize === undefined;
   const options = byRank ? checkPreconditionerOptions(given.local ?? "lu") : given;
-  const budget = { bytes: Math.max(memoryLimit, defaultMemoryLimit()), work: Infinity, signal: whole && signal };
-  try {
-    return preconditioningOf(buildPreconditioner(options, subdomain.stored, budget), subdomain);
-  } catch (error) {
-    if (error instanceof Interrupted) return NONE;
-    throw error;
-  }
+  const budget = {
+    bytes: Math.max(memoryLimit, defaultMemoryLimit()),
+    work: Infinity,
+    signal: whole ? signal : ownStop(signal),
+  };
+  const M = unlessInterrupted(() => buildPreconditioner(options, subdomain.stored, budget));
+  return subdomain.everywhere(M !== undefined) ? preconditioningOf(M!, subdomain) : UNFINISHED;
 }

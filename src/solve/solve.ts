@@ -26,12 +26,15 @@ export function* solveInSteps(
   options: SolveOptions,
 ): Steps<Solution> {
   const started = performance.now();
-  const { solution, reasons } = yield* stepsWithWorkspace(options.backend, (workspace) => {
+  const outcome = yield* stepsWithWorkspace(options.backend, (workspace) => {
     const [A, B] = [toOperator(givenA, workspace.backend), toDense("B", givenB)];
     checkRows("A", A.rows, B);
     return A.mixesColumns ? solveMixed(workspace, A, B, options) : new SolverState(A, options, { workspace }).solve(B);
   });
-  return deliver({ solution: { ...solution, seconds: (performance.now() - started) / 1000 }, reasons }, options);
+  return deliver(
+    { ...outcome, solution: { ...outcome.solution, seconds: (performance.now() - started) / 1000 } },
+    options,
+  );
 }
 
 /** Builds a preconditioner once, for use in many solves or with a matrix-free operator that A approximates. */

@@ -3,9 +3,10 @@ import { checkSize } from "../base/check.js";
 import { InputError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { loadScaled } from "../driver/demands.js";
+import type { Outcome } from "../driver/failure.js";
 import { Monitor } from "../driver/monitor.js";
 import { checkAnswer } from "../driver/panel.js";
-import { type Outcome, summarise } from "../driver/result.js";
+import { summarise } from "../driver/result.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { methodNamed, methods } from "../methods/table.js";
 import type { LinearOperator } from "../operator/operator.js";
@@ -13,7 +14,7 @@ import { stack, stackedOperator, unstack } from "../operator/stacked.js";
 import { range } from "../space/block.js";
 import { Space } from "../space/space.js";
 import type { Workspace } from "../space/workspace.js";
-import { toDemands, toGuess } from "./inputs.js";
+import { isAutomatic, toDemands, toGuess, withDeadline } from "./inputs.js";
 import { choosePreconditioner } from "./preconditioning.js";
 import { nestedOn, SolverState } from "./state.js";
 import type { SolveOptions } from "./types.js";
@@ -27,9 +28,10 @@ export function* solveStacked(
   operator: LinearOperator,
   stored: LinearOperator,
   B: DenseMatrix,
-  options: SolveOptions,
+  given: SolveOptions,
   reserve: number = 0,
 ): Steps<Outcome> {
+  const options = withDeadline(given, workspace.backend);
   const method = options.method === undefined || options.method === "auto" ? "gl-gmres" : options.method;
   if (methodNamed(method).coupling !== "global") {
     const global = methods.filter(({ coupling }) => coupling === "global").map(({ name }) => name);
@@ -38,7 +40,9 @@ export function* solveStacked(
       `${method} treats columns as vectors, but this operator mixes them. Use one of ${global.join(", ")}.`,
     );
   }
-  const refused = (["panelWidth", "stopRule", "matrixNorm"] as const).find((option) => options[option] !== undefined);
+  const refused = (["panelWidth", "stopRule", "matrixNorm", "nullSpace"] as const).find(
+    (option) => options[option] !== undefined,
+  );
   if (refused) throw new InputError("ERR_OPTION", `An operator that mixes columns cannot honour ${refused}`);
   if (typeof options.shadowSpace === "object")
     throw new InputError("ERR_OPTION", "With an operator that mixes columns, shadowSpace must be a name");
@@ -63,15 +67,16 @@ export function* solveStacked(
   const state = new SolverState(
     stackedOperator(operator, B),
     { ...inner, preconditioner: "none" },
-    { workspace, preconditioning },
+    { workspace, preconditioning, balances: isAutomatic(options) },
   );
-  const { solution, reasons } = yield* state.solve(stack(B), { x0: x0 && stack(x0) });
+  const { solution, verdicts } = yield* state.solve(stack(B), { x0: x0 && stack(x0) });
 
   const x = unstack(solution.x, B);
   const counts = { matvecs: p * solution.matvecs, residualMatvecs: p * solution.residualMatvecs };
   return {
     solution: { ...solution, ...counts, x, panelWidth: B.columns, history: solution.history.map(inVectors) },
-    reasons,
+    verdicts,
+    freedom: { namedMethod: false, givenPreconditioner: true, stored: false },
   };
 }
 
@@ -87,24 +92,27 @@ export function* solveMixed(
   const states = B.columns > 0 ? loadScaled(sizing, demands, range(B.columns)).states() : [];
   sizing.releaseAll();
   const least = states.reduce((bound, { target, unit }) => Math.min(bound, target * unit), Number.MAX_VALUE);
-  const { solution, reasons } = yield* solveStacked(
-    workspace,
-    A,
-    A,
-    B,
-    { ...options, tolerance: 0, absoluteTolerance: least },
-    B.columns,
-  );
+  const {
+    solution,
+    verdicts: [whole],
+    freedom,
+  } = yield* solveStacked(workspace, A, A, B, { ...options, tolerance: 0, absoluteTolerance: least }, B.columns);
 
   const { x, matvecs, residualMatvecs } = solution;
   const space = new Space(workspace, B.rows, x.complex, options.threads);
-  const monitor = new Monitor({}, B.rows, B.columns);
+  const monitor = new Monitor({ maxMatvecs: (options.maxMatvecs ?? Infinity) - matvecs }, B.rows, B.columns);
   const answer = x.data.some((value) => value !== 0) ? { x0: x, limit: Infinity } : undefined;
-  const verdicts = states.map(() => ({ ...solution.columns[0], reason: reasons[0] }));
-  const columns = checkAnswer({ ...demands, space, A: A.bind(space), x, monitor }, answer, verdicts, B.columns);
+  const verdicts = states.map(() => whole);
+  const columns = checkAnswer(
+    { ...demands, space, operator: A, A: A.bind(space), x, monitor, balances: false },
+    answer,
+    verdicts,
+    B.columns,
+  );
   const counts = { matvecs: matvecs + monitor.matvecs, residualMatvecs: residualMatvecs + monitor.matvecs };
   return {
     solution: { ...solution, ...counts, ...summarise(columns.map((column) => column.result())) },
-    reasons: columns.map(({ reason }) => reason),
+    verdicts: columns,
+    freedom,
   };
 }

@@ -2,8 +2,8 @@ import { checkSuitable, chooseMethod } from "../auto/method-choice.js";
 import { StageSelector } from "../auto/selector.js";
 import { InputError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
+import type { Outcome } from "../driver/failure.js";
 import type { Guess } from "../driver/panel.js";
-import type { Outcome } from "../driver/result.js";
 import { RecycledSpace } from "../krylov/recycled.js";
 import { toDense } from "../matrix/convert.js";
 import { dense, type DenseMatrix } from "../matrix/dense.js";
@@ -11,9 +11,10 @@ import type { LinearOperator } from "../operator/operator.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import type { Workspace } from "../space/workspace.js";
 import type { Nested } from "./inner.js";
-import { checkRows, refuseMixing, toGuess } from "./inputs.js";
+import { checkRows, isAutomatic, refuseMixing, toGuess, withDeadline } from "./inputs.js";
 import { PanelLoop } from "./panel-loop.js";
-import { choosePreconditioner, varyingOf } from "./preconditioning.js";
+import { choosePreconditioner, UNFINISHED, varyingOf } from "./preconditioning.js";
+import { SingularAnalysis } from "./singular.js";
 import type { SolveOptions } from "./types.js";
 
 /** The most that the residual of the caller's guess may be, in multiples of ‖b‖. */
@@ -25,25 +26,38 @@ export interface Setting {
   readonly sequence?: boolean;
   /** Takes the place of the option `preconditioner`. */
   readonly preconditioning?: Preconditioning;
+  /** Whether all equations must be solved, whatever their scale. Default: unless the options name a method or a stop rule. */
+  readonly balances?: boolean;
+  /** Whether A is known not to be singular. */
+  readonly regular?: boolean;
+}
+
+/** All that belongs to one matrix. */
+interface SetUp {
+  readonly A: LinearOperator;
+  readonly analysis: SingularAnalysis;
+  readonly selector: StageSelector;
 }
 
 /** An operator with all that is kept between its solves. The options are checked already. */
 export class SolverState implements Nested {
   readonly recycled: RecycledSpace;
   readonly workspace: Workspace;
-  private readonly sequence: boolean;
-  private current: { readonly A: LinearOperator; readonly selector: StageSelector };
+  readonly options: SolveOptions;
+  private current: SetUp;
   private busy = false;
 
   constructor(
     A: LinearOperator,
-    readonly options: SolveOptions,
-    { workspace, sequence = false, preconditioning }: Setting,
+    options: SolveOptions,
+    private readonly setting: Setting,
   ) {
     const given = options.recycle === undefined ? undefined : toDense("recycle", options.recycle);
-    [this.workspace, this.sequence] = [workspace, sequence];
+    this.workspace = setting.workspace;
+    // The time limit of a kept solver is for each of its calls.
+    this.options = setting.sequence ? options : withDeadline(options, this.workspace.backend);
     this.recycled = new RecycledSpace(given && dense({ ...given }));
-    this.current = { A, selector: this.selectorFor(A, preconditioning) };
+    this.current = this.setUp(A, this.options, setting.preconditioning);
   }
 
   get A(): LinearOperator {
@@ -54,17 +68,25 @@ export class SolverState implements Nested {
     return this.current.selector;
   }
 
+  get analysis(): SingularAnalysis {
+    return this.current.analysis;
+  }
+
+  get balances(): boolean | undefined {
+    return this.setting.balances;
+  }
+
   get complex(): boolean {
-    return this.A.complex || (this.selector.brief.fixed?.M?.complex ?? false);
+    return this.A.complex || this.analysis.complex || (this.selector.brief.fixed?.M?.complex ?? false);
   }
 
   /** Does all of an update that can fail. Nothing changes until the function that it returns is called. */
   prepareUpdate(A: LinearOperator, keepPreconditioner: boolean): () => void {
     this.checkIdle();
     const { brief, latest, base } = this.selector;
-    const kept = keepPreconditioner ? (brief.fixed ?? latest) : undefined;
-    const selector = this.selectorFor(A, kept, A.rows === this.A.rows && !kept ? base : undefined);
-    const rows = selector.brief.fixed?.M?.rows;
+    const kept = keepPreconditioner && brief.fixed !== UNFINISHED ? (brief.fixed ?? latest) : undefined;
+    const next = this.setUp(A, this.options, kept, A.rows === this.A.rows && !kept ? base : undefined);
+    const rows = next.selector.brief.fixed?.M?.rows;
     if (A.rows !== undefined && rows !== undefined && rows !== A.rows) {
       throw new InputError(
         "ERR_SHAPE",
@@ -73,7 +95,7 @@ export class SolverState implements Nested {
     }
     const resized = A.rows !== undefined && A.rows !== (this.A.rows ?? A.rows);
     return () => {
-      this.current = { A, selector };
+      this.current = next;
       if (resized) this.recycled.clear();
       this.recycled.invalidate();
     };
@@ -81,7 +103,7 @@ export class SolverState implements Nested {
 
   /** Begins anew on this operator, with nothing of what has been learnt. */
   reset(A: LinearOperator): void {
-    this.current = { A, selector: this.selectorFor(A) };
+    this.current = this.setUp(A, this.options);
     this.recycled.clear();
   }
 
@@ -99,27 +121,43 @@ export class SolverState implements Nested {
     return this.solveFrom(B, x0 && { x0, limit: GUESS_LIMIT }, options);
   }
 
-  *solveFrom(B: DenseMatrix, guess: Guess | undefined, options: SolveOptions): Steps<Outcome> {
+  *solveFrom(B: DenseMatrix, guess: Guess | undefined, given: SolveOptions): Steps<Outcome> {
     this.checkIdle();
     this.busy = true;
     try {
+      const options = withDeadline(given, this.workspace.backend);
+      const { A, analysis, selector } = this.current;
+      if (this.setting.sequence && (analysis.unfinished || selector.brief.fixed === UNFINISHED))
+        this.current = this.setUp(A, options);
       return yield* this.workspace.during(() => new PanelLoop(this, B, guess, options).run());
     } finally {
       this.busy = false;
     }
   }
 
-  private selectorFor(A: LinearOperator, kept?: Preconditioning, base?: string): StageSelector {
-    const { options, sequence, workspace } = this;
+  /** A solver for a regular matrix, which borrows this one's memory. */
+  auxiliary(A: LinearOperator, options: SolveOptions): Nested {
+    return new SolverState(A, options, { workspace: this.workspace, regular: true });
+  }
+
+  private setUp(A: LinearOperator, given: SolveOptions, kept?: Preconditioning, base?: string): SetUp {
+    const { workspace, sequence = false, regular } = this.setting;
+    const options = withDeadline(given, workspace.backend);
     const varying = varyingOf(options.preconditioner);
     const method = chooseMethod(options, varying, sequence);
     refuseMixing(A);
     checkSuitable(method, A);
-    const chooses = (options.method ?? "auto") === "auto" && options.preconditioner === undefined;
-    // The signal of a solver is for its solves.
-    const own = sequence ? { ...options, signal: undefined } : options;
-    const fixed = kept ?? (chooses ? undefined : choosePreconditioner(A, own, nestedOn(A, workspace)));
-    return new StageSelector(A, { wishes: options, method, varying, fixed, sequence }, base);
+    const analysis = new SingularAnalysis(A, workspace, regular ? undefined : options);
+    const chooses = isAutomatic(options) && options.preconditioner === undefined;
+    const { advisory, source } = analysis.singularity ?? {};
+    // A preconditioner that the caller names is left to report a fault of the pattern.
+    const factored = advisory || (source === "structure" && !chooses) ? A : analysis.regular;
+    const fixed = kept ?? (chooses ? undefined : choosePreconditioner(factored, options, nestedOn(A, workspace)));
+    return {
+      A,
+      analysis,
+      selector: new StageSelector(factored, { wishes: options, method, varying, fixed, sequence }, base),
+    };
   }
 
   private checkIdle(): void {

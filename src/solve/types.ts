@@ -48,6 +48,8 @@ export interface SolveOptions extends MethodOptions {
     | (SolveOptions & { method: string });
   /** Vectors for a recycling method to start from, such as another solver's `recycled`. */
   recycle?: MatrixLike;
+  /** Null vectors of a singular A, as the columns of a matrix, or `"constant"`. x is then the solution with no part along them. */
+  nullSpace?: "constant" | MatrixLike;
   /** Bytes of working memory, beyond A, B, X and the preconditioner. Default: half of the machine's memory. */
   memoryLimit?: number;
   /** The most columns of B that are solved together. */
@@ -56,6 +58,8 @@ export interface SolveOptions extends MethodOptions {
   maxIterations?: number;
   /** The most products of A with one vector, those for B − AX included. */
   maxMatvecs?: number;
+  /** Seconds after which the solve ends with the status `"limit"`, set-up included. */
+  timeLimit?: number;
   /** The starting guess. Default zero. */
   x0?: MatrixLike;
   /** Seeds every random choice. Default 0. */
@@ -80,6 +84,7 @@ export const callOptionNames = [
   "x0",
   "maxIterations",
   "maxMatvecs",
+  "timeLimit",
   "seed",
   "threads",
   "onProgress",

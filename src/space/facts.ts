@@ -1,7 +1,7 @@
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Backend } from "../backend/kernels.js";
 
-/** What two passes over a square matrix tell. The size of a complex number is |re| + |im|. */
+/** What a few passes over a square matrix tell. The size of a complex number is |re| + |im|. */
 export interface MatrixFacts {
   /** The entries on each side of the diagonal. */
   readonly below: number;
@@ -10,6 +10,16 @@ export interface MatrixFacts {
   /** The least size, and the least real part, on the diagonal. */
   readonly leastDiagonal: number;
   readonly leastRealDiagonal: number;
+  readonly greatestRealDiagonal: number;
+  /** The least of the rows' largest entries, empty rows aside. */
+  readonly leastRow: number;
+  /** The most entries in a row. */
+  readonly longestRow: number;
+  /** The largest sum of sizes in a row, and in a column. */
+  readonly rowNorm: number;
+  readonly columnNorm: number;
+  /** False if it is certain that no component of the graph has all of its rows, or all of its columns, summing to zero. */
+  readonly mayFloat: boolean;
   /** A position at which A differs from its conjugate transpose by more than rounding. */
   readonly asymmetry: readonly [row: number, column: number] | undefined;
 }
@@ -18,8 +28,11 @@ export function gatherFacts(
   { rows, complex, rowPointers, columnIndices, values }: SparseMatrix,
   backend: Backend,
 ): MatrixFacts {
-  const facts = new Float64Array(7);
+  const facts = new Float64Array(13);
   backend.blocks.facts(rows, complex, rowPointers, columnIndices, values, facts);
-  const [below, above, largest, leastDiagonal, leastRealDiagonal, i, j] = facts;
-  return { below, above, largest, leastDiagonal, leastRealDiagonal, asymmetry: i < 0 ? undefined : [i, j] };
+  const [below, above, largest, leastDiagonal, leastRealDiagonal, greatestRealDiagonal, leastRow] = facts;
+  const [longestRow, rowNorm, columnNorm, floating, i, j] = facts.subarray(7);
+  const diagonal = { leastDiagonal, leastRealDiagonal, greatestRealDiagonal };
+  const lines = { leastRow, longestRow, rowNorm, columnNorm, mayFloat: floating > 0 };
+  return { below, above, largest, ...diagonal, ...lines, asymmetry: i < 0 ? undefined : [i, j] };
 }

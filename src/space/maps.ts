@@ -1,5 +1,6 @@
 /** Stored matrices as linear maps. A real one applies to complex blocks as it is: they are real blocks of twice the width. */
 import type { Backend, BlockKernels, Values } from "../backend/kernels.js";
+import type { Complex } from "../base/complex.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { type Block, isSingle, type LinearMap, widthOf } from "./block.js";
 import { scheduleOf } from "./schedule.js";
@@ -69,4 +70,21 @@ export function diagonalMap({ backend, threads }: Executor, diagonal: Float64Arr
     apply: (X, Y) =>
       backend.blocks.scaleRows(backend.simd, threads, complex, Y.rows, widthOf(Y), Y.data, X.data, values(X)),
   };
+}
+
+/** R −= (A − σI) X with no harm from cancellation, and E = |R| + |A||X| + |σ||X| for the R that came in. */
+export function subtractExactly(
+  { backend, threads }: Executor,
+  A: SparseMatrix,
+  X: Block,
+  R: Block,
+  E: Block,
+  shift?: Complex,
+): void {
+  const { rows, columns, complex, rowPointers, columnIndices, values } = A;
+  // prettier-ignore
+  backend.blocks.exactResidual(
+    backend.simd, threads, rows, columns, complex, rowPointers, columnIndices, values, shift?.re ?? 0, shift?.im ?? 0,
+    widthOf(X), X.data, R.data, E.data,
+  );
 }

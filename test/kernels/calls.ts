@@ -52,6 +52,19 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       Y: matrix(n, p),
       subtract: true,
     }),
+    exactResidual: () => ({
+      ...context,
+      rows: n,
+      columns: n,
+      complex,
+      ...diagonalMatrix(),
+      shiftFactor: 0.5,
+      imaginaryFactor: complex ? 0.25 : 0,
+      width,
+      X: matrix(n, p),
+      R: matrix(n, p),
+      magnitudes: matrix(n, p),
+    }),
     solveFactors: () => ({
       ...context,
       ...factors(),
@@ -60,7 +73,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       Y: matrix(n, p),
       schedule: Int32Array.of(0, n, 0, n, 0, 1),
     }),
-    facts: () => ({ rows: n, complex, ...diagonalMatrix(), facts: reals(7) }),
+    facts: () => ({ rows: n, complex, ...diagonalMatrix(), facts: reals(13) }),
     split: () => ({ ...factors(), ...diagonalMatrix() }),
     ilut: () => ({
       ...factors(),

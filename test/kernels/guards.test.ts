@@ -189,7 +189,9 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     ["solveFactors", "schedule", "RangeError"],
     ["gatherRows", "order", "BK_BAD_INDEX"],
     ["ilut", "order", "BK_BAD_INDEX"],
-    ...["facts", "split"].flatMap((name) => ["rowPointers", "columnIndices"].map((key) => [name, key, "BK_BAD_INDEX"])),
+    ...["facts", "split", "exactResidual"].flatMap((name) =>
+      ["rowPointers", "columnIndices"].map((key) => [name, key, "BK_BAD_INDEX"]),
+    ),
   ])("%s refuses a bad entry anywhere in its %s", (name, key, expected) => {
     for (const at of indices(calls[name]()[key].length)) {
       for (const bad of badIndices) {

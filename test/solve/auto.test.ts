@@ -63,7 +63,11 @@ describe("CG runs with a definite preconditioner, however it comes", () => {
   ])("%s", (_, given) => expect(ran(solved(A, 1, { preconditioner: given() }))).toEqual(["cg ic0 double"]));
 
   test("kept from an earlier matrix", () => {
-    const [solver, next, b] = [createSolver(A), gallery.poisson2d({ grid: 40, scale: 3 }), randomBlock(A.rows, 1)];
+    const [solver, next, b] = [
+      createSolver(A),
+      csr({ ...A, values: A.values.map((value) => 3 * value) }),
+      randomBlock(A.rows, 1),
+    ];
     solver.solve(b);
     solver.update(next, { preconditioner: "keep" });
     const solution = solver.solve(b);

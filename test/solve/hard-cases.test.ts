@@ -160,7 +160,8 @@ describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) =>
         ],
       ]) {
         const { x, matvecs, residualMatvecs } = run(diagonal(values), b, { onFailure: "return" });
-        expect([[...x.data], matvecs - residualMatvecs]).toEqual([[0, 0], 1]);
+        // The empty row is seen before any product.
+        expect([[...x.data], matvecs - residualMatvecs]).toEqual([[0, 0], values.includes(0) ? 0 : 1]);
         expect(() => run(diagonal(values), b)).toThrow(/matrix is not positive definite/);
       }
     });

@@ -43,14 +43,22 @@ export const optionFlags: readonly Flag[] = rules.flatMap(([option, rule]): Flag
   const plain = choicesOf(optionRules, option);
   const shifted = choicesOf(shiftedOptionRules, option).filter((choice) => !plain.includes(choice));
   const choices = plain.join(", ") + (shifted.length > 0 ? `; with --shifts: ${shifted.join(", ")}` : "");
-  return [{ name, value: rule.each ? "NAME[,NAME...]" : value, help: `${help}: ${choices}` }];
+  return [{ name, value: rule.each ? "NAME[,NAME...]" : rule.file ? "NAME|FILE" : value, help: `${help}: ${choices}` }];
 });
 
-const fileFlags = rules.filter(([, { kind }]) => kind === "matrix").map(([option]) => flagName(option));
+function namesFile(rule: OptionRule, text: string | undefined): text is string {
+  return (
+    text !== undefined &&
+    (rule.kind === "matrix" || (rule.kind === "choice" && rule.file === true && !rule.choices.includes(text)))
+  );
+}
 
 /** All the files that a command line reads. */
 export function inputsOf({ operands, flags }: Arguments): string[] {
-  const inputs = [...operands, ...fileFlags.flatMap((name) => flags.get(name) ?? [])];
+  const files = rules.flatMap(([option, rule]) =>
+    [flags.get(flagName(option))].filter((text) => namesFile(rule, text)),
+  );
+  const inputs = [...operands, ...files];
   if (inputs.filter((name) => name === "-").length < 2) return inputs;
   throw usageError('Standard input ("-") can give only one of the matrices');
 }
@@ -83,7 +91,7 @@ function readByRules(flags: Arguments["flags"], allowed: Rules, refusal: string)
     if (given.length > 1) throw usageError(`Give only one of --${given.join(" and --")}`);
     if (!allowed[option]) throw usageError(`--${given[0]} ${refusal}`);
     const [rule, text] = [allowed[option], flags.get(flagName(option)) ?? "false"];
-    options[option] = rule.kind === "matrix" ? openOperand(text, flags).A : readValue(option, rule, text);
+    options[option] = namesFile(rule, text) ? openOperand(text, flags).A : readValue(option, rule, text);
   }
   return options;
 }

@@ -3,6 +3,7 @@ import type { ColumnResult, Solution } from "../../driver/result.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
 import type { ShiftedSolution, ShiftSolution } from "../../solve/shifted/types.js";
 import { counted, duration, grouped, scientific } from "./layout.js";
+import { withFlagNames } from "./options.js";
 import type { Problem } from "./problem.js";
 import { shiftText } from "./values.js";
 
@@ -41,6 +42,7 @@ export function summaryRows(problem: Problem, result: Result): Row[] {
     ["work", work.join(", ")],
     ["residual", residualText(columns, shifted ? "(A − σI)x" : "Ax")],
     ...(shifted ? listed("shifts", shiftLines(result.solutions)) : listed("unsolved", unsolvedLines(columns))),
+    ...result.warnings.map(({ message }): Row => ["warning", withFlagNames(message)]),
   ];
 }
 

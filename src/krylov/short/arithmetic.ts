@@ -55,7 +55,10 @@ const LEAST_NORM = 1e-12;
 export function inMixedPrecision(start: (system: System) => Iteration): (system: System) => Iteration {
   const tried = new WeakSet<object>();
   return function* (system) {
-    const first = !tried.has(system.attempt) && system.norms.every((norm) => norm > 1e4 * LEAST_NORM && norm < 1e6);
+    const first =
+      !tried.has(system.attempt) &&
+      system.recompute !== undefined &&
+      system.norms.every((norm) => norm > 1e4 * LEAST_NORM && norm < 1e6);
     tried.add(system.attempt);
     if (!first) return yield* start(system);
     system.targets.forEach((target, j) => (system.targets[j] = Math.max(target, LEAST_NORM)));

@@ -17,7 +17,7 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
   readonly identity: Coefficient;
   private readonly drift: SingleDrift | undefined;
   /** The squared norms of R, which are computed in the pass that updates it. */
-  private squares: (() => SmallMatrix) | undefined;
+  private squares: { row: () => SmallMatrix; live: readonly number[] } | undefined;
 
   constructor(
     machinery: Machinery,
@@ -144,7 +144,8 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
   orthonormalise(): void {}
 
   residualNorms(): Float64Array {
-    const norms = this.roots(this.squares!());
+    // Columns may have left the blocks since.
+    const norms = this.roots(this.squares!.row(), this.squares!.live);
     this.drift?.observe(norms, this.slots.live);
     return norms;
   }
@@ -172,7 +173,7 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
   }
 
   protected residualChanged(): void {
-    this.squares = this.queue.dot(this.R, this.R);
+    this.squares = { row: this.queue.dot(this.R, this.R), live: this.slots.live };
   }
 
   /** The columnwise products of each pair, run with whatever is queued. */
@@ -181,9 +182,9 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
   }
 
   /** The square roots of a row for the live columns, spread over the system's columns. */
-  private roots(squares: SmallMatrix): Float64Array {
+  private roots(squares: SmallMatrix, live: readonly number[] = this.slots.live): Float64Array {
     const norms = new Float64Array(this.system.R.columns);
-    this.slots.live.forEach((column, j) => (norms[column] = Math.sqrt(squares.abs(0, j))));
+    live.forEach((column, j) => (norms[column] = Math.sqrt(squares.abs(0, j))));
     return norms;
   }
 

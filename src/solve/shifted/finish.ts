@@ -4,14 +4,17 @@ import type { Complex } from "../../base/complex.js";
 import type { Steps } from "../../base/steps.js";
 import type { Verdict } from "../../driver/column.js";
 import type { Demands } from "../../driver/demands.js";
+import type { Outcome } from "../../driver/failure.js";
 import { Monitor } from "../../driver/monitor.js";
 import { checkAnswer } from "../../driver/panel.js";
-import { type Outcome, type Solution, summarise } from "../../driver/result.js";
+import { type Solution, summarise } from "../../driver/result.js";
+import { warningsOf } from "../../driver/warnings.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import type { LinearOperator } from "../../operator/operator.js";
 import { shifted, shiftedOperator } from "../../operator/shifted.js";
 import { Space } from "../../space/space.js";
 import type { Workspace } from "../../space/workspace.js";
+import { isAutomatic } from "../inputs.js";
 import { SolverState } from "../state.js";
 import type { ShiftedOptions, ShiftSolution } from "./types.js";
 
@@ -22,7 +25,7 @@ export interface ShiftContext {
   readonly monitor: Monitor;
   readonly workspace: Workspace;
   /** What the shared basis has to report. */
-  readonly shared: Omit<Solution, "x" | "columns" | "converged" | "iterations" | "backend">;
+  readonly shared: Omit<Solution, "x" | "columns" | "converged" | "iterations" | "backend" | "warnings">;
 }
 
 /** `x` is the answer of the shared basis, and is overwritten. `verdicts` say how its columns ended there. */
@@ -38,8 +41,12 @@ export function* finishShift(
   const steps = verdicts.reduce((most, { iterations }) => Math.max(most, iterations), 0);
 
   const space = new Space(workspace, B.rows, x.complex, options.threads);
-  const own = new Monitor({}, B.rows, B.columns);
-  const problem = { ...demands, space, A: shiftedOperator(A, shift, complex).bind(space), x, monitor: own };
+  const own = new Monitor({ maxMatvecs: monitor.productsLeft + B.columns }, B.rows, B.columns);
+  const [operator, balances] = [
+    shiftedOperator(A, shift, complex),
+    isAutomatic(options) && options.finishAlone !== false,
+  ];
+  const problem = { ...demands, space, operator, A: operator.bind(space), x, monitor: own, balances };
   // An answer that is worse than zero, or not finite, is set aside.
   const answer = { x0: x, limit: 1 };
   const width = Math.min(widest.check, 4 * shared.panelWidth); // within the memory that the basis had
@@ -82,12 +89,14 @@ export function* finishShift(
       ...column,
       iterations: column.iterations + verdicts[j].iterations,
     })) ?? checked.map((column) => column.result());
+  monitor.addSolved(columns.filter(({ status }) => status === "converged").length);
   const total = (count: "matvecs" | "residualMatvecs" | "cycles" | "seconds"): number =>
     parts.reduce((sum, part) => sum + part[count], shared[count]);
   const { method, preconditioner } = alone?.solution ?? shared;
   const solution: ShiftSolution = {
     x: alone?.solution.x ?? x,
     ...summarise(columns),
+    warnings: alone?.solution.warnings ?? warningsOf(problem, checked),
     ...shared,
     method,
     preconditioner,
@@ -100,5 +109,6 @@ export function* finishShift(
     residualMatvecs: total("residualMatvecs"),
     seconds: total("seconds"),
   };
-  return { solution, reasons: alone?.reasons ?? checked.map(({ reason }) => reason) };
+  const freedom = { namedMethod: false, givenPreconditioner: false, stored: A.assembled !== undefined };
+  return { solution, verdicts: alone?.verdicts ?? checked, freedom };
 }

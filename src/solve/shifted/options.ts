@@ -6,7 +6,7 @@ import { checkOptions, namesOf, optionRules } from "../options.js";
 import type { ShiftedOptions } from "./types.js";
 
 const shiftedMethodOptions = methods.flatMap(({ shifted, options }): readonly string[] => (shifted ? options : []));
-const unshared = [...methods.flatMap(({ options }) => options), "stopRule", "matrixNorm"].filter(
+const unshared = [...methods.flatMap(({ options }) => options), "stopRule", "matrixNorm", "nullSpace"].filter(
   (name) => !shiftedMethodOptions.includes(name),
 );
 

@@ -5,10 +5,9 @@ import { automaticShifts } from "../../auto/shifts.js";
 import type { Complex } from "../../base/complex.js";
 import { finishSteps, type Steps } from "../../base/steps.js";
 import type { Verdict } from "../../driver/column.js";
-import { ConvergenceError, explainFailure } from "../../driver/failure.js";
+import { ConvergenceError, explainFailure, type Outcome } from "../../driver/failure.js";
 import { bytesOf, fitPanels } from "../../driver/memory.js";
 import { Monitor } from "../../driver/monitor.js";
-import type { Outcome } from "../../driver/result.js";
 import { type Family, solveShared } from "../../driver/shared-basis.js";
 import { type MatrixLike, toDense } from "../../matrix/convert.js";
 import { DenseMatrix } from "../../matrix/dense.js";
@@ -20,7 +19,7 @@ import { type LinearMap, range } from "../../space/block.js";
 import { stepsWithWorkspace } from "../../space/choose.js";
 import { Space } from "../../space/space.js";
 import type { Workspace } from "../../space/workspace.js";
-import { checkRows, refuseMixing, toDemands, toOperator } from "../inputs.js";
+import { checkRows, refuseMixing, toDemands, toOperator, withDeadline } from "../inputs.js";
 import { finishShift } from "./finish.js";
 import { toInversion, toShifts } from "./inputs.js";
 import { checkShiftedOptions } from "./options.js";
@@ -66,8 +65,9 @@ export function* solveFamily(
   A: LinearOperator,
   B: DenseMatrix,
   shifts: Complex[],
-  options: ShiftedOptions,
+  given: ShiftedOptions,
 ): Steps<FamilyOutcome> {
+  const options = withDeadline(given, workspace.backend);
   const { total = B.rows, most = B.rows } = workspace.partition ?? {};
   checkRows("A", A.rows, B);
   refuseMixing(A);
@@ -137,11 +137,16 @@ export function* solveFamily(
   for (const [i, shift] of shifts.entries())
     outcomes.push(yield* finishShift(context, shift, answers.shift()!, verdicts[i]));
 
+  monitor.confirm();
+
   const solutions = outcomes.map(({ solution }) => solution);
   const result: ShiftedSolution = {
     solutions,
     converged: solutions.every(({ converged }) => converged),
     iterations: solutions.reduce((most, { iterations }) => Math.max(most, iterations), 0),
+    warnings: solutions.flatMap(({ shift, warnings }) =>
+      warnings.map(({ code, message }) => ({ code, message: `At σ = ${shiftText(shift)}: ${message}` })),
+    ),
     ...shared,
     ...monitor.totals(),
     inversions,
@@ -149,10 +154,17 @@ export function* solveFamily(
   };
   const failed = outcomes.filter(({ solution }) => !solution.converged);
   if (failed.length === 0) return { solution: result };
-  const { re, im } = failed[0].solution.shift;
-  const which = `${failed.length} of ${shifts.length} shifts failed. At σ = ${re}${im ? `${im > 0 ? "+" : ""}${im}i` : ""}`;
-  const advice = "Raise any limits, try shiftInvert near σ, or solve for this shift apart; σ may be an eigenvalue.";
+  const which = `${failed.length} of ${shifts.length} shifts failed. At σ = ${shiftText(failed[0].solution.shift)}`;
+  const untried = [
+    !pole && "shiftInvert near σ",
+    !failed[0].solution.finishedAlone && "a solve for this shift apart",
+  ].filter(Boolean);
+  const advice = `${untried.length > 0 ? `Try ${untried.join(", or ")}; ` : ""}σ may be an eigenvalue.`;
   return { solution: result, failure: `${which}, ${explainFailure(failed[0], advice)}` };
+}
+
+function shiftText({ re, im }: Complex): string {
+  return `${re}${im ? `${im > 0 ? "+" : ""}${im}i` : ""}`;
 }
 
 /** The first shift, as in the paper, unless that is τ: there H_σ = E, which holds no information. */

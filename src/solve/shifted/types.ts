@@ -7,7 +7,8 @@ import type { SolveOptions } from "../types.js";
 
 export type Shift = number | Complex;
 
-type Unshared = "method" | "preconditioner" | "recycle" | "extraction" | "strategy" | "stopRule" | "matrixNorm";
+type Unshared =
+  "method" | "preconditioner" | "recycle" | "extraction" | "strategy" | "stopRule" | "matrixNorm" | "nullSpace";
 
 export interface ShiftedOptions extends Omit<SolveOptions, Unshared> {
   method?: ShiftedMethodName | "auto";

@@ -4,16 +4,19 @@
  */
 import type { BlockKernels } from "../../kernels.js";
 import { copyColumns, gatherRows, scaleRows } from "./copy.js";
+import { facts } from "./facts.js";
+import { fused, norms } from "./fused.js";
 import { ilu0 } from "./ilu0.js";
 import { ilut } from "./ilut.js";
 import { pivotedLu } from "./pivoted-lu.js";
+import { exactResidual } from "./residual.js";
 import { product, solveFactors } from "./sparse.js";
-import { facts, split } from "./structure.js";
-import { fused, norms } from "./fused.js";
+import { split } from "./structure.js";
 import { inner, solveRight, update } from "./tall.js";
 
 export const blockKernels: BlockKernels = {
   product,
+  exactResidual,
   solveFactors,
   facts,
   split,

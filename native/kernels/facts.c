@@ -1,0 +1,143 @@
+/* What a few passes over a square matrix with sorted rows tell of it. */
+#include "loops.h"
+#include "scalar.h"
+
+/* Entries that differ by this share of their rows' largest, as assembly in another order leaves them, count as equal. */
+#define ROUNDING 1e-12
+
+static double size_at(const bk_csr *a, size_t k) {
+  const bk_scalar z = bk_get(a->values, k, a->is_complex);
+  return fabs(z.re) + fabs(z.im);
+}
+
+/* Rows are visited in order, so the entries left of the diagonal in each later row are met in order too. */
+static bk_status find_asymmetry(const bk_csr *a, const double *largest, size_t *cursors, double *position) {
+  for (size_t i = 0; i < a->rows; i++) {
+    bk_range row, other;
+    if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
+    for (size_t k = cursors[i]; k < row.end; k++) {
+      const size_t j = (uint32_t)a->indices[k];
+      if (j >= a->rows || !bk_row_of(a, j, &other)) return BK_BAD_INDEX;
+      bk_scalar mirror = j == i ? bk_get(a->values, k, a->is_complex) : (bk_scalar){0, 0};
+      for (size_t column; j > i && cursors[j] < other.end && (column = (uint32_t)a->indices[cursors[j]]) <= i;) {
+        const size_t at = cursors[j]++;
+        if (column == i) mirror = bk_get(a->values, at, a->is_complex);
+        else if (size_at(a, at) > ROUNDING * (largest[j] < largest[column] ? largest[j] : largest[column])) {
+          return position[0] = (double)j, position[1] = (double)column, BK_OK;
+        }
+      }
+      const bk_scalar z = bk_get(a->values, k, a->is_complex);
+      if (fabs(z.re - mirror.re) + fabs(z.im + mirror.im) > ROUNDING * (largest[i] < largest[j] ? largest[i] : largest[j])) {
+        return position[0] = (double)i, position[1] = (double)j, BK_OK;
+      }
+    }
+  }
+  return BK_OK;
+}
+
+/* The entries of a row or a column, summed. */
+typedef struct {
+  double re, im, size, count;
+} line_sum;
+
+BK_INLINE void add_entry(line_sum *line, bk_scalar z) {
+  line->re += z.re, line->im += z.im, line->size += fabs(z.re) + fabs(z.im), line->count++;
+}
+
+/* Whether the sum is more than rounding. src/operator/singular/components.ts has the same rule. */
+static bool is_grounded(line_sum line) {
+  return fabs(line.re) + fabs(line.im) > 1e-15 * line.size * (line.count > 16 ? sqrt(line.count) : 4);
+}
+
+/* Marks rows that have an entry in a marked column, in one pass down and one up. Returns whether any is left. */
+static bool any_floats(const bk_csr *a, bool *grounded) {
+  size_t left = 1;
+  for (int upwards = 0; upwards < 2 && left > 0; upwards++) {
+    left = 0;
+    for (size_t step = 0; step < a->rows; step++) {
+      const size_t i = upwards ? a->rows - 1 - step : step;
+      bk_range row;
+      if (grounded[i] || !bk_row_of(a, i, &row)) continue;
+      for (size_t k = row.begin; k < row.end && !grounded[i]; k++) {
+        const size_t j = (uint32_t)a->indices[k];
+        grounded[i] = j < a->rows && grounded[j] && size_at(a, k) > 0;
+      }
+      left += !grounded[i];
+    }
+  }
+  return left > 0;
+}
+
+BK_INLINE double larger(double a, double b) { return a > b ? a : b; }
+BK_INLINE double smaller(double a, double b) { return a < b ? a : b; }
+
+BK_INLINE bk_status read_rows(const bk_csr *a, double *largest, size_t *cursors, bool *grounded, double *restrict facts,
+                              const bool is_complex) {
+  size_t below = 0, above = 0;
+  for (size_t i = 0; i < a->rows; i++) {
+    bk_range row;
+    bk_scalar diagonal = {0, 0};
+    line_sum sum = {0, 0, 0, 0};
+    double most = 0;
+    if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a->indices[k];
+      const bk_scalar z = bk_get(a->values, k, is_complex);
+      if (j >= a->rows) return BK_BAD_INDEX;
+      if (j == i) diagonal = z;
+      below += j < i, above += j > i;
+      most = larger(fabs(z.re) + fabs(z.im), most);
+      add_entry(&sum, z);
+    }
+    cursors[i] = row.begin, largest[i] = most, grounded[i] = is_grounded(sum);
+    facts[BK_LARGEST] = larger(most, facts[BK_LARGEST]);
+    if (most > 0) facts[BK_LEAST_ROW] = smaller(most, facts[BK_LEAST_ROW]);
+    facts[BK_LEAST_DIAGONAL] = smaller(fabs(diagonal.re) + fabs(diagonal.im), facts[BK_LEAST_DIAGONAL]);
+    facts[BK_LEAST_REAL_DIAGONAL] = smaller(diagonal.re, facts[BK_LEAST_REAL_DIAGONAL]);
+    facts[BK_GREATEST_REAL_DIAGONAL] = larger(diagonal.re, facts[BK_GREATEST_REAL_DIAGONAL]);
+    facts[BK_LONGEST_ROW] = larger(sum.count, facts[BK_LONGEST_ROW]);
+    facts[BK_ROW_NORM] = larger(sum.size, facts[BK_ROW_NORM]);
+  }
+  facts[BK_BELOW] = (double)below, facts[BK_ABOVE] = (double)above;
+  facts[BK_COLUMN_NORM] = facts[BK_ROW_NORM];
+  facts[BK_FLOATING] = any_floats(a, grounded);
+  return BK_OK;
+}
+
+/* Only where A is not Hermitian do its columns tell more than its rows. */
+static bk_status read_columns(const bk_csr *a, bool *grounded, double *facts) {
+  line_sum *sums = bk_scratch(a->rows, sizeof *sums);
+  if (!sums) return BK_NO_MEMORY;
+  for (size_t k = 0; k < a->entries; k++) {
+    const size_t j = (uint32_t)a->indices[k];
+    if (j < a->rows) add_entry(&sums[j], bk_get(a->values, k, a->is_complex));
+  }
+  facts[BK_COLUMN_NORM] = 0;
+  for (size_t j = 0; j < a->rows; j++) {
+    facts[BK_COLUMN_NORM] = larger(sums[j].size, facts[BK_COLUMN_NORM]);
+    grounded[j] = is_grounded(sums[j]);
+  }
+  if (any_floats(a, grounded)) facts[BK_FLOATING] = 1;
+  free(sums);
+  return BK_OK;
+}
+
+bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS]) {
+  double *largest = bk_scratch(a->rows, sizeof *largest);
+  size_t *cursors = bk_scratch(a->rows, sizeof *cursors);
+  bool *grounded = bk_scratch(a->rows, sizeof *grounded);
+  memset(facts, 0, BK_FACTS * sizeof *facts);
+  facts[BK_LEAST_ROW] = facts[BK_LEAST_DIAGONAL] = facts[BK_LEAST_REAL_DIAGONAL] = INFINITY;
+  facts[BK_GREATEST_REAL_DIAGONAL] = -INFINITY;
+  facts[BK_ASYMMETRY_ROW] = facts[BK_ASYMMETRY_COLUMN] = -1;
+  bk_status status = BK_NO_MEMORY;
+  if (largest && cursors && grounded) {
+    status = a->is_complex ? read_rows(a, largest, cursors, grounded, facts, true)
+                           : read_rows(a, largest, cursors, grounded, facts, false);
+  }
+  if (status == BK_OK) status = find_asymmetry(a, largest, cursors, facts + BK_ASYMMETRY_ROW);
+  free(largest), free(cursors);
+  if (status == BK_OK && facts[BK_ASYMMETRY_ROW] >= 0) status = read_columns(a, grounded, facts);
+  free(grounded);
+  return status;
+}

@@ -1,0 +1,161 @@
+/*
+ * B - (A - sigma I) X to nearly the last digit, however much cancels. Each sum is carried with its rounding errors
+ * (Ogita, Rump and Oishi 2005), and one that cancels beyond even that is formed again with no error at all (Shewchuk
+ * 1997). Both need every operation rounded as written, so the build turns contraction off.
+ */
+#include "loops.h"
+#include "pool.h"
+#include "scalar.h"
+
+/* The columns of a row that are summed side by side. Even, so that a complex number is never cut. */
+enum { STRIP = 32 };
+/* Parts that do not overlap: at worst one for each bit of the exponent's range. */
+enum { MOST_PARTS = 2100 };
+
+typedef struct {
+  const bk_csr *a;
+  bk_scalar shift;
+  const double *x;
+  double *r, *magnitudes;
+  size_t width;
+  bool has_fma;
+} residual_job;
+
+/* x rounded to 26 bits. Done on the bits, since the usual multiplication by 2^27 + 1 can overflow. */
+BK_INLINE double upper_half(double x) {
+  uint64_t bits;
+  memcpy(&bits, &x, sizeof bits);
+  bits = (bits + ((uint64_t)1 << 26)) & ~(((uint64_t)1 << 27) - 1);
+  memcpy(&x, &bits, sizeof bits);
+  return x;
+}
+
+/* a x - p, exactly, for the rounded product p. */
+BK_INLINE double product_error(double a, double x, double p, const bool has_fma) {
+  if (has_fma) return __builtin_fma(a, x, -p);
+  const double a1 = upper_half(a), a2 = a - a1, x1 = upper_half(x), x2 = x - x1;
+  return a2 * x2 + (((a1 * x1 - p) + a1 * x2) + a2 * x1);
+}
+
+/* u + v - s, exactly, for the rounded sum s. */
+BK_INLINE double sum_error(double u, double v, double s) {
+  const double w = s - u;
+  return (u - (s - w)) + (v - w);
+}
+
+typedef struct {
+  double sum[STRIP], error[STRIP], magnitude[STRIP];
+} strip_sums;
+
+BK_INLINE void add_real(strip_sums *restrict s, double a, const double *restrict x, size_t count, const bool has_fma) {
+  for (size_t j = 0; j < count; j++) {
+    const double p = a * x[j], sum = s->sum[j] + p;
+    s->error[j] += sum_error(s->sum[j], p, sum) + product_error(a, x[j], p, has_fma);
+    s->sum[j] = sum;
+    s->magnitude[j] += fabs(p);
+  }
+}
+
+BK_INLINE void add_term(strip_sums *s, bk_scalar a, const double *x, size_t count, const bool has_fma) {
+  add_real(s, a.re, x, count, has_fma);
+  if (a.im == 0) return;
+  double turned[STRIP]; /* i x */
+  for (size_t j = 0; j + 1 < count; j += 2) turned[j] = -x[j + 1], turned[j + 1] = x[j];
+  add_real(s, a.im, turned, count & ~(size_t)1, has_fma);
+}
+
+typedef struct {
+  double parts[MOST_PARTS];
+  size_t count;
+} expansion;
+
+static void grow(expansion *e, double value) {
+  size_t kept = 0;
+  for (size_t k = 0; k < e->count; k++) {
+    const double sum = value + e->parts[k], error = sum_error(value, e->parts[k], sum);
+    if (error != 0 && isfinite(error)) e->parts[kept++] = error;
+    value = sum;
+  }
+  e->count = bk_min(kept + 1, MOST_PARTS);
+  e->parts[e->count - 1] = value;
+}
+
+static void grow_by_term(expansion *e, bk_scalar a, const double *row, size_t j) {
+  const double factors[] = {a.re, j % 2 ? a.im : -a.im};
+  for (size_t part = 0; part < (a.im == 0 ? 1 : 2); part++) {
+    const double x = row[j ^ part], p = factors[part] * x;
+    grow(e, product_error(factors[part], x, p, false));
+    grow(e, p);
+  }
+}
+
+/* Entry k of -A. */
+BK_INLINE bk_scalar negated(const bk_csr *a, size_t k) {
+  const bk_scalar z = bk_get(a->values, k, a->is_complex);
+  return (bk_scalar){-z.re, -z.im};
+}
+
+BK_INLINE bool is_shifted(const residual_job *job) { return job->shift.re != 0 || job->shift.im != 0; }
+
+static double exact_entry(const residual_job *job, size_t i, bk_range row, size_t j) {
+  expansion e;
+  e.count = 0;
+  grow(&e, job->r[i * job->width + j]);
+  for (size_t k = row.begin; k < row.end; k++) {
+    const size_t column = (uint32_t)job->a->indices[k];
+    if (column < job->a->columns) grow_by_term(&e, negated(job->a, k), job->x + column * job->width, j);
+  }
+  if (is_shifted(job)) grow_by_term(&e, job->shift, job->x + i * job->width, j);
+  double sum = 0;
+  for (size_t k = 0; k < e.count; k++) sum += e.parts[k];
+  return sum;
+}
+
+BK_INLINE bk_status residual_rows(const residual_job *job, bk_range rows, const bool has_fma) {
+  const bk_csr *a = job->a;
+  const size_t width = job->width;
+  for (size_t i = rows.begin; i < rows.end; i++) {
+    bk_range row;
+    if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
+    /* A compensated sum of t terms is wrong by (t u)^2 times their magnitude at most. This keeps six digits clear of that. */
+    const double terms = 2 * (double)(row.end - row.begin) + 4, doubt = terms * terms * 0x1p-86;
+    for (size_t first = 0; first < width; first += STRIP) {
+      const size_t count = bk_min(STRIP, width - first), at = i * width + first;
+      strip_sums s;
+      for (size_t j = 0; j < count; j++) s.sum[j] = job->r[at + j], s.error[j] = 0, s.magnitude[j] = fabs(s.sum[j]);
+      for (size_t k = row.begin; k < row.end; k++) {
+        const size_t column = (uint32_t)a->indices[k];
+        if (column >= a->columns) return BK_BAD_INDEX;
+        add_term(&s, negated(a, k), job->x + column * width + first, count, has_fma);
+      }
+      if (is_shifted(job)) add_term(&s, job->shift, job->x + at, count, has_fma);
+      for (size_t j = 0; j < count; j++) {
+        const double sum = s.sum[j] + s.error[j];
+        job->r[at + j] = fabs(sum) < doubt * s.magnitude[j] ? exact_entry(job, i, row, first + j) : sum;
+        job->magnitudes[at + j] = s.magnitude[j];
+      }
+    }
+  }
+  return BK_OK;
+}
+
+#ifdef BK_WITH_AVX2
+__attribute__((target("avx2,fma"))) static bk_status residual_rows_avx2(const residual_job *job, bk_range rows) {
+  return residual_rows(job, rows, true);
+}
+#endif
+
+static bk_status residual_part(const void *data, size_t part, size_t parts) {
+  const residual_job *job = data;
+  const bk_range rows = bk_share(job->a->rows, part, parts);
+#ifdef BK_WITH_AVX2
+  if (job->has_fma) return residual_rows_avx2(job, rows);
+#endif
+  return residual_rows(job, rows, false);
+}
+
+bk_status bk_exact_residual(bk_context context, const bk_csr *a, const double shift[2], const double *x, double *r,
+                            double *magnitudes, size_t width) {
+  const residual_job job = {a, {shift[0], shift[1]}, x, r, magnitudes, width, context.simd == BK_AVX2};
+  return bk_parallel(context, residual_part, &job, bk_parts(context, (double)a->entries * (6 + (double)width)));
+}

@@ -1,0 +1,80 @@
+/** What a few passes over a square matrix with sorted rows tell of it. */
+import type { BlockKernels, Values } from "../../kernels.js";
+import { imaginary, real, size } from "./scalar.js";
+
+/** Entries that differ by this share of their rows' largest, as assembly in another order leaves them, count as equal. */
+const ROUNDING = 1e-12;
+
+/** A row and column at which A differs from Aᴴ, or −1 twice. `largest` holds the largest size in each row. */
+function findAsymmetry(
+  complex: boolean,
+  pointers: Int32Array,
+  indices: Int32Array,
+  A: Values,
+  largest: Float64Array,
+): [number, number] {
+  // Rows are visited in order, so the entries left of the diagonal in each later row are met in order too.
+  const cursors = pointers.slice();
+  for (let i = 0; i < largest.length; i++) {
+    for (let k = cursors[i]; k < pointers[i + 1]; k++) {
+      const j = indices[k];
+      let mirror = j === i ? k : -1;
+      while (j > i && cursors[j] < pointers[j + 1] && indices[cursors[j]] <= i) {
+        const at = cursors[j]++,
+          column = indices[at];
+        if (column === i) mirror = at;
+        else if (size(complex, A, at) > ROUNDING * Math.min(largest[j], largest[column])) return [j, column];
+      }
+      const gap =
+        mirror < 0
+          ? size(complex, A, k)
+          : Math.abs(real(complex, A, k) - real(complex, A, mirror)) +
+            Math.abs(imaginary(complex, A, k) + imaginary(complex, A, mirror));
+      if (gap > ROUNDING * Math.min(largest[i], largest[j])) return [i, j];
+    }
+  }
+  return [-1, -1];
+}
+
+export const facts: BlockKernels["facts"] = (rows, complex, pointers, indices, A, found) => {
+  const [largest, columnSizes] = [new Float64Array(rows), new Float64Array(rows)];
+  let [below, above, top, longest, rowNorm] = [0, 0, 0, 0, 0];
+  let [least, leastReal, greatestReal, leastRow] = [Infinity, Infinity, -Infinity, Infinity];
+  for (let i = 0; i < rows; i++) {
+    let [diagonal, sum] = [-1, 0];
+    for (let k = pointers[i]; k < pointers[i + 1]; k++) {
+      if (indices[k] < i) below++;
+      else if (indices[k] > i) above++;
+      else diagonal = k;
+      const entry = size(complex, A, k);
+      if (entry > largest[i]) largest[i] = entry;
+      sum += entry;
+      columnSizes[indices[k]] += entry;
+    }
+    top = Math.max(top, largest[i]);
+    if (largest[i] > 0) leastRow = Math.min(leastRow, largest[i]);
+    least = Math.min(least, diagonal < 0 ? 0 : size(complex, A, diagonal));
+    leastReal = Math.min(leastReal, diagonal < 0 ? 0 : real(complex, A, diagonal));
+    greatestReal = Math.max(greatestReal, diagonal < 0 ? 0 : real(complex, A, diagonal));
+    longest = Math.max(longest, pointers[i + 1] - pointers[i]);
+    rowNorm = Math.max(rowNorm, sum);
+  }
+  const columnNorm = columnSizes.reduce((most, sum) => Math.max(most, sum), 0);
+  // The native kernel rules out floating components to spare a search in JavaScript. Here that would gain nothing.
+  const mayFloat = 1;
+  const asymmetry = findAsymmetry(complex, pointers, indices, A, largest);
+  found.set([
+    below,
+    above,
+    top,
+    least,
+    leastReal,
+    greatestReal,
+    leastRow,
+    longest,
+    rowNorm,
+    columnNorm,
+    mayFloat,
+    ...asymmetry,
+  ]);
+};

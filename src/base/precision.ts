@@ -1,0 +1,2 @@
+/** The largest relative error of rounding to a double. */
+export const ROUNDOFF = 2 ** -53;

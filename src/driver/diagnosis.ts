@@ -1,0 +1,234 @@
+/** Why a column was not solved. The causes are tried from the surest to the least sure. */
+import { ROUNDOFF } from "../base/precision.js";
+import { SINGULAR } from "../krylov/long/subspace.js";
+import type { MethodInfo } from "../methods/method.js";
+import type { LinearOperator } from "../operator/operator.js";
+import type { Singularity } from "../operator/singular/singularity.js";
+import type { LinearMap } from "../space/block.js";
+import type { Column, Diagnosis } from "./column.js";
+import { countedProducts, nonlinearity, PROBE_PRODUCTS, symmetry } from "./probes.js";
+import type { Problem } from "./problem.js";
+import { isAtFloor } from "./stall.js";
+
+/** What the diagnosis needs to know of the method that ran. */
+export interface Suspects extends Pick<MethodInfo, "needs" | "flexible"> {
+  /** The preconditioner, unless it is known to be linear, Hermitian and definite. */
+  readonly doubtfulM?: LinearMap;
+  /** Whether that is the caller's function. */
+  readonly opaqueM?: boolean;
+}
+
+const figure = (value: number): string => value.toExponential(1);
+
+/** A tolerance of one digit that a residual of this size meets with room to spare. */
+function passing(residual: number): string {
+  const power = 10 ** Math.floor(Math.log10(2 * residual));
+  return (Math.ceil((2 * residual) / power) * power).toExponential(0);
+}
+
+function listed(kind: string, indices: readonly number[]): string {
+  const more = indices.length > 3 ? ` and ${indices.length - 3} more` : "";
+  return indices.length === 1
+    ? `${kind} ${indices[0]} of A is`
+    : `${kind}s ${indices.slice(0, 3).join(", ")}${more} of A are`;
+}
+
+const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
+
+/** `index` is the column's place in B. */
+function structuralFault({ B, operator, singularity }: Problem, index: number): Diagnosis {
+  const { emptyRows, emptyColumns, rows, columns } = singularity!.deficiency!;
+  const b = B.column(index);
+  const isLoaded = (i: number): boolean => (B.complex ? b[2 * i] !== 0 || b[2 * i + 1] !== 0 : b[i] !== 0);
+  // All ranks must say the same, and each holds only its own rows of b.
+  const loaded = operator.assembled?.whole ? emptyRows.filter(isLoaded) : emptyRows;
+  if (loaded.length > 0) {
+    const cause = `${capitalised(listed("row", loaded))} empty, but b is not zero there, so A is singular and there is no solution.`;
+    return { cause, remedy: "Give that row an equation, such as a 1 on the diagonal, or leave it out.", final: true };
+  }
+  const cause =
+    emptyColumns.length > 0
+      ? `${capitalised(listed("column", emptyColumns))} empty, so A is singular, and b is not in its range.`
+      : `A is structurally singular: the equations that include row ${rows.at(-1)} outnumber their unknowns, which leaves column ${columns.at(-1)} with none of its own, and b is not in the range of A.`;
+  return { cause, remedy: "Look for a missing entry, or for an equation that was assembled twice.", final: true };
+}
+
+function inconsistency({ source, left }: Singularity, share: number): Diagnosis {
+  const least = `No x has a relative residual below ${figure(share)}.`;
+  if (!left?.groups) {
+    const whose = source === "factors" ? " to working precision" : "";
+    return {
+      cause: `A is singular${whose}, and b is not in its range, so the system is inconsistent. ${least}`,
+      remedy:
+        "Take from b its part along the null vectors of Aᴴ, or add the conditions that make A regular. The x returned is a least-squares solution.",
+      final: true,
+    };
+  }
+  const where = left.count === 1 ? "on the unknowns that float" : `on each of the ${left.count} components that float`;
+  return {
+    cause: `A is singular, as it takes a constant to zero, and b does not sum to zero ${where}, so the system is inconsistent. ${least}`,
+    remedy:
+      "Add the missing boundary condition or ground, or subtract the mean from b there. The x returned is a least-squares solution.",
+    final: true,
+  };
+}
+
+function roundingFloor({ scales }: LinearOperator, { best, latest, rhsNorm }: Column): Diagnosis {
+  const at = isAtFloor(best) ? best : latest;
+  const reached = (Math.min(at.norm, best.norm) + at.doubt) / rhsNorm;
+  const growth = at.floor / ROUNDOFF / rhsNorm;
+  const why = growth > 100 ? `: the terms of Ax are ${figure(growth)} times as large as b, and cancel` : "";
+  const spread = scales && scales.greatest / scales.least;
+  const rescale =
+    spread && spread > 1e6
+      ? `The equations differ in scale by ${figure(spread)}; divide each by its largest entry. `
+      : "";
+  return {
+    cause: `Rounding errors allow no better in double precision${why}.`,
+    remedy: rescale + (reached < 0.1 ? `A tolerance of ${passing(reached)} would pass.` : "No tolerance helps."),
+    final: true,
+  };
+}
+
+/** Runs each experiment once for a stage. */
+export class Diagnostician {
+  private asymmetric: { readonly found: Diagnosis | undefined; readonly negative: boolean } | undefined;
+  private defect: number | undefined;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly suspects: Suspects = { flexible: true },
+  ) {}
+
+  /** Whether the method relies on a symmetry that nothing has vouched for. */
+  get mayLackSymmetry(): boolean {
+    const { needs, doubtfulM } = this.suspects;
+    return needs !== undefined && (doubtfulM !== undefined || !this.problem.operator.assembled);
+  }
+
+  /** That A, or the preconditioner, is not Hermitian where the method needs that. */
+  asymmetry(): Diagnosis | undefined {
+    if (!this.mayLackSymmetry) return undefined;
+    if (this.asymmetric) return this.asymmetric.found;
+    const { space, operator } = this.problem;
+    const A = operator.assembled ? undefined : countedProducts(this.problem, PROBE_PRODUCTS);
+    const [ofA, ofM] = [A, this.suspects.doubtfulM].map((map) => map && symmetry(space, map));
+    const general = "a method for general matrices, such as bicgstab or gmres";
+    const found =
+      ofA && ofA.skew > 1e-3
+        ? { cause: "A is not Hermitian, which this method needs.", remedy: `Use ${general}.`, final: false }
+        : ofM && ofM.skew > 1e-3
+          ? {
+              cause: "The preconditioner is not Hermitian, which this method needs.",
+              remedy: `Make it symmetric, as a backward sweep after a forward one does, or use ${general}.`,
+              final: false,
+            }
+          : undefined;
+    return (this.asymmetric = { found, negative: ofA?.negative ?? false }).found;
+  }
+
+  /** `index` is the column's place in B. */
+  explain(column: Column, index: number): Diagnosis | undefined {
+    const { operator, singularity } = this.problem;
+    const { best, rhsNorm, target, status } = column;
+    const stuck = status === "stagnated" || status === "breakdown";
+    if (best.unreachable >= 0.99 * target && best.unreachable > 0 && status !== "aborted") {
+      const final = best.distance <= Math.max(target, 1e-3 * best.unreachable);
+      if (singularity!.deficiency) return structuralFault(this.problem, index);
+      return { ...inconsistency(singularity!, best.unreachable / rhsNorm), final };
+    }
+    if (!stuck) return undefined;
+    return (
+      this.asymmetry() ??
+      this.wrongSign(column) ??
+      (isAtFloor(best) || isAtFloor(column.latest) ? roundingFloor(operator, column) : undefined) ??
+      this.noise(column) ??
+      this.singular(column, index) ??
+      this.varyingPreconditioner() ??
+      (column.meetsRule ? this.unbalanced(column) : undefined)
+    );
+  }
+
+  private wrongSign({ reason }: Column): Diagnosis | undefined {
+    if (!reason?.includes("not positive definite")) return undefined;
+    const facts = this.problem.operator.assembled?.facts;
+    if (facts ? facts.greatestRealDiagonal < 0 : this.asymmetric?.negative) {
+      const sign = facts ? "Its whole diagonal is negative" : "vᴴAv was negative for each v that was tried";
+      return {
+        cause: `A appears to be negative definite. ${sign}.`,
+        remedy: "Negate A and B, which leaves x the same.",
+        final: false,
+      };
+    }
+    const remedy = reason.includes("preconditioner")
+      ? "Use a definite preconditioner, or a method for general matrices, such as gmres."
+      : "Use minres, which takes any Hermitian matrix, or check the signs in A.";
+    return { cause: `${capitalised(reason)}.`, remedy, final: false };
+  }
+
+  private noise({ best, rhsNorm }: Column): Diagnosis | undefined {
+    const { operator, space } = this.problem;
+    if (operator.rounding?.subtractExactly || operator.mixesColumns) return undefined;
+    if (this.defect === undefined) {
+      const A = countedProducts(this.problem, 2 * PROBE_PRODUCTS);
+      if (!A) return undefined;
+      const size = best.size > 0 && best.size < 1e10 ? best.size : 1e3;
+      this.defect = Math.max(nonlinearity(space, A, 1), nonlinearity(space, A, size));
+    }
+    const { defect } = this;
+    if (defect > 1e-2) {
+      const cause = `The operator is not linear: A(u + v) differs from Au + Av by ${figure(defect)} of its size.`;
+      return {
+        cause,
+        remedy: "Look for a constant term, for state that is kept between calls, or for a product of unknowns.",
+        final: true,
+      };
+    }
+    const reach = defect * (rhsNorm + (operator.rounding?.norm ?? 0) * Math.max(best.size, 1));
+    if (defect < 1e-13 || best.norm > 30 * reach || best.norm > 0.1 * rhsNorm) return undefined;
+    return {
+      cause: `The operator is only accurate to about ${figure(defect)}: it is noisy, or not quite linear, as finite differences are.`,
+      remedy: `A tolerance of ${passing(2 * (best.norm / rhsNorm))} would pass; for more, compute its products more accurately.`,
+      final: true,
+    };
+  }
+
+  private singular({ singularAt, rhsNorm, reason }: Column, index: number): Diagnosis | undefined {
+    const { singularity } = this.problem;
+    if (singularity?.deficiency) return { ...structuralFault(this.problem, index), final: false };
+    const evidence =
+      singularity?.right && !singularity.left
+        ? "A is singular"
+        : singularAt > 0
+          ? `A is singular to working precision: it takes a vector of ${figure(singularAt / rhsNorm)} times the norm of b to rounding error`
+          : reason === SINGULAR && !this.suspects.doubtfulM
+            ? "A appears to be singular"
+            : undefined;
+    if (!evidence) return undefined;
+    const offer = singularity?.source === "given" ? "" : " If A is meant to be singular, give its nullSpace.";
+    return {
+      cause: `${evidence}, and b may not be in its range.`,
+      remedy: `Look for a missing boundary condition or constraint.${offer}`,
+      final: false,
+    };
+  }
+
+  private varyingPreconditioner(): Diagnosis | undefined {
+    const { opaqueM, doubtfulM, flexible } = this.suspects;
+    if (!opaqueM || flexible || nonlinearity(this.problem.space, doubtfulM!, 1) < 1e-6) return undefined;
+    return {
+      cause: "The preconditioner is not the same linear map at each call.",
+      remedy: "Use a flexible method, such as fgmres.",
+      final: false,
+    };
+  }
+
+  private unbalanced({ best }: Column): Diagnosis {
+    const { least, greatest } = this.problem.operator.scales!;
+    return {
+      cause: `The equations differ in scale by ${figure(greatest / least)}, and only the large ones are solved: scaled alike, the residual is ${figure(best.scaled)}.`,
+      remedy: 'Divide each equation by its largest entry, or give stopRule: "residual" to accept this x.',
+      final: false,
+    };
+  }
+}

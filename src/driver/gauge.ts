@@ -1,0 +1,179 @@
+/** Measures an x by its residual, in a way that neither rounding nor the units of the equations can fool. */
+import { ROUNDOFF } from "../base/precision.js";
+import { type Block, range } from "../space/block.js";
+import type { Space } from "../space/space.js";
+import type { Column } from "./column.js";
+import { type Measurement, plainMeasurement, SCALED_SLACK, SCALED_SUSPECT } from "./measurement.js";
+import { termSizes } from "./probes.js";
+import type { Problem } from "./problem.js";
+import { maskRounding, weightedNorms } from "./weights.js";
+
+/** Rounding is looked into once its bound passes this share of both the target and the residual. */
+const NOTICEABLE = 0.02;
+/** An x with ‖Ax‖ within this factor of its rounding error is a null vector. */
+const NULL_VECTOR = 1e3;
+
+/** Some columns of a panel at work: an iterate, and its residual. */
+export interface Approximation {
+  readonly columns: Column[];
+  readonly X: Block;
+  readonly R: Block;
+}
+
+type Finding = { -readonly [Key in keyof Measurement]: Measurement[Key] };
+
+/** B − AX with no harm from cancellation, and E = |B| + |A||X|. */
+interface Exact {
+  readonly R: Block;
+  readonly E: Block;
+}
+
+export class Gauge {
+  private weightedB: Float64Array[] | undefined;
+
+  /** B has the panel's columns. */
+  constructor(
+    private readonly problem: Problem,
+    private readonly B: Block,
+  ) {}
+
+  /**
+   * R holds B − AX as the usual product gives it. It becomes what a method should start from. `sizes` are the column
+   * norms of X.
+   */
+  measure(current: Approximation, sizes: ArrayLike<number>): Measurement[] {
+    const { columns, X, R } = current;
+    const { operator } = this.problem;
+    const space = this.problem.space.scope();
+    const found: Finding[] = Array.from(space.norms(R), (norm, j) =>
+      plainMeasurement(Number.isFinite(norm + sizes[j]) ? norm : Infinity, sizes[j]),
+    );
+    const targets = columns.map((column, j) => column.targetAt(sizes[j]));
+
+    const { rounding } = operator;
+    let known: Exact | undefined;
+    const exact = (): Exact => {
+      if (known) return known;
+      known = {
+        R: space.pick(
+          this.B,
+          columns.map(({ index }) => index),
+        ),
+        E: space.block(X.columns),
+      };
+      rounding!.subtractExactly!(space, X, known.R, known.E);
+      return known;
+    };
+    const bounds = found.map(({ size }, j) =>
+      rounding && size > 0 ? rounding.share * (rounding.norm * size + columns[j].rhsNorm) : 0,
+    );
+    const doubtful = found.map(
+      ({ norm }, j) =>
+        norm < Infinity &&
+        bounds[j] > 0 &&
+        (bounds[j] > NOTICEABLE * Math.max(norm, targets[j]) || Math.abs(norm - targets[j]) < bounds[j]),
+    );
+    if (doubtful.includes(true)) {
+      if (rounding!.subtractExactly) this.adopt(space, current, exact(), found);
+      else this.estimateRounding(space, current, found, bounds, doubtful);
+    }
+
+    this.dropUnreachable(space, R, found, targets);
+    if (operator.scales) this.weigh(space, current, found, targets, exact);
+    space.releaseAll();
+    return found;
+  }
+
+  private adopt(space: Space, { columns, R }: Approximation, exact: Exact, found: Finding[]): void {
+    const { scales } = this.problem.operator;
+    const [norms, magnitudes] = [space.norms(space.copy(exact.R, R)), space.norms(exact.E)];
+    const [weightedR, weightedE] = [R, exact.E].map((Y) => scales && weightedNorms(space, scales, Y));
+    found.forEach((one, j) => {
+      if (one.norm === Infinity) return;
+      one.norm = one.distance = norms[j] < Infinity ? norms[j] : Infinity;
+      one.floor = magnitudes[j] < Infinity ? ROUNDOFF * magnitudes[j] : 0;
+      const vanishes = (b: number, r: number, e: number): boolean => b + r < NULL_VECTOR * ROUNDOFF * e;
+      one.singular =
+        vanishes(columns[j].rhsNorm, norms[j], magnitudes[j]) &&
+        (weightedR?.every((r, k) => vanishes(this.weightedRhs(space)[k][columns[j].index], r[j], weightedE![k][j])) ??
+          true);
+    });
+  }
+
+  /**
+   * For a function, ‖A(s∘x)‖ with random s shows the size of the terms that its sums cancel. That costs products, so the
+   * cruder bound stands where they cannot be had.
+   */
+  private estimateRounding(
+    space: Space,
+    { columns, X }: Approximation,
+    found: Finding[],
+    bounds: number[],
+    doubtful: boolean[],
+  ): void {
+    const terms = termSizes(this.problem, space, X);
+    found.forEach((one, j) => {
+      if (!doubtful[j]) return;
+      one.doubt = terms && terms[j] < Infinity ? 2 * ROUNDOFF * terms[j] : bounds[j];
+      one.floor = 2 * one.doubt;
+      one.singular = terms !== undefined && columns[j].rhsNorm + one.norm < NULL_VECTOR * ROUNDOFF * terms[j];
+      one.distance = one.norm + one.doubt;
+    });
+  }
+
+  private dropUnreachable(space: Space, R: Block, found: Finding[], targets: number[]): void {
+    const { left, advisory } = this.problem.singularity ?? {};
+    const parts = left?.remove(space, R, (part, j) => (found[j].projected = part > (advisory ? 1 : 0.01) * targets[j]));
+    if (!parts || !found.some(({ projected }) => projected)) return;
+    const rests = space.norms(R);
+    found.forEach((one, j) => {
+      if (!one.projected || one.norm === Infinity) return;
+      one.unreachable = parts[j];
+      // While the target can be met, the rest must leave room for the part that stays.
+      const share = parts[j] / targets[j];
+      one.distance = (rests[j] + one.doubt) / (share < 0.99 ? Math.sqrt(1 - share ** 2) : 1);
+    });
+  }
+
+  private weigh(
+    space: Space,
+    { columns, R }: Approximation,
+    found: Finding[],
+    targets: number[],
+    exact: () => Exact,
+  ): void {
+    const { operator, balances, singularity } = this.problem;
+    const matters = found.map(
+      ({ norm }, j) => norm < Infinity && columns[j].rhsNorm > 0 && (balances || norm <= targets[j]),
+    );
+    if (!matters.includes(true)) return;
+    const relative = (Y: Block): number[] => {
+      const [norms, ofB] = [weightedNorms(space, operator.scales!, Y), this.weightedRhs(space)];
+      return columns.map(({ index }, j) =>
+        matters[j] ? Math.max(...norms.map((norm, k) => norm[j] / ofB[k][index])) : 0,
+      );
+    };
+    const slack = balances ? SCALED_SLACK : SCALED_SUSPECT;
+    const leads = (scaled: number, j: number): boolean =>
+      (scaled * columns[j].rhsNorm) / slack > Math.max(found[j].distance, targets[j]);
+
+    let scaled = relative(R);
+    if (scaled.some(leads)) {
+      const clean = exact().R;
+      singularity?.left?.remove(space, clean, (_, j) => found[j].projected);
+      scaled = relative(maskRounding(clean, exact().E));
+      // Rounding in the large equations would drown what is left of the small ones.
+      const chosen = balances ? range(columns.length).filter((j) => leads(scaled[j], j)) : [];
+      space.copyColumns(clean, chosen, R, chosen);
+      for (const j of chosen) found[j].masked = true;
+    }
+    found.forEach((one, j) => {
+      one.scaled = scaled[j];
+      if (balances && matters[j]) one.distance = Math.max(one.distance, (scaled[j] * columns[j].rhsNorm) / slack);
+    });
+  }
+
+  private weightedRhs(space: Space): Float64Array[] {
+    return (this.weightedB ??= weightedNorms(space, this.problem.operator.scales!, this.B));
+  }
+}

@@ -1,0 +1,39 @@
+/** Norms in which every equation counts alike. */
+import { ROUNDOFF } from "../base/precision.js";
+import type { EquationScales } from "../operator/operator.js";
+import { type Block, widthOf } from "../space/block.js";
+import type { Space } from "../space/space.js";
+
+/** No weight is larger, so that the squares of a weighted residual stay in range. */
+const HEAVIEST = 1e120;
+
+const known = new WeakMap<EquationScales, Float64Array[]>();
+
+/** For each way to size the equations, the factors that bring them all to the size of the largest. The last suits a method best. */
+export function weightsOf(scales: EquationScales): Float64Array[] {
+  if (!known.has(scales))
+    known.set(
+      scales,
+      scales.sizes().map((sizes) => sizes.map((size) => Math.min(scales.greatest / size, HEAVIEST))),
+    );
+  return known.get(scales)!;
+}
+
+/** The column norms of X under each set of weights. */
+export function weightedNorms(space: Space, scales: EquationScales, X: Block): Float64Array[] {
+  const weighted = space.block(X.columns);
+  const norms = weightsOf(scales).map((weights) => {
+    space.diagonalMap(weights, false).apply(X, weighted);
+    return space.norms(weighted);
+  });
+  space.release(weighted);
+  return norms;
+}
+
+/** Clears each entry of R that rounding x by a few units in its last place could account for. E is |b| + |A||x|. */
+export function maskRounding(R: Block, E: Block): Block {
+  const [r, e, length] = [R.data, E.data, R.rows * widthOf(R)];
+  const other = R.complex ? 1 : 0;
+  for (let k = 0; k < length; k++) if (Math.abs(r[k]) <= 4 * ROUNDOFF * Math.max(e[k], e[k ^ other])) r[k] = 0;
+  return R;
+}
