@@ -1,4 +1,5 @@
 /** What the ranks solve, and the test solves again in one process. Each is `[name, A, B, options, shifts]`. */
+import { list, problemsOn, times } from "../support/problems.js";
 import { steadyCases } from "../support/steady.js";
 
 /** The first row of each rank, and then the rows. The shares are uneven, and of four ranks the third has none. */
@@ -37,6 +38,25 @@ export function casesFor(gallery) {
       ["shift-and-invert", flow, B, { shiftInvert: -0.1 }, [0, -0.2, { re: 0, im: 0.1 }]],
     ],
   };
+}
+
+/** Badly scaled and singular problems, each `[name, A, b, options]`. The parts of the graph straddle the ranks. */
+export function hardCases(library) {
+  const { entriesOf, gridEntries, matrix, penalty } = problemsOn(library);
+  const graph = matrix(245, [...gridEntries(10), ...gridEntries(12, { first: 101 })]);
+  const balanced = times(graph, list(245, Math.sin));
+  const ramp = penalty(16, 1e30);
+  const bordered = matrix(101, entriesOf(library.gallery.convectionDiffusion2d({ grid: 10, velocity: [9, 4] })));
+  const returning = { onFailure: "return" };
+  return [
+    ["penalty", ramp.A, ramp.b, {}],
+    ["consistent", graph, balanced, {}],
+    ["nullSpace", graph, balanced, { nullSpace: "constant", method: "minres" }],
+    ["inconsistent", graph, list(245, (i) => Number(i === 0)), returning],
+    ["huge guess", graph, list(245, (i) => i / 7), { x0: library.dense({ rows: 245, columns: 1, data: list(245, () => 1e30) }), ...returning }],
+    ["empty row", bordered, list(101, () => 1), {}],
+    ["no time", ramp.A, ramp.b, { timeLimit: 0, preconditioner: "lu", ...returning }],
+  ].map(([name, A, b, options]) => [name, A, library.dense({ rows: A.rows, columns: 1, data: b }), options]);
 }
 
 /** Every method, on a small problem. */

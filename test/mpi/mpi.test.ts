@@ -112,6 +112,19 @@ describe.runIf(present)("under mpirun", () => {
       expect(whole("solver, updated").matvecs).toBeLessThan(whole("solver, first").matvecs);
     });
 
+    test("solves the small equations beside a penalty, and finds the components that float", () => {
+      whole("penalty").x.data.forEach((value, k) => expect(value).toBeCloseTo(1 + (k % 16) / 15, 5));
+      for (const name of ["consistent", "nullSpace"]) {
+        const { x, columns } = whole(name);
+        expect(columns[0].status).toBe("converged");
+        expect(x.data.subarray(101).reduce((sum, value) => sum + value)).toBeCloseTo(0, 9);
+      }
+      expect(whole("inconsistent").columns[0]).toMatchObject({ status: "stagnated", residual: expect.closeTo(0.1, 7) });
+      expect(whole("huge guess").columns[0].status).toBe("stagnated");
+      expect(whole("no time")).toMatchObject({ matvecs: 0, columns: [{ status: "limit" }] });
+      for (const results of ranks) expect(results["empty row"].error.message).toMatch(/^Row 100 of A is empty/);
+    });
+
     const errorsOf = (name) => ranks.map((results) => results[name]?.error);
 
     test("an exception on one rank is an error on all", () => {

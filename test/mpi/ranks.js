@@ -1,9 +1,9 @@
 /** Runs under mpirun. Each rank writes what it got to a file in the folder that is named. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { csr, dense, gallery, methods } from "block-krylov";
+import { csr, dense, fromTriplets, gallery, methods } from "block-krylov";
 import * as mpi from "block-krylov/mpi";
-import { casesFor, methodCases, startsFor } from "./cases.js";
+import { casesFor, hardCases, methodCases, startsFor } from "./cases.js";
 
 const { rank, size } = mpi;
 const folder = process.argv[2];
@@ -50,6 +50,7 @@ const { steady, others } = casesFor(gallery);
 for (const [name, A, B, given, shifts] of [
   ...steady,
   ...others,
+  ...hardCases({ dense, fromTriplets, gallery }),
   ...(size === 4 ? methodCases(gallery, methods) : []),
 ]) {
   const options = { ...given, x0: given.x0 && blockOf(given.x0) };
