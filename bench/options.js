@@ -5,7 +5,7 @@ import { peerNames } from "./peers/menus.js";
 import { workloadNames } from "./workloads.js";
 
 const PARTS = ["solves", "same-method", "scaling", "kernels", "memory", "server", "files", "backends", "distributed"];
-const ONLY_IF_NAMED = ["release"];
+const ONLY_IF_NAMED = ["release", "dense-rows"];
 const CHECKS = ["counts", "times"];
 const RELEASED = "bb58f0c";
 
@@ -19,6 +19,8 @@ Parts: ${PARTS.join(", ")}; all if none is named. Most options reach only the fi
   --limit S     seconds allowed to each of the other peers in "solves" (6)
   --quick       small problems and one round: checks the harness, measures nothing
   --plot FILE   writes the speed ratios of "solves" as SVG, and those of "backends" beside it as backends.svg
+
+The part "dense-rows" runs only if it is named. It times each set-up at two sizes, and takes --quick.
 
 The part "release" runs only if it is named. It compares this build with another, and takes --quick and, for its times,
 --only, --cores and --rounds.

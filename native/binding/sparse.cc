@@ -55,13 +55,17 @@ static void split(Arguments &in) {
 }
 EXPORT_KERNEL(split, split);
 
+// `progress` holds the next row and the work that is left, and is updated. Returns the row that failed, or -1.
 static double ilu0(Arguments &in) {
   in.require_double();
   const bk_factors f = read_factors<WRITTEN>(in);
+  double *progress = in.doubles<WRITTEN>("progress", 2);
   in.require_disjoint();
-  int64_t bad_row;
-  in.check(bk_ilu0(&f, &bad_row));
-  return static_cast<double>(bad_row);
+  bk_ilu0_job job = {in.whole(progress[0], "the row", static_cast<double>(f.lower.rows)), progress[1], false};
+  in.check(bk_ilu0(&f, &job));
+  progress[0] = static_cast<double>(job.row);
+  progress[1] = job.work;
+  return job.failed ? static_cast<double>(job.row) : -1;
 }
 EXPORT_KERNEL(ilu0, ilu0);
 
@@ -72,11 +76,13 @@ static bool ilut(Arguments &in) {
   const size_t n = f.lower.rows;
   const bk_csr a = in.csr<READ>(n, n, f.lower.is_complex);
   int32_t *order = in.ints<WRITTEN>("order", n);
+  const double *weights = in.doubles<READ>("weights", n);
   const double drop = in.number("drop"), pivot = in.number("pivot");
   const size_t fill = in.size("fill");
   double *progress = in.doubles<WRITTEN>("progress", 2);
   in.require_disjoint();
-  bk_ilut_job job = {drop, pivot, fill, in.whole(progress[0], "the row", static_cast<double>(n)), progress[1], false};
+  const size_t row = in.whole(progress[0], "the row", static_cast<double>(n));
+  bk_ilut_job job = {drop, pivot, weights, fill, row, progress[1], false};
   in.check(bk_ilut(&a, &f, order, &job));
   progress[0] = static_cast<double>(job.row);
   progress[1] = job.work;

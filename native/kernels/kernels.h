@@ -101,15 +101,25 @@ bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS]);
 /* Fills the factors with the strict triangles and the diagonal of A. */
 bk_status bk_split(const bk_csr *a, const bk_factors *f);
 
+typedef struct {
+  /* The next row, and the multiplications that may still be spent. Both move as the work goes on. */
+  size_t row;
+  double work;
+  /* Whether that row's pivot is zero, or its entries overflow. */
+  bool failed;
+} bk_ilu0_job;
+
 /*
- * ILU(0) in place. On entry the factors hold the two triangles of A, columns ascending, and its diagonal. `bad_row`
- * becomes the first row whose pivot is zero or whose entries overflow, or -1.
+ * ILU(0) in place. At first the factors hold the two triangles of A, columns ascending, and its diagonal. Stops early
+ * when the work is spent, and can then be called again.
  */
-bk_status bk_ilu0(const bk_factors *f, int64_t *bad_row);
+bk_status bk_ilu0(const bk_factors *f, bk_ilu0_job *job);
 
 typedef struct {
   /* Entries below `drop` times their row's largest in A go. A diagonal below `pivot` times the best is exchanged. */
   double drop, pivot;
+  /* For each column of A, the factor on its entries in that comparison. */
+  const double *weights;
   /* A row of L or of U keeps this many entries more than the row of A has. */
   size_t fill;
   /* The next row, and the multiplications that may still be spent. Both move as the work goes on. */

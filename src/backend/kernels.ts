@@ -13,7 +13,7 @@ export type Context = [simd: number, threads: number];
 /** A row-major block. Its width counts reals: twice its columns if it is complex. */
 type Tall = [complex: boolean, rows: number, width: number, Y: Values];
 type Csr = [rowPointers: Int32Array, columnIndices: Int32Array, values: Values];
-type Factors = [rows: number, complex: boolean, ...lower: Csr, ...upper: Csr, diagonal: Values];
+export type Factors = [rows: number, complex: boolean, ...lower: Csr, ...upper: Csr, diagonal: Values];
 /** Columns of reals: entry (i, j) is at offsets[j] + i·stride. */
 type Columns = [array: Values, stride: number, offsets: Reals];
 /** A column-major matrix inside a larger one. The offset counts reals, the stride entries. */
@@ -34,11 +34,17 @@ export interface BlockKernels {
   solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
   facts(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals]): void;
   split(...args: [...Factors, ...A: Csr]): void;
-  /** Returns the first row that cannot be factored, or −1. */
-  ilu0(...args: Factors): number;
+  /** `progress` is as for `ilut`. Returns the first row that cannot be factored, or −1. */
+  ilu0(...args: [...Factors, progress: Reals]): number;
   /** `progress` holds the next row and the work that may be spent, and is updated. Returns whether that row is singular. */
   ilut(
-    ...args: [...Factors, ...A: Csr, order: Int32Array, drop: number, pivot: number, fill: number, progress: Reals]
+    ...args: [
+      ...Factors,
+      ...A: Csr,
+      order: Int32Array,
+      weights: Reals,
+      ...[drop: number, pivot: number, fill: number, progress: Reals],
+    ]
   ): boolean;
   gatherRows(...args: [...Context, ...Tall, height: number, X: Values, order: Int32Array, scales: Reals]): void;
   scaleRows(...args: [...Context, ...Tall, X: Values, diagonal: Values]): void;

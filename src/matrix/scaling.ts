@@ -1,3 +1,4 @@
+import { Watch } from "../base/watch.js";
 import type { SparseMatrix } from "./sparse.js";
 
 /** diag(rowScales) A diag(columnScales) */
@@ -6,10 +7,12 @@ export interface Scaling {
   readonly columnScales: Float64Array;
 }
 
-export function moduliOf({ values, complex, entries }: SparseMatrix): Float64Array {
+export function moduliOf({ values, complex, entries }: SparseMatrix, watch: Watch): Float64Array {
   const moduli = new Float64Array(entries);
-  for (let k = 0; k < entries; k++)
+  for (let k = 0; k < entries; k++) {
     moduli[k] = complex ? Math.hypot(values[2 * k], values[2 * k + 1]) : Math.abs(values[k]);
+    if (k % 1024 === 0) watch.spend(1024);
+  }
   return moduli;
 }
 
@@ -17,9 +20,9 @@ export function moduliOf({ values, complex, entries }: SparseMatrix): Float64Arr
  * Powers of two that bring the largest entry of every row and column near 1 (Ruiz 2001). Rows and columns are treated
  * alike, so a Hermitian matrix stays Hermitian.
  */
-export function equilibrate(A: SparseMatrix): Scaling {
+export function equilibrate(A: SparseMatrix, watch: Watch = new Watch()): Scaling {
   const { rows: n, rowPointers, columnIndices } = A;
-  const moduli = moduliOf(A);
+  const moduli = moduliOf(A, watch);
   const [rowScales, columnScales] = [new Float64Array(n).fill(1), new Float64Array(n).fill(1)];
   for (let round = 0, changed = true; changed && round < 12; round++) {
     const [inRow, inColumn] = [new Float64Array(n), new Float64Array(n)];
@@ -30,6 +33,7 @@ export function equilibrate(A: SparseMatrix): Scaling {
         inRow[i] = Math.max(inRow[i], size);
         inColumn[j] = Math.max(inColumn[j], size);
       }
+      watch.spend(1 + rowPointers[i + 1] - rowPointers[i]);
     }
     changed = false;
     for (const [scales, largest] of [
@@ -39,6 +43,7 @@ export function equilibrate(A: SparseMatrix): Scaling {
       for (let i = 0; i < n; i++) {
         const exponent = largest[i] > 0 ? Math.trunc(Math.log2(largest[i]) / 2) : 0;
         if (exponent !== 0) [scales[i], changed] = [scales[i] * 2 ** -exponent, true];
+        watch.spend(4);
       }
     }
   }

@@ -1,10 +1,11 @@
 import { InputError } from "../base/errors.js";
+import type { Stop } from "../base/interrupt.js";
 
 /** What a factorisation may cost. */
 export interface Budget {
   readonly bytes: number;
   readonly work: number;
-  readonly signal?: AbortSignal;
+  readonly signal?: Stop;
 }
 
 export class OverBudget extends InputError {

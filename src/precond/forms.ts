@@ -61,6 +61,7 @@ export function entriesOf<Kind extends keyof Forms>(form: Form<Kind>): number {
 
 /** From the inverse of a reordered matrix to that of the matrix. */
 export function undoing({ rows, columns, rowScales, columnScales }: Reordering, inner: Form): Form {
-  const scales = Float64Array.from(rows, (row) => rowScales[row]);
+  const scales = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) scales[i] = rowScales[rows[i]];
   return { kind: "reordered", inner, rows, rowScales: scales, places: inverseOrder(columns), columnScales };
 }

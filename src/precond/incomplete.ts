@@ -1,12 +1,16 @@
 /** The preconditioners that keep to a given pattern. Each returns the row of a zero pivot if it meets one. */
+import type { Backend } from "../backend/kernels.js";
 import { divide } from "../base/complex.js";
+import { heed, type Stop } from "../base/interrupt.js";
+import type { Watch } from "../base/watch.js";
 import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import { factorArguments, type Factors } from "../space/maps.js";
+import { KernelMemory, sliceOf } from "./slices.js";
 import { diagonalOf, split } from "./split.js";
 
 /** ω / aᵢᵢ */
-export function inverseDiagonal(A: SparseMatrix, omega: number = 1): Float64Array | number {
+export function inverseDiagonal(A: SparseMatrix, watch: Watch, omega: number = 1): Float64Array | number {
   const inverse = diagonalOf(A);
   const parts = A.complex ? 2 : 1;
   for (let i = 0; i < A.rows; i++) {
@@ -14,18 +18,20 @@ export function inverseDiagonal(A: SparseMatrix, omega: number = 1): Float64Arra
     if (!Number.isFinite(re) || !Number.isFinite(im)) return i;
     inverse[i * parts] = re;
     if (A.complex) inverse[2 * i + 1] = im;
+    watch.spend(4);
   }
   return inverse;
 }
 
 /** (D/ω + L)(D/ω)⁻¹(D/ω + U). The usual factor 1/(2 − ω) changes no iterate, and is left out. */
-export function ssor(stored: StoredMatrix, omega: number): Factors | number {
+export function ssor(stored: StoredMatrix, omega: number, watch: Watch): Factors | number {
   const A = stored.matrix;
-  const inverse = inverseDiagonal(A, omega);
+  const inverse = inverseDiagonal(A, watch, omega);
   if (typeof inverse === "number") return inverse;
   const { lower, upper } = split(stored);
   const { values, columnIndices } = lower;
   columnIndices.forEach((j, k) => {
+    watch.spend(2);
     if (!A.complex) return void (values[k] *= inverse[j]);
     const [re, im] = [values[2 * k], values[2 * k + 1]];
     values[2 * k] = re * inverse[2 * j] - im * inverse[2 * j + 1];
@@ -34,17 +40,36 @@ export function ssor(stored: StoredMatrix, omega: number): Factors | number {
   return { lower, upper, inverse };
 }
 
-export function ilu0(stored: StoredMatrix): Factors | number {
-  const factors = split(stored);
-  const row = stored.backend.blocks.ilu0(...factorArguments(factors));
-  return row < 0 ? factors : row;
+/** Factors a matrix that has been taken apart at its diagonal, in place. */
+export function ilu0(factors: Factors, backend: Backend, stop: Stop | undefined): Factors | number {
+  const { lower, upper, inverse } = factors;
+  const memory = new KernelMemory(backend, stop);
+  try {
+    const placed = {
+      lower: memory.placeMatrix(lower),
+      upper: memory.placeMatrix(upper),
+      inverse: memory.place(inverse),
+    };
+    for (const progress = new Float64Array(2); progress[0] < lower.rows;) {
+      heed(stop);
+      progress[1] = sliceOf(lower.rows, stop);
+      const row = backend.blocks.ilu0(...factorArguments(placed), progress);
+      if (row >= 0) return row;
+    }
+    memory.fetch(placed.lower.values, lower.values);
+    memory.fetch(placed.upper.values, upper.values);
+    memory.fetch(placed.inverse, inverse);
+    return factors;
+  } finally {
+    memory.release();
+  }
 }
 
 /**
  * Incomplete Cholesky with no fill. On a Hermitian matrix ILU(0) is L D Lᴴ, so this is ILU(0) with its pivots held
  * positive: while one is not, the diagonal is enlarged and the factorisation begun again (Manteuffel 1980).
  */
-export function ic0(stored: StoredMatrix): Factors | number {
+export function ic0(stored: StoredMatrix, stop: Stop | undefined): Factors | number {
   const { matrix: A, backend } = stored;
   const parts = A.complex ? 2 : 1;
   let factors = split(stored);
@@ -59,15 +84,15 @@ export function ic0(stored: StoredMatrix): Factors | number {
     if (shift > 0) factors = split(stored);
     const { inverse } = factors;
     for (let k = 0; k < inverse.length; k += parts) inverse[k] *= 1 + shift;
-    row = backend.blocks.ilu0(...factorArguments(factors));
-    if (row < 0) row = firstRow((k) => !(inverse[k] > 0 && inverse[k] * diagonal[k] < 1e10));
+    const result = ilu0(factors, backend, stop);
+    row = typeof result === "number" ? result : firstRow((k) => !(inverse[k] > 0 && inverse[k] * diagonal[k] < 1e10));
     if (row < 0) return factors;
   }
   return row;
 }
 
 /** A without the entries outside its diagonal blocks of this order. */
-export function blockDiagonal(A: SparseMatrix, size: number): SparseMatrix {
+export function blockDiagonal(A: SparseMatrix, size: number, watch: Watch): SparseMatrix {
   const { rows, complex } = A;
   const parts = complex ? 2 : 1;
   const B = blankSparse(rows, rows, complex, A.entries);
@@ -80,6 +105,7 @@ export function blockDiagonal(A: SparseMatrix, size: number): SparseMatrix {
       B.columnIndices[at++] = A.columnIndices[k];
     }
     B.rowPointers[i + 1] = at;
+    watch.spend(1 + A.rowPointers[i + 1] - A.rowPointers[i]);
   }
   return new SparseMatrix(
     rows,

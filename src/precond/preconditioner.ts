@@ -1,12 +1,16 @@
 import { InputError } from "../base/errors.js";
+import { Watch } from "../base/watch.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
 import { looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";
 import type { LinearMap } from "../space/block.js";
 import type { Space } from "../space/space.js";
 import { type Budget, OverBudget } from "./budget.js";
 import { bindForm, entriesOf, type Form, undoing } from "./forms.js";
-import { chooseReordering, reordered, type Reordering } from "./reordering.js";
+import { denseLines } from "./ordering/dense.js";
+import { findReordering, reordered, type Reordering } from "./reordering.js";
 import type { PreconditionerOptions } from "./row.js";
 import { isDefinite, preconditionerNamed } from "./table.js";
+import { unmatched, zeroPivot } from "./zero-pivot.js";
 
 /** @internal All that a preconditioner consists of: plain data, so that it can go to another thread. */
 export interface PreconditionerData {
@@ -49,13 +53,14 @@ export function buildPreconditioner(
 ): Preconditioner {
   checkNeeds(options, A);
   const { rows, complex } = A.matrix;
-  const form = buildForm(options, A, budget, known);
+  const built = buildForm(options, A, budget, known);
+  if ("badRow" in built) throw refusal(options, A.matrix, built);
   return new Preconditioner({
     name: options.name,
     rows,
     complex,
     definite: isDefinite(options) && looksDefinite(A.facts),
-    form,
+    form: built.form,
   });
 }
 
@@ -69,31 +74,47 @@ function checkNeeds({ name, local }: PreconditionerOptions, A: StoredMatrix): vo
   );
 }
 
-function buildForm(given: PreconditionerOptions, A: StoredMatrix, budget: Budget, known?: Reordering): Form {
+interface Failure {
+  readonly badRow: number;
+  /** Whether it was the matching that failed. */
+  readonly unmatchable?: boolean;
+}
+
+function refusal(given: PreconditionerOptions, A: SparseMatrix, { badRow, unmatchable }: Failure): InputError {
+  if (unmatchable) return unmatched(A, badRow);
   const row = preconditionerNamed(given.name);
   const options = { ...row.defaults, ...given };
-  const plain =
-    (options.ordering ?? "natural") === "natural" && !options.equilibrate && !options.matching && !row.pivots;
+  const tried = { A, matching: Boolean(options.matching), pivotTolerance: options.pivotTolerance, inBlocks: false };
+  return zeroPivot(given.name, A, badRow, row.remedy(tried, options));
+}
+
+function buildForm(
+  given: PreconditionerOptions,
+  A: StoredMatrix,
+  budget: Budget,
+  known?: Reordering,
+): { readonly form: Form } | Failure {
+  const row = preconditionerNamed(given.name);
+  const options = { ...row.defaults, ...given };
+  const [watch, fills] = [new Watch(budget.signal), row.fills?.(options) ?? false];
+  const asGiven = (options.ordering ?? "natural") === "natural" && !options.equilibrate && !options.matching;
+  const plain = asGiven && !row.pivots && !(fills && denseLines(A.matrix, watch));
   const reordering = plain
     ? undefined
-    : (known ?? chooseReordering(A.matrix, options, row.complete ? budget.work : undefined));
+    : (known ?? findReordering(A.matrix, options, fills, row.complete ? budget.work : undefined, watch));
+  if (typeof reordering === "number") return { badRow: reordering, unmatchable: true };
   if (!plain && !reordering) throw new OverBudget(budget.bytes);
 
   const built = row.build({
-    A: reordering ? new StoredMatrix(reordered(A.matrix, reordering), A.backend) : A,
+    A: reordering ? new StoredMatrix(reordered(A.matrix, reordering, watch), A.backend) : A,
     options,
     budget,
+    watch,
     fill: reordering?.fill,
     part: (inner, matrix) => buildForm(inner, new StoredMatrix(matrix, A.backend), budget),
   });
-  if ("badRow" in built) {
-    const at = reordering?.rows[built.badRow] ?? built.badRow;
-    throw new InputError(
-      "ERR_ZERO_PIVOT",
-      `${given.name} met a pivot in row ${at} that it cannot divide by. ${row.remedy}`,
-    );
-  }
-  if (!reordering) return built.form;
+  if ("badRow" in built) return { badRow: reordering?.rows[built.badRow] ?? built.badRow };
+  if (!reordering) return built;
   const { columns } = reordering;
-  return undoing({ ...reordering, columns: built.order?.map((j) => columns[j]) ?? columns }, built.form);
+  return { form: undoing({ ...reordering, columns: built.order?.map((j) => columns[j]) ?? columns }, built.form) };
 }

@@ -1,12 +1,15 @@
 /** The scaling and ordering that a matrix gets before it is factored. */
-import { InputError } from "../base/errors.js";
+import type { Stop } from "../base/interrupt.js";
+import { Watch } from "../base/watch.js";
 import { equilibrate, type Scaling } from "../matrix/scaling.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
-import { transpose } from "../matrix/transpose.js";
 import { reverseCuthillMcKee } from "./ordering/bandwidth.js";
-import { graphOf, identityOrder, inverseOrder } from "./ordering/graph.js";
+import { denseLines, flaggedLast } from "./ordering/dense.js";
+import { type Graph, graphOf, identityOrder, inverseOrder, isolating } from "./ordering/graph.js";
 import { maximumProductMatching } from "./ordering/matching.js";
 import { type FillOrder, minimumDegree } from "./ordering/minimum-degree.js";
+import { renumberColumns } from "./renumber.js";
+import { unmatched } from "./zero-pivot.js";
 
 export interface ReorderingOptions {
   /** `"rcm"` narrows the band; `"amd"` reduces the fill. */
@@ -29,41 +32,61 @@ export function chooseReordering(
   A: SparseMatrix,
   options: ReorderingOptions,
   mostWork?: number,
+  stop?: Stop,
 ): Reordering | undefined {
-  const [natural, ones] = [identityOrder(A.rows), new Float64Array(A.rows).fill(1)];
-  const matching = options.matching ? maximumProductMatching(A) : undefined;
-  if (typeof matching === "number") {
-    throw new InputError(
-      "ERR_ZERO_PIVOT",
-      `A is singular: no order of its columns gives row ${matching} and all others a nonzero diagonal`,
-    );
-  }
-  const scaling = options.equilibrate ? equilibrate(A) : { rowScales: ones, columnScales: ones };
-  const start: Reordering = { rows: natural, columns: natural, ...(matching ?? scaling) };
-  if (!options.ordering || options.ordering === "natural") return start;
-
-  const places = inverseOrder(start.columns);
-  const graph = graphOf(
-    matching ? ({ ...A, entries: A.entries, columnIndices: A.columnIndices.map((j) => places[j]) } as SparseMatrix) : A,
-  );
-  const fill = options.ordering === "amd" ? minimumDegree(graph, mostWork) : undefined;
-  if (options.ordering === "amd" && !fill) return undefined;
-  const order = fill?.order ?? reverseCuthillMcKee(graph);
-  return { ...start, rows: order, columns: order.map((i) => start.columns[i]), fill };
+  const found = findReordering(A, options, true, mostWork, new Watch(stop));
+  if (typeof found === "number") throw unmatched(A, found);
+  return found;
 }
 
-export function reordered(A: SparseMatrix, { rows, columns, rowScales, columnScales }: Reordering): SparseMatrix {
+/** The same, or a row that cannot be matched. If the factorisation `fills`, dense rows and columns go last in any order. */
+export function findReordering(
+  A: SparseMatrix,
+  options: ReorderingOptions,
+  fills: boolean,
+  mostWork: number | undefined,
+  watch: Watch,
+): Reordering | number | undefined {
+  const [natural, ones] = [identityOrder(A.rows), new Float64Array(A.rows).fill(1)];
+  const matching = options.matching ? maximumProductMatching(A, watch) : undefined;
+  if (typeof matching === "number") return matching;
+  const scaling = matching ?? (options.equilibrate ? equilibrate(A, watch) : { rowScales: ones, columnScales: ones });
+  const start: Reordering = { rows: natural, columns: natural, ...scaling };
+  const inOrder = (order: Int32Array): Reordering => ({
+    ...start,
+    rows: order,
+    columns: order.map((i) => start.columns[i]),
+  });
+  const graph = (): Graph => graphOf(A, watch, matching && inverseOrder(matching.columns));
+
+  if (options.ordering === "amd") {
+    const fill = minimumDegree(graph(), mostWork, watch);
+    return fill && { ...inOrder(fill.order), fill };
+  }
+  const dense = fills ? denseLines(A, watch) : undefined;
+  const last = dense?.rows.map((flag, i) => flag | dense.columns[start.columns[i]]);
+  if (options.ordering !== "rcm") return last ? inOrder(flaggedLast(natural, last)) : start;
+  if (!last) return inOrder(reverseCuthillMcKee(graph(), watch));
+  return inOrder(flaggedLast(reverseCuthillMcKee(isolating(graph(), last, watch), watch), last));
+}
+
+export function reordered(
+  A: SparseMatrix,
+  { rows, columns, rowScales, columnScales }: Reordering,
+  watch: Watch,
+): SparseMatrix {
   const B = blankSparse(A.rows, A.rows, A.complex, A.entries);
-  const [places, parts] = [inverseOrder(columns), A.complex ? 2 : 1];
+  const parts = A.complex ? 2 : 1;
   for (let i = 0, at = 0; i < A.rows; i++) {
     const row = rows[i];
     for (let k = A.rowPointers[row]; k < A.rowPointers[row + 1]; k++, at++) {
       const j = A.columnIndices[k];
-      B.columnIndices[at] = places[j];
+      B.columnIndices[at] = j;
       for (let part = 0; part < parts; part++)
         B.values[at * parts + part] = A.values[k * parts + part] * rowScales[row] * columnScales[j];
     }
     B.rowPointers[i + 1] = at;
+    watch.spend(4 + 2 * (at - B.rowPointers[i]));
   }
-  return transpose(transpose(B)); // sorts the rows
+  return renumberColumns(B, inverseOrder(columns), watch);
 }

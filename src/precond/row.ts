@@ -1,11 +1,13 @@
 /** What a row of the table of preconditioners holds. */
 import type { OptionRules } from "../base/option-rules.js";
+import type { Watch } from "../base/watch.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import type { Budget } from "./budget.js";
 import type { Form } from "./forms.js";
 import type { ReorderingOptions } from "./reordering.js";
 import type { ThresholdOptions } from "./threshold.js";
+import type { Tried } from "./zero-pivot.js";
 
 export type BuiltName = "jacobi" | "ssor" | "ilu0" | "ic0" | "iluk" | "ilut" | "lu" | "block-jacobi";
 export type PreconditionerName = "none" | "polynomial" | BuiltName;
@@ -28,10 +30,12 @@ export interface BuildContext {
   /** With the row's defaults filled in. */
   readonly options: PreconditionerOptions;
   readonly budget: Budget;
+  /** Heeds the budget's signal. */
+  readonly watch: Watch;
   /** What the ordering predicts of a complete factorisation, if it predicts anything. */
   readonly fill: Fill | undefined;
   /** Builds another preconditioner as a part of this one. */
-  part(options: PreconditionerOptions, matrix: SparseMatrix): Form;
+  part(options: PreconditionerOptions, matrix: SparseMatrix): Built;
 }
 
 /** The inverse of A with its columns in `order`, if the builder exchanged any; or the row of a pivot that it cannot divide by. */
@@ -66,10 +70,12 @@ export interface PreconditionerRow {
   readonly definite: boolean | ((options: PreconditionerOptions) => boolean);
   /** Whether nothing is dropped. */
   readonly complete?: boolean;
+  /** Whether it has entries where A has none, so that a dense row or column must come last. */
+  fills?(options: PreconditionerOptions): boolean;
   /** Whether it exchanges columns as it goes. */
   readonly pivots?: boolean;
   /** What to say after a zero pivot. */
-  readonly remedy: string;
+  remedy(tried: Tried, options: PreconditionerOptions): string;
   build(context: BuildContext): Built;
   /** Predictions, from the size of A and, where an ordering has given it, the fill. */
   bytes(size: Size, options: PreconditionerOptions, fill?: Fill): number;

@@ -1,10 +1,9 @@
 /** Every preconditioner that is built from the entries of A, by name. */
 import type { OptionRule } from "../base/option-rules.js";
-import { StoredMatrix } from "../operator/stored-matrix.js";
 import type { Factors } from "../space/maps.js";
 import { ELIMINATION_COST, ENTRY_COST, weightOf } from "./costs.js";
 import { blockDiagonal, ic0, ilu0, inverseDiagonal, ssor } from "./incomplete.js";
-import { withFill } from "./level.js";
+import { splitOn, withFill } from "./level.js";
 import type {
   BuildContext,
   Built,
@@ -15,12 +14,13 @@ import type {
   PreconditionerRow,
   Size,
 } from "./row.js";
+import { split } from "./split.js";
 import { thresholdFactors, type ThresholdOptions } from "./threshold.js";
+import { notDefinite, withoutPivoting, withPivoting } from "./zero-pivot.js";
 
 const share: OptionRule = { kind: "number", most: 1 };
 const count = (least: number): OptionRule => ({ kind: "integer", least });
 
-const PIVOTING = "Use ilut, or matching, which puts large entries on the diagonal.";
 const EXACT = { dropTolerance: 0, maxFill: Infinity, pivotTolerance: 0.01, ordering: "amd", matching: true } as const;
 
 function triangular(factors: Factors | number): Built {
@@ -70,9 +70,9 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
   jacobi: {
     options: {},
     definite: true,
-    remedy: PIVOTING,
-    build({ A: { matrix } }) {
-      const inverse = inverseDiagonal(matrix);
+    remedy: withoutPivoting,
+    build({ A: { matrix }, watch }) {
+      const inverse = inverseDiagonal(matrix, watch);
       if (typeof inverse === "number") return { badRow: inverse };
       return { form: { kind: "diagonal", inverse, complex: matrix.complex } };
     },
@@ -83,31 +83,35 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     options: { relaxation: { kind: "number", most: 2 } },
     defaults: { relaxation: 1 },
     definite: true,
-    remedy: PIVOTING,
-    build: ({ A, options }) => triangular(ssor(A, options.relaxation!)),
+    remedy: withoutPivoting,
+    build: ({ A, options, watch }) => triangular(ssor(A, options.relaxation!, watch)),
     ...triangles(({ entries }) => ({ entries, work: entries })),
   },
   ilu0: {
     options: {},
     definite: false,
-    remedy: PIVOTING,
-    build: ({ A }) => triangular(ilu0(A)),
+    remedy: withoutPivoting,
+    build: ({ A, budget }) => triangular(ilu0(split(A), A.backend, budget.signal)),
     ...timesPattern(() => 1),
   },
   ic0: {
     options: {},
     needs: "hermitian",
     definite: true,
-    remedy: "It needs a positive definite matrix.",
-    build: ({ A }) => triangular(ic0(A)),
+    remedy: notDefinite,
+    build: ({ A, budget }) => triangular(ic0(A, budget.signal)),
     ...timesPattern(() => 1),
   },
   iluk: {
     options: { level: count(0) },
     defaults: { level: 1 },
     definite: false,
-    remedy: PIVOTING,
-    build: ({ A, options }) => triangular(ilu0(new StoredMatrix(withFill(A.matrix, options.level!), A.backend))),
+    remedy: withoutPivoting,
+    fills: ({ level }) => level !== 0,
+    build({ A: { matrix, backend }, options, budget, watch }) {
+      const factors = splitOn(matrix, withFill(matrix, options.level!, budget), watch);
+      return triangular(ilu0(factors, backend, budget.signal));
+    },
     ...timesPattern(({ level = 1 }) => 1 + level),
   },
   ilut: {
@@ -115,7 +119,8 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     defaults: { ...EXACT, dropTolerance: 1e-3, maxFill: 50 },
     definite: false,
     pivots: true,
-    remedy: "A appears to be singular.",
+    fills: () => true,
+    remedy: withPivoting,
     build: (context) => byThreshold(context, Math.min(usualFill(context), 3 * context.A.matrix.entries)),
     ...timesPattern(() => 6),
   },
@@ -125,7 +130,8 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     definite: false,
     complete: true,
     pivots: true,
-    remedy: "A appears to be singular.",
+    fills: () => true,
+    remedy: withPivoting,
     build: (context) => byThreshold(context, usualFill(context)),
     ...triangles(({ rows }, _, fill = { entries: rows ** 2 / 2, work: rows ** 3 / 3 }) => ({
       entries: 2 * fill.entries,
@@ -141,8 +147,15 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     },
     defaults: { blockSize: 64 },
     definite: (options) => isDefinite(localOf(options)),
-    remedy: PIVOTING,
-    build: ({ A, options, part }) => ({ form: part(localOf(options), blockDiagonal(A.matrix, options.blockSize!)) }),
+    remedy(tried, options) {
+      const local = { ...table[localOf(options).name].defaults, ...localOf(options) };
+      const matching = tried.matching || Boolean(local.matching);
+      return table[local.name].remedy(
+        { ...tried, matching, pivotTolerance: local.pivotTolerance, inBlocks: true },
+        local,
+      );
+    },
+    build: ({ A, options, part, watch }) => part(localOf(options), blockDiagonal(A.matrix, options.blockSize!, watch)),
     bytes: (size, options) => predictedBytes(localOf(options), size, fillOfBlocks(size, options)),
     cost: (size, options) => predictedCost(localOf(options), size, fillOfBlocks(size, options)),
   },

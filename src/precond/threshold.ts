@@ -1,12 +1,15 @@
 /** ILUT with pivoting, and with it the complete LU. */
 import type { Backend } from "../backend/kernels.js";
 import { MAX_SIZE } from "../base/check.js";
-import { Interrupted } from "../base/interrupt.js";
-import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
-import { transpose } from "../matrix/transpose.js";
+import { heed } from "../base/interrupt.js";
+import { Watch } from "../base/watch.js";
+import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import { factorArguments, type Factors } from "../space/maps.js";
 import { type Budget, OverBudget } from "./budget.js";
+import { pivotWeights } from "./ordering/dense.js";
 import { identityOrder, inverseOrder } from "./ordering/graph.js";
+import { renumberColumns } from "./renumber.js";
+import { KernelMemory, sliceOf } from "./slices.js";
 
 export interface ThresholdOptions {
   /** Entries below this share of their row's largest are dropped. */
@@ -17,9 +20,6 @@ export interface ThresholdOptions {
   pivotTolerance: number;
 }
 
-/** The multiplications between two looks at the signal: about a tenth of a second. */
-const SLICE = 5e7;
-
 /** The factors of A with its columns in `order`, or the row that is singular. `expected` is a guess at a factor's entries. */
 export function thresholdFactors(
   A: SparseMatrix,
@@ -29,47 +29,47 @@ export function thresholdFactors(
   expected: number,
 ): { factors: Factors; order: Int32Array } | number {
   const { rows: n, complex } = A;
-  const [order, progress] = [identityOrder(n), new Float64Array(2)];
-  const inverse = new Float64Array(complex ? 2 * n : n);
+  const [watch, memory] = [new Watch(budget.signal), new KernelMemory(backend, budget.signal)];
+  const [order, inverse, progress] = [identityOrder(n), new Float64Array(complex ? 2 * n : n), new Float64Array(2)];
   const most = Math.min(MAX_SIZE, Math.floor(budget.bytes / (complex ? 40 : 24)));
-  let sides = [0, 1].map(() => blankSparse(n, n, complex, 0));
-  const [fill, slice] = [Math.min(maxFill, n), budget.signal ? Math.max(SLICE, 20 * n) : Infinity];
-  for (let room = Math.ceil(expected) + n, work = budget.work, full = true; progress[0] < n;) {
-    if (budget.signal?.aborted) throw new Interrupted();
-    if (work <= 0 || (full && sides[0].entries >= most)) throw new OverBudget(budget.bytes);
-    if (full) [sides, room] = [sides.map((side) => resized(side, Math.min(room, most))), 2 * room];
-    const list = factorArguments({ lower: sides[0], upper: sides[1], inverse });
-    const granted = (progress[1] = Math.min(work, slice, Number.MAX_SAFE_INTEGER));
-    // prettier-ignore
-    const singular = backend.blocks.ilut(
-      ...list, A.rowPointers, A.columnIndices, A.values, order, dropTolerance, pivotTolerance, fill, progress,
-    );
-    if (singular) return progress[0];
-    [work, full] = [work - (granted - progress[1]), progress[1] > 0];
-  }
+  const [fill, slice] = [Math.min(maxFill, n), sliceOf(n, budget.signal)];
+  const grown = (side: SparseMatrix, entries: number): SparseMatrix => {
+    const copy = memory.placeMatrix(resized(side, entries, watch));
+    memory.release([side.rowPointers, side.columnIndices, side.values]);
+    return copy;
+  };
+  try {
+    const { rowPointers, columnIndices, values } = memory.placeMatrix(A);
+    const [placedOrder, placedInverse] = [memory.place(order), memory.place(inverse)];
+    const weights = memory.place(pivotWeights(A, watch));
+    let sides = [0, 1].map(() => blankSparse(n, n, complex, 0));
+    for (let room = Math.ceil(expected) + n, work = budget.work, full = true; progress[0] < n;) {
+      heed(budget.signal);
+      if (work <= 0 || (full && sides[0].entries >= most)) throw new OverBudget(budget.bytes);
+      if (full) [sides, room] = [sides.map((side) => grown(side, Math.min(room, most))), 2 * room];
+      const list = factorArguments({ lower: sides[0], upper: sides[1], inverse: placedInverse });
+      const granted = (progress[1] = Math.min(work, slice));
+      // prettier-ignore
+      const singular = backend.blocks.ilut(
+        ...list, rowPointers, columnIndices, values, placedOrder, weights, dropTolerance, pivotTolerance, fill, progress,
+      );
+      if (singular) return progress[0];
+      [work, full] = [work - (granted - progress[1]), progress[1] > 0];
+    }
 
-  const [lower, upper] = sides.map((side) => trimmed(side));
-  const places = inverseOrder(order);
-  for (let k = 0; k < upper.entries; k++) upper.columnIndices[k] = places[upper.columnIndices[k]];
-  return { factors: { lower: resized(lower, lower.entries), upper: transpose(transpose(upper)), inverse }, order };
+    const [lower, upper] = sides.map((side) => resized(side, side.rowPointers[n], watch));
+    renumberColumns(upper, inverseOrder(memory.fetch(placedOrder, order)), watch);
+    return { factors: { lower, upper, inverse: memory.fetch(placedInverse, inverse) }, order };
+  } finally {
+    memory.release();
+  }
 }
 
-function resized(side: SparseMatrix, entries: number): SparseMatrix {
+/** A copy with room for exactly so many entries. */
+function resized(side: SparseMatrix, entries: number, watch: Watch): SparseMatrix {
   const copy = blankSparse(side.rows, side.rows, side.complex, entries);
   copy.rowPointers.set(side.rowPointers);
-  copy.columnIndices.set(side.columnIndices);
-  copy.values.set(side.values);
+  watch.copy(side.columnIndices.subarray(0, entries), copy.columnIndices);
+  watch.copy(side.values.subarray(0, copy.values.length), copy.values);
   return copy;
-}
-
-function trimmed({ rows, complex, rowPointers, columnIndices, values }: SparseMatrix): SparseMatrix {
-  const entries = rowPointers[rows];
-  return new SparseMatrix(
-    rows,
-    rows,
-    complex,
-    rowPointers,
-    columnIndices.subarray(0, entries),
-    values.subarray(0, entries * (complex ? 2 : 1)),
-  );
 }

@@ -1,5 +1,5 @@
 /** Stored matrices as linear maps. A real one applies to complex blocks as it is: they are real blocks of twice the width. */
-import type { Backend, BlockKernels, Values } from "../backend/kernels.js";
+import type { Backend, Factors as FactorArguments, Values } from "../backend/kernels.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { type Block, isSingle, type LinearMap, widthOf } from "./block.js";
 import { scheduleOf } from "./schedule.js";
@@ -38,7 +38,7 @@ export function sparseMap({ backend, threads }: Executor, A: SparseMatrix): Line
 export function factorArguments(
   { lower: L, upper: U, inverse }: Factors,
   [lower, upper, diagonal]: Values[] = [L.values, U.values, inverse],
-): Parameters<BlockKernels["ilu0"]> {
+): FactorArguments {
   return [L.rows, L.complex, L.rowPointers, L.columnIndices, lower, U.rowPointers, U.columnIndices, upper, diagonal];
 }
 

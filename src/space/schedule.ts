@@ -28,7 +28,9 @@ function addTasks(factor: SparseMatrix, backward: boolean, threads: number, task
   const [round, seen] = [new Int32Array(count), new Int32Array(count).fill(-1)];
   const members: number[][] = [];
   const needs: number[][] = [];
-  for (let c = 0, firstOpen = 0; c < count; c++) {
+  // From a full round this leads to a later one, with only full rounds between.
+  const onward = Int32Array.from({ length: count + 1 }, (_, r) => r);
+  for (let c = 0; c < count; c++) {
     const need: number[] = (needs[c] = []);
     const [low, high] = backward ? [n - bounds[c + 1], n - bounds[c]] : [bounds[c], bounds[c + 1]];
     for (let k = rowPointers[low]; k < rowPointers[high]; k++) {
@@ -36,10 +38,10 @@ function addTasks(factor: SparseMatrix, backward: boolean, threads: number, task
       if (other !== c && seen[other] !== c) need.push(other);
       seen[other] = c;
     }
-    while (members[firstOpen]?.length >= threads) firstOpen++;
-    round[c] = need.reduce((earliest, other) => Math.max(earliest, round[other] + 1), firstOpen);
-    while (members[round[c]]?.length >= threads) round[c]++;
-    (members[round[c]] ??= []).push(c);
+    let r = need.reduce((earliest, other) => Math.max(earliest, round[other] + 1), 0);
+    while (onward[r] !== r) r = onward[r] = onward[onward[r]];
+    round[c] = r;
+    if ((members[r] ??= []).push(c) >= threads) onward[r] = r + 1;
   }
 
   const first = tasks.length / 3;

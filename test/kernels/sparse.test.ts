@@ -52,7 +52,7 @@ function applied(space, map, X) {
 
 function factor(A, backend) {
   const factors = split(new StoredMatrix(A, backends[0].backend));
-  expect(backend.blocks.ilu0(...factorArguments(factors))).toBe(-1);
+  expect(backend.blocks.ilu0(...factorArguments(factors), Float64Array.of(0, Infinity))).toBe(-1);
   return factors;
 }
 

@@ -1,6 +1,9 @@
 /** The column permutation that maximises the product of the diagonal's moduli (Duff and Koster 2001). */
+import { Watch } from "../../base/watch.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { type Scaling, moduliOf } from "../../matrix/scaling.js";
+import { type DenseLines, denseLines, flaggedLast } from "./dense.js";
+import { identityOrder } from "./graph.js";
 
 /** Row i is matched with column `columns[i]`. Under the scaling those entries have modulus 1, and none has more. */
 export interface Matching extends Scaling {
@@ -8,21 +11,24 @@ export interface Matching extends Scaling {
 }
 
 /** A matching, or a row that cannot be matched, in which case A is singular whatever its values. */
-export function maximumProductMatching(A: SparseMatrix): Matching | number {
+export function maximumProductMatching(A: SparseMatrix, watch: Watch = new Watch()): Matching | number {
   const { rows: n, rowPointers, columnIndices } = A;
   // An assignment problem: the cost of an entry is −log of its modulus, and u and v are the dual variables.
-  const cost = moduliOf(A);
-  const [u, v] = [new Float64Array(n).fill(Infinity), new Float64Array(n).fill(Infinity)];
+  const cost = moduliOf(A, watch);
   for (let i = 0; i < n; i++) {
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) u[i] = Math.min(u[i], (cost[k] = -Math.log(cost[k])));
-    if (u[i] === Infinity) return i;
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++)
-      v[columnIndices[k]] = Math.min(v[columnIndices[k]], cost[k] - u[i]);
+    let least = Infinity;
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) least = Math.min(least, (cost[k] = -Math.log(cost[k])));
+    if (least === Infinity) return i;
+    watch.spend(2 * (rowPointers[i + 1] - rowPointers[i]));
   }
+  const dense = denseLines(A, watch) ?? { rows: new Uint8Array(n), columns: new Uint8Array(n) };
+  const [u, v] = firstDuals(A, cost, dense, watch);
 
   const [columns, rows] = [new Int32Array(n).fill(-1), new Int32Array(n).fill(-1)];
   for (const diagonalOnly of [true, false]) {
     for (let i = 0; i < n; i++) {
+      watch.spend(rowPointers[i + 1] - rowPointers[i]);
+      if (dense.rows[i]) continue;
       for (let k = rowPointers[i]; k < rowPointers[i + 1] && columns[i] < 0; k++) {
         const j = columnIndices[k];
         if (rows[j] < 0 && cost[k] - u[i] - v[j] === 0 && (j === i || !diagonalOnly)) rows[(columns[i] = j)] = i;
@@ -31,14 +37,16 @@ export function maximumProductMatching(A: SparseMatrix): Matching | number {
   }
 
   // Each row that is left is matched along a shortest alternating path, in the costs less the duals.
+  // A path leads only through rows that are matched, so with the dense rows last no other row's search reads them.
   const distance = new Float64Array(n).fill(Infinity);
   const [parent, final] = [new Int32Array(n), new Uint8Array(n)];
-  for (let root = 0; root < n; root++) {
+  for (const root of flaggedLast(identityOrder(n), dense.rows)) {
     if (columns[root] >= 0) continue;
     const queue = new Heap();
     const reached: number[] = [];
     let [i, length, end] = [root, 0, -1];
     for (;;) {
+      watch.spend(16 + rowPointers[i + 1] - rowPointers[i]);
       for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
         const j = columnIndices[k];
         const through = length + (cost[k] - u[i] - v[j]);
@@ -62,14 +70,45 @@ export function maximumProductMatching(A: SparseMatrix): Matching | number {
     for (const j of reached) {
       if (final[j]) [u[rows[j]], v[j]] = [u[rows[j]] + total - distance[j], v[j] - total + distance[j]];
       [distance[j], final[j]] = [Infinity, 0];
+      watch.spend(4);
     }
     for (let j = end; j >= 0;) {
       const row = (rows[j] = parent[j]);
       [columns[row], j] = [j, columns[row]];
     }
   }
-  const factor = (dual: number): number => Math.exp(Math.max(-700, Math.min(700, dual)));
+  const factor = (dual: number): number => {
+    watch.spend(4);
+    return Math.exp(Math.max(-700, Math.min(700, dual)));
+  };
   return { columns, rowScales: u.map(factor), columnScales: v.map(factor) };
+}
+
+/**
+ * Duals with uᵢ + vⱼ ≤ costᵢⱼ. They are fitted to the sparse part first: large entries in a dense row or column, of which
+ * only one can be matched, would else leave all other rows without an entry at which that is an equality.
+ */
+function firstDuals(A: SparseMatrix, cost: Float64Array, dense: DenseLines, watch: Watch): Float64Array[] {
+  const { rows: n, rowPointers, columnIndices } = A;
+  const [u, v] = [new Float64Array(n).fill(Infinity), new Float64Array(n).fill(Infinity)];
+  const left: number[] = [];
+  const lowerColumns = (i: number): void => {
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++)
+      v[columnIndices[k]] = Math.min(v[columnIndices[k]], cost[k] - u[i]);
+    watch.spend(2 * (rowPointers[i + 1] - rowPointers[i]));
+  };
+  for (let i = 0; i < n; i++) {
+    for (let k = rowPointers[i]; k < rowPointers[i + 1] && !dense.rows[i]; k++)
+      if (!dense.columns[columnIndices[k]]) u[i] = Math.min(u[i], cost[k]);
+    if (u[i] === Infinity) left.push(i);
+    else lowerColumns(i);
+  }
+  for (const i of left) {
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++)
+      u[i] = Math.min(u[i], cost[k] - (v[columnIndices[k]] < Infinity ? v[columnIndices[k]] : 0));
+    lowerColumns(i);
+  }
+  return [u, v];
 }
 
 /** A binary heap of items by rising key. */

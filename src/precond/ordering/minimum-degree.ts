@@ -4,7 +4,10 @@
  * An eliminated node becomes an element: the clique of its remaining neighbours, held as a list. A variable's own list
  * holds its elements and then the variables that it still touches directly. Variables with the same lists merge.
  */
-import type { Graph } from "./graph.js";
+import { Watch } from "../../base/watch.js";
+import { denseLimit } from "./dense.js";
+import { countFill } from "./fill-count.js";
+import { type Graph, identityOrder, isolating } from "./graph.js";
 
 export interface FillOrder {
   readonly order: Int32Array;
@@ -14,8 +17,37 @@ export interface FillOrder {
 }
 
 /** Gives up, with undefined, as soon as the factorisation is known to take more than `mostWork`. */
-export function minimumDegree(graph: Graph, mostWork: number = Infinity): FillOrder | undefined {
-  return new Elimination(graph).run(mostWork);
+export function minimumDegree(
+  graph: Graph,
+  mostWork: number = Infinity,
+  watch: Watch = new Watch(),
+): FillOrder | undefined {
+  const hubs = hubsOf(graph);
+  if (hubs.length === 0) return new Elimination(graph, watch).run(mostWork);
+
+  const flags = new Uint8Array(graph.size);
+  for (const i of hubs) flags[i] = 1;
+  const rest = new Elimination(isolating(graph, flags, watch), watch).run(mostWork);
+  if (!rest) return undefined;
+  const { order } = rest;
+  let at = 0;
+  for (let k = 0; k < order.length; k++) if (!flags[order[k]]) order[at++] = order[k];
+  order.set(hubs, at);
+  const fill = countFill(graph, order, watch);
+  return fill.work > mostWork ? undefined : { order, ...fill };
+}
+
+/**
+ * The dense nodes by rising degree, if they are better left to the end. A node's list is read whenever a neighbour is
+ * eliminated, so it costs the square of its degree. That is borne while it is in proportion to the graph.
+ */
+function hubsOf({ size, starts, neighbours }: Graph): number[] {
+  const degree = (i: number): number => starts[i + 1] - starts[i];
+  const limit = denseLimit(size, neighbours.length);
+  const hubs: number[] = [];
+  for (let i = 0; i < size; i++) if (degree(i) > limit) hubs.push(i);
+  const cost = hubs.reduce((sum, i) => sum + degree(i) ** 2, 0);
+  return cost > 16 * (size + neighbours.length) ? hubs.sort((a, b) => degree(a) - degree(b)) : [];
 }
 
 const [VARIABLE, ELEMENT, GONE] = [0, 1, 2];
@@ -46,16 +78,23 @@ class Elimination {
   private readonly compared: Float64Array;
   private comparisons = 0;
 
-  constructor({ size: n, starts, neighbours }: Graph) {
-    const ints = (fill: number = 0): Int32Array => new Int32Array(n + 1).fill(fill);
+  constructor(
+    { size: n, starts, neighbours }: Graph,
+    private readonly watch: Watch,
+  ) {
+    const ints = (fill: number = 0): Int32Array => {
+      watch.spend(n);
+      return new Int32Array(n + 1).fill(fill);
+    };
     this.n = n;
     this.used = neighbours.length;
     this.pool = new Int32Array(2 * this.used + n);
-    this.pool.set(neighbours);
+    watch.copy(neighbours, this.pool);
     this.start = starts.slice();
-    this.length = ints().map((_, i) => (i < n ? starts[i + 1] - starts[i] : 0));
+    this.length = ints();
+    for (let i = 0; i < n; i++) this.length[i] = starts[i + 1] - starts[i];
     this.degree = this.length.slice();
-    this.last = ints().map((_, i) => i);
+    this.last = identityOrder(n + 1);
     [this.elements, this.outside, this.hash, this.weight] = [ints(), ints(), ints(), ints(1)];
     [this.follower, this.head, this.next, this.previous, this.met, this.bucket] = [
       ints(-1),
@@ -84,6 +123,7 @@ class Elimination {
       while (head[least] < 0) least++;
       const pivot = head[least];
       this.unlink(pivot);
+      this.watch.spend(16);
       this.formElement(pivot);
       this.updateLists(pivot);
       this.mergeAlike(pivot);
@@ -156,6 +196,7 @@ class Elimination {
     for (let t = first; t < end; t++) {
       const i = pool[t];
       const own = start[i];
+      this.watch.spend(8 + 2 * length[i]);
       let [at, bound, sum] = [own, 0, 0];
       for (let k = own; k < own + elements[i]; k++) {
         const element = pool[k];
@@ -245,6 +286,7 @@ class Elimination {
       for (let k = 0; k < length[i]; k++) this.pool[this.used + k] = pool[start[i] + k];
       start[i] = this.used;
       this.used += length[i];
+      this.watch.spend(1 + length[i]);
     }
   }
 }

@@ -1,4 +1,5 @@
 /** Threshold incomplete LU with column pivoting, a row at a time. With nothing dropped it is a complete LU. */
+import { BitQueue } from "../../../base/bit-queue.js";
 import type { BlockKernels, Values } from "../../kernels.js";
 import { copy, imaginary, invert, isFiniteAt, multiply, real, set, size, subtract } from "./scalar.js";
 
@@ -14,9 +15,8 @@ class WorkingRow {
   uppers = 0;
   private readonly present: Uint8Array;
   private readonly sizes: Float64Array;
-  /** A bit for each position that waits to be eliminated. None is set before the word `first`. */
-  private readonly queue: Int32Array;
-  private first = 0;
+  /** The positions that wait to be eliminated. */
+  private readonly queue: BitQueue;
   private i = 0;
 
   constructor(
@@ -30,13 +30,12 @@ class WorkingRow {
     this.upper = new Int32Array(n);
     this.present = new Uint8Array(n);
     this.sizes = new Float64Array(n);
-    this.queue = new Int32Array((n >> 5) + 1);
+    this.queue = new BitQueue(n);
     for (let i = 0; i < n; i++) this.position[order[i]] = i;
   }
 
   begin(i: number): void {
     this.i = i;
-    this.first = i >> 5;
     this.lowers = this.uppers = 0;
   }
 
@@ -45,41 +44,32 @@ class WorkingRow {
     this.present[j] = 1;
     const place = this.position[j];
     if (place >= this.i) this.upper[this.uppers++] = j;
-    else {
-      this.queue[place >> 5] |= 1 << (place & 31);
-      this.first = Math.min(this.first, place >> 5);
-    }
+    else this.queue.add(place);
   }
 
-  /** The next position to eliminate, or −1. Fill lands only right of its cause, so one scan meets them in order. */
+  /** The next position to eliminate, or −1. Fill lands only right of its cause, so they come in order. */
   next(): number {
-    for (; this.first * 32 < this.i; this.first++) {
-      const bits = this.queue[this.first];
-      if (bits === 0) continue;
-      this.queue[this.first] = bits & (bits - 1);
-      const m = this.first * 32 + 31 - Math.clz32(bits & -bits);
-      this.lower[this.lowers++] = this.order[m];
-      return m;
-    }
-    return -1;
+    const m = this.queue.take();
+    if (m >= 0) this.lower[this.lowers++] = this.order[m];
+    return m;
   }
 
   /** Moves the pivot's column to position i and returns it. The diagonal stays unless it is small against the best. */
-  choosePivot(threshold: number): number {
+  choosePivot(threshold: number, weights: Float64Array): number {
     const { complex, values, upper, order, position, i } = this;
     this.enter(order[i]);
     let best = 0,
       bestSize = 0,
       chosen = 0;
     for (let k = 0; k < this.uppers; k++) {
-      const candidate = size(complex, values, upper[k]);
+      const candidate = size(complex, values, upper[k]) * weights[upper[k]];
       if (candidate > bestSize) {
         best = k;
         bestSize = candidate;
       }
       if (upper[k] === order[i]) chosen = k;
     }
-    if (size(complex, values, order[i]) < threshold * bestSize) chosen = best;
+    if (size(complex, values, order[i]) * weights[order[i]] < threshold * bestSize) chosen = best;
     const column = upper[chosen],
       place = position[column];
     upper[chosen] = upper[--this.uppers];
@@ -148,6 +138,7 @@ export const ilut: BlockKernels["ilut"] = (
   indices,
   A,
   order,
+  weights,
   drop,
   pivot,
   fill,
@@ -184,7 +175,7 @@ export const ilut: BlockKernels["ilut"] = (
       progress[1] -= uPointers[m + 1] - uPointers[m];
     }
 
-    const column = row.choosePivot(pivot);
+    const column = row.choosePivot(pivot, weights);
     const pivotSize = size(complex, w, column);
     // Dropping can empty a row of a regular matrix. A small pivot then stands in, and the iteration mends the error.
     if (pivotSize === 0 && drop > 0) set(complex, w, column, (1e-4 + drop) * largest, 0);

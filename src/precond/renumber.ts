@@ -1,0 +1,23 @@
+import type { Watch } from "../base/watch.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import { BitQueue } from "../base/bit-queue.js";
+
+/** Renumbers the columns of A by `places`, and sorts each row, in place. */
+export function renumberColumns(A: SparseMatrix, places: Int32Array, watch: Watch): SparseMatrix {
+  const { rows, columns, rowPointers, columnIndices, values } = A;
+  const parts = A.complex ? 2 : 1;
+  const [queue, row] = [new BitQueue(columns), new Float64Array(columns * parts)];
+  for (let i = 0; i < rows; i++) {
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      const j = places[columnIndices[k]];
+      queue.add(j);
+      for (let part = 0; part < parts; part++) row[j * parts + part] = values[k * parts + part];
+    }
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      const j = (columnIndices[k] = queue.take());
+      for (let part = 0; part < parts; part++) values[k * parts + part] = row[j * parts + part];
+    }
+    watch.spend(1 + 2 * (rowPointers[i + 1] - rowPointers[i]));
+  }
+  return A;
+}
