@@ -59,6 +59,11 @@ export const denseMatrices = {
     const hubs = Math.ceil(n / 2000);
     for (let k = 1; k < n; k++) edge(k, k < hubs ? k - 1 : k % hubs);
   }),
+  "rows across a line": laplacian((n, edge) => {
+    const hubs = Math.ceil(n / 2000);
+    for (let k = hubs; k < n; k++) edge(k, k - 1);
+    for (let k = hubs; k < n; k += 2) edge(k, Math.floor(hubs * scattered(k)));
+  }),
   "power law": laplacian((n, edge) => {
     for (let k = 1; k < n; k++) edge(k, Math.floor(k * scattered(k) ** 6));
   }),

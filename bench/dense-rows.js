@@ -42,12 +42,16 @@ export function run({ quick }) {
   for (const [name, make] of Object.entries(denseMatrices)) {
     for (const [place, position] of Object.entries({ first: 0, middle: 0.5, last: 1 })) {
       const [small, large] = [n, 10 * n].map((size) => fromTriplets(make(size, position)));
-      const times = Object.values(setUps).map((setUp) => [timeOf(setUp, large), timeOf(setUp, small)]);
+      // On these a complete factor in the natural order is large wherever the dense rows stand.
+      const skipped = (setUp) => setUp === setUps["lu, natural"] && ["power law", "rows across a line"].includes(name);
+      const times = Object.values(setUps).map((setUp) =>
+        [large, small].map((A) => (skipped(setUp) ? NaN : timeOf(setUp, A))),
+      );
       const slowest = Math.max(...times.map(([time]) => time || 0)) / 1000;
       rows.push([name, place, ...times.map(([a, b]) => (a / b ? (a / b).toFixed(0) : "–")), slowest.toFixed(0)]);
       progress(rows.at(-1).join(" "));
     }
   }
-  const title = `Processor time of a set-up at n = ${10 * n} over that at n = ${n}; – where it refuses the matrix`;
+  const title = `Processor time of a set-up at n = ${10 * n} over that at n = ${n}; – where it refuses the matrix or is not run`;
   printTable(title, ["matrix", "position", ...Object.keys(setUps), "slowest, ms"], rows);
 }

@@ -52,7 +52,7 @@ export function ilu0(factors: Factors, backend: Backend, stop: Stop | undefined)
     };
     for (const progress = new Float64Array(2); progress[0] < lower.rows;) {
       heed(stop);
-      progress[1] = sliceOf(lower.rows, stop);
+      progress[1] = sliceOf(lower.rows, backend, stop);
       const row = backend.blocks.ilu0(...factorArguments(placed), progress);
       if (row >= 0) return row;
     }

@@ -7,8 +7,8 @@ import { SparseMatrix } from "../matrix/sparse.js";
 type Numbers = Int32Array | Float64Array;
 
 /** The multiplications in a slice: some milliseconds, and enough to outweigh the pass over the rows that starts a call. */
-export function sliceOf(rows: number, stop: Stop | undefined): number {
-  return stop ? Math.max(2e6, 8 * rows) : Number.MAX_SAFE_INTEGER;
+export function sliceOf(rows: number, backend: Backend, stop: Stop | undefined): number {
+  return stop ? Math.max(1.5e6, 6 * rows) / (backend.name === "js" ? 3 : 1) : Number.MAX_SAFE_INTEGER;
 }
 
 /**

@@ -32,7 +32,7 @@ export function thresholdFactors(
   const [watch, memory] = [new Watch(budget.signal), new KernelMemory(backend, budget.signal)];
   const [order, inverse, progress] = [identityOrder(n), new Float64Array(complex ? 2 * n : n), new Float64Array(2)];
   const most = Math.min(MAX_SIZE, Math.floor(budget.bytes / (complex ? 40 : 24)));
-  const [fill, slice] = [Math.min(maxFill, n), sliceOf(n, budget.signal)];
+  const [fill, slice] = [Math.min(maxFill, n), sliceOf(n, backend, budget.signal)];
   const grown = (side: SparseMatrix, entries: number): SparseMatrix => {
     const copy = memory.placeMatrix(resized(side, entries, watch));
     memory.release([side.rowPointers, side.columnIndices, side.values]);

@@ -7,7 +7,7 @@
 import { Watch } from "../../base/watch.js";
 import { denseLimit } from "./dense.js";
 import { countFill } from "./fill-count.js";
-import { type Graph, identityOrder, isolating } from "./graph.js";
+import { type Graph, identityOrder } from "./graph.js";
 
 export interface FillOrder {
   readonly order: Int32Array;
@@ -23,16 +23,9 @@ export function minimumDegree(
   watch: Watch = new Watch(),
 ): FillOrder | undefined {
   const hubs = hubsOf(graph);
-  if (hubs.length === 0) return new Elimination(graph, watch).run(mostWork);
-
-  const flags = new Uint8Array(graph.size);
-  for (const i of hubs) flags[i] = 1;
-  const rest = new Elimination(isolating(graph, flags, watch), watch).run(mostWork);
-  if (!rest) return undefined;
-  const { order } = rest;
-  let at = 0;
-  for (let k = 0; k < order.length; k++) if (!flags[order[k]]) order[at++] = order[k];
-  order.set(hubs, at);
+  const found = new Elimination(graph, watch).run(hubs, mostWork);
+  if (!found || hubs.length === 0) return found;
+  const { order } = found;
   const fill = countFill(graph, order, watch);
   return fill.work > mostWork ? undefined : { order, ...fill };
 }
@@ -50,7 +43,8 @@ function hubsOf({ size, starts, neighbours }: Graph): number[] {
   return cost > 16 * (size + neighbours.length) ? hubs.sort((a, b) => degree(a) - degree(b)) : [];
 }
 
-const [VARIABLE, ELEMENT, GONE] = [0, 1, 2];
+/** A hub counts in the degrees of its neighbours and in the elements, but has no list or degree of its own, and is no pivot. */
+const [VARIABLE, HUB, ELEMENT, GONE] = [0, 1, 2, 3];
 
 class Elimination {
   private readonly n: number;
@@ -58,6 +52,7 @@ class Elimination {
   private used: number;
   private readonly start: Int32Array;
   private readonly length: Int32Array;
+  /** How many items at the front of a list are a variable's elements, or an element's hubs. */
   private readonly elements: Int32Array;
   private readonly state: Uint8Array;
   /** The nodes that a variable stands for, and the chain through them. */
@@ -108,17 +103,22 @@ class Elimination {
     this.compared = new Float64Array(n);
   }
 
-  run(mostWork: number): FillOrder | undefined {
+  /** The hubs go last. The counts leave out the fill among them. */
+  run(hubs: number[], mostWork: number): FillOrder | undefined {
     const { n, state, head, weight, degree } = this;
     const order = new Int32Array(n);
-    // Nearly full rows would make every degree update slow. They go last.
-    let [placed, end] = [0, n];
+    const others = n - hubs.length;
+    order.set(hubs, others);
+    for (const i of hubs) [state[i], this.length[i]] = [HUB, 0];
+    // Nearly full rows would make every degree update slow. They go just before the hubs.
+    let [placed, end] = [0, others];
     for (let i = n - 1; i >= 0; i--) {
+      if (state[i] === HUB) continue;
       if (degree[i] > Math.max(16, 10 * Math.sqrt(n))) state[(order[--end] = i)] = GONE;
       else this.link(i);
     }
 
-    let [entries, work] = [(n - end) ** 2 / 2, (n - end) ** 3 / 3];
+    let [entries, work] = [(others - end) ** 2 / 2, (others - end) ** 3 / 3];
     for (let least = 0; placed < end;) {
       while (head[least] < 0) least++;
       const pivot = head[least];
@@ -128,8 +128,8 @@ class Elimination {
       this.updateLists(pivot);
       this.mergeAlike(pivot);
       for (let i = pivot; i >= 0; i = this.follower[i]) order[placed++] = i;
-      least = Math.min(least, this.relink(pivot, end - placed));
-      for (let k = 0, below = degree[pivot] + n - end; k < weight[pivot]; k++, below++) {
+      least = Math.min(least, this.relink(pivot, end - placed + hubs.length));
+      for (let k = 0, below = degree[pivot] + others - end; k < weight[pivot]; k++, below++) {
         entries += below;
         work += below * below;
       }
@@ -158,7 +158,7 @@ class Elimination {
     if (this.used + this.n > this.pool.length) this.compact();
     const { pool, start, length, elements, state, met, weight } = this;
     const [first, own] = [this.used, start[pivot]];
-    let [at, total] = [first, 0];
+    let [at, total, hubs] = [first, 0, 0];
     state[pivot] = ELEMENT;
     for (let k = 0; k <= elements[pivot]; k++) {
       const element = k < elements[pivot] ? pool[own + k] : pivot;
@@ -166,14 +166,19 @@ class Elimination {
       const end = start[element] + length[element];
       for (let t = element === pivot ? own + k : start[element]; t < end; t++) {
         const i = pool[t];
-        if (state[i] !== VARIABLE || met[i] === pivot) continue;
+        if (state[i] > HUB || met[i] === pivot) continue;
         met[(pool[at++] = i)] = pivot;
         total += weight[i];
-        this.unlink(i);
+        if (state[i] === VARIABLE) this.unlink(i);
+        else {
+          pool[at - 1] = pool[first + hubs];
+          pool[first + hubs++] = i;
+        }
       }
       if (element !== pivot) state[element] = GONE;
     }
     start[pivot] = first;
+    elements[pivot] = hubs;
     length[pivot] = at - first;
     this.degree[pivot] = total;
     this.used = at;
@@ -182,12 +187,12 @@ class Elimination {
   /** Prunes the lists of the pivot's variables, and bounds their degrees outside its element. */
   private updateLists(pivot: number): void {
     const { pool, start, length, elements, state, met, weight, degree, outside } = this;
-    const [first, end] = [start[pivot], start[pivot] + length[pivot]];
+    const [first, end] = [start[pivot] + elements[pivot], start[pivot] + length[pivot]];
     for (let t = first; t < end; t++) {
       const i = pool[t];
       for (let k = start[i]; k < start[i] + elements[i]; k++) {
         const element = pool[k];
-        if (met[element] !== ~pivot - 1) outside[element] = degree[element];
+        if (met[element] !== ~pivot - 1) outside[element] = degree[element] - this.sharedHubs(element, pivot);
         met[element] = ~pivot - 1;
         outside[element] -= weight[i];
       }
@@ -208,7 +213,7 @@ class Elimination {
       const variables = at;
       for (let k = own + elements[i]; k < own + length[i]; k++) {
         const j = pool[k];
-        if (state[j] !== VARIABLE || met[j] === pivot) continue;
+        if (state[j] > HUB || met[j] === pivot) continue;
         bound += weight[j];
         sum += pool[at++] = j;
       }
@@ -226,6 +231,16 @@ class Elimination {
       degree[i] = Math.min(degree[i], bound);
       this.hash[i] = sum % this.n;
     }
+  }
+
+  /** The hubs of an element that are in the pivot's too. */
+  private sharedHubs(element: number, pivot: number): number {
+    const { pool, start, elements, met } = this;
+    if (elements[element] === 0 || this.state[element] !== ELEMENT) return 0;
+    let count = 0;
+    for (let k = start[element]; k < start[element] + elements[element]; k++) if (met[pool[k]] === pivot) count++;
+    this.watch.spend(elements[element]);
+    return count;
   }
 
   private mergeAlike(pivot: number): void {
@@ -263,8 +278,8 @@ class Elimination {
   /** Gives the pivot's variables their new degrees, and returns the least. */
   private relink(pivot: number, remaining: number): number {
     const { pool, start, length, state, weight, degree } = this;
-    let [at, least] = [start[pivot], this.n];
-    for (let t = at, end = at + length[pivot]; t < end; t++) {
+    let [at, least] = [start[pivot] + this.elements[pivot], this.n];
+    for (let t = at, end = start[pivot] + length[pivot]; t < end; t++) {
       const i = pool[t];
       if (state[i] !== VARIABLE) continue;
       degree[i] = Math.min(degree[i] + degree[pivot], remaining) - weight[i];
