@@ -4,7 +4,10 @@
  * An eliminated node becomes an element: the clique of its remaining neighbours, held as a list. A variable's own list
  * holds its elements and then the variables that it still touches directly. Variables with the same lists merge.
  */
-import type { Graph } from "./graph.js";
+import { Watch } from "../../base/watch.js";
+import { denseLimit } from "./dense.js";
+import { countFill } from "./fill-count.js";
+import { type Graph, identityOrder } from "./graph.js";
 
 export interface FillOrder {
   readonly order: Int32Array;
@@ -14,11 +17,34 @@ export interface FillOrder {
 }
 
 /** Gives up, with undefined, as soon as the factorisation is known to take more than `mostWork`. */
-export function minimumDegree(graph: Graph, mostWork: number = Infinity): FillOrder | undefined {
-  return new Elimination(graph).run(mostWork);
+export function minimumDegree(
+  graph: Graph,
+  mostWork: number = Infinity,
+  watch: Watch = new Watch(),
+): FillOrder | undefined {
+  const hubs = hubsOf(graph);
+  const found = new Elimination(graph, watch).run(hubs, mostWork);
+  if (!found || hubs.length === 0) return found;
+  const { order } = found;
+  const fill = countFill(graph, order, watch);
+  return fill.work > mostWork ? undefined : { order, ...fill };
 }
 
-const [VARIABLE, ELEMENT, GONE] = [0, 1, 2];
+/**
+ * The dense nodes by rising degree, if they are better left to the end. A node's list is read whenever a neighbour is
+ * eliminated, so it costs the square of its degree. That is borne while it is in proportion to the graph.
+ */
+function hubsOf({ size, starts, neighbours }: Graph): number[] {
+  const degree = (i: number): number => starts[i + 1] - starts[i];
+  const limit = denseLimit(size, neighbours.length);
+  const hubs: number[] = [];
+  for (let i = 0; i < size; i++) if (degree(i) > limit) hubs.push(i);
+  const cost = hubs.reduce((sum, i) => sum + degree(i) ** 2, 0);
+  return cost > 16 * (size + neighbours.length) ? hubs.sort((a, b) => degree(a) - degree(b)) : [];
+}
+
+/** A hub counts in the degrees of its neighbours and in the elements, but has no list or degree of its own, and is no pivot. */
+const [VARIABLE, HUB, ELEMENT, GONE] = [0, 1, 2, 3];
 
 class Elimination {
   private readonly n: number;
@@ -26,6 +52,7 @@ class Elimination {
   private used: number;
   private readonly start: Int32Array;
   private readonly length: Int32Array;
+  /** How many items at the front of a list are a variable's elements, or an element's hubs. */
   private readonly elements: Int32Array;
   private readonly state: Uint8Array;
   /** The nodes that a variable stands for, and the chain through them. */
@@ -46,16 +73,23 @@ class Elimination {
   private readonly compared: Float64Array;
   private comparisons = 0;
 
-  constructor({ size: n, starts, neighbours }: Graph) {
-    const ints = (fill: number = 0): Int32Array => new Int32Array(n + 1).fill(fill);
+  constructor(
+    { size: n, starts, neighbours }: Graph,
+    private readonly watch: Watch,
+  ) {
+    const ints = (fill: number = 0): Int32Array => {
+      watch.spend(n);
+      return new Int32Array(n + 1).fill(fill);
+    };
     this.n = n;
     this.used = neighbours.length;
     this.pool = new Int32Array(2 * this.used + n);
-    this.pool.set(neighbours);
+    watch.copy(neighbours, this.pool);
     this.start = starts.slice();
-    this.length = ints().map((_, i) => (i < n ? starts[i + 1] - starts[i] : 0));
+    this.length = ints();
+    for (let i = 0; i < n; i++) this.length[i] = starts[i + 1] - starts[i];
     this.degree = this.length.slice();
-    this.last = ints().map((_, i) => i);
+    this.last = identityOrder(n + 1);
     [this.elements, this.outside, this.hash, this.weight] = [ints(), ints(), ints(), ints(1)];
     [this.follower, this.head, this.next, this.previous, this.met, this.bucket] = [
       ints(-1),
@@ -69,27 +103,33 @@ class Elimination {
     this.compared = new Float64Array(n);
   }
 
-  run(mostWork: number): FillOrder | undefined {
+  /** The hubs go last. The counts leave out the fill among them. */
+  run(hubs: number[], mostWork: number): FillOrder | undefined {
     const { n, state, head, weight, degree } = this;
     const order = new Int32Array(n);
-    // Nearly full rows would make every degree update slow. They go last.
-    let [placed, end] = [0, n];
+    const others = n - hubs.length;
+    order.set(hubs, others);
+    for (const i of hubs) [state[i], this.length[i]] = [HUB, 0];
+    // Nearly full rows would make every degree update slow. They go just before the hubs.
+    let [placed, end] = [0, others];
     for (let i = n - 1; i >= 0; i--) {
+      if (state[i] === HUB) continue;
       if (degree[i] > Math.max(16, 10 * Math.sqrt(n))) state[(order[--end] = i)] = GONE;
       else this.link(i);
     }
 
-    let [entries, work] = [(n - end) ** 2 / 2, (n - end) ** 3 / 3];
+    let [entries, work] = [(others - end) ** 2 / 2, (others - end) ** 3 / 3];
     for (let least = 0; placed < end;) {
       while (head[least] < 0) least++;
       const pivot = head[least];
       this.unlink(pivot);
+      this.watch.spend(16);
       this.formElement(pivot);
       this.updateLists(pivot);
       this.mergeAlike(pivot);
       for (let i = pivot; i >= 0; i = this.follower[i]) order[placed++] = i;
-      least = Math.min(least, this.relink(pivot, end - placed));
-      for (let k = 0, below = degree[pivot] + n - end; k < weight[pivot]; k++, below++) {
+      least = Math.min(least, this.relink(pivot, end - placed + hubs.length));
+      for (let k = 0, below = degree[pivot] + others - end; k < weight[pivot]; k++, below++) {
         entries += below;
         work += below * below;
       }
@@ -118,7 +158,7 @@ class Elimination {
     if (this.used + this.n > this.pool.length) this.compact();
     const { pool, start, length, elements, state, met, weight } = this;
     const [first, own] = [this.used, start[pivot]];
-    let [at, total] = [first, 0];
+    let [at, total, hubs] = [first, 0, 0];
     state[pivot] = ELEMENT;
     for (let k = 0; k <= elements[pivot]; k++) {
       const element = k < elements[pivot] ? pool[own + k] : pivot;
@@ -126,14 +166,19 @@ class Elimination {
       const end = start[element] + length[element];
       for (let t = element === pivot ? own + k : start[element]; t < end; t++) {
         const i = pool[t];
-        if (state[i] !== VARIABLE || met[i] === pivot) continue;
+        if (state[i] > HUB || met[i] === pivot) continue;
         met[(pool[at++] = i)] = pivot;
         total += weight[i];
-        this.unlink(i);
+        if (state[i] === VARIABLE) this.unlink(i);
+        else {
+          pool[at - 1] = pool[first + hubs];
+          pool[first + hubs++] = i;
+        }
       }
       if (element !== pivot) state[element] = GONE;
     }
     start[pivot] = first;
+    elements[pivot] = hubs;
     length[pivot] = at - first;
     this.degree[pivot] = total;
     this.used = at;
@@ -142,12 +187,12 @@ class Elimination {
   /** Prunes the lists of the pivot's variables, and bounds their degrees outside its element. */
   private updateLists(pivot: number): void {
     const { pool, start, length, elements, state, met, weight, degree, outside } = this;
-    const [first, end] = [start[pivot], start[pivot] + length[pivot]];
+    const [first, end] = [start[pivot] + elements[pivot], start[pivot] + length[pivot]];
     for (let t = first; t < end; t++) {
       const i = pool[t];
       for (let k = start[i]; k < start[i] + elements[i]; k++) {
         const element = pool[k];
-        if (met[element] !== ~pivot - 1) outside[element] = degree[element];
+        if (met[element] !== ~pivot - 1) outside[element] = degree[element] - this.sharedHubs(element, pivot);
         met[element] = ~pivot - 1;
         outside[element] -= weight[i];
       }
@@ -156,6 +201,7 @@ class Elimination {
     for (let t = first; t < end; t++) {
       const i = pool[t];
       const own = start[i];
+      this.watch.spend(8 + 2 * length[i]);
       let [at, bound, sum] = [own, 0, 0];
       for (let k = own; k < own + elements[i]; k++) {
         const element = pool[k];
@@ -167,7 +213,7 @@ class Elimination {
       const variables = at;
       for (let k = own + elements[i]; k < own + length[i]; k++) {
         const j = pool[k];
-        if (state[j] !== VARIABLE || met[j] === pivot) continue;
+        if (state[j] > HUB || met[j] === pivot) continue;
         bound += weight[j];
         sum += pool[at++] = j;
       }
@@ -185,6 +231,16 @@ class Elimination {
       degree[i] = Math.min(degree[i], bound);
       this.hash[i] = sum % this.n;
     }
+  }
+
+  /** The hubs of an element that are in the pivot's too. */
+  private sharedHubs(element: number, pivot: number): number {
+    const { pool, start, elements, met } = this;
+    if (elements[element] === 0 || this.state[element] !== ELEMENT) return 0;
+    let count = 0;
+    for (let k = start[element]; k < start[element] + elements[element]; k++) if (met[pool[k]] === pivot) count++;
+    this.watch.spend(elements[element]);
+    return count;
   }
 
   private mergeAlike(pivot: number): void {
@@ -222,8 +278,8 @@ class Elimination {
   /** Gives the pivot's variables their new degrees, and returns the least. */
   private relink(pivot: number, remaining: number): number {
     const { pool, start, length, state, weight, degree } = this;
-    let [at, least] = [start[pivot], this.n];
-    for (let t = at, end = at + length[pivot]; t < end; t++) {
+    let [at, least] = [start[pivot] + this.elements[pivot], this.n];
+    for (let t = at, end = start[pivot] + length[pivot]; t < end; t++) {
       const i = pool[t];
       if (state[i] !== VARIABLE) continue;
       degree[i] = Math.min(degree[i] + degree[pivot], remaining) - weight[i];
@@ -245,6 +301,7 @@ class Elimination {
       for (let k = 0; k < length[i]; k++) this.pool[this.used + k] = pool[start[i] + k];
       start[i] = this.used;
       this.used += length[i];
+      this.watch.spend(1 + length[i]);
     }
   }
 }
