@@ -54,7 +54,10 @@ export class Candidates {
     // Finding out must itself be cheaper than the rival, by the factor `caution`.
     if (!this.reordering && (rival < caution * ORDERING_COST * A.entries || work < 2 * this.leastWork))
       return undefined;
-    this.reordering ??= unlessRefused(() => chooseReordering(matrix, { ordering: "amd", matching: true }, work));
+    const order = (): Reordering | undefined =>
+      chooseReordering(matrix, { ordering: "amd", matching: true }, work, this.signal);
+    this.reordering ??= unlessInterrupted(() => unlessRefused(order));
+    if (this.signal?.aborted) return undefined;
     if (!this.reordering) return void (this.leastWork = work);
     const { fill } = this.reordering;
     const { build, apply } = predictedCost(COMPLETE, A, fill);

@@ -9,7 +9,7 @@ import { Diagnostician, type Suspects } from "./diagnosis.js";
 import type { Approximation } from "./gauge.js";
 import { iterate, Watch } from "./iterate.js";
 import type { Panel } from "./panel.js";
-import { Snapshots } from "./snapshots.js";
+import { Snapshots, WORSE } from "./snapshots.js";
 import { ASTRAY, type Horizon, isAtFloor, Plateau, type Run, wandering } from "./stall.js";
 import { type Traits, viewOf } from "./view.js";
 
@@ -137,11 +137,7 @@ function* runOnce(
   });
   const settled = yield* iterate(iteration, [watch], observe, monitor, panel.columns);
   // With no products left to check a second x, the estimates must choose.
-  if (snapshots?.held[0] && budget() < columns.length) {
-    const [{ X: saved, estimates }] = snapshots.held;
-    const worse = range(columns.length).filter((j) => estimates[j] < watch.estimates[j] / 1.5);
-    space.copyColumns(saved, worse, X, worse);
-  }
+  if (budget() < columns.length) snapshots?.fallBack(X, watch.estimates);
   monitor.reserved -= columns.length;
   space.releaseAll();
   const hopeless = watch.ending === "lost" ? columns.map(() => "it needs Hermitian maps") : settled.hopeless;
@@ -156,7 +152,7 @@ function recover(panel: Panel, { columns, factors, estimates: last, targets }: W
     const positions = range(columns.length).filter(
       (j) =>
         columns[j].status !== "converged" &&
-        columns[j].best.distance > (last[j] <= targets[j] ? 30 : 1.5) * estimates[j] * factors[j],
+        columns[j].best.distance > (last[j] <= targets[j] ? 30 : WORSE) * estimates[j] * factors[j],
     );
     if (positions.length === 0 || panel.problem.monitor.productsLeft < positions.length) continue;
     const picked = panel.space.pick(X, positions);

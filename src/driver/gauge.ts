@@ -6,7 +6,7 @@ import type { Column } from "./column.js";
 import { type Measurement, plainMeasurement, SCALED_SLACK, SCALED_SUSPECT } from "./measurement.js";
 import { termSizes } from "./probes.js";
 import type { Problem } from "./problem.js";
-import { maskRounding, weightedNorms } from "./weights.js";
+import { maskRounding, weightedNorms, weightsOf } from "./weights.js";
 
 /** Rounding is looked into once its bound passes this share of both the target and the residual. */
 const NOTICEABLE = 0.02;
@@ -35,7 +35,11 @@ export class Gauge {
   constructor(
     private readonly problem: Problem,
     private readonly B: Block,
-  ) {}
+  ) {
+    const { operator, monitor } = problem;
+    // The weights can take long, so they are found here, where the signal is at hand.
+    if (operator.scales) weightsOf(operator.scales, monitor.signal);
+  }
 
   /**
    * R holds B − AX as the usual product gives it. It becomes what a method should start from. `sizes` are the column
@@ -82,6 +86,11 @@ export class Gauge {
     if (operator.scales) this.weigh(space, current, found, targets, exact);
     space.releaseAll();
     return found;
+  }
+
+  /** Whether a column of b is about as large as the rows, so that weights on those leave its norm near what it is. */
+  followsRows({ index, rhsNorm }: Column): boolean {
+    return this.weightedRhs(this.problem.space).at(-1)![index] < 1e4 * rhsNorm;
   }
 
   private adopt(space: Space, { columns, R }: Approximation, exact: Exact, found: Finding[]): void {

@@ -22,7 +22,7 @@ export class Panel {
   /** Its blocks are released when the panel is finished. */
   readonly space: Space;
   private readonly B: Block;
-  private readonly gauge: Gauge;
+  readonly gauge: Gauge;
   private guess: Approximation | undefined;
 
   constructor(

@@ -10,17 +10,20 @@ import type { Space } from "../space/space.js";
 const SMALL = 2 ** 15;
 /** An x that grows by this factor may have left its estimate behind, so the copy from before is kept too. */
 const GROWTH = 10;
+/** An iterate gives way to an earlier one that was so many times better. Smaller ups and downs are the course of things. */
+export const WORSE = 4;
 
 export interface Snapshot {
   readonly X: Block;
   /** For each column, the estimate when it was taken. Infinite where there is none. */
   readonly estimates: Float64Array;
+  /** The column norms of X. */
+  readonly sizes: Float64Array;
 }
 
 export class Snapshots {
   /** The newest, and one from before x grew. */
   readonly held: Snapshot[] = [];
-  private readonly sizes: Float64Array;
   private readonly previous: number[];
   private readonly gap: number;
   private stepsSince = 0;
@@ -30,7 +33,7 @@ export class Snapshots {
     private readonly space: Space,
     private readonly starts: readonly number[],
   ) {
-    [this.sizes, this.previous] = [new Float64Array(starts.length), [...starts]];
+    this.previous = [...starts];
     this.gap = space.dimension * starts.length < SMALL ? 1 : 12;
   }
 
@@ -51,27 +54,35 @@ export class Snapshots {
     const current = space.block(starts.length);
     peek(current);
     const sizes = space.norms(current);
-    const older = (j: number): number => this.held[1]?.estimates[j] ?? Infinity;
+    const [newest, older] = this.held;
     const grown = better.filter(
-      (j) => this.sizes[j] > 0 && sizes[j] > GROWTH * this.sizes[j] && saved(j) < older(j) / 30,
+      (j) => sizes[j] > GROWTH * newest?.sizes[j] && saved(j) < (older?.estimates[j] ?? Infinity) / 30,
     );
-    if (grown.length > 0) this.copy(this.held[0].X, this.held[0].estimates, grown, 1);
-    this.copy(current, norms, better, 0);
-    for (const j of better) this.sizes[j] = sizes[j];
+    if (grown.length > 0) this.copy(newest, grown, 1);
+    this.copy({ X: current, estimates: Float64Array.from(norms), sizes }, better, 0);
     space.release(current);
+  }
+
+  /** Puts a copy in place of each column of X that is worse, or has grown for little gain. `last` are X's estimates. */
+  fallBack(X: Block, last: readonly number[]): void {
+    const now = this.space.norms(X);
+    for (const { X: saved, estimates, sizes } of this.held) {
+      const worse = range(X.columns).filter(
+        (j) => estimates[j] < last[j] * (now[j] > GROWTH * sizes[j] ? WORSE : 1 / WORSE),
+      );
+      this.space.copyColumns(saved, worse, X, worse);
+    }
   }
 
   release(): void {
     this.space.release(...this.held.map(({ X }) => X));
   }
 
-  private copy(from: Block, estimates: ArrayLike<number>, columns: number[], place: number): void {
+  private copy(from: Snapshot, columns: number[], place: number): void {
     const { space, starts } = this;
-    const to = (this.held[place] ??= {
-      X: space.block(starts.length),
-      estimates: new Float64Array(starts.length).fill(Infinity),
-    });
-    space.copyColumns(from, columns, to.X, columns);
-    for (const j of columns) to.estimates[j] = estimates[j];
+    const none = (): Float64Array => new Float64Array(starts.length).fill(Infinity);
+    const to = (this.held[place] ??= { X: space.block(starts.length), estimates: none(), sizes: none() });
+    space.copyColumns(from.X, columns, to.X, columns);
+    for (const j of columns) [to.estimates[j], to.sizes[j]] = [from.estimates[j], from.sizes[j]];
   }
 }

@@ -25,8 +25,10 @@ export function viewOf(
   const { operator, monitor, singularity, balances, A } = panel.problem;
   const { scales } = operator;
   // Weights on the rows alone would destroy symmetry.
-  const weights =
-    balances && scales && !needs && scales.greatest > WILD * scales.least ? weightsOf(scales).at(-1) : undefined;
+  const wild = balances && scales && !needs && scales.greatest > WILD * scales.least;
+  // Where b does not follow the sizes of the rows, the plain residual is the harder one to bring down.
+  const wanted = wild && columns.some((column) => column.latest.masked || panel.gauge.followsRows(column));
+  const weights = wanted ? weightsOf(scales).at(-1) : undefined;
   const D = weights && space.diagonalMap(weights, false);
   D?.apply(R, R);
 

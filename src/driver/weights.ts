@@ -1,4 +1,5 @@
 /** Norms in which every equation counts alike. */
+import type { Stop } from "../base/interrupt.js";
 import { ROUNDOFF } from "../base/precision.js";
 import type { EquationScales } from "../operator/operator.js";
 import { type Block, widthOf } from "../space/block.js";
@@ -10,11 +11,11 @@ const HEAVIEST = 1e120;
 const known = new WeakMap<EquationScales, Float64Array[]>();
 
 /** For each way to size the equations, the factors that bring them all to the size of the largest. The last suits a method best. */
-export function weightsOf(scales: EquationScales): Float64Array[] {
+export function weightsOf(scales: EquationScales, stop?: Stop): Float64Array[] {
   if (!known.has(scales))
     known.set(
       scales,
-      scales.sizes().map((sizes) => sizes.map((size) => Math.min(scales.greatest / size, HEAVIEST))),
+      scales.sizes(stop).map((sizes) => sizes.map((size) => Math.min(scales.greatest / size, HEAVIEST))),
     );
   return known.get(scales)!;
 }

@@ -1,4 +1,4 @@
-import { Watch } from "../base/watch.js";
+import { WorkMeter } from "../base/work-meter.js";
 import type { SparseMatrix } from "./sparse.js";
 
 /** diag(rowScales) A diag(columnScales) */
@@ -7,11 +7,11 @@ export interface Scaling {
   readonly columnScales: Float64Array;
 }
 
-export function moduliOf({ values, complex, entries }: SparseMatrix, watch: Watch): Float64Array {
+export function moduliOf({ values, complex, entries }: SparseMatrix, meter: WorkMeter = new WorkMeter()): Float64Array {
   const moduli = new Float64Array(entries);
   for (let k = 0; k < entries; k++) {
     moduli[k] = complex ? Math.hypot(values[2 * k], values[2 * k + 1]) : Math.abs(values[k]);
-    if (k % 1024 === 0) watch.spend(1024);
+    if (k % 1024 === 0) meter.spend(1024);
   }
   return moduli;
 }
@@ -20,9 +20,9 @@ export function moduliOf({ values, complex, entries }: SparseMatrix, watch: Watc
  * Powers of two that bring the largest entry of every row and column near 1 (Ruiz 2001). Rows and columns are treated
  * alike, so a Hermitian matrix stays Hermitian.
  */
-export function equilibrate(A: SparseMatrix, watch: Watch = new Watch()): Scaling {
+export function equilibrate(A: SparseMatrix, meter: WorkMeter = new WorkMeter()): Scaling {
   const { rows: n, rowPointers, columnIndices } = A;
-  const moduli = moduliOf(A, watch);
+  const moduli = moduliOf(A, meter);
   const [rowScales, columnScales] = [new Float64Array(n).fill(1), new Float64Array(n).fill(1)];
   for (let round = 0, changed = true; changed && round < 12; round++) {
     const [inRow, inColumn] = [new Float64Array(n), new Float64Array(n)];
@@ -33,7 +33,7 @@ export function equilibrate(A: SparseMatrix, watch: Watch = new Watch()): Scalin
         inRow[i] = Math.max(inRow[i], size);
         inColumn[j] = Math.max(inColumn[j], size);
       }
-      watch.spend(1 + rowPointers[i + 1] - rowPointers[i]);
+      meter.spend(1 + rowPointers[i + 1] - rowPointers[i]);
     }
     changed = false;
     for (const [scales, largest] of [
@@ -43,9 +43,28 @@ export function equilibrate(A: SparseMatrix, watch: Watch = new Watch()): Scalin
       for (let i = 0; i < n; i++) {
         const exponent = largest[i] > 0 ? Math.trunc(Math.log2(largest[i]) / 2) : 0;
         if (exponent !== 0) [scales[i], changed] = [scales[i] * 2 ** -exponent, true];
-        watch.spend(4);
+        meter.spend(4);
       }
     }
   }
   return { rowScales, columnScales };
+}
+
+/** The largest entry of each row, once column j is multiplied by `columnScales[j]`. */
+export function rowMaxima(
+  A: SparseMatrix,
+  columnScales?: Float64Array,
+  moduli: Float64Array = moduliOf(A),
+): Float64Array {
+  const { rows, rowPointers, columnIndices } = A;
+  const maxima = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) {
+    let most = 0;
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      const size = columnScales ? moduli[k] * columnScales[columnIndices[k]] : moduli[k];
+      if (size > most) most = size;
+    }
+    maxima[i] = most;
+  }
+  return maxima;
 }

@@ -2,8 +2,7 @@
 import type { Backend } from "../backend/kernels.js";
 import type { Complex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
-import { rowMaxima } from "../matrix/equation-sizes.js";
-import { moduliOf } from "../matrix/scaling.js";
+import { moduliOf, rowMaxima } from "../matrix/scaling.js";
 import { shiftedMatrix } from "../matrix/shift.js";
 import { blankSparse, fromTriplets, SparseMatrix } from "../matrix/sparse.js";
 import { type LinearMap, range, widthOf } from "../space/block.js";

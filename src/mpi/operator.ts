@@ -2,11 +2,11 @@ import { nativeBackend } from "../backend/node/native.js";
 import type { Complex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
 import { roundingOf, scalesOf } from "../operator/assembled.js";
+import { definiteSizes } from "../operator/equation-sizes.js";
 import type { Assembled, EquationScales, LinearOperator, Rounding, Subdomain } from "../operator/operator.js";
 import { type Components, NO_COMPONENTS } from "../operator/singular/components.js";
 import type { Deficiency } from "../operator/singular/structure.js";
 import { isHermitian, looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";
-import { diagonalOf } from "../precond/split.js";
 import { type LinearMap, range } from "../space/block.js";
 import type { MatrixFacts } from "../space/facts.js";
 import { Space } from "../space/space.js";
@@ -41,10 +41,7 @@ export class DistributedOperator implements LinearOperator {
     const { facts } = this.assembled;
     return (this.#scales ??= scalesOf(facts.leastRow, facts.largest, () => {
       const plain = this.matrix.rowSizes().map((size) => size || facts.largest);
-      if (!looksDefinite(facts)) return [plain];
-      // The scaling that gives a definite matrix a unit diagonal needs nothing of other ranks.
-      const diagonal = diagonalOf(this.matrix.own);
-      return [plain, plain.map((_, i) => Math.sqrt(diagonal[this.complex ? 2 * i : i]) * Math.sqrt(facts.largest))];
+      return looksDefinite(facts) ? [plain, definiteSizes(this.matrix.own, facts.largest)] : [plain];
     }));
   }
 

@@ -18,5 +18,5 @@ export function roundingOf(
 /** `sizes` is called once at most. */
 export function scalesOf(least: number, greatest: number, sizes: EquationScales["sizes"]): EquationScales | undefined {
   let known: readonly Float64Array[] | undefined;
-  return greatest > ALIKE * least ? { least, greatest, sizes: () => (known ??= sizes()) } : undefined;
+  return greatest > ALIKE * least ? { least, greatest, sizes: (stop) => (known ??= sizes(stop)) } : undefined;
 }

@@ -50,9 +50,9 @@ export interface EquationScales {
   readonly greatest: number;
   /**
    * The size of each equation: its largest entry and, if the unknowns seem to differ in scale too, also that entry once
-   * they are scaled alike. None is zero.
+   * they are scaled alike. None is zero. A signal makes do with a rougher scaling.
    */
-  sizes(): readonly Float64Array[];
+  sizes(stop: Stop | undefined): readonly Float64Array[];
 }
 
 /** The entries of an operator. If they are distributed, all processes use each member together. */

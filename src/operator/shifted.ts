@@ -36,8 +36,8 @@ export function shiftedOperator(A: LinearOperator, shift: Complex, complex: bool
       const { scales } = A;
       const atLeast = (size: number): number => Math.max(size, Math.hypot(shift.re, shift.im));
       if (!scales) return undefined;
-      return scalesOf(atLeast(scales.least), atLeast(scales.greatest), () =>
-        scales.sizes().map((sizes, k) => (k === 0 ? sizes.map(atLeast) : sizes)),
+      return scalesOf(atLeast(scales.least), atLeast(scales.greatest), (stop) =>
+        scales.sizes(stop).map((sizes, k) => (k === 0 ? sizes.map(atLeast) : sizes)),
       );
     },
     bind(space) {

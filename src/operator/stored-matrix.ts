@@ -1,5 +1,5 @@
 import type { Backend } from "../backend/kernels.js";
-import { equationSizes } from "../matrix/equation-sizes.js";
+import { equationSizes } from "./equation-sizes.js";
 import { estimateNorm } from "../matrix/norm.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { gatherFacts, type MatrixFacts } from "../space/facts.js";
@@ -25,7 +25,9 @@ export class StoredMatrix {
 
   get scales(): EquationScales | undefined {
     const { leastRow, largest } = this.facts;
-    return (this.#scales ??= scalesOf(leastRow, largest, () => equationSizes(this.matrix, largest)));
+    return (this.#scales ??= scalesOf(leastRow, largest, (stop) =>
+      equationSizes(this.matrix, this.facts, this.backend, stop),
+    ));
   }
 
   /** A lower bound on ‖A‖₂. */

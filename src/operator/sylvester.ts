@@ -1,4 +1,4 @@
-import { rowMaxima } from "../matrix/equation-sizes.js";
+import { rowMaxima } from "../matrix/scaling.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import { type Block, range, widthOf } from "../space/block.js";
 import { subtractExactly } from "../space/maps.js";

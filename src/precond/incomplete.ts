@@ -2,15 +2,16 @@
 import type { Backend } from "../backend/kernels.js";
 import { divide } from "../base/complex.js";
 import { heed, type Stop } from "../base/interrupt.js";
-import type { Watch } from "../base/watch.js";
+import type { WorkMeter } from "../base/work-meter.js";
+import { diagonalOf } from "../matrix/diagonal.js";
 import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import { factorArguments, type Factors } from "../space/maps.js";
 import { KernelMemory, sliceOf } from "./slices.js";
-import { diagonalOf, split } from "./split.js";
+import { split } from "./split.js";
 
 /** ω / aᵢᵢ */
-export function inverseDiagonal(A: SparseMatrix, watch: Watch, omega: number = 1): Float64Array | number {
+export function inverseDiagonal(A: SparseMatrix, meter: WorkMeter, omega: number = 1): Float64Array | number {
   const inverse = diagonalOf(A);
   const parts = A.complex ? 2 : 1;
   for (let i = 0; i < A.rows; i++) {
@@ -18,20 +19,20 @@ export function inverseDiagonal(A: SparseMatrix, watch: Watch, omega: number = 1
     if (!Number.isFinite(re) || !Number.isFinite(im)) return i;
     inverse[i * parts] = re;
     if (A.complex) inverse[2 * i + 1] = im;
-    watch.spend(4);
+    meter.spend(4);
   }
   return inverse;
 }
 
 /** (D/ω + L)(D/ω)⁻¹(D/ω + U). The usual factor 1/(2 − ω) changes no iterate, and is left out. */
-export function ssor(stored: StoredMatrix, omega: number, watch: Watch): Factors | number {
+export function ssor(stored: StoredMatrix, omega: number, meter: WorkMeter): Factors | number {
   const A = stored.matrix;
-  const inverse = inverseDiagonal(A, watch, omega);
+  const inverse = inverseDiagonal(A, meter, omega);
   if (typeof inverse === "number") return inverse;
   const { lower, upper } = split(stored);
   const { values, columnIndices } = lower;
   columnIndices.forEach((j, k) => {
-    watch.spend(2);
+    meter.spend(2);
     if (!A.complex) return void (values[k] *= inverse[j]);
     const [re, im] = [values[2 * k], values[2 * k + 1]];
     values[2 * k] = re * inverse[2 * j] - im * inverse[2 * j + 1];
@@ -92,7 +93,7 @@ export function ic0(stored: StoredMatrix, stop: Stop | undefined): Factors | num
 }
 
 /** A without the entries outside its diagonal blocks of this order. */
-export function blockDiagonal(A: SparseMatrix, size: number, watch: Watch): SparseMatrix {
+export function blockDiagonal(A: SparseMatrix, size: number, meter: WorkMeter): SparseMatrix {
   const { rows, complex } = A;
   const parts = complex ? 2 : 1;
   const B = blankSparse(rows, rows, complex, A.entries);
@@ -105,7 +106,7 @@ export function blockDiagonal(A: SparseMatrix, size: number, watch: Watch): Spar
       B.columnIndices[at++] = A.columnIndices[k];
     }
     B.rowPointers[i + 1] = at;
-    watch.spend(1 + A.rowPointers[i + 1] - A.rowPointers[i]);
+    meter.spend(1 + A.rowPointers[i + 1] - A.rowPointers[i]);
   }
   return new SparseMatrix(
     rows,

@@ -1,7 +1,7 @@
 /** The pattern of ILU(k). */
 import { BitQueue } from "../base/bit-queue.js";
 import { allocate, MAX_SIZE } from "../base/check.js";
-import { Watch } from "../base/watch.js";
+import { WorkMeter } from "../base/work-meter.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import type { Factors } from "../space/maps.js";
 import { type Budget, OverBudget } from "./budget.js";
@@ -20,7 +20,7 @@ export function withFill(
   budget: Budget = { bytes: Infinity, work: Infinity },
 ): Pattern {
   const { rows: n, rowPointers, columnIndices, complex } = A;
-  const watch = new Watch(budget.signal);
+  const meter = new WorkMeter(budget.signal);
   const most = Math.min(MAX_SIZE, Math.floor(budget.bytes / (complex ? 20 : 12)));
   const [pointers, afterDiagonal] = [new Int32Array(n + 1), new Int32Array(n)];
   let indices: Int32Array = new Int32Array(0);
@@ -41,8 +41,8 @@ export function withFill(
       if (at === indices.length) {
         if (at >= most) throw new OverBudget(budget.bytes);
         const room = Math.min(most, 2 * Math.max(at, A.entries) + n);
-        indices = watch.copy(indices, allocate(Int32Array, room, "ILU(k)"));
-        levels = watch.copy(levels, allocate(Int32Array, room, "ILU(k)"));
+        indices = meter.copy(indices, allocate(Int32Array, room, "ILU(k)"));
+        levels = meter.copy(levels, allocate(Int32Array, room, "ILU(k)"));
       }
       const own = levelOf[m];
       levelOf[m] = -1;
@@ -52,17 +52,17 @@ export function withFill(
       if (m >= i || own >= level) continue;
       for (let k = afterDiagonal[m]; k < pointers[m + 1]; k++)
         if (own + levels[k] < level) enter(indices[k], own + levels[k] + 1);
-      watch.spend(pointers[m + 1] - afterDiagonal[m]);
+      meter.spend(pointers[m + 1] - afterDiagonal[m]);
     }
     pointers[i + 1] = at;
     below += afterDiagonal[i] - 1 - pointers[i];
-    watch.spend(2 * (at - pointers[i]));
+    meter.spend(2 * (at - pointers[i]));
   }
   return { rowPointers: pointers, columnIndices: indices.subarray(0, pointers[n]), below };
 }
 
 /** A taken apart at its diagonal, as by `split`, with explicit zeros in the other positions of the pattern. */
-export function splitOn(A: SparseMatrix, { rowPointers, columnIndices, below }: Pattern, watch: Watch): Factors {
+export function splitOn(A: SparseMatrix, { rowPointers, columnIndices, below }: Pattern, meter: WorkMeter): Factors {
   const { rows: n, complex } = A;
   const parts = complex ? 2 : 1;
   const [lower, upper] = [below, rowPointers[n] - below - n].map((entries) => blankSparse(n, n, complex, entries));
@@ -80,7 +80,7 @@ export function splitOn(A: SparseMatrix, { rowPointers, columnIndices, below }: 
     }
     lower.rowPointers[i + 1] = left;
     upper.rowPointers[i + 1] = right;
-    watch.spend(rowPointers[i + 1] - rowPointers[i]);
+    meter.spend(rowPointers[i + 1] - rowPointers[i]);
   }
   return { lower, upper, inverse };
 }

@@ -1,5 +1,5 @@
 import { InputError } from "../base/errors.js";
-import { Watch } from "../base/watch.js";
+import { WorkMeter } from "../base/work-meter.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";
 import type { LinearMap } from "../space/block.js";
@@ -96,20 +96,20 @@ function buildForm(
 ): { readonly form: Form } | Failure {
   const row = preconditionerNamed(given.name);
   const options = { ...row.defaults, ...given };
-  const [watch, fills] = [new Watch(budget.signal), row.fills?.(options) ?? false];
+  const [meter, fills] = [new WorkMeter(budget.signal), row.fills?.(options) ?? false];
   const asGiven = (options.ordering ?? "natural") === "natural" && !options.equilibrate && !options.matching;
-  const plain = asGiven && !row.pivots && !(fills && denseLines(A.matrix, watch));
+  const plain = asGiven && !row.pivots && !(fills && denseLines(A.matrix, meter));
   const reordering = plain
     ? undefined
-    : (known ?? findReordering(A.matrix, options, fills, row.complete ? budget.work : undefined, watch));
+    : (known ?? findReordering(A.matrix, options, fills, row.complete ? budget.work : undefined, meter));
   if (typeof reordering === "number") return { badRow: reordering, unmatchable: true };
   if (!plain && !reordering) throw new OverBudget(budget.bytes);
 
   const built = row.build({
-    A: reordering ? new StoredMatrix(reordered(A.matrix, reordering, watch), A.backend) : A,
+    A: reordering ? new StoredMatrix(reordered(A.matrix, reordering, meter), A.backend) : A,
     options,
     budget,
-    watch,
+    meter,
     fill: reordering?.fill,
     part: (inner, matrix) => buildForm(inner, new StoredMatrix(matrix, A.backend), budget),
   });

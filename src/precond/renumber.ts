@@ -1,9 +1,9 @@
-import type { Watch } from "../base/watch.js";
+import type { WorkMeter } from "../base/work-meter.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { BitQueue } from "../base/bit-queue.js";
 
 /** Renumbers the columns of A by `places`, and sorts each row, in place. */
-export function renumberColumns(A: SparseMatrix, places: Int32Array, watch: Watch): SparseMatrix {
+export function renumberColumns(A: SparseMatrix, places: Int32Array, meter: WorkMeter): SparseMatrix {
   const { rows, columns, rowPointers, columnIndices, values } = A;
   const parts = A.complex ? 2 : 1;
   const [queue, row] = [new BitQueue(columns), new Float64Array(columns * parts)];
@@ -17,7 +17,7 @@ export function renumberColumns(A: SparseMatrix, places: Int32Array, watch: Watc
       const j = (columnIndices[k] = queue.take());
       for (let part = 0; part < parts; part++) values[k * parts + part] = row[j * parts + part];
     }
-    watch.spend(1 + 2 * (rowPointers[i + 1] - rowPointers[i]));
+    meter.spend(1 + 2 * (rowPointers[i + 1] - rowPointers[i]));
   }
   return A;
 }

@@ -1,6 +1,6 @@
 /** The scaling and ordering that a matrix gets before it is factored. */
 import type { Stop } from "../base/interrupt.js";
-import { Watch } from "../base/watch.js";
+import { WorkMeter } from "../base/work-meter.js";
 import { equilibrate, type Scaling } from "../matrix/scaling.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import { reverseCuthillMcKee } from "./ordering/bandwidth.js";
@@ -34,7 +34,7 @@ export function chooseReordering(
   mostWork?: number,
   stop?: Stop,
 ): Reordering | undefined {
-  const found = findReordering(A, options, true, mostWork, new Watch(stop));
+  const found = findReordering(A, options, true, mostWork, new WorkMeter(stop));
   if (typeof found === "number") throw unmatched(A, found);
   return found;
 }
@@ -45,35 +45,35 @@ export function findReordering(
   options: ReorderingOptions,
   fills: boolean,
   mostWork: number | undefined,
-  watch: Watch,
+  meter: WorkMeter,
 ): Reordering | number | undefined {
   const [natural, ones] = [identityOrder(A.rows), new Float64Array(A.rows).fill(1)];
-  const matching = options.matching ? maximumProductMatching(A, watch) : undefined;
+  const matching = options.matching ? maximumProductMatching(A, meter) : undefined;
   if (typeof matching === "number") return matching;
-  const scaling = matching ?? (options.equilibrate ? equilibrate(A, watch) : { rowScales: ones, columnScales: ones });
+  const scaling = matching ?? (options.equilibrate ? equilibrate(A, meter) : { rowScales: ones, columnScales: ones });
   const start: Reordering = { rows: natural, columns: natural, ...scaling };
   const inOrder = (order: Int32Array): Reordering => ({
     ...start,
     rows: order,
     columns: order.map((i) => start.columns[i]),
   });
-  const graph = (): Graph => graphOf(A, watch, matching && inverseOrder(matching.columns));
+  const graph = (): Graph => graphOf(A, meter, matching && inverseOrder(matching.columns));
 
   if (options.ordering === "amd") {
-    const fill = minimumDegree(graph(), mostWork, watch);
+    const fill = minimumDegree(graph(), mostWork, meter);
     return fill && { ...inOrder(fill.order), fill };
   }
-  const dense = fills ? denseLines(A, watch) : undefined;
+  const dense = fills ? denseLines(A, meter) : undefined;
   const last = dense?.rows.map((flag, i) => flag | dense.columns[start.columns[i]]);
   if (options.ordering !== "rcm") return last ? inOrder(flaggedLast(natural, last)) : start;
-  if (!last) return inOrder(reverseCuthillMcKee(graph(), watch));
-  return inOrder(flaggedLast(reverseCuthillMcKee(isolating(graph(), last, watch), watch), last));
+  if (!last) return inOrder(reverseCuthillMcKee(graph(), meter));
+  return inOrder(flaggedLast(reverseCuthillMcKee(isolating(graph(), last, meter), meter), last));
 }
 
 export function reordered(
   A: SparseMatrix,
   { rows, columns, rowScales, columnScales }: Reordering,
-  watch: Watch,
+  meter: WorkMeter,
 ): SparseMatrix {
   const B = blankSparse(A.rows, A.rows, A.complex, A.entries);
   const parts = A.complex ? 2 : 1;
@@ -86,7 +86,7 @@ export function reordered(
         B.values[at * parts + part] = A.values[k * parts + part] * rowScales[row] * columnScales[j];
     }
     B.rowPointers[i + 1] = at;
-    watch.spend(4 + 2 * (at - B.rowPointers[i]));
+    meter.spend(4 + 2 * (at - B.rowPointers[i]));
   }
-  return renumberColumns(B, inverseOrder(columns), watch);
+  return renumberColumns(B, inverseOrder(columns), meter);
 }

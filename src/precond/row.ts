@@ -1,6 +1,6 @@
 /** What a row of the table of preconditioners holds. */
 import type { OptionRules } from "../base/option-rules.js";
-import type { Watch } from "../base/watch.js";
+import type { WorkMeter } from "../base/work-meter.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import type { Budget } from "./budget.js";
@@ -31,7 +31,7 @@ export interface BuildContext {
   readonly options: PreconditionerOptions;
   readonly budget: Budget;
   /** Heeds the budget's signal. */
-  readonly watch: Watch;
+  readonly meter: WorkMeter;
   /** What the ordering predicts of a complete factorisation, if it predicts anything. */
   readonly fill: Fill | undefined;
   /** Builds another preconditioner as a part of this one. */

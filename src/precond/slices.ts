@@ -1,7 +1,7 @@
 /** Running a factorisation kernel a slice at a time, so that a signal is heard in between. */
 import type { Backend } from "../backend/kernels.js";
 import type { Stop } from "../base/interrupt.js";
-import { Watch } from "../base/watch.js";
+import { WorkMeter } from "../base/work-meter.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 
 type Numbers = Int32Array | Float64Array;
@@ -18,14 +18,14 @@ export function sliceOf(rows: number, backend: Backend, stop: Stop | undefined):
 export class KernelMemory {
   private readonly held = new Map<Numbers, Float64Array>();
   private readonly separate: boolean;
-  private readonly watch: Watch;
+  private readonly meter: WorkMeter;
 
   constructor(
     private readonly backend: Backend,
     stop: Stop | undefined,
   ) {
     this.separate = stop !== undefined && backend.free !== undefined;
-    this.watch = new Watch(stop);
+    this.meter = new WorkMeter(stop);
   }
 
   /** The array, or a copy that lasts until it is released. */
@@ -35,7 +35,7 @@ export class KernelMemory {
     const Kind = array instanceof Int32Array ? Int32Array : Float64Array;
     const copy = new Kind(room.buffer as ArrayBuffer, room.byteOffset, array.length) as T;
     this.held.set(copy, room);
-    return this.watch.copy(array, copy);
+    return this.meter.copy(array, copy);
   }
 
   placeMatrix({ rows, columns, complex, rowPointers, columnIndices, values }: SparseMatrix): SparseMatrix {
@@ -51,7 +51,7 @@ export class KernelMemory {
 
   /** Brings what the kernel wrote back to the array that was placed. */
   fetch<T extends Numbers>(placed: T, array: T): T {
-    return placed === array ? array : this.watch.copy(placed, array);
+    return placed === array ? array : this.meter.copy(placed, array);
   }
 
   /** Lets go of these, or of all. */

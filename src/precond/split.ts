@@ -1,20 +1,7 @@
 /** A square matrix taken apart at its diagonal. */
-import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
+import { blankSparse } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import { factorArguments, type Factors } from "../space/maps.js";
-
-/** The diagonal, with zeros where nothing is stored. */
-export function diagonalOf({ rows, rowPointers, columnIndices, values, complex }: SparseMatrix): Float64Array {
-  const parts = complex ? 2 : 1;
-  const diagonal = new Float64Array(rows * parts);
-  for (let i = 0; i < rows; i++) {
-    let k = rowPointers[i];
-    while (k < rowPointers[i + 1] && columnIndices[k] < i) k++;
-    if (k === rowPointers[i + 1] || columnIndices[k] !== i) continue;
-    for (let part = 0; part < parts; part++) diagonal[i * parts + part] = values[k * parts + part];
-  }
-  return diagonal;
-}
 
 /** The strict triangles of A, and in `inverse` its diagonal as it is: what a factorisation in place starts from. */
 export function split({ matrix: A, backend, facts: { below, above } }: StoredMatrix): Factors {

@@ -71,8 +71,8 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     options: {},
     definite: true,
     remedy: withoutPivoting,
-    build({ A: { matrix }, watch }) {
-      const inverse = inverseDiagonal(matrix, watch);
+    build({ A: { matrix }, meter }) {
+      const inverse = inverseDiagonal(matrix, meter);
       if (typeof inverse === "number") return { badRow: inverse };
       return { form: { kind: "diagonal", inverse, complex: matrix.complex } };
     },
@@ -84,7 +84,7 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     defaults: { relaxation: 1 },
     definite: true,
     remedy: withoutPivoting,
-    build: ({ A, options, watch }) => triangular(ssor(A, options.relaxation!, watch)),
+    build: ({ A, options, meter }) => triangular(ssor(A, options.relaxation!, meter)),
     ...triangles(({ entries }) => ({ entries, work: entries })),
   },
   ilu0: {
@@ -108,8 +108,8 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     definite: false,
     remedy: withoutPivoting,
     fills: ({ level }) => level !== 0,
-    build({ A: { matrix, backend }, options, budget, watch }) {
-      const factors = splitOn(matrix, withFill(matrix, options.level!, budget), watch);
+    build({ A: { matrix, backend }, options, budget, meter }) {
+      const factors = splitOn(matrix, withFill(matrix, options.level!, budget), meter);
       return triangular(ilu0(factors, backend, budget.signal));
     },
     ...timesPattern(({ level = 1 }) => 1 + level),
@@ -155,7 +155,7 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
         local,
       );
     },
-    build: ({ A, options, part, watch }) => part(localOf(options), blockDiagonal(A.matrix, options.blockSize!, watch)),
+    build: ({ A, options, part, meter }) => part(localOf(options), blockDiagonal(A.matrix, options.blockSize!, meter)),
     bytes: (size, options) => predictedBytes(localOf(options), size, fillOfBlocks(size, options)),
     cost: (size, options) => predictedCost(localOf(options), size, fillOfBlocks(size, options)),
   },

@@ -2,7 +2,7 @@
 import type { Backend } from "../backend/kernels.js";
 import { MAX_SIZE } from "../base/check.js";
 import { heed } from "../base/interrupt.js";
-import { Watch } from "../base/watch.js";
+import { WorkMeter } from "../base/work-meter.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import { factorArguments, type Factors } from "../space/maps.js";
 import { type Budget, OverBudget } from "./budget.js";
@@ -29,19 +29,19 @@ export function thresholdFactors(
   expected: number,
 ): { factors: Factors; order: Int32Array } | number {
   const { rows: n, complex } = A;
-  const [watch, memory] = [new Watch(budget.signal), new KernelMemory(backend, budget.signal)];
+  const [meter, memory] = [new WorkMeter(budget.signal), new KernelMemory(backend, budget.signal)];
   const [order, inverse, progress] = [identityOrder(n), new Float64Array(complex ? 2 * n : n), new Float64Array(2)];
   const most = Math.min(MAX_SIZE, Math.floor(budget.bytes / (complex ? 40 : 24)));
   const [fill, slice] = [Math.min(maxFill, n), sliceOf(n, backend, budget.signal)];
   const grown = (side: SparseMatrix, entries: number): SparseMatrix => {
-    const copy = memory.placeMatrix(resized(side, entries, watch));
+    const copy = memory.placeMatrix(resized(side, entries, meter));
     memory.release([side.rowPointers, side.columnIndices, side.values]);
     return copy;
   };
   try {
     const { rowPointers, columnIndices, values } = memory.placeMatrix(A);
     const [placedOrder, placedInverse] = [memory.place(order), memory.place(inverse)];
-    const weights = memory.place(pivotWeights(A, watch));
+    const weights = memory.place(pivotWeights(A, meter));
     let sides = [0, 1].map(() => blankSparse(n, n, complex, 0));
     for (let room = Math.ceil(expected) + n, work = budget.work, full = true; progress[0] < n;) {
       heed(budget.signal);
@@ -57,8 +57,8 @@ export function thresholdFactors(
       [work, full] = [work - (granted - progress[1]), progress[1] > 0];
     }
 
-    const [lower, upper] = sides.map((side) => resized(side, side.rowPointers[n], watch));
-    renumberColumns(upper, inverseOrder(memory.fetch(placedOrder, order)), watch);
+    const [lower, upper] = sides.map((side) => resized(side, side.rowPointers[n], meter));
+    renumberColumns(upper, inverseOrder(memory.fetch(placedOrder, order)), meter);
     return { factors: { lower, upper, inverse: memory.fetch(placedInverse, inverse) }, order };
   } finally {
     memory.release();
@@ -66,10 +66,10 @@ export function thresholdFactors(
 }
 
 /** A copy with room for exactly so many entries. */
-function resized(side: SparseMatrix, entries: number, watch: Watch): SparseMatrix {
+function resized(side: SparseMatrix, entries: number, meter: WorkMeter): SparseMatrix {
   const copy = blankSparse(side.rows, side.rows, side.complex, entries);
   copy.rowPointers.set(side.rowPointers);
-  watch.copy(side.columnIndices.subarray(0, entries), copy.columnIndices);
-  watch.copy(side.values.subarray(0, copy.values.length), copy.values);
+  meter.copy(side.columnIndices.subarray(0, entries), copy.columnIndices);
+  meter.copy(side.values.subarray(0, copy.values.length), copy.values);
   return copy;
 }

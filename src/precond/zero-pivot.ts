@@ -1,7 +1,7 @@
 /** What to say after a zero pivot: the likeliest cause, and a remedy that the options do not hold already. */
 import { InputError } from "../base/errors.js";
+import { diagonalOf } from "../matrix/diagonal.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { diagonalOf } from "./split.js";
 
 /** What was tried. For a part of a preconditioner, it includes the options of the whole. */
 export interface Tried {

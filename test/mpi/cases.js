@@ -53,7 +53,12 @@ export function hardCases(library) {
     ["consistent", graph, balanced, {}],
     ["nullSpace", graph, balanced, { nullSpace: "constant", method: "minres" }],
     ["inconsistent", graph, list(245, (i) => Number(i === 0)), returning],
-    ["huge guess", graph, list(245, (i) => i / 7), { x0: library.dense({ rows: 245, columns: 1, data: list(245, () => 1e30) }), ...returning }],
+    [
+      "huge guess",
+      graph,
+      list(245, (i) => i / 7),
+      { x0: library.dense({ rows: 245, columns: 1, data: list(245, () => 1e30) }), ...returning },
+    ],
     ["empty row", bordered, list(101, () => 1), {}],
     ["no time", ramp.A, ramp.b, { timeLimit: 0, preconditioner: "lu", ...returning }],
   ].map(([name, A, b, options]) => [name, A, library.dense({ rows: A.rows, columns: 1, data: b }), options]);

@@ -4,7 +4,8 @@ import * as library from "../../src/index.js";
 import { fromColumns, randomBlock, residuals } from "../support/plain.js";
 import { list, problemsOn, times } from "../support/problems.js";
 
-const { createSolver, createSolverAsync, csr, gallery, methods, solve, solveAsync, solveShifted, solveSylvester } = library;
+const { createSolver, createSolverAsync, csr, gallery, methods, solve, solveAsync, solveShifted, solveSylvester } =
+  library;
 const { grid, penalty, rescaled } = problemsOn(library);
 const namesOf = (wanted) => methods.filter((info) => !info.shifted && wanted(info)).map(({ name }) => name);
 const hermitianMethods = namesOf(({ needs }) => needs);
@@ -33,7 +34,9 @@ test("the rounding floor stops a solve at once, and the tolerance that is named 
 });
 
 test.each(namesOf(() => true))("%s blames rounding for a tolerance out of reach", (method) => {
-  expect(() => solve(gallery.poisson2d({ grid: 6 }), b.slice(0, 36), { method, tolerance: 1e-19 })).toThrow(/^Rounding errors/);
+  expect(() => solve(gallery.poisson2d({ grid: 6 }), b.slice(0, 36), { method, tolerance: 1e-19 })).toThrow(
+    /^Rounding errors/,
+  );
 });
 
 describe("the best iterate is kept where nothing tells that A is singular", () => {
@@ -44,7 +47,10 @@ describe("the best iterate is kept where nothing tells that A is singular", () =
   // The least residual is 7.1e-8. CG and the methods after it do not minimise, so their best is some way above that.
   test.each([
     ...["minres", "bminres"].map((method) => [method, 1e-7]),
-    ...["cg", "bcg", "bsymmlq", "bicgstab", "bl-bicgstab", "bicgstab-l", "idr", "qmridr"].map((method) => [method, 1e-6]),
+    ...["cg", "bcg", "bsymmlq", "bicgstab", "bl-bicgstab", "bicgstab-l", "idr", "qmridr"].map((method) => [
+      method,
+      1e-6,
+    ]),
   ])("%s", (method, bound) => {
     for (const limit of [{ maxIterations: 400 }, { maxMatvecs: 90 }]) {
       const { solution } = failure(() => solve(A, nearly, { method, ...limit }));
@@ -62,7 +68,13 @@ test.each(hermitianMethods)("%s stops early for a preconditioner or a function t
       y[i] = sum / A.values[k];
     }
   };
-  const lopsided = failure(() => solve(A, list(1600, () => 1), { method, preconditioner: forwardSweep }));
+  const lopsided = failure(() =>
+    solve(
+      A,
+      list(1600, () => 1),
+      { method, preconditioner: forwardSweep },
+    ),
+  );
   expect(lopsided.message).toMatch(/^The preconditioner is not Hermitian/);
   expect(lopsided.solution.iterations).toBeLessThanOrEqual(400);
   const flow = gallery.convectionDiffusion2d({ grid: 20, velocity: [30, 10] });
@@ -81,7 +93,9 @@ describe.each(["auto", "gmres", "bicgstab", "idr"])("%s on a function", (method)
   });
 
   test("says that one with a constant term is not linear", () => {
-    expect(() => solve((x) => times(L, x).map((value) => value + 1), b, { method })).toThrow(/^The operator is not linear/);
+    expect(() => solve((x) => times(L, x).map((value) => value + 1), b, { method })).toThrow(
+      /^The operator is not linear/,
+    );
   });
 });
 
@@ -97,7 +111,9 @@ test.each(["cg", "bcg"])("%s tells a definite matrix of the wrong sign from an i
 test("advice leaves out what has been tried, and names the limit that was reached", () => {
   const advice = (options) => failure(() => solve(L, b, { tolerance: 1e-14, ...options })).message.split("steps. ")[1];
   expect(advice({ method: "gmres", maxIterations: 2 })).toMatch(/^Raise maxIterations,.*Try a preconditioner/);
-  expect(advice({ method: "gmres", preconditioner: "ilu0", maxMatvecs: 4 })).toMatch(/^Raise maxMatvecs,.*a stronger preconditioner/);
+  expect(advice({ method: "gmres", preconditioner: "ilu0", maxMatvecs: 4 })).toMatch(
+    /^Raise maxMatvecs,.*a stronger preconditioner/,
+  );
   expect(advice({ maxIterations: 2 })).not.toMatch(/preconditioner|method/);
 });
 
@@ -136,29 +152,54 @@ describe("timeLimit", () => {
     const { message, solution } = failure(() => solve(L, B, { method: "gmres", timeLimit: 0.3, onProgress }));
     expect(solution.iterations).toBeLessThanOrEqual(5);
     expect([statuses(solution), message]).toEqual([["limit", "limit"], expect.stringMatching(/Raise timeLimit/)]);
-    residuals(L, B, solution.x).forEach((residual, j) => expect(solution.columns[j].residual).toBeCloseTo(residual, 12));
+    residuals(L, B, solution.x).forEach((residual, j) =>
+      expect(solution.columns[j].residual).toBeCloseTo(residual, 12),
+    );
   });
 
   test("holds at every entry point, before any set-up", async () => {
     for (const preconditioner of [undefined, "lu", { name: "iluk", level: 3 }, { method: "gmres" }]) {
-      expect(solve(L, B, { preconditioner, ...none })).toMatchObject({ matvecs: 0, columns: [{ status: "limit" }, { status: "limit" }] });
+      expect(solve(L, B, { preconditioner, ...none })).toMatchObject({
+        matvecs: 0,
+        columns: [{ status: "limit" }, { status: "limit" }],
+      });
     }
     expect(statuses(await solveAsync(L, B, none))).toEqual(["limit", "limit"]);
-    expect(statuses(solveShifted(L, B, [0, 1], { shiftInvert: 0.5, ...none }).solutions[1])).toEqual(["limit", "limit"]);
-    expect(solveSylvester(L, [[1, 0], [0, 2]], B, none).status).toBe("limit");
+    expect(statuses(solveShifted(L, B, [0, 1], { shiftInvert: 0.5, ...none }).solutions[1])).toEqual([
+      "limit",
+      "limit",
+    ]);
+    expect(
+      solveSylvester(
+        L,
+        [
+          [1, 0],
+          [0, 2],
+        ],
+        B,
+        none,
+      ).status,
+    ).toBe("limit");
   });
 
   test("is for each call of a kept solver, which finishes a set-up that was cut short", async () => {
     const options = { method: "gmres", preconditioner: "lu", ...none };
     for (const solver of [createSolver(L, options), await createSolverAsync(L, options)]) {
       expect(statuses(await solver.solve(B))).toEqual(["limit", "limit"]);
-      expect(await solver.solve(B, { timeLimit: 60 })).toMatchObject({ converged: true, preconditioner: "lu", iterations: 1 });
+      expect(await solver.solve(B, { timeLimit: 60 })).toMatchObject({
+        converged: true,
+        preconditioner: "lu",
+        iterations: 1,
+      });
       await solver.dispose();
     }
   });
 
   test("changes no bit where it is not reached, and a signal still aborts", () => {
     expect(solve(L, B, { timeLimit: 60 }).x.data).toEqual(solve(L, B).x.data);
-    expect(statuses(solve(L, B, { timeLimit: 60, signal: AbortSignal.abort(), onFailure: "return" }))).toEqual(["aborted", "aborted"]);
+    expect(statuses(solve(L, B, { timeLimit: 60, signal: AbortSignal.abort(), onFailure: "return" }))).toEqual([
+      "aborted",
+      "aborted",
+    ]);
   });
 });

@@ -17,19 +17,21 @@ function system(kind, n, seed, hermitian, complex) {
   const right = hermitian ? U : V;
   const units = list(n, () => (kind === "scaled" ? 10 ** Math.round(7 + 11 * Math.max(-2, Math.min(2, draw()))) : 1));
   const nudge = { singular: 0, "nearly singular": 10 ** -(8 + (seed % 9)), scaled: 1 }[kind];
-  const entry = (i, j) => (U[i].reduce((sum, u, k) => sum + u * right[j][k], 0) + (i === j ? nudge : 0)) * (units[i] * (hermitian ? units[j] : 1));
+  const entry = (i, j) =>
+    (U[i].reduce((sum, u, k) => sum + u * right[j][k], 0) + (i === j ? nudge : 0)) *
+    (units[i] * (hermitian ? units[j] : 1));
   const real = sparseOf(list(n, (i) => list(n, (j) => entry(i, j))));
   const columns = [times(real, list(n, draw)), list(n, (i) => draw() * (seed % 3 ? units[i] : 1))];
   return { A: real, B: fromColumns(...columns.map((b) => (complex ? b.map((value) => c(value, value / 2)) : b))) };
 }
 
-function expectTruthful(A, B, { x, columns }, { shift, reported = true } = {}) {
+function expectTruthful(A, B, { x, columns }, { shift, reported = true, guess } = {}) {
   expect(x.data.every(Number.isFinite)).toBe(true);
   exactResiduals(A, B, x, shift).forEach((residual, j) => {
     if (columns[j].status === "converged") expect(residual).toBeLessThanOrEqual(1e-8);
     if (!reported) return;
     expect(Math.abs(columns[j].residual - residual)).toBeLessThanOrEqual(0.02 * Math.max(residual, 1e-8));
-    expect(residual).toBeLessThanOrEqual(1 + 1e-12);
+    expect(residual).toBeLessThanOrEqual((1 + 1e-12) * (guess ? exactResiduals(A, B, guess)[j] : 1));
   });
 }
 
@@ -37,33 +39,43 @@ const kinds = fc.constantFrom("singular", "nearly singular", "scaled");
 const cases = [kinds, fc.integer({ min: 2, max: 6 }), fc.noShrink(fc.nat()), fc.boolean()];
 const limits = { onFailure: "return", maxIterations: 150 };
 
-describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) => !shifted)])("$name", ({ name: method, needs }) => {
-  const runs = method === "auto" || /idr|bicgstab/.test(method) ? 30 : 8;
+describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) => !shifted)])(
+  "$name",
+  ({ name: method, needs }) => {
+    const runs = method === "auto" || /idr|bicgstab/.test(method) ? 30 : 8;
 
-  test("on singular, nearly singular and wildly scaled matrices", () => {
-    const check = (kind, n, seed, complex, backend) => {
-      const { A, B } = system(kind, n, seed, needs !== undefined, complex);
-      expectTruthful(A, B, solve(A, B, { method, backend, ...limits }));
-    };
-    fc.assert(fc.property(...cases, fc.constantFrom("native", "wasm", "js"), check), { seed: 1, numRuns: runs });
-  });
+    test("on singular, nearly singular and wildly scaled matrices", () => {
+      const check = (kind, n, seed, complex, backend) => {
+        const { A, B } = system(kind, n, seed, needs !== undefined, complex);
+        expectTruthful(A, B, solve(A, B, { method, backend, ...limits }));
+      };
+      fc.assert(fc.property(...cases, fc.constantFrom("native", "wasm", "js"), check), { seed: 1, numRuns: runs });
+    });
 
-  test("on the same as functions", () => {
-    const check = (kind, n, seed, complex) => {
-      const { A, B } = system(kind, n, seed, needs !== undefined, complex);
-      expectTruthful(A, B, solve({ apply: (x) => times(A, x) }, B, { method, ...limits }), { reported: false });
-    };
-    fc.assert(fc.property(...cases, check), { seed: 2, numRuns: runs / 2 });
-  });
+    test("on the same as functions", () => {
+      const check = (kind, n, seed, complex) => {
+        const { A, B } = system(kind, n, seed, needs !== undefined, complex);
+        expectTruthful(A, B, solve({ apply: (x) => times(A, x) }, B, { method, ...limits }), { reported: false });
+      };
+      fc.assert(fc.property(...cases, check), { seed: 2, numRuns: runs / 2 });
+    });
 
-  test("when the guess is so large that b is lost in rounding", () => {
-    // The sum b − x₀ + x₁ is exactly 0 in doubles, from left to right.
-    const [A, b] = [sparseOf([[1, -1, 0], [-1, 2, -1], [0, -1, 1]]), fromColumns([1, 0.5, 0.25])];
-    const solution = solve(A, b, { method, x0: [1e30, 1e30, 1e30], ...limits });
-    expectTruthful(A, b, solution);
-    expect(solution.converged).toBe(false);
-  });
-});
+    test("when the guess is so large that b is lost in rounding", () => {
+      // The sum b − x₀ + x₁ is exactly 0 in doubles, from left to right.
+      const [A, b] = [
+        sparseOf([
+          [1, -1, 0],
+          [-1, 2, -1],
+          [0, -1, 1],
+        ]),
+        fromColumns([1, 0.5, 0.25]),
+      ];
+      const solution = solve(A, b, { method, x0: [1e30, 1e30, 1e30], ...limits });
+      expectTruthful(A, b, solution);
+      expect(solution.converged).toBe(false);
+    });
+  },
+);
 
 test.each(["auto", ...methods.filter(({ shifted }) => shifted).map(({ name }) => name)])("%s with shifts", (method) => {
   const check = (kind, n, seed, complex) => {
@@ -84,7 +96,7 @@ test("a Lyapunov equation is judged by its exact residual", () => {
     // With whole entries, the Kronecker sum is formed without rounding.
     const K = gallery.kroneckerSum({ factor: A, dimensions: 2 });
     const [b, y] = [C.data.map((value) => -value), x.data].map((data) => fromColumns(data));
-    expectTruthful(K, b, { x: y, columns: [{ status, residual }] });
+    expectTruthful(K, b, { x: y, columns: [{ status, residual }] }, { guess: fromColumns(x0.data) });
   };
   fc.assert(fc.property(fc.integer({ min: 2, max: 4 }), fc.noShrink(fc.nat()), check), { seed: 4, numRuns: 15 });
 });

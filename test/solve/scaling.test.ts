@@ -12,9 +12,20 @@ const codes = ({ warnings }) => warnings.map(({ code }) => code);
 
 describe.each([1e8, 1e10, 1e30])("a penalty of %d on the boundary", (P) => {
   const { A, b, x } = penalty(20, P);
+  const weights = list(400, (i) => 1 / Math.max(...A.values.subarray(A.rowPointers[i], A.rowPointers[i + 1])));
+  const [alike, alikeB] = [
+    rescaled(
+      A,
+      weights,
+      list(400, () => 1),
+    ),
+    fromColumns(b.map((value, i) => value * weights[i])),
+  ];
   const expectRamp = (solution) => {
     expect(solution).toMatchObject({ converged: true, warnings: [] });
-    expect(errorOf(solution.x.data, x)).toBeLessThan(1e-6);
+    expect(residuals(alike, alikeB, solution.x)[0]).toBeLessThan(4e-8);
+    // That residual, times ‖A⁻¹‖ ≈ 150 and ‖b‖ = 10, allows an error of 6e-5 over all unknowns.
+    expect(errorOf(solution.x.data, x)).toBeLessThan(1e-5);
   };
 
   test.each(["native", "wasm", "js"])("gives the ramp on %s", (backend) => {
@@ -35,10 +46,25 @@ describe.each([1e8, 1e10, 1e30])("a penalty of %d on the boundary", (P) => {
 
   test("gives it for many columns, complex ones and one side held at zero", () => {
     const others = [0, 5, -3].map((left) => penalty(20, P, { left }));
-    const B = fromColumns(...others.map((one) => one.b), b.map((value) => c(0, value)));
+    const B = fromColumns(
+      ...others.map((one) => one.b),
+      b.map((value) => c(0, value)),
+    );
     const solution = solve(A, B);
-    others.forEach((one, j) => expect(errorOf(columnOf(solution.x, j).map(({ re }) => re), one.x)).toBeLessThan(1e-6));
-    expect(errorOf(columnOf(solution.x, 3).map(({ im }) => im), x)).toBeLessThan(1e-6);
+    others.forEach((one, j) =>
+      expect(
+        errorOf(
+          columnOf(solution.x, j).map(({ re }) => re),
+          one.x,
+        ),
+      ).toBeLessThan(1e-6),
+    );
+    expect(
+      errorOf(
+        columnOf(solution.x, 3).map(({ im }) => im),
+        x,
+      ),
+    ).toBeLessThan(1e-6);
   });
 
   test("is not called solved when a limit comes before the small equations are", () => {
@@ -75,11 +101,21 @@ test("the backward error warns when ‖x‖ has emptied it, and not otherwise", 
   const solution = solve(A, b, { stopRule: "backward-error", method: "gmres", x0: list(30, () => 1e12) });
   expect([solution.converged, solution.columns[0].residual > 0.1]).toEqual([true, true]);
   expect(codes(solution)).toEqual(["WARN_NEARLY_SINGULAR"]);
-  expect(solve(gallery.poisson2d({ grid: 30 }), list(900, () => 1), { stopRule: "backward-error" }).warnings).toEqual([]);
+  expect(
+    solve(
+      gallery.poisson2d({ grid: 30 }),
+      list(900, () => 1),
+      { stopRule: "backward-error" },
+    ).warnings,
+  ).toEqual([]);
 });
 
 test("factors from 10⁻¹⁵ to 10³⁰ on the equations, the unknowns or both leave x right", () => {
-  const matrices = [gallery.poisson2d({ grid: 18 }), gallery.convectionDiffusion2d({ grid: 18, velocity: [20, 5] }), gallery.poisson2d({ grid: 6 })];
+  const matrices = [
+    gallery.poisson2d({ grid: 18 }),
+    gallery.convectionDiffusion2d({ grid: 18, velocity: [20, 5] }),
+    gallery.poisson2d({ grid: 6 }),
+  ];
   const patterns = {
     everywhere: (u) => 7.5 + 22.5 * Math.sin(1e3 * u),
     "a few large": (u) => (u > 1.8 ? 30 : 0),
@@ -89,19 +125,52 @@ test("factors from 10⁻¹⁵ to 10³⁰ on the equations, the unknowns or both 
   const sides = fc.constantFrom("rows", "columns", "symmetric", "both");
   const check = (A, pattern, side, seed) => {
     const [n, draws] = [A.rows, randomBlock(A.rows, 3, { seed })];
-    const [first, second] = [0, 1].map((j) => Array.from(draws.column(j), (u, i) => 10 ** patterns[pattern](u, j ? (i % 18) / 18 : i / n)));
+    const [first, second] = [0, 1].map((j) =>
+      Array.from(draws.column(j), (u, i) => 10 ** patterns[pattern](u, j ? (i % 18) / 18 : i / n)),
+    );
     const ones = list(n, () => 1);
-    const [rows, columns] = { rows: [first, ones], columns: [ones, first], symmetric: [first, first], both: [first, second] }[side];
+    const [rows, columns] = {
+      rows: [first, ones],
+      columns: [ones, first],
+      symmetric: [first, first],
+      both: [first, second],
+    }[side];
     const x = Array.from(draws.column(2));
-    const solution = solve(rescaled(A, rows, columns), times(A, x).map((value, i) => value * rows[i]));
-    expect(errorOf(solution.x.data.map((value, j) => value * columns[j]), x)).toBeLessThan(1e-5);
+    const solution = solve(
+      rescaled(A, rows, columns),
+      times(A, x).map((value, i) => value * rows[i]),
+    );
+    expect(
+      errorOf(
+        solution.x.data.map((value, j) => value * columns[j]),
+        x,
+      ),
+    ).toBeLessThan(1e-5);
   };
-  fc.assert(fc.property(fc.constantFrom(...matrices), fc.constantFrom(...Object.keys(patterns)), sides, fc.noShrink(fc.nat()), check), { seed: 1, numRuns: 80 });
+  fc.assert(
+    fc.property(
+      fc.constantFrom(...matrices),
+      fc.constantFrom(...Object.keys(patterns)),
+      sides,
+      fc.noShrink(fc.nat()),
+      check,
+    ),
+    { seed: 1, numRuns: 80 },
+  );
 });
 
 test("where rounding in the large equations alone passes the tolerance, the error says that they differ in scale", () => {
   const A = gallery.poisson2d({ grid: 18 });
   const rows = list(A.rows, (i) => (i % 50 === 7 ? 1e12 : 1));
   const b = rows.map((scale, i) => (scale > 1 ? 0 : Math.sin(i)));
-  expect(() => solve(rescaled(A, rows, list(A.rows, () => 1)), b)).toThrow(/^Rounding.*differ in scale/);
+  expect(() =>
+    solve(
+      rescaled(
+        A,
+        rows,
+        list(A.rows, () => 1),
+      ),
+      b,
+    ),
+  ).toThrow(/^Rounding.*differ in scale/);
 });

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { denseMatrices } from "../../bench/dense-matrices.js";
 import { BitQueue } from "../../src/base/bit-queue.js";
 import { Interrupted } from "../../src/base/interrupt.js";
-import { Watch } from "../../src/base/watch.js";
+import { WorkMeter } from "../../src/base/work-meter.js";
 import { createPreconditioner, fromTriplets, gallery, solve } from "../../src/index.js";
 import { StoredMatrix } from "../../src/operator/stored-matrix.js";
 import { OverBudget } from "../../src/precond/budget.js";
@@ -82,7 +82,7 @@ describe("dense rows and columns", () => {
 
   test.each(["largest entries", "constrained grid"])("leave a matching that its scaling proves best: %s", (name) => {
     const A = made(name, n);
-    const { columns, rowScales, columnScales } = maximumProductMatching(A, new Watch(signalAt(30)));
+    const { columns, rowScales, columnScales } = maximumProductMatching(A, new WorkMeter(signalAt(30)));
     let [ones, largest] = [0, 0];
     forEntries(A, (i, j, value) => {
       const size = Math.abs(value) * rowScales[i] * columnScales[j];
@@ -103,7 +103,7 @@ describe("dense rows and columns", () => {
     const agrees = (pairs, order) => {
       const rows = range(12).map(() => Array(12).fill(0));
       for (const [i, j] of pairs) rows[i][j] = rows[j][i] = 1;
-      const counted = countFill(graphOf(sparseOf(rows)), Int32Array.from(order), new Watch());
+      const counted = countFill(graphOf(sparseOf(rows)), Int32Array.from(order), new WorkMeter());
       const expected = { entries: 0, work: 0 };
       order.forEach((pivot, k) => {
         const later = order.slice(k + 1).filter((i) => rows[pivot][i]);

@@ -48,10 +48,22 @@ describe.each(unshifted)("$name", ({ name: method }) => {
 
   test("names an empty row before any product, and solves the columns that are zero there", () => {
     const bordered = matrix(101, entriesOf(gallery.poisson2d({ grid: 10 })));
-    const { message, solution } = failure(() => solve(bordered, list(101, () => 1), { method }));
+    const { message, solution } = failure(() =>
+      solve(
+        bordered,
+        list(101, () => 1),
+        { method },
+      ),
+    );
     expect([message, solution.matvecs]).toEqual([expect.stringMatching(/^Row 100 of A is empty/), 0]);
-    const B = fromColumns(list(101, () => 1), list(101, (i) => Number(i < 100)));
-    expect(solve(bordered, B, { method, onFailure: "return" }).columns.map(({ status }) => status)).toEqual(["breakdown", "converged"]);
+    const B = fromColumns(
+      list(101, () => 1),
+      list(101, (i) => Number(i < 100)),
+    );
+    expect(solve(bordered, B, { method, onFailure: "return" }).columns.map(({ status }) => status)).toEqual([
+      "breakdown",
+      "converged",
+    ]);
   });
 });
 
@@ -60,15 +72,24 @@ describe("the automatic choice", () => {
   const firsts = list(sizes.length + 1, (k) => sum(sizes.slice(0, k).map((m) => m * m)));
   const n = firsts.at(-1);
   const weight = (i, j) => 0.1 + ((7 * i + j) % 11) / 3;
-  const graph = matrix(n, sizes.flatMap((m, k) => gridEntries(m, { first: firsts[k], weight })));
+  const graph = matrix(
+    n,
+    sizes.flatMap((m, k) => gridEntries(m, { first: firsts[k], weight })),
+  );
   const sumsOf = (values) => sizes.map((_, k) => sum(values.slice(firsts[k], firsts[k + 1])));
 
-  test.each(["native", "wasm", "js"])("finds the constants of each component on %s, with b balanced only to rounding", (backend) => {
-    const b = times(graph, list(n, (i) => 100 + Math.sin(i)));
-    const solution = solve(graph, b, { backend });
-    expectSolved(graph, fromColumns(b), solution);
-    expect(Math.max(...sumsOf(solution.x.data).map(Math.abs))).toBeLessThan(1e-9);
-  });
+  test.each(["native", "wasm", "js"])(
+    "finds the constants of each component on %s, with b balanced only to rounding",
+    (backend) => {
+      const b = times(
+        graph,
+        list(n, (i) => 100 + Math.sin(i)),
+      );
+      const solution = solve(graph, b, { backend });
+      expectSolved(graph, fromColumns(b), solution);
+      expect(Math.max(...sumsOf(solution.x.data).map(Math.abs))).toBeLessThan(1e-9);
+    },
+  );
 
   test("fails on an inconsistent one in the products of a good solve, with the least residual", () => {
     const B = randomBlock(n, 5);
@@ -96,7 +117,8 @@ describe("the automatic choice", () => {
 
   test("takes a path, whose incomplete factors are complete and singular", () => {
     const A = gallery.tridiagonal({ size: 500, diagonal: [1, ...list(498, () => 2), 1] });
-    for (const preconditioner of [undefined, "ilu0", "lu"]) expectSolved(A, fromColumns(dipole(500)), solve(A, dipole(500), { preconditioner }));
+    for (const preconditioner of [undefined, "ilu0", "lu"])
+      expectSolved(A, fromColumns(dipole(500)), solve(A, dipole(500), { preconditioner }));
   });
 
   test("finds the other side's null vector where A is not symmetric", () => {
@@ -116,7 +138,14 @@ describe("the automatic choice", () => {
     const solution = solve(A, b);
     expectSolved(A, fromColumns(b), solution);
     expect(Math.abs(sum(solution.x.data.slice(-144)))).toBeLessThan(1e-9);
-    expect(failure(() => solve(A, list(A.rows, () => 1))).solution.columns[0].residualNorm).toBeCloseTo(12, 6);
+    expect(
+      failure(() =>
+        solve(
+          A,
+          list(A.rows, () => 1),
+        ),
+      ).solution.columns[0].residualNorm,
+    ).toBeCloseTo(12, 6);
   });
 
   test("finds a null vector that is not constant, from the factors", () => {
@@ -129,7 +158,10 @@ describe("the automatic choice", () => {
   test("asks a function that has failed whether it takes constants to zero", () => {
     const A = grid(10);
     const { message, solution } = failure(() => solve((x) => times(A, x), dipole(100, 0)));
-    expect([message, solution.columns[0].residual]).toEqual([expect.stringMatching(/does not sum to zero/), expect.closeTo(0.1, 7)]);
+    expect([message, solution.columns[0].residual]).toEqual([
+      expect.stringMatching(/does not sum to zero/),
+      expect.closeTo(0.1, 7),
+    ]);
   });
 
   test("does not take a nearly singular matrix for a singular one", () => {
@@ -143,12 +175,26 @@ describe("a fault of the pattern", () => {
 
   test.each([
     ["an empty column", entries.filter(([, j]) => j !== 77), /^Column 77 of A is empty/],
-    ["a column of stored zeros", entries.map(([i, j, value]) => [i, j, j === 77 ? 0 : value]), /^Column 77 of A is empty/],
-    ["two equations in one unknown", [...entries.filter(([i]) => i !== 5 && i !== 300), [5, 9, 1], [300, 9, 2]], /^A is structurally singular/],
+    [
+      "a column of stored zeros",
+      entries.map(([i, j, value]) => [i, j, j === 77 ? 0 : value]),
+      /^Column 77 of A is empty/,
+    ],
+    [
+      "two equations in one unknown",
+      [...entries.filter(([i]) => i !== 5 && i !== 300), [5, 9, 1], [300, 9, 2]],
+      /^A is structurally singular/,
+    ],
   ])("is named before the first step, unless b is in the range: %s", (_, given, words) => {
     const A = matrix(400, given);
     for (const method of ["auto", "gmres"]) {
-      const { message, solution } = failure(() => solve(A, list(400, () => 1), { method }));
+      const { message, solution } = failure(() =>
+        solve(
+          A,
+          list(400, () => 1),
+          { method },
+        ),
+      );
       expect([message, solution.iterations]).toEqual([expect.stringMatching(words), 0]);
     }
     const b = times(A, list(400, Math.sin));

@@ -48,6 +48,11 @@ export class LineSums {
     return this;
   }
 
+  /** Whether nothing but zeros has been added. */
+  get isEmpty(): boolean {
+    return this.sums.every((value, k) => k % 4 !== 2 || value === 0);
+  }
+
   /** Whether a line's sum is more than rounding. native/kernels/facts.c has the same rule. */
   isGrounded(line: number): boolean {
     const [sums, at] = [this.sums, 4 * line];
@@ -106,7 +111,7 @@ export function floatingComponents(A: SparseMatrix, facts: MatrixFacts): Compone
   }
   return both((byColumns) => {
     const sums = new LineSums(A.rows).add(A, byColumns, multipliers);
-    if (multipliers.some((_, line) => sums.isGrounded(line))) return NO_GROUPS;
+    if (sums.isEmpty || multipliers.some((_, line) => sums.isGrounded(line))) return NO_GROUPS;
     return { labels: Int32Array.from(multipliers, (marked) => marked - 1), count: 1 };
   });
 }

@@ -2,7 +2,7 @@
  * A singular matrix with one entry added for each null vector is regular, and solves every consistent system of the
  * singular one. So preconditioners are built from that.
  */
-import { rowMaxima } from "../../matrix/equation-sizes.js";
+import { rowMaxima } from "../../matrix/scaling.js";
 import { blankSparse, SparseMatrix } from "../../matrix/sparse.js";
 import type { MatrixFacts } from "../../space/facts.js";
 import type { Groups } from "./components.js";

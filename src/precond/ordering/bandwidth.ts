@@ -1,13 +1,16 @@
-import { Watch } from "../../base/watch.js";
+import { WorkMeter } from "../../base/work-meter.js";
 import type { Graph } from "./graph.js";
 
 /** Reverse Cuthill-McKee: each component is numbered by a breadth-first search from one of its far ends. */
-export function reverseCuthillMcKee({ size, starts, neighbours }: Graph, watch: Watch = new Watch()): Int32Array {
+export function reverseCuthillMcKee(
+  { size, starts, neighbours }: Graph,
+  meter: WorkMeter = new WorkMeter(),
+): Int32Array {
   const order = new Int32Array(size);
   const [visit, depth] = [new Int32Array(size), new Int32Array(size)];
   const degree = (i: number): number => starts[i + 1] - starts[i];
   const byDegree = (a: number, b: number): number => {
-    watch.spend(2);
+    meter.spend(2);
     return degree(a) - degree(b);
   };
   let searches = 0;
@@ -25,7 +28,7 @@ export function reverseCuthillMcKee({ size, starts, neighbours }: Graph, watch: 
         depth[j] = depth[i] + 1;
       }
       if (end - begin > 1) order.subarray(begin, end).sort(byDegree);
-      watch.spend(16 + degree(i));
+      meter.spend(16 + degree(i));
     }
     return end;
   };

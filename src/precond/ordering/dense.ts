@@ -1,5 +1,5 @@
 /** Which rows and columns are dense: so much longer than the others that work in the square of their length would show. */
-import type { Watch } from "../../base/watch.js";
+import type { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 
 /** A row or column is dense if it has more entries than this. */
@@ -14,7 +14,7 @@ export interface DenseLines {
 }
 
 /** Undefined if A has none. */
-export function denseLines(A: SparseMatrix, watch: Watch): DenseLines | undefined {
+export function denseLines(A: SparseMatrix, meter: WorkMeter): DenseLines | undefined {
   const { rows: n, rowPointers, columnIndices } = A;
   const limit = denseLimit(n, A.entries);
   const [rows, columns, counts] = [new Uint8Array(n), new Uint8Array(n), new Int32Array(n)];
@@ -23,7 +23,7 @@ export function denseLines(A: SparseMatrix, watch: Watch): DenseLines | undefine
     if (length > limit) rows[i] = 1;
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++)
       if (++counts[columnIndices[k]] > limit) columns[columnIndices[k]] = 1;
-    watch.spend(1 + length);
+    meter.spend(1 + length);
   }
   return rows.includes(1) || columns.includes(1) ? { rows, columns } : undefined;
 }
@@ -41,10 +41,10 @@ export function flaggedLast(order: Int32Array, flags: Uint8Array): Int32Array {
  * What the entries of each column count for in the choice of a pivot. A pivot in a dense column puts its row into all
  * others, so such a column competes as if it were scaled to a sum no larger than an ordinary entry.
  */
-export function pivotWeights(A: SparseMatrix, watch: Watch): Float64Array {
+export function pivotWeights(A: SparseMatrix, meter: WorkMeter): Float64Array {
   const { rows: n, rowPointers, columnIndices, values, complex } = A;
   const weights = new Float64Array(n).fill(1);
-  const dense = denseLines(A, watch);
+  const dense = denseLines(A, meter);
   if (!dense) return weights;
   const sums = new Float64Array(n);
   let [total, count] = [0, 0];
@@ -56,7 +56,7 @@ export function pivotWeights(A: SparseMatrix, watch: Watch): Float64Array {
       total += size;
       count++;
     }
-    watch.spend(1 + rowPointers[i + 1] - rowPointers[i]);
+    meter.spend(1 + rowPointers[i + 1] - rowPointers[i]);
   }
   for (let j = 0; j < n; j++) if (dense.columns[j]) weights[j] = Math.min(1, total / count / sums[j]) || 1;
   return weights;

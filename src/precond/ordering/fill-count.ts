@@ -1,12 +1,12 @@
 /** The size of a complete factor, without forming its pattern (Gilbert, Ng and Peyton 1994). */
-import type { Watch } from "../../base/watch.js";
+import type { WorkMeter } from "../../base/work-meter.js";
 import { type Graph, identityOrder, inverseOrder } from "./graph.js";
 
 /** The entries below the diagonal when the nodes are eliminated in this order, and the multiplications that L U takes. */
-export function countFill(graph: Graph, order: Int32Array, watch: Watch): { entries: number; work: number } {
+export function countFill(graph: Graph, order: Int32Array, meter: WorkMeter): { entries: number; work: number } {
   const { size: n, starts, neighbours } = graph;
   const places = inverseOrder(order);
-  const parent = eliminationTree(graph, order, places, watch);
+  const parent = eliminationTree(graph, order, places, meter);
 
   // Row i of the factor is the subtree that joins i to its earlier neighbours. Each of those, taken in postorder, puts
   // +1 at itself and −1 where its path meets that of the one before, and i puts −1 at itself. The marks in the subtree
@@ -26,13 +26,13 @@ export function countFill(graph: Graph, order: Int32Array, watch: Watch): { entr
     entries += marks[j];
     work += marks[j] ** 2;
     if (parent[j] >= 0) marks[(link[j] = parent[j])] += marks[j];
-    watch.spend(4 + starts[order[j] + 1] - starts[order[j]]);
+    meter.spend(4 + starts[order[j] + 1] - starts[order[j]]);
   }
   return { entries, work };
 }
 
 /** The parent of a place is the first row below the diagonal in its column of the factor, or −1. */
-function eliminationTree(graph: Graph, order: Int32Array, places: Int32Array, watch: Watch): Int32Array {
+function eliminationTree(graph: Graph, order: Int32Array, places: Int32Array, meter: WorkMeter): Int32Array {
   const { size: n, starts, neighbours } = graph;
   const [parent, ancestor] = [new Int32Array(n).fill(-1), new Int32Array(n).fill(n)];
   for (let i = 0; i < n; i++) {
@@ -44,7 +44,7 @@ function eliminationTree(graph: Graph, order: Int32Array, places: Int32Array, wa
         j = above;
       }
     }
-    watch.spend(1 + starts[order[i] + 1] - starts[order[i]]);
+    meter.spend(1 + starts[order[i] + 1] - starts[order[i]]);
   }
   return parent;
 }

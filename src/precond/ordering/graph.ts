@@ -1,5 +1,5 @@
 import { allocate } from "../../base/check.js";
-import { Watch } from "../../base/watch.js";
+import { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 
 /** The neighbours of node i are `neighbours[starts[i]]` up to `starts[i + 1]`. */
@@ -12,14 +12,14 @@ export interface Graph {
 /** The pattern of A + Aᵀ, without the diagonal. Column j of A counts as column `places[j]`, if those are given. */
 export function graphOf(
   { rows: size, rowPointers, columnIndices, entries }: SparseMatrix,
-  watch: Watch = new Watch(),
+  meter: WorkMeter = new WorkMeter(),
   places?: Int32Array,
 ): Graph {
   const starts = new Int32Array(size + 1);
   const neighbours = allocate(Int32Array, 2 * entries, "an ordering");
   for (let k = 0; k < entries; k++) {
     starts[places ? places[columnIndices[k]] : columnIndices[k]]++;
-    if (k % 1024 === 0) watch.spend(1024);
+    if (k % 1024 === 0) meter.spend(1024);
   }
   for (let i = 0, sum = 0; i <= size; i++)
     starts[i] = sum += starts[i] + (i < size ? rowPointers[i + 1] - rowPointers[i] : 0);
@@ -29,7 +29,7 @@ export function graphOf(
       neighbours[--starts[i]] = j;
       neighbours[--starts[j]] = i;
     }
-    watch.spend(1 + rowPointers[i + 1] - rowPointers[i]);
+    meter.spend(1 + rowPointers[i + 1] - rowPointers[i]);
   }
   const seen = new Int32Array(size).fill(-1);
   let kept = 0;
@@ -40,19 +40,19 @@ export function graphOf(
     for (let k = begin; k < starts[i + 1]; k++) {
       if (seen[neighbours[k]] !== i) seen[(neighbours[kept++] = neighbours[k])] = i;
     }
-    watch.spend(1 + starts[i + 1] - begin);
+    meter.spend(1 + starts[i + 1] - begin);
   }
   starts[size] = kept;
   return { size, starts, neighbours: neighbours.subarray(0, kept) };
 }
 
 /** The graph without the edges of the flagged nodes. */
-export function isolating({ size, starts, neighbours }: Graph, flags: Uint8Array, watch: Watch): Graph {
+export function isolating({ size, starts, neighbours }: Graph, flags: Uint8Array, meter: WorkMeter): Graph {
   const [newStarts, kept] = [new Int32Array(size + 1), new Int32Array(neighbours.length)];
   for (let i = 0, at = 0; i < size; i++) {
     for (let k = starts[i]; k < starts[i + 1] && !flags[i]; k++) if (!flags[neighbours[k]]) kept[at++] = neighbours[k];
     newStarts[i + 1] = at;
-    watch.spend(1 + starts[i + 1] - starts[i]);
+    meter.spend(1 + starts[i + 1] - starts[i]);
   }
   return { size, starts: newStarts, neighbours: kept.subarray(0, newStarts[size]) };
 }

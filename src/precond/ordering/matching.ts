@@ -1,5 +1,5 @@
 /** The column permutation that maximises the product of the diagonal's moduli (Duff and Koster 2001). */
-import { Watch } from "../../base/watch.js";
+import { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { type Scaling, moduliOf } from "../../matrix/scaling.js";
 import { type DenseLines, denseLines, flaggedLast } from "./dense.js";
@@ -11,23 +11,23 @@ export interface Matching extends Scaling {
 }
 
 /** A matching, or a row that cannot be matched, in which case A is singular whatever its values. */
-export function maximumProductMatching(A: SparseMatrix, watch: Watch = new Watch()): Matching | number {
+export function maximumProductMatching(A: SparseMatrix, meter: WorkMeter = new WorkMeter()): Matching | number {
   const { rows: n, rowPointers, columnIndices } = A;
   // An assignment problem: the cost of an entry is −log of its modulus, and u and v are the dual variables.
-  const cost = moduliOf(A, watch);
+  const cost = moduliOf(A, meter);
   for (let i = 0; i < n; i++) {
     let least = Infinity;
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) least = Math.min(least, (cost[k] = -Math.log(cost[k])));
     if (least === Infinity) return i;
-    watch.spend(2 * (rowPointers[i + 1] - rowPointers[i]));
+    meter.spend(2 * (rowPointers[i + 1] - rowPointers[i]));
   }
-  const dense = denseLines(A, watch) ?? { rows: new Uint8Array(n), columns: new Uint8Array(n) };
-  const [u, v] = firstDuals(A, cost, dense, watch);
+  const dense = denseLines(A, meter) ?? { rows: new Uint8Array(n), columns: new Uint8Array(n) };
+  const [u, v] = firstDuals(A, cost, dense, meter);
 
   const [columns, rows] = [new Int32Array(n).fill(-1), new Int32Array(n).fill(-1)];
   for (const diagonalOnly of [true, false]) {
     for (let i = 0; i < n; i++) {
-      watch.spend(rowPointers[i + 1] - rowPointers[i]);
+      meter.spend(rowPointers[i + 1] - rowPointers[i]);
       if (dense.rows[i]) continue;
       for (let k = rowPointers[i]; k < rowPointers[i + 1] && columns[i] < 0; k++) {
         const j = columnIndices[k];
@@ -46,7 +46,7 @@ export function maximumProductMatching(A: SparseMatrix, watch: Watch = new Watch
     const reached: number[] = [];
     let [i, length, end] = [root, 0, -1];
     for (;;) {
-      watch.spend(16 + rowPointers[i + 1] - rowPointers[i]);
+      meter.spend(16 + rowPointers[i + 1] - rowPointers[i]);
       for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
         const j = columnIndices[k];
         const through = length + (cost[k] - u[i] - v[j]);
@@ -70,7 +70,7 @@ export function maximumProductMatching(A: SparseMatrix, watch: Watch = new Watch
     for (const j of reached) {
       if (final[j]) [u[rows[j]], v[j]] = [u[rows[j]] + total - distance[j], v[j] - total + distance[j]];
       [distance[j], final[j]] = [Infinity, 0];
-      watch.spend(4);
+      meter.spend(4);
     }
     for (let j = end; j >= 0;) {
       const row = (rows[j] = parent[j]);
@@ -78,7 +78,7 @@ export function maximumProductMatching(A: SparseMatrix, watch: Watch = new Watch
     }
   }
   const factor = (dual: number): number => {
-    watch.spend(4);
+    meter.spend(4);
     return Math.exp(Math.max(-700, Math.min(700, dual)));
   };
   return { columns, rowScales: u.map(factor), columnScales: v.map(factor) };
@@ -88,14 +88,14 @@ export function maximumProductMatching(A: SparseMatrix, watch: Watch = new Watch
  * Duals with uᵢ + vⱼ ≤ costᵢⱼ. They are fitted to the sparse part first: large entries in a dense row or column, of which
  * only one can be matched, would else leave all other rows without an entry at which that is an equality.
  */
-function firstDuals(A: SparseMatrix, cost: Float64Array, dense: DenseLines, watch: Watch): Float64Array[] {
+function firstDuals(A: SparseMatrix, cost: Float64Array, dense: DenseLines, meter: WorkMeter): Float64Array[] {
   const { rows: n, rowPointers, columnIndices } = A;
   const [u, v] = [new Float64Array(n).fill(Infinity), new Float64Array(n).fill(Infinity)];
   const left: number[] = [];
   const lowerColumns = (i: number): void => {
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++)
       v[columnIndices[k]] = Math.min(v[columnIndices[k]], cost[k] - u[i]);
-    watch.spend(2 * (rowPointers[i + 1] - rowPointers[i]));
+    meter.spend(2 * (rowPointers[i + 1] - rowPointers[i]));
   };
   for (let i = 0; i < n; i++) {
     for (let k = rowPointers[i]; k < rowPointers[i + 1] && !dense.rows[i]; k++)

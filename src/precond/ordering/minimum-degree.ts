@@ -4,7 +4,7 @@
  * An eliminated node becomes an element: the clique of its remaining neighbours, held as a list. A variable's own list
  * holds its elements and then the variables that it still touches directly. Variables with the same lists merge.
  */
-import { Watch } from "../../base/watch.js";
+import { WorkMeter } from "../../base/work-meter.js";
 import { denseLimit } from "./dense.js";
 import { countFill } from "./fill-count.js";
 import { type Graph, identityOrder } from "./graph.js";
@@ -20,13 +20,13 @@ export interface FillOrder {
 export function minimumDegree(
   graph: Graph,
   mostWork: number = Infinity,
-  watch: Watch = new Watch(),
+  meter: WorkMeter = new WorkMeter(),
 ): FillOrder | undefined {
   const hubs = hubsOf(graph);
-  const found = new Elimination(graph, watch).run(hubs, mostWork);
+  const found = new Elimination(graph, meter).run(hubs, mostWork);
   if (!found || hubs.length === 0) return found;
   const { order } = found;
-  const fill = countFill(graph, order, watch);
+  const fill = countFill(graph, order, meter);
   return fill.work > mostWork ? undefined : { order, ...fill };
 }
 
@@ -75,16 +75,16 @@ class Elimination {
 
   constructor(
     { size: n, starts, neighbours }: Graph,
-    private readonly watch: Watch,
+    private readonly meter: WorkMeter,
   ) {
     const ints = (fill: number = 0): Int32Array => {
-      watch.spend(n);
+      meter.spend(n);
       return new Int32Array(n + 1).fill(fill);
     };
     this.n = n;
     this.used = neighbours.length;
     this.pool = new Int32Array(2 * this.used + n);
-    watch.copy(neighbours, this.pool);
+    meter.copy(neighbours, this.pool);
     this.start = starts.slice();
     this.length = ints();
     for (let i = 0; i < n; i++) this.length[i] = starts[i + 1] - starts[i];
@@ -123,7 +123,7 @@ class Elimination {
       while (head[least] < 0) least++;
       const pivot = head[least];
       this.unlink(pivot);
-      this.watch.spend(16);
+      this.meter.spend(16);
       this.formElement(pivot);
       this.updateLists(pivot);
       this.mergeAlike(pivot);
@@ -201,7 +201,7 @@ class Elimination {
     for (let t = first; t < end; t++) {
       const i = pool[t];
       const own = start[i];
-      this.watch.spend(8 + 2 * length[i]);
+      this.meter.spend(8 + 2 * length[i]);
       let [at, bound, sum] = [own, 0, 0];
       for (let k = own; k < own + elements[i]; k++) {
         const element = pool[k];
@@ -239,7 +239,7 @@ class Elimination {
     if (elements[element] === 0 || this.state[element] !== ELEMENT) return 0;
     let count = 0;
     for (let k = start[element]; k < start[element] + elements[element]; k++) if (met[pool[k]] === pivot) count++;
-    this.watch.spend(elements[element]);
+    this.meter.spend(elements[element]);
     return count;
   }
 
@@ -301,7 +301,7 @@ class Elimination {
       for (let k = 0; k < length[i]; k++) this.pool[this.used + k] = pool[start[i] + k];
       start[i] = this.used;
       this.used += length[i];
-      this.watch.spend(1 + length[i]);
+      this.meter.spend(1 + length[i]);
     }
   }
 }

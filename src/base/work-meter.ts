@@ -4,7 +4,7 @@ import { heed, type Stop } from "./interrupt.js";
 const STRIDE = 1 << 17;
 
 /** Counts the work of a set-up, and heeds its signal once in a while, since asking may cost a clock reading. */
-export class Watch {
+export class WorkMeter {
   private left = STRIDE;
 
   constructor(private readonly stop?: Stop) {}

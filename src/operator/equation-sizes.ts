@@ -1,0 +1,104 @@
+/** How large each equation is, so that a residual can be judged as if all had been scaled alike. */
+import type { Backend } from "../backend/kernels.js";
+import type { Stop } from "../base/interrupt.js";
+import { diagonalOf } from "../matrix/diagonal.js";
+import { moduliOf, rowMaxima } from "../matrix/scaling.js";
+import { SparseMatrix } from "../matrix/sparse.js";
+import { transpose } from "../matrix/transpose.js";
+import { range } from "../space/block.js";
+import type { MatrixFacts } from "../space/facts.js";
+import { sparseMap } from "../space/maps.js";
+
+/** The unknowns seem to differ in scale if a diagonal entry, or a whole column, is this far below its rows' largest. */
+const UNEVEN = 1e-4;
+
+/** See `EquationScales.sizes`. An empty row gets the size of the largest. */
+export function equationSizes(A: SparseMatrix, facts: MatrixFacts, backend: Backend, stop?: Stop): Float64Array[] {
+  const { largest, leastRow, leastRealDiagonal, asymmetry } = facts;
+  const moduli = moduliOf(A);
+  const plain = rowMaxima(A, undefined, moduli);
+  for (let i = 0; i < A.rows; i++) plain[i] ||= largest;
+  if (leastRow > UNEVEN * largest || !hasUnevenUnknowns(A, moduli, plain)) return [plain];
+  if (!asymmetry && leastRealDiagonal > 0) return [plain, definiteSizes(A, largest)];
+  const balanced = rowMaxima(A, columnScalesOf(A, moduli, backend, stop), moduli);
+  const top = balanced.reduce((most, size) => Math.max(most, size), 0);
+  return top > 0 && top < Infinity ? [plain, balanced.map((size) => (size ? size / top : 1) * largest)] : [plain];
+}
+
+/** Those of a Hermitian matrix with a positive diagonal, once the unknowns are scaled to make that diagonal alike. */
+export function definiteSizes(A: SparseMatrix, largest: number): Float64Array {
+  const diagonal = diagonalOf(A);
+  return new Float64Array(A.rows).map((_, i) => Math.sqrt(diagonal[A.complex ? 2 * i : i]) * Math.sqrt(largest));
+}
+
+function hasUnevenUnknowns(
+  { rows, rowPointers, columnIndices }: SparseMatrix,
+  moduli: Float64Array,
+  sizes: Float64Array,
+): boolean {
+  const inColumn = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) {
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      const j = columnIndices[k];
+      const share = moduli[k] / sizes[i];
+      if (j === i && share > 0 && share < UNEVEN) return true;
+      if (share > inColumn[j]) inColumn[j] = share;
+    }
+  }
+  return inColumn.some((share) => share > 0 && share < UNEVEN);
+}
+
+/** The steps of CG on the scales. Each carries what it knows one entry further through the graph. */
+const MOST_STEPS = 100;
+
+/**
+ * The c for which some r makes Σ (log|aᵢⱼ| + log rᵢ + log cⱼ)² least (Curtis and Reid 1972). Unlike a scaling by largest
+ * entries, it comes to the same matrix whatever the units were. With P the pattern, and m and k the counts of its rows
+ * and columns, r is eliminated, and CG solves (diag(k) − Pᵀ diag(m)⁻¹ P) log c = g.
+ */
+function columnScalesOf(A: SparseMatrix, moduli: Float64Array, backend: Backend, stop?: Stop): Float64Array {
+  const { rows: n, rowPointers, columnIndices } = A;
+  const [ones, means] = [new Float64Array(A.entries), new Float64Array(A.entries)];
+  const [counts, x, r, p, q, between] = range(6).map(() => new Float64Array(n));
+  for (let i = 0; i < n; i++) {
+    let [sum, count] = [0, 0];
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      if (moduli[k] === 0) continue;
+      const log = Math.log2(moduli[k]);
+      r[columnIndices[k]] -= log;
+      sum += log;
+      count += ones[k] = 1;
+    }
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      if (moduli[k] === 0) continue;
+      r[columnIndices[k]] += sum / count;
+      counts[columnIndices[k]]++;
+      means[k] = 1 / count;
+    }
+  }
+  const withValues = (values: Float64Array): SparseMatrix =>
+    new SparseMatrix(n, n, false, rowPointers, columnIndices, values);
+  const [toRows, toColumns] = [withValues(means), transpose(withValues(ones))].map((M) =>
+    sparseMap({ backend, threads: 1 }, M),
+  );
+  const [P, Q, Between] = [p, q, between].map((data) => ({ data, rows: n, columns: 1, complex: false }));
+
+  let rho = 0;
+  for (let j = 0; j < n; j++) rho += r[j] * (p[j] = r[j] / (counts[j] ||= 1));
+  for (let step = 0; step < MOST_STEPS && rho > 1e-3 * n && !stop?.aborted; step++) {
+    toRows.apply(P, Between);
+    toColumns.apply(Between, Q);
+    let [curvature, next] = [0, 0];
+    for (let j = 0; j < n; j++) curvature += p[j] * (q[j] = counts[j] * p[j] - q[j]);
+    const alpha = rho / curvature;
+    if (!(alpha > 0 && alpha < Infinity)) break;
+    for (let j = 0; j < n; j++) {
+      x[j] += alpha * p[j];
+      r[j] -= alpha * q[j];
+      next += (r[j] * r[j]) / counts[j];
+    }
+    for (let j = 0; j < n; j++) p[j] = r[j] / counts[j] + (next / rho) * p[j];
+    rho = next;
+  }
+  return x.map((exponent) => 2 ** Math.max(-400, Math.min(400, exponent)));
+}
