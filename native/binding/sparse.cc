@@ -54,9 +54,9 @@ static void facts(Arguments &in) {
   in.require_double();
   const size_t n = in.size("rows");
   const bk_csr a = in.csr<READ>(n, n, in.flag("complex"));
-  double *found = in.doubles<WRITTEN>("facts", BK_FACTS);
+  double *found = in.doubles<WRITTEN>("facts", BK_FACTS), *largest = in.doubles<WRITTEN>("largest", n);
   in.require_disjoint();
-  in.check(bk_facts(&a, found));
+  in.check(bk_facts(&a, found, largest));
 }
 EXPORT_KERNEL(facts, facts);
 

@@ -92,7 +92,9 @@ BK_INLINE bk_status read_rows(const bk_csr *a, double *largest, size_t *cursors,
     cursors[i] = row.begin, largest[i] = most, grounded[i] = is_grounded(sum);
     facts[BK_LARGEST] = larger(most, facts[BK_LARGEST]);
     if (most > 0) facts[BK_LEAST_ROW] = smaller(most, facts[BK_LEAST_ROW]);
-    facts[BK_LEAST_DIAGONAL] = smaller(fabs(diagonal.re) + fabs(diagonal.im), facts[BK_LEAST_DIAGONAL]);
+    const double size = fabs(diagonal.re) + fabs(diagonal.im);
+    facts[BK_LEAST_DIAGONAL] = smaller(size, facts[BK_LEAST_DIAGONAL]);
+    if (size > 0 && size < facts[BK_LEAST_DIAGONAL_SHARE] * most) facts[BK_LEAST_DIAGONAL_SHARE] = size / most;
     facts[BK_LEAST_REAL_DIAGONAL] = smaller(diagonal.re, facts[BK_LEAST_REAL_DIAGONAL]);
     facts[BK_GREATEST_REAL_DIAGONAL] = larger(diagonal.re, facts[BK_GREATEST_REAL_DIAGONAL]);
     facts[BK_LONGEST_ROW] = larger(sum.count, facts[BK_LONGEST_ROW]);
@@ -122,21 +124,21 @@ static bk_status read_columns(const bk_csr *a, bool *grounded, double *facts) {
   return BK_OK;
 }
 
-bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS]) {
-  double *largest = bk_scratch(a->rows, sizeof *largest);
+bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS], double *largest) {
   size_t *cursors = bk_scratch(a->rows, sizeof *cursors);
   bool *grounded = bk_scratch(a->rows, sizeof *grounded);
   memset(facts, 0, BK_FACTS * sizeof *facts);
   facts[BK_LEAST_ROW] = facts[BK_LEAST_DIAGONAL] = facts[BK_LEAST_REAL_DIAGONAL] = INFINITY;
+  facts[BK_LEAST_DIAGONAL_SHARE] = 1;
   facts[BK_GREATEST_REAL_DIAGONAL] = -INFINITY;
   facts[BK_ASYMMETRY_ROW] = facts[BK_ASYMMETRY_COLUMN] = -1;
   bk_status status = BK_NO_MEMORY;
-  if (largest && cursors && grounded) {
+  if (cursors && grounded) {
     status = a->is_complex ? read_rows(a, largest, cursors, grounded, facts, true)
                            : read_rows(a, largest, cursors, grounded, facts, false);
   }
   if (status == BK_OK) status = find_asymmetry(a, largest, cursors, facts + BK_ASYMMETRY_ROW);
-  free(largest), free(cursors);
+  free(cursors);
   if (status == BK_OK && facts[BK_ASYMMETRY_ROW] >= 0) status = read_columns(a, grounded, facts);
   free(grounded);
   return status;

@@ -101,9 +101,11 @@ bk_status bk_solve_factors(bk_context, const bk_factors *f, const bk_schedule *s
 /* Where each fact stands in the list. src/space/facts.ts says what they mean. */
 enum {
   BK_BELOW, BK_ABOVE, BK_LARGEST, BK_LEAST_DIAGONAL, BK_LEAST_REAL_DIAGONAL, BK_GREATEST_REAL_DIAGONAL, BK_LEAST_ROW,
-  BK_LONGEST_ROW, BK_ROW_NORM, BK_COLUMN_NORM, BK_FLOATING, BK_ASYMMETRY_ROW, BK_ASYMMETRY_COLUMN, BK_FACTS
+  BK_LONGEST_ROW, BK_ROW_NORM, BK_COLUMN_NORM, BK_FLOATING, BK_LEAST_DIAGONAL_SHARE,
+  BK_ASYMMETRY_ROW, BK_ASYMMETRY_COLUMN, BK_FACTS
 };
-bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS]);
+/* `largest` gets the largest size in each row. */
+bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS], double *largest);
 
 /* Fills the factors with the strict triangles and the diagonal of A. */
 bk_status bk_split(const bk_csr *a, const bk_factors *f);

@@ -39,7 +39,7 @@ export interface BlockKernels {
     ]
   ): void;
   solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
-  facts(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals]): void;
+  facts(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals, largest: Reals]): void;
   split(...args: [...Factors, ...A: Csr]): void;
   /** `progress` is as for `ilut`. Returns the first row that cannot be factored, or −1. */
   ilu0(...args: [...Factors, progress: Reals]): number;

@@ -9,7 +9,7 @@ import { Diagnostician, type Suspects } from "./diagnosis.js";
 import type { Approximation } from "./gauge.js";
 import { iterate, Watch } from "./iterate.js";
 import type { Panel } from "./panel.js";
-import { Snapshots, WORSE } from "./snapshots.js";
+import { GROWTH, Snapshots, WORSE } from "./snapshots.js";
 import { ASTRAY, type Horizon, isAtFloor, Plateau, type Run, wandering } from "./stall.js";
 import { type Traits, viewOf } from "./view.js";
 
@@ -147,13 +147,13 @@ function* runOnce(
 /** Where a run has ended worse than it was on the way, checks the iterates from then. Returns whether one was kept. */
 function recover(panel: Panel, { columns, factors, estimates: last, targets }: Watch, snapshots: Snapshots): boolean {
   let recovered = false;
-  for (const { X, estimates } of snapshots.held) {
-    // A run that passed by its estimates is a little off in the usual course of things.
-    const positions = range(columns.length).filter(
-      (j) =>
-        columns[j].status !== "converged" &&
-        columns[j].best.distance > (last[j] <= targets[j] ? 30 : WORSE) * estimates[j] * factors[j],
-    );
+  for (const { X, estimates, sizes } of snapshots.held) {
+    const positions = range(columns.length).filter((j) => {
+      const { status, best } = columns[j];
+      // A run that passed by its estimates is a little off in the usual course of things, unless x has grown.
+      const margin = best.size > GROWTH * sizes[j] ? 1.2 : last[j] <= targets[j] ? 30 : WORSE;
+      return status !== "converged" && best.distance > margin * estimates[j] * factors[j];
+    });
     if (positions.length === 0 || panel.problem.monitor.productsLeft < positions.length) continue;
     const picked = panel.space.pick(X, positions);
     recovered =

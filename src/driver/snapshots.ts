@@ -9,7 +9,7 @@ import type { Space } from "../space/space.js";
 /** Below so many numbers in a block, a copy costs next to nothing. */
 const SMALL = 2 ** 15;
 /** An x that grows by this factor may have left its estimate behind, so the copy from before is kept too. */
-const GROWTH = 10;
+export const GROWTH = 10;
 /** An iterate gives way to an earlier one that was so many times better. Smaller ups and downs are the course of things. */
 export const WORSE = 4;
 

@@ -132,7 +132,8 @@ export class DistributedMatrix {
   gatherFacts(backend: Backend): MatrixFacts {
     const local = gatherFacts(this.own, backend);
     const found = this.outerAsymmetry() ?? local.asymmetry?.map((index) => index + this.first);
-    const sizes = this.rowSizes();
+    const outer = rowMaxima(this.outer);
+    const sizes = local.rowSizes.map((one, i) => Math.max(one, outer[i]));
     const [top, least, leastReal, greatestReal, leastRow, longest, rowNorm, i] = largest(
       sizes.reduce((most, one) => Math.max(most, one), local.largest),
       -local.leastDiagonal,
@@ -140,8 +141,7 @@ export class DistributedMatrix {
       local.greatestRealDiagonal,
       -sizes.reduce((fewest, one) => (one > 0 ? Math.min(fewest, one) : fewest), Infinity),
       local.longestRow + longestRowOf(this.outer),
-      local.rowNorm +
-        longestRowOf(this.outer) * rowMaxima(this.outer).reduce((most, one) => Math.max(most, 2 * one), 0),
+      local.rowNorm + longestRowOf(this.outer) * outer.reduce((most, one) => Math.max(most, 2 * one), 0),
       found?.[0] ?? -1,
     );
     const [j] = largest(found?.[0] === i ? found[1] : -1);
@@ -155,6 +155,7 @@ export class DistributedMatrix {
       leastDiagonal: -least,
       leastRealDiagonal: -leastReal,
       greatestRealDiagonal: greatestReal,
+      rowSizes: sizes,
       leastRow: -leastRow,
       longestRow: longest,
       rowNorm,
@@ -162,12 +163,6 @@ export class DistributedMatrix {
       mayFloat: true,
       asymmetry: i < 0 ? undefined : [i, j],
     };
-  }
-
-  /** @internal The largest entry of each of this rank's rows. */
-  rowSizes(): Float64Array {
-    const outer = rowMaxima(this.outer);
-    return rowMaxima(this.own).map((one, i) => Math.max(one, outer[i]));
   }
 
   /** Each entry that couples two ranks goes to the other, which takes its conjugate from its own. */

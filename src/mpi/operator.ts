@@ -40,7 +40,7 @@ export class DistributedOperator implements LinearOperator {
   get scales(): EquationScales | undefined {
     const { facts } = this.assembled;
     return (this.#scales ??= scalesOf(facts.leastRow, facts.largest, () => {
-      const plain = this.matrix.rowSizes().map((size) => size || facts.largest);
+      const plain = facts.rowSizes.map((size) => size || facts.largest);
       return looksDefinite(facts) ? [plain, definiteSizes(this.matrix.own, facts.largest)] : [plain];
     }));
   }
@@ -98,7 +98,7 @@ class DistributedEntries implements Assembled {
 
   deficiency(): Deficiency | undefined {
     const { first, rows } = this.matrix;
-    const sizes = this.matrix.rowSizes();
+    const sizes = this.facts.rowSizes;
     const emptyRows = gathered(range(rows, first).filter((row) => sizes[row - first] === 0));
     return emptyRows.length > 0 ? { emptyRows, emptyColumns: [], rows: emptyRows, columns: [] } : undefined;
   }

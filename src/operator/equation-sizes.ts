@@ -14,12 +14,12 @@ const UNEVEN = 1e-4;
 
 /** See `EquationScales.sizes`. An empty row gets the size of the largest. */
 export function equationSizes(A: SparseMatrix, facts: MatrixFacts, backend: Backend, stop?: Stop): Float64Array[] {
-  const { largest, leastRow, leastRealDiagonal, asymmetry } = facts;
-  const moduli = moduliOf(A);
-  const plain = rowMaxima(A, undefined, moduli);
-  for (let i = 0; i < A.rows; i++) plain[i] ||= largest;
-  if (leastRow > UNEVEN * largest || !hasUnevenUnknowns(A, moduli, plain)) return [plain];
+  const { largest, leastRow, leastDiagonal, leastDiagonalShare, leastRealDiagonal, asymmetry, rowSizes } = facts;
+  const plain = leastDiagonal > 0 ? rowSizes : rowSizes.map((size) => size || largest);
+  if (leastRow > UNEVEN * largest) return [plain];
+  if (leastDiagonalShare >= UNEVEN && (leastDiagonal > 0 || !hasFaintColumn(A, plain))) return [plain];
   if (!asymmetry && leastRealDiagonal > 0) return [plain, definiteSizes(A, largest)];
+  const moduli = moduliOf(A);
   const balanced = rowMaxima(A, columnScalesOf(A, moduli, backend, stop), moduli);
   const top = balanced.reduce((most, size) => Math.max(most, size), 0);
   return top > 0 && top < Infinity ? [plain, balanced.map((size) => (size ? size / top : 1) * largest)] : [plain];
@@ -31,18 +31,15 @@ export function definiteSizes(A: SparseMatrix, largest: number): Float64Array {
   return new Float64Array(A.rows).map((_, i) => Math.sqrt(diagonal[A.complex ? 2 * i : i]) * Math.sqrt(largest));
 }
 
-function hasUnevenUnknowns(
-  { rows, rowPointers, columnIndices }: SparseMatrix,
-  moduli: Float64Array,
+function hasFaintColumn(
+  { rows, rowPointers, columnIndices, values, complex }: SparseMatrix,
   sizes: Float64Array,
 ): boolean {
   const inColumn = new Float64Array(rows);
   for (let i = 0; i < rows; i++) {
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      const j = columnIndices[k];
-      const share = moduli[k] / sizes[i];
-      if (j === i && share > 0 && share < UNEVEN) return true;
-      if (share > inColumn[j]) inColumn[j] = share;
+      const share = (complex ? Math.abs(values[2 * k]) + Math.abs(values[2 * k + 1]) : Math.abs(values[k])) / sizes[i];
+      if (share > inColumn[columnIndices[k]]) inColumn[columnIndices[k]] = share;
     }
   }
   return inColumn.some((share) => share > 0 && share < UNEVEN);

@@ -1,4 +1,3 @@
-import { rowMaxima } from "../matrix/scaling.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import { type Block, range, widthOf } from "../space/block.js";
 import { subtractExactly } from "../space/maps.js";
@@ -25,7 +24,7 @@ export function sylvesterOperator(first: StoredMatrix, second: StoredMatrix): Li
       subtractExactly: (space, X, R, E) => subtractInBatches(space, A, Bt, X, R, E),
     },
     scales: scalesOf(least, greatest, () => {
-      const [rows, columns] = [rowMaxima(A), rowMaxima(Bt)];
+      const [rows, columns] = [first.facts.rowSizes, second.facts.rowSizes];
       const sizeAt = (_: unknown, k: number): number =>
         Math.max(rows[Math.floor(k / Bt.rows)], columns[k % Bt.rows]) || greatest;
       return [Float64Array.from({ length: A.rows * Bt.rows }, sizeAt)];

@@ -58,7 +58,7 @@ export function givenNullSpace(
     const groups = floating?.count ? floating : { labels: new Int32Array(rows), count: 1 };
     found = {
       basis: basisOnGroups(groups, space.backend.reduce),
-      pins: whole ? pinsOfGroups(whole.matrix, groups) : [],
+      pins: whole ? pinsOfGroups(whole.facts, groups) : [],
     };
   } else if (option.rows === rows) found = basisOf(space, option);
   else {

@@ -152,7 +152,7 @@ export class SingularAnalysis {
       const right = basisOnGroups(groups.right, backend.reduce);
       const left = groups.left === groups.right ? right : basisOnGroups(groups.left, backend.reduce);
       this.singularity = { source: "components", right, left, advisory };
-      this.pins = whole ? pinsOfGroups(whole.matrix, larger) : [];
+      this.pins = whole ? pinsOfGroups(whole.facts, larger) : [];
     } else if (deficiency) {
       const labels = new Int32Array(this.A.rows!).fill(-1);
       deficiency.emptyRows.forEach((row, label) => {

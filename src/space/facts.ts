@@ -11,7 +11,10 @@ export interface MatrixFacts {
   readonly leastDiagonal: number;
   readonly leastRealDiagonal: number;
   readonly greatestRealDiagonal: number;
-  /** The least of the rows' largest entries, empty rows aside. */
+  /** The least share that a nonzero diagonal entry is of the largest in its row. */
+  readonly leastDiagonalShare: number;
+  /** The largest entry of each row that this process holds, and the least of all those that are not zero. */
+  readonly rowSizes: Float64Array;
   readonly leastRow: number;
   /** The most entries in a row. */
   readonly longestRow: number;
@@ -28,11 +31,12 @@ export function gatherFacts(
   { rows, complex, rowPointers, columnIndices, values }: SparseMatrix,
   backend: Backend,
 ): MatrixFacts {
-  const facts = new Float64Array(13);
-  backend.blocks.facts(rows, complex, rowPointers, columnIndices, values, facts);
+  const facts = new Float64Array(14);
+  const rowSizes = new Float64Array(rows);
+  backend.blocks.facts(rows, complex, rowPointers, columnIndices, values, facts, rowSizes);
   const [below, above, largest, leastDiagonal, leastRealDiagonal, greatestRealDiagonal, leastRow] = facts;
-  const [longestRow, rowNorm, columnNorm, floating, i, j] = facts.subarray(7);
-  const diagonal = { leastDiagonal, leastRealDiagonal, greatestRealDiagonal };
-  const lines = { leastRow, longestRow, rowNorm, columnNorm, mayFloat: floating > 0 };
+  const [longestRow, rowNorm, columnNorm, floating, leastDiagonalShare, i, j] = facts.subarray(7);
+  const diagonal = { leastDiagonal, leastRealDiagonal, greatestRealDiagonal, leastDiagonalShare };
+  const lines = { rowSizes, leastRow, longestRow, rowNorm, columnNorm, mayFloat: floating > 0 };
   return { below, above, largest, ...diagonal, ...lines, asymmetry: i < 0 ? undefined : [i, j] };
 }

@@ -2,7 +2,6 @@
  * A singular matrix with one entry added for each null vector is regular, and solves every consistent system of the
  * singular one. So preconditioners are built from that.
  */
-import { rowMaxima } from "../../matrix/scaling.js";
 import { blankSparse, SparseMatrix } from "../../matrix/sparse.js";
 import type { MatrixFacts } from "../../space/facts.js";
 import type { Groups } from "./components.js";
@@ -10,8 +9,8 @@ import type { Groups } from "./components.js";
 export type Pin = readonly [row: number, column: number];
 
 /** The largest row of each group. */
-export function pinsOfGroups(A: SparseMatrix, { labels, count }: Groups): Pin[] {
-  const [sizes, chosen] = [rowMaxima(A), new Int32Array(count).fill(-1)];
+export function pinsOfGroups({ rowSizes: sizes }: MatrixFacts, { labels, count }: Groups): Pin[] {
+  const chosen = new Int32Array(count).fill(-1);
   labels.forEach((label, i) => {
     if (label >= 0 && (chosen[label] < 0 || sizes[i] >= sizes[chosen[label]])) chosen[label] = i;
   });
@@ -21,7 +20,7 @@ export function pinsOfGroups(A: SparseMatrix, { labels, count }: Groups): Pin[] 
 /** Each pin is as large as its row's largest entry, and has the sign of any entry that it is added to. */
 export function pinned(A: SparseMatrix, facts: MatrixFacts, pins: readonly Pin[]): SparseMatrix {
   const { rows, complex, rowPointers, columnIndices, values } = A;
-  const [parts, sizes] = [complex ? 2 : 1, rowMaxima(A)];
+  const [parts, sizes] = [complex ? 2 : 1, facts.rowSizes];
   const columnOf = new Map(pins);
   const B = blankSparse(rows, rows, complex, A.entries + pins.length);
   const usualSign = facts.greatestRealDiagonal <= 0 && facts.leastRealDiagonal < 0 ? -1 : 1;

@@ -36,8 +36,10 @@ function findAsymmetry(
   return [-1, -1];
 }
 
-export const facts: BlockKernels["facts"] = (rows, complex, pointers, indices, A, found) => {
-  const [largest, columnSizes] = [new Float64Array(rows), new Float64Array(rows)];
+export const facts: BlockKernels["facts"] = (rows, complex, pointers, indices, A, found, largest) => {
+  const columnSizes = new Float64Array(rows);
+  largest.fill(0, 0, rows);
+  let leastShare = 1;
   let [below, above, top, longest, rowNorm] = [0, 0, 0, 0, 0];
   let [least, leastReal, greatestReal, leastRow] = [Infinity, Infinity, -Infinity, Infinity];
   for (let i = 0; i < rows; i++) {
@@ -54,6 +56,7 @@ export const facts: BlockKernels["facts"] = (rows, complex, pointers, indices, A
     top = Math.max(top, largest[i]);
     if (largest[i] > 0) leastRow = Math.min(leastRow, largest[i]);
     least = Math.min(least, diagonal < 0 ? 0 : size(complex, A, diagonal));
+    if (diagonal >= 0) leastShare = Math.min(leastShare, size(complex, A, diagonal) / largest[i] || 1);
     leastReal = Math.min(leastReal, diagonal < 0 ? 0 : real(complex, A, diagonal));
     greatestReal = Math.max(greatestReal, diagonal < 0 ? 0 : real(complex, A, diagonal));
     longest = Math.max(longest, pointers[i + 1] - pointers[i]);
@@ -75,6 +78,7 @@ export const facts: BlockKernels["facts"] = (rows, complex, pointers, indices, A
     rowNorm,
     columnNorm,
     mayFloat,
+    leastShare,
     ...asymmetry,
   ]);
 };
