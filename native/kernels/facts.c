@@ -49,7 +49,34 @@ static bool is_grounded(line_sum line) {
   return fabs(line.re) + fabs(line.im) > 1e-15 * line.size * (line.count > 16 ? sqrt(line.count) : 4);
 }
 
-/* Marks rows that have an entry in a marked column, in one pass down and one up. Returns whether any is left. */
+static size_t root_of(size_t *parents, size_t node) {
+  while (parents[node] != node) node = parents[node] = parents[parents[node]];
+  return node;
+}
+
+/* Joins each row that is not marked with its columns. Node n stands for the ground, and stays a root. */
+static bool any_set_floats(const bk_csr *a, const bool *grounded) {
+  const size_t n = a->rows;
+  size_t *parents = bk_scratch(n + 1, sizeof *parents);
+  if (!parents) return true;
+  for (size_t i = 0; i <= n; i++) parents[i] = i < n && !grounded[i] ? i : n;
+  for (size_t i = 0; i < n; i++) {
+    bk_range row;
+    if (grounded[i] || !bk_row_of(a, i, &row)) continue;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a->indices[k];
+      if (j >= n || size_at(a, k) == 0) continue;
+      const size_t first = root_of(parents, i), second = root_of(parents, j);
+      parents[bk_min(first, second)] = first + second - bk_min(first, second);
+    }
+  }
+  bool floats = false;
+  for (size_t i = 0; i < n; i++) floats |= parents[i] == i;
+  free(parents);
+  return floats;
+}
+
+/* Marks rows that have an entry in a marked column. One pass down and one up do for a mesh that is numbered in order. */
 static bool any_floats(const bk_csr *a, bool *grounded) {
   size_t left = 1;
   for (int upwards = 0; upwards < 2 && left > 0; upwards++) {
@@ -65,7 +92,7 @@ static bool any_floats(const bk_csr *a, bool *grounded) {
       left += !grounded[i];
     }
   }
-  return left > 0;
+  return left > 0 && any_set_floats(a, grounded);
 }
 
 BK_INLINE double larger(double a, double b) { return a > b ? a : b; }

@@ -18,6 +18,8 @@ export interface Brief {
   readonly varying: Varying;
   /** The caller's preconditioner, or one that is kept from an earlier matrix. */
   readonly fixed: Preconditioning | undefined;
+  /** Whether A is known to be singular. */
+  readonly singular: boolean;
   /** Whether more systems are to come. */
   readonly sequence: boolean;
 }
@@ -91,7 +93,7 @@ export class StageSelector {
 
   private situation(shape: Pick<Situation, "rows" | "columns" | "complex">): Situation {
     const { spent, candidates } = this;
-    const { wishes, method, varying, fixed, sequence } = this.brief;
+    const { wishes, method, varying, fixed, singular, sequence } = this.brief;
     const { assembled } = this.A;
     const stored: Known | undefined = assembled && {
       size: assembled,
@@ -106,6 +108,7 @@ export class StageSelector {
       ...shape,
       stored,
       fixed,
+      singular,
       long: method,
       longOnly: varying !== undefined || hasMethodOptions(wishes),
       precision: wishes.precision,

@@ -55,6 +55,8 @@ export interface Situation {
   /** The method for the last stages, and whether the caller's options rule out the short recurrences. */
   readonly long: MethodName;
   readonly longOnly: boolean;
+  /** Whether A is known to be singular, so that b may have no solution. */
+  readonly singular: boolean;
   readonly precision: MethodOptions["precision"];
   /** What the columns that are to come would cost at the rate so far. */
   readonly outlook: number;

@@ -135,13 +135,14 @@ const unrestarted: Propose = (situation) => {
 };
 
 /** Needs no factorisation, and so copes with singular but consistent systems. */
-const lastResort: Propose = ({ fixed, long, longOnly, stored, columns }) => {
+const lastResort: Propose = ({ fixed, long, longOnly, stored, columns, rows, singular }) => {
   if (longOnly && (fixed || !stored)) return undefined;
   const width = Math.min(columns, widest.longCycles);
   return {
     method: long,
     preconditioning: fixed ?? NONE,
     ...(!longOnly && { panelWidth: width, options: { basisSize: 200 + 20 * width, deflate: 40 } }),
+    horizon: singular ? { after: 2 * usualIterations(rows), most: 10 * usualIterations(rows) } : undefined,
     reason: "all else failed, so long deflated cycles run with no factorisation of their own",
   };
 };

@@ -53,23 +53,19 @@ function structuralFault({ B, operator, singularity }: Problem, index: number): 
   return { cause, remedy: "Look for a missing entry, or for an equation that was assembled twice.", final: true };
 }
 
-function inconsistency({ source, left }: Singularity, share: number): Diagnosis {
+function inconsistency({ source, left }: Singularity, share: number): Omit<Diagnosis, "final"> {
   const least = `No x has a relative residual below ${figure(share)}.`;
   if (!left?.groups) {
     const whose = source === "factors" ? " to working precision" : "";
     return {
       cause: `A is singular${whose}, and b is not in its range, so the system is inconsistent. ${least}`,
-      remedy:
-        "Take from b its part along the null vectors of Aᴴ, or add the conditions that make A regular. The x returned is a least-squares solution.",
-      final: true,
+      remedy: "Take from b its part along the null vectors of Aᴴ, or add the conditions that make A regular.",
     };
   }
   const where = left.count === 1 ? "on the unknowns that float" : `on each of the ${left.count} components that float`;
   return {
     cause: `A is singular, as it takes a constant to zero, and b does not sum to zero ${where}, so the system is inconsistent. ${least}`,
-    remedy:
-      "Add the missing boundary condition or ground, or subtract the mean from b there. The x returned is a least-squares solution.",
-    final: true,
+    remedy: "Add the missing boundary condition or ground, or subtract the mean from b there.",
   };
 }
 
@@ -135,7 +131,8 @@ export class Diagnostician {
     if (best.unreachable >= 0.99 * target && best.unreachable > 0 && status !== "aborted") {
       const final = best.distance <= Math.max(target, 1e-3 * best.unreachable);
       if (singularity!.deficiency) return structuralFault(this.problem, index);
-      return { ...inconsistency(singularity!, best.unreachable / rhsNorm), final };
+      const { cause, remedy } = inconsistency(singularity!, best.unreachable / rhsNorm);
+      return { cause, remedy: final ? `${remedy} The x returned is a least-squares solution.` : remedy, final };
     }
     if (!stuck) return undefined;
     return (

@@ -1,7 +1,7 @@
 /** Norms in which every equation counts alike. */
 import type { Stop } from "../base/interrupt.js";
 import { ROUNDOFF } from "../base/precision.js";
-import type { EquationScales } from "../operator/operator.js";
+import type { EquationScales } from "../operator/accuracy.js";
 import { type Block, widthOf } from "../space/block.js";
 import type { Space } from "../space/space.js";
 

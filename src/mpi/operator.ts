@@ -1,9 +1,9 @@
 import { nativeBackend } from "../backend/node/native.js";
 import type { Complex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
-import { roundingOf, scalesOf } from "../operator/assembled.js";
+import { type EquationScales, type Rounding, roundingOf, scalesOf } from "../operator/accuracy.js";
 import { definiteSizes } from "../operator/equation-sizes.js";
-import type { Assembled, EquationScales, LinearOperator, Rounding, Subdomain } from "../operator/operator.js";
+import type { Assembled, LinearOperator, Subdomain } from "../operator/operator.js";
 import { type Components, NO_COMPONENTS } from "../operator/singular/components.js";
 import type { Deficiency } from "../operator/singular/structure.js";
 import { isHermitian, looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";

@@ -1,5 +1,5 @@
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
-import type { Rounding } from "../operator/operator.js";
+import type { Rounding } from "../operator/accuracy.js";
 import { widthOf } from "../space/block.js";
 import { subtractExactly } from "../space/maps.js";
 import type { DistributedMatrix } from "./matrix.js";

@@ -7,7 +7,8 @@ import { norm } from "../base/reals.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { type Block, type LinearMap, range, widthOf } from "../space/block.js";
 import type { Space } from "../space/space.js";
-import type { LinearOperator, Rounding } from "./operator.js";
+import type { Rounding } from "./accuracy.js";
+import type { LinearOperator } from "./operator.js";
 
 /** Fills y, which starts as zeros, or returns the product. Complex vectors hold re, im pairs. */
 export type VectorFunction = (x: Float64Array, y: Float64Array) => ArrayLike<number> | void;

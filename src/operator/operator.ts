@@ -1,9 +1,10 @@
 /** The one form in which the solvers see A, be it stored, shifted, distributed or a function, and a preconditioner. */
 import type { Complex } from "../base/complex.js";
 import type { Stop } from "../base/interrupt.js";
-import type { Block, LinearMap } from "../space/block.js";
+import type { LinearMap } from "../space/block.js";
 import type { MatrixFacts } from "../space/facts.js";
 import type { Space } from "../space/space.js";
+import type { EquationScales, Rounding } from "./accuracy.js";
 import type { Components } from "./singular/components.js";
 import type { Deficiency } from "./singular/structure.js";
 import type { StoredMatrix } from "./stored-matrix.js";
@@ -34,25 +35,6 @@ export interface LinearOperator {
   adjoint?(): LinearOperator;
   /** Throws if it would misread complex vectors of this length. */
   checkComplexLinear?(rows: number): void;
-}
-
-export interface Rounding {
-  /** The computed b − Ax is within share·(norm·‖x‖ + ‖b‖) of the true one. For a function, that is an estimate. */
-  readonly share: number;
-  readonly norm: number;
-  /** R −= (A − σI) X with no harm from cancellation, and E = |R| + |A||X|. It needs the entries of A. */
-  subtractExactly?(space: Space, X: Block, R: Block, E: Block, shift?: Complex): void;
-}
-
-export interface EquationScales {
-  /** The least and the greatest of the rows' largest entries, over all processes. */
-  readonly least: number;
-  readonly greatest: number;
-  /**
-   * The size of each equation: its largest entry and, if the unknowns seem to differ in scale too, also that entry once
-   * they are scaled alike. None is zero. A signal makes do with a rougher scaling.
-   */
-  sizes(stop: Stop | undefined): readonly Float64Array[];
 }
 
 /** The entries of an operator. If they are distributed, all processes use each member together. */

@@ -3,8 +3,8 @@ import type { Complex } from "../base/complex.js";
 import { ROUNDOFF } from "../base/precision.js";
 import type { Block, LinearMap } from "../space/block.js";
 import type { Space } from "../space/space.js";
-import { scalesOf } from "./assembled.js";
-import type { EquationScales, Ledger, LinearOperator, Rounding } from "./operator.js";
+import { type EquationScales, type Rounding, scalesOf } from "./accuracy.js";
+import type { Ledger, LinearOperator } from "./operator.js";
 
 /** Unless the problem is `complex`, a function sees real vectors even where a shift has made the space complex. */
 export function bindInShiftedSpace(A: LinearOperator, space: Space, complex: boolean, ledger?: Ledger): LinearMap {

@@ -2,7 +2,8 @@
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Block, LinearMap } from "../space/block.js";
 import { Space } from "../space/space.js";
-import type { EquationScales, LinearOperator, Rounding } from "./operator.js";
+import type { EquationScales, Rounding } from "./accuracy.js";
+import type { LinearOperator } from "./operator.js";
 
 /** The entries in row-major order, which is how a block lies in memory, as one column; or back again. */
 function transposed({ data, complex }: DenseMatrix, rows: number, columns: number): Float64Array {

@@ -1,10 +1,9 @@
 import type { Backend } from "../backend/kernels.js";
-import { equationSizes } from "./equation-sizes.js";
 import { estimateNorm } from "../matrix/norm.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { gatherFacts, type MatrixFacts } from "../space/facts.js";
-import { scalesOf } from "./assembled.js";
-import type { EquationScales } from "./operator.js";
+import { type EquationScales, scalesOf } from "./accuracy.js";
+import { equationSizes } from "./equation-sizes.js";
 
 /** A square matrix in this process's memory, with all that is known of it. Each fact is gathered once, when first asked for. */
 export class StoredMatrix {

@@ -2,7 +2,7 @@ import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import { type Block, range, widthOf } from "../space/block.js";
 import { subtractExactly } from "../space/maps.js";
 import { Space } from "../space/space.js";
-import { roundingOf, scalesOf } from "./assembled.js";
+import { roundingOf, scalesOf } from "./accuracy.js";
 import type { LinearOperator } from "./operator.js";
 import type { StoredMatrix } from "./stored-matrix.js";
 

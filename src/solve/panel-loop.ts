@@ -77,6 +77,7 @@ export class PanelLoop {
     const complex = kept.complex || B.complex || (guess?.x0.complex ?? false);
     if (complex) A.checkComplexLinear?.(B.rows);
     kept.analysis.prepare(B.rows, complex);
+    checkRows("nullSpace", kept.analysis.singularity?.right?.vectors.rows, B);
     const space = new Space(workspace, B.rows, complex, options.threads);
     const x = new DenseMatrix(B.rows, B.columns, complex);
     workspace.backend.advise?.(x.data);

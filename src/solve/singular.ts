@@ -63,7 +63,9 @@ export class SingularAnalysis {
     return (this.pinnedOperator ??= storedOperator(pinned(whole.matrix, whole.facts, this.pins), whole.backend));
   }
 
+  /** Before each solve. A function may have changed since the last, so what was guessed of it is forgotten. */
   prepare(rows: number, complex: boolean): void {
+    if (this.constantWasTried) [this.singularity, this.constantWasTried] = [undefined, false];
     if (this.waiting === undefined) return;
     ({ singularity: this.singularity, pins: this.pins } = givenNullSpace(
       this.A,

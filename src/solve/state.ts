@@ -156,7 +156,11 @@ export class SolverState implements Nested {
     return {
       A,
       analysis,
-      selector: new StageSelector(factored, { wishes: options, method, varying, fixed, sequence }, base),
+      selector: new StageSelector(
+        factored,
+        { wishes: options, method, varying, fixed, singular: source !== undefined, sequence },
+        base,
+      ),
     };
   }
 

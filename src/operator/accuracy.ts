@@ -1,0 +1,44 @@
+/** What the check of an answer must know of an operator: its rounding, and the sizes of its equations. */
+import type { Complex } from "../base/complex.js";
+import type { Stop } from "../base/interrupt.js";
+import { ROUNDOFF } from "../base/precision.js";
+import type { Block } from "../space/block.js";
+import type { MatrixFacts } from "../space/facts.js";
+import type { Space } from "../space/space.js";
+
+export interface Rounding {
+  /** The computed b − Ax is within share·(norm·‖x‖ + ‖b‖) of the true one. For a function, that is an estimate. */
+  readonly share: number;
+  readonly norm: number;
+  /** R −= (A − σI) X with no harm from cancellation, and E = |R| + |A||X|. It needs the entries of A. */
+  subtractExactly?(space: Space, X: Block, R: Block, E: Block, shift?: Complex): void;
+}
+
+export interface EquationScales {
+  /** The least and the greatest of the rows' largest entries, over all processes. */
+  readonly least: number;
+  readonly greatest: number;
+  /**
+   * The size of each equation: its largest entry and, if the unknowns seem to differ in scale too, also that entry once
+   * they are scaled alike. None is zero. A signal makes do with a rougher scaling.
+   */
+  sizes(stop: Stop | undefined): readonly Float64Array[];
+}
+
+/** Equations within this factor of each other count as alike. */
+const ALIKE = 16;
+
+export function roundingOf(
+  facts: MatrixFacts,
+  complex: boolean,
+  subtractExactly: Rounding["subtractExactly"],
+): Rounding {
+  const share = ((complex ? 2 : 1) * facts.longestRow + 2) * ROUNDOFF;
+  return { share, norm: Math.sqrt(facts.rowNorm) * Math.sqrt(facts.columnNorm), subtractExactly };
+}
+
+/** `sizes` is called once at most. */
+export function scalesOf(least: number, greatest: number, sizes: EquationScales["sizes"]): EquationScales | undefined {
+  let known: readonly Float64Array[] | undefined;
+  return greatest > ALIKE * least ? { least, greatest, sizes: (stop) => (known ??= sizes(stop)) } : undefined;
+}
