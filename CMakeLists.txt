@@ -21,7 +21,8 @@ if(BK_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS native/binding/*.cc native/kernels/*.c native/lapack/*.c native/node/*.cc)
+file(GLOB sources CONFIGURE_DEPENDS
+  native/binding/*.cc native/direct/*.c native/kernels/*.c native/lapack/*.c native/node/*.cc native/ordering/*.c)
 add_library(block_krylov SHARED ${sources} ${CMAKE_JS_SRC})
 set_target_properties(block_krylov PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(block_krylov SYSTEM PRIVATE ${CMAKE_JS_INC})

@@ -54,6 +54,13 @@ class Arguments {
     return result;
   }
 
+  // A function or undefined. See native/kernels/watch.h.
+  bk_watch watch() {
+    bk_watch result;
+    if (!call_.watch(next_++, &result)) call_.fail_type("watch", "a function or undefined");
+    return result;
+  }
+
   size_t whole(double value, const char *name, double most) const {
     const bool fits = value >= 0 && value <= most && value == static_cast<double>(static_cast<int64_t>(value));
     require(fits, name, "is out of range");

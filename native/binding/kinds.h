@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 // src/backend/wasm/frame.ts has the same two lists, in the same order.
-enum class Kind { OTHER, NUMBER, FLAG, INTS, FLOATS, DOUBLES };
+enum class Kind { OTHER, NUMBER, FLAG, FUNCTION, NOTHING, INTS, FLOATS, DOUBLES };
 
 // What a kernel does with an array. The addon works in place. WebAssembly copies an array that is not in its memory.
 enum Access {

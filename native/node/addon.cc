@@ -1,7 +1,4 @@
 // The module: facts about this machine, and the kernels. It holds no state, so every worker thread may load it.
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include "../binding/arguments.h"
 #include "../lapack/dense.h"
 
@@ -11,11 +8,7 @@ namespace {
 double prepare(Arguments &in) {
   const auto array = in.doubles<READ>("array");
   const auto address = reinterpret_cast<uintptr_t>(array.data);
-#ifdef MADV_HUGEPAGE
-  const auto page = static_cast<uintptr_t>(sysconf(_SC_PAGESIZE));
-  const uintptr_t bytes = array.length * sizeof(double), skip = -address % page;
-  if (bytes >= 4 << 20) madvise(reinterpret_cast<void *>(address + skip), (bytes - skip) / page * page, MADV_HUGEPAGE);
-#endif
+  bk_advise(const_cast<double *>(array.data), array.length * sizeof(double));
   return static_cast<double>(-address % 64 / sizeof(double));
 }
 

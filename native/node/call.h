@@ -1,16 +1,21 @@
 // A call through Node-API, for native/binding/arguments.h. native/wasm/call.h has the same members.
-// Only numbers, booleans and typed arrays are read while pointers are held, so no JavaScript can run and detach one.
+// Reading an argument runs no JavaScript, so nothing can detach an array while a pointer is held. A watch can, and the
+// call then stops.
 #pragma once
 
 #include <napi.h>
 
+#include <atomic>
 #include <memory>
 #include <string>
+#include <thread>
 #include <type_traits>
 #include <vector>
 
 #include "../binding/kinds.h"
+#include "../kernels/memory.h"
 #include "../kernels/status.h"
+#include "../kernels/watch.h"
 
 class Call {
  public:
@@ -21,6 +26,17 @@ class Call {
   size_t count() const { return info_.Length(); }
   bool number(size_t at, double *to) const { return napi_get_value_double(info_.Env(), info_[at], to) == napi_ok; }
   bool flag(size_t at, bool *to) const { return napi_get_value_bool(info_.Env(), info_[at], to) == napi_ok; }
+
+  bool watch(size_t at, bk_watch *to) {
+    const auto ask = [](void *host, double share) { return static_cast<Call *>(host)->ask(share); };
+    watcher_ = at;
+    caller_ = std::this_thread::get_id();
+    *to = {info_[at].IsFunction() ? +ask : nullptr, this};
+    if (to->ask) {
+      for (size_t k = 0; k < count(); k++) arrays_.push_back(array(k, READ));
+    }
+    return to->ask || (at < count() && info_[at].IsUndefined());
+  }
 
   Array array(size_t at, Access) const {
     napi_typedarray_type type;
@@ -36,7 +52,11 @@ class Call {
 
   // Memory with any contents, until the call ends.
   void *room(uint64_t bytes) {
-    if (bytes > sizeof short_ - used_) return long_.emplace_back(std::unique_ptr<char[]>(new char[bytes])).get();
+    if (bytes > sizeof short_ - used_) {
+      char *memory = long_.emplace_back(std::unique_ptr<char[]>(new char[bytes])).get();
+      bk_advise(memory, bytes);
+      return memory;
+    }
     void *memory = short_ + used_;
     used_ += (bytes + 15) / 16 * 16;
     return memory;
@@ -51,6 +71,10 @@ class Call {
   }
 
   [[noreturn]] void fail_status(bk_status status) const {
+    if (status == BK_STOPPED) {
+      if (!info_.Env().IsExceptionPending()) fail_range("an array", "was detached or resized during the call");
+      throw info_.Env().GetAndClearPendingException();
+    }
     static const char *const codes[] = {"", "BK_BAD_INDEX", "BK_NO_MEMORY", "BK_NOT_FINITE", "BK_FAILED"};
     static const char *const reasons[] = {"", "a sparse index is out of range", "out of memory",
                                           "the matrix holds NaN or infinity", "LAPACK did not converge"};
@@ -60,7 +84,28 @@ class Call {
   }
 
  private:
+  // What the watch throws stays pending until C has returned.
+  bool ask(double share) noexcept {
+    if (stopped_ || std::this_thread::get_id() != caller_) return !stopped_;
+    const napi_env env = info_.Env();
+    napi_handle_scope scope;
+    if (napi_open_handle_scope(env, &scope) != napi_ok) return !(stopped_ = true);
+    napi_value argument;
+    bool fine = napi_create_double(env, share, &argument) == napi_ok &&
+                napi_call_function(env, argument, info_[watcher_], 1, &argument, nullptr) == napi_ok;
+    for (size_t k = 0; fine && k < arrays_.size(); k++) {
+      const Array now = array(k, READ);
+      fine = now.data == arrays_[k].data && now.length == arrays_[k].length;
+    }
+    napi_close_handle_scope(env, scope);
+    return !(stopped_ = !fine);
+  }
+
   const Napi::CallbackInfo &info_;
+  size_t watcher_ = 0;
+  std::thread::id caller_;
+  std::atomic<bool> stopped_{false};
+  std::vector<Array> arrays_;
   alignas(16) char short_[1024];
   size_t used_ = 0;
   std::vector<std::unique_ptr<char[]>> long_;

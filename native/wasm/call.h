@@ -3,9 +3,12 @@
 
 #include "../binding/kinds.h"
 #include "../kernels/status.h"
+#include "../kernels/watch.h"
 
-// src/backend/wasm/frame.ts supplies these. Any may throw, which leaves the module without running a destructor.
+// src/backend/wasm/frame.ts supplies these. All but the first may throw, which leaves the module without running
+// a destructor.
 extern "C" {
+bool frame_ask(size_t at, double share);
 void *frame_place(size_t at, Access access);
 void *frame_room(double bytes);
 [[noreturn]] void frame_fail_type(const char *name, const char *wanted);
@@ -23,6 +26,12 @@ class Call {
   size_t count() const { return count_; }
   bool number(size_t at, double *to) const { return kind(at) == Kind::NUMBER && (*to = slots_[2 * at + 1], true); }
   bool flag(size_t at, bool *to) const { return kind(at) == Kind::FLAG && (*to = slots_[2 * at + 1] != 0, true); }
+
+  bool watch(size_t at, bk_watch *to) const {
+    const auto ask = [](void *host, double share) { return frame_ask(reinterpret_cast<size_t>(host), share); };
+    *to = {kind(at) == Kind::FUNCTION ? +ask : nullptr, reinterpret_cast<void *>(at)};
+    return kind(at) == Kind::FUNCTION || kind(at) == Kind::NOTHING;
+  }
 
   Array array(size_t at, Access access) const {
     if (kind(at) < Kind::INTS) return {Kind::OTHER, nullptr, 0};

@@ -34,7 +34,10 @@ export function buildAddon({ folder = "build", definitions = [] } = {}) {
   whenStale(
     {
       name: folder.replaceAll("/", "-"),
-      inputs: ["CMakeLists.txt", "native/binding", "native/kernels", "native/lapack", "native/node"],
+      inputs: [
+        "CMakeLists.txt",
+        ...["binding", "direct", "kernels", "lapack", "node", "ordering"].map((name) => `native/${name}`),
+      ],
       settings,
       output,
     },

@@ -84,13 +84,18 @@ function compile({ command, env }) {
     clang("-std=c++17", "-fno-exceptions", "-fno-rtti", "-c", source, "-o", object);
     return object;
   });
-  const kernels = sourcesIn("native/kernels", ".c").filter((source) => basename(source) !== "pool.c");
+  const kernels = ["direct", "kernels", "ordering"]
+    .flatMap((name) => sourcesIn(`native/${name}`, ".c"))
+    .filter((source) => basename(source) !== "pool.c");
   clang("-std=c11", ...LINK, ...kernels, ...sourcesIn("native/wasm", ".c"), ...bindings, ...loops, "-o", OUTPUT);
 }
 
 /** Without clang the package still builds, and the wasm backend then says what it lacks. */
 export function buildWasm() {
-  const inputs = ["native/binding", "native/kernels", "native/wasm", "scripts/setup/wasm.js"];
+  const inputs = [
+    ...["binding", "direct", "kernels", "ordering", "wasm"].map((name) => `native/${name}`),
+    "scripts/setup/wasm.js",
+  ];
   whenStale({ name: "wasm", inputs, output: OUTPUT }, () => {
     rmSync(join(root, OUTPUT), { force: true });
     const clang = findClang();

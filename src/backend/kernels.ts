@@ -2,6 +2,7 @@
  * The kernel interface: all that a backend implements. It takes numbers and typed arrays only, in the order in which
  * native/binding reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
  */
+import type { OrderingKernels } from "./ordering-kernels.js";
 
 type Reals = Float64Array;
 /** Blocks and sparse values. Those of one call have the same precision, except in `copyColumns`. */
@@ -90,6 +91,8 @@ export interface DenseKernels {
   cholesky(complex: boolean, n: number, A: Reals): number;
 }
 
+export type CompiledKernels = OrderingKernels;
+
 export const backendNames = ["native", "wasm", "js"] as const;
 export type BackendName = (typeof backendNames)[number];
 
@@ -105,6 +108,8 @@ export interface Backend {
   readonly simd: number;
   readonly blocks: BlockKernels;
   readonly dense: DenseKernels;
+  /** What only C does. */
+  readonly compiled?: CompiledKernels;
   /** The threads to use when the caller names no number. */
   readonly threads: number;
   /** Memory for blocks, with any contents. */

@@ -20,8 +20,9 @@ function failure(kernel, args) {
   }
 }
 
-test("the wasm module has the kernels of the js backend", () => {
-  expect(Object.keys(wasm.blocks).toSorted()).toEqual(names.toSorted());
+test("the wasm module has the kernels of the js backend, and none that the addon lacks", () => {
+  expect(Object.keys(wasm.blocks)).toEqual(expect.arrayContaining(names));
+  expect(Object.keys(addon)).toEqual(expect.arrayContaining(Object.keys(wasm.blocks)));
 });
 
 describe.each(scalars)("$scalar calls on wasm", ({ complex }) => {

@@ -5,9 +5,9 @@ import { availableParallelism } from "node:os";
 import { allocate } from "../../base/check.js";
 import { BackendError } from "../../base/errors.js";
 import { packageFile } from "../../base/package-file.js";
-import type { Backend, BlockKernels, DenseKernels } from "../kernels.js";
+import type { Backend, BlockKernels, CompiledKernels, DenseKernels } from "../kernels.js";
 
-export interface Addon extends BlockKernels, DenseKernels {
+export interface Addon extends BlockKernels, CompiledKernels, DenseKernels {
   readonly blasCorrect: boolean;
   readonly blasVersion: string;
   /** An index into `simdLevels`. */
@@ -62,6 +62,7 @@ export function nativeBackend(simd?: number): Backend {
     simd: simd ?? (process.env.BLOCK_KRYLOV_SIMD === "portable" ? 0 : addon.bestSimd),
     blocks: addon,
     dense: addon,
+    compiled: addon,
     threads: availableParallelism(),
     advise: (array) => void addon.prepare(array),
     allocate(length: number): Float64Array {

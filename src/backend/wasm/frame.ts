@@ -13,7 +13,7 @@ export interface Global {
 }
 
 /** `Kind` and `Access` of native/binding/kinds.h. */
-const [OTHER, NUMBER, FLAG, INTS, FLOATS, DOUBLES] = [0, 1, 2, 3, 4, 5];
+const [OTHER, NUMBER, FLAG, FUNCTION, NOTHING, INTS, FLOATS, DOUBLES] = [0, 1, 2, 3, 4, 5, 6, 7];
 const [WRITTEN, CONSTANT] = [1, 2];
 
 const ARENA_BYTES = 1 << 18;
@@ -22,6 +22,7 @@ const SHORT = 32;
 const NO_ARGUMENTS: readonly unknown[] = [];
 
 /** By the values of `bk_status`. */
+const STOPPED = 5;
 const failures = [
   undefined,
   (): Error => Object.assign(new RangeError("An index of the matrix is out of range"), { code: "BK_BAD_INDEX" }),
@@ -41,6 +42,7 @@ export function tooLarge(): InputError {
 /** What native/wasm/call.h imports. The module needs them before there is a heap to make the frame on. */
 export function frameImports(frame: () => Frame): object {
   return {
+    frame_ask: (at: number, share: number) => frame().ask(at, share),
     frame_place: (at: number, access: number) => frame().place(at, access),
     frame_room: (bytes: number) => frame().room(bytes),
     frame_fail_type(name: number, wanted: number) {
@@ -50,7 +52,7 @@ export function frameImports(frame: () => Frame): object {
       throw new RangeError(`${frame().text(name)} ${frame().text(fault)}`);
     },
     frame_fail_status(status: number) {
-      throw failures[status]!();
+      throw status === STOPPED ? frame().thrown : failures[status]!();
     },
   };
 }
@@ -58,13 +60,15 @@ export function frameImports(frame: () => Frame): object {
 function kindOf(value: unknown): number {
   if (typeof value === "number") return NUMBER;
   if (typeof value === "boolean") return FLAG;
-  if (!ArrayBuffer.isView(value)) return OTHER;
+  if (!ArrayBuffer.isView(value)) return typeof value === "function" ? FUNCTION : value === undefined ? NOTHING : OTHER;
   // Unlike `instanceof`, the tag knows an array from another realm.
   const tag = (value as Numbers)[Symbol.toStringTag];
   return tag === "Float64Array" ? DOUBLES : tag === "Int32Array" ? INTS : tag === "Float32Array" ? FLOATS : OTHER;
 }
 
 export class Frame {
+  /** By the watch that stopped a kernel. */
+  thrown: unknown;
   /** Short copies are cut from here, and all let go when the call ends. */
   private readonly arena: number;
   private readonly arenaInts: Int32Array;
@@ -130,6 +134,17 @@ export class Frame {
     }
   }
 
+  /** Runs a watch, which must not call this instance. C must return by itself, to free what it holds. */
+  ask(at: number, share: number): boolean {
+    try {
+      (this.args[at] as (share: number) => void)(share);
+      return true;
+    } catch (error) {
+      this.thrown = error;
+      return false;
+    }
+  }
+
   /** The address of an argument that is an array, or of a copy. */
   place(at: number, access: number): number {
     const array = this.args[at] as Numbers;
@@ -165,7 +180,7 @@ export class Frame {
       slots[2 * at] = kind;
       if (kind === NUMBER) slots[2 * at + 1] = value as number;
       else if (kind === FLAG) slots[2 * at + 1] = value ? 1 : 0;
-      else if (kind !== OTHER) slots[2 * at + 1] = (value as Numbers).length;
+      else if (kind >= INTS) slots[2 * at + 1] = (value as Numbers).length;
     }
     return slots;
   }

@@ -54,12 +54,14 @@ export function wasmBackend(): Backend {
   const { exports } = new WebAssembly.Instance(module, { env: { ...env, ...frameImports(() => frame), memory } });
   const heap: Heap = new Heap(memory, exports.__heap_base.value);
   const frame: Frame = new Frame(heap, exports.__stack_pointer);
+  const kernels = wasmKernels(exports, heap, frame);
   return {
     name: "wasm",
     simd: 0,
     threads: 1,
     capacity: 3e9,
-    blocks: wasmKernels(exports, heap, frame),
+    blocks: kernels,
+    compiled: kernels,
     dense: denseKernels,
     allocate: (length) => frame.doubles(length),
     free: (array) => heap.give(array.byteOffset),

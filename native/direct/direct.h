@@ -1,0 +1,109 @@
+/*
+ * The multifrontal factorisation (Duff and Reid 1983; Liu 1992), and solves with it.
+ *
+ * A front is a dense matrix in which some consecutive pivots are eliminated. What is left of it, the contribution, is
+ * added into its parent. A pivot that fails the threshold test is delayed: it goes to the parent too.
+ */
+#ifndef BK_DIRECT_H
+#define BK_DIRECT_H
+
+#include "../ordering/ordering.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/*
+ * The fronts, children before parents and each subtree in one piece. Front f has the pivots firsts[f] up to
+ * firsts[f + 1]. Below them it has rows[starts[f]] up to starts[f + 1], ascending. The first of those is its parent's.
+ */
+typedef struct {
+  size_t count, room; /* room: the length of rows */
+  int32_t *firsts, *starts, *rows;
+} bk_tree;
+
+/* If no pivot is delayed, and for one triangle. */
+typedef struct {
+  double entries; /* below the diagonal, the zeros that amalgamation stores included */
+  double fill;    /* the same without those zeros */
+  double work;    /* multiplications */
+  double stack;   /* the most entries that fronts and contributions hold at once */
+  double rows;    /* the length that the tree's rows need. They are not written unless they have it. */
+} bk_prediction;
+
+/* Finds the fronts for an order of the vertices, and changes it into one with the same fill that lists them in turn. */
+bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_prediction *prediction, bk_watch watch);
+
+/* L and U have unit diagonals. D is diagonal, but for 2 x 2 blocks in the middle two. */
+typedef enum {
+  BK_CHOLESKY,  /* L D L^H with D > 0, and no pivoting */
+  BK_HERMITIAN, /* L D L^H */
+  BK_SYMMETRIC, /* L D L^T */
+  BK_GENERAL,   /* L D U */
+} bk_form;
+
+static inline size_t bk_triangles(bk_form form) { return form == BK_GENERAL ? 2 : 1; }
+
+/* The factors of a front are stored in panels of this many columns. */
+#define BK_PANEL 32
+
+/*
+ * The factors of the matrix that has entry (i, j) of A, times scales[0][i] and scales[1][j], at (places[0][i],
+ * places[1][j]).
+ *
+ * `fronts` holds three numbers for each: its pivots, its rows below those, and the index of its first value. `indices`
+ * lists those rows, front after front, and in the general form the columns after each list of rows. A front's values
+ * are the diagonal of the inverse of D; in the middle two forms the entries just below that; the panels of L; and in
+ * the general form those of the transpose of U. A panel holds its entries below the diagonal, row after row.
+ */
+typedef struct {
+  bk_form form;
+  bool is_complex;
+  size_t rows, count, index_room, value_room; /* a complex number is one value */
+  int32_t *places[2], *fronts, *indices;
+  const double *scales[2];
+  void *values;
+} bk_frontal_factors;
+
+typedef struct {
+  /* A pivot is at least this share of the largest entry in its column. */
+  double threshold;
+  /* So is one whose update is of the size of the scaled matrix, as all are if A is definite. */
+  bool likely_definite;
+  /* What stands in for a pivot of exactly 0. If this is 0 too, the factorisation ends there. */
+  double substitute;
+  /* For each thread's fronts and contributions. */
+  double most_stack_bytes;
+} bk_pivoting;
+
+typedef struct {
+  int32_t bad_row;      /* of A, where the factorisation ended; or -1 */
+  bool full;            /* whether it ended for want of room for the factors */
+  size_t values, indices, entries, delays;
+  size_t not_positive;  /* pivots that are negative, 2 x 2 or substitutes */
+} bk_outcome;
+
+/* The places come in as the tree numbers them, and go out as pivoting has left them. The tree must be private. */
+bk_status bk_factorise(bk_context context, const bk_csr *a, const bk_tree *tree, const bk_pivoting *pivoting,
+                       bk_frontal_factors *factors, bk_outcome *outcome, bk_watch watch);
+
+/* A row of a solve's workspace is a whole number of these bytes. */
+#define BK_STRIP_BYTES 32
+
+typedef struct {
+  bool transposed, conjugated; /* what is done to A */
+  bool single_blocks;          /* whether x and y are floats. The context speaks of the factors. */
+  size_t width;
+  const void *x;
+  void *y, *workspace;
+  double *column_factors; /* room for a number for each real of a row */
+} bk_frontal_solve;
+
+/* Y = A^-1 X. They may be the same block. */
+bk_status bk_solve_fronts(bk_context context, const bk_frontal_factors *factors, const bk_frontal_solve *solve);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

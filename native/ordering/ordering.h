@@ -1,0 +1,31 @@
+/*
+ * Fill-reducing orderings. An order lists the vertices as they are eliminated. Nothing here is random or depends on
+ * the number of threads.
+ */
+#ifndef BK_ORDERING_H
+#define BK_ORDERING_H
+
+#include "../kernels/kernels.h"
+#include "../kernels/watch.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/*
+ * The neighbours of vertex v are neighbours[starts[v]] up to starts[v + 1], in any order. Each edge is listed once at
+ * each of its two ends, which differ. Vertex v stands for weights[v] >= 1 rows, and the weights sum to less than 2^31.
+ */
+typedef struct {
+  size_t size;
+  const int32_t *starts, *neighbours, *weights;
+} bk_graph;
+
+/* BK_BAD_INDEX unless all of the above holds, with at most `room` neighbours. The functions below rely on it. */
+bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
