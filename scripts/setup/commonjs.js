@@ -15,8 +15,9 @@ export async function compileCommonJs() {
       if (name.endsWith(".d.ts")) copyFileSync(file, join(to, name));
       continue;
     }
-    // Paths are counted from the ES module, which is one folder up.
-    const ownUrl = `require("node:url").pathToFileURL(require("node:path").join(__dirname, "..", ${JSON.stringify(name)}))`;
+    // Paths are counted from the ES module, which is one folder nearer to the package's root.
+    const twin = JSON.stringify(relative(dirname(join(to, name)), file));
+    const ownUrl = `require("node:url").pathToFileURL(require("node:path").join(__dirname, ${twin}))`;
     const source = readFileSync(file, "utf8").replaceAll("import.meta.url", ownUrl);
     writeFileSync(join(to, name), ts.transpileModule(source, { compilerOptions }).outputText);
   }
