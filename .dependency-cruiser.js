@@ -17,6 +17,7 @@ const layers = [
   "krylov/short",
   "methods",
   "precond/ordering",
+  "precond/direct",
   "precond",
   "driver",
   "auto",

@@ -30,15 +30,20 @@ target_include_directories(block_krylov SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(block_krylov PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 
+function(add_table table source)
+  add_library(${table} OBJECT ${source})
+  target_compile_options(${table} PRIVATE -DBK_TABLE=bk_${table} -ffp-contract=fast ${ARGN})
+  target_link_libraries(block_krylov PRIVATE ${table})
+endfunction()
+
 # The inner loops for an instruction set, in each precision. Nothing else is compiled with its flags.
 function(add_loops name vector_bytes)
   foreach(real_bytes 8 4)
-    set(loops loops_${name}_${real_bytes})
-    add_library(${loops} OBJECT native/kernels/simd/loops.c)
-    target_compile_definitions(${loops} PRIVATE
-      BK_TABLE=bk_${loops} BK_VECTOR_BYTES=${vector_bytes} BK_REAL_BYTES=${real_bytes})
-    target_compile_options(${loops} PRIVATE -ffp-contract=fast ${ARGN})
-    target_link_libraries(block_krylov PRIVATE ${loops})
+    set(flags -DBK_VECTOR_BYTES=${vector_bytes} -DBK_REAL_BYTES=${real_bytes} ${ARGN})
+    add_table(loops_${name}_${real_bytes} native/kernels/simd/loops.c ${flags})
+    foreach(parts 1 2)
+      add_table(fronts_${name}_${real_bytes}_${parts} native/direct/simd/fronts.c -DBK_PARTS=${parts} ${flags})
+    endforeach()
   endforeach()
 endfunction()
 

@@ -10,6 +10,7 @@ export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from
 export type { MethodInfo } from "./methods/method.js";
 export { type MethodName, methods, type ShiftedMethodName } from "./methods/table.js";
 export type { Preconditioner } from "./precond/preconditioner.js";
+export type { SetUpProgress } from "./precond/direct/request.js";
 export type { PreconditionerName, PreconditionerOptions } from "./precond/row.js";
 export { type EquationSolution, solveLyapunov, solveSylvester } from "./solve/equations.js";
 export { ConvergenceError } from "./driver/failure.js";

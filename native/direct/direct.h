@@ -13,6 +13,15 @@
 extern "C" {
 #endif
 
+typedef struct {
+  bool hermitian, symmetric; /* but for rounding */
+  size_t unmirrored;         /* entries whose mirror images are not stored */
+  double largest;            /* entry after scaling; infinite if there is a zero on the diagonal */
+} bk_survey;
+
+/* The scales, for rows and columns alike, are powers of two that bring the diagonal to between 1/2 and 2; or 0. */
+bk_status bk_survey_matrix(const bk_csr *a, double *scales, bk_survey *found);
+
 /*
  * The fronts, children before parents and each subtree in one piece. Front f has the pivots firsts[f] up to
  * firsts[f + 1]. Below them it has rows[starts[f]] up to starts[f + 1], ascending. The first of those is its parent's.
@@ -81,6 +90,8 @@ typedef struct {
   bool full;            /* whether it ended for want of room for the factors */
   size_t values, indices, entries, delays;
   size_t not_positive;  /* pivots that are negative, 2 x 2 or substitutes */
+  double least_pivot;   /* of those that are 1 x 1 */
+  int32_t least_row;
 } bk_outcome;
 
 /* The places come in as the tree numbers them, and go out as pivoting has left them. The tree must be private. */
@@ -93,6 +104,11 @@ bk_status bk_factorise(bk_context context, const bk_csr *a, const bk_tree *tree,
 typedef struct {
   bool transposed, conjugated; /* what is done to A */
   bool single_blocks;          /* whether x and y are floats. The context speaks of the factors. */
+  /*
+   * With any entries, the factors are those of the diagonal blocks of a block lower triangular matrix, one for each
+   * root, and these are the rest of it: scaled and placed likewise, in double precision.
+   */
+  bk_csr coupling;
   size_t width;
   const void *x;
   void *y, *workspace;

@@ -90,9 +90,17 @@ class Call {
     const napi_env env = info_.Env();
     napi_handle_scope scope;
     if (napi_open_handle_scope(env, &scope) != napi_ok) return !(stopped_ = true);
+#ifdef __x86_64__
+    // JavaScript needs the subnormal numbers that the pool may be flushing.
+    const unsigned mode = __builtin_ia32_stmxcsr();
+    __builtin_ia32_ldmxcsr(mode & ~0x8040u);
+#endif
     napi_value argument;
     bool fine = napi_create_double(env, share, &argument) == napi_ok &&
                 napi_call_function(env, argument, info_[watcher_], 1, &argument, nullptr) == napi_ok;
+#ifdef __x86_64__
+    __builtin_ia32_ldmxcsr(mode);
+#endif
     for (size_t k = 0; fine && k < arrays_.size(); k++) {
       const Array now = array(k, READ);
       fine = now.data == arrays_[k].data && now.length == arrays_[k].length;

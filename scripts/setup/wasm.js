@@ -73,12 +73,22 @@ function compile({ command, env }) {
   mkdirSync(folder, { recursive: true });
   const flags = [...TARGET, "-O3", "-ffp-contract=off", "-ffreestanding", "-Inative/wasm/include"];
   const clang = (...args) => run(command, [...flags, "-Wall", "-Wextra", "-Wshadow", "-Werror", ...args], { env });
-  const loops = [8, 4].map((bytes) => {
-    const object = join(folder, `loops_${bytes}.o`);
-    const definitions = [`-DBK_TABLE=bk_loops_portable_${bytes}`, "-DBK_VECTOR_BYTES=16", `-DBK_REAL_BYTES=${bytes}`];
-    clang("-std=c11", ...definitions, "-c", "native/kernels/simd/loops.c", "-o", object);
+  const table = (name, source, ...definitions) => {
+    const object = join(folder, `${name}.o`);
+    clang("-std=c11", `-DBK_TABLE=bk_${name}`, "-DBK_VECTOR_BYTES=16", ...definitions, "-c", source, "-o", object);
     return object;
-  });
+  };
+  const loops = [8, 4].flatMap((bytes) => [
+    table(`loops_portable_${bytes}`, "native/kernels/simd/loops.c", `-DBK_REAL_BYTES=${bytes}`),
+    ...[1, 2].map((parts) =>
+      table(
+        `fronts_portable_${bytes}_${parts}`,
+        "native/direct/simd/fronts.c",
+        `-DBK_REAL_BYTES=${bytes}`,
+        `-DBK_PARTS=${parts}`,
+      ),
+    ),
+  ]);
   const bindings = sourcesIn("native/binding", ".cc").map((source) => {
     const object = join(folder, `${basename(source)}.o`);
     clang("-std=c++17", "-fno-exceptions", "-fno-rtti", "-c", source, "-o", object);

@@ -11,7 +11,7 @@ import { toSquare } from "../solve/inputs.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
 import { copiedTo, pack, shared, unpack } from "./serialise.js";
 
-type Control = Pick<CallOptions, "signal" | "onProgress">;
+type Control = Pick<CallOptions, "signal" | "onProgress" | "onSetUp">;
 
 /** Options nest no deeper than this, unless they are circular. */
 const DEPTH = 8;
@@ -26,11 +26,11 @@ export function holdsCode(value: unknown, depth: number = 0): boolean {
 }
 
 export function splitControl<Options extends Control>(options: Options): [Control, Omit<Options, keyof Control>] {
-  const { signal, onProgress, ...rest } = options;
+  const { signal, onProgress, onSetUp, ...rest } = options;
   if (signal && typeof signal.addEventListener !== "function") {
     throw new InputError("ERR_OPTION", "signal must be an AbortSignal");
   }
-  return [{ ...(signal && { signal }), ...(onProgress && { onProgress }) }, rest];
+  return [{ ...(signal && { signal }), ...(onProgress && { onProgress }), ...(onSetUp && { onSetUp }) }, rest];
 }
 
 /** The default is settled here, so that a fallback warns once and not in each worker. */

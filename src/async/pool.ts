@@ -11,7 +11,7 @@ import type { Reply, Request, Task } from "./protocol.js";
 /** An idle worker collects no garbage, so one that holds no solver is let go after this long. */
 const IDLE_MILLISECONDS = 30_000;
 
-export interface Order extends Pick<CallOptions, "signal" | "onProgress"> {
+export interface Order extends Pick<CallOptions, "signal" | "onProgress" | "onSetUp"> {
   readonly task: Task;
   readonly transfer?: ArrayBuffer[];
   /** The seat that must run it. */
@@ -24,7 +24,7 @@ interface Job extends Order {
   readonly abort: Int32Array;
   readonly resolve: (value: unknown) => void;
   readonly reject: (error: unknown) => void;
-  /** What the caller's `onProgress` threw. */
+  /** What the caller's `onProgress` or `onSetUp` threw. */
   thrown?: { readonly error: unknown };
 }
 
@@ -39,7 +39,12 @@ export class Seat {
     this.job = job;
     clearTimeout(this.timer);
     try {
-      const request: Request = { task: job.task, abort: job.abort, progress: job.onProgress !== undefined };
+      const request: Request = {
+        task: job.task,
+        abort: job.abort,
+        progress: job.onProgress !== undefined,
+        setUp: job.onSetUp !== undefined,
+      };
       (this.worker ??= this.spawn()).postMessage(request, job.transfer);
       this.worker.ref();
     } catch (cause) {
@@ -70,9 +75,11 @@ export class Seat {
 
   private receive(reply: Reply): void {
     const job = this.job!;
-    if ("progress" in reply) {
+    if ("progress" in reply || "setUp" in reply) {
       try {
-        if (!job.thrown) job.onProgress!(reply.progress);
+        if (job.thrown) return;
+        if ("setUp" in reply) job.onSetUp!(reply.setUp);
+        else job.onProgress!(reply.progress);
       } catch (error) {
         job.thrown = { error };
         Atomics.store(job.abort, 0, 1);

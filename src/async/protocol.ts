@@ -1,5 +1,6 @@
 /** The messages between the pool and a worker. Fields of type `unknown` are packed. */
 import type { Progress } from "../driver/result.js";
+import type { SetUpProgress } from "../precond/direct/request.js";
 
 /** How to make a solver, for a worker that does not hold it. */
 export interface Recipe {
@@ -27,7 +28,12 @@ export type Request =
       /** Shared memory, set to 1 to end the solve: a busy worker reads no messages. */
       readonly abort: Int32Array;
       readonly progress: boolean;
+      readonly setUp: boolean;
     }
   | { readonly dispose: number };
 
-export type Reply = { readonly progress: Progress } | { readonly value: unknown } | { readonly error: unknown };
+export type Reply =
+  | { readonly progress: Progress }
+  | { readonly setUp: SetUpProgress }
+  | { readonly value: unknown }
+  | { readonly error: unknown };

@@ -130,7 +130,7 @@ async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
   let solver: Recipe = { id: solversMade++, A: packMatrix(A), options: pack(withBackend(data), shared) };
   const seat: Seat = seatFor(solver.id);
   try {
-    await submit({ task: { kind: "open", solver }, seat, signal: usual.signal });
+    await submit({ task: { kind: "open", solver }, seat, ...usual });
   } catch (error) {
     seat.drop(solver.id);
     throw error;
@@ -163,7 +163,7 @@ async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
       const held = packed ? undefined : heldMatrix(given);
       return async () => {
         const next = packed ?? packMatrix(toNewMatrix(unpack(solver.A) as SparseMatrix, held) as MatrixLike);
-        await submit({ task: { kind: "update", solver, A: next, keep }, seat, signal: usual.signal });
+        await submit({ task: { kind: "update", solver, A: next, keep }, seat, ...usual });
         solver = { ...solver, A: next };
       };
     },

@@ -4,6 +4,7 @@ import "../backend/node/host.js";
 import type { Progress } from "../driver/result.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
+import type { SetUpProgress } from "../precond/direct/request.js";
 import { solveShifted } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions } from "../solve/shifted/types.js";
 import { solve } from "../solve/solve.js";
@@ -26,9 +27,18 @@ const signal = {
   },
 } as AbortSignal;
 
+/** The same goes for this, which tells the caller of that task if it has asked. */
+let [tellsSetUp, toldAt] = [false, -Infinity];
+function onSetUp(setUp: SetUpProgress): void {
+  const marks = setUp.phase !== "ordering" && (setUp.share === 0 || setUp.phase === "done");
+  if (!tellsSetUp || (!marks && performance.now() - toldAt < PROGRESS_MILLISECONDS)) return;
+  toldAt = performance.now();
+  port.postMessage({ setUp } satisfies Reply);
+}
+
 function solverOf({ id, A, options }: Recipe): Solver {
   if (!solvers.has(id))
-    solvers.set(id, createSolver(unpack(A) as SparseMatrix, { ...(unpack(options) as SolveOptions), signal }));
+    solvers.set(id, createSolver(unpack(A) as SparseMatrix, { ...(unpack(options) as SolveOptions), signal, onSetUp }));
   return solvers.get(id)!;
 }
 
@@ -66,13 +76,16 @@ port.on("message", (request: Request) => {
     unsent = progress;
     if (performance.now() - sentAt >= PROGRESS_MILLISECONDS) send();
   };
-  abort = request.abort;
+  [abort, tellsSetUp, toldAt] = [request.abort, request.setUp, -Infinity];
 
   const transfer: ArrayBuffer[] = [];
   let reply: Reply;
   try {
     reply = {
-      value: pack(perform(request.task, { signal, ...(request.progress && { onProgress }) }), movedTo(transfer)),
+      value: pack(
+        perform(request.task, { signal, onSetUp, ...(request.progress && { onProgress }) }),
+        movedTo(transfer),
+      ),
     };
   } catch (error) {
     reply = { error: pack(error, movedTo(transfer)) };

@@ -3,6 +3,7 @@ import { defaultMemoryLimit } from "../driver/memory.js";
 import { type MethodName, methodNamed } from "../methods/table.js";
 import type { LinearOperator } from "../operator/operator.js";
 import { looksDefinite } from "../operator/stored-matrix.js";
+import type { Budget } from "../precond/budget.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import { Candidates } from "./candidates.js";
 import { iterationCost } from "./costs.js";
@@ -22,6 +23,7 @@ export interface Brief {
   readonly singular: boolean;
   /** Whether more systems are to come. */
   readonly sequence: boolean;
+  readonly outlook: Pick<Budget, "columns" | "keeper">;
 }
 
 /** Says what runs on one matrix: the caller's method, or the stages of the automatic choice. It learns as they run. */
@@ -43,7 +45,10 @@ export class StageSelector {
     public base?: string,
   ) {
     if (this.automatic && A.assembled) {
-      this.candidates = new Candidates(A.assembled, (brief.wishes.memoryLimit ?? defaultMemoryLimit()) / 2);
+      this.candidates = new Candidates(A.assembled, (brief.wishes.memoryLimit ?? defaultMemoryLimit()) / 2, {
+        ...brief.outlook,
+        passesZeros: true,
+      });
     }
   }
 
@@ -56,9 +61,9 @@ export class StageSelector {
     return this.candidates ? 4e-16 * this.A.assembled!.facts.largest : 0;
   }
 
-  /** Lets a signal stop a factorisation. */
-  heed(signal: AbortSignal | undefined): void {
-    if (this.candidates) this.candidates.signal = signal;
+  /** Lets the options of the solve under way reach a factorisation. */
+  heed({ signal, onSetUp, threads }: Candidates["call"]): void {
+    if (this.candidates) this.candidates.call = { signal, onSetUp, threads };
   }
 
   /** The first stage that applies after one that has failed or, with none, for columns that have not been tried. */

@@ -18,6 +18,8 @@ export interface Stage {
   /** The most columns that it takes at a time. */
   readonly panelWidth?: number;
   readonly horizon?: Horizon;
+  /** Whether plain refinement goes first, and the method only finishes what that leaves. */
+  readonly refines?: boolean;
   /** Whether the failure that led here speaks of the matrix and not of a column, so that fresh columns join in. */
   readonly takesFreshColumns?: boolean;
 }

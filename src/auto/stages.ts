@@ -4,7 +4,7 @@ import { NONE, type Preconditioning } from "../precond/preconditioning.js";
 import type { MatrixFacts } from "../space/facts.js";
 import { iterationCost, usualIterations } from "./costs.js";
 import { hasLongRows, widest } from "./panel-width.js";
-import type { Situation, StageRule } from "./stage.js";
+import type { Proposal, Situation, StageRule } from "./stage.js";
 
 type Propose = StageRule["propose"];
 
@@ -23,19 +23,33 @@ function first({ stored, fixed }: Situation): { preconditioning: Preconditioning
   return preconditioning && { preconditioning, definite: preconditioning.definite && (stored?.looksDefinite ?? false) };
 }
 
+/** The iteration only refines, so the lightest one does. */
+function refining({ long, longOnly }: Situation, preconditioning: Preconditioning, reason: string): Proposal {
+  const method = longOnly
+    ? { method: long }
+    : ({
+        method: "idr",
+        options: { shadow: 1, shadowSpace: "residual" },
+        panelWidth: widest.direct,
+        refines: true,
+      } as const);
+  return { ...method, preconditioning, reason, horizon: { after: 10, most: 30 } };
+}
+
 function direct(rival: (situation: Situation) => number, reason: string, caution?: number): Propose {
   return (situation) => {
-    const { stored, fixed, columns, long, longOnly } = situation;
+    const { stored, fixed, columns } = situation;
     const preconditioning =
       stored && !fixed ? stored.candidates.directWithin(rival(situation), columns, caution) : undefined;
-    if (!preconditioning) return undefined;
-    // The iteration only refines, so the lightest one does.
-    const refine = longOnly
-      ? { method: long }
-      : ({ method: "idr", options: { shadow: 1, shadowSpace: "residual" }, panelWidth: widest.direct } as const);
-    return { ...refine, preconditioning, reason, horizon: { after: 10, most: 30 } };
+    return preconditioning && refining(situation, preconditioning, reason);
   };
 }
+
+const givenFactors: Propose = (situation) => {
+  const { fixed, longOnly, precision } = situation;
+  if (!fixed?.solves || longOnly || precision === "mixed") return undefined;
+  return refining(situation, fixed, "the factors are complete, so their answer is only refined");
+};
 
 const columnwise: Propose = (situation) => {
   const { rows, stored, precision, complex } = situation;
@@ -152,6 +166,7 @@ const iterativeCost = ({ stored, columns, rows }: Situation): number =>
   3 * usualIterations(rows) * Math.max(columns, 4) * iterationCost(stored!.size);
 
 export const stageRules: readonly StageRule[] = [
+  { name: "given-factors", propose: givenFactors },
   {
     name: "direct-first",
     alwaysWeighed: true,

@@ -6,7 +6,7 @@ import { inFlagTerms, withFlagNames } from "./common/options.js";
 import { canRedraw, type Display, progressBar } from "./progress.js";
 import type { Result } from "./common/summary.js";
 
-export type Control = Pick<CallOptions, "signal" | "onProgress">;
+export type Control = Pick<CallOptions, "signal" | "onProgress" | "onSetUp">;
 
 /** The first Ctrl-C aborts the signal. A second finds no listener, and ends the process. */
 export async function interruptible<Value>(work: (signal: AbortSignal) => Promise<Value>): Promise<Value> {
@@ -28,7 +28,7 @@ export async function attempt(
 ): Promise<{ solution: Result; error?: Outcome["error"] }> {
   const display = canRedraw(process.stderr) ? progressBar(process.stderr) : offTerminal;
   try {
-    return { solution: await solve({ signal, onProgress: display?.update }) };
+    return { solution: await solve({ signal, onProgress: display?.update, onSetUp: display?.setUp }) };
   } catch (error) {
     if (error instanceof ConvergenceError)
       return { solution: error.solution, error: { code: error.code, message: withFlagNames(error.message) } };

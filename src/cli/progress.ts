@@ -1,9 +1,11 @@
 /** Shows a solve's progress. */
 import type { Progress } from "../driver/result.js";
+import type { SetUpProgress } from "../precond/direct/request.js";
 import { counted, duration, scientific } from "./common/layout.js";
 
 export interface Display {
   update(progress: Progress): void;
+  setUp?(progress: SetUpProgress): void;
   close(): void;
 }
 
@@ -23,7 +25,7 @@ export function canRedraw(stream: NodeJS.WriteStream): boolean {
 
 /** One line, redrawn in place and erased at the end. The cursor stays visible, as Ctrl-C would leave it hidden. */
 export function progressBar(screen: Screen): Display {
-  let drawnAt = -Infinity;
+  let [drawnAt, setUpLine] = [-Infinity, ""];
   return {
     update(progress) {
       if (progress.seconds - drawnAt < REDRAW_SECONDS) return;
@@ -36,8 +38,16 @@ export function progressBar(screen: Screen): Display {
       while (parts.join("  ").length > room) parts.pop();
       screen.write(`\r${parts.join("  ")}${ERASE_TO_END}`);
     },
+    setUp({ preconditioner, phase, share }) {
+      const line =
+        phase === "done"
+          ? ""
+          : `${preconditioner}: ${phase}${phase === "ordering" ? "" : ` ${Math.floor(100 * share)}%`}`;
+      if (line !== setUpLine)
+        screen.write(`\r${(setUpLine = line).slice(0, (screen.columns || 80) - 1)}${ERASE_TO_END}`);
+    },
     close() {
-      if (drawnAt > -Infinity) screen.write(`\r${ERASE_TO_END}`);
+      if (drawnAt > -Infinity || setUpLine) screen.write(`\r${ERASE_TO_END}`);
     },
   };
 }

@@ -12,6 +12,8 @@ import { isAtFloor } from "./stall.js";
 
 /** What the diagnosis needs to know of the method that ran. */
 export interface Suspects extends Pick<MethodInfo, "needs" | "flexible"> {
+  /** A row that complete factors have found to depend on the others. */
+  readonly dependentRow?: number;
   /** The preconditioner, unless it is known to be linear, Hermitian and definite. */
   readonly doubtfulM?: LinearMap;
   /** Whether that is the caller's function. */
@@ -203,8 +205,10 @@ export class Diagnostician {
             : undefined;
     if (!evidence) return undefined;
     const offer = singularity?.source === "given" ? "" : " If A is meant to be singular, give its nullSpace.";
+    const { dependentRow } = this.suspects;
+    const where = dependentRow === undefined ? "" : ` Row ${dependentRow} depends on the others.`;
     return {
-      cause: `${evidence}, and b may not be in its range.`,
+      cause: `${evidence}, and b may not be in its range.${where}`,
       remedy: `Look for a missing boundary condition or constraint.${offer}`,
       final: false,
     };

@@ -65,7 +65,7 @@ export function explainFailure({ solution, verdicts, freedom }: Outcome, otherAd
 }
 
 function untried({ stages, preconditioner }: Solution, { namedMethod, givenPreconditioner, stored }: Freedom): string {
-  const complete = stages.some((stage) => stage.preconditioner === "lu");
+  const complete = stages.some((stage) => ["lu", "cholesky", "ldl"].includes(stage.preconditioner));
   const options = [
     (namedMethod || givenPreconditioner || !stored) &&
       !complete &&

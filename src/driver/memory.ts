@@ -2,6 +2,7 @@
 import { host } from "../backend/host.js";
 import type { Backend } from "../backend/kernels.js";
 import { InputError } from "../base/errors.js";
+import { inUnits } from "../base/units.js";
 import type { Footprint } from "../methods/method.js";
 
 /** Half of what the machine, or the container, has. Free memory would make results depend on the moment. */
@@ -11,11 +12,6 @@ export function defaultMemoryLimit(): number {
 
 export function bytesOf({ vectors, coefficients }: Footprint, rows: number, complex: boolean): number {
   return (complex ? 16 : 8) * (vectors * rows + coefficients);
-}
-
-export function inUnits(bytes: number): string {
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 4);
-  return power === 0 ? `${bytes} bytes` : `${Math.ceil((10 * bytes) / 1000 ** power) / 10} ${" kMGT"[power]}B`;
 }
 
 /** What `size` gives for the widest panel that fits, of at most `widest` columns. */

@@ -66,11 +66,11 @@ export function inCommon<Options extends Omit<SolveOptions, "method">>(
   if (typeof shadowSpace === "object") throw new InputError("ERR_OPTION", "Across ranks, shadowSpace must be a name");
   const isShare = (name: string): boolean =>
     name === "x0" || name === "recycle" || (name === "nullSpace" && nullSpace !== "constant");
-  const shared = Object.keys(options).filter((name) => !["onProgress", "signal", "threads"].includes(name));
+  const shared = Object.keys(options).filter((name) => !["onProgress", "onSetUp", "signal", "threads"].includes(name));
   if (!agree(shared.sort().map((name) => [name, isShare(name) || outline(options[name as keyof Options])]))) {
     throw new InputError(
       "ERR_OPTION",
-      "The options must be the same on all ranks, except for onProgress, signal and threads",
+      "The options must be the same on all ranks, except for onProgress, onSetUp, signal and threads",
     );
   }
   const everywhere = {

@@ -1,11 +1,10 @@
 import { InputError } from "../base/errors.js";
-import type { Stop } from "../base/interrupt.js";
+import type { Circumstances } from "./direct/factorisation.js";
 
 /** What a factorisation may cost. */
-export interface Budget {
-  readonly bytes: number;
+export interface Budget extends Circumstances {
+  /** The multiplications of a factorisation that goes row by row. */
   readonly work: number;
-  readonly signal?: Stop;
 }
 
 export class OverBudget extends InputError {

@@ -3,6 +3,7 @@
  * can share it, and has a row below that says how it is applied and how large it is. Its map works in place too.
  */
 import type { LinearMap } from "../space/block.js";
+import { type FrontalFactors, frontalMap } from "../space/frontal.js";
 import type { Factors } from "../space/maps.js";
 import type { Space } from "../space/space.js";
 import { inverseOrder } from "./ordering/graph.js";
@@ -11,6 +12,7 @@ import type { Reordering } from "./reordering.js";
 interface Forms {
   diagonal: { readonly inverse: Float64Array; readonly complex: boolean };
   triangular: { readonly factors: Factors };
+  frontal: { readonly factors: FrontalFactors; readonly entries: number };
   /** Row i of the inner problem is row `rows[i]` times `rowScales[i]`. Unknown j is inner one `places[j]` times `columnScales[j]`. */
   reordered: {
     readonly inner: Form;
@@ -33,6 +35,10 @@ const forms: {
   triangular: {
     bind: ({ factors }, space) => space.factorsMap(factors),
     entries: ({ factors: { lower, upper } }) => lower.rows + lower.entries + upper.entries,
+  },
+  frontal: {
+    bind: ({ factors }, space) => frontalMap(space, factors),
+    entries: ({ entries }) => entries,
   },
   reordered: {
     bind({ inner, rows, rowScales, places, columnScales }, space) {

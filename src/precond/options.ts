@@ -6,7 +6,7 @@ import { builtNames, preconditionerNamed } from "./table.js";
 export function checkPreconditionerOptions(given: BuiltName | PreconditionerOptions): PreconditionerOptions {
   const common: OptionRules = {
     name: { kind: "choice", choices: builtNames },
-    ordering: { kind: "choice", choices: ["natural", "rcm", "amd"] },
+    ordering: { kind: "choice", choices: ["natural", "rcm", "amd", "nested-dissection"] },
     equilibrate: { kind: "flag" },
   };
   const named = typeof given === "object" && given !== null ? given : { name: given };

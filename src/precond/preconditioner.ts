@@ -1,19 +1,22 @@
 import { InputError } from "../base/errors.js";
 import { WorkMeter } from "../base/work-meter.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
+import { isSymmetric } from "../matrix/transpose.js";
 import { looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";
 import type { LinearMap } from "../space/block.js";
 import type { Space } from "../space/space.js";
 import { type Budget, OverBudget } from "./budget.js";
+import { finishFronts, prepareFronts } from "./complete.js";
+import { Factorisation } from "./direct/factorisation.js";
 import { bindForm, entriesOf, type Form, undoing } from "./forms.js";
 import { denseLines } from "./ordering/dense.js";
 import { findReordering, reordered, type Reordering } from "./reordering.js";
-import type { PreconditionerOptions } from "./row.js";
+import type { Built, Failure, PreconditionerOptions, Traits } from "./row.js";
 import { isDefinite, preconditionerNamed } from "./table.js";
 import { unmatched, zeroPivot } from "./zero-pivot.js";
 
 /** @internal All that a preconditioner consists of: plain data, so that it can go to another thread. */
-export interface PreconditionerData {
+export interface PreconditionerData extends Partial<Traits> {
   readonly name: string;
   readonly rows: number;
   readonly complex: boolean;
@@ -44,40 +47,33 @@ export class Preconditioner {
   }
 }
 
-/** @internal `known` is the reordering that the options ask for, if it has been computed already. */
+/** @internal What the options ask for by way of ordering, if it has been computed already. */
+export type Prepared = Reordering | Factorisation;
+
+/** @internal */
 export function buildPreconditioner(
   options: PreconditionerOptions,
   A: StoredMatrix,
   budget: Budget,
-  known?: Reordering,
+  known?: Prepared,
 ): Preconditioner {
   checkNeeds(options, A);
   const { rows, complex } = A.matrix;
   const built = buildForm(options, A, budget, known);
   if ("badRow" in built) throw refusal(options, A.matrix, built);
-  return new Preconditioner({
-    name: options.name,
-    rows,
-    complex,
-    definite: isDefinite(options) && looksDefinite(A.facts),
-    form: built.form,
-  });
+  const definite = isDefinite(options) && looksDefinite(A.facts);
+  return new Preconditioner({ name: options.name, rows, complex, definite, ...built.traits, form: built.form });
 }
 
 function checkNeeds({ name, local }: PreconditionerOptions, A: StoredMatrix): void {
   if (typeof local === "object") return checkNeeds(local, A);
-  const position = preconditionerNamed(name).needs && A.facts.asymmetry;
-  if (!position) return;
+  const { needs, complete } = preconditionerNamed(name);
+  const position = needs && A.facts.asymmetry;
+  if (!position || (needs === "symmetry" && A.matrix.complex && isSymmetric(A.matrix))) return;
   throw new InputError(
     "ERR_NOT_HERMITIAN",
-    `${name} needs a Hermitian matrix, but A is not at (${position.join(", ")}). Use ilu0.`,
+    `${name} needs a Hermitian${needs === "symmetry" ? " or symmetric" : ""} matrix, but A is not at (${position.join(", ")}). Use ${complete ? "lu" : "ilu0"}.`,
   );
-}
-
-interface Failure {
-  readonly badRow: number;
-  /** Whether it was the matching that failed. */
-  readonly unmatchable?: boolean;
 }
 
 function refusal(given: PreconditionerOptions, A: SparseMatrix, { badRow, unmatchable }: Failure): InputError {
@@ -88,13 +84,12 @@ function refusal(given: PreconditionerOptions, A: SparseMatrix, { badRow, unmatc
   return zeroPivot(given.name, A, badRow, row.remedy(tried, options));
 }
 
-function buildForm(
-  given: PreconditionerOptions,
-  A: StoredMatrix,
-  budget: Budget,
-  known?: Reordering,
-): { readonly form: Form } | Failure {
+function buildForm(given: PreconditionerOptions, A: StoredMatrix, budget: Budget, known?: Prepared): Built {
   const row = preconditionerNamed(given.name);
+  if (known instanceof Factorisation) return finishFronts(known, budget);
+  const prepared = row.complete && !known ? prepareFronts(A, given, budget) : undefined;
+  if (prepared !== undefined) return finishFronts(prepared, budget);
+
   const options = { ...row.defaults, ...given };
   const [meter, fills] = [new WorkMeter(budget.signal), row.fills?.(options) ?? false];
   const asGiven = (options.ordering ?? "natural") === "natural" && !options.equilibrate && !options.matching;
@@ -111,7 +106,7 @@ function buildForm(
     budget,
     meter,
     fill: reordering?.fill,
-    part: (inner, matrix) => buildForm(inner, new StoredMatrix(matrix, A.backend), budget),
+    part: (inner, matrix) => buildForm(inner, new StoredMatrix(matrix, A.backend), { ...budget, columns: undefined }),
   });
   if ("badRow" in built) return { badRow: reordering?.rows[built.badRow] ?? built.badRow };
   if (!reordering) return built;

@@ -1,5 +1,5 @@
 import type { withPolynomial } from "../methods/polynomial.js";
-import type { LinearOperator, Subdomain } from "../operator/operator.js";
+import type { Assembled, LinearOperator, Subdomain } from "../operator/operator.js";
 import type { Preconditioner } from "./preconditioner.js";
 import type { BuiltName } from "./row.js";
 import { preconditionerNamed } from "./table.js";
@@ -16,6 +16,10 @@ export interface Preconditioning {
   readonly definite: boolean;
   /** Whether it is a complete factorisation. */
   readonly complete?: boolean;
+  /** If it is one of the whole matrix: the solves with it that make x accurate. */
+  readonly solves?: number;
+  /** A row that complete factors have found to depend on the others. */
+  readonly dependentRow?: number;
 }
 
 export const NONE: Preconditioning = { label: "none", definite: true };
@@ -33,9 +37,9 @@ export function onSubdomain(
   };
 }
 
-export function preconditioningOf(M: Preconditioner, subdomain: Subdomain | undefined): Preconditioning {
-  return onSubdomain(
-    { label: M.name, M, definite: M.data.definite, complete: preconditionerNamed(M.name as BuiltName).complete },
-    subdomain,
-  );
+export function preconditioningOf(M: Preconditioner, assembled: Assembled | undefined): Preconditioning {
+  const { definite, solves = 1, dependentRow } = M.data;
+  const { complete } = preconditionerNamed(M.name as BuiltName);
+  const whole = complete && assembled?.whole && { solves, dependentRow };
+  return onSubdomain({ label: M.name, M, definite, complete, ...whole }, assembled?.subdomain);
 }

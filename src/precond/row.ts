@@ -4,18 +4,22 @@ import type { WorkMeter } from "../base/work-meter.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import type { Budget } from "./budget.js";
+import type { Complete } from "./direct/factorisation.js";
 import type { Form } from "./forms.js";
 import type { ReorderingOptions } from "./reordering.js";
 import type { ThresholdOptions } from "./threshold.js";
 import type { Tried } from "./zero-pivot.js";
 
-export type BuiltName = "jacobi" | "ssor" | "ilu0" | "ic0" | "iluk" | "ilut" | "lu" | "block-jacobi";
+export type BuiltName =
+  "jacobi" | "ssor" | "ilu0" | "ic0" | "iluk" | "ilut" | "lu" | "cholesky" | "ldl" | "block-jacobi";
 export type PreconditionerName = "none" | "polynomial" | BuiltName;
 
 export interface PreconditionerOptions extends ReorderingOptions, Partial<ThresholdOptions> {
   name: BuiltName;
   /** `iluk`: the level of fill. Default 1. */
   level?: number;
+  /** `lu`, `cholesky` and `ldl`: that of the factors. Default: double, unless one automatic solve is all that they serve. */
+  precision?: "single" | "double";
   /** `ssor`: ω, between 0 and 2. Default 1. */
   relaxation?: number;
   /** `block-jacobi`: the rows in a block (default 64), and what stands for a block's inverse (default `"lu"`). */
@@ -39,7 +43,16 @@ export interface BuildContext {
 }
 
 /** The inverse of A with its columns in `order`, if the builder exchanged any; or the row of a pivot that it cannot divide by. */
-export type Built = { readonly form: Form; readonly order?: Int32Array } | { readonly badRow: number };
+export type Built = { readonly form: Form; readonly order?: Int32Array; readonly traits?: Traits } | Failure;
+
+export interface Failure {
+  readonly badRow: number;
+  /** Whether it was the matching that failed. */
+  readonly unmatchable?: boolean;
+}
+
+/** What only the making of complete factors can tell. */
+export type Traits = Pick<Complete, "definite" | "solves" | "dependentRow">;
 
 export interface Size {
   readonly rows: number;
@@ -65,10 +78,10 @@ export interface PreconditionerRow {
   readonly options: OptionRules;
   readonly defaults?: Partial<PreconditionerOptions>;
   /** What it requires of A. A matching is not symmetric, so such a row takes none. */
-  readonly needs?: "hermitian";
+  readonly needs?: "hermitian" | "symmetry";
   /** Whether it is Hermitian positive definite if A is Hermitian with a positive diagonal, and no matching is asked for. */
   readonly definite: boolean | ((options: PreconditionerOptions) => boolean);
-  /** Whether nothing is dropped. */
+  /** Whether nothing is dropped. `build` is then only for what the multifrontal factorisation does not take. */
   readonly complete?: boolean;
   /** Whether it has entries where A has none, so that a dense row or column must come last. */
   fills?(options: PreconditionerOptions): boolean;

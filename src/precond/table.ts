@@ -1,6 +1,7 @@
 /** Every preconditioner that is built from the entries of A, by name. */
 import type { OptionRule } from "../base/option-rules.js";
 import type { Factors } from "../space/maps.js";
+import { requirePositive } from "./complete.js";
 import { ELIMINATION_COST, ENTRY_COST, weightOf } from "./costs.js";
 import { blockDiagonal, ic0, ilu0, inverseDiagonal, ssor } from "./incomplete.js";
 import { splitOn, withFill } from "./level.js";
@@ -66,6 +67,23 @@ function fillOfBlocks({ rows, entries: given }: Size, { blockSize = 64 }: Precon
   return { entries, work: (2 * entries ** 2) / Math.max(rows, 1) };
 }
 
+const precision: OptionRule = { kind: "choice", choices: ["single", "double"] };
+
+const completeRow: PreconditionerRow = {
+  options: { pivotTolerance: share, precision },
+  defaults: EXACT,
+  definite: false,
+  complete: true,
+  pivots: true,
+  fills: () => true,
+  remedy: withPivoting,
+  build: (context) => byThreshold(context, usualFill(context)),
+  ...triangles(({ rows }, _, fill = { entries: rows ** 2 / 2, work: rows ** 3 / 3 }) => ({
+    entries: 2 * fill.entries,
+    work: fill.work,
+  })),
+};
+
 const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
   jacobi: {
     options: {},
@@ -124,20 +142,17 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     build: (context) => byThreshold(context, Math.min(usualFill(context), 3 * context.A.matrix.entries)),
     ...timesPattern(() => 6),
   },
-  lu: {
-    options: { pivotTolerance: share },
-    defaults: EXACT,
-    definite: false,
-    complete: true,
-    pivots: true,
-    fills: () => true,
-    remedy: withPivoting,
-    build: (context) => byThreshold(context, usualFill(context)),
-    ...triangles(({ rows }, _, fill = { entries: rows ** 2 / 2, work: rows ** 3 / 3 }) => ({
-      entries: 2 * fill.entries,
-      work: fill.work,
-    })),
+  lu: completeRow,
+  cholesky: {
+    ...completeRow,
+    options: { precision },
+    defaults: { ...EXACT, pivotTolerance: 0, matching: false },
+    needs: "hermitian",
+    definite: true,
+    remedy: (tried) => `${notDefinite(tried)} Use ldl for any other Hermitian matrix.`,
+    build: (context) => requirePositive(completeRow.build(context)),
   },
+  ldl: { ...completeRow, needs: "symmetry" },
   "block-jacobi": {
     options: {
       blockSize: count(1),

@@ -84,6 +84,7 @@ export const optionRules: Readonly<Record<keyof SolveOptions, OptionRule>> = {
     help: "the kernels to run on (native, or wasm if that does not load)",
   },
   onProgress: { kind: "function", help: "called after each step" },
+  onSetUp: { kind: "function", help: "called as a complete factorisation goes on" },
   signal: { kind: "signal", help: "ends the solve early" },
   onFailure: { kind: "choice", choices: ["throw", "return"], help: "what an unsolved column leads to" },
 };

@@ -16,6 +16,7 @@ import { type Solution, type StageReport, summarise } from "../driver/result.js"
 import { warningsOf } from "../driver/warnings.js";
 import type { RecycledSpace } from "../krylov/recycled.js";
 import { DenseMatrix } from "../matrix/dense.js";
+import { refiningFirst } from "../methods/refinement.js";
 import { methodNamed } from "../methods/table.js";
 import type { LinearOperator } from "../operator/operator.js";
 import { range } from "../space/block.js";
@@ -69,7 +70,7 @@ export class PanelLoop {
     const { A, selector, recycled, workspace } = kept;
     const matrixNorms = toMatrixNorms(A, options, B.columns);
     const M = selector.brief.fixed?.M;
-    selector.heed(options.signal);
+    selector.heed(options);
     const monitor = new Monitor(options, workspace.partition?.total ?? B.rows, B.columns);
     refuseMixing(M);
     checkRows("The preconditioner", M?.rows, B);
@@ -218,13 +219,15 @@ export class PanelLoop {
         return { ...one, bytes: bytesOf({ ...one, vectors }, space.partition.most, space.complex) };
       },
     );
-    const start = polynomial?.wrap(configured.start) ?? configured.start;
-    const { definite, label } = stage.preconditioning;
+    const start = stage.refines
+      ? refiningFirst(configured.start, stage.preconditioning.solves!)
+      : (polynomial?.wrap(configured.start) ?? configured.start);
+    const { definite, label, dependentRow } = stage.preconditioning;
     const map = M?.bind(space, monitor);
     const traits = { coupling, needs, flexible, polynomial: polynomial !== undefined };
-    const suspects = { doubtfulM: definite ? undefined : map, opaqueM: label === "custom" };
+    const suspects = { doubtfulM: definite ? undefined : map, opaqueM: label === "custom", dependentRow };
     // A run in single precision that goes astray is done again in double, and another stage may follow that.
-    const forgets = configured.forgets && !(stage.horizon && options.precision === "mixed");
+    const forgets = configured.forgets && !stage.refines && !(stage.horizon && options.precision === "mixed");
     const bound = {
       ...configured,
       ...traits,

@@ -7,10 +7,12 @@ import { defaultMemoryLimit } from "../driver/memory.js";
 import { withPolynomial } from "../methods/polynomial.js";
 import { isOperatorLike, MatrixFreeOperator, type OperatorLike } from "../operator/matrix-free.js";
 import type { LinearOperator } from "../operator/operator.js";
+import type { Budget } from "../precond/budget.js";
 import { checkPreconditionerOptions } from "../precond/options.js";
 import { buildPreconditioner, Preconditioner } from "../precond/preconditioner.js";
 import { NONE, onSubdomain, type Preconditioning, preconditioningOf } from "../precond/preconditioning.js";
 import type { PreconditionerOptions } from "../precond/row.js";
+import { preconditionerNamed } from "../precond/table.js";
 import { InnerSolver, type Nested, stateOf } from "./inner.js";
 import { checkOptions, optionRules } from "./options.js";
 import type { PolynomialOptions, SolveOptions } from "./types.js";
@@ -45,6 +47,7 @@ export function choosePreconditioner(
   A: LinearOperator,
   options: SolveOptions,
   nest: (inner: SolveOptions) => Nested,
+  outlook: Pick<Budget, "columns" | "keeper"> = {},
 ): Preconditioning {
   const { preconditioner: given } = options;
   const subdomain = A.assembled?.subdomain;
@@ -52,7 +55,7 @@ export function choosePreconditioner(
     case "none":
       return NONE;
     case "built":
-      return preconditioningOf(given as Preconditioner, subdomain);
+      return preconditioningOf(given as Preconditioner, A.assembled);
     case "function":
       return onSubdomain(
         { label: "custom", M: new MatrixFreeOperator("preconditioner", given as OperatorLike), definite: false },
@@ -67,7 +70,7 @@ export function choosePreconditioner(
     case "polynomial":
       return polynomialOf(given as "polynomial" | PolynomialOptions);
     case "named":
-      return buildNamed(A, checkPreconditionerOptions(given as PreconditionerOptions), options);
+      return buildNamed(A, checkPreconditionerOptions(given as PreconditionerOptions), options, outlook);
   }
 }
 
@@ -84,10 +87,21 @@ function polynomialOf(given: "polynomial" | PolynomialOptions): Preconditioning 
   return { label: "polynomial", polynomial: { degree, wrap: withPolynomial(degree, builder) }, definite: false };
 }
 
+/** A low `memoryLimit` is meant for the vectors and for complete factors, and spares the incomplete ones. */
+export function budgetFor(
+  { name }: PreconditionerOptions,
+  { memoryLimit, signal, onSetUp, threads }: SolveOptions,
+): Budget {
+  const usual = defaultMemoryLimit();
+  const bytes = preconditionerNamed(name).complete ? (memoryLimit ?? usual) : Math.max(memoryLimit ?? 0, usual);
+  return { bytes, work: Infinity, signal, onSetUp, threads };
+}
+
 function buildNamed(
   { assembled }: LinearOperator,
   given: PreconditionerOptions,
-  { memoryLimit = 0, signal }: SolveOptions,
+  options: SolveOptions,
+  outlook: Pick<Budget, "columns" | "keeper">,
 ): Preconditioning {
   if (!assembled) {
     throw new InputError(
@@ -99,12 +113,8 @@ function buildNamed(
   const { whole, subdomain } = assembled;
   // Across ranks and without a block size, the blocks are the subdomains.
   const byRank = !whole && given.name === "block-jacobi" && given.blockSize === undefined;
-  const options = byRank ? checkPreconditionerOptions(given.local ?? "lu") : given;
-  const budget = {
-    bytes: Math.max(memoryLimit, defaultMemoryLimit()),
-    work: Infinity,
-    signal: whole ? signal : ownStop(signal),
-  };
-  const M = unlessInterrupted(() => buildPreconditioner(options, subdomain.stored, budget));
-  return subdomain.everywhere(M !== undefined) ? preconditioningOf(M!, subdomain) : UNFINISHED;
+  const chosen = byRank ? checkPreconditionerOptions(given.local ?? "lu") : given;
+  const budget = { ...budgetFor(chosen, options), ...(whole ? outlook : { signal: ownStop(options.signal) }) };
+  const M = unlessInterrupted(() => buildPreconditioner(chosen, subdomain.stored, budget));
+  return subdomain.everywhere(M !== undefined) ? preconditioningOf(M!, assembled) : UNFINISHED;
 }

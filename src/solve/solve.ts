@@ -1,6 +1,5 @@
 import { finishSteps, type Steps } from "../base/steps.js";
 import { deliver } from "../driver/failure.js";
-import { defaultMemoryLimit } from "../driver/memory.js";
 import type { Solution } from "../driver/result.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import type { OperatorLike } from "../operator/matrix-free.js";
@@ -11,6 +10,7 @@ import type { BuiltName, PreconditionerOptions } from "../precond/row.js";
 import { stepsWithWorkspace, withWorkspace } from "../space/choose.js";
 import { checkRows, toOperator, toSquare } from "./inputs.js";
 import { checkOptions } from "./options.js";
+import { budgetFor } from "./preconditioning.js";
 import { solveMixed } from "./stacked.js";
 import { SolverState } from "./state.js";
 import type { SolveOptions } from "./types.js";
@@ -29,7 +29,9 @@ export function* solveInSteps(
   const outcome = yield* stepsWithWorkspace(options.backend, (workspace) => {
     const [A, B] = [toOperator(givenA, workspace.backend), toDense("B", givenB)];
     checkRows("A", A.rows, B);
-    return A.mixesColumns ? solveMixed(workspace, A, B, options) : new SolverState(A, options, { workspace }).solve(B);
+    return A.mixesColumns
+      ? solveMixed(workspace, A, B, options)
+      : new SolverState(A, options, { workspace, columns: B.columns }).solve(B);
   });
   return deliver(
     { ...outcome, solution: { ...outcome.solution, seconds: (performance.now() - started) / 1000 } },
@@ -37,15 +39,18 @@ export function* solveInSteps(
   );
 }
 
+type BuildOptions = Pick<SolveOptions, "backend" | "memoryLimit" | "threads" | "onSetUp">;
+
 /** Builds a preconditioner once, for use in many solves or with a matrix-free operator that A approximates. */
 export function createPreconditioner(
   A: MatrixLike,
-  options: BuiltName | (PreconditionerOptions & Pick<SolveOptions, "backend">),
+  options: BuiltName | (PreconditionerOptions & BuildOptions),
 ): Preconditioner {
-  const { backend: name, ...rest } =
-    typeof options === "object" && options ? options : { name: options, backend: undefined };
-  checkOptions({ backend: name });
-  const budget = { bytes: defaultMemoryLimit(), work: Infinity };
+  const given: PreconditionerOptions & BuildOptions =
+    typeof options === "object" && options ? options : { name: options };
+  const { backend: name, memoryLimit, threads, onSetUp, ...rest } = given;
+  const limits = checkOptions({ backend: name, memoryLimit, threads, onSetUp });
   const [checked, matrix] = [checkPreconditionerOptions(rest), toSquare("A", A)];
+  const budget = budgetFor(checked, limits);
   return withWorkspace(name, ({ backend }) => buildPreconditioner(checked, new StoredMatrix(matrix, backend), budget));
 }

@@ -1,4 +1,4 @@
-import { checkSuitable, chooseMethod } from "../auto/method-choice.js";
+import { checkSuitable, chooseMethod, hasMethodOptions } from "../auto/method-choice.js";
 import { StageSelector } from "../auto/selector.js";
 import { InputError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
@@ -8,6 +8,7 @@ import { RecycledSpace } from "../krylov/recycled.js";
 import { toDense } from "../matrix/convert.js";
 import { dense, type DenseMatrix } from "../matrix/dense.js";
 import type { LinearOperator } from "../operator/operator.js";
+import { AnalysisKeeper } from "../precond/direct/analysis.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import type { Workspace } from "../space/workspace.js";
 import type { Nested } from "./inner.js";
@@ -24,6 +25,8 @@ export interface Setting {
   readonly workspace: Workspace;
   /** Whether more systems are to come. */
   readonly sequence?: boolean;
+  /** The columns of the one solve that it is made for. */
+  readonly columns?: number;
   /** Takes the place of the option `preconditioner`. */
   readonly preconditioning?: Preconditioning;
   /** Whether all equations must be solved, whatever their scale. Default: unless the options name a method or a stop rule. */
@@ -45,6 +48,7 @@ export class SolverState implements Nested {
   readonly workspace: Workspace;
   readonly options: SolveOptions;
   private current: SetUp;
+  private readonly keeper = new AnalysisKeeper();
   private busy = false;
 
   constructor(
@@ -84,7 +88,9 @@ export class SolverState implements Nested {
   prepareUpdate(A: LinearOperator, keepPreconditioner: boolean): () => void {
     this.checkIdle();
     const { brief, latest, base } = this.selector;
-    const kept = keepPreconditioner && brief.fixed !== UNFINISHED ? (brief.fixed ?? latest) : undefined;
+    const old = keepPreconditioner && brief.fixed !== UNFINISHED ? (brief.fixed ?? latest) : undefined;
+    // Factors of an earlier matrix are an ordinary preconditioner.
+    const kept = old && { ...old, solves: undefined, dependentRow: undefined };
     const next = this.setUp(A, this.options, kept, A.rows === this.A.rows && !kept ? base : undefined);
     const rows = next.selector.brief.fixed?.M?.rows;
     if (A.rows !== undefined && rows !== undefined && rows !== A.rows) {
@@ -152,13 +158,20 @@ export class SolverState implements Nested {
     const { advisory, source } = analysis.singularity ?? {};
     // A preconditioner that the caller names is left to report a fault of the pattern.
     const factored = advisory || (source === "structure" && !chooses) ? A : analysis.regular;
-    const fixed = kept ?? (chooses ? undefined : choosePreconditioner(factored, options, nestedOn(A, workspace)));
+    const keeper = sequence ? this.keeper : undefined;
+    // Only the automatic choice refines as far as single-precision factors need.
+    const outlook = {
+      keeper,
+      columns: isAutomatic(options) && !hasMethodOptions(options) ? this.setting.columns : undefined,
+    };
+    const fixed =
+      kept ?? (chooses ? undefined : choosePreconditioner(factored, options, nestedOn(A, workspace), outlook));
     return {
       A,
       analysis,
       selector: new StageSelector(
         factored,
-        { wishes: options, method, varying, fixed, singular: source !== undefined, sequence },
+        { wishes: options, method, varying, fixed, singular: source !== undefined, sequence, outlook },
         base,
       ),
     };

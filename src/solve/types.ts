@@ -5,6 +5,7 @@ import type { MatrixLike } from "../matrix/convert.js";
 import type { MethodOptions } from "../methods/method.js";
 import type { MethodName } from "../methods/table.js";
 import type { OperatorLike } from "../operator/matrix-free.js";
+import type { SetUpProgress } from "../precond/direct/request.js";
 import type { Preconditioner } from "../precond/preconditioner.js";
 import type { PreconditionerName, PreconditionerOptions } from "../precond/row.js";
 
@@ -50,7 +51,7 @@ export interface SolveOptions extends MethodOptions {
   recycle?: MatrixLike;
   /** Null vectors of a singular A, as the columns of a matrix, or `"constant"`. x is then the solution with no part along them. */
   nullSpace?: "constant" | MatrixLike;
-  /** Bytes of working memory, beyond A, B, X and the preconditioner. Default: half of the machine's memory. */
+  /** Bytes of working memory, beyond A, B, X and the preconditioner, and apart from that the most for complete factors. Default: half of the machine's memory. */
   memoryLimit?: number;
   /** The most columns of B that are solved together. */
   panelWidth?: number;
@@ -70,6 +71,8 @@ export interface SolveOptions extends MethodOptions {
   backend?: BackendName;
   /** Called after each step. */
   onProgress?: (progress: Progress) => void;
+  /** Called as a complete factorisation goes on. */
+  onSetUp?: (progress: SetUpProgress) => void;
   signal?: AbortSignal;
   /** `"throw"` (the default) raises a `ConvergenceError` if a column is not solved. */
   onFailure?: "throw" | "return";
@@ -88,6 +91,7 @@ export const callOptionNames = [
   "seed",
   "threads",
   "onProgress",
+  "onSetUp",
   "signal",
   "onFailure",
 ] as const;

@@ -35,7 +35,7 @@ export interface Inversion {
 export function toInversion(
   A: LinearOperator,
   complex: boolean,
-  { shiftInvert, threads, memoryLimit, signal }: ShiftedOptions,
+  { shiftInvert, threads, memoryLimit, signal, onSetUp }: ShiftedOptions,
   tolerance: number,
   workspace: Workspace,
 ): Inversion | undefined {
@@ -54,7 +54,9 @@ export function toInversion(
   const options = { tolerance: Math.max(1e-4 * tolerance, 1e-14), threads, memoryLimit, signal };
   const matrix = shifted(A, pole, complex);
   const bytes = (memoryLimit ?? defaultMemoryLimit()) / 2;
-  const lu = matrix.assembled && new Candidates(matrix.assembled, bytes).directWithin(DIRECT_COST, 1)?.M;
+  const candidates = matrix.assembled && new Candidates(matrix.assembled, bytes);
+  if (candidates) candidates.call = { signal, onSetUp, threads };
+  const lu = candidates?.directWithin(DIRECT_COST, 1)?.M;
   if (lu) return { pole, inverse: lu };
   const state = nestedOn(matrix, workspace)(options);
   return { pole, inverse: new InnerSolver(() => state, true) };

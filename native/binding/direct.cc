@@ -1,0 +1,107 @@
+// The kernels of the direct solver. src/backend/direct-kernels.ts lists the arguments.
+#include "../direct/direct.h"
+
+#include "graph.h"
+
+static void survey(Arguments &in) {
+  in.require_double();
+  const size_t n = in.size("rows");
+  const bk_csr a = in.csr<READ>(n, n, in.flag("complex"));
+  double *scales = in.doubles<WRITTEN>("scales", n), *found = in.doubles<WRITTEN>("found", 4);
+  in.require_disjoint();
+  bk_survey s;
+  in.check(bk_survey_matrix(&a, scales, &s));
+  found[0] = s.hermitian, found[1] = s.symmetric, found[2] = static_cast<double>(s.unmirrored), found[3] = s.largest;
+}
+EXPORT_KERNEL(survey, survey);
+
+// Returns the number of fronts.
+static double analyse(Arguments &in) {
+  const bk_watch watch = in.watch();
+  const bk_graph graph = read_graph(in, watch);
+  const size_t n = graph.size;
+  int32_t *order = in.ints<WRITTEN>("order", n);
+  int32_t *firsts = in.ints<WRITTEN>("firsts", n + 1), *starts = in.ints<WRITTEN>("rowStarts", n + 1);
+  const auto rows = in.ints<WRITTEN>("rows");
+  in.require(rows.length <= INT32_MAX, "rows", "is too long");
+  double *found = in.doubles<WRITTEN>("prediction", 5);
+  in.require_disjoint();
+  bk_tree tree = {0, rows.length, in.room<int32_t>(n + 1), in.room<int32_t>(n + 1), rows.data};
+  bk_prediction p;
+  in.check(bk_analyse(&graph, order, &tree, &p, watch));
+  __builtin_memcpy(firsts, tree.firsts, (tree.count + 1) * sizeof *firsts);
+  if (p.rows <= static_cast<double>(tree.room)) __builtin_memcpy(starts, tree.starts, (tree.count + 1) * sizeof *starts);
+  found[0] = p.entries, found[1] = p.fill, found[2] = p.work, found[3] = p.stack, found[4] = p.rows;
+  return static_cast<double>(tree.count);
+}
+EXPORT_KERNEL(analyse, analyse);
+
+// The values set the precision of the call.
+template <Access access>
+static bk_frontal_factors read_factors(Arguments &in) {
+  bk_frontal_factors f;
+  f.form = static_cast<bk_form>(in.size("form", BK_GENERAL));
+  f.is_complex = in.flag("complex");
+  f.rows = in.size("rows", INT32_MAX - 1);
+  f.count = in.size("count", static_cast<double>(f.rows));
+  for (auto &places : f.places) places = const_cast<int32_t *>(in.ints<access>("places", f.rows));
+  for (auto &scales : f.scales) scales = in.doubles<access == WRITTEN ? READ : access>("scales", f.rows);
+  f.fronts = const_cast<int32_t *>(in.ints<access>("fronts", f.count, 3));
+  const auto indices = in.ints<access>("indices");
+  f.indices = const_cast<int32_t *>(indices.data), f.index_room = indices.length;
+  const Array values = in.any_reals("factors", access);
+  f.values = values.data, f.value_room = values.length / parts_of(f.is_complex);
+  in.require(f.value_room <= INT32_MAX, "factors", "is too long");
+  in.context.single = values.kind == Kind::FLOATS;
+  return f;
+}
+
+static bk_tree read_tree(Arguments &in, size_t count) {
+  const auto own = [&in](Span<READ, int32_t> given) { return const_cast<int32_t *>(in.copy(given).data); };
+  int32_t *firsts = own({in.ints<READ>("firsts", count + 1), count + 1});
+  int32_t *starts = own({in.ints<READ>("rowStarts", count + 1), count + 1});
+  const auto rows = in.ints<READ>("treeRows");
+  return {count, rows.length, firsts, starts, own(rows)};
+}
+
+static void factorise(Arguments &in) {
+  const bk_watch watch = in.watch();
+  in.read_context();
+  bk_frontal_factors f = read_factors<WRITTEN>(in);
+  const bk_context context = in.context;
+  in.require_double();
+  const bk_csr a = in.csr<READ>(f.rows, f.rows, f.is_complex);
+  const bk_tree tree = read_tree(in, f.count);
+  const bk_pivoting pivoting = {in.number("threshold"), in.flag("likelyDefinite"), in.number("substitute"),
+                                in.number("mostStackBytes")};
+  in.require(pivoting.threshold >= 0 && pivoting.threshold <= 1, "threshold", "is out of range");
+  double *found = in.doubles<WRITTEN>("outcome", 9);
+  in.require_disjoint();
+  bk_outcome o;
+  in.check(bk_factorise(context, &a, &tree, &pivoting, &f, &o, watch));
+  const size_t counts[] = {o.full, o.values, o.indices, o.entries, o.delays, o.not_positive};
+  found[0] = o.bad_row, found[7] = o.least_pivot, found[8] = o.least_row;
+  for (size_t k = 0; k < 6; k++) found[k + 1] = static_cast<double>(counts[k]);
+}
+EXPORT_KERNEL(factorise, factorise);
+
+static void solve_fronts(Arguments &in) {
+  in.read_context();
+  const bk_frontal_factors f = read_factors<CONSTANT>(in);
+  const bk_context context = in.context;
+  bk_frontal_solve s;
+  const auto starts = in.ints<CONSTANT>("couplingStarts"), columns = in.ints<CONSTANT>("couplingColumns");
+  const double *values = in.doubles<CONSTANT>("couplingValues", columns.length, parts_of(f.is_complex));
+  in.require(columns.length == 0 || starts.length > f.rows, "couplingStarts", "is too short");
+  s.coupling = {f.rows, f.rows, columns.length, f.is_complex, starts.data, columns.data, const_cast<double *>(values)};
+  s.transposed = in.flag("transposed"), s.conjugated = in.flag("conjugated");
+  s.width = in.width(f.is_complex);
+  s.x = in.reals<READ>("X", f.rows, s.width);
+  s.y = in.reals<WRITTEN>("Y", f.rows, s.width);
+  s.single_blocks = in.context.single;
+  const size_t strips = (s.width * (context.single ? 4 : 8) + BK_STRIP_BYTES - 1) / BK_STRIP_BYTES;
+  s.workspace = in.doubles<WRITTEN>("workspace", f.rows, strips * BK_STRIP_BYTES / sizeof(double));
+  s.column_factors = in.room<double>(s.width);
+  in.check(bk_solve_fronts(context, &f, &s));
+}
+EXPORT_KERNEL(solveFronts, solve_fronts);

@@ -1,0 +1,208 @@
+/* The course of a factorisation: first the branches, a thread to each, then the fronts above them with all threads. */
+#include "../kernels/memory.h"
+#include "worker.h"
+
+/* The effort between two questions to the watch. */
+#define SLICE 1e8
+
+typedef struct {
+  bk_worker worker;
+  bk_branch left; /* of the branch that it is on */
+  int32_t failed_at, bad_name;
+  bk_status status;
+} climber;
+
+typedef struct {
+  climber *climbers;
+  size_t count;
+  size_t *claimed;
+  int32_t *first_failure; /* Work goes on below it, so the failure that is reported does not depend on the threads. */
+  double slice;
+} crew;
+
+static void lower_to(int32_t *shared, int32_t value) {
+  int32_t seen = __atomic_load_n(shared, __ATOMIC_RELAXED);
+  while (value < seen && !__atomic_compare_exchange_n(shared, &seen, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+  }
+}
+
+static void note_failure(const crew *team, climber *c, int32_t f, bk_status status) {
+  if (f < c->failed_at) c->failed_at = f, c->bad_name = c->worker.eliminator.bad_name, c->status = status;
+  lower_to(team->first_failure, status == BK_FAILED && !c->worker.full ? f : 0);
+  c->worker.stack_top = 0;
+}
+
+static bk_status climb(const void *job, size_t part, size_t parts) {
+  (void)parts;
+  const crew *team = job;
+  climber *c = team->climbers + part;
+  const bk_plan *plan = c->worker.whole->plan;
+  for (double effort = 0; effort < team->slice;) {
+    if (c->left.begin == c->left.end) {
+      const size_t next = __atomic_fetch_add(team->claimed, 1, __ATOMIC_RELAXED);
+      if (next >= plan->branch_count) break;
+      bk_claim_values(&c->worker, c->left = plan->branches[next]);
+    }
+    const int32_t f = c->left.begin++;
+    if (f >= __atomic_load_n(team->first_failure, __ATOMIC_RELAXED)) {
+      c->left.begin = c->left.end, c->worker.stack_top = 0;
+      continue;
+    }
+    const bk_status status = bk_factor_front(&c->worker, (size_t)f, plan->parents[f] >= c->left.end);
+    if (status != BK_OK) note_failure(team, c, f, status);
+    effort += bk_effort_of(plan->tree, (size_t)f);
+  }
+  return BK_OK;
+}
+
+/* In rounds, since the watch may be asked only while no other thread runs. */
+static bk_status factor_branches(bk_context context, const crew *team, const bk_plan *plan, bk_watch watch) {
+  for (bool more = plan->branch_count > 0; more;) {
+    bk_parallel(context, climb, team, team->count);
+    double work = 0;
+    more = *team->claimed < plan->branch_count;
+    for (const climber *c = team->climbers; c < team->climbers + team->count; c++) {
+      more |= c->left.begin < c->left.end;
+      work += c->worker.eliminator.work;
+    }
+    if (!bk_go_on(watch, work / team->climbers->worker.eliminator.whole_work)) return BK_STOPPED;
+  }
+  return BK_OK;
+}
+
+static bk_status factor_trunk(const void *job, size_t part, size_t parts) {
+  (void)part, (void)parts;
+  const crew *team = job;
+  climber *c = team->climbers;
+  const bk_plan *plan = c->worker.whole->plan;
+  const bk_eliminator *e = &c->worker.eliminator;
+  double effort = 0;
+  for (int32_t f = 0, claimed = 0; f < *team->first_failure; f++) {
+    if (plan->in_branch[f]) continue;
+    if (f >= claimed) {
+      for (claimed = f; claimed < (int32_t)plan->tree->count && !plan->in_branch[claimed];) claimed++;
+      bk_claim_values(&c->worker, (bk_branch){f, claimed});
+    }
+    const bk_status status = bk_factor_front(&c->worker, (size_t)f, false);
+    if (status == BK_STOPPED) return status;
+    if (status != BK_OK) note_failure(team, c, f, status);
+    if ((effort += bk_effort_of(plan->tree, (size_t)f)) < SLICE) continue;
+    effort = 0;
+    if (!bk_go_on(e->watch, e->work / e->whole_work)) return BK_STOPPED;
+  }
+  return BK_OK;
+}
+
+/* Numbers the rows and columns as they were eliminated, and writes the lists that a solve reads. */
+static bk_status write_indices(const bk_factorisation *whole, bk_outcome *outcome) {
+  const bk_tree *tree = whole->plan->tree;
+  bk_frontal_factors *factors = whole->factors;
+  const size_t n = factors->rows, triangles = bk_triangles(factors->form);
+  int32_t *moves = bk_allocate(n, triangles * sizeof *moves);
+  if (!moves) return BK_NO_MEMORY;
+  uint64_t indices = 0;
+  for (size_t f = 0, place = 0; f < tree->count; place += (size_t)whole->records[f++].pivots) {
+    const bk_record *r = whole->records + f;
+    const size_t pivots = (size_t)r->pivots, summed = pivots + (size_t)r->delayed, below = (size_t)r->delayed + bk_height_of(tree, f);
+    for (size_t t = 0; t < triangles; t++) {
+      for (size_t k = 0; k < pivots; k++) moves[t * n + (size_t)r->names[t * summed + k]] = (int32_t)(place + k);
+    }
+    int32_t *record = factors->fronts + 3 * f;
+    record[0] = r->pivots, record[1] = (int32_t)below, record[2] = (int32_t)r->values_at;
+    indices += triangles * below;
+    outcome->entries += pivots + triangles * (size_t)bk_trapezium(pivots, below);
+    outcome->delays += (size_t)r->delayed;
+  }
+  outcome->full = indices > factors->index_room;
+  int32_t *to = factors->indices;
+  for (size_t f = 0; f < tree->count && !outcome->full; f++) {
+    const bk_record *r = whole->records + f;
+    for (size_t t = 0; t < triangles; t++) {
+      const int32_t *moved = moves + t * n, *names = r->names + t * (size_t)(r->pivots + r->delayed) + r->pivots;
+      for (int32_t k = 0; k < r->delayed; k++) *to++ = moved[names[k]];
+      for (int32_t k = tree->starts[f]; k < tree->starts[f + 1]; k++) *to++ = moved[tree->rows[k]];
+    }
+  }
+  bool sound = true;
+  for (size_t side = 0; side < 2; side++) {
+    for (size_t i = 0; i < n; i++) {
+      const size_t place = (uint32_t)factors->places[side][i];
+      if (place < n) factors->places[side][i] = moves[(side % triangles) * n + place];
+      else sound = false;
+    }
+  }
+  free(moves);
+  outcome->indices = (size_t)indices;
+  outcome->values = whole->values_claimed < factors->value_room ? (size_t)whole->values_claimed : factors->value_room;
+  return sound ? BK_OK : BK_BAD_INDEX;
+}
+
+static int32_t row_named(const bk_frontal_factors *factors, int32_t name) {
+  size_t row = 0;
+  while (row + 1 < factors->rows && factors->places[0][row] != name) row++;
+  return (int32_t)row;
+}
+
+static bk_status conclude(const bk_factorisation *whole, const crew *team, bk_outcome *outcome) {
+  const climber *first = team->climbers;
+  bk_eliminator *leader = &team->climbers->worker.eliminator;
+  for (const climber *c = team->climbers; c < team->climbers + team->count; c++) {
+    if (c->status != BK_OK && c->status != BK_FAILED) return c->status;
+    outcome->not_positive += c->worker.eliminator.not_positive;
+    outcome->full |= c->worker.full;
+    bk_note_pivot(leader, c->worker.eliminator.least_pivot, c->worker.eliminator.least_name);
+    if (c->failed_at < first->failed_at) first = c;
+  }
+  if (outcome->full) return BK_OK;
+  if (first->status != BK_OK) return outcome->bad_row = row_named(whole->factors, first->bad_name), BK_OK;
+  outcome->least_pivot = leader->least_pivot, outcome->least_row = row_named(whole->factors, leader->least_name);
+  return write_indices(whole, outcome);
+}
+
+static bk_status run(bk_context context, bk_factorisation *whole, climber *climbers, const bk_pivoting *pivoting,
+                     bk_outcome *outcome, bk_watch watch) {
+  const bk_form form = whole->factors->form;
+  size_t claimed = 0;
+  int32_t first_failure = (int32_t)whole->plan->tree->count;
+  const crew team = {climbers, context.threads, &claimed, &first_failure, watch.ask ? SLICE : 1e300};
+  /* Fill decays to subnormal numbers in double precision too, and the pool flushes them when it is told "single". */
+  context.single = true;
+  for (size_t k = 0; k < team.count; k++) {
+    const bk_eliminator e = {.context = {context.simd, 1, true}, .form = form, .pivoting = *pivoting,
+                             .whole_work = 1 + (double)bk_triangles(form) * whole->plan->work, .least_pivot = 1, .bad_name = -1};
+    climbers[k] = (climber){.worker = {.whole = whole, .eliminator = e}, .failed_at = INT32_MAX};
+  }
+  bk_status status = factor_branches(context, &team, whole->plan, watch);
+  if (status != BK_OK) return status;
+
+  bk_eliminator *leader = &climbers->worker.eliminator;
+  for (size_t k = 1; k < team.count; k++) {
+    leader->work += climbers[k].worker.eliminator.work;
+    bk_retire_worker(&climbers[k].worker);
+  }
+  leader->context = context, leader->watch = watch, leader->packed = NULL;
+  climbers->worker.stack_top = 0;
+  status = bk_parallel(context, factor_trunk, &team, 1);
+  bk_retire_worker(&climbers->worker);
+  return status == BK_OK ? conclude(whole, &team, outcome) : status;
+}
+
+bk_status bk_factorise(bk_context context, const bk_csr *a, const bk_tree *tree, const bk_pivoting *pivoting,
+                       bk_frontal_factors *factors, bk_outcome *outcome, bk_watch watch) {
+  *outcome = (bk_outcome){.bad_row = -1};
+  context.threads = context.threads < 1 ? 1 : bk_min(context.threads, BK_MAX_THREADS);
+  bk_plan plan;
+  bk_status status = bk_make_plan(context, a, tree, factors, watch, &plan);
+  const size_t value_bytes = (context.single ? sizeof(float) : sizeof(double)) * (a->is_complex ? 2 : 1);
+  bk_factorisation whole = {&plan, bk_front_loops_for(context, a->is_complex), factors, value_bytes, NULL, 0};
+  climber *climbers = bk_scratch(context.threads, sizeof *climbers);
+  whole.records = bk_scratch(tree->count, sizeof *whole.records);
+  if (status == BK_OK) status = climbers && whole.records ? run(context, &whole, climbers, pivoting, outcome, watch) : BK_NO_MEMORY;
+  for (size_t k = 0; climbers && k < context.threads; k++) bk_release_worker(&climbers[k].worker);
+  for (size_t f = 0; whole.records && f < tree->count; f++) {
+    if (whole.records[f].contribution) free(whole.records[f].contribution);
+  }
+  free(climbers), free(whole.records);
+  bk_release_plan(&plan);
+  return status;
+}

@@ -1,0 +1,146 @@
+#include "plan.h"
+
+#include "../kernels/memory.h"
+
+static bool ascends(const int32_t *list, size_t length, int64_t above, int64_t below) {
+  bool sound = true;
+  for (size_t k = 0; k < length; k++) sound &= list[k] > above, above = list[k];
+  return sound && above < below;
+}
+
+static bool is_in_range(const bk_tree *tree, size_t rows) {
+  if (tree->firsts[0] != 0 || (size_t)tree->firsts[tree->count] != rows || tree->starts[0] != 0) return false;
+  if (!ascends(tree->firsts, tree->count + 1, -1, (int64_t)rows + 1)) return false;
+  for (size_t f = 0; f < tree->count; f++) {
+    if (tree->starts[f + 1] < tree->starts[f] || (size_t)tree->starts[f + 1] > tree->room) return false;
+    if (!ascends(tree->rows + tree->starts[f], bk_height_of(tree, f), tree->firsts[f + 1] - 1, (int64_t)rows)) return false;
+  }
+  return true;
+}
+
+/* False unless each subtree is in one piece. `waiting` is a stack of the fronts whose parents have not come yet. */
+static bool link_fronts(bk_plan *plan, int32_t *waiting) {
+  const bk_tree *tree = plan->tree;
+  size_t depth = 0;
+  uint64_t held = 0;
+  for (size_t f = 0; f < tree->count; f++) {
+    const uint64_t height = bk_height_of(tree, f), peak = held + bk_packed(bk_pivots_of(tree, f) + height);
+    if (peak > plan->stack) plan->stack = peak;
+    if (peak > (uint64_t)1 << 50) return false;
+    plan->parents[f] = (int32_t)tree->count;
+    plan->descendants[f] = 1;
+    for (; depth > 0; depth--) {
+      const int32_t child = waiting[depth - 1], row = tree->rows[tree->starts[child]];
+      if (row < tree->firsts[f]) return false;
+      if (row >= tree->firsts[f + 1]) break;
+      plan->parents[child] = (int32_t)f;
+      plan->descendants[f] += plan->descendants[child];
+      held -= bk_packed(bk_height_of(tree, (size_t)child));
+    }
+    if (height > 0) waiting[depth++] = (int32_t)f;
+    else if (depth > 0) return false;
+    held += bk_packed(height);
+    plan->work += bk_work_of((double)bk_pivots_of(tree, f), (double)height);
+  }
+  return depth == 0;
+}
+
+/* Geist and Ng (1989): subtrees that are a small share of the whole go to one thread each, the largest first. */
+static bk_status find_branches(bk_plan *plan, size_t threads) {
+  const size_t count = plan->tree->count;
+  memset(plan->in_branch, 0, count);
+  if (threads < 2) return BK_OK;
+  double *before = bk_allocate(count + 1, sizeof *before);
+  bk_branch *found = bk_allocate(count, sizeof *found);
+  if (before && found && (plan->branches = bk_allocate(count, sizeof *found))) {
+    before[0] = 0;
+    for (size_t f = 0; f < count; f++) before[f + 1] = before[f] + bk_effort_of(plan->tree, f);
+    const double most = before[count] < 2e7 ? 0 : before[count] / (4 * (double)threads);
+    size_t total = 0;
+    for (int32_t end = (int32_t)count; end > 0;) {
+      int32_t begin = end;
+      while (begin > 0 && before[end] - before[begin - plan->descendants[begin - 1]] <= most) begin -= plan->descendants[begin - 1];
+      if (begin < end) found[total++] = (bk_branch){begin, end};
+      memset(plan->in_branch + begin, true, (size_t)(end - begin));
+      end = begin < end ? begin : end - 1;
+    }
+    for (double above = most, least = 0.8 * most; plan->branch_count < total; above = least, least = least < most / 100 ? 0 : 0.8 * least) {
+      for (size_t k = 0; k < total; k++) {
+        const double effort = before[found[k].end] - before[found[k].begin];
+        if (effort <= above && (effort > least || least == 0)) plan->branches[plan->branch_count++] = found[k];
+      }
+    }
+  }
+  free(before), free(found);
+  return plan->branches ? BK_OK : BK_NO_MEMORY;
+}
+
+/*
+ * One pass counts the entries under each pivot, and a second writes them. The symmetric forms take the lower triangle.
+ * A can change between the two, so the second checks its room, and the lists start out zeroed.
+ */
+static inline __attribute__((always_inline)) bk_status sort_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bool writing, bk_plan *plan,
+                              bk_meter *meter) {
+  const size_t n = a->rows, parts = a->is_complex ? 2 : 1;
+  int32_t *const ends = plan->entry_starts, *const others = (int32_t *)plan->entries.others;
+  for (size_t i = 0; i < n; i++) {
+    bk_range row;
+    const size_t r = (uint32_t)f->places[0][i];
+    if (!bk_row_of(a, i, &row) || r >= n) return BK_BAD_INDEX;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a->indices[k], c = j < n ? (uint32_t)f->places[1][j] : n;
+      if (c >= n) return BK_BAD_INDEX;
+      if (r < c && f->form != BK_GENERAL) continue;
+      int32_t *const end = ends + bk_min(r, c);
+      if (!writing) {
+        if (++*end == INT32_MAX) return BK_BAD_INDEX;
+        continue;
+      }
+      if (*end == 0) return BK_BAD_INDEX;
+      const size_t at = (size_t)--*end;
+      others[at] = r < c ? ~(int32_t)c : (int32_t)r;
+      for (size_t part = 0; part < parts; part++) {
+        const double value = ((const double *)a->values)[k * parts + part] * f->scales[0][i] * f->scales[1][j];
+        if (single) ((float *)plan->entries.values)[at * parts + part] = (float)value;
+        else ((double *)plan->entries.values)[at * parts + part] = value;
+      }
+    }
+    if (!bk_spend(meter, 1 + row.end - row.begin)) return BK_STOPPED;
+  }
+  return BK_OK;
+}
+
+static bk_status list_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bk_watch watch, bk_plan *plan) {
+  bk_meter meter = {watch, 0};
+  int32_t *starts = plan->entry_starts = bk_scratch(a->rows + 1, sizeof *starts);
+  if (!starts) return BK_NO_MEMORY;
+  const bk_status status = sort_entries(a, f, single, false, plan, &meter);
+  if (status != BK_OK) return status;
+  size_t total = 0;
+  for (size_t j = 0; j <= a->rows; j++) {
+    if ((total += (size_t)starts[j]) > a->entries) return BK_BAD_INDEX;
+    starts[j] = (int32_t)total;
+  }
+  int32_t *others = bk_allocate(total, sizeof *others);
+  plan->entries = (bk_entries){others, bk_allocate(total, (single ? sizeof(float) : sizeof(double)) * (a->is_complex ? 2 : 1))};
+  if (!others || !plan->entries.values) return BK_NO_MEMORY;
+  memset(others, 0, total * sizeof *others);
+  return sort_entries(a, f, single, true, plan, &meter);
+}
+
+bk_status bk_make_plan(bk_context context, const bk_csr *a, const bk_tree *tree, const bk_frontal_factors *factors,
+                       bk_watch watch, bk_plan *plan) {
+  *plan = (bk_plan){.tree = tree};
+  if (!is_in_range(tree, a->rows)) return BK_BAD_INDEX;
+  if (!(plan->parents = bk_allocate(tree->count, 3 * sizeof(int32_t) + sizeof(bool)))) return BK_NO_MEMORY;
+  plan->descendants = plan->parents + tree->count;
+  plan->in_branch = (bool *)(plan->parents + 3 * tree->count);
+  if (!link_fronts(plan, plan->parents + 2 * tree->count)) return BK_BAD_INDEX;
+  const bk_status status = find_branches(plan, context.threads);
+  return status == BK_OK ? list_entries(a, factors, context.single, watch, plan) : status;
+}
+
+void bk_release_plan(bk_plan *plan) {
+  free(plan->parents), free(plan->branches), free(plan->entry_starts);
+  free((void *)plan->entries.others), free((void *)plan->entries.values);
+}

@@ -1,0 +1,41 @@
+/* What a factorisation works from: private copies, checked once, that no other thread or watch can change. */
+#ifndef BK_PLAN_H
+#define BK_PLAN_H
+
+#include "front.h"
+
+/* Consecutive fronts that make up whole subtrees. */
+typedef struct {
+  int32_t begin, end;
+} bk_branch;
+
+typedef struct {
+  const bk_tree *tree;
+  int32_t *parents;     /* the count of fronts at a root */
+  int32_t *descendants; /* a front's own count included */
+  double work;
+  uint64_t stack; /* the most entries of one triangle that are held at once, if no pivot is delayed */
+  /* Threads take these, in this order. They share the work inside each of the other fronts. */
+  bk_branch *branches;
+  size_t branch_count;
+  bool *in_branch;
+  /* The scaled entries of A under pivot j are entry_starts[j] up to entry_starts[j + 1]. */
+  int32_t *entry_starts;
+  bk_entries entries;
+} bk_plan;
+
+/* Release the plan whatever this returns. */
+bk_status bk_make_plan(bk_context context, const bk_csr *a, const bk_tree *tree, const bk_frontal_factors *factors,
+                       bk_watch watch, bk_plan *plan);
+void bk_release_plan(bk_plan *plan);
+
+static inline size_t bk_pivots_of(const bk_tree *tree, size_t f) { return (size_t)(tree->firsts[f + 1] - tree->firsts[f]); }
+static inline size_t bk_height_of(const bk_tree *tree, size_t f) { return (size_t)(tree->starts[f + 1] - tree->starts[f]); }
+
+/* With the assembly, counted as multiplications. */
+static inline double bk_effort_of(const bk_tree *tree, size_t f) {
+  const double k = (double)bk_pivots_of(tree, f), h = (double)bk_height_of(tree, f);
+  return bk_work_of(k, h) + 15 * (k + h) * (k + h) + 3000;
+}
+
+#endif

@@ -1,0 +1,20 @@
+/*
+ * Compiled once for each instruction set, precision and field, as BK_VECTOR_BYTES, BK_REAL_BYTES and BK_PARTS say. The
+ * build sets BK_TABLE to one of the names in ../dispatch.c.
+ */
+#include "scalar.h"
+
+#include "assemble.h"
+#include "update.h"
+#include "pivot.h"
+#include "substitute.h"
+#include "solve.h"
+
+const bk_front_loops BK_TABLE = {
+    .packing_bytes = packing_bytes,
+    .add_entries = add_entries,
+    .extend_add = extend_add,
+    .eliminate = eliminate,
+    .store = store,
+    .solve = solve,
+};

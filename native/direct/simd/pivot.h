@@ -1,0 +1,209 @@
+/*
+ * Eliminating the pivots of a front. They come in blocks. Within a block, a candidate's column is brought up to date
+ * on the side, so one that fails leaves no trace. The other summed columns are updated after each block, and the
+ * contribution once at the end.
+ */
+
+typedef struct {
+  bk_eliminator *e;
+  bk_front *front;
+  size_t block_start;
+  scalar *u, *v; /* columns that are up to date */
+} pivot_search;
+
+typedef enum { TAKEN, REFUSED, EMPTY, BROKEN } verdict;
+
+static void bring_up_to_date(const pivot_search *s, size_t triangle, size_t j, size_t begin, scalar *to) {
+  const update u = {s->front, triangle, s->e, {s->block_start, s->front->pivots}, {j, j + 1}};
+  update_column(&u, j, begin, to);
+}
+
+INLINE void exchange(scalar *a, scalar *b) {
+  const scalar kept = *a;
+  *a = *b, *b = kept;
+}
+
+static void exchange_names(int32_t *names, size_t a, size_t b) {
+  const int32_t kept = names[a];
+  names[a] = names[b], names[b] = kept;
+}
+
+/* In the general form: rows a and b if `side` is 0, and columns if it is 1. */
+static void exchange_lines(bk_front *front, size_t side, size_t a, size_t b) {
+  for (size_t j = 0; j < front->order; j++) {
+    scalar *at[2];
+    for (size_t k = 0; k < 2; k++) {
+      const size_t i = k == 0 ? a : b;
+      at[k] = i == j ? column_of(front, 0, j) + j : i > j ? column_of(front, side, j) + i : column_of(front, 1 - side, i) + j;
+    }
+    exchange(at[0], at[1]);
+  }
+  exchange_names(front->names[side], a, b);
+}
+
+/* Both the rows and the columns a <= b. */
+static void exchange_both(bk_front *front, bk_form form, size_t a, size_t b) {
+  if (a == b) return;
+  if (form == BK_GENERAL) {
+    exchange_lines(front, 0, a, b), exchange_lines(front, 1, a, b);
+    return;
+  }
+  scalar *first = column_of(front, 0, a), *second = column_of(front, 0, b);
+  for (size_t j = 0; j < a; j++) exchange(column_of(front, 0, j) + a, column_of(front, 0, j) + b);
+  exchange(first + a, second + b);
+  for (size_t j = a + 1; j < b; j++) {
+    scalar *across = column_of(front, 0, j) + b;
+    const scalar kept = first[j];
+    first[j] = conjugate_if(is_conjugated(form), *across), *across = conjugate_if(is_conjugated(form), kept);
+  }
+  first[b] = conjugate_if(is_conjugated(form), first[b]);
+  for (size_t i = b + 1; i < front->order; i++) exchange(first + i, second + i);
+  exchange_names(front->names[0], a, b);
+}
+
+static size_t place_of_largest(const scalar *x, size_t begin, size_t end) {
+  size_t best = begin;
+  for (size_t i = begin + 1; i < end; i++) best = size_of(x[i]) > size_of(x[best]) ? i : best;
+  return best;
+}
+
+INLINE scalar on_diagonal(const pivot_search *s, scalar d) { return is_conjugated(s->e->form) ? scalar_of(re_of(d), 0) : d; }
+
+/* With u as its column. */
+static verdict take_single(pivot_search *s, scalar d) {
+  bk_front *front = s->front;
+  const size_t k = front->pivots;
+  const scalar inverse = reciprocal(d);
+  if (!is_finite(d) || !is_finite(inverse)) return BROKEN;
+  if (s->e->form == BK_GENERAL) {
+    bring_up_to_date(s, 1, k, k + 1, s->v);
+    scale_into(column_of(front, 1, k), s->v, inverse, k + 1, front->order);
+  }
+  scale_into(column_of(front, 0, k), s->u, inverse, k + 1, front->order);
+  column_of(front, 0, k)[k] = d;
+  pairs_of(s->e, front)[k] = ZERO;
+  s->e->not_positive += re_of(d) < 0;
+  bk_note_pivot(s->e, size_of(d), front->names[0][k]);
+  front->pivots++;
+  return TAKEN;
+}
+
+/* With u and v as its columns. */
+static verdict take_pair(pivot_search *s, scalar a, scalar d, pair_inverse inverse) {
+  bk_front *front = s->front;
+  const size_t k = front->pivots;
+  scalar *first = column_of(front, 0, k), *second = column_of(front, 0, k + 1), *pairs = pairs_of(s->e, front);
+  const scalar above = conjugate_if(is_conjugated(s->e->form), inverse.below);
+  for (size_t i = k + 2; i < front->order; i++) {
+    first[i] = times(s->u[i], inverse.first) + times(s->v[i], inverse.below);
+    second[i] = times(s->u[i], above) + times(s->v[i], inverse.second);
+  }
+  first[k] = a, first[k + 1] = ZERO, second[k + 1] = d;
+  pairs[k] = s->u[k + 1], pairs[k + 1] = ZERO;
+  s->e->not_positive++;
+  front->pivots += 2;
+  return TAKEN;
+}
+
+static verdict try_definite(pivot_search *s) {
+  const size_t k = s->front->pivots;
+  bring_up_to_date(s, 0, k, k, s->u);
+  return re_of(s->u[k]) > 0 ? take_single(s, on_diagonal(s, s->u[k])) : BROKEN;
+}
+
+/* The diagonal entry if it will do, or else the largest in a summed row. */
+static verdict try_general(pivot_search *s) {
+  bk_front *front = s->front;
+  const size_t k = front->pivots;
+  bring_up_to_date(s, 0, k, k, s->u);
+  const real largest = largest_in(s->u, k, front->order), least = (real)s->e->pivoting.threshold * largest;
+  if (largest == 0) return is_finite(s->u[k]) ? EMPTY : BROKEN;
+  if (size_of(s->u[k]) < least) {
+    const size_t r = place_of_largest(s->u, k, front->summed);
+    if (size_of(s->u[r]) < least) return REFUSED;
+    exchange_lines(front, 0, k, r);
+    exchange(s->u + k, s->u + r);
+  }
+  return take_single(s, s->u[k]);
+}
+
+INLINE bool will_do(const bk_pivoting *rule, real pivot, real largest) {
+  return pivot > 0 && (pivot >= (real)rule->threshold * largest || (rule->likely_definite && largest * largest <= 4 * pivot));
+}
+
+/*
+ * The diagonal entry, or a 2 x 2 pivot with the largest entry in a summed row, by the test of Duff and Reid (1983).
+ * At a root, a refusal moves on to that entry's column. The entries grow along the way, so it ends: rook pivoting.
+ */
+static verdict try_symmetric(pivot_search *s) {
+  bk_front *front = s->front;
+  const bk_pivoting *rule = &s->e->pivoting;
+  const size_t k = front->pivots, m = front->order;
+  for (size_t moves = 0; moves <= m; moves++) {
+    bring_up_to_date(s, 0, k, k, s->u);
+    const scalar a = on_diagonal(s, s->u[k]);
+    const real largest = largest_in(s->u, k + 1, m);
+    if (!is_finite(a) || !isfinite(largest)) return BROKEN;
+    if (will_do(rule, size_of(a), largest)) return take_single(s, a);
+    if (largest == 0) return EMPTY;
+    if (k + 1 == front->summed) return REFUSED;
+
+    const size_t r = place_of_largest(s->u, k + 1, front->summed);
+    const scalar b = s->u[r];
+    if (!(size_of(b) > 0)) return REFUSED;
+    exchange_both(front, s->e->form, k + 1, r);
+    exchange(s->u + k + 1, s->u + r);
+    bring_up_to_date(s, 0, k + 1, k + 1, s->v);
+    const scalar d = on_diagonal(s, s->v[k + 1]);
+    const real rest[] = {largest_in(s->u, k + 2, m), largest_in(s->v, k + 2, m)};
+    const pair_inverse inverse = invert_pair(a, b, d, is_conjugated(s->e->form));
+    const real across = size_of(inverse.below), threshold = (real)fmin(rule->threshold, 0.25);
+    /* The first test is for cancellation in the determinant. A NaN fails them all. */
+    if (across * size_of(b) <= 4 && threshold * (size_of(inverse.first) * rest[0] + across * rest[1]) <= 1 &&
+        threshold * (across * rest[0] + size_of(inverse.second) * rest[1]) <= 1) {
+      return take_pair(s, a, d, inverse);
+    }
+    const bool other_will_do = will_do(rule, size_of(d), rest[1] > size_of(b) ? rest[1] : size_of(b));
+    if (front->summed < m && (!other_will_do || moves > 0)) return REFUSED;
+    exchange_both(front, s->e->form, k, k + 1);
+  }
+  return BROKEN;
+}
+
+/* For a column of zeros whose row is zero too. */
+static verdict take_substitute(pivot_search *s) {
+  s->e->not_positive++;
+  return take_single(s, scalar_of((real)s->e->pivoting.substitute, 0));
+}
+
+INLINE size_t block_for(size_t height) { return height < 128 ? 12 : height < 512 ? 24 : height < 1536 ? 48 : MOST_BLOCK; }
+
+static bk_status eliminate(bk_eliminator *e, bk_front *front) {
+  pivot_search s = {e, front, 0, e->vectors, (scalar *)e->vectors + front->order};
+  const size_t summed = front->summed;
+  /* A candidate that fails goes behind `untried`. Those get another turn if a pivot has been taken since. */
+  size_t untried = summed, round_start = 0;
+  bool stuck = false;
+  while (front->pivots < summed) {
+    if (front->pivots >= untried) {
+      if (front->pivots == round_start && summed < front->order) break;
+      stuck = front->pivots == round_start;
+      untried = summed, round_start = front->pivots;
+    }
+    verdict found = e->form == BK_CHOLESKY ? try_definite(&s) : e->form == BK_GENERAL ? try_general(&s) : try_symmetric(&s);
+    /* In the general form, the zero row that goes with an empty column shows only at the end. */
+    if (found == EMPTY && (stuck || e->form != BK_GENERAL)) found = take_substitute(&s);
+    if (found == BROKEN || (found != TAKEN && stuck)) {
+      e->bad_name = front->names[0][front->pivots];
+      return BK_FAILED;
+    }
+    if (found != TAKEN) exchange_both(front, e->form, front->pivots, --untried);
+    else if (front->pivots - s.block_start >= block_for(front->order - s.block_start)) {
+      const bk_status status = update_front(e, front, (bk_range){s.block_start, front->pivots}, (bk_range){front->pivots, summed});
+      if (status != BK_OK) return status;
+      s.block_start = front->pivots;
+    }
+  }
+  const bk_status status = update_front(e, front, (bk_range){s.block_start, front->pivots}, (bk_range){front->pivots, summed});
+  return status != BK_OK ? status : update_front(e, front, (bk_range){0, front->pivots}, (bk_range){summed, front->order});
+}

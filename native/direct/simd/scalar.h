@@ -1,0 +1,79 @@
+/* One number of the field that BK_PARTS names, and columns of them. Sums, and products with a real, need no help. */
+#include <math.h>
+
+#include "../../kernels/simd/vector.h"
+#include "../front.h"
+
+#define PARTS BK_PARTS
+/* The numbers in a vector. */
+#define SPAN (LANES / PARTS)
+
+#if PARTS == 2
+typedef vector2 scalar;
+INLINE scalar scalar_of(real re, real im) { return (scalar){re, im}; }
+INLINE real re_of(scalar z) { return z[0]; }
+INLINE real im_of(scalar z) { return z[1]; }
+INLINE scalar times(scalar a, scalar b) { return a[0] * b + a[1] * (scalar){-b[1], b[0]}; }
+#else
+typedef real scalar;
+INLINE scalar scalar_of(real re, real im) { return (void)im, re; }
+INLINE real re_of(scalar z) { return z; }
+INLINE real im_of(scalar z) { return (void)z, 0; }
+INLINE scalar times(scalar a, scalar b) { return a * b; }
+#endif
+
+#define ZERO scalar_of(0, 0)
+
+INLINE scalar conjugate_if(bool wanted, scalar z) { return scalar_of(re_of(z), wanted ? -im_of(z) : im_of(z)); }
+INLINE bool is_zero(scalar z) { return re_of(z) == 0 && im_of(z) == 0; }
+INLINE real absolute(real x) { return sizeof x == 4 ? (real)__builtin_fabsf((float)x) : (real)fabs(x); }
+
+/* The larger part, which is within a factor 1.5 of the modulus. */
+INLINE real size_of(scalar z) {
+  const real re = absolute(re_of(z)), im = absolute(im_of(z));
+  return PARTS == 2 && im > re ? im : re;
+}
+
+INLINE bool is_finite(scalar z) { return isfinite(re_of(z)) && isfinite(im_of(z)); }
+
+INLINE scalar reciprocal(scalar z) {
+  if (PARTS == 1) return scalar_of(1 / re_of(z), 0);
+  const real size = size_of(z), re = re_of(z) / size, im = im_of(z) / size;
+  return scalar_of(re, -im) * (1 / (re * re + im * im) / size);
+}
+
+INLINE vector times_i(vector v) { return SIGNS * SWAP(v); }
+
+INLINE vector scaled(vector v, scalar c) {
+  if (PARTS == 1) return re_of(c) * v;
+  return re_of(c) * v + im_of(c) * times_i(v);
+}
+
+/* To be indexed by the row, from j on. */
+INLINE scalar *column_of(const bk_front *front, size_t triangle, size_t j) {
+  return (scalar *)front->triangles[triangle] + bk_column_at(front->order, j);
+}
+
+/* The largest `size_of` in some rows. A NaN is passed over: it reaches a pivot later. */
+INLINE real largest_in(const scalar *x, size_t begin, size_t end) {
+  typedef __typeof__((vector){0} < (vector){0}) mask;
+  const mask sign = (mask)(-(vector){0});
+  real largest = 0;
+  if (begin + 2 * SPAN <= end) {
+    vector best = {0};
+    for (; begin + SPAN <= end; begin += SPAN) {
+      const vector v = (vector)((mask)AT(x + begin) & ~sign);
+      const mask greater = v > best;
+      best = (vector)((greater & (mask)v) | (~greater & (mask)best));
+    }
+    for (size_t lane = 0; lane < LANES; lane++) largest = best[lane] > largest ? best[lane] : largest;
+  }
+  for (; begin < end; begin++) largest = size_of(x[begin]) > largest ? size_of(x[begin]) : largest;
+  return largest;
+}
+
+/* y = c x, in some rows. */
+INLINE void scale_into(scalar *y, const scalar *x, scalar c, size_t begin, size_t end) {
+  for (; begin + SPAN <= end; begin += SPAN) AT(y + begin) = scaled(AT(x + begin), c);
+  for (; begin < end; begin++) y[begin] = times(c, x[begin]);
+}

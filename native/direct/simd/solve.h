@@ -1,0 +1,72 @@
+/* The way into the workspace of a solve, and out of it. */
+
+typedef struct {
+  const bk_frontal_solve *solve;
+  bk_range reals;
+  size_t rows, stride;
+  real *y;
+  /* For each real of a row: -1 where a conjugate is wanted, and in single precision what brings its column near 1. */
+  double *factors;
+} transfer;
+
+static void choose_factors(const transfer *t, const double *scales, bool conjugated) {
+  const size_t count = t->reals.end - t->reals.begin;
+  double *restrict factors = t->factors;
+  for (size_t j = 0; j < count; j++) factors[j] = 0;
+  if (sizeof(real) == 4 && !t->solve->single_blocks) {
+    const double *x = (const double *)t->solve->x + t->reals.begin;
+    for (size_t i = 0; i < t->rows; i++, x += t->solve->width) {
+      for (size_t j = 0; j < count; j++) factors[j] = fabs(x[j]) * scales[i] > factors[j] ? fabs(x[j]) * scales[i] : factors[j];
+    }
+  }
+  for (size_t j = 0; j < count; j += PARTS) {
+    const double largest = factors[j] > factors[j + PARTS - 1] ? factors[j] : factors[j + PARTS - 1];
+    factors[j] = largest > 1e-300 && largest < 1e300 ? 1 / largest : 1;
+    if (PARTS == 2) factors[j + 1] = conjugated ? -factors[j] : factors[j];
+  }
+}
+
+static bool move_in(const transfer *t, const int32_t *places, const double *scales) {
+  const size_t count = t->reals.end - t->reals.begin;
+  const double *restrict factors = t->factors;
+  for (size_t i = 0, at = t->reals.begin; i < t->rows; i++, at += t->solve->width) {
+    const size_t place = (uint32_t)places[i];
+    if (UNLIKELY(place >= t->rows)) return false;
+    if (i + 8 < t->rows) __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)), 1);
+    real *restrict y = t->y + place * t->stride;
+    for (size_t j = count / LANES * LANES; j < t->stride; j += LANES) AT(y + j) = (vector){0};
+    const double scale = scales[i];
+    if (t->solve->single_blocks) for (size_t j = 0; j < count; j++) y[j] = (real)(((const float *)t->solve->x)[at + j] * scale * factors[j]);
+    else for (size_t j = 0; j < count; j++) y[j] = (real)(((const double *)t->solve->x)[at + j] * scale * factors[j]);
+  }
+  return true;
+}
+
+static bool move_out(const transfer *t, const int32_t *places, const double *scales) {
+  const size_t count = t->reals.end - t->reals.begin;
+  double *restrict factors = t->factors;
+  for (size_t j = 0; j < count; j++) factors[j] = 1 / factors[j];
+  for (size_t i = 0, at = t->reals.begin; i < t->rows; i++, at += t->solve->width) {
+    const size_t place = (uint32_t)places[i];
+    if (UNLIKELY(place >= t->rows)) return false;
+    if (i + 8 < t->rows) __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)));
+    const real *restrict y = t->y + place * t->stride;
+    const double scale = scales[i];
+    if (t->solve->single_blocks) for (size_t j = 0; j < count; j++) ((float *)t->solve->y)[at + j] = (float)(y[j] * factors[j] * scale);
+    else for (size_t j = 0; j < count; j++) ((double *)t->solve->y)[at + j] = y[j] * factors[j] * scale;
+  }
+  return true;
+}
+
+/* The transpose of L D U has the triangles, places and scales the other way round, and that of L D L^H is its conjugate. */
+static bk_status solve(const bk_frontal_factors *f, const bk_frontal_solve *given, bk_range reals, void *workspace) {
+  const size_t count = reals.end - reals.begin, stride = bk_round_up(count, LANES);
+  const size_t in = f->form == BK_GENERAL && given->transposed, out = 1 - in;
+  const bool conjugated = given->conjugated != (given->transposed && is_conjugated(f->form));
+  const transfer t = {given, reals, f->rows, stride, workspace, given->column_factors + reals.begin};
+  const sweep s = {f, given->coupling.entries > 0 ? &given->coupling : NULL, in == 1, workspace, stride / LANES};
+  choose_factors(&t, f->scales[in], conjugated);
+  const bool sound = move_in(&t, f->places[in], f->scales[in]) && substitute(&s) &&
+                     move_out(&t, f->places[out], f->scales[out]);
+  return sound ? BK_OK : BK_BAD_INDEX;
+}

@@ -1,0 +1,86 @@
+/* What the choice of a factorisation rests on. The rows of A are sorted. */
+#include "../kernels/loops.h"
+#include "../kernels/memory.h"
+#include "../kernels/scalar.h"
+#include "direct.h"
+
+/* Mirror images that differ by this share of themselves, or of their diagonal entries, count as equal. */
+#define ROUNDING 1e-13
+
+static double size_of(bk_scalar z) { return fabs(z.re) + fabs(z.im); }
+
+/* A power of two near 1 / sqrt(size), or 0. */
+static double scale_for(double size) {
+  uint64_t bits;
+  memcpy(&bits, &size, sizeof bits);
+  const uint64_t exponent = bits >> 52 & 0x7ff;
+  bits = exponent == 0 ? 0 : (1534 - exponent / 2) << 52;
+  memcpy(&size, &bits, sizeof size);
+  return size;
+}
+
+static void compare(bk_survey *found, bk_scalar z, bk_scalar mirror, double scale) {
+  const double slack = ROUNDING * (size_of(z) + (scale > 0 ? 1 / scale : 0)), apart = fabs(z.re - mirror.re);
+  found->hermitian &= apart + fabs(z.im + mirror.im) <= slack;
+  found->symmetric &= apart + fabs(z.im - mirror.im) <= slack;
+}
+
+/* Rows are visited in order, so the entries right of the diagonal in each earlier row are met in order too. */
+static bk_status compare_mirrors(const bk_csr *a, const double *scales, uint32_t *cursors, bk_survey *found) {
+  const bk_scalar zero = {0, 0};
+  for (size_t i = 0; i <= a->rows; i++) {
+    bk_range row = {0, a->rows}, other;
+    if (i < a->rows && !bk_row_of(a, i, &row)) return BK_BAD_INDEX;
+    /* A last round, as for a full row beyond the end, uses up what is left of each. */
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = i < a->rows ? (uint32_t)a->indices[k] : k;
+      if (j >= i) break;
+      if (!bk_row_of(a, j, &other)) return BK_BAD_INDEX;
+      size_t at = cursors[j], column = 0;
+      for (; at < other.end && (column = (uint32_t)a->indices[at]) < i; at++) {
+        compare(found, bk_get(a->values, at, a->is_complex), zero, scales[j] * scales[column]);
+        found->unmirrored++;
+      }
+      if (i == a->rows) continue;
+      const bool mirrored = at < other.end && column == i;
+      compare(found, bk_get(a->values, k, a->is_complex), mirrored ? bk_get(a->values, at, a->is_complex) : zero, scales[i] * scales[j]);
+      cursors[j] = (uint32_t)(at + mirrored);
+      found->unmirrored += !mirrored;
+    }
+  }
+  return BK_OK;
+}
+
+static bk_status read_diagonal(const bk_csr *a, double *scales, uint32_t *cursors, bk_survey *found) {
+  for (size_t i = 0; i < a->rows; i++) {
+    bk_range row;
+    if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
+    size_t k = row.begin;
+    while (k < row.end && (uint32_t)a->indices[k] < i) k++;
+    const bk_scalar z = k < row.end && (uint32_t)a->indices[k] == i ? bk_get(a->values, k++, a->is_complex) : (bk_scalar){0, 0};
+    compare(found, z, z, 0);
+    scales[i] = scale_for(size_of(z)), cursors[i] = (uint32_t)k;
+    if (scales[i] == 0) found->largest = INFINITY;
+  }
+  for (size_t i = 0; i < a->rows; i++) {
+    bk_range row;
+    if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a->indices[k];
+      if (j >= a->rows) return BK_BAD_INDEX;
+      const double size = size_of(bk_get(a->values, k, a->is_complex)) * scales[i] * scales[j];
+      if (size > found->largest) found->largest = size;
+    }
+  }
+  return BK_OK;
+}
+
+bk_status bk_survey_matrix(const bk_csr *a, double *scales, bk_survey *found) {
+  *found = (bk_survey){true, true, 0, 0};
+  uint32_t *cursors = bk_allocate(a->rows, sizeof *cursors);
+  if (!cursors) return BK_NO_MEMORY;
+  bk_status status = read_diagonal(a, scales, cursors, found);
+  if (status == BK_OK) status = compare_mirrors(a, scales, cursors, found);
+  free(cursors);
+  return status;
+}

@@ -1,0 +1,196 @@
+#include "worker.h"
+
+#include "../kernels/memory.h"
+
+/* Makes room for so many bytes, and keeps the first `kept`. */
+static bool reserve(bk_buffer *buffer, uint64_t bytes, size_t kept) {
+  if (buffer->memory && bytes <= buffer->bytes) return true;
+  if (kept == 0) free(buffer->memory), buffer->memory = NULL;
+  if (buffer->bytes > 0) bytes += bytes / 2;
+  void *memory = bk_allocate(bytes + BK_OVERREAD, 1);
+  if (!memory) return false;
+  if (kept > 0) memcpy(memory, buffer->memory, kept);
+  free(buffer->memory);
+  *buffer = (bk_buffer){memory, (size_t)bytes};
+  return true;
+}
+
+static int32_t *take_names(bk_worker *w, size_t count) {
+  if (count > w->chunk_left) {
+    const size_t length = count > 1 << 15 ? count : 1 << 15;
+    void **chunk = bk_allocate(length + sizeof(void *), sizeof(int32_t));
+    if (!chunk) return NULL;
+    *chunk = w->chunk;
+    w->chunk = chunk, w->chunk_left = length;
+  }
+  return (int32_t *)((void **)w->chunk + 1) + (w->chunk_left -= count);
+}
+
+static bool claim(bk_worker *w, uint64_t count) {
+  const uint64_t begin = __atomic_fetch_add(&w->whole->values_claimed, count, __ATOMIC_RELAXED);
+  if (begin + count > w->whole->factors->value_room) return false;
+  w->values = (bk_range){begin == w->values.end ? w->values.begin : (size_t)begin, (size_t)(begin + count)};
+  return true;
+}
+
+void bk_claim_values(bk_worker *w, bk_branch fronts) {
+  const bk_tree *tree = w->whole->plan->tree;
+  uint64_t count = 0;
+  for (size_t f = (size_t)fronts.begin; f < (size_t)fronts.end; f++) {
+    count += bk_values_of(w->eliminator.form, bk_pivots_of(tree, f), bk_height_of(tree, f));
+  }
+  claim(w, count);
+}
+
+/* Runs over the children of a front, from the last. */
+static int32_t last_child(size_t f) { return (int32_t)f - 1; }
+static bool is_child(const bk_plan *plan, size_t f, int32_t child) { return child > (int32_t)f - plan->descendants[f]; }
+
+static bool make_room(bk_worker *w, size_t order) {
+  const bk_factorisation *whole = w->whole;
+  bk_eliminator *e = &w->eliminator;
+  const uint64_t entry_bytes = bk_triangles(e->form) * whole->value_bytes;
+  if ((double)bk_packed(order) * (double)entry_bytes + (double)w->stack_top > e->pivoting.most_stack_bytes) return false;
+  const uint64_t needed = w->stack_top + bk_packed(order) * entry_bytes, predicted = whole->plan->stack * entry_bytes;
+  if (!w->places && !(w->places = bk_scratch(whole->factors->rows, sizeof *w->places))) return false;
+  if (!reserve(&w->stack, needed > predicted ? needed : predicted, w->stack_top)) return false;
+  if (3 * order * whole->value_bytes <= w->vectors.bytes && e->packed) return true;
+  if (!reserve(&w->vectors, 3 * (uint64_t)order * whole->value_bytes, 0)) return false;
+  const size_t most = w->vectors.bytes / (3 * whole->value_bytes);
+  if (!reserve(&w->packed, whole->loops->packing_bytes(most, e->context.threads), 0)) return false;
+  e->vectors = w->vectors.memory, e->packed = w->packed.memory;
+  return reserve(&w->lists, 3 * (uint64_t)most * sizeof(int32_t), 0);
+}
+
+/* The list holds the tree's number for each row of the front at hand, or -1 for one that was delayed. */
+static bool is_in_front(const bk_worker *w, const bk_front *front, int32_t row) {
+  const size_t place = (size_t)w->places[row];
+  return place < front->order && ((const int32_t *)w->lists.memory)[place] == row;
+}
+
+/* The delayed pivots of the children come first, so the rows of each child keep their order. */
+static void name_rows(bk_worker *w, size_t f, bk_front *front, size_t delayed) {
+  const bk_tree *tree = w->whole->plan->tree;
+  const int32_t *below = tree->rows + tree->starts[f];
+  int32_t *list = w->lists.memory;
+  for (size_t i = 0; i < delayed; i++) list[i] = -1;
+  for (size_t i = delayed; i < front->summed; i++) {
+    list[i] = front->names[0][i] = front->names[1][i] = tree->firsts[f] + (int32_t)(i - delayed);
+  }
+  memcpy(list + front->summed, below, (front->order - front->summed) * sizeof *list);
+  for (size_t i = delayed; i < front->order; i++) w->places[list[i]] = (int32_t)i;
+}
+
+static bool add_matrix(const bk_worker *w, size_t f, const bk_front *front, size_t delayed) {
+  const bk_plan *plan = w->whole->plan;
+  for (size_t j = delayed; j < front->summed; j++) {
+    const int32_t pivot = plan->tree->firsts[f] + (int32_t)(j - delayed);
+    const bk_range range = {(size_t)plan->entry_starts[pivot], (size_t)plan->entry_starts[pivot + 1]};
+    for (size_t k = range.begin; k < range.end; k++) {
+      const int32_t other = plan->entries.others[k], row = other < 0 ? ~other : other;
+      if (row < pivot || !is_in_front(w, front, row)) return false;
+    }
+    w->whole->loops->add_entries(front, j, &plan->entries, range, w->places);
+  }
+  return true;
+}
+
+/* The child's delayed pivots go to the rows from `first` on. */
+static bool add_child(const bk_worker *w, size_t child, bk_front *front, size_t first) {
+  const bk_tree *tree = w->whole->plan->tree;
+  bk_record *record = w->whole->records + child;
+  const size_t delayed = (size_t)record->delayed, order = delayed + bk_height_of(tree, child);
+  int32_t *places = (int32_t *)w->lists.memory + front->order;
+  if (order > front->order) return false;
+  for (size_t i = 0; i < delayed; i++) places[i] = (int32_t)(first + i);
+  const int32_t *row = tree->rows + tree->starts[child];
+  for (size_t i = delayed; i < order; i++, row++) {
+    if (!is_in_front(w, front, *row)) return false;
+    places[i] = w->places[*row];
+  }
+  const char *from = record->contribution ? record->contribution : (char *)w->stack.memory + record->stack_at;
+  for (size_t t = 0; t < bk_triangles(w->eliminator.form); t++, from += bk_packed(order) * w->whole->value_bytes) {
+    const int32_t *names = record->names + t * ((size_t)record->pivots + delayed) + record->pivots;
+    for (size_t i = 0; i < delayed; i++) front->names[t][first + i] = names[i];
+    w->whole->loops->extend_add(w->eliminator.context, front->triangles[t], front->order, from, order, places, places + order);
+  }
+  if (record->contribution) free(record->contribution), record->contribution = NULL;
+  return true;
+}
+
+static bk_status clear_part(const void *job, size_t part, size_t parts) {
+  const bk_buffer *buffer = job;
+  const bk_range share = bk_share(buffer->bytes, part, parts);
+  memset((char *)buffer->memory + share.begin, 0, share.end - share.begin);
+  return BK_OK;
+}
+
+/* Builds the front on top of the stack, and pops its children's contributions from beneath it. */
+static bk_status assemble(bk_worker *w, size_t f, bk_front *front) {
+  const bk_plan *plan = w->whole->plan;
+  const bk_record *records = w->whole->records;
+  const size_t triangles = bk_triangles(w->eliminator.form);
+  size_t delayed = 0, floor = w->stack_top;
+  for (int32_t child = last_child(f); is_child(plan, f, child); child -= plan->descendants[child]) {
+    delayed += (size_t)records[child].delayed;
+    if (!records[child].contribution) floor = records[child].stack_at;
+  }
+  front->summed = delayed + bk_pivots_of(plan->tree, f);
+  front->order = front->summed + bk_height_of(plan->tree, f);
+  if (!make_room(w, front->order) || !(front->names[0] = take_names(w, triangles * front->summed))) return BK_NO_MEMORY;
+  const size_t bytes = (size_t)bk_packed(front->order) * w->whole->value_bytes;
+  const bk_buffer whole = {(char *)w->stack.memory + w->stack_top, triangles * bytes};
+  front->names[1] = front->names[0] + (triangles - 1) * front->summed;
+  front->triangles[0] = whole.memory, front->triangles[1] = (char *)whole.memory + (triangles - 1) * bytes;
+  const size_t parts = bk_parts(w->eliminator.context, (double)whole.bytes / 16);
+  if (parts > 1) bk_parallel(w->eliminator.context, clear_part, &whole, parts);
+  else memset(whole.memory, 0, whole.bytes);
+
+  name_rows(w, f, front, delayed);
+  if (!add_matrix(w, f, front, delayed)) return BK_BAD_INDEX;
+  for (int32_t child = last_child(f); is_child(plan, f, child); child -= plan->descendants[child]) {
+    if (!add_child(w, (size_t)child, front, delayed -= (size_t)records[child].delayed)) return BK_BAD_INDEX;
+  }
+  w->stack_top = floor;
+  return BK_OK;
+}
+
+static bool keep_contribution(bk_worker *w, const bk_front *front, bk_record *record, bool handing_over) {
+  const size_t triangles = bk_triangles(w->eliminator.form), value_bytes = w->whole->value_bytes;
+  const size_t bytes = (size_t)bk_packed(front->order - front->pivots) * value_bytes;
+  const size_t skipped = (size_t)bk_packed(front->order) * value_bytes - bytes;
+  char *to = (char *)w->stack.memory + (record->stack_at = w->stack_top);
+  if (!handing_over) w->stack_top += triangles * bytes;
+  else if (bytes > 0 && !(to = record->contribution = bk_allocate(triangles * bytes, 1))) return false;
+  for (size_t t = 0; t < triangles; t++) memmove(to + t * bytes, (char *)front->triangles[t] + skipped, bytes);
+  return true;
+}
+
+bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
+  const bk_factorisation *whole = w->whole;
+  bk_front front = {0};
+  bk_status status = assemble(w, f, &front);
+  if (status == BK_OK) status = whole->loops->eliminate(&w->eliminator, &front);
+  if (status != BK_OK) return status;
+
+  /* Delays make factors outgrow their claim. A further one has some room to spare, so that the next fronts follow on. */
+  const uint64_t count = bk_values_of(w->eliminator.form, front.pivots, front.order - front.pivots);
+  if (count > w->values.end - w->values.begin && !claim(w, count < 4096 ? 4096 : count)) return w->full = true, BK_FAILED;
+  bk_record *record = whole->records + f;
+  *record = (bk_record){(int32_t)front.pivots, (int32_t)(front.summed - front.pivots), front.names[0], w->values.begin, 0, NULL};
+  whole->loops->store(&w->eliminator, &front, (char *)whole->factors->values + w->values.begin * whole->value_bytes);
+  w->values.begin += (size_t)count;
+  return keep_contribution(w, &front, record, handing_over) ? BK_OK : BK_NO_MEMORY;
+}
+
+void bk_retire_worker(bk_worker *w) {
+  bk_buffer *buffers[] = {&w->stack, &w->vectors, &w->packed, &w->lists};
+  for (size_t k = 0; k < 4; k++) free(buffers[k]->memory), *buffers[k] = (bk_buffer){NULL, 0};
+  free(w->places);
+  w->places = NULL, w->eliminator.packed = NULL;
+}
+
+void bk_release_worker(bk_worker *w) {
+  bk_retire_worker(w);
+  for (void *before; w->chunk; w->chunk = before) before = *(void **)w->chunk, free(w->chunk);
+}

@@ -1,0 +1,51 @@
+/** The kernels of native/direct, whose direct.h says what they compute. */
+import type { GraphArguments, Watch } from "./ordering-kernels.js";
+
+/** `bk_form`. */
+export const factorForms = ["cholesky", "hermitian", "symmetric", "general"] as const;
+export type FactorForm = (typeof factorForms)[number];
+
+/** `BK_PANEL` and `BK_STRIP_BYTES`. */
+export const PANEL = 32;
+export const STRIP_BYTES = 32;
+
+type Values = Float64Array | Float32Array;
+type Context = [simd: number, threads: number];
+type Csr = [rowPointers: Int32Array, columnIndices: Int32Array, values: Float64Array];
+type Tree = [firsts: Int32Array, rowStarts: Int32Array, rows: Int32Array];
+
+/** As `bk_frontal_factors`. */
+export type FrontalArguments = [
+  ...[form: number, complex: boolean, rows: number, count: number],
+  ...[rowPlaces: Int32Array, columnPlaces: Int32Array, rowScales: Float64Array, columnScales: Float64Array],
+  ...[fronts: Int32Array, indices: Int32Array, values: Values],
+];
+
+export type FrontalSolveArguments = [
+  ...Context,
+  ...FrontalArguments,
+  ...Csr,
+  ...[transposed: boolean, conjugated: boolean, width: number, X: Values, Y: Values, workspace: Float64Array],
+];
+
+export interface DirectKernels {
+  /** `found` takes the fields of `bk_survey`. */
+  survey(...args: [rows: number, complex: boolean, ...Csr, scales: Float64Array, found: Float64Array]): void;
+  solveFronts(...args: FrontalSolveArguments): void;
+  /** Returns the number of fronts. `prediction` takes the fields of `bk_prediction`. */
+  analyse(...args: [Watch, ...GraphArguments, order: Int32Array, ...Tree, prediction: Float64Array]): number;
+  /** `outcome` takes the fields of `bk_outcome`. */
+  factorise(
+    ...args: [
+      ...[Watch, ...Context, ...FrontalArguments],
+      ...[...Csr, ...Tree],
+      ...[
+        threshold: number,
+        likelyDefinite: boolean,
+        substitute: number,
+        mostStackBytes: number,
+        outcome: Float64Array,
+      ],
+    ]
+  ): void;
+}

@@ -1,0 +1,102 @@
+/**
+ * The block triangular form (Duff and Reid 1978). Circuits and flow sheets fall apart into many small diagonal blocks.
+ * Only those are factored, and the entries between them are applied as they are.
+ */
+import { blankSparse, type SparseMatrix } from "../../matrix/sparse.js";
+import type { WorkMeter } from "../../base/work-meter.js";
+import type { Coupling, FrontalFactors } from "../../space/frontal.js";
+
+/** The block of each row and of each column. A row has no entry in the columns of a later block. */
+export interface Blocks {
+  readonly count: number;
+  readonly ofRows: Int32Array;
+  readonly ofColumns: Int32Array;
+}
+
+/** The strong components (Tarjan 1972) of the graph in which row i leads to `owners[j]`, the matched row of its column j. */
+export function findBlocks(
+  { rows: n, rowPointers, columnIndices }: SparseMatrix,
+  owners: Int32Array,
+  meter: WorkMeter,
+): Blocks {
+  const [ofRows, next] = [new Int32Array(n).fill(-1), rowPointers.slice()];
+  // Rows wait until their block is known. A row's number is its place among them, counted from 1.
+  const [numbers, lowest, waiting, path] = [0, 1, 2, 3].map(() => new Int32Array(n));
+  let [count, waits] = [0, 0];
+  for (let root = 0; root < n; root++) {
+    if (numbers[root] > 0) continue;
+    path[0] = root;
+    for (let depth = 0; depth >= 0;) {
+      const i = path[depth];
+      if (numbers[i] === 0) {
+        waiting[waits++] = i;
+        numbers[i] = lowest[i] = waits;
+        meter.spend(1 + rowPointers[i + 1] - rowPointers[i]);
+      }
+      let k = next[i];
+      for (; k < rowPointers[i + 1]; k++) {
+        const j = owners[columnIndices[k]];
+        if (numbers[j] === 0) break;
+        if (ofRows[j] < 0 && lowest[j] < lowest[i]) lowest[i] = lowest[j];
+      }
+      if ((next[i] = k) < rowPointers[i + 1]) {
+        path[++depth] = owners[columnIndices[k]];
+        continue;
+      }
+      depth--;
+      if (lowest[i] < numbers[i]) continue;
+      while (waits >= numbers[i]) ofRows[waiting[--waits]] = count;
+      count++;
+    }
+  }
+  return { count, ofRows, ofColumns: owners.map((i) => ofRows[i]) };
+}
+
+export function diagonalBlocks(A: SparseMatrix, { ofRows, ofColumns }: Blocks): SparseMatrix {
+  const { rows, complex, rowPointers, columnIndices, values } = A;
+  const parts = complex ? 2 : 1;
+  let entries = 0;
+  for (let i = 0; i < rows; i++)
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) if (ofRows[i] === ofColumns[columnIndices[k]]) entries++;
+  const D = blankSparse(rows, rows, complex, entries);
+  for (let i = 0, at = 0; i < rows; i++) {
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      if (ofRows[i] !== ofColumns[columnIndices[k]]) continue;
+      for (let part = 0; part < parts; part++) D.values[at * parts + part] = values[k * parts + part];
+      D.columnIndices[at++] = columnIndices[k];
+    }
+    D.rowPointers[i + 1] = at;
+  }
+  return D;
+}
+
+/** The entries between the blocks, scaled and placed as the factors of the blocks are. */
+export function couplingOf(A: SparseMatrix, { ofRows, ofColumns }: Blocks, factors: FrontalFactors): Coupling {
+  const { rows, rowPointers, columnIndices } = A;
+  const { rowPlaces, columnPlaces, rowScales, columnScales } = factors;
+  const [parts, starts] = [A.complex ? 2 : 1, new Int32Array(rows + 1)];
+  for (let i = 0; i < rows; i++)
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++)
+      if (ofRows[i] !== ofColumns[columnIndices[k]]) starts[rowPlaces[i] + 1]++;
+  for (let i = 0; i < rows; i++) starts[i + 1] += starts[i];
+  const [columns, values] = [new Int32Array(starts[rows]), new Float64Array(starts[rows] * parts)];
+  for (let i = 0; i < rows; i++) {
+    for (let k = rowPointers[i], at = starts[rowPlaces[i]]; k < rowPointers[i + 1]; k++) {
+      const j = columnIndices[k];
+      if (ofRows[i] === ofColumns[j]) continue;
+      for (let part = 0; part < parts; part++)
+        values[at * parts + part] = A.values[k * parts + part] * rowScales[i] * columnScales[j];
+      columns[at++] = columnPlaces[j];
+    }
+  }
+  return [starts, columns, values];
+}
+
+/** Sorts an order of vertices by their blocks, and otherwise keeps it. `vertices` gives each row's. */
+export function sortByBlock(order: Int32Array, vertices: Int32Array, { count, ofRows }: Blocks): void {
+  const [ofVertices, next] = [new Int32Array(order.length), new Int32Array(count + 1)];
+  for (let i = 0; i < vertices.length; i++) ofVertices[vertices[i]] = ofRows[i];
+  for (let v = 0; v < order.length; v++) next[ofVertices[v] + 1]++;
+  for (let block = 0; block < count; block++) next[block + 1] += next[block];
+  for (const v of order.slice()) order[next[ofVertices[v]]++] = v;
+}

@@ -1,0 +1,53 @@
+/** The time and the memory of a multifrontal factorisation. Times are a model, in nanoseconds of a typical core. */
+import type { FactorForm } from "../../backend/direct-kernels.js";
+
+/** As `bk_prediction` in native/direct/direct.h, whose `rows` are the `indices` here. */
+export interface Prediction {
+  readonly rows: number;
+  readonly entries: number;
+  readonly fill: number;
+  readonly work: number;
+  readonly stack: number;
+  readonly indices: number;
+}
+
+/** A multiplication in a large front, and all else that an entry of the factors takes. */
+const [MULTIPLICATION, ENTRY] = [0.055, 10];
+/** An entry in a solve: to read it twice, and to apply it to a column twice. */
+const [READING, APPLYING] = [1.4, 0.22];
+
+export const trianglesOf = (form: FactorForm): number => (form === "general" ? 2 : 1);
+
+export function factorCost({ rows, entries, work }: Prediction, form: FactorForm, complex: boolean): number {
+  return (
+    150 * rows + trianglesOf(form) * (complex ? 2 : 1) * (ENTRY * entries + (complex ? 2 : 1) * MULTIPLICATION * work)
+  );
+}
+
+export function solveCost({ rows, entries }: Prediction, complex: boolean, columns: number): number {
+  return (complex ? 2 : 1) * (entries * (READING + (complex ? 2 : 1) * APPLYING * columns) + 12 * rows * (columns + 4));
+}
+
+export function dissectionCost(vertices: number, neighbours: number): number {
+  return 1000 * vertices + 200 * neighbours;
+}
+
+/** Floats halve the arithmetic, but need a trial of their accuracy and about three solves for one. */
+export function singlePays(prediction: Prediction, form: FactorForm, complex: boolean, columns: number): boolean {
+  const extra =
+    solveCost(prediction, complex, 1) + 0.8 * solveCost(prediction, complex, columns) + 40 * prediction.rows * columns;
+  // The margin is for the times that the trial fails.
+  return 0.42 * factorCost(prediction, form, complex) > 1.5 * extra + 1e7;
+}
+
+export function valuesOf({ rows, entries }: Prediction, form: FactorForm): number {
+  return trianglesOf(form) * entries + (form === "hermitian" || form === "symmetric" ? 2 : 1) * rows;
+}
+
+/** The factors, with the fronts that are held while they are made. */
+export function peakBytes(prediction: Prediction, form: FactorForm, valueBytes: number): number {
+  const { stack, indices, rows } = prediction;
+  return (
+    valueBytes * (valuesOf(prediction, form) + trianglesOf(form) * stack) + 4 * trianglesOf(form) * indices + 24 * rows
+  );
+}

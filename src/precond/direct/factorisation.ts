@@ -1,0 +1,194 @@
+/** The course of a complete factorisation: balance, analyse, and factor in the cheapest way that proves accurate. */
+import { InputError } from "../../base/errors.js";
+import { MAX_SIZE } from "../../base/check.js";
+import { inUnits } from "../../base/units.js";
+import type { StoredMatrix } from "../../operator/stored-matrix.js";
+import type { FrontalFactors } from "../../space/frontal.js";
+import { analyse, type Analysis, type AnalysisKeeper, type Ordering } from "./analysis.js";
+import { balance, type Balance, formFor, type Survey } from "./balance.js";
+import { factorCost, peakBytes, singlePays, solveCost, trianglesOf, valuesOf } from "./costs.js";
+import { type Factored, factorOnce, valueBytesOf } from "./numeric.js";
+import { beginPhase, type Observers } from "./request.js";
+import { tryFactors } from "./trial.js";
+
+export interface DirectOptions {
+  readonly name: string;
+  readonly ordering?: Ordering;
+  readonly pivotTolerance?: number;
+  readonly precision?: "single" | "double";
+}
+
+/** What the solve that asks for the factors allows, and knows. */
+export interface Circumstances extends Observers {
+  readonly bytes: number;
+  readonly threads?: number;
+  /** All the columns that the factors will be refined on. Without that number they stay in double precision. */
+  readonly columns?: number;
+  readonly keeper?: AnalysisKeeper;
+  /** Whether to go on past a zero pivot, so that the factors show the null vectors. */
+  readonly passesZeros?: boolean;
+}
+
+export interface Complete {
+  readonly factors: FrontalFactors;
+  /** Those of L, D and U, without the zeros that fronts are padded with. */
+  readonly entries: number;
+  readonly definite: boolean;
+  /** The solves that refinement needs to make x as accurate as double-precision factors would. */
+  readonly solves: number;
+  /** A row whose pivot is no more than rounding error. */
+  readonly dependentRow: number | undefined;
+}
+
+const USUAL_THRESHOLD = 0.01;
+const SAFE_THRESHOLD = 0.5;
+/** Single-precision factors must gain this much in each step of refinement, and all steps together the second. */
+const [MOST_CONTRACTION, WANTED_ERROR] = [0.02, 1e-9];
+/** A larger residual after one solve calls for the safe threshold. */
+const MOST_RESIDUAL = 1e-5;
+
+export class Factorisation {
+  private analysis: Analysis;
+  private inherited: boolean;
+  private readonly threads: number;
+
+  /** Orders and analyses A. Returns a row that cannot be matched, if there is one. */
+  static prepare(A: StoredMatrix, found: Survey, options: DirectOptions, given: Circumstances): Factorisation | number {
+    const watch = beginPhase(options.name, "ordering", given);
+    const balanced = balance(A, formFor(options.name, A, found), found, watch);
+    return typeof balanced === "number" ? balanced : new Factorisation(A, balanced, options, given);
+  }
+
+  private constructor(
+    private readonly A: StoredMatrix,
+    private readonly balanced: Balance,
+    private readonly options: DirectOptions,
+    given: Circumstances,
+  ) {
+    this.threads = given.threads ?? A.backend.threads;
+    const kept = given.keeper?.recall(A.matrix, balanced);
+    this.inherited = kept !== undefined;
+    this.analysis = kept ?? this.analyse(given);
+  }
+
+  /** In nanoseconds of the model: to factor, and to solve so many columns. */
+  cost(columns: number): number {
+    const [{ prediction }, { complex }] = [this.analysis, this.A.matrix];
+    return factorCost(prediction, this.balanced.form, complex) + solveCost(prediction, complex, columns);
+  }
+
+  /** Returns the row of a pivot that it cannot divide by, if there is one. */
+  run(given: Circumstances): Complete | number {
+    const { A, balanced, options, threads } = this;
+    const { precision, pivotTolerance: threshold = USUAL_THRESHOLD } = options;
+    const pays = given.columns && singlePays(this.analysis.prediction, balanced.form, A.matrix.complex, given.columns);
+    if (precision ? precision === "single" : pays || (given.columns && !this.fits(false, given))) {
+      const rough = this.factor(true, threshold, given);
+      const contraction = typeof rough === "number" ? 1 : tryFactors(A, rough.factors, 2, threads).contraction;
+      const solves = Math.max(2, Math.ceil(Math.log(WANTED_ERROR) / Math.log(contraction)));
+      if (contraction <= MOST_CONTRACTION) return this.finish(rough as Factored, solves, given);
+    }
+    let made = this.factor(false, threshold, given);
+    if (typeof made === "number") return made;
+    if (
+      threshold < SAFE_THRESHOLD &&
+      !this.isDefinite(made) &&
+      !(tryFactors(A, made.factors, 1, threads).residual <= MOST_RESIDUAL)
+    )
+      made = this.factor(false, SAFE_THRESHOLD, given);
+    return typeof made === "number" ? made : this.finish(made, 1, given);
+  }
+
+  private analyse(given: Circumstances): Analysis {
+    const { A, options, threads } = this;
+    const watch = beginPhase(options.name, "ordering", given);
+    const analysis = analyse(A.matrix, this.balanced, A.backend, { ordering: options.ordering, threads, watch });
+    given.keeper?.keep(A.matrix, analysis);
+    return analysis;
+  }
+
+  private bytes(single: boolean): number {
+    return peakBytes(this.analysis.prediction, this.balanced.form, valueBytesOf(this.A.matrix.complex, single));
+  }
+
+  private fits(single: boolean, { bytes }: Circumstances): boolean {
+    const addressed = valuesOf(this.analysis.prediction, this.balanced.form) < MAX_SIZE;
+    return addressed && this.bytes(single) <= Math.min(bytes, this.A.backend.capacity ?? Infinity);
+  }
+
+  private factor(single: boolean, threshold: number, given: Circumstances): Factored | number {
+    const { A, balanced, options, threads } = this;
+    const mostBytes = Math.min(given.bytes, A.backend.capacity ?? Infinity);
+    const substitute = given.passesZeros && !single && balanced.form !== "cholesky" ? Number.EPSILON / 4 : 0;
+    const delays = balanced.form !== "cholesky" && !balanced.likelyDefinite;
+    for (let room = !delays ? 1 : A.backend.free ? 1.25 : 2; ;) {
+      if (!this.fits(single, given)) throw this.tooLarge(inUnits(this.bytes(single)), given);
+      const watch = beginPhase(options.name, "factorisation", given);
+      const attempt = { single, threshold, substitute, room, mostBytes, threads, watch };
+      const made = unlessOutOfMemory(() => factorOnce(A.matrix, balanced, this.analysis, A.backend, attempt));
+      if (made !== "full" && made !== undefined) return made;
+      const asked = room * valuesOf(this.analysis.prediction, balanced.form);
+      // The matching that an old analysis was made for may no longer give good pivots.
+      if (this.inherited) [this.analysis, this.inherited] = [this.analyse(given), false];
+      else if (made && asked < Math.min(MAX_SIZE, mostBytes / valueBytesOf(A.matrix.complex, single))) room *= 3;
+      else
+        throw this.tooLarge(`${inUnits(this.bytes(single))} before pivoting, and more than is allowed after it`, given);
+    }
+  }
+
+  private tooLarge(size: string, { bytes }: Circumstances): InputError {
+    const { capacity = Infinity, name } = this.A.backend;
+    const limit =
+      valuesOf(this.analysis.prediction, this.balanced.form) >= MAX_SIZE
+        ? "factors can hold 2³¹ numbers at most. Use"
+        : capacity < bytes
+          ? `the ${name} backend has ${inUnits(capacity)}. Use another backend, or`
+          : `memoryLimit allows ${inUnits(bytes)}. Raise it, or use`;
+    return new InputError(
+      "ERR_TOO_LARGE",
+      `The factors of ${this.options.name} need ${size}, but ${limit} an incomplete factorisation.`,
+    );
+  }
+
+  /** Of either sign. Such factors cannot have grown. */
+  private isDefinite({ notPositive }: Factored): boolean {
+    const { form, likelyDefinite } = this.balanced;
+    return form === "cholesky" || (likelyDefinite && notPositive % this.A.matrix.rows === 0);
+  }
+
+  private finish(made: Factored, solves: number, { onSetUp }: Circumstances): Complete {
+    const { factors, stored, notPositive, leastPivot, leastRow } = made;
+    const { form, values, indices } = factors;
+    const { ordering, prediction } = this.analysis;
+    const definite = notPositive === 0 && (form === "cholesky" || form === "hermitian");
+    onSetUp?.({
+      preconditioner: this.options.name,
+      phase: "done",
+      share: 1,
+      form: form === "general" ? "lu" : definite ? "cholesky" : "ldl",
+      precision: values instanceof Float32Array ? "single" : "double",
+      ordering,
+      entries: stored,
+      bytes: values.byteLength + indices.byteLength,
+    });
+    const below = (stored - prediction.rows) / trianglesOf(form) - (prediction.entries - prediction.fill);
+    const dependentRow = solves === 1 && leastPivot < 1e-11 ? leastRow : undefined;
+    return {
+      factors,
+      entries: prediction.rows + 2 * below + (factors.coupling?.[1].length ?? 0),
+      definite,
+      solves,
+      dependentRow,
+    };
+  }
+}
+
+function unlessOutOfMemory<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    const { code } = error as { code?: unknown };
+    if (code === "BK_NO_MEMORY" || code === "ERR_TOO_LARGE") return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,89 @@
+/** One numerical factorisation on a given analysis. */
+import type { Backend } from "../../backend/kernels.js";
+import type { Watch } from "../../backend/ordering-kernels.js";
+import { allocate, MAX_SIZE } from "../../base/check.js";
+import type { SparseMatrix } from "../../matrix/sparse.js";
+import { frontalArguments, type FrontalFactors } from "../../space/frontal.js";
+import type { Analysis } from "./analysis.js";
+import type { Balance } from "./balance.js";
+import { couplingOf, diagonalBlocks } from "./blocks.js";
+import { trianglesOf, valuesOf } from "./costs.js";
+
+export interface Attempt {
+  readonly single: boolean;
+  /** As in `bk_pivoting`. */
+  readonly threshold: number;
+  readonly substitute: number;
+  /** The room for the factors, as a multiple of what they need if no pivot is delayed. */
+  readonly room: number;
+  readonly mostBytes: number;
+  readonly threads: number;
+  readonly watch: Watch;
+}
+
+export interface Factored {
+  readonly factors: FrontalFactors;
+  /** The numbers that are stored. */
+  readonly stored: number;
+  /** Pivots that are negative or 2 × 2. */
+  readonly notPositive: number;
+  /** The pivot that is smallest after scaling, and its row of A. */
+  readonly leastPivot: number;
+  readonly leastRow: number;
+}
+
+export const valueBytesOf = (complex: boolean, single: boolean): number => (complex ? 2 : 1) * (single ? 4 : 8);
+
+/** Returns "full" if delayed pivots have outgrown the room, or the row of a pivot that it cannot divide by. */
+export function factorOnce(
+  A: SparseMatrix,
+  balance: Balance,
+  analysis: Analysis,
+  backend: Backend,
+  attempt: Attempt,
+): Factored | "full" | number {
+  const { form, likelyDefinite, rowScales, columnScales } = balance;
+  const { tree, prediction, blocks } = analysis;
+  const { rowPointers, columnIndices, values } = blocks ? diagonalBlocks(A, blocks) : A;
+  const { single, threshold, substitute, room, mostBytes, threads, watch } = attempt;
+  const valueBytes = valueBytesOf(A.complex, single);
+  // Each thread may leave the end of its last claim unused.
+  const wanted = Math.ceil(room * (valuesOf(prediction, form) + Math.min(prediction.rows, 2) * 2048 * threads));
+  const length = Math.min(wanted, MAX_SIZE, Math.floor(mostBytes / valueBytes));
+  const memory = allocate(Float64Array, Math.ceil((length * valueBytes) / 8), "the factors");
+  backend.advise?.(memory);
+  const indices = Math.min(Math.ceil(room * trianglesOf(form) * (prediction.indices + prediction.rows)), MAX_SIZE);
+  const factors: FrontalFactors = {
+    form,
+    complex: A.complex,
+    rowPlaces: analysis.rowPlaces.slice(),
+    columnPlaces: analysis.columnPlaces.slice(),
+    rowScales,
+    columnScales,
+    fronts: new Int32Array(3 * (tree[0].length - 1)),
+    indices: allocate(Int32Array, indices, "the pattern of the factors"),
+    values: single ? new Float32Array(memory.buffer, 0, length * (A.complex ? 2 : 1)) : memory,
+  };
+  const outcome = new Float64Array(9);
+  // prettier-ignore
+  backend.compiled!.factorise(
+    watch, backend.simd, threads, ...frontalArguments(factors), rowPointers, columnIndices, values, ...tree,
+    threshold, likelyDefinite, substitute, mostBytes, outcome,
+  );
+  const [badRow, full, usedValues, usedIndices, stored, , notPositive, leastPivot, leastRow] = outcome;
+  if (full) return "full";
+  if (badRow >= 0) return badRow;
+  // Native kernels leave the spare room untouched, so it takes no memory. Coming back from wasm writes all of it.
+  const trim = backend.free ? "slice" : "subarray";
+  const used = {
+    indices: factors.indices[trim](0, usedIndices),
+    values: factors.values[trim](0, usedValues * (A.complex ? 2 : 1)),
+  };
+  return {
+    factors: { ...factors, ...used, coupling: blocks && couplingOf(A, blocks, factors) },
+    stored,
+    notPositive,
+    leastPivot,
+    leastRow,
+  };
+}

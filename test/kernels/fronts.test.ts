@@ -1,0 +1,135 @@
+/** The multifrontal kernels, with no refinement around them to hide a fault. */
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { jsBackend } from "../../src/backend/js/index.js";
+import { dense, gallery } from "../../src/index.js";
+import { StoredMatrix } from "../../src/operator/stored-matrix.js";
+import { analyse } from "../../src/precond/direct/analysis.js";
+import { balance, formFor, survey } from "../../src/precond/direct/balance.js";
+import { factorOnce } from "../../src/precond/direct/numeric.js";
+import { range } from "../../src/space/block.js";
+import { frontalMap } from "../../src/space/frontal.js";
+import { Space } from "../../src/space/space.js";
+import { Workspace } from "../../src/space/workspace.js";
+import { distance, randomBlock, residuals } from "../support/plain.js";
+import { denseSolve, kinds, randomSparse } from "../support/random-sparse.js";
+import { backends, scalars } from "./backends.js";
+import { holds, seeds } from "./harness.js";
+
+const compiled = backends.filter(({ backend }) => backend.compiled);
+const best = compiled.at(-2).backend;
+
+/** With `blind` there is no matching and no scaling, so that pivoting has all the work. */
+function prepared(A, backend, { name = "lu", ordering = "amd", blind = false } = {}) {
+  const [stored, found] = [new StoredMatrix(A, backend), survey(A, backend.compiled)];
+  const seen = blind ? { ...found, largest: 3, scales: new Float64Array(A.rows).fill(1) } : found;
+  const balanced = balance(stored, formFor(name, stored, found), seen, undefined);
+  return [balanced, analyse(A, balanced, backend, { ordering, threads: 1 })];
+}
+
+function factored(A, backend, { single = false, threads = 1, threshold = 0.1, watch = undefined, ...rest } = {}) {
+  const attempt = { single, threshold, substitute: 0, room: rest.room ?? 50, mostBytes: 1e8, threads, watch };
+  return factorOnce(A, ...prepared(A, backend, rest), backend, attempt);
+}
+
+function solved({ factors }, B, backend, { transpose = false, threads = 1 } = {}) {
+  const space = new Space(new Workspace(backend), B.rows, B.complex, threads);
+  const [Y, X] = [space.load(B, range(B.columns)), dense({ rows: B.rows, columns: B.columns, complex: B.complex })];
+  frontalMap(space, factors, transpose).apply(Y, Y);
+  space.store(Y, X);
+  return X;
+}
+
+const problems = (complex, most) =>
+  fc.record({
+    kind: fc.constantFrom(...kinds),
+    n: fc.integer({ min: 1, max: most }),
+    degree: fc.constantFrom(0.5, 1.5, 3, 12),
+    complex: fc.constant(complex),
+    seed: seeds,
+  });
+
+describe.each(scalars)("$scalar factors", ({ complex }) => {
+  test.each(compiled)("solve as a dense LU does, for A and its transposes: $name", ({ backend }) => {
+    const choices = fc.record({
+      ordering: fc.constantFrom("natural", "rcm", "amd", "nested-dissection"),
+      blind: fc.boolean(),
+      threshold: fc.constantFrom(0.1, 0.5, 1),
+      transpose: fc.constantFrom(false, true, "conjugate"),
+      columns: fc.integer({ min: 1, max: 19 }),
+      complexB: fc.boolean(),
+    });
+    const agrees = (problem, choice) => {
+      const A = randomSparse(problem);
+      const B = randomBlock(A.rows, choice.columns, { complex: complex || choice.complexB });
+      const [made, expected] = [factored(A, backend, choice), denseSolve(A, B, choice.transpose)];
+      // The size of x stands for the condition of A.
+      const bound = 1e-11 * expected.data.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
+      for (const on of [backend, jsBackend()])
+        expect(distance(solved(made, B, on, choice), expected)).toBeLessThan(bound);
+    };
+    holds([problems(complex, 90), choices], agrees, { runs: 80 });
+  });
+
+  describe.each(kinds)("with fronts of hundreds of rows: %s", (kind) => {
+    const A = randomSparse({ kind, n: 1300, degree: 5, reach: 170, complex, seed: 3 });
+    const B = randomBlock(A.rows, 9, { complex });
+
+    test.each(compiled)("are backward stable in each precision: $name", ({ backend }) => {
+      for (const [single, epsilon] of [
+        [false, 2 ** -52],
+        [true, 2 ** -23],
+      ]) {
+        const X = solved(factored(A, backend, { single, blind: kind !== "hollow" }), B, backend);
+        const size = Math.sqrt(X.data.reduce((sum, value) => sum + value ** 2, 0) / X.data.length);
+        expect(Math.max(...residuals(A, B, X))).toBeLessThan(A.rows * epsilon * (1 + 10 * size));
+      }
+    });
+
+    test("have the same bits on any number of threads, watched or not", () => {
+      const [one, ...others] = [{}, { threads: 3 }, { threads: 2, watch: () => {} }].map(
+        (options) => solved(factored(A, best, { ...options, blind: true }), B, best, options).data,
+      );
+      for (const other of others) expect(Buffer.from(other.buffer).equals(Buffer.from(one.buffer))).toBe(true);
+    });
+  });
+});
+
+test("the analysis counts the fill of plain elimination, and the entries that are stored", () => {
+  const counts = (problem) => {
+    const A = randomSparse({ ...problem, kind: "definite" });
+    const [, { rowPlaces, prediction }] = prepared(A, best);
+    const later = range(A.rows).map(() => new Set());
+    rowPlaces.forEach((place, i) => {
+      for (const j of A.columnIndices.subarray(A.rowPointers[i], A.rowPointers[i + 1]))
+        if (rowPlaces[j] > place) later[place].add(rowPlaces[j]);
+    });
+    for (const rows of later) for (const i of rows) for (const j of rows) if (j > i) later[i].add(j);
+    expect(prediction.fill).toBe(later.reduce((sum, { size }) => sum + size, 0));
+    expect(factored(A, best, { room: 1 }).stored).toBe(prediction.entries + A.rows);
+  };
+  holds([problems(false, 70)], counts, { runs: 60 });
+});
+
+test("the signs of the pivots count the negative eigenvalues of a shifted Laplacian", () => {
+  const [grid, shift] = [12, 0.7];
+  const A = gallery.poisson2d({ grid });
+  const scale = A.values[0] / 4;
+  range(A.rows).forEach((i) => (A.values[A.columnIndices.indexOf(i, A.rowPointers[i])] -= shift * scale));
+  const line = range(grid).map((k) => 2 - 2 * Math.cos((Math.PI * (k + 1)) / (grid + 1)));
+  const negative = line.flatMap((a) => line.filter((b) => a + b < shift)).length;
+  expect(factored(A, best, { threshold: 0.01 }).notPositive).toBe(negative);
+});
+
+test("factors that outgrow their room say so", () => {
+  const A = randomSparse({ kind: "hollow", n: 3000, degree: 1.5, reach: 40, complex: false, seed: 1 });
+  expect(factored(A, best, { blind: true, threshold: 1, room: 1 })).toBe("full");
+});
+
+test("the row that ends a Cholesky factorisation does not depend on the threads", () => {
+  const A = gallery.poisson2d({ grid: 150 });
+  for (const i of [77, 9000, 15000, 22000]) A.values[A.columnIndices.indexOf(i, A.rowPointers[i])] *= -1;
+  const rows = [1, 2, 3, 5].map((threads) => factored(A, best, { name: "cholesky", threads }));
+  expect([77, 9000, 15000, 22000]).toContain(rows[0]);
+  expect(new Set(rows).size).toBe(1);
+});

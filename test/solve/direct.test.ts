@@ -1,0 +1,304 @@
+/** The complete factorisations as users reach them. */
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import {
+  createPreconditioner,
+  createSolver,
+  createSolverAsync,
+  csr,
+  fromTriplets,
+  gallery,
+  solve,
+  solveAsync,
+  solveShifted,
+} from "../../src/index.js";
+import { range } from "../../src/space/block.js";
+import { c, distance, expectRefusal, expectSolved, randomBlock } from "../support/plain.js";
+import { denseSolve, kinds, randomSparse } from "../support/random-sparse.js";
+
+const backends = ["native", "wasm", "js"];
+const times = (matrix, solution) => gallery.rightHandSide({ matrix, solution });
+const diagonalAt = (A, i) => A.columnIndices.indexOf(i, A.rowPointers[i]);
+
+/** The solution, and what `onSetUp` was told. */
+function observed(A, B, options) {
+  const events = [];
+  const solution = solve(A, B, { ...options, onSetUp: (event) => events.push(event) });
+  return { solution, events, done: events.findLast(({ phase }) => phase === "done") };
+}
+
+/** The Laplacian of a cube with no boundary condition, plus so much of the identity. */
+function floating(grid, shift) {
+  const A = gallery.stencil27({ grid });
+  for (let i = 0; i < A.rows; i++) {
+    A.values.fill(-1, A.rowPointers[i], A.rowPointers[i + 1]);
+    A.values[diagonalAt(A, i)] = A.rowPointers[i + 1] - A.rowPointers[i] - 1 + shift;
+  }
+  return A;
+}
+
+describe.each(backends)("on %s", (backend) => {
+  test("each name solves the random matrices that it is for, as a dense LU does", () => {
+    const problems = fc.record({
+      kind: fc.constantFrom(...kinds),
+      n: fc.integer({ min: 1, max: 60 }),
+      degree: fc.constantFrom(0.5, 2, 6),
+      complex: fc.boolean(),
+      seed: fc.nat(),
+    });
+    const agrees = (problem) => {
+      const A = randomSparse(problem);
+      const B = randomBlock(A.rows, 3, { complex: A.complex });
+      const names = ["lu", "ldl", "cholesky"].slice(0, { definite: 3, general: 1, permuted: 1 }[problem.kind] ?? 2);
+      for (const preconditioner of names) {
+        const solution = solve(A, B, { preconditioner, backend });
+        expectSolved(A, B, solution);
+        expect(distance(solution.x, denseSolve(A, B))).toBeLessThan(1e-8);
+        expect(solution).toMatchObject({ preconditioner, iterations: 1 });
+      }
+    };
+    fc.assert(fc.property(problems, agrees), { seed: 8, numRuns: 60 });
+  });
+
+  test("cholesky names the row at which a matrix is not positive definite", () => {
+    const A = gallery.poisson2d({ grid: 9 });
+    A.values[diagonalAt(A, 37)] *= 0.01;
+    const build = () => createPreconditioner(A, { name: "cholesky", ordering: "natural", backend });
+    expectRefusal(build, "ERR_ZERO_PIVOT", /row 37 .*positive definite.*ldl/);
+  });
+
+  test("the symmetric forms refuse other matrices", () => {
+    const A = gallery.convectionDiffusion2d({ grid: 4, velocity: [9, 0] });
+    for (const name of ["cholesky", "ldl"])
+      expectRefusal(() => createPreconditioner(A, { name, backend }), "ERR_NOT_HERMITIAN", /Use lu/);
+    const symmetric = [
+      [c(1, 1), 2],
+      [2, 1],
+    ];
+    expectRefusal(
+      () => createPreconditioner(symmetric, { name: "cholesky", backend }),
+      "ERR_NOT_HERMITIAN",
+      /\(0, 0\)/,
+    );
+  });
+
+  test("a singular matrix is refused with a row that depends on others", () => {
+    const A = [
+      [2, 0, 0, 0],
+      [0, 1, 0, 2],
+      [0, 0, 3, 0],
+      [0, 2, 0, 4],
+    ];
+    for (const name of ["lu", "ldl", "cholesky"])
+      expectRefusal(() => createPreconditioner(A, { name, backend }), "ERR_ZERO_PIVOT", /row [13]\b/);
+  });
+
+  test.each(["lu", "ldl", "cholesky"])("%s solves a singular system that is consistent", (preconditioner) => {
+    const A = floating(6, 0);
+    const B = times(A, randomBlock(A.rows, 2));
+    expectSolved(A, B, solve(A, B, { preconditioner, backend }));
+  });
+
+  test("factors that another backend built serve in one step", () => {
+    const A = randomSparse({ kind: "saddle", n: 200, degree: 3, complex: false, seed: 2 });
+    const B = randomBlock(A.rows, 3);
+    const solution = solve(A, B, { method: "gmres", preconditioner: createPreconditioner(A, "ldl"), backend });
+    expectSolved(A, B, solution);
+    expect(solution.iterations).toBe(1);
+  });
+});
+
+test.each([
+  ["definite", "cholesky"],
+  ["negative", "ldl"],
+  ["saddle", "ldl"],
+  ["symmetric", "ldl"],
+  ["general", "lu"],
+])("lu takes the form that suits a %s matrix", (kind, form) => {
+  const A = randomSparse({ kind, n: 200, degree: 8, complex: true, seed: 4 });
+  expect(observed(A, randomBlock(200, 1), { preconditioner: "lu" }).done.form).toBe(form);
+});
+
+test("CG runs with the factors of a definite matrix", () => {
+  const [A, B] = [gallery.poisson2d({ grid: 20 }), randomBlock(400, 4)];
+  for (const preconditioner of ["lu", "cholesky"])
+    expect(solve(A, B, { method: "bcg", preconditioner }).iterations).toBe(1);
+});
+
+test("a failure on a singular matrix names a row that depends on others", () => {
+  const A = randomSparse({ kind: "general", n: 30, degree: 30, complex: false, seed: 5 }).toDense().toRows();
+  A[20] = A[3].map((value, j) => 0.3 * value + 0.7 * A[11][j]);
+  expect(() => solve(A, range(30), { preconditioner: "lu" })).toThrow(
+    /singular.*[rR]ow (3|11|20)\b|[rR]ow (3|11|20)\b.*singular/,
+  );
+});
+
+describe("single-precision factors", () => {
+  const asked = { preconditioner: { name: "lu", precision: "single" } };
+
+  test("reach any tolerance, in any units", () => {
+    const A = gallery.convectionDiffusion3d({ grid: 10, velocity: [20, 5, 1] });
+    for (const unit of [1, 1e-150, 1e150]) {
+      const scaled = csr({ ...A, values: A.values.map((value) => value * unit) });
+      const B = randomBlock(A.rows, 5);
+      const { solution, done } = observed(scaled, B, { ...asked, tolerance: 1e-13 });
+      expectSolved(scaled, B, solution, { tolerance: 1e-13 });
+      expect(done.precision).toBe("single");
+    }
+  });
+
+  test.each([1, 1e-2, 1e-4, 1e-6, 1e-8])("leave x as good as double ones do, at a least eigenvalue of %d", (shift) => {
+    const A = floating(9, shift);
+    const X = randomBlock(A.rows, 2);
+    const errorWith = (options) => distance(solve(A, times(A, X), options).x, X);
+    expect(errorWith(asked)).toBeLessThan(
+      1e-9 + 10 * errorWith({ preconditioner: { name: "lu", precision: "double" } }),
+    );
+  });
+
+  test("are chosen for one large solve, but not for a named method or a solver that is kept", () => {
+    const A = gallery.stencil27({ grid: 24 });
+    const B = randomBlock(A.rows, 2);
+    const { solution, done } = observed(A, B, { preconditioner: "lu" });
+    expectSolved(A, B, solution);
+    expect(done.precision).toBe("single");
+    expect(observed(A, B, { method: "cg", preconditioner: "lu" }).done.precision).toBe("double");
+    let last;
+    createSolver(A, { preconditioner: "lu", onSetUp: (event) => (last = event) }).dispose();
+    expect(last.precision).toBe("double");
+  });
+});
+
+test("growth that the usual threshold lets through is mended by a safer one", () => {
+  const n = 60;
+  const A = range(n).map((i) =>
+    range(n).map((j) => (i === j || j === n - 1 ? 1 : i > j ? -7 * Math.cos(i * j) ** 2 : 0)),
+  );
+  const X = randomBlock(n, 1);
+  const solution = solve(A, times(A, X), { method: "gmres", preconditioner: { name: "lu", ordering: "amd" } });
+  expect(solution.iterations).toBeLessThanOrEqual(2);
+});
+
+test("factors that do not fit are refused before any arithmetic, with their size", () => {
+  const A = gallery.poisson2d({ grid: 100 });
+  const phases = new Set();
+  const options = { memoryLimit: 1e6, onSetUp: ({ phase }) => phases.add(phase) };
+  const size = /need (\d\.\d) MB, but memoryLimit allows 1 MB/;
+  expectRefusal(() => solve(A, randomBlock(A.rows, 1), { ...options, preconditioner: "lu" }), "ERR_TOO_LARGE", size);
+  expectRefusal(() => createPreconditioner(A, { ...options, name: "cholesky" }), "ERR_TOO_LARGE", size);
+  expect([...phases]).toEqual(["ordering"]);
+});
+
+describe("update", () => {
+  test.each(["definite", "saddle", "permuted"])("on the same pattern keeps the order of a %s matrix", (kind) => {
+    const A = randomSparse({ kind, n: 300, degree: 8, complex: false, seed: 6 });
+    const B = randomBlock(A.rows, 2);
+    const solver = createSolver(A, { preconditioner: "lu" });
+    const analysis = () => solver.state.keeper.kept.analysis;
+    const first = analysis();
+    for (const factor of [3, -1e-9]) {
+      const next = csr({
+        ...A,
+        values: A.values.map((value) => factor * value * (1 + 0.1 * Math.cos(Math.abs(value)))),
+      });
+      solver.update(next);
+      expectSolved(next, B, solver.solve(B));
+      expect(analysis()).toBe(first);
+    }
+    const other = randomSparse({ kind, n: 300, degree: 8, complex: false, seed: 7 });
+    solver.update(other);
+    expectSolved(other, B, solver.solve(B));
+    expect(analysis()).not.toBe(first);
+  });
+
+  test("copes with values that need other pivots, or another form", () => {
+    const A = randomSparse({ kind: "definite", n: 400, degree: 6, complex: false, seed: 9 });
+    const B = randomBlock(A.rows, 2);
+    const solver = createSolver(A, { preconditioner: "lu" });
+    const hollow = csr({ ...A, values: A.values.map((value, k) => value * (1.5 + Math.sin(k))) });
+    range(A.rows).forEach((i) => (hollow.values[diagonalAt(A, i)] = 0));
+    for (const next of [hollow, A]) {
+      solver.update(next);
+      expectSolved(next, B, solver.solve(B));
+    }
+  });
+});
+
+describe("a long factorisation", () => {
+  const A = gallery.stencil27({ grid: 22 });
+  const B = randomBlock(A.rows, 1);
+  const options = { preconditioner: { name: "cholesky", precision: "double" }, onFailure: "return" };
+
+  test.each([
+    ["native", 1],
+    ["native", 3],
+    ["wasm", 1],
+  ])("reports a share that rises, and can be aborted: %s on %i threads", (backend, threads) => {
+    const { events } = observed(A, B, { ...options, backend, threads });
+    expect([...new Set(events.map(({ phase }) => phase))]).toEqual(["ordering", "factorisation", "done"]);
+    const shares = events.map(({ share }) => share);
+    expect(shares).toEqual(shares.toSorted((a, b) => a - b));
+    expect(new Set(shares).size).toBeGreaterThan(4);
+
+    const [stop, seen] = [new AbortController(), []];
+    const onSetUp = ({ share }) => seen.push(share) && share > 0.1 && stop.abort();
+    const solution = solve(A, B, { ...options, backend, threads, onSetUp, signal: stop.signal });
+    expect(solution.columns[0].status).toBe("aborted");
+    expect(seen.filter((share) => share > 0.1)).toHaveLength(1);
+  });
+
+  test("passes on what onSetUp throws", () => {
+    const error = new Error("enough");
+    const onSetUp = ({ share }) => {
+      if (share > 0) throw error;
+    };
+    expect(() => solve(A, B, { ...options, onSetUp })).toThrow(error);
+  });
+
+  test("reports from a worker thread", async () => {
+    const phases = new Set();
+    const onSetUp = ({ phase }) => phases.add(phase);
+    expectSolved(A, B, await solveAsync(A, B, { ...options, onSetUp }));
+    expect([...phases]).toEqual(["ordering", "factorisation", "done"]);
+    phases.clear();
+    await (await createSolverAsync(A, { ...options, onSetUp })).dispose();
+    expect(phases).toContain("done");
+  });
+});
+
+test("built factors go to a worker thread", async () => {
+  const A = randomSparse({ kind: "general", n: 500, degree: 8, complex: true, seed: 1 });
+  const B = randomBlock(A.rows, 3);
+  expectSolved(A, B, await solveAsync(A, B, { preconditioner: createPreconditioner(A, "lu") }));
+});
+
+test("shift-and-invert factors its pole inside the spectrum", () => {
+  const A = gallery.poisson2d({ grid: 30 });
+  const [B, pole, forms] = [randomBlock(A.rows, 2), 0.13 * A.values[0], []];
+  const shifts = [pole * 0.999, pole * 1.001];
+  const { solutions } = solveShifted(A, B, shifts, {
+    shiftInvert: pole,
+    onSetUp: ({ form }) => form && forms.push(form),
+  });
+  solutions.forEach((solution, k) => expectSolved(A, B, solution, { shift: shifts[k] }));
+  expect(forms).toEqual(["ldl"]);
+});
+
+test("a triangular matrix in any order has no fill", () => {
+  const n = 3000;
+  const place = (i) => (i * 1231) % n;
+  const entries = range(n).flatMap((i) => [
+    [i, i, 4],
+    ...[3, 7, 11].map((p) => [i, ((i * p * p) % (i + 1 || 1)) >> 1, -0.5]),
+  ]);
+  const A = fromTriplets({
+    rows: n,
+    columns: n,
+    rowIndices: entries.map(([i]) => place(i)),
+    columnIndices: entries.map(([, j]) => place(j)),
+    values: entries.map(([, , value]) => value),
+  });
+  const [preconditioner, B] = [createPreconditioner(A, "lu"), randomBlock(n, 2)];
+  expect(preconditioner.entries).toBe(A.entries);
+  expectSolved(A, B, solve(A, B, { preconditioner }));
+});
