@@ -1,6 +1,6 @@
 /** The judge of every side. It is plain code, so that a fault in the library's kernels cannot hide itself. */
 
-/** ‖b − (A − σI)x‖ / ‖b‖ for real σ, with b and x of A's scalar type. */
+/** ‖b − (A − σI)x‖ / ‖b‖ for real σ, with b and x of A's scalar type. For b = 0 it is the norm above the line. */
 function relativeResidual({ rows, rowPointers, columnIndices, values, complex }, shift, b, x) {
   const parts = complex ? 2 : 1;
   let [residual, scale] = [0, 0];
@@ -17,7 +17,7 @@ function relativeResidual({ rows, rowPointers, columnIndices, values, complex },
     residual += re * re + im * im;
     scale += b[parts * i] ** 2 + (complex ? b[2 * i + 1] ** 2 : 0);
   }
-  return Math.sqrt(residual / scale);
+  return Math.sqrt(residual / (scale || 1));
 }
 
 /**

@@ -50,7 +50,7 @@ export function loadWorkload(name, quick) {
 }
 
 /** The peers have one scalar type for A and B, so every side gets B in that type. */
-function complexCopy({ rows, columns, data }) {
+export function complexCopy({ rows, columns, data }) {
   const B = dense({ rows, columns, complex: true });
   data.forEach((value, k) => (B.data[2 * k] = value));
   return B;

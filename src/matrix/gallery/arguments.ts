@@ -79,3 +79,23 @@ export function checkEntry(entry: Entry): Entry {
     return value;
   };
 }
+
+export function checkPositive(name: string, value: unknown): number {
+  if (checkNumber(name, value) > 0) return value as number;
+  throw new InputError("ERR_OPTION", `${name} must be above 0; got ${describe(value)}`);
+}
+
+/** A number from `least` up to, but not including, `bound`. */
+export function checkRange(name: string, value: unknown, least: number, bound: number): number {
+  const number = checkNumber(name, value);
+  if (number >= least && number < bound) return number;
+  const wanted = `at least ${least}${bound < Infinity ? ` and below ${bound}` : ""}`;
+  throw new InputError("ERR_OPTION", `${name} must be ${wanted}; got ${describe(value)}`);
+}
+
+/** As `checkGrid`, for a model that needs two points along each axis. */
+export function checkWideGrid(grid: unknown, dimensions: number): number[] {
+  const shape = checkGrid(grid, dimensions);
+  if (shape.every((n) => n >= 2)) return shape;
+  throw new InputError("ERR_SHAPE", `grid must be at least 2 along each axis; got ${shape.join(" × ")}`);
+}

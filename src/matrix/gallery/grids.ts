@@ -48,7 +48,7 @@ export function stencil27(init: GridInit): SparseMatrix {
 }
 
 /** The offsets of a point and its neighbours along the axes. Those along axis d lie d + 1 places from the middle. */
-function star(dimensions: number): number[][] {
+export function star(dimensions: number): number[][] {
   return Array.from({ length: 2 * dimensions + 1 }, (_, t) => {
     const place = t - dimensions;
     return Array.from({ length: dimensions }, (_, d) => (Math.abs(place) === d + 1 ? Math.sign(place) : 0));
