@@ -5,6 +5,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { launch } from "../scripts/setup/mpi.js";
 import { figure, median, progress, ratio } from "./measure.js";
 import { canPin, Driver, pinned } from "./peers/driver.js";
 import { jobLine, readArray, writeProblem } from "./peers/exchange.js";
@@ -28,17 +29,28 @@ class Contest {
 
   /**
    * One process on all the cores. Pinned, it finds their number for itself, so that its options stay the defaults.
-   * `library` is the URL of the entry point of the build that solves.
+   * `library` is the URL of the entry point of the build that solves. `fresh` ends the process afterwards, so that
+   * every such run is a first solve.
    */
-  ours(cores, { options = {}, columns = shapeOf(this.problem).columns, library } = {}) {
-    const settings = { options: JSON.stringify(canPin ? options : { ...options, threads: cores }) };
+  async ours(cores, { options = {}, columns = shapeOf(this.problem).columns, library, fresh, profile } = {}) {
+    const settings = {
+      options: JSON.stringify(canPin ? options : { ...options, threads: cores }),
+      ...(profile && { profile: 1 }),
+    };
     const shares = [{ core: 0, cores, first: 0, count: columns }];
-    return this.#run("ours", settings, this.problem, shares, USUAL_LIMIT, library ? [library] : []);
+    const outcome = await this.#run("ours", settings, this.problem, shares, USUAL_LIMIT, library ? [library] : []);
+    if (fresh) await this.close("ours ");
+    return outcome;
   }
 
-  /** One process for each core, with its share of the columns. `problem` may be a leading part of the whole. */
+  /**
+   * `way` is how the peer uses the cores: "columns", a process on each with its share of the columns; "threads", one
+   * process with a threaded BLAS; or "ranks", which share the rows. `problem` may be a leading part of the whole.
+   */
   peer(program, { settings }, cores, scope = {}) {
-    const { problem = this.problem, columns = shapeOf(problem).columns, limit = USUAL_LIMIT } = scope;
+    const { problem = this.problem, columns = shapeOf(problem).columns, limit = USUAL_LIMIT, way = "columns" } = scope;
+    if (way !== "columns")
+      return this.#run(program, settings, problem, [{ core: 0, cores, first: 0, count: columns, way }], limit);
     const edge = (core) => Math.ceil((core * columns) / cores);
     const share = (_, core) => ({ core, cores: 1, first: edge(core), count: edge(core + 1) - edge(core) });
     const shares = Array.from({ length: cores }, share).filter(({ count }) => count > 0);
@@ -48,10 +60,14 @@ class Contest {
   async #run(name, settings, problem, shares, limit, args = []) {
     const program = programs[name]();
     if (!program) return { fault: "absent" };
-    const jobs = shares.map(({ core, cores, first, count }) => {
-      const key = `${name} ${core} ${cores} ${args}`;
-      if (!this.#drivers.has(key))
-        this.#drivers.set(key, new Driver(pinned([...program.command, ...args], core, cores), program.env));
+    const jobs = shares.map(({ core, cores, first, count, way }) => {
+      const key = `${name} ${core} ${cores} ${way} ${args}`;
+      if (!this.#drivers.has(key)) {
+        const command =
+          way === "ranks" ? launch(cores, "--bind-to", "none", ...program.command).flat() : program.command;
+        const env = { ...program.env, ...(way === "threads" && { OPENBLAS_NUM_THREADS: String(cores) }) };
+        this.#drivers.set(key, new Driver(pinned([...command, ...args], core, cores), env));
+      }
       const output = join(this.#folder, `${core}.x`);
       return { key, driver: this.#drivers.get(key), first, count, tolerance: TOLERANCE, output };
     });
@@ -63,7 +79,8 @@ class Contest {
     const failure = trouble(answers);
     if (failure) {
       for (const { key } of jobs) this.#drivers.delete(key);
-      await Promise.all(jobs.map(({ driver }) => driver.kill()));
+      // mpirun must live long enough to end its ranks.
+      await Promise.all(jobs.map(({ driver }) => driver.kill(shares[0].way === "ranks" ? "SIGTERM" : "SIGKILL")));
       if (failure.late) return { fault: `over ${Number(limit.toPrecision(3))} s`, late: true };
       progress(`${program.name} failed: ${failure.error}`);
       return { fault: "failed" };
@@ -71,13 +88,15 @@ class Contest {
     const worst = Math.max(...jobs.map((job) => worstResidual(problem, job, readArray(Float64Array, job.output))));
     for (const { output } of jobs) rmSync(output);
     if (!(worst <= TOLERANCE)) return { fault: `missed (${worst.toExponential(1)})` };
-    return answers.reduce((slowest, answer) => (answer.seconds > slowest.seconds ? answer : slowest));
+    const slowest = answers.reduce((slower, answer) => (answer.seconds > slower.seconds ? answer : slower));
+    return settings.profile ? { ...slowest, bytes: answers.reduce((sum, { bytes }) => sum + bytes, 0) } : slowest;
   }
 
-  /** Ends the drivers, so that a run after this is a first solve in a fresh process. */
-  async close() {
-    await Promise.all([...this.#drivers.values()].map((driver) => driver.finish()));
-    this.#drivers.clear();
+  /** Ends the drivers whose keys have the prefix, so that a run after this is a first solve in a fresh process. */
+  async close(prefix = "") {
+    const ending = [...this.#drivers].filter(([key]) => key.startsWith(prefix));
+    await Promise.all(ending.map(([, driver]) => driver.finish()));
+    for (const [key] of ending) this.#drivers.delete(key);
   }
 }
 

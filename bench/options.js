@@ -1,11 +1,13 @@
 /** The command line of the benchmarks. */
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
+import { fieldNames, modelNames } from "./field/problems.js";
 import { peerNames } from "./peers/menus.js";
 import { workloadNames } from "./workloads.js";
 
 const PARTS = ["solves", "same-method", "scaling", "kernels", "memory", "server", "files", "backends", "distributed"];
-const ONLY_IF_NAMED = ["release", "dense-rows"];
+const FIELD_PARTS = ["field", "direct"];
+const ONLY_IF_NAMED = [...FIELD_PARTS, "release", "dense-rows"];
 const CHECKS = ["counts", "times"];
 const RELEASED = "bb58f0c";
 
@@ -19,6 +21,12 @@ Parts: ${PARTS.join(", ")}; all if none is named. Most options reach only the fi
   --limit S     seconds allowed to each of the other peers in "solves" (6)
   --quick       small problems and one round: checks the harness, measures nothing
   --plot FILE   writes the speed ratios of "solves" as SVG, and those of "backends" beside it as backends.svg
+
+The parts "field" and "direct" run only if they are named. They take --peers, --cores, --rounds and:
+  --only a,b    problems: ${fieldNames.join(", ")}
+  --limit S     seconds allowed to a peer in the search of the menu (60)
+  --afresh      forgets what earlier searches found for these problems
+  --quick       small models, and only those files that --only names
 
 The part "dense-rows" runs only if it is named. It times each set-up at two sizes, and takes --quick.
 
@@ -52,19 +60,26 @@ export function parseOptions(args) {
       plot: text,
       against: text,
       check: text,
+      afresh: flag,
       quick: flag,
       help: flag,
     },
   });
-  const { only, peers, cores, rounds, limit, plot, against, check, quick, help } = values;
+  const { only, peers, cores, rounds, limit, plot, against, check, afresh, quick, help } = values;
   const most = availableParallelism();
+  const parts = positionals.length > 0 ? among([...PARTS, ...ONLY_IF_NAMED], "benchmark", positionals) : PARTS;
+  const known = new Set(parts.flatMap((part) => (FIELD_PARTS.includes(part) ? fieldNames : workloadNames)));
+  const named = only === undefined ? undefined : among([...known], "workload", only.split(","));
   return {
-    parts: positionals.length > 0 ? among([...PARTS, ...ONLY_IF_NAMED], "benchmark", positionals) : PARTS,
-    only: among(workloadNames, "workload", only?.split(",") ?? workloadNames),
+    parts,
+    only: named?.filter((name) => workloadNames.includes(name)) ?? workloadNames,
+    problems: named?.filter((name) => fieldNames.includes(name)) ?? (quick ? modelNames : fieldNames),
     peers: peers === "none" ? [] : among(peerNames, "peer", peers?.split(",") ?? peerNames),
     cores: cores?.split(",").map((each) => count("cores", each, most)) ?? [1, 2].slice(0, most),
     rounds: count("rounds", rounds ?? (quick ? "1" : "3")),
     limit: count("limit", limit ?? (quick ? "2" : "6")),
+    peerLimit: count("limit", limit ?? (quick ? "5" : "60")),
+    afresh,
     plot,
     against: against ?? RELEASED,
     checks: among(CHECKS, "check", check?.split(",") ?? CHECKS),

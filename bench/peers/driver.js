@@ -58,8 +58,8 @@ export class Driver {
     await this.#closed;
   }
 
-  async kill() {
-    this.#child.kill("SIGKILL");
+  async kill(signal = "SIGKILL") {
+    this.#child.kill(signal);
     await this.#closed;
   }
 }

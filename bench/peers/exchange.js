@@ -10,7 +10,8 @@
  *   3. reads another line, the signal to start, which lets several drivers start together;
  *   4. solves columns `first` … `first + count − 1` of each system for each shift;
  *   5. writes them to `output` in that order, and answers `{"seconds": …}`, with whatever else it has to tell.
- * An answer is one line of JSON. It may be `{"error": …}` at step 5.
+ * An answer is one line of JSON. It may be `{"error": …}` at step 5. A job with `profile` also asks for `bytes`, its
+ * peak memory, and for the `ordering` and `factorisation` times and the `entries` of its factors.
  */
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";

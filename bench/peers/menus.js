@@ -5,9 +5,13 @@ const petsc = (label, options, more) => ({ label, settings: { options, ...more }
 
 // Both make PETSc test the residual of the system itself, not a preconditioned one.
 const RIGHT = "-ksp_pc_side right -ksp_norm_type unpreconditioned";
-const CG = "-ksp_type cg -ksp_norm_type unpreconditioned";
-const BICGSTAB = `-ksp_type bcgs ${RIGHT}`;
-const gmres = (restart) => `-ksp_type gmres -ksp_gmres_restart ${restart} ${RIGHT}`;
+export const CG = "-ksp_type cg -ksp_norm_type unpreconditioned";
+export const BICGSTAB = `-ksp_type bcgs ${RIGHT}`;
+export const gmres = (restart) => `-ksp_type gmres -ksp_gmres_restart ${restart} ${RIGHT}`;
+
+// hypre's defaults suit two dimensions. These are the settings for three.
+const COARSENING = ["coarsen_type HMIS", "interp_type ext+i", "P_max 4", "strong_threshold 0.5", "agg_nl 1"];
+export const AMG_FOR_3D = `-pc_type hypre ${COARSENING.map((option) => `-pc_hypre_boomeramg_${option}`).join(" ")}`;
 
 export const petscEntries = {
   bicgstab: petsc("BiCGStab, ILU(0)", `${BICGSTAB} -pc_type ilu`),
@@ -27,10 +31,7 @@ function krylovMenu({ definite }) {
 function multigridMenu(problem) {
   const [name, method] = problem.definite ? ["CG", CG] : ["GMRES(30)", gmres(30)];
   const gamg = petsc(`${name}, GAMG`, `${method} -pc_type gamg`);
-  // hypre's defaults suit two dimensions. These are the settings for three.
-  const coarsening = ["coarsen_type HMIS", "interp_type ext+i", "P_max 4", "strong_threshold 0.5", "agg_nl 1"];
-  const hypre = `-pc_type hypre ${coarsening.map((option) => `-pc_hypre_boomeramg_${option}`).join(" ")}`;
-  return shapeOf(problem).complex ? [gamg] : [petsc(`${name}, BoomerAMG`, `${method} ${hypre}`), gamg];
+  return shapeOf(problem).complex ? [gamg] : [petsc(`${name}, BoomerAMG`, `${method} ${AMG_FOR_3D}`), gamg];
 }
 
 function directMenu({ definite }) {
@@ -64,7 +65,7 @@ function scipyMenu(problem) {
   return [plain, ilu, { label: "splu", settings: { method: "splu" } }];
 }
 
-const petscFor = (problem) => (shapeOf(problem).complex ? "petsc-complex" : "petsc");
+export const petscFor = (problem) => (shapeOf(problem).complex ? "petsc-complex" : "petsc");
 
 /**
  * `oneSetUp`: all entries build the same preconditioner, so the fastest trial is the fastest entry.

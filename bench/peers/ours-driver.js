@@ -3,6 +3,7 @@
  * URL of another build's entry point, which then solves in place of this one.
  */
 import { serve } from "./exchange.js";
+import { watchMemory, watchSetUp } from "./profile.js";
 
 const { createSolver, csr, dense, solve, solveShifted } = await import(process.argv[2] ?? "../../dist/index.js");
 
@@ -26,6 +27,13 @@ await serve((arrays, shifts, job) => {
   const systems = arrays.map(({ A, B }) => ({ A: csr(A), B: dense(B) }));
   const options = JSON.parse(job.options);
   const [{ A, B }] = systems;
+  if (job.profile) {
+    const peak = watchMemory();
+    return () => {
+      const [solution, facts] = watchSetUp((watched) => solve(A, B, watched), options);
+      return { ...report([solution]), ...facts, bytes: peak() };
+    };
+  }
   return () => {
     if (systems.length > 1) return report(sequence(systems, options));
     if (shifts.every((shift) => shift === 0)) return report([solve(A, B, options)]);

@@ -1,17 +1,34 @@
-"""Solves with PETSc. The job's `options` are those of PETSc's command line."""
+"""Solves with PETSc, alone or with the rows shared among MPI ranks.
+
+The job's `options` are those of PETSc's command line. Its other settings:
+  definite, symmetric, blockSize   what PETSc is told about A
+  negate    solves with −A, which is positive definite
+  refine    a direct solve goes on to iterative refinement
+  profile   the answer also has the times of a factorisation's phases, and the entries of its factors
+"""
 import time
 
 import numpy as np
 from petsc4py import PETSc
 
-from exchange import serve
+from exchange import Ranks, serve
+from petsc_factors import describe
 
 CORRECTIONS = 3
+world = PETSc.COMM_WORLD
+ranks = Ranks(world.rank, world.size, world.barrier)
 
 
-def build(csr):
-    rows = len(csr[0]) - 1
-    return PETSc.Mat().createAIJ((rows, rows), csr=csr, comm=PETSc.COMM_SELF)
+def build(csr, job):
+    sizes = (len(csr[0]) - 1, int(job["rows"]))
+    A = PETSc.Mat().createAIJ((sizes, sizes), csr=csr)
+    if "blockSize" in job:
+        A.setBlockSize(int(job["blockSize"]))
+    if "negate" in job:
+        A.scale(-1)
+    if "profile" in job:
+        PETSc.Log.begin()
+    return A
 
 
 def create_solver(A, job):
@@ -19,7 +36,7 @@ def create_solver(A, job):
     for name in options.getAll():
         options.delValue(name)
     options.insertString(job["options"])
-    ksp = PETSc.KSP().create(PETSc.COMM_SELF)
+    ksp = PETSc.KSP().create()
     ksp.setOperators(A)
     ksp.setTolerances(divtol=1e30, max_it=100_000)
     ksp.setFromOptions()
@@ -27,25 +44,53 @@ def create_solver(A, job):
     return ksp
 
 
+def vector(array):
+    return PETSc.Vec().createWithArray(array, (len(array), PETSc.DECIDE))
+
+
 def solve_directly(ksp, B, X):
     """All columns in one call, which is much faster than one at a time."""
-    b, x = (PETSc.Mat().createDense(M.shape[::-1], array=M.ravel(), comm=PETSc.COMM_SELF) for M in (B, X))
+    # PETSc 3.18 makes KLU solve with the conjugate of a complex matrix.
+    conjugate = np.iscomplexobj(B) and ksp.getPC().getFactorSolverType() == "klu"
+    if conjugate:
+        B = B.conj()
+    sizes = (B.shape[1], PETSc.DECIDE), (PETSc.DECIDE, len(B))
+    b, x = (PETSc.Mat().createDense(sizes, array=M.ravel()) for M in (B, X))
     ksp.getPC().getFactorMatrix().matSolve(b, x)
+    if conjugate:
+        np.conjugate(X, out=X)
+
+
+def residual(A, b, x, r):
+    A.mult(x, r)
+    r.aypx(-1, b)
+    return r.norm()
+
+
+def refine(ksp, A, B, X, tolerance):
+    """Corrects the columns that miss, all in one call."""
+    R = np.empty_like(B)
+    for _ in range(CORRECTIONS):
+        vectors = ([vector(v) for v in column] for column in zip(B, X, R))
+        missed = [j for j, (b, x, r) in enumerate(vectors) if residual(A, b, x, r) > tolerance * b.norm()]
+        if not missed:
+            return
+        correction = np.zeros_like(R[missed])
+        solve_directly(ksp, R[missed], correction)
+        X[missed] += correction
 
 
 def iterate(ksp, A, B, X, tolerance):
     r, correction = A.createVecs()
     for column, solution in zip(B, X):
-        b, x = (PETSc.Vec().createWithArray(v, comm=PETSc.COMM_SELF) for v in (column, solution))
+        b, x = vector(column), vector(solution)
         goal = tolerance * b.norm()
         ksp.setTolerances(rtol=0, atol=goal)
         ksp.solve(b, x)
         # A recurrence can drift from the true residual, and a correction costs PETSc far less than a miss would.
         # It starts from zero because TFQMR with a right preconditioner goes wrong from any other guess.
         for _ in range(CORRECTIONS):
-            A.mult(x, r)
-            r.aypx(-1, b)
-            if r.norm() <= goal:
+            if residual(A, b, x, r) <= goal:
                 break
             ksp.solve(r, correction)
             x.axpy(1, correction)
@@ -55,18 +100,26 @@ def solve(A, shift, B, job):
     start = time.perf_counter()
     if shift:
         A = A.copy()
-        A.shift(-shift)
+        A.shift(shift if "negate" in job else -shift)
     if job.get("definite"):
         A.setOption(PETSc.Mat.Option.SPD, True)
+    if "symmetric" in job:
+        A.setOption(PETSc.Mat.Option.SYMMETRIC, True)
     ksp = create_solver(A, job)
     set_up = time.perf_counter() - start
     X = np.zeros_like(B)
     if ksp.getType() == "preonly":
         solve_directly(ksp, B, X)
+        if "refine" in job:
+            refine(ksp, A, B, X, float(job["tolerance"]))
     else:
         iterate(ksp, A, B, X, float(job["tolerance"]))
+    if "negate" in job:
+        X *= -1
+    if "profile" in job:
+        return X, set_up, lambda: describe(ksp, job)
     ksp.destroy()
     return X, set_up
 
 
-serve(build, solve)
+serve(build, solve, ranks)

@@ -7,7 +7,13 @@ const [PYTHON, PETSC, TRILINOS] = ["/usr/bin/python3", "/usr/lib/petscdir", "/us
 export const mathjsFolder = join(cache, "mathjs");
 
 // A lone MPI process otherwise starts a daemon, which would outlive a driver that is stopped at its time limit.
-const PEER_ENV = { OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", OMPI_MCA_ess_singleton_isolated: "1" };
+// CHOLMOD asks OpenMP for four threads by number, which only the limit overrides.
+const PEER_ENV = {
+  OMP_NUM_THREADS: "1",
+  OMP_THREAD_LIMIT: "1",
+  OPENBLAS_NUM_THREADS: "1",
+  OMPI_MCA_ess_singleton_isolated: "1",
+};
 
 const here = (file) => join(import.meta.dirname, file);
 const inside = (folder) => (existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name)) : []);
@@ -54,6 +60,17 @@ function belos() {
 function mathjs() {
   if (!existsSync(join(mathjsFolder, "node_modules/mathjs"))) return undefined;
   return { name: "mathjs", command: [process.execPath, here("mathjs-driver.js"), mathjsFolder] };
+}
+
+/** The build and the kernels of the system's BLAS, or undefined if it is not OpenBLAS. */
+export function peerBlas() {
+  const code = [
+    "import ctypes",
+    "describe = ctypes.CDLL('libblas.so.3').openblas_get_config",
+    "describe.restype = ctypes.c_char_p",
+    "print(describe().decode())",
+  ];
+  return attempt(PYTHON, ["-c", code.join("\n")]);
 }
 
 export const programs = {

@@ -11,7 +11,7 @@ from exchange import serve
 ATTEMPTS = 4
 
 
-def build(csr):
+def build(csr, _job):
     pointers, indices, values = csr
     return sparse.csr_matrix((values, indices, pointers), shape=(len(pointers) - 1,) * 2)
 

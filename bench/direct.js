@@ -1,0 +1,55 @@
+/** The field suite: the complete factorisation against the best of CHOLMOD, MUMPS, UMFPACK and KLU. */
+import { compare, printTimes } from "./field/compare.js";
+import { figure, inCores, printTable } from "./measure.js";
+
+const solveOptions = { preconditioner: "lu" };
+
+const NOTES = `
+Each cell is ours / the peer's, from one more run of each in a fresh process. Ordering includes the symbolic analysis.
+Solve is all that follows the factorisation, refinement included. Entries count one triangle of a symmetric form, and
+both of LU, with the diagonal once. Ours and MUMPS's are those stored, with the zeros that pad supernodes; the other
+peers' leave those out. Memory is the peak resident size above that with the problem loaded, over all a side's processes.`;
+
+/** Phases, fill and memory come from runs of their own, so that watching them costs the timed runs nothing. */
+async function profile(contest, { cores, ours, entry }) {
+  await contest.close();
+  const watched = entry && { settings: { ...entry.settings, profile: 1 } };
+  return {
+    profiles: [
+      ours.fault ? {} : await contest.ours(cores, { options: solveOptions, fresh: true, profile: true }),
+      entry ? await contest.peer(entry.program, watched, cores, { way: entry.way }) : {},
+    ],
+  };
+}
+
+function printProfiles(title, rows) {
+  const columns = {
+    "ordering, s": ({ ordering }) => ordering,
+    "factorisation, s": ({ factorisation }) => factorisation,
+    "solve, s": ({ seconds, setUp }) => seconds - setUp,
+    "entries, millions": ({ entries }) => (entries ?? NaN) / 1e6,
+    "memory, MB": ({ bytes }) => bytes / 1e6,
+  };
+  const cell = (value) => (Number.isFinite(value) ? figure(value) : "–");
+  const lines = rows.map(({ name, entry, profiles }) => {
+    const ratio = profiles[0].bytes / profiles[1].bytes;
+    return [
+      name,
+      `${profiles[0].factors ?? "–"} / ${entry?.label ?? "–"}`,
+      ...Object.values(columns).map((read) => profiles.map(read).map(cell).join(" / ")),
+      Number.isFinite(ratio) ? `${ratio.toFixed(2)}${ratio > 1 ? " **more**" : ""}` : "",
+    ];
+  });
+  printTable(title, ["problem", "factors", ...Object.keys(columns), "our memory over the peer's"], lines);
+}
+
+export async function run(options) {
+  const keys = options.peers.filter((key) => key === "direct");
+  const all = await compare(options, { keys, solveOptions, more: profile });
+  for (const cores of options.cores) {
+    const rows = all.filter((row) => row.cores === cores);
+    printTimes(`The complete factorisation: ${inCores(cores)}, rounds: ${options.rounds}`, rows);
+    printProfiles(`Phases, fill and memory: ${inCores(cores)}`, rows);
+  }
+  console.log(NOTES);
+}
