@@ -24,6 +24,12 @@ typedef struct {
 /* BK_BAD_INDEX unless all of the above holds, with at most `room` neighbours. The functions below rely on it. */
 bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch);
 
+/*
+ * Orders the first `eliminated` vertices. The others are a halo: they count in degrees, but are never pivots, and their
+ * own lists are not read. Dense vertices go last. Any number of threads may call this at once.
+ */
+bk_status bk_minimum_degree(const bk_graph *graph, size_t eliminated, int32_t *order, bk_watch watch);
+
 #ifdef __cplusplus
 }
 #endif
