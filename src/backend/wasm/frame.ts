@@ -138,6 +138,11 @@ export class Frame {
   ask(at: number, share: number): boolean {
     try {
       (this.args[at] as (share: number) => void)(share);
+      // An array that is placed after this would get less room than C was told of.
+      if (
+        this.args.some((value, k) => this.slots[2 * k] >= INTS && (value as Numbers).length !== this.slots[2 * k + 1])
+      )
+        throw new RangeError("an array was detached or resized during the call");
       return true;
     } catch (error) {
       this.thrown = error;
