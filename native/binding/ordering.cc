@@ -7,3 +7,31 @@ static void minimum_degree(Arguments &in) {
   in.check(bk_minimum_degree(&graph, graph.size, in.ints<WRITTEN>("order", graph.size), watch));
 }
 EXPORT_KERNEL(minimumDegree, minimum_degree);
+
+static double twins(Arguments &in) {
+  const bk_watch watch = in.watch();
+  const bk_graph graph = read_graph(in, watch);
+  int32_t count;
+  in.check(bk_twins(&graph, in.ints<WRITTEN>("groups", graph.size), &count, watch));
+  return count;
+}
+EXPORT_KERNEL(twins, twins);
+
+static const int32_t *read_copy(Arguments &in, const char *name, size_t length) {
+  return in.copy<READ>({in.ints<READ>(name, length), length}).data;
+}
+
+static double graph_of(Arguments &in) {
+  const bk_watch watch = in.watch();
+  const size_t rows = in.size("rows", INT32_MAX - 1);
+  const int32_t *pointers = read_copy(in, "rowPointers", rows + 1);
+  const auto indices = in.ints<READ>("columnIndices");
+  const bk_pattern a = {rows, indices.length, pointers, indices.data};
+  const size_t size = in.size("size", INT32_MAX - 1);
+  const bk_vertex_map map = {size, read_copy(in, "rowVertices", rows), read_copy(in, "columnVertices", rows)};
+  int32_t *starts = in.ints<WRITTEN>("starts", size + 1);
+  int32_t *neighbours = in.ints<WRITTEN>("neighbours", pointers[rows] > 0 ? pointers[rows] : 0, 2);
+  in.check(bk_graph_of(&a, &map, starts, neighbours, watch));
+  return starts[size];
+}
+EXPORT_KERNEL(graph, graph_of);

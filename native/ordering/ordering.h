@@ -30,6 +30,28 @@ bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch);
  */
 bk_status bk_minimum_degree(const bk_graph *graph, size_t eliminated, int32_t *order, bk_watch watch);
 
+/* Numbers the groups of vertices that have the same closed neighbourhood, in the order of their first members. */
+bk_status bk_twins(const bk_graph *graph, int32_t *groups, int32_t *count, bk_watch watch);
+
+/* Of a square matrix. The pointers must not change during a call. The indices, of which there are `entries`, may. */
+typedef struct {
+  size_t rows, entries;
+  const int32_t *pointers, *indices;
+} bk_pattern;
+
+/* The vertex, below `size`, of each row and each column. They must not change during a call. */
+typedef struct {
+  size_t size;
+  const int32_t *rows, *columns;
+} bk_vertex_map;
+
+/*
+ * Entry (i, j) joins the vertex of row i to that of column j, unless they are the same. `neighbours` must have room for
+ * twice pointers[rows], and is written only up to starts[size].
+ */
+bk_status bk_graph_of(const bk_pattern *a, const bk_vertex_map *map, int32_t *starts, int32_t *neighbours,
+                      bk_watch watch);
+
 #ifdef __cplusplus
 }
 #endif

@@ -8,7 +8,7 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { BK_SCORE_BITS = 6 };
+enum { BK_SCORE_BITS = 3 };
 
 typedef struct {
   int32_t next, previous; /* `previous` is ~bucket at the head of a bucket */

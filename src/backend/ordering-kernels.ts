@@ -10,5 +10,23 @@ export type Watch = ((share: number) => void) | undefined;
 export type GraphArguments = [size: number, starts: Int32Array, neighbours: Int32Array, weights: Int32Array];
 
 export interface OrderingKernels {
+  /** Lists the vertices as they are eliminated. Dense ones go last. */
   minimumDegree(...args: [watch: Watch, ...GraphArguments, order: Int32Array]): void;
+  /**
+   * Entry (i, j) of a square matrix gives the edge {rowVertices[i], columnVertices[j]}, without loops or repeats.
+   * `neighbours` needs room for twice the entries. Returns how many it holds, and leaves the rest as it was.
+   */
+  graph(
+    watch: Watch,
+    rows: number,
+    rowPointers: Int32Array,
+    columnIndices: Int32Array,
+    size: number,
+    rowVertices: Int32Array,
+    columnVertices: Int32Array,
+    starts: Int32Array,
+    neighbours: Int32Array,
+  ): number;
+  /** Numbers the groups of vertices with the same closed neighbourhood, by first member, and returns their count. */
+  twins(...args: [watch: Watch, ...GraphArguments, groups: Int32Array]): number;
 }
