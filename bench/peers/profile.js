@@ -18,7 +18,7 @@ export function watchMemory() {
   return () => highWaterMark() - held;
 }
 
-/** Calls `solve(options)`, and returns `[its solution, facts]`. A build without `onSetUp` gives no facts. */
+/** Calls `solve(options)`, and returns `[its solution, facts]`. */
 export function watchSetUp(solve, options) {
   const start = performance.now();
   const facts = {};
@@ -31,10 +31,5 @@ export function watchSetUp(solve, options) {
     if (phase === "done")
       Object.assign(facts, { setUp: now, entries, factors: [form, precision, ordering].join(", ") });
   }
-  try {
-    return [solve({ ...options, onSetUp }), facts];
-  } catch (error) {
-    if (error.code !== "ERR_OPTION" || !error.message.includes("onSetUp")) throw error;
-    return [solve(options), {}];
-  }
+  return [solve({ ...options, onSetUp }), facts];
 }
