@@ -35,3 +35,16 @@ static double graph_of(Arguments &in) {
   return starts[size];
 }
 EXPORT_KERNEL(graph, graph_of);
+
+static double matching(Arguments &in) {
+  const bk_watch watch = in.watch();
+  const size_t rows = in.size("rows", INT32_MAX - 1);
+  in.require_double();
+  bk_csr a = in.csr<READ>(rows, rows, in.flag("complex"));
+  a.pointers = in.copy<READ>({a.pointers, rows + 1}).data;
+  bk_matching result = {in.ints<WRITTEN>("columns", rows), in.doubles<WRITTEN>("rowScales", rows),
+                        in.doubles<WRITTEN>("columnScales", rows), -1};
+  in.check(bk_match(&a, &result, watch));
+  return result.unmatched;
+}
+EXPORT_KERNEL(matching, matching);

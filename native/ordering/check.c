@@ -46,3 +46,9 @@ bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch) {
   free(memory);
   return status;
 }
+
+bool bk_has_sound_pointers(const bk_pattern *a) {
+  bool sound = a->pointers[0] == 0;
+  for (size_t i = 0; i < a->rows; i++) sound &= a->pointers[i] <= a->pointers[i + 1];
+  return sound && (size_t)a->pointers[a->rows] <= a->entries;
+}

@@ -11,12 +11,11 @@ typedef struct {
 } lists;
 
 static bool is_sound(const bk_pattern *a, const bk_vertex_map *map) {
-  bool sound = a->pointers[0] == 0;
+  bool sound = bk_has_sound_pointers(a);
   for (size_t i = 0; i < a->rows; i++) {
-    sound &= a->pointers[i] <= a->pointers[i + 1];
     sound &= (uint32_t)map->rows[i] < map->size && (uint32_t)map->columns[i] < map->size;
   }
-  return sound && (size_t)a->pointers[a->rows] <= a->entries;
+  return sound;
 }
 
 static bool is_identity(const bk_vertex_map *map, size_t rows) {

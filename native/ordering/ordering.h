@@ -39,6 +39,9 @@ typedef struct {
   const int32_t *pointers, *indices;
 } bk_pattern;
 
+/* Whether the pointers rise from 0 to at most `entries`. */
+bool bk_has_sound_pointers(const bk_pattern *a);
+
 /* The vertex, below `size`, of each row and each column. They must not change during a call. */
 typedef struct {
   size_t size;
@@ -51,6 +54,19 @@ typedef struct {
  */
 bk_status bk_graph_of(const bk_pattern *a, const bk_vertex_map *map, int32_t *starts, int32_t *neighbours,
                       bk_watch watch);
+
+/*
+ * Row i is matched with columns[i]. Under the scaling those entries have modulus 1, and none has more than 1.5, unless
+ * that would take scales beyond 2^1010 or its reciprocal, at which they are held.
+ */
+typedef struct {
+  int32_t *columns;
+  double *row_scales, *column_scales;
+  int32_t unmatched; /* -1, or a row that cannot be matched, in which case the arrays are not written */
+} bk_matching;
+
+/* For a square matrix of doubles, whose pointers must not change during the call. Zeros are never matched. */
+bk_status bk_match(const bk_csr *a, bk_matching *result, bk_watch watch);
 
 #ifdef __cplusplus
 }

@@ -29,4 +29,16 @@ export interface OrderingKernels {
   ): number;
   /** Numbers the groups of vertices with the same closed neighbourhood, by first member, and returns their count. */
   twins(...args: [watch: Watch, ...GraphArguments, groups: Int32Array]): number;
+  /** Fills in `bk_matching` of native/ordering/ordering.h. Returns −1, or a row that cannot be matched. */
+  matching(
+    watch: Watch,
+    rows: number,
+    complex: boolean,
+    rowPointers: Int32Array,
+    columnIndices: Int32Array,
+    values: Float64Array,
+    columns: Int32Array,
+    rowScales: Float64Array,
+    columnScales: Float64Array,
+  ): number;
 }
