@@ -15,7 +15,8 @@ export const widest = {
     Math.max(8, (hasShortRows(size) ? 8 : 16) * (mixed ? 2 : 1) * (complex ? 0.5 : 1)),
   lightBlock: (size: Size): number => (hasLongRows(size) ? 32 : 16),
   sturdy: 16,
-  direct: 32,
+  /** With light factors, it is cheaper to read them again than to touch wider blocks for the first time. */
+  direct: (entriesPerRow: number, complex: boolean): number => (entriesPerRow > 200 ? 32 : complex ? 8 : 16),
   longCycles: 8,
   /** For shifts, where orthogonalisation is the cost. */
   cheapProducts: 1,

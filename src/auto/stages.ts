@@ -24,13 +24,13 @@ function first({ stored, fixed }: Situation): { preconditioning: Preconditioning
 }
 
 /** The iteration only refines, so the lightest one does. */
-function refining({ long, longOnly }: Situation, preconditioning: Preconditioning, reason: string): Proposal {
+function refining({ long, longOnly, rows, complex }: Situation, preconditioning: Preconditioning, reason: string): Proposal {
   const method = longOnly
     ? { method: long }
     : ({
         method: "idr",
         options: { shadow: 1, shadowSpace: "residual" },
-        panelWidth: widest.direct,
+        panelWidth: widest.direct((preconditioning.entries ?? 0) / rows, complex),
         refines: true,
       } as const);
   return { ...method, preconditioning, reason, horizon: { after: 10, most: 30 } };

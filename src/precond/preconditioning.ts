@@ -14,6 +14,8 @@ export interface Preconditioning {
   readonly polynomial?: { readonly degree: number; readonly wrap: ReturnType<typeof withPolynomial> };
   /** Whether it is known to be Hermitian positive definite. */
   readonly definite: boolean;
+  /** Those of its factors, if it was built. */
+  readonly entries?: number;
   /** Whether it is a complete factorisation. */
   readonly complete?: boolean;
   /** If it is one of the whole matrix: the solves with it that make x accurate. */
@@ -41,5 +43,5 @@ export function preconditioningOf(M: Preconditioner, assembled: Assembled | unde
   const { definite, solves = 1, dependentRow } = M.data;
   const { complete } = preconditionerNamed(M.name as BuiltName);
   const whole = complete && assembled?.whole && { solves, dependentRow };
-  return onSubdomain({ label: M.name, M, definite, complete, ...whole }, assembled?.subdomain);
+  return onSubdomain({ label: M.name, M, definite, complete, entries: M.entries, ...whole }, assembled?.subdomain);
 }

@@ -1,7 +1,6 @@
 /** Seeded sparse matrices of each kind that a direct solver tells apart, and a dense solve to check it by. */
 import { Random } from "../../src/base/random.js";
 import { dense, fromTriplets } from "../../src/index.js";
-import { columnOf } from "./plain.js";
 
 export const kinds = ["definite", "negative", "indefinite", "hollow", "saddle", "symmetric", "general", "permuted"];
 
@@ -58,7 +57,7 @@ export function denseSolve(A, B, transpose = false) {
       if (B.complex) [rows[2 * i][2 * j + 1], rows[2 * i + 1][2 * j]] = [-im, im];
     }
   }
-  for (let j = 0; j < B.columns; j++) columnOf(B, j).data.forEach((value, i) => (rows[i][size + j] = value));
+  for (let j = 0; j < B.columns; j++) B.column(j).forEach((value, i) => (rows[i][size + j] = value));
   for (let k = 0; k < size; k++) {
     const best = rows.reduce((at, row, i) => (i > k && Math.abs(row[k]) > Math.abs(rows[at][k]) ? i : at), k);
     [rows[k], rows[best]] = [rows[best], rows[k]];

@@ -127,8 +127,14 @@ static verdict try_general(pivot_search *s) {
   return take_single(s, s->u[k]);
 }
 
+/* With stricter thresholds than these, a symmetric matrix may have no pivot of either kind. */
+#define STRICTEST_SINGLE 0.5
+#define STRICTEST_PAIR 0.125
+
+INLINE real at_most(double threshold, double strictest) { return (real)(threshold < strictest ? threshold : strictest); }
+
 INLINE bool will_do(const bk_pivoting *rule, real pivot, real largest) {
-  return pivot > 0 && (pivot >= (real)rule->threshold * largest || (rule->likely_definite && largest * largest <= 4 * pivot));
+  return pivot > 0 && (pivot >= at_most(rule->threshold, STRICTEST_SINGLE) * largest || (rule->likely_definite && largest * largest <= 4 * pivot));
 }
 
 /*
@@ -157,7 +163,7 @@ static verdict try_symmetric(pivot_search *s) {
     const scalar d = on_diagonal(s, s->v[k + 1]);
     const real rest[] = {largest_in(s->u, k + 2, m), largest_in(s->v, k + 2, m)};
     const pair_inverse inverse = invert_pair(a, b, d, is_conjugated(s->e->form));
-    const real across = size_of(inverse.below), threshold = (real)fmin(rule->threshold, 0.25);
+    const real across = size_of(inverse.below), threshold = at_most(rule->threshold, STRICTEST_PAIR);
     /* The first test is for cancellation in the determinant. A NaN fails them all. */
     if (across * size_of(b) <= 4 && threshold * (size_of(inverse.first) * rest[0] + across * rest[1]) <= 1 &&
         threshold * (across * rest[0] + size_of(inverse.second) * rest[1]) <= 1) {
