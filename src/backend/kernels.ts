@@ -2,6 +2,7 @@
  * The kernel interface: all that a backend implements. It takes numbers and typed arrays only, in the order in which
  * native/binding reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
  */
+import type { DissectionKernels } from "./dissection-kernels.js";
 import type { OrderingKernels } from "./ordering-kernels.js";
 
 type Reals = Float64Array;
@@ -91,7 +92,7 @@ export interface DenseKernels {
   cholesky(complex: boolean, n: number, A: Reals): number;
 }
 
-export type CompiledKernels = OrderingKernels;
+export type CompiledKernels = OrderingKernels & DissectionKernels;
 
 export const backendNames = ["native", "wasm", "js"] as const;
 export type BackendName = (typeof backendNames)[number];
