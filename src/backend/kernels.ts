@@ -3,6 +3,7 @@
  * native/binding reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
  */
 import type { DirectKernels } from "./direct-kernels.js";
+import type { DissectionKernels } from "./dissection-kernels.js";
 import type { OrderingKernels } from "./ordering-kernels.js";
 
 type Reals = Float64Array;
@@ -92,7 +93,7 @@ export interface DenseKernels {
   cholesky(complex: boolean, n: number, A: Reals): number;
 }
 
-export type CompiledKernels = DirectKernels & OrderingKernels;
+export type CompiledKernels = DirectKernels & DissectionKernels & OrderingKernels;
 
 export const backendNames = ["native", "wasm", "js"] as const;
 export type BackendName = (typeof backendNames)[number];
