@@ -95,7 +95,7 @@ function byColumn(ofRows: Int32Array, matched: Int32Array): Int32Array {
 
 function quotientOf(
   A: SparseMatrix,
-  { form, matched, rowScales }: Balance,
+  { form, matched, strengths }: Balance,
   backend: Backend,
   asGiven: boolean,
   watch: Watch,
@@ -117,7 +117,7 @@ function quotientOf(
   };
   const { vertices, size } =
     matched && form !== "general"
-      ? pairedVertices(A, matched, rowScales)
+      ? pairedVertices(matched, strengths!)
       : { vertices: identityOrder(A.rows), size: A.rows };
   const ofColumns = matched && form === "general" ? byColumn(vertices, matched) : vertices;
   const [starts, neighbours] = joined(A.rows, A.rowPointers, A.columnIndices, size, vertices, ofColumns);

@@ -2,14 +2,13 @@
 import type { FactorForm } from "../../backend/direct-kernels.js";
 import type { CompiledKernels } from "../../backend/kernels.js";
 import type { Watch } from "../../backend/ordering-kernels.js";
-import { diagonalOf } from "../../matrix/diagonal.js";
 import type { Scaling } from "../../matrix/scaling.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { isHermitian, type StoredMatrix } from "../../operator/stored-matrix.js";
 
 /** With its diagonal scaled to between 1/2 and 2, a matrix with no entry above this needs no matching. */
 const STRONG = 16;
-/** A scaled diagonal entry below this gets a partner for a 2 × 2 pivot. */
+/** A scaled diagonal entry below this needs another pivot, or a partner for a 2 × 2 one. */
 const WEAK = 0.01;
 
 export interface Survey {
@@ -39,6 +38,8 @@ export interface Balance extends Scaling {
   readonly mayBeReducible: boolean;
   /** The column that each row is matched with, unless that is its own. */
   readonly matched?: Int32Array;
+  /** With that, the sizes of the scaled diagonal. */
+  readonly strengths?: Float64Array;
 }
 
 export function formFor(name: string, A: StoredMatrix, { hermitian, symmetric }: Survey): FactorForm {
@@ -74,17 +75,21 @@ export function balance(
   if (failed >= 0) return failed;
   // The geometric mean of the two scales bounds every entry of a symmetric matrix too (Duff and Pralet 2005).
   if (form !== "general") {
-    for (let i = 0; i < rows; i++)
-      rowScales[i] = columnScales[i] = Math.sqrt(rowScales[i]) * Math.sqrt(columnScales[i]);
+    for (let i = 0; i < rows; i++) rowScales[i] = columnScales[i] = Math.sqrt(rowScales[i]) * Math.sqrt(columnScales[i]);
   }
-  return {
-    form,
-    mayBeReducible,
-    likelyDefinite: false,
-    matched,
-    rowScales: toPowersOfTwo(rowScales),
-    columnScales: toPowersOfTwo(columnScales),
-  };
+  // The survey's scales are the diagonal's inverse square roots.
+  const strengths = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) strengths[i] = scales[i] && (rowScales[i] / scales[i]) * (columnScales[i] / scales[i]);
+  const scaling = { rowScales: toPowersOfTwo(rowScales), columnScales: toPowersOfTwo(columnScales) };
+  return { form, mayBeReducible, likelyDefinite: false, ...scaling, ...(keepNeededCycles(matched, strengths) && { matched, strengths }) };
+}
+
+/** Undoes each cycle of the matching whose own diagonal will do, as it only spoils the pattern. Returns whether any is left. */
+function keepNeededCycles(matched: Int32Array, strengths: Float64Array): boolean {
+  const needed = new Uint8Array(matched.length);
+  for (let i = 0; i < matched.length; i++) for (let j = i; strengths[i] < WEAK && !needed[j]; j = matched[j]) needed[j] = 1;
+  for (let i = 0; i < matched.length; i++) if (!needed[i]) matched[i] = i;
+  return needed.includes(1);
 }
 
 /** Rounds in place, so that scaling is exact and what cancels in A cancels in its factors. */
@@ -101,31 +106,23 @@ function toPowersOfTwo(scales: Float64Array): Float64Array {
  * For a symmetric form: splits the cycles of the matching into pairs, where a diagonal entry is weak (Duff and Pralet
  * 2005). A pair is ordered as one vertex, so its front can take it as a 2 × 2 pivot. Returns each row's vertex.
  */
-export function pairedVertices(
-  A: SparseMatrix,
-  matched: Int32Array,
-  scales: Float64Array,
-): { vertices: Int32Array; size: number } {
-  const diagonal = diagonalOf(A);
-  const strengthOf = (i: number): number =>
-    (A.complex ? Math.abs(diagonal[2 * i]) + Math.abs(diagonal[2 * i + 1]) : Math.abs(diagonal[i])) *
-    scales[i] *
-    scales[i];
-  const partners = new Int32Array(A.rows).fill(-1);
-  for (let i = 0; i < A.rows; i++) {
+export function pairedVertices(matched: Int32Array, strengths: Float64Array): { vertices: Int32Array; size: number } {
+  const rows = matched.length;
+  const partners = new Int32Array(rows).fill(-1);
+  for (let i = 0; i < rows; i++) {
     if (partners[i] >= 0) continue;
     let [strongest, length] = [i, 0];
     for (let j = i; partners[j] < 0; j = matched[j], length++) {
       partners[j] = j;
-      if (strengthOf(j) > strengthOf(strongest)) strongest = j;
+      if (strengths[j] > strengths[strongest]) strongest = j;
     }
     // A cycle of odd length leaves out its strongest row.
     for (let j = matched[strongest], left = length; left > 1; j = matched[matched[j]], left -= 2) {
-      if (Math.min(strengthOf(j), strengthOf(matched[j])) < WEAK) partners[(partners[j] = matched[j])] = j;
+      if (Math.min(strengths[j], strengths[matched[j]]) < WEAK) partners[(partners[j] = matched[j])] = j;
     }
   }
-  const vertices = new Int32Array(A.rows);
+  const vertices = new Int32Array(rows);
   let size = 0;
-  for (let i = 0; i < A.rows; i++) vertices[i] = partners[i] < i ? vertices[partners[i]] : size++;
+  for (let i = 0; i < rows; i++) vertices[i] = partners[i] < i ? vertices[partners[i]] : size++;
   return { vertices, size };
 }
