@@ -66,6 +66,11 @@ function kindOf(value: unknown): number {
   return tag === "Float64Array" ? DOUBLES : tag === "Int32Array" ? INTS : tag === "Float32Array" ? FLOATS : OTHER;
 }
 
+/** Once optimised, Node 20 can give the old `length` of a view whose buffer has shrunk beneath it. */
+function lengthOf(array: Numbers): number {
+  return array.byteLength === 0 ? 0 : array.length;
+}
+
 export class Frame {
   /** By the watch that stopped a kernel. */
   thrown: unknown;
@@ -140,7 +145,7 @@ export class Frame {
       (this.args[at] as (share: number) => void)(share);
       // An array that is placed after this would get less room than C was told of.
       if (
-        this.args.some((value, k) => this.slots[2 * k] >= INTS && (value as Numbers).length !== this.slots[2 * k + 1])
+        this.args.some((value, k) => this.slots[2 * k] >= INTS && lengthOf(value as Numbers) !== this.slots[2 * k + 1])
       )
         throw new RangeError("an array was detached or resized during the call");
       return true;
@@ -185,7 +190,7 @@ export class Frame {
       slots[2 * at] = kind;
       if (kind === NUMBER) slots[2 * at + 1] = value as number;
       else if (kind === FLAG) slots[2 * at + 1] = value ? 1 : 0;
-      else if (kind >= INTS) slots[2 * at + 1] = (value as Numbers).length;
+      else if (kind >= INTS) slots[2 * at + 1] = lengthOf(value as Numbers);
     }
     return slots;
   }
@@ -207,7 +212,7 @@ export class Frame {
 
   private copyIn(array: Numbers, address: number): number {
     const at = address - this.arena;
-    if (array.length === 0) return address;
+    if (lengthOf(array) === 0) return address;
     if (this.inArena(address) && array instanceof Float64Array) this.arenaDoubles.set(array, at / 8);
     else if (this.inArena(address) && array instanceof Int32Array) this.arenaInts.set(array, at / 4);
     else this.viewLike(array, address).set(array);
