@@ -1,12 +1,14 @@
 /** The scaling and ordering that a matrix gets before it is factored. */
+import type { Backend } from "../backend/kernels.js";
 import type { Stop } from "../base/interrupt.js";
 import { WorkMeter } from "../base/work-meter.js";
 import { equilibrate, type Scaling } from "../matrix/scaling.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import { reverseCuthillMcKee } from "./ordering/bandwidth.js";
+import { compiledFillOrder, compiledGraph, compiledMatching } from "./ordering/compiled.js";
 import { denseLines, flaggedLast } from "./ordering/dense.js";
 import { type Graph, graphOf, identityOrder, inverseOrder, isolating } from "./ordering/graph.js";
-import { maximumProductMatching } from "./ordering/matching.js";
+import { type Matching, maximumProductMatching } from "./ordering/matching.js";
 import { type FillOrder, minimumDegree } from "./ordering/minimum-degree.js";
 import { renumberColumns } from "./renumber.js";
 import { unmatched } from "./zero-pivot.js";
@@ -33,8 +35,9 @@ export function chooseReordering(
   options: ReorderingOptions,
   mostWork?: number,
   stop?: Stop,
+  backend?: Backend,
 ): Reordering | undefined {
-  const found = findReordering(A, options, true, mostWork, new WorkMeter(stop));
+  const found = findReordering(A, options, true, mostWork, new WorkMeter(stop), backend);
   if (typeof found === "number") throw unmatched(A, found);
   return found;
 }
@@ -46,9 +49,13 @@ export function findReordering(
   fills: boolean,
   mostWork: number | undefined,
   meter: WorkMeter,
+  backend?: Backend,
 ): Reordering | number | undefined {
+  const kernels = backend?.compiled;
   const [natural, ones] = [identityOrder(A.rows), new Float64Array(A.rows).fill(1)];
-  const matching = options.matching ? maximumProductMatching(A, meter) : undefined;
+  const match = (): Matching | number =>
+    kernels ? compiledMatching(kernels, A, meter) : maximumProductMatching(A, meter);
+  const matching = options.matching ? match() : undefined;
   if (typeof matching === "number") return matching;
   const scaling = matching ?? (options.equilibrate ? equilibrate(A, meter) : { rowScales: ones, columnScales: ones });
   const start: Reordering = { rows: natural, columns: natural, ...scaling };
@@ -57,10 +64,16 @@ export function findReordering(
     rows: order,
     columns: order.map((i) => start.columns[i]),
   });
-  const graph = (): Graph => graphOf(A, meter, matching && inverseOrder(matching.columns));
+  const graph = (): Graph => {
+    const places = matching && inverseOrder(matching.columns);
+    if (!kernels) return graphOf(A, meter, places);
+    return compiledGraph(kernels, A, meter, { size: A.rows, rows: natural, columns: places ?? natural });
+  };
 
   if (options.ordering === "amd") {
-    const fill = minimumDegree(graph(), mostWork, meter);
+    const fill = kernels
+      ? compiledFillOrder(kernels, graph(), mostWork, meter)
+      : minimumDegree(graph(), mostWork, meter);
     return fill && { ...inOrder(fill.order), fill };
   }
   const dense = fills ? denseLines(A, meter) : undefined;

@@ -5,7 +5,10 @@ import { type Scaling, moduliOf } from "../../matrix/scaling.js";
 import { type DenseLines, denseLines, flaggedLast } from "./dense.js";
 import { identityOrder } from "./graph.js";
 
-/** Row i is matched with column `columns[i]`. Under the scaling those entries have modulus 1, and none has more. */
+/**
+ * Row i is matched with column `columns[i]`. Under the scaling those entries have modulus 1. None has more, or more
+ * than 1.5 if the matching is the compiled one.
+ */
 export interface Matching extends Scaling {
   readonly columns: Int32Array;
 }
