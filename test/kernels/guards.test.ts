@@ -8,6 +8,8 @@ import { scalars } from "./backends.js";
 import { validCalls } from "./calls.js";
 import { holds, seeds } from "./harness.js";
 import { indices, Source } from "./reference.js";
+import { badIndices, badSizes, detached, overlap, stranded, strangers, wrongTypes } from "./spoiled.js";
+import { watchedCalls } from "./watched-calls.js";
 
 const addon = loadAddon();
 const names = Object.keys(validCalls());
@@ -26,47 +28,9 @@ function outcome(name, args) {
 
 const orderly = ["returned", "TypeError", "RangeError", "BK_BAD_INDEX", "BK_NOT_FINITE", "BK_FAILED"];
 
-function detached(array) {
-  structuredClone(array.buffer, { transfer: [array.buffer] });
-  return array;
-}
-
-/** A view whose buffer has shrunk beneath it. */
-function stranded(array) {
-  const buffer = new ArrayBuffer(array.byteLength, { maxByteLength: array.byteLength });
-  const view = new array.constructor(buffer, 0, array.length);
-  buffer.resize(0);
-  return view;
-}
-
-/** Moves two of the arrays into one buffer, the second `shift` bytes in. */
-function overlap(args, first, second, shift) {
-  const buffer = new ArrayBuffer(Math.max(args[first].byteLength, shift + args[second].byteLength));
-  for (const [key, offset] of [
-    [first, 0],
-    [second, shift],
-  ]) {
-    const view = new args[key].constructor(buffer, offset, args[key].length);
-    view.set(args[key]);
-    args[key] = view;
-  }
-  return args;
-}
-
-const strangers = [undefined, null, "3", 3n, Symbol("s"), {}, [1, 2], () => 1, new Number(3), { valueOf: () => 3 }];
-const wrongArrays = [Float32Array, Uint8Array, Uint32Array, BigInt64Array, ArrayBuffer].map((Kind) => new Kind(512));
-const wrongTypes = [
-  ...strangers,
-  ...wrongArrays,
-  new DataView(new ArrayBuffer(512)),
-  new Proxy(new Float64Array(512), {}),
-];
-const badSizes = [-1, 0.5, NaN, Infinity, -Infinity, 2 ** 31, 2 ** 32, 2 ** 32 + 1, 2 ** 53, 2 ** 64];
-const badIndices = [-1, -(2 ** 31), 2 ** 31 - 1, 2 ** 30, 1000];
-
 test("the table has a call for every function of the addon", () => {
   const exported = Object.getOwnPropertyNames(addon).filter((name) => typeof addon[name] === "function");
-  expect(names.toSorted()).toEqual(exported.toSorted());
+  expect([...names, ...Object.keys(watchedCalls())].toSorted()).toEqual(exported.toSorted());
 });
 
 test.runIf(existsSync("/proc/self/maps"))(

@@ -1,0 +1,50 @@
+/** Arguments that a kernel must refuse or survive. */
+
+export function detached(array) {
+  structuredClone(array.buffer, { transfer: [array.buffer] });
+  return array;
+}
+
+/** A view whose buffer has shrunk beneath it. */
+export function stranded(array) {
+  const buffer = new ArrayBuffer(array.byteLength, { maxByteLength: array.byteLength });
+  const view = new array.constructor(buffer, 0, array.length);
+  buffer.resize(0);
+  return view;
+}
+
+/** Moves two of the arrays into one buffer, the second `shift` bytes in. */
+export function overlap(args, first, second, shift) {
+  const buffer = new ArrayBuffer(Math.max(args[first].byteLength, shift + args[second].byteLength));
+  for (const [key, offset] of [
+    [first, 0],
+    [second, shift],
+  ]) {
+    const view = new args[key].constructor(buffer, offset, args[key].length);
+    view.set(args[key]);
+    args[key] = view;
+  }
+  return args;
+}
+
+export const strangers = [
+  undefined,
+  null,
+  "3",
+  3n,
+  Symbol("s"),
+  {},
+  [1, 2],
+  () => 1,
+  new Number(3),
+  { valueOf: () => 3 },
+];
+const wrongArrays = [Float32Array, Uint8Array, Uint32Array, BigInt64Array, ArrayBuffer].map((Kind) => new Kind(512));
+export const wrongTypes = [
+  ...strangers,
+  ...wrongArrays,
+  new DataView(new ArrayBuffer(512)),
+  new Proxy(new Float64Array(512), {}),
+];
+export const badSizes = [-1, 0.5, NaN, Infinity, -Infinity, 2 ** 31, 2 ** 32, 2 ** 32 + 1, 2 ** 53, 2 ** 64];
+export const badIndices = [-1, -(2 ** 31), 2 ** 31 - 1, 2 ** 30, 1000];

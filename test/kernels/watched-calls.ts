@@ -1,0 +1,12 @@
+/**
+ * The tables of valid calls of the kernels that take a watch. A table is a function of `{ large, complex }` that gives,
+ * for each kernel, a function that makes its arguments: by name, in order, and with `watch: undefined` first. Every
+ * array is as short as it may be, in a buffer of its own. A `large` call must ask its watch at least once.
+ */
+import { orderingCalls } from "./ordering-calls.js";
+
+const tables = [orderingCalls];
+
+export function watchedCalls({ large = false, complex = false } = {}) {
+  return Object.assign({}, ...tables.map((table) => table({ large, complex })));
+}
