@@ -15,6 +15,19 @@ static void survey(Arguments &in) {
 }
 EXPORT_KERNEL(survey, survey);
 
+// Returns the number of vertices, or 0 if no cycle of the matching is needed.
+static double choose_pivots(Arguments &in) {
+  bk_pivot_choice c;
+  c.rows = in.size("rows"), c.symmetric = in.flag("symmetric");
+  c.diagonal_scales = in.doubles<READ>("diagonalScales", c.rows);
+  c.matched = in.ints<WRITTEN>("matched", c.rows);
+  for (auto &scales : c.scales) scales = in.doubles<WRITTEN>("scales", c.rows);
+  c.vertices = in.ints<WRITTEN>("vertices", c.rows), c.weights = in.ints<WRITTEN>("weights", c.rows);
+  in.check(bk_choose_pivots(&c));
+  return c.needed ? static_cast<double>(c.size) : 0;
+}
+EXPORT_KERNEL(choosePivots, choose_pivots);
+
 // Returns the number of fronts.
 static double analyse(Arguments &in) {
   const bk_watch watch = in.watch();
@@ -25,10 +38,13 @@ static double analyse(Arguments &in) {
   const auto rows = in.ints<WRITTEN>("rows");
   in.require(rows.length <= INT32_MAX, "rows", "is too long");
   double *found = in.doubles<WRITTEN>("prediction", 5);
+  const auto vertices = in.ints<READ>("vertices");
+  int32_t *places = in.ints<WRITTEN>("places", vertices.length);
   in.require_disjoint();
   bk_tree tree = {0, rows.length, in.room<int32_t>(n + 1), in.room<int32_t>(n + 1), rows.data};
   bk_prediction p;
   in.check(bk_analyse(&graph, order, &tree, &p, watch));
+  in.check(bk_place_rows(&graph, order, vertices.length, vertices.data, places));
   __builtin_memcpy(firsts, tree.firsts, (tree.count + 1) * sizeof *firsts);
   if (p.rows <= static_cast<double>(tree.room)) __builtin_memcpy(starts, tree.starts, (tree.count + 1) * sizeof *starts);
   found[0] = p.entries, found[1] = p.fill, found[2] = p.work, found[3] = p.stack, found[4] = p.rows;
@@ -75,12 +91,12 @@ static void factorise(Arguments &in) {
   const bk_pivoting pivoting = {in.number("threshold"), in.flag("likelyDefinite"), in.number("substitute"),
                                 in.number("mostStackBytes")};
   in.require(pivoting.threshold >= 0 && pivoting.threshold <= 1, "threshold", "is out of range");
-  double *found = in.doubles<WRITTEN>("outcome", 9);
+  double *found = in.doubles<WRITTEN>("outcome", 10);
   in.require_disjoint();
   bk_outcome o;
   in.check(bk_factorise(context, &a, &tree, &pivoting, &f, &o, watch));
   const size_t counts[] = {o.full, o.values, o.indices, o.entries, o.delays, o.not_positive};
-  found[0] = o.bad_row, found[7] = o.least_pivot, found[8] = o.least_row;
+  found[0] = o.bad_row, found[7] = o.least_pivot, found[8] = o.least_row, found[9] = o.growth;
   for (size_t k = 0; k < 6; k++) found[k + 1] = static_cast<double>(counts[k]);
 }
 EXPORT_KERNEL(factorise, factorise);

@@ -226,3 +226,19 @@ bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_pr
   free(memory);
   return status;
 }
+
+bk_status bk_place_rows(const bk_graph *graph, const int32_t *order, size_t rows, const int32_t *vertices, int32_t *places) {
+  uint32_t *next = bk_scratch(graph->size, sizeof *next), place = 0;
+  if (!next) return BK_NO_MEMORY;
+  bool sound = true;
+  for (size_t k = 0; k < graph->size && sound; k++) {
+    const size_t v = (uint32_t)order[k];
+    if ((sound = v < graph->size)) next[v] = place, place += (uint32_t)graph->weights[v];
+  }
+  for (size_t i = 0; i < rows && sound; i++) {
+    const size_t v = (uint32_t)vertices[i];
+    if ((sound = v < graph->size)) places[i] = (int32_t)next[v]++;
+  }
+  free(next);
+  return sound ? BK_OK : BK_BAD_INDEX;
+}

@@ -22,6 +22,22 @@ typedef struct {
 /* The scales, for rows and columns alike, are powers of two that bring the diagonal to between 1/2 and 2; or 0. */
 bk_status bk_survey_matrix(const bk_csr *a, double *scales, bk_survey *found);
 
+typedef struct {
+  size_t rows;
+  bool symmetric;
+  const double *diagonal_scales; /* from the survey */
+  /* A matching's columns. A cycle whose own diagonal will do is undone, as it would only spoil the pattern. */
+  int32_t *matched;
+  bool needed; /* whether any cycle is left */
+  /* Its scales. They become powers of two, and for a symmetric form alike. */
+  double *scales[2];
+  /* For a symmetric form, the cycles are cut into pairs. These are each row's vertex, and the rows of `size` vertices. */
+  int32_t *vertices, *weights;
+  size_t size;
+} bk_pivot_choice;
+
+bk_status bk_choose_pivots(bk_pivot_choice *choice);
+
 /*
  * The fronts, children before parents and each subtree in one piece. Front f has the pivots firsts[f] up to
  * firsts[f + 1]. Below them it has rows[starts[f]] up to starts[f + 1], ascending. The first of those is its parent's.
@@ -42,6 +58,9 @@ typedef struct {
 
 /* Finds the fronts for an order of the vertices, and changes it into one with the same fill that lists them in turn. */
 bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_prediction *prediction, bk_watch watch);
+
+/* Gives each row its place, from the order of the vertices that they belong to. */
+bk_status bk_place_rows(const bk_graph *graph, const int32_t *order, size_t rows, const int32_t *vertices, int32_t *places);
 
 /* L and U have unit diagonals. D is diagonal, but for 2 x 2 blocks in the middle two. */
 typedef enum {
@@ -92,6 +111,7 @@ typedef struct {
   size_t not_positive;  /* pivots that are negative, 2 x 2 or substitutes */
   double least_pivot;   /* of those that are 1 x 1 */
   int32_t least_row;
+  double growth;        /* the largest entry of any pivot's update, roughly. The backward error goes with it. */
 } bk_outcome;
 
 /* The places come in as the tree numbers them, and go out as pivoting has left them. The tree must be private. */

@@ -150,6 +150,7 @@ static bk_status conclude(const bk_factorisation *whole, const crew *team, bk_ou
     if (c->status != BK_OK && c->status != BK_FAILED) return c->status;
     outcome->not_positive += c->worker.eliminator.not_positive;
     outcome->full |= c->worker.full;
+    if (c->worker.eliminator.growth > outcome->growth) outcome->growth = c->worker.eliminator.growth;
     bk_note_pivot(leader, c->worker.eliminator.least_pivot, c->worker.eliminator.least_name);
     if (c->failed_at < first->failed_at) first = c;
   }

@@ -44,7 +44,7 @@ typedef struct {
   void *vectors;           /* three of the front's order */
   void *packed;            /* of `packing_bytes` */
   size_t not_positive;
-  double least_pivot;
+  double growth, least_pivot;
   int32_t least_name;
   int32_t bad_name; /* the tree's number for a row whose pivot ended the factorisation, or -1 */
 } bk_eliminator;

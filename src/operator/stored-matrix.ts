@@ -1,7 +1,9 @@
 import type { Backend } from "../backend/kernels.js";
+import type { Watch } from "../backend/ordering-kernels.js";
 import { estimateNorm } from "../matrix/norm.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { gatherFacts, type MatrixFacts } from "../space/facts.js";
+import { compiledMatching, type Matching } from "../space/matching.js";
 import { type EquationScales, scalesOf } from "./accuracy.js";
 import { equationSizes } from "./equation-sizes.js";
 
@@ -9,6 +11,7 @@ import { equationSizes } from "./equation-sizes.js";
 export class StoredMatrix {
   #facts: MatrixFacts | undefined;
   #norm: number | undefined;
+  #matching: Matching | number | undefined;
   #scales: EquationScales | undefined;
 
   constructor(
@@ -27,6 +30,11 @@ export class StoredMatrix {
     return (this.#scales ??= scalesOf(leastRow, largest, (stop) =>
       equationSizes(this.matrix, this.facts, this.backend, stop),
     ));
+  }
+
+  /** Its maximum-product matching, or a row that cannot be matched. The backend must have compiled kernels. */
+  matching(watch: Watch): Matching | number {
+    return (this.#matching ??= compiledMatching(this.backend.compiled!, this.matrix, watch));
   }
 
   /** A lower bound on ‖A‖₂. */

@@ -1,4 +1,5 @@
 import type { Backend } from "../backend/kernels.js";
+import { heed } from "../base/interrupt.js";
 import { shiftedMatrix } from "../matrix/shift.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { conjugated, transpose } from "../matrix/transpose.js";
@@ -35,7 +36,11 @@ export function storedOperator(matrix: SparseMatrix, backend: Backend): LinearOp
       whole: stored,
       subdomain: { stored, overlaps: false, everywhere: (fact) => fact, spread: (M) => M },
       components: () => floatingComponents(matrix, stored.facts),
-      deficiency: (stop) => deficiencyOf(matrix, stop),
+      deficiency(stop) {
+        // The factorisation of such a matrix will want the matching, and if there is one, nothing is lacking.
+        const matched = backend.compiled && typeof stored.matching(stop && (() => heed(stop))) !== "number";
+        return matched ? undefined : deficiencyOf(matrix, stop);
+      },
       shifted: (shift) => storedOperator(shiftedMatrix(matrix, shift), backend),
     },
   };

@@ -96,7 +96,7 @@ function buildForm(given: PreconditionerOptions, A: StoredMatrix, budget: Budget
   const plain = asGiven && !row.pivots && !(fills && denseLines(A.matrix, meter));
   const reordering = plain
     ? undefined
-    : (known ?? findReordering(A.matrix, options, fills, row.complete ? budget.work : undefined, meter));
+    : (known ?? findReordering(A.matrix, options, fills, row.complete ? budget.work : undefined, meter, A.backend));
   if (typeof reordering === "number") return { badRow: reordering, unmatchable: true };
   if (!plain && !reordering) throw new OverBudget(budget.bytes);
 

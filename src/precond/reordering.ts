@@ -4,18 +4,19 @@ import type { Stop } from "../base/interrupt.js";
 import { WorkMeter } from "../base/work-meter.js";
 import { equilibrate, type Scaling } from "../matrix/scaling.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
+import { compiledMatching, type Matching } from "../space/matching.js";
 import { reverseCuthillMcKee } from "./ordering/bandwidth.js";
-import { compiledFillOrder, compiledGraph, compiledMatching } from "./ordering/compiled.js";
+import { compiledFillOrder, compiledGraph, graphArguments, watchOf } from "./ordering/compiled.js";
 import { denseLines, flaggedLast } from "./ordering/dense.js";
 import { type Graph, graphOf, identityOrder, inverseOrder, isolating } from "./ordering/graph.js";
-import { type Matching, maximumProductMatching } from "./ordering/matching.js";
+import { maximumProductMatching } from "./ordering/matching.js";
 import { type FillOrder, minimumDegree } from "./ordering/minimum-degree.js";
 import { renumberColumns } from "./renumber.js";
 import { unmatched } from "./zero-pivot.js";
 
 export interface ReorderingOptions {
-  /** `"rcm"` narrows the band; `"amd"` reduces the fill. */
-  ordering?: "natural" | "rcm" | "amd";
+  /** `"rcm"` narrows the band; `"amd"` and `"nested-dissection"` reduce the fill. */
+  ordering?: "natural" | "rcm" | "amd" | "nested-dissection";
   /** Scales rows and columns to a largest entry near 1. */
   equilibrate?: boolean;
   /** Permutes columns to put large entries on the diagonal, and scales those to 1. */
@@ -54,7 +55,7 @@ export function findReordering(
   const kernels = backend?.compiled;
   const [natural, ones] = [identityOrder(A.rows), new Float64Array(A.rows).fill(1)];
   const match = (): Matching | number =>
-    kernels ? compiledMatching(kernels, A, meter) : maximumProductMatching(A, meter);
+    kernels ? compiledMatching(kernels, A, watchOf(meter)) : maximumProductMatching(A, meter);
   const matching = options.matching ? match() : undefined;
   if (typeof matching === "number") return matching;
   const scaling = matching ?? (options.equilibrate ? equilibrate(A, meter) : { rowScales: ones, columnScales: ones });
@@ -70,7 +71,12 @@ export function findReordering(
     return compiledGraph(kernels, A, meter, { size: A.rows, rows: natural, columns: places ?? natural });
   };
 
-  if (options.ordering === "amd") {
+  if (options.ordering === "nested-dissection" && kernels) {
+    const order = new Int32Array(A.rows);
+    kernels.nestedDissection(watchOf(meter), backend.simd, 1, ...graphArguments(graph()), order);
+    return inOrder(order);
+  }
+  if (options.ordering === "amd" || options.ordering === "nested-dissection") {
     const fill = kernels
       ? compiledFillOrder(kernels, graph(), mostWork, meter)
       : minimumDegree(graph(), mostWork, meter);

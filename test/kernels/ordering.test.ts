@@ -5,10 +5,11 @@ import { WorkMeter } from "../../src/base/work-meter.js";
 import { gallery } from "../../src/index.js";
 import {
   compiledGraph,
-  compiledMatching,
+  watchOf,
   compiledMinimumDegree,
   compiledTwins,
 } from "../../src/precond/ordering/compiled.js";
+import { compiledMatching as matchingKernel } from "../../src/space/matching.js";
 import { countFill } from "../../src/precond/ordering/fill-count.js";
 import { graphOf } from "../../src/precond/ordering/graph.js";
 import { maximumProductMatching } from "../../src/precond/ordering/matching.js";
@@ -18,6 +19,7 @@ import { backends } from "./backends.js";
 import { holds, seeds } from "./harness.js";
 import { indices, Source } from "./reference.js";
 
+const compiledMatching = (kernels, A, meter) => matchingKernel(kernels, A, watchOf(meter));
 const meter = new WorkMeter();
 const sorted = (list) => [...list].sort((a, b) => a - b);
 const upTo = (max) => fc.integer({ min: 0, max });

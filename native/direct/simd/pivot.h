@@ -69,8 +69,10 @@ static size_t place_of_largest(const scalar *x, size_t begin, size_t end) {
 
 INLINE scalar on_diagonal(const pivot_search *s, scalar d) { return is_conjugated(s->e->form) ? scalar_of(re_of(d), 0) : d; }
 
-/* With u as its column. */
-static verdict take_single(pivot_search *s, scalar d) {
+INLINE void note_growth(bk_eliminator *e, real size) { e->growth = size > e->growth ? size : e->growth; }
+
+/* With u as its column, in which nothing below it passes `largest`. */
+static verdict take_single(pivot_search *s, scalar d, real largest) {
   bk_front *front = s->front;
   const size_t k = front->pivots;
   const scalar inverse = reciprocal(d);
@@ -79,6 +81,7 @@ static verdict take_single(pivot_search *s, scalar d) {
     bring_up_to_date(s, 1, k, k + 1, s->v);
     scale_into(column_of(front, 1, k), s->v, inverse, k + 1, front->order);
   }
+  note_growth(s->e, largest * size_of(inverse) * (s->e->form == BK_GENERAL ? largest_in(s->v, k + 1, front->order) : largest));
   scale_into(column_of(front, 0, k), s->u, inverse, k + 1, front->order);
   column_of(front, 0, k)[k] = d;
   pairs_of(s->e, front)[k] = ZERO;
@@ -108,7 +111,7 @@ static verdict take_pair(pivot_search *s, scalar a, scalar d, pair_inverse inver
 static verdict try_definite(pivot_search *s) {
   const size_t k = s->front->pivots;
   bring_up_to_date(s, 0, k, k, s->u);
-  return re_of(s->u[k]) > 0 ? take_single(s, on_diagonal(s, s->u[k])) : BROKEN;
+  return re_of(s->u[k]) > 0 ? take_single(s, on_diagonal(s, s->u[k]), 0) : BROKEN;
 }
 
 /* The diagonal entry if it will do, or else the largest in a summed row. */
@@ -124,7 +127,7 @@ static verdict try_general(pivot_search *s) {
     exchange_lines(front, 0, k, r);
     exchange(s->u + k, s->u + r);
   }
-  return take_single(s, s->u[k]);
+  return take_single(s, s->u[k], largest);
 }
 
 /* With stricter thresholds than these, a symmetric matrix may have no pivot of either kind. */
@@ -150,7 +153,7 @@ static verdict try_symmetric(pivot_search *s) {
     const scalar a = on_diagonal(s, s->u[k]);
     const real largest = largest_in(s->u, k + 1, m);
     if (!is_finite(a) || !isfinite(largest)) return BROKEN;
-    if (will_do(rule, size_of(a), largest)) return take_single(s, a);
+    if (will_do(rule, size_of(a), largest)) return take_single(s, a, largest);
     if (largest == 0) return EMPTY;
     if (k + 1 == front->summed) return REFUSED;
 
@@ -167,6 +170,7 @@ static verdict try_symmetric(pivot_search *s) {
     /* The first test is for cancellation in the determinant. A NaN fails them all. */
     if (across * size_of(b) <= 4 && threshold * (size_of(inverse.first) * rest[0] + across * rest[1]) <= 1 &&
         threshold * (across * rest[0] + size_of(inverse.second) * rest[1]) <= 1) {
+      note_growth(s->e, rest[0] * rest[0] * size_of(inverse.first) + 2 * rest[0] * rest[1] * across + rest[1] * rest[1] * size_of(inverse.second));
       return take_pair(s, a, d, inverse);
     }
     const bool other_will_do = will_do(rule, size_of(d), rest[1] > size_of(b) ? rest[1] : size_of(b));
@@ -179,7 +183,7 @@ static verdict try_symmetric(pivot_search *s) {
 /* For a column of zeros whose row is zero too. */
 static verdict take_substitute(pivot_search *s) {
   s->e->not_positive++;
-  return take_single(s, scalar_of((real)s->e->pivoting.substitute, 0));
+  return take_single(s, scalar_of((real)s->e->pivoting.substitute, 0), 0);
 }
 
 INLINE size_t block_for(size_t height) { return height < 128 ? 12 : height < 512 ? 24 : height < 1536 ? 48 : MOST_BLOCK; }

@@ -4,8 +4,9 @@ import type { GraphArguments, Watch } from "../../backend/ordering-kernels.js";
 import { allocate, MAX_SIZE } from "../../base/check.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { reverseCuthillMcKee } from "../ordering/bandwidth.js";
+import { compiledGraph, compiledTwins, graphArguments } from "../ordering/compiled.js";
 import { identityOrder, inverseOrder } from "../ordering/graph.js";
-import { type Balance, pairedVertices } from "./balance.js";
+import type { Balance } from "./balance.js";
 import { type Blocks, diagonalBlocks, findBlocks, sortByBlock } from "./blocks.js";
 import { dissectionCost, factorCost, type Prediction } from "./costs.js";
 import { meterOf } from "./request.js";
@@ -44,41 +45,26 @@ const HOPED_SAVING = 0.5;
 
 export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, options: AnalysisOptions): Analysis {
   const { ordering, threads, watch } = options;
-  const kernels = backend.compiled!;
   const { matched, form } = balance;
   const blocks = balance.mayBeReducible ? blocksOf(A, matched, options) : undefined;
-  const { graph, vertices } = quotientOf(
-    blocks ? diagonalBlocks(A, blocks) : A,
-    balance,
-    backend,
-    ordering === "natural",
-    watch,
-  );
-  const [size, starts, neighbours, weights] = graph;
-  const tryOrder = (name: Ordering): Pick<Analysis, "ordering" | "tree" | "prediction"> & { order: Int32Array } => {
-    const order =
-      name === "rcm" ? reverseCuthillMcKee({ size, starts, neighbours }, meterOf(watch)) : identityOrder(size);
-    if (name === "amd") kernels.minimumDegree(watch, ...graph, order);
-    if (name === "nested-dissection") kernels.nestedDissection(watch, backend.simd, threads, ...graph, order);
+  const quotient = quotientOf(blocks ? diagonalBlocks(A, blocks) : A, balance, backend, ordering === "natural", watch);
+  const { graph, vertices } = quotient;
+  const [size, starts, neighbours] = graph;
+  const tryOrder = (name: Ordering): Ordered & { ordering: Ordering } => {
+    const order = name === "rcm" ? reverseCuthillMcKee({ size, starts, neighbours }, meterOf(watch)) : name === "natural" ? identityOrder(size) : new Int32Array(size);
+    if (name === "amd") backend.compiled!.minimumDegree(watch, ...graph, order);
+    if (name === "nested-dissection") backend.compiled!.nestedDissection(watch, backend.simd, threads, ...graph, order);
     if (blocks) sortByBlock(order, vertices, blocks);
-    return { ordering: name, order, ...treeOf(graph, order, A.rows, backend, watch) };
+    return { ordering: name, ...treeOf(quotient, order, backend, watch) };
   };
-  const costOf = ({ prediction }: Pick<Analysis, "prediction">): number =>
-    factorCost(prediction, balance.form, A.complex);
+  const costOf = ({ prediction }: Ordered): number => factorCost(prediction, form, A.complex);
 
   let best = tryOrder(ordering ?? "amd");
   if (!ordering && HOPED_SAVING * costOf(best) > dissectionCost(size, neighbours.length)) {
     const other = tryOrder("nested-dissection");
     if (costOf(other) < costOf(best)) best = other;
   }
-  const { order, ...chosen } = best;
-  const rowPlaces = placesOf(order, weights, vertices);
-  return {
-    ...chosen,
-    blocks,
-    rowPlaces,
-    columnPlaces: matched && form === "general" ? byColumn(rowPlaces, matched) : rowPlaces,
-  };
+  return { ...best, blocks, columnPlaces: matched ? byColumn(best.rowPlaces, matched) : best.rowPlaces };
 }
 
 function blocksOf(A: SparseMatrix, matched: Int32Array | undefined, { watch }: AnalysisOptions): Blocks | undefined {
@@ -93,71 +79,31 @@ function byColumn(ofRows: Int32Array, matched: Int32Array): Int32Array {
   return ofColumns;
 }
 
-function quotientOf(
-  A: SparseMatrix,
-  { form, matched, strengths }: Balance,
-  backend: Backend,
-  asGiven: boolean,
-  watch: Watch,
-): Quotient {
-  const kernels = backend.compiled!;
-  const joined = (
-    rows: number,
-    pointers: Int32Array,
-    indices: Int32Array,
-    size: number,
-    ofRows: Int32Array,
-    ofColumns: Int32Array,
-  ): [Int32Array, Int32Array] => {
-    const [starts, room] = [new Int32Array(size + 1), allocate(Int32Array, 2 * indices.length, "an ordering")];
-    return [
-      starts,
-      room.subarray(0, kernels.graph(watch, rows, pointers, indices, size, ofRows, ofColumns, starts, room)),
-    ];
-  };
-  const { vertices, size } =
-    matched && form !== "general"
-      ? pairedVertices(matched, strengths!)
-      : { vertices: identityOrder(A.rows), size: A.rows };
-  const ofColumns = matched && form === "general" ? byColumn(vertices, matched) : vertices;
-  const [starts, neighbours] = joined(A.rows, A.rowPointers, A.columnIndices, size, vertices, ofColumns);
-  const graph: GraphArguments = [size, starts, neighbours, weightsOf(vertices, size)];
+function quotientOf(A: SparseMatrix, { matched, pairs }: Balance, backend: Backend, asGiven: boolean, watch: Watch): Quotient {
+  const [kernels, meter] = [backend.compiled!, meterOf(watch)];
+  const { vertices, weights } = pairs ?? { vertices: identityOrder(A.rows), weights: new Int32Array(A.rows).fill(1) };
+  const columns = matched ? byColumn(vertices, matched) : vertices;
+  const graph = { ...compiledGraph(kernels, A, meter, { size: weights.length, rows: vertices, columns }), weights };
 
-  // Unknowns of one node have the same neighbours, and so at least as many as they are, several times over.
-  if (asGiven || neighbours.length < 8 * size) return { graph, vertices };
-  const groups = new Int32Array(size);
-  const count = kernels.twins(watch, ...graph, groups);
-  if (count > 0.9 * size) return { graph, vertices };
-  for (let i = 0; i < A.rows; i++) vertices[i] = groups[vertices[i]];
-  return {
-    graph: [count, ...joined(size, starts, neighbours, count, groups, groups), weightsOf(vertices, count)],
-    vertices,
-  };
+  // The unknowns of one node have the same neighbours, and many.
+  if (asGiven || graph.neighbours.length < 8 * graph.size) return { graph: graphArguments(graph), vertices };
+  const { count, groups } = compiledTwins(kernels, graph, meter);
+  if (count > 0.9 * graph.size) return { graph: graphArguments(graph), vertices };
+  const pattern = { rows: graph.size, rowPointers: graph.starts, columnIndices: graph.neighbours };
+  const merged = compiledGraph(kernels, pattern, meter, { size: count, rows: groups, columns: groups });
+  const [ofRows, sums] = [new Int32Array(A.rows), new Int32Array(count)];
+  for (let i = 0; i < A.rows; i++) sums[(ofRows[i] = groups[vertices[i]])]++;
+  return { graph: graphArguments({ ...merged, weights: sums }), vertices: ofRows };
 }
 
-function weightsOf(vertices: Int32Array, size: number): Int32Array {
-  const weights = new Int32Array(size);
-  if (size === vertices.length) return weights.fill(1);
-  for (let i = 0; i < vertices.length; i++) weights[vertices[i]]++;
-  return weights;
-}
+type Ordered = Pick<Analysis, "tree" | "prediction" | "rowPlaces">;
 
-/** It brings the order into line with the tree. */
-function treeOf(
-  graph: GraphArguments,
-  order: Int32Array,
-  rows: number,
-  backend: Backend,
-  watch: Watch,
-): Pick<Analysis, "tree" | "prediction"> {
-  const [firsts, starts, found] = [
-    new Int32Array(order.length + 1),
-    new Int32Array(order.length + 1),
-    new Float64Array(5),
-  ];
+function treeOf({ graph, vertices }: Quotient, order: Int32Array, backend: Backend, watch: Watch): Ordered {
+  const [rows, found] = [vertices.length, new Float64Array(5)];
+  const [firsts, starts, rowPlaces] = [new Int32Array(order.length + 1), new Int32Array(order.length + 1), new Int32Array(rows)];
   // Memory that is never touched costs nothing, but wasm copies all of it.
-  let below = new Int32Array(Math.min((backend.free ? 4 : 24) * rows, 2 ** 28));
-  const run = (): number => backend.compiled!.analyse(watch, ...graph, order, firsts, starts, below, found);
+  let below = new Int32Array(Math.min((backend.free ? 4 : 16) * rows, 2 ** 28));
+  const run = (): number => backend.compiled!.analyse(watch, ...graph, order, firsts, starts, below, found, vertices, rowPlaces);
   let count = run();
   while (found[4] > below.length && found[4] <= MAX_SIZE) {
     below = allocate(Int32Array, found[4], "the pattern of the factors");
@@ -165,16 +111,10 @@ function treeOf(
   }
   const [entries, fill, work, stack, indices] = found;
   return {
+    rowPlaces,
     tree: [firsts.slice(0, count + 1), starts.slice(0, count + 1), below.subarray(0, indices)],
     prediction: { rows, entries, fill, work, stack, indices },
   };
-}
-
-function placesOf(order: Int32Array, weights: Int32Array, vertices: Int32Array): Int32Array {
-  const [next, places] = [new Int32Array(order.length), new Int32Array(vertices.length)];
-  for (let k = 0, place = 0; k < order.length; place += weights[order[k++]]) next[order[k]] = place;
-  for (let i = 0; i < vertices.length; i++) places[i] = next[vertices[i]]++;
-  return places;
 }
 
 /** Holds the analysis of a solver's last matrix, for the next if that has the same pattern. */

@@ -9,7 +9,7 @@ import { balance, type Balance, formFor, type Survey } from "./balance.js";
 import { factorCost, peakBytes, singlePays, solveCost, trianglesOf, valuesOf } from "./costs.js";
 import { type Factored, factorOnce, valueBytesOf } from "./numeric.js";
 import { beginPhase, type Observers } from "./request.js";
-import { tryFactors } from "./trial.js";
+import { contractionOf } from "./trial.js";
 
 export interface DirectOptions {
   readonly name: string;
@@ -44,8 +44,8 @@ const USUAL_THRESHOLD = 0.01;
 const SAFE_THRESHOLD = 0.5;
 /** Single-precision factors must gain this much in each step of refinement, and all steps together the second. */
 const [MOST_CONTRACTION, WANTED_ERROR] = [0.02, 1e-9];
-/** A larger residual after one solve calls for the safe threshold. */
-const MOST_RESIDUAL = 1e-5;
+/** More growth would make refinement slow, and calls for the safe threshold. */
+const MOST_GROWTH = 1e9;
 
 export class Factorisation {
   private analysis: Analysis;
@@ -84,18 +84,13 @@ export class Factorisation {
     const pays = given.columns && singlePays(this.analysis.prediction, balanced.form, A.matrix.complex, given.columns);
     if (precision ? precision === "single" : pays || (given.columns && !this.fits(false, given))) {
       const rough = this.factor(true, threshold, given);
-      const contraction = typeof rough === "number" ? 1 : tryFactors(A, rough.factors, 2, threads).contraction;
+      const contraction = typeof rough === "number" ? 1 : contractionOf(A, rough.factors, threads);
       const solves = Math.max(2, Math.ceil(Math.log(WANTED_ERROR) / Math.log(contraction)));
       if (contraction <= MOST_CONTRACTION) return this.finish(rough as Factored, solves, given);
     }
     let made = this.factor(false, threshold, given);
     if (typeof made === "number") return made;
-    if (
-      threshold < SAFE_THRESHOLD &&
-      !this.isDefinite(made) &&
-      !(tryFactors(A, made.factors, 1, threads).residual <= MOST_RESIDUAL)
-    )
-      made = this.factor(false, SAFE_THRESHOLD, given);
+    if (threshold < SAFE_THRESHOLD && made.growth > MOST_GROWTH) made = this.factor(false, SAFE_THRESHOLD, given);
     return typeof made === "number" ? made : this.finish(made, 1, given);
   }
 
@@ -148,12 +143,6 @@ export class Factorisation {
       "ERR_TOO_LARGE",
       `The factors of ${this.options.name} need ${size}, but ${limit} an incomplete factorisation.`,
     );
-  }
-
-  /** Of either sign. Such factors cannot have grown. */
-  private isDefinite({ notPositive }: Factored): boolean {
-    const { form, likelyDefinite } = this.balanced;
-    return form === "cholesky" || (likelyDefinite && notPositive % this.A.matrix.rows === 0);
   }
 
   private finish(made: Factored, solves: number, { onSetUp }: Circumstances): Complete {

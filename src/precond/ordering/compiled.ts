@@ -1,11 +1,10 @@
-/** The graph, ordering and matching kernels of native/ordering, on the types of this folder. */
+/** The graph and ordering kernels of native/ordering, on the types of this folder. */
 import type { GraphArguments, OrderingKernels, Watch } from "../../backend/ordering-kernels.js";
 import { allocate } from "../../base/check.js";
 import type { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { countFill } from "./fill-count.js";
 import type { Graph } from "./graph.js";
-import type { Matching } from "./matching.js";
 import type { FillOrder } from "./minimum-degree.js";
 
 /** A vertex stands for `weights[v]` rows, or for one if there are no weights. */
@@ -80,20 +79,3 @@ export function compiledFillOrder(
   return fill.work > (mostWork ?? Infinity) ? undefined : { order, ...fill };
 }
 
-/** A matching, or a row that cannot be matched. */
-export function compiledMatching(kernels: OrderingKernels, A: SparseMatrix, meter: WorkMeter): Matching | number {
-  const { rows: n, complex, rowPointers, columnIndices, values } = A;
-  const [columns, rowScales, columnScales] = [new Int32Array(n), new Float64Array(n), new Float64Array(n)];
-  const unmatched = kernels.matching(
-    watchOf(meter),
-    n,
-    complex,
-    rowPointers,
-    columnIndices,
-    values,
-    columns,
-    rowScales,
-    columnScales,
-  );
-  return unmatched < 0 ? { columns, rowScales, columnScales } : unmatched;
-}

@@ -1,17 +1,10 @@
 /** The column permutation that maximises the product of the diagonal's moduli (Duff and Koster 2001). */
+import type { Matching } from "../../space/matching.js";
 import { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { type Scaling, moduliOf } from "../../matrix/scaling.js";
 import { type DenseLines, denseLines, flaggedLast } from "./dense.js";
 import { identityOrder } from "./graph.js";
-
-/**
- * Row i is matched with column `columns[i]`. Under the scaling those entries have modulus 1. None has more, or more
- * than 1.5 if the matching is the compiled one.
- */
-export interface Matching extends Scaling {
-  readonly columns: Int32Array;
-}
 
 /** A matching, or a row that cannot be matched, in which case A is singular whatever its values. */
 export function maximumProductMatching(A: SparseMatrix, meter: WorkMeter = new WorkMeter()): Matching | number {

@@ -1,0 +1,23 @@
+/** The matching kernel of native/ordering. */
+import type { OrderingKernels, Watch } from "../backend/ordering-kernels.js";
+import type { Scaling } from "../matrix/scaling.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+
+/**
+ * Row i is matched with column `columns[i]`. Under the scaling those entries have modulus 1. None has more, or more
+ * than 1.5 if the matching is the compiled one.
+ */
+export interface Matching extends Scaling {
+  readonly columns: Int32Array;
+}
+
+/** A matching, or a row that cannot be matched. */
+export function compiledMatching(kernels: OrderingKernels, A: SparseMatrix, watch: Watch): Matching | number {
+  const { rows: n, complex, rowPointers, columnIndices, values } = A;
+  const [columns, rowScales, columnScales] = [new Int32Array(n), new Float64Array(n), new Float64Array(n)];
+  // prettier-ignore
+  const unmatched = kernels.matching(
+    watch, n, complex, rowPointers, columnIndices, values, columns, rowScales, columnScales,
+  );
+  return unmatched < 0 ? { columns, rowScales, columnScales } : unmatched;
+}

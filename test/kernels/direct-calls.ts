@@ -1,0 +1,109 @@
+/** One valid call of each kernel of native/direct, on a ring. watched-calls.ts has the rules. */
+import { loadAddon } from "../../src/backend/node/native.js";
+import { ring } from "./ordering-calls.js";
+import { indices } from "./reference.js";
+
+const addon = loadAddon();
+const identity = (n) => Int32Array.from(indices(n));
+const ones = (n) => new Float64Array(n).fill(1);
+
+function sizes({ large, complex }) {
+  const [n, reach] = large ? [14000, 20] : [9, 2];
+  return { n, reach, parts: complex ? 2 : 1 };
+}
+
+function matrix(given) {
+  const { n, reach, parts } = sizes(given);
+  const { starts, neighbours } = ring(n, reach);
+  const values = new Float64Array(parts * neighbours.length).map((_, k) => 1.5 + Math.sin(k * k));
+  return { rowPointers: starts, columnIndices: neighbours, values };
+}
+
+function analysis(given) {
+  const { n, reach } = sizes(given);
+  return {
+    watch: undefined,
+    size: n,
+    ...ring(n, reach),
+    weights: new Int32Array(n).fill(1),
+    order: identity(n),
+    firsts: new Int32Array(n + 1),
+    rowStarts: new Int32Array(n + 1),
+    spareRows: new Int32Array(2 * reach * n),
+    prediction: new Float64Array(5),
+    spareVertices: identity(n),
+    places: new Int32Array(n),
+  };
+}
+
+/** Real calls take the general form, and complex ones the symmetric. The diagonal is zero, so both must pivot. */
+function factorisation(given) {
+  const { n, parts } = sizes(given);
+  const tree = analysis(given);
+  const count = addon.analyse(...Object.values(tree));
+  const [entries, , , , rows] = tree.prediction;
+  return {
+    watch: undefined,
+    simd: 0,
+    threads: given.large ? 2 : 1,
+    form: given.complex ? 2 : 3,
+    complex: given.complex,
+    rows: n,
+    count,
+    rowPlaces: tree.places,
+    columnPlaces: tree.places.slice(),
+    rowScales: ones(n),
+    columnScales: ones(n),
+    fronts: new Int32Array(3 * count),
+    spareIndices: new Int32Array(4 * (rows + n)),
+    spareFactors: new Float64Array(4 * parts * (entries + n)),
+    ...matrix(given),
+    firsts: tree.firsts.slice(0, count + 1),
+    rowStarts: tree.rowStarts.slice(0, count + 1),
+    treeRows: tree.spareRows.slice(0, rows),
+    threshold: 0.1,
+    likelyDefinite: false,
+    substitute: 1e-9,
+    mostStackBytes: 1e8 + 0.5,
+    outcome: new Float64Array(10),
+  };
+}
+
+export function directCalls(given) {
+  return { analyse: () => analysis(given), factorise: () => factorisation(given) };
+}
+
+/** Those that take no watch. */
+export function briefDirectCalls({ complex }) {
+  const given = { large: false, complex };
+  const { n, parts } = sizes(given);
+  return {
+    survey: () => ({ rows: n, complex, ...matrix(given), scales: ones(n), found: new Float64Array(4) }),
+    choosePivots: () => ({
+      rows: n,
+      symmetric: complex,
+      diagonalScales: new Float64Array(n).fill(1, 4),
+      matched: Int32Array.of(1, 2, 0, 4, 3, 6, 5, 7, 8),
+      rowScales: ones(n),
+      columnScales: ones(n).fill(3),
+      vertices: new Int32Array(n),
+      weights: new Int32Array(n),
+    }),
+    solveFronts() {
+      const made = factorisation(given);
+      addon.factorise(...Object.values(made));
+      return {
+        ...Object.fromEntries(Object.entries(made).slice(1, 14)),
+        couplingStarts: new Int32Array(n + 1).fill(1, n),
+        couplingColumns: Int32Array.of(0),
+        couplingValues: ones(parts),
+        transposed: !complex,
+        conjugated: complex,
+        width: 3 * parts,
+        X: ones(3 * parts * n),
+        Y: ones(3 * parts * n),
+        spareWorkspace: new Float64Array(4 * parts * n),
+      };
+    },
+  };
+}
