@@ -18,7 +18,7 @@ static int32_t number_in_halo(halo_table *halo, int32_t vertex) {
   return halo->slots[slot];
 }
 
-/* Fills the rows of the leaf's own vertices, and the weights of all. */
+/* The halo follows the leaf's own vertices. Its lists stay empty, as minimum degree does not read them. */
 static void copy_leaf(const bk_dissection *state, bk_workspace *work, int32_t begin, halo_table *halo,
                       bk_subgraph *leaf) {
   const bk_subgraph *whole = &state->graph;
@@ -34,24 +34,11 @@ static void copy_leaf(const bk_dissection *state, bk_workspace *work, int32_t be
     leaf->weights[v] = whole->weights[source];
     bk_tick(work, last - first);
   }
-  for (int32_t h = 0; h < halo->count; h++) leaf->weights[size + h] = whole->weights[halo->vertices[h]];
-}
-
-/* Lists each edge to the halo at its other end too. `next` has room for the halo. */
-static void append_halo(bk_subgraph *leaf, int32_t count, int32_t *next) {
-  const int32_t size = leaf->size;
-  int32_t *starts = leaf->starts, *neighbours = leaf->neighbours;
-  memset(next, 0, (size_t)count * sizeof *next);
-  for (int32_t k = 0; k < starts[size]; k++) {
-    if (neighbours[k] >= size) next[neighbours[k] - size]++;
+  for (int32_t h = 0; h < halo->count; h++) {
+    leaf->starts[size + h + 1] = count;
+    leaf->weights[size + h] = whole->weights[halo->vertices[h]];
   }
-  for (int32_t h = 0; h < count; h++) starts[size + h + 1] = starts[size + h] + next[h], next[h] = starts[size + h];
-  for (int32_t v = 0; v < size; v++) {
-    for (int32_t k = starts[v]; k < starts[v + 1]; k++) {
-      if (neighbours[k] >= size) neighbours[next[neighbours[k] - size]++] = v;
-    }
-  }
-  leaf->size += count;
+  leaf->size += halo->count;
 }
 
 /* A leaf's share of its own work says nothing of the whole. */
@@ -65,20 +52,18 @@ bk_status bk_order_leaf(const bk_dissection *state, bk_workspace *work, int32_t 
   const size_t most = edges < outside ? edges : outside;
   halo_table halo = {.bits = 1};
   while ((uint64_t)1 << halo.bits < (uint64_t)most + most / 2 + 1) halo.bits++;
-  const uint64_t words = ((uint64_t)1 << halo.bits) + 4 * (uint64_t)most + 3 * (uint64_t)size + 2 * (uint64_t)edges + 1;
+  const uint64_t words = ((uint64_t)1 << halo.bits) + 3 * ((uint64_t)most + size) + edges + 1;
   if (!bk_reserve(work, words)) return BK_NO_MEMORY;
   halo.slots = memset(bk_take(work, (size_t)1 << halo.bits), -1, sizeof *halo.slots << halo.bits);
   halo.vertices = bk_take(work, most);
   bk_subgraph leaf = {.size = end - begin};
   leaf.starts = bk_take(work, size + most + 1);
   leaf.weights = bk_take(work, size + most);
-  leaf.neighbours = bk_take(work, 2 * edges);
+  leaf.neighbours = bk_take(work, edges);
   copy_leaf(state, work, begin, &halo, &leaf);
-  append_halo(&leaf, halo.count, halo.slots);
-  bk_tick(work, leaf.starts[leaf.size] / 2);
   if (work->stopped) return BK_STOPPED;
 
-  int32_t *order = bk_take(work, size + most);
+  int32_t *order = bk_take(work, size);
   const bk_graph graph = {(size_t)leaf.size, leaf.starts, leaf.neighbours, leaf.weights};
   const bk_status status = bk_minimum_degree(&graph, size, order, (bk_watch){ask_without_share, work});
   if (status == BK_OK) bk_rearrange(state, begin, order, end - begin);

@@ -6,7 +6,7 @@
 #include "../kernels/memory.h"
 
 /* Minimum degree orders a small piece as well as dissection, and both sides of a thin separator in a larger one. */
-enum { LEAF_SIZE = 200, THIN_SIZE = 4000, THIN_SEPARATOR = 50 };
+enum { LEAF_SIZE = 300, THIN_SIZE = 12000, THIN_SEPARATOR = 64 };
 
 /* So that a run of small pieces allocates once. It lies beyond the limit, which must depend on the piece alone. */
 enum { SPARE_WORDS = 1 << 16 };

@@ -9,9 +9,9 @@
 /* The stakes from which each further effort pays. */
 enum {
   FOR_MULTILEVEL = 25,
-  FOR_SEVERAL_TRIES = 100,
-  FOR_MORE_SEARCHES = 300,
-  FOR_SECOND_RUN = 2500,
+  FOR_SEVERAL_TRIES = 400,
+  FOR_MORE_SEARCHES = 600,
+  FOR_SECOND_RUN = 4000,
   FOR_DOUBTING_LEVELS = 4000,
   FOR_THIRD_RUN = 10000,
 };
