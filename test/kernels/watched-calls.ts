@@ -3,9 +3,10 @@
  * for each kernel, a function that makes its arguments: by name, in order, and with `watch: undefined` first. Every
  * array is as short as it may be, in a buffer of its own. A `large` call must ask its watch at least once.
  */
+import { dissectionCalls } from "./dissection-calls.js";
 import { orderingCalls } from "./ordering-calls.js";
 
-const tables = [orderingCalls];
+const tables = [orderingCalls, dissectionCalls];
 
 export function watchedCalls({ large = false, complex = false } = {}) {
   return Object.assign({}, ...tables.map((table) => table({ large, complex })));
