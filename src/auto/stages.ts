@@ -24,7 +24,11 @@ function first({ stored, fixed }: Situation): { preconditioning: Preconditioning
 }
 
 /** The iteration only refines, so the lightest one does. */
-function refining({ long, longOnly, rows, complex }: Situation, preconditioning: Preconditioning, reason: string): Proposal {
+function refining(
+  { long, longOnly, rows, complex }: Situation,
+  preconditioning: Preconditioning,
+  reason: string,
+): Proposal {
   const method = longOnly
     ? { method: long }
     : ({

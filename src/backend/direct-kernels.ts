@@ -32,10 +32,25 @@ export interface DirectKernels {
   /** `found` takes the fields of `bk_survey`. */
   survey(...args: [rows: number, complex: boolean, ...Csr, scales: Float64Array, found: Float64Array]): void;
   /** As `bk_pivot_choice`. Returns the number of vertices, or 0 if no cycle of the matching is needed. */
-  choosePivots(...args: [...[rows: number, symmetric: boolean, diagonalScales: Float64Array, matched: Int32Array], ...[rowScales: Float64Array, columnScales: Float64Array, vertices: Int32Array, weights: Int32Array]]): number;
+  choosePivots(
+    ...args: [
+      ...[rows: number, symmetric: boolean, diagonalScales: Float64Array, matched: Int32Array],
+      ...[rowScales: Float64Array, columnScales: Float64Array, vertices: Int32Array, weights: Int32Array],
+    ]
+  ): number;
   solveFronts(...args: FrontalSolveArguments): void;
   /** Returns the number of fronts. `prediction` takes the fields of `bk_prediction`. */
-  analyse(...args: [Watch, ...GraphArguments, order: Int32Array, ...Tree, prediction: Float64Array, vertices: Int32Array, places: Int32Array]): number;
+  analyse(
+    ...args: [
+      Watch,
+      ...GraphArguments,
+      order: Int32Array,
+      ...Tree,
+      prediction: Float64Array,
+      vertices: Int32Array,
+      places: Int32Array,
+    ]
+  ): number;
   /** `outcome` takes the fields of `bk_outcome`. */
   factorise(
     ...args: [

@@ -3,12 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { WorkMeter } from "../../src/base/work-meter.js";
 import { gallery } from "../../src/index.js";
-import {
-  compiledGraph,
-  watchOf,
-  compiledMinimumDegree,
-  compiledTwins,
-} from "../../src/precond/ordering/compiled.js";
+import { compiledGraph, watchOf, compiledMinimumDegree, compiledTwins } from "../../src/precond/ordering/compiled.js";
 import { compiledMatching as matchingKernel } from "../../src/space/matching.js";
 import { countFill } from "../../src/precond/ordering/fill-count.js";
 import { graphOf } from "../../src/precond/ordering/graph.js";

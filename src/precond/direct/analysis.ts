@@ -51,7 +51,12 @@ export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, opt
   const { graph, vertices } = quotient;
   const [size, starts, neighbours] = graph;
   const tryOrder = (name: Ordering): Ordered & { ordering: Ordering } => {
-    const order = name === "rcm" ? reverseCuthillMcKee({ size, starts, neighbours }, meterOf(watch)) : name === "natural" ? identityOrder(size) : new Int32Array(size);
+    const order =
+      name === "rcm"
+        ? reverseCuthillMcKee({ size, starts, neighbours }, meterOf(watch))
+        : name === "natural"
+          ? identityOrder(size)
+          : new Int32Array(size);
     if (name === "amd") backend.compiled!.minimumDegree(watch, ...graph, order);
     if (name === "nested-dissection") backend.compiled!.nestedDissection(watch, backend.simd, threads, ...graph, order);
     if (blocks) sortByBlock(order, vertices, blocks);
@@ -79,7 +84,13 @@ function byColumn(ofRows: Int32Array, matched: Int32Array): Int32Array {
   return ofColumns;
 }
 
-function quotientOf(A: SparseMatrix, { matched, pairs }: Balance, backend: Backend, asGiven: boolean, watch: Watch): Quotient {
+function quotientOf(
+  A: SparseMatrix,
+  { matched, pairs }: Balance,
+  backend: Backend,
+  asGiven: boolean,
+  watch: Watch,
+): Quotient {
   const [kernels, meter] = [backend.compiled!, meterOf(watch)];
   const { vertices, weights } = pairs ?? { vertices: identityOrder(A.rows), weights: new Int32Array(A.rows).fill(1) };
   const columns = matched ? byColumn(vertices, matched) : vertices;
@@ -100,10 +111,15 @@ type Ordered = Pick<Analysis, "tree" | "prediction" | "rowPlaces">;
 
 function treeOf({ graph, vertices }: Quotient, order: Int32Array, backend: Backend, watch: Watch): Ordered {
   const [rows, found] = [vertices.length, new Float64Array(5)];
-  const [firsts, starts, rowPlaces] = [new Int32Array(order.length + 1), new Int32Array(order.length + 1), new Int32Array(rows)];
+  const [firsts, starts, rowPlaces] = [
+    new Int32Array(order.length + 1),
+    new Int32Array(order.length + 1),
+    new Int32Array(rows),
+  ];
   // Memory that is never touched costs nothing, but wasm copies all of it.
   let below = new Int32Array(Math.min((backend.free ? 4 : 16) * rows, 2 ** 28));
-  const run = (): number => backend.compiled!.analyse(watch, ...graph, order, firsts, starts, below, found, vertices, rowPlaces);
+  const run = (): number =>
+    backend.compiled!.analyse(watch, ...graph, order, firsts, starts, below, found, vertices, rowPlaces);
   let count = run();
   while (found[4] > below.length && found[4] <= MAX_SIZE) {
     below = allocate(Int32Array, found[4], "the pattern of the factors");

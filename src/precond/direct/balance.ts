@@ -18,7 +18,10 @@ export interface Survey {
   readonly largest: number;
 }
 
-export function survey({ rows, complex, rowPointers, columnIndices, values }: SparseMatrix, kernels: CompiledKernels): Survey {
+export function survey(
+  { rows, complex, rowPointers, columnIndices, values }: SparseMatrix,
+  kernels: CompiledKernels,
+): Survey {
   const [scales, found] = [new Float64Array(rows), new Float64Array(4)];
   kernels.survey(rows, complex, rowPointers, columnIndices, values, scales, found);
   return { hermitian: found[0] > 0, symmetric: found[1] > 0, unmirrored: found[2], largest: found[3], scales };
@@ -49,7 +52,12 @@ export function formFor(name: string, A: StoredMatrix, { hermitian, symmetric }:
 }
 
 /** Returns a row that cannot be matched, if there is one. */
-export function balance(A: StoredMatrix, form: FactorForm, { scales, largest, unmirrored }: Survey, watch: Watch): Balance | number {
+export function balance(
+  A: StoredMatrix,
+  form: FactorForm,
+  { scales, largest, unmirrored }: Survey,
+  watch: Watch,
+): Balance | number {
   const { rows, entries } = A.matrix;
   const symmetric = form !== "general";
   const mayBeReducible = !symmetric && unmirrored > 0.01 * entries;
@@ -60,9 +68,22 @@ export function balance(A: StoredMatrix, form: FactorForm, { scales, largest, un
   }
   const matching = A.matching(watch);
   if (typeof matching === "number") return matching;
-  const [matched, rowScales, columnScales] = [matching.columns.slice(), matching.rowScales.slice(), matching.columnScales.slice()];
+  const [matched, rowScales, columnScales] = [
+    matching.columns.slice(),
+    matching.rowScales.slice(),
+    matching.columnScales.slice(),
+  ];
   const [vertices, weights] = [new Int32Array(rows), new Int32Array(rows)];
-  const size = A.backend.compiled!.choosePivots(rows, symmetric, scales, matched, rowScales, columnScales, vertices, weights);
+  const size = A.backend.compiled!.choosePivots(
+    rows,
+    symmetric,
+    scales,
+    matched,
+    rowScales,
+    columnScales,
+    vertices,
+    weights,
+  );
   const aims = symmetric ? { pairs: { vertices, weights: weights.subarray(0, size) } } : { matched };
   return { form, mayBeReducible, likelyDefinite: false, rowScales, columnScales, ...(size > 0 && aims) };
 }

@@ -78,4 +78,3 @@ export function compiledFillOrder(
   const fill = countFill(graph, order, meter);
   return fill.work > (mostWork ?? Infinity) ? undefined : { order, ...fill };
 }
-

@@ -1,8 +1,8 @@
 /** The column permutation that maximises the product of the diagonal's moduli (Duff and Koster 2001). */
-import type { Matching } from "../../space/matching.js";
 import { WorkMeter } from "../../base/work-meter.js";
+import { moduliOf } from "../../matrix/scaling.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
-import { type Scaling, moduliOf } from "../../matrix/scaling.js";
+import type { Matching } from "../../space/matching.js";
 import { type DenseLines, denseLines, flaggedLast } from "./dense.js";
 import { identityOrder } from "./graph.js";
 
