@@ -17,7 +17,7 @@ enum { NONE = -1, COMPARED = -2, PASSIVE = -1 };
 
 typedef struct {
   int32_t start, length;
-  int32_t front;  /* the elements that lead a variable's list, the passive vertices that lead an element's, or PASSIVE */
+  int32_t front;  /* how many elements lead a variable's list, or passive vertices an element's; or PASSIVE */
   int32_t weight; /* the rows that a variable stands for; 0 once it is eliminated or merged */
   int32_t degree; /* a bound on the weight of a variable's neighbours, or the weight of an element's list */
   int32_t met;    /* the pivot at which it was last met */

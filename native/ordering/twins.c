@@ -43,7 +43,8 @@ static bool claim_twins(const bk_graph *graph, vertex *vertices, int32_t v, bk_m
   return bk_spend(meter, 1 + degree);
 }
 
-static bk_status find_groups(const bk_graph *graph, vertex *vertices, int32_t *groups, int32_t *count, bk_meter *meter) {
+static bk_status find_groups(const bk_graph *graph, vertex *vertices, int32_t *groups, int32_t *count,
+                             bk_meter *meter) {
   const int32_t n = (int32_t)graph->size;
   for (int32_t v = 0; v < n; v++) {
     uint64_t hash = scramble(v);
