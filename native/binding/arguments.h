@@ -6,6 +6,7 @@
 #pragma once
 
 #include "../kernels/kernels.h"
+#include "../kernels/memory.h"
 #ifdef __wasm__
 #include "../wasm/call.h"
 #else
@@ -158,6 +159,7 @@ class Arguments {
   template <Access access>
   Span<READ, int32_t> copy(Span<access, int32_t> given) {
     int32_t *own = room<int32_t>(given.length);
+    bk_touch(own, given.length * sizeof *own);
     __builtin_memcpy(own, given.data, given.length * sizeof *own);
     return {own, given.length};
   }

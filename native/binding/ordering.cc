@@ -36,6 +36,16 @@ static double graph_of(Arguments &in) {
 }
 EXPORT_KERNEL(graph, graph_of);
 
+static void breadth_first(Arguments &in) {
+  const bk_watch watch = in.watch();
+  const size_t rows = in.size("rows", INT32_MAX - 1);
+  const int32_t *pointers = in.ints<READ>("rowPointers", rows + 1);
+  const auto indices = in.ints<READ>("columnIndices");
+  const bk_pattern a = {rows, indices.length, pointers, indices.data};
+  in.check(bk_breadth_first(&a, in.ints<WRITTEN>("places", rows), watch));
+}
+EXPORT_KERNEL(breadthFirst, breadth_first);
+
 static double matching(Arguments &in) {
   const bk_watch watch = in.watch();
   const size_t rows = in.size("rows", INT32_MAX - 1);

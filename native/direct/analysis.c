@@ -218,6 +218,7 @@ bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_pr
   const size_t length = graph->size + 1;
   int32_t *memory = bk_allocate(length, ARRAYS * sizeof *memory);
   if (!memory) return BK_NO_MEMORY;
+  bk_touch(memory, length * ARRAYS * sizeof *memory);
   analysis s = {.graph = graph, .n = (int32_t)graph->size, .meter = {watch, 0}};
   int32_t **arrays[ARRAYS] = {&s.order,    &s.places,   &s.parents,  &s.pivots,  &s.heights,
                               &s.spare[0], &s.spare[1], &s.spare[2], &s.spare[3]};

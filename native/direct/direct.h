@@ -20,7 +20,7 @@ typedef struct {
 } bk_survey;
 
 /* The scales, for rows and columns alike, are powers of two that bring the diagonal to between 1/2 and 2; or 0. */
-bk_status bk_survey_matrix(const bk_csr *a, double *scales, bk_survey *found);
+bk_status bk_survey_matrix(const bk_csr *a, bool known_hermitian, double *scales, bk_survey *found);
 
 typedef struct {
   size_t rows;

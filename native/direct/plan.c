@@ -121,9 +121,11 @@ static bk_status list_entries(const bk_csr *a, const bk_frontal_factors *f, bool
     if ((total += (size_t)starts[j]) > a->entries) return BK_BAD_INDEX;
     starts[j] = (int32_t)total;
   }
+  const size_t value_bytes = (single ? sizeof(float) : sizeof(double)) * (a->is_complex ? 2 : 1);
   int32_t *others = bk_allocate(total, sizeof *others);
-  plan->entries = (bk_entries){others, bk_allocate(total, (single ? sizeof(float) : sizeof(double)) * (a->is_complex ? 2 : 1))};
+  plan->entries = (bk_entries){others, bk_allocate(total, value_bytes)};
   if (!others || !plan->entries.values) return BK_NO_MEMORY;
+  bk_touch(others, total * sizeof *others), bk_touch((void *)plan->entries.values, total * value_bytes);
   memset(others, 0, total * sizeof *others);
   return sort_entries(a, f, single, true, plan, &meter);
 }

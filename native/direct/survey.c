@@ -75,12 +75,13 @@ static bk_status read_diagonal(const bk_csr *a, double *scales, uint32_t *cursor
   return BK_OK;
 }
 
-bk_status bk_survey_matrix(const bk_csr *a, double *scales, bk_survey *found) {
+bk_status bk_survey_matrix(const bk_csr *a, bool known_hermitian, double *scales, bk_survey *found) {
   *found = (bk_survey){true, true, 0, 0};
   uint32_t *cursors = bk_allocate(a->rows, sizeof *cursors);
   if (!cursors) return BK_NO_MEMORY;
   bk_status status = read_diagonal(a, scales, cursors, found);
-  if (status == BK_OK) status = compare_mirrors(a, scales, cursors, found);
+  if (known_hermitian) found->hermitian = true, found->symmetric = !a->is_complex;
+  else if (status == BK_OK) status = compare_mirrors(a, scales, cursors, found);
   free(cursors);
   return status;
 }

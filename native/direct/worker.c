@@ -42,6 +42,18 @@ void bk_claim_values(bk_worker *w, bk_branch fronts) {
   claim(w, count);
 }
 
+/* The place for so many values. Pages are mapped a little ahead, while the cache can still hold them. */
+static void *ready_values(bk_worker *w, size_t count) {
+  const size_t value_bytes = w->whole->value_bytes;
+  char *const all = w->whole->factors->values, *const place = all + w->values.begin * value_bytes;
+  char *const end = place + count * value_bytes;
+  if (end <= w->touched) return place;
+  char *const from = w->touched > place ? w->touched : place;
+  w->touched = end + bk_min(-(uintptr_t)end % BK_LARGE_PAGE, (w->values.end - w->values.begin - count) * value_bytes);
+  bk_touch(from, (size_t)(w->touched - from));
+  return place;
+}
+
 /* Runs over the children of a front, from the last. */
 static int32_t last_child(size_t f) { return (int32_t)f - 1; }
 static bool is_child(const bk_plan *plan, size_t f, int32_t child) { return child > (int32_t)f - plan->descendants[f]; }
@@ -178,7 +190,7 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
   if (count > w->values.end - w->values.begin && !claim(w, count < 4096 ? 4096 : count)) return w->full = true, BK_FAILED;
   bk_record *record = whole->records + f;
   *record = (bk_record){(int32_t)front.pivots, (int32_t)(front.summed - front.pivots), front.names[0], w->values.begin, 0, NULL};
-  whole->loops->store(&w->eliminator, &front, (char *)whole->factors->values + w->values.begin * whole->value_bytes);
+  whole->loops->store(&w->eliminator, &front, ready_values(w, (size_t)count));
   w->values.begin += (size_t)count;
   return keep_contribution(w, &front, record, handing_over) ? BK_OK : BK_NO_MEMORY;
 }

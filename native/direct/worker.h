@@ -38,6 +38,7 @@ typedef struct {
   void *chunk;
   size_t chunk_left;
   bk_range values; /* those of the factors that it has claimed and not yet written */
+  char *touched;   /* how far the pages of those are mapped */
   bool full;
 } bk_worker;
 

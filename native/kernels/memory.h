@@ -12,8 +12,13 @@ extern "C" {
 /* Memory with any contents, on a cache line's boundary, or NULL. Release it with free. */
 void *bk_allocate(uint64_t count, size_t size);
 
-/* Asks for large pages under a large array, which makes its first touch several times cheaper. */
+#define BK_LARGE_PAGE ((size_t)2 << 20)
+
+/* Asks for large pages under a large array that will be passed over many times. */
 void bk_advise(void *memory, size_t bytes);
+
+/* Maps the pages under memory that is about to be written all over, in whichever way is quicker. It keeps its contents. */
+void bk_touch(void *memory, size_t bytes);
 
 #ifdef __cplusplus
 }

@@ -4,11 +4,11 @@
 
 namespace {
 
-// Asks for large pages under a large array, and gives the index of its first element on a cache line's boundary.
+// Readies an array for `brief` use or for many passes, and gives the index of its first element that starts a cache line.
 double prepare(Arguments &in) {
   const auto array = in.doubles<READ>("array");
   const auto address = reinterpret_cast<uintptr_t>(array.data);
-  bk_advise(const_cast<double *>(array.data), array.length * sizeof(double));
+  (in.flag("brief") ? bk_touch : bk_advise)(const_cast<double *>(array.data), array.length * sizeof(double));
   return static_cast<double>(-address % 64 / sizeof(double));
 }
 

@@ -13,7 +13,6 @@
 #include <vector>
 
 #include "../binding/kinds.h"
-#include "../kernels/memory.h"
 #include "../kernels/status.h"
 #include "../kernels/watch.h"
 
@@ -52,11 +51,7 @@ class Call {
 
   // Memory with any contents, until the call ends.
   void *room(uint64_t bytes) {
-    if (bytes > sizeof short_ - used_) {
-      char *memory = long_.emplace_back(std::unique_ptr<char[]>(new char[bytes])).get();
-      bk_advise(memory, bytes);
-      return memory;
-    }
+    if (bytes > sizeof short_ - used_) return long_.emplace_back(std::unique_ptr<char[]>(new char[bytes])).get();
     void *memory = short_ + used_;
     used_ += (bytes + 15) / 16 * 16;
     return memory;

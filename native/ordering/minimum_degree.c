@@ -280,6 +280,7 @@ static bool allocate(elimination *e, const bk_graph *graph, int32_t eliminated) 
   const uint64_t links = (uint64_t)eliminated + 1;
   const uint64_t bytes = n * sizeof(node) + links * sizeof(bk_link) + (33 * words + capacity + slots) * sizeof(int32_t);
   if (!(e->nodes = bk_allocate(bytes, 1))) return false;
+  bk_touch(e->nodes, (size_t)bytes);
   e->queue.links = (bk_link *)(e->nodes + n) + 1;
   e->queue.heads = (int32_t *)(e->queue.links + eliminated);
   e->queue.used = (uint32_t *)(e->queue.heads + 32 * words);

@@ -39,6 +39,9 @@ typedef struct {
   const int32_t *pointers, *indices;
 } bk_pattern;
 
+/* The place of each row in a breadth-first search along the rows. */
+bk_status bk_breadth_first(const bk_pattern *a, int32_t *places, bk_watch watch);
+
 /* Whether the pointers rise from 0 to at most `entries`. */
 bool bk_has_sound_pointers(const bk_pattern *a);
 

@@ -30,7 +30,16 @@ export type FrontalSolveArguments = [
 
 export interface DirectKernels {
   /** `found` takes the fields of `bk_survey`. */
-  survey(...args: [rows: number, complex: boolean, ...Csr, scales: Float64Array, found: Float64Array]): void;
+  survey(
+    ...args: [
+      rows: number,
+      complex: boolean,
+      ...Csr,
+      knownHermitian: boolean,
+      scales: Float64Array,
+      found: Float64Array,
+    ]
+  ): void;
   /** As `bk_pivot_choice`. Returns the number of vertices, or 0 if no cycle of the matching is needed. */
   choosePivots(
     ...args: [

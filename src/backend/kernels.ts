@@ -114,8 +114,8 @@ export interface Backend {
   readonly compiled?: CompiledKernels;
   /** The threads to use when the caller names no number. */
   readonly threads: number;
-  /** Memory for blocks, with any contents. */
-  allocate(length: number): Reals;
+  /** Memory for blocks, with any contents. If it is for `brief` use, its first touch counts for more than later ones. */
+  allocate(length: number, brief?: boolean): Reals;
   /** For memory that the collector does not see. */
   free?(array: Reals): void;
   /** Set where other processes hold the other rows. The kernels know nothing of them. */

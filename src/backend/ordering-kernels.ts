@@ -10,6 +10,14 @@ export type Watch = ((share: number) => void) | undefined;
 export type GraphArguments = [size: number, starts: Int32Array, neighbours: Int32Array, weights: Int32Array];
 
 export interface OrderingKernels {
+  /** The place of each row in a breadth-first search along the rows. */
+  breadthFirst(
+    watch: Watch,
+    rows: number,
+    rowPointers: Int32Array,
+    columnIndices: Int32Array,
+    places: Int32Array,
+  ): void;
   /** Lists the vertices as they are eliminated. Dense ones go last. */
   minimumDegree(...args: [watch: Watch, ...GraphArguments, order: Int32Array]): void;
   /**

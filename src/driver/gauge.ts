@@ -6,7 +6,7 @@ import type { Column } from "./column.js";
 import { type Measurement, plainMeasurement, SCALED_SLACK, SCALED_SUSPECT } from "./measurement.js";
 import { termSizes } from "./probes.js";
 import type { Problem } from "./problem.js";
-import { maskRounding, weightedNorms, weightsOf } from "./weights.js";
+import { isAtRounding, maskRounding, weightedNorms, weightsOf } from "./weights.js";
 
 /** Rounding is looked into once its bound passes this share of both the target and the residual. */
 const NOTICEABLE = 0.02;
@@ -35,11 +35,7 @@ export class Gauge {
   constructor(
     private readonly problem: Problem,
     private readonly B: Block,
-  ) {
-    const { operator, monitor } = problem;
-    // The weights can take long, so they are found here, where the signal is at hand.
-    if (operator.scales) weightsOf(operator.scales, monitor.signal);
-  }
+  ) {}
 
   /**
    * R holds B − AX as the usual product gives it. It becomes what a method should start from. `sizes` are the column
@@ -96,7 +92,7 @@ export class Gauge {
   private adopt(space: Space, { columns, R }: Approximation, exact: Exact, found: Finding[]): void {
     const { scales } = this.problem.operator;
     const [norms, magnitudes] = [space.norms(space.copy(exact.R, R)), space.norms(exact.E)];
-    const [weightedR, weightedE] = [R, exact.E].map((Y) => scales && weightedNorms(space, scales, Y));
+    let weighted: Float64Array[][] | undefined;
     found.forEach((one, j) => {
       if (one.norm === Infinity) return;
       one.norm = one.distance = norms[j] < Infinity ? norms[j] : Infinity;
@@ -104,8 +100,11 @@ export class Gauge {
       const vanishes = (b: number, r: number, e: number): boolean => b + r < NULL_VECTOR * ROUNDOFF * e;
       one.singular =
         vanishes(columns[j].rhsNorm, norms[j], magnitudes[j]) &&
-        (weightedR?.every((r, k) => vanishes(this.weightedRhs(space)[k][columns[j].index], r[j], weightedE![k][j])) ??
-          true);
+        (!scales ||
+          this.weightedRhs(space).every((b, k) => {
+            const [r, e] = (weighted ??= [R, exact.E].map((Y) => this.weightedNorms(space, Y)));
+            return vanishes(b[columns[j].index], r[k][j], e[k][j]);
+          }));
     });
   }
 
@@ -156,8 +155,11 @@ export class Gauge {
       ({ norm }, j) => norm < Infinity && columns[j].rhsNorm > 0 && (balances || norm <= targets[j]),
     );
     if (!matters.includes(true)) return;
+    // Factors often leave each equation at its rounding level, which no choice of units can improve on.
+    const passes = found.every(({ norm }, j) => norm <= targets[j]);
+    if (operator.scales!.costly && passes && isAtRounding(exact().R, exact().E)) return;
     const relative = (Y: Block): number[] => {
-      const [norms, ofB] = [weightedNorms(space, operator.scales!, Y), this.weightedRhs(space)];
+      const [norms, ofB] = [this.weightedNorms(space, Y), this.weightedRhs(space)];
       return columns.map(({ index }, j) =>
         matters[j] ? Math.max(...norms.map((norm, k) => norm[j] / ofB[k][index])) : 0,
       );
@@ -183,6 +185,11 @@ export class Gauge {
   }
 
   private weightedRhs(space: Space): Float64Array[] {
-    return (this.weightedB ??= weightedNorms(space, this.problem.operator.scales!, this.B));
+    return (this.weightedB ??= this.weightedNorms(space, this.B));
+  }
+
+  private weightedNorms(space: Space, X: Block): Float64Array[] {
+    const { operator, monitor } = this.problem;
+    return weightedNorms(space, weightsOf(operator.scales!, monitor.signal), X);
   }
 }

@@ -18,7 +18,7 @@ export interface View extends Pick<System, "A" | "M" | "norms" | "recompute"> {
 /** It may scale the approximation's R. Blocks come from `space`. */
 export function viewOf(
   panel: Panel,
-  { M, needs, polynomial }: Traits,
+  { M, needs, polynomial, refines }: Traits,
   { columns, X, R }: Approximation,
   space: Space,
 ): View {
@@ -27,8 +27,9 @@ export function viewOf(
   // Weights on the rows alone would destroy symmetry.
   const wild = balances && scales && !needs && scales.greatest > WILD * scales.least;
   // Where b does not follow the sizes of the rows, the plain residual is the harder one to bring down.
-  const wanted = wild && columns.some((column) => column.latest.masked || panel.gauge.followsRows(column));
-  const weights = wanted ? weightsOf(scales).at(-1) : undefined;
+  const wanted =
+    wild && columns.some((column) => column.latest.masked || (!refines && panel.gauge.followsRows(column)));
+  const weights = wanted ? weightsOf(scales, monitor.signal).at(-1) : undefined;
   const D = weights && space.diagonalMap(weights, false);
   D?.apply(R, R);
 
@@ -61,6 +62,8 @@ export function viewOf(
 export interface Traits extends Pick<System, "M">, Pick<MethodInfo, "needs"> {
   /** Whether a polynomial in A M⁻¹ wraps the method. */
   readonly polynomial: boolean;
+  /** Whether M is complete factors, whose corrections no weights would change. */
+  readonly refines?: boolean;
 }
 
 function afterDividing(space: Space, weights: Float64Array, M: LinearMap | undefined): LinearMap {

@@ -22,9 +22,9 @@ export function weightsOf(scales: EquationScales, stop?: Stop): Float64Array[] {
 }
 
 /** The column norms of X under each set of weights. */
-export function weightedNorms(space: Space, scales: EquationScales, X: Block): Float64Array[] {
+export function weightedNorms(space: Space, sets: Float64Array[], X: Block): Float64Array[] {
   const weighted = space.block(X.columns);
-  const norms = weightsOf(scales).map((weights) => {
+  const norms = sets.map((weights) => {
     space.diagonalMap(weights, false).apply(X, weighted);
     return space.norms(weighted);
   });
@@ -38,4 +38,12 @@ export function maskRounding(R: Block, E: Block): Block {
   const other = R.complex ? 1 : 0;
   for (let k = 0; k < length; k++) if (Math.abs(r[k]) <= 4 * ROUNDOFF * Math.max(e[k], e[k ^ other])) r[k] = 0;
   return R;
+}
+
+/** Whether x solves a system whose every entry is within some units in the last place of the given one (Oettli and Prager 1964). */
+export function isAtRounding(R: Block, E: Block): boolean {
+  const [r, e, length] = [R.data, E.data, R.rows * widthOf(R)];
+  const other = R.complex ? 1 : 0;
+  for (let k = 0; k < length; k++) if (!(Math.abs(r[k]) <= 32 * ROUNDOFF * Math.max(e[k], e[k ^ other]))) return false;
+  return true;
 }

@@ -23,6 +23,8 @@ export interface EquationScales {
    * they are scaled alike. None is zero. A signal makes do with a rougher scaling.
    */
   sizes(stop: Stop | undefined): readonly Float64Array[];
+  /** Whether they have yet to be found, and that takes many passes over A. */
+  readonly costly: boolean;
 }
 
 /** Equations within this factor of each other count as alike. */
@@ -38,7 +40,20 @@ export function roundingOf(
 }
 
 /** `sizes` is called once at most. */
-export function scalesOf(least: number, greatest: number, sizes: EquationScales["sizes"]): EquationScales | undefined {
+export function scalesOf(
+  least: number,
+  greatest: number,
+  sizes: EquationScales["sizes"],
+  slow: boolean = false,
+): EquationScales | undefined {
   let known: readonly Float64Array[] | undefined;
-  return greatest > ALIKE * least ? { least, greatest, sizes: (stop) => (known ??= sizes(stop)) } : undefined;
+  if (!(greatest > ALIKE * least)) return undefined;
+  return {
+    least,
+    greatest,
+    sizes: (stop) => (known ??= sizes(stop)),
+    get costly(): boolean {
+      return slow && !known;
+    },
+  };
 }

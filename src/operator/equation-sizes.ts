@@ -25,6 +25,13 @@ export function equationSizes(A: SparseMatrix, facts: MatrixFacts, backend: Back
   return top > 0 && top < Infinity ? [plain, balanced.map((size) => (size ? size / top : 1) * largest)] : [plain];
 }
 
+/** Whether `equationSizes` may have to iterate for the scales of the unknowns. */
+export function mayScaleColumns(facts: MatrixFacts): boolean {
+  const { largest, leastRow, leastDiagonal, leastDiagonalShare, leastRealDiagonal, asymmetry } = facts;
+  const uneven = leastRow <= UNEVEN * largest && (leastDiagonalShare < UNEVEN || leastDiagonal === 0);
+  return uneven && (asymmetry !== undefined || leastRealDiagonal <= 0);
+}
+
 /** Those of a Hermitian matrix with a positive diagonal, once the unknowns are scaled to make that diagonal alike. */
 export function definiteSizes(A: SparseMatrix, largest: number): Float64Array {
   const diagonal = diagonalOf(A);

@@ -5,7 +5,7 @@ import type { SparseMatrix } from "../matrix/sparse.js";
 import { gatherFacts, type MatrixFacts } from "../space/facts.js";
 import { compiledMatching, type Matching } from "../space/matching.js";
 import { type EquationScales, scalesOf } from "./accuracy.js";
-import { equationSizes } from "./equation-sizes.js";
+import { equationSizes, mayScaleColumns } from "./equation-sizes.js";
 
 /** A square matrix in this process's memory, with all that is known of it. Each fact is gathered once, when first asked for. */
 export class StoredMatrix {
@@ -27,9 +27,8 @@ export class StoredMatrix {
 
   get scales(): EquationScales | undefined {
     const { leastRow, largest } = this.facts;
-    return (this.#scales ??= scalesOf(leastRow, largest, (stop) =>
-      equationSizes(this.matrix, this.facts, this.backend, stop),
-    ));
+    const sizes: EquationScales["sizes"] = (stop) => equationSizes(this.matrix, this.facts, this.backend, stop);
+    return (this.#scales ??= scalesOf(leastRow, largest, sizes, mayScaleColumns(this.facts)));
   }
 
   /** Its maximum-product matching, or a row that cannot be matched. The backend must have compiled kernels. */

@@ -16,9 +16,8 @@ export function prepareFronts(
   options: PreconditionerOptions,
   budget: Budget,
 ): Factorisation | number | undefined {
-  const { compiled } = A.backend;
-  if (!compiled || wantsScalar(options) || A.matrix.rows === 0) return undefined;
-  return Factorisation.prepare(A, survey(A.matrix, compiled), options, budget);
+  if (!A.backend.compiled || wantsScalar(options) || A.matrix.rows === 0) return undefined;
+  return Factorisation.prepare(A, survey(A), options, budget);
 }
 
 export function finishFronts(prepared: Factorisation | number, budget: Budget): Built {

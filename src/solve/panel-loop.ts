@@ -224,7 +224,7 @@ export class PanelLoop {
       : (polynomial?.wrap(configured.start) ?? configured.start);
     const { definite, label, dependentRow } = stage.preconditioning;
     const map = M?.bind(space, monitor);
-    const traits = { coupling, needs, flexible, polynomial: polynomial !== undefined };
+    const traits = { coupling, needs, flexible, polynomial: polynomial !== undefined, refines: stage.refines };
     const suspects = { doubtfulM: definite ? undefined : map, opaqueM: label === "custom", dependentRow };
     // A run in single precision that goes astray is done again in double, and another stage may follow that.
     const forgets = configured.forgets && !stage.refines && !(stage.horizon && options.precision === "mixed");
@@ -260,6 +260,7 @@ export class PanelLoop {
       -1,
     );
 
+    this.kept.workspace.brief = stage.refines ?? false;
     const tie = stage.bound.coupling === "global" ? "global" : undefined;
     const panel = new Panel({ ...problem, tie, singularity: this.kept.analysis.singularity }, indices, start);
     earlier.forEach((column, j) => column && panel.columns[j].goOnFrom(column));

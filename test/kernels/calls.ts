@@ -38,7 +38,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
 
   return {
     limitHelpers: () => ({ count: 256 }),
-    prepare: () => ({ array: reals(0) }),
+    prepare: () => ({ array: reals(0), brief: true }),
     product: () => ({
       ...context,
       rows: n,

@@ -78,7 +78,14 @@ export function briefDirectCalls({ complex }) {
   const given = { large: false, complex };
   const { n, parts } = sizes(given);
   return {
-    survey: () => ({ rows: n, complex, ...matrix(given), scales: ones(n), found: new Float64Array(4) }),
+    survey: () => ({
+      rows: n,
+      complex,
+      ...matrix(given),
+      knownHermitian: false,
+      scales: ones(n),
+      found: new Float64Array(4),
+    }),
     choosePivots: () => ({
       rows: n,
       symmetric: complex,
@@ -95,14 +102,14 @@ export function briefDirectCalls({ complex }) {
       return {
         ...Object.fromEntries(Object.entries(made).slice(1, 14)),
         couplingStarts: new Int32Array(n + 1).fill(1, n),
-        couplingColumns: Int32Array.of(0),
+        spareColumns: Int32Array.of(0),
         couplingValues: ones(parts),
         transposed: !complex,
         conjugated: complex,
         width: 3 * parts,
         X: ones(3 * parts * n),
         Y: ones(3 * parts * n),
-        spareWorkspace: new Float64Array(4 * parts * n),
+        workspace: new Float64Array(4 * parts * n),
       };
     },
   };

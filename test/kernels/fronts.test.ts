@@ -21,7 +21,8 @@ const best = compiled.at(-2).backend;
 
 /** With `blind` there is no matching and no scaling, so that pivoting has all the work. */
 function prepared(A, backend, { name = "lu", ordering = "amd", blind = false } = {}) {
-  const [stored, found] = [new StoredMatrix(A, backend), survey(A, backend.compiled)];
+  const stored = new StoredMatrix(A, backend);
+  const found = survey(stored);
   const seen = blind ? { ...found, largest: 3, scales: new Float64Array(A.rows).fill(1) } : found;
   const balanced = balance(stored, formFor(name, stored, found), seen, undefined);
   return [balanced, analyse(A, balanced, backend, { ordering, threads: 1 })];

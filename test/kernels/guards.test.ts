@@ -236,10 +236,12 @@ test("an odd width is refused for complex data", () => {
 
 test("prepare finds a cache line in any array, and changes nothing", () => {
   const array = new Float64Array(600_000).fill(1);
-  const start = addon.prepare(array);
-  expect(indices(8).map((k) => addon.prepare(array.subarray(start + k)))).toEqual([0, 7, 6, 5, 4, 3, 2, 1]);
+  const start = addon.prepare(array, true);
+  expect(indices(8).map((k) => addon.prepare(array.subarray(start + k), k % 2 === 0))).toEqual([
+    0, 7, 6, 5, 4, 3, 2, 1,
+  ]);
   expect(array.every((value) => value === 1)).toBe(true);
-  expect(indices(8)).toContain(addon.prepare(detached(array)));
+  expect(indices(8)).toContain(addon.prepare(detached(array), false));
 });
 
 /** Mostly small changes, since those get past the first checks and into C. */

@@ -69,7 +69,8 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
             (value) => value.constructor !== right?.constructor,
           );
           for (const value of [...wrongTypes, ...others]) {
-            const fits = key === "watch" && (value === undefined || typeof value === "function");
+            const floats = key === "spareFactors" && value instanceof Float32Array;
+            const fits = floats || (key === "watch" && (value === undefined || typeof value === "function"));
             expect(changed(key, value), key).toBe(fits ? "returned" : "TypeError");
           }
         }
@@ -88,7 +89,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
       test("refuses each array that is short, detached or shrunk", () => {
         for (const key of arraysOf(valid())) {
           for (const spoil of [(array) => array.slice(0, -1), detached, stranded])
-            expect(refusals, key).toContain(changed(key, spoil(valid()[key])));
+            expect(key.startsWith("spare") ? orderly : refusals, key).toContain(changed(key, spoil(valid()[key])));
         }
       });
 
@@ -109,6 +110,8 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
         };
         holds([seeds, fc.constantFrom(1, 1, 2, 30)], survives, { runs: 300 });
       });
+
+      if (!("watch" in valid())) return;
 
       test("throws what its watch throws, whenever that is, and asks no more", () => {
         const shares = [];

@@ -13,7 +13,7 @@ export interface Addon extends BlockKernels, CompiledKernels, DenseKernels {
   /** An index into `simdLevels`. */
   readonly bestSimd: number;
   /** Returns the index of the array's first element that starts a cache line. */
-  prepare(array: Float64Array): number;
+  prepare(array: Float64Array, brief: boolean): number;
   /** The most threads, in the whole process, that may help the callers of kernels. */
   limitHelpers(count: number): void;
 }
@@ -64,10 +64,10 @@ export function nativeBackend(simd?: number): Backend {
     dense: addon,
     compiled: addon,
     threads: availableParallelism(),
-    advise: (array) => void addon.prepare(array),
-    allocate(length: number): Float64Array {
+    advise: (array) => void addon.prepare(array, true),
+    allocate(length: number, brief: boolean = false): Float64Array {
       const array = allocate(Float64Array, length + 8, "workspace; try a smaller restart or panelWidth");
-      const start = addon.prepare(array);
+      const start = addon.prepare(array, brief);
       return array.subarray(start, start + length);
     },
   };

@@ -8,7 +8,7 @@ import { compiledGraph, compiledTwins, graphArguments } from "../ordering/compil
 import { identityOrder, inverseOrder } from "../ordering/graph.js";
 import type { Balance } from "./balance.js";
 import { type Blocks, diagonalBlocks, findBlocks, sortByBlock } from "./blocks.js";
-import { dissectionCost, factorCost, type Prediction } from "./costs.js";
+import { dissectionCost, factorCost, hopedSaving, type Prediction } from "./costs.js";
 import { meterOf } from "./request.js";
 
 export type Ordering = "natural" | "rcm" | "amd" | "nested-dissection";
@@ -40,9 +40,6 @@ interface Quotient {
   readonly vertices: Int32Array;
 }
 
-/** The share of minimum degree's factorisation that nested dissection may be hoped to save. */
-const HOPED_SAVING = 0.5;
-
 export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, options: AnalysisOptions): Analysis {
   const { ordering, threads, watch } = options;
   const { matched, form } = balance;
@@ -65,7 +62,7 @@ export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, opt
   const costOf = ({ prediction }: Ordered): number => factorCost(prediction, form, A.complex);
 
   let best = tryOrder(ordering ?? "amd");
-  if (!ordering && HOPED_SAVING * costOf(best) > dissectionCost(size, neighbours.length)) {
+  if (!ordering && hopedSaving(best.prediction, form, A.complex) > dissectionCost(size, neighbours.length)) {
     const other = tryOrder("nested-dissection");
     if (costOf(other) < costOf(best)) best = other;
   }
@@ -84,6 +81,17 @@ function byColumn(ofRows: Int32Array, matched: Int32Array): Int32Array {
   return ofColumns;
 }
 
+/** Whether consecutive rows, by a sample, reach into far different parts of an A that does not fit the cache. */
+function isScattered({ rows, rowPointers, columnIndices }: SparseMatrix): boolean {
+  if (rows < 50_000) return false;
+  let far = 0;
+  for (let sample = 0; sample < 100; sample++) {
+    const i = Math.floor((sample * (rows - 2)) / 100);
+    if (Math.abs(columnIndices[rowPointers[i]] - columnIndices[rowPointers[i + 1]]) > rows / 100) far++;
+  }
+  return far > 50;
+}
+
 function quotientOf(
   A: SparseMatrix,
   { matched, pairs }: Balance,
@@ -93,6 +101,8 @@ function quotientOf(
 ): Quotient {
   const [kernels, meter] = [backend.compiled!, meterOf(watch)];
   const { vertices, weights } = pairs ?? { vertices: identityOrder(A.rows), weights: new Int32Array(A.rows).fill(1) };
+  if (!asGiven && !pairs && isScattered(A))
+    kernels.breadthFirst(watch, A.rows, A.rowPointers, A.columnIndices, vertices);
   const columns = matched ? byColumn(vertices, matched) : vertices;
   const graph = { ...compiledGraph(kernels, A, meter, { size: weights.length, rows: vertices, columns }), weights };
 

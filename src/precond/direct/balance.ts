@@ -1,9 +1,7 @@
 /** What the values of A decide before any ordering: the form of its factors, its scaling, and which pivots to aim for. */
 import type { FactorForm } from "../../backend/direct-kernels.js";
-import type { CompiledKernels } from "../../backend/kernels.js";
 import type { Watch } from "../../backend/ordering-kernels.js";
 import type { Scaling } from "../../matrix/scaling.js";
-import type { SparseMatrix } from "../../matrix/sparse.js";
 import { isHermitian, type StoredMatrix } from "../../operator/stored-matrix.js";
 
 /** With its diagonal scaled to between 1/2 and 2, a matrix with no entry above this needs no matching. */
@@ -18,12 +16,12 @@ export interface Survey {
   readonly largest: number;
 }
 
-export function survey(
-  { rows, complex, rowPointers, columnIndices, values }: SparseMatrix,
-  kernels: CompiledKernels,
-): Survey {
+export function survey({ matrix, facts, backend }: StoredMatrix): Survey {
+  const { rows, complex, rowPointers, columnIndices, values } = matrix;
   const [scales, found] = [new Float64Array(rows), new Float64Array(4)];
-  kernels.survey(rows, complex, rowPointers, columnIndices, values, scales, found);
+  // The facts judge symmetry against the largest entries of the rows, which says little if the unknowns differ in scale.
+  const knownHermitian = isHermitian(facts) && facts.largest < 1e3 * facts.leastDiagonal;
+  backend.compiled!.survey(rows, complex, rowPointers, columnIndices, values, knownHermitian, scales, found);
   return { hermitian: found[0] > 0, symmetric: found[1] > 0, unmirrored: found[2], largest: found[3], scales };
 }
 

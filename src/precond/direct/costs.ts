@@ -19,9 +19,7 @@ const [READING, APPLYING] = [1.4, 0.22];
 export const trianglesOf = (form: FactorForm): number => (form === "general" ? 2 : 1);
 
 export function factorCost({ rows, entries, work }: Prediction, form: FactorForm, complex: boolean): number {
-  return (
-    150 * rows + trianglesOf(form) * (complex ? 2 : 1) * (ENTRY * entries + (complex ? 2 : 1) * MULTIPLICATION * work)
-  );
+  return 150 * rows + trianglesOf(form) * (complex ? 2 : 1) * (ENTRY * entries + (complex ? 2 : 1) * MULTIPLICATION * work);
 }
 
 export function solveCost({ rows, entries }: Prediction, complex: boolean, columns: number): number {
@@ -30,6 +28,13 @@ export function solveCost({ rows, entries }: Prediction, complex: boolean, colum
 
 export function dissectionCost(vertices: number, neighbours: number): number {
   return 1000 * vertices + 200 * neighbours;
+}
+
+/** What nested dissection is likely to save against minimum degree. */
+export function hopedSaving(prediction: Prediction, form: FactorForm, complex: boolean): number {
+  const { entries, work, fill } = prediction;
+  const saved = { ...prediction, rows: 0, entries: entries - 0.85 * fill, work: 0.45 * work };
+  return factorCost(saved, form, complex);
 }
 
 /** Floats halve the arithmetic, but need a trial of their accuracy and about three solves for one. */

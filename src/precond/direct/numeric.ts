@@ -53,7 +53,6 @@ export function factorOnce(
   const wanted = Math.ceil(room * (valuesOf(prediction, form) + Math.min(prediction.rows, 2) * 2048 * threads));
   const length = Math.min(wanted, MAX_SIZE, Math.floor(mostBytes / valueBytes));
   const memory = allocate(Float64Array, Math.ceil((length * valueBytes) / 8), "the factors");
-  backend.advise?.(memory);
   const indices = Math.min(Math.ceil(room * trianglesOf(form) * (prediction.indices + prediction.rows)), MAX_SIZE);
   const factors: FrontalFactors = {
     form,
