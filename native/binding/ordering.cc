@@ -21,16 +21,21 @@ static const int32_t *read_copy(Arguments &in, const char *name, size_t length) 
   return in.copy<READ>({in.ints<READ>(name, length), length}).data;
 }
 
-static double graph_of(Arguments &in) {
-  const bk_watch watch = in.watch();
+static bk_pattern read_pattern(Arguments &in) {
   const size_t rows = in.size("rows", INT32_MAX - 1);
   const int32_t *pointers = read_copy(in, "rowPointers", rows + 1);
   const auto indices = in.ints<READ>("columnIndices");
-  const bk_pattern a = {rows, indices.length, pointers, indices.data};
+  return {rows, indices.length, pointers, indices.data};
+}
+
+static double graph_of(Arguments &in) {
+  const bk_watch watch = in.watch();
+  const bk_pattern a = read_pattern(in);
+  const size_t rows = a.rows;
   const size_t size = in.size("size", INT32_MAX - 1);
   const bk_vertex_map map = {size, read_copy(in, "rowVertices", rows), read_copy(in, "columnVertices", rows)};
   int32_t *starts = in.ints<WRITTEN>("starts", size + 1);
-  int32_t *neighbours = in.ints<WRITTEN>("neighbours", pointers[rows] > 0 ? pointers[rows] : 0, 2);
+  int32_t *neighbours = in.ints<WRITTEN>("neighbours", a.pointers[rows] > 0 ? a.pointers[rows] : 0, 2);
   in.check(bk_graph_of(&a, &map, starts, neighbours, watch));
   return starts[size];
 }
@@ -38,13 +43,20 @@ EXPORT_KERNEL(graph, graph_of);
 
 static void breadth_first(Arguments &in) {
   const bk_watch watch = in.watch();
-  const size_t rows = in.size("rows", INT32_MAX - 1);
-  const int32_t *pointers = in.ints<READ>("rowPointers", rows + 1);
-  const auto indices = in.ints<READ>("columnIndices");
-  const bk_pattern a = {rows, indices.length, pointers, indices.data};
-  in.check(bk_breadth_first(&a, in.ints<WRITTEN>("places", rows), watch));
+  const bk_pattern a = read_pattern(in);
+  in.check(bk_breadth_first(&a, in.ints<WRITTEN>("places", a.rows), watch));
 }
 EXPORT_KERNEL(breadthFirst, breadth_first);
+
+static double strong_components(Arguments &in) {
+  const bk_watch watch = in.watch();
+  const bk_pattern a = read_pattern(in);
+  const int32_t *owners = in.ints<READ>("owners", a.rows);
+  int32_t count;
+  in.check(bk_strong_components(&a, owners, in.ints<WRITTEN>("components", a.rows), &count, watch));
+  return count;
+}
+EXPORT_KERNEL(strongComponents, strong_components);
 
 static double matching(Arguments &in) {
   const bk_watch watch = in.watch();

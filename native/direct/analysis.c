@@ -113,7 +113,7 @@ static double entries_of(double pivots, double height) { return pivots * (height
 static void join_if_cheaper(analysis *s, int32_t child, int32_t parent) {
   const double k = s->pivots[child], h = s->heights[child], m = s->pivots[parent] + s->heights[parent];
   const double cost = 12 * k * (m - h) + 0.06 * (bk_work_of(k, m) - bk_work_of(k, h));
-  if (cost > 160 + 10 * h + 0.6 * h * h) return;
+  if (cost > 160 + 10 * h + 0.4 * h * h) return;
   s->pivots[parent] += s->pivots[child];
   s->pivots[child] = 0;
 }

@@ -39,6 +39,13 @@ typedef struct {
   const int32_t *pointers, *indices;
 } bk_pattern;
 
+/*
+ * Numbers the strong components of the graph in which row i leads to owners[j] for each of its columns j. No row leads
+ * to a later component.
+ */
+bk_status bk_strong_components(const bk_pattern *a, const int32_t *owners, int32_t *components, int32_t *count,
+                               bk_watch watch);
+
 /* The place of each row in a breadth-first search along the rows. */
 bk_status bk_breadth_first(const bk_pattern *a, int32_t *places, bk_watch watch);
 

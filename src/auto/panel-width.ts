@@ -16,7 +16,8 @@ export const widest = {
   lightBlock: (size: Size): number => (hasLongRows(size) ? 32 : 16),
   sturdy: 16,
   /** With light factors, it is cheaper to read them again than to touch wider blocks for the first time. */
-  direct: (entriesPerRow: number, complex: boolean): number => (entriesPerRow > 200 ? 32 : complex ? 8 : 16),
+  direct: (entriesPerRow: number, complex: boolean): number =>
+    entriesPerRow > 300 ? 32 : (entriesPerRow > 80 ? 16 : 8) / (complex ? 2 : 1),
   longCycles: 8,
   /** For shifts, where orthogonalisation is the cost. */
   cheapProducts: 1,

@@ -10,6 +10,15 @@ export type Watch = ((share: number) => void) | undefined;
 export type GraphArguments = [size: number, starts: Int32Array, neighbours: Int32Array, weights: Int32Array];
 
 export interface OrderingKernels {
+  /** Row i leads to `owners[j]` for each of its columns j, and to no later component. Returns their count. */
+  strongComponents(
+    watch: Watch,
+    rows: number,
+    rowPointers: Int32Array,
+    columnIndices: Int32Array,
+    owners: Int32Array,
+    components: Int32Array,
+  ): number;
   /** The place of each row in a breadth-first search along the rows. */
   breadthFirst(
     watch: Watch,

@@ -6,7 +6,7 @@ import type { Column } from "./column.js";
 import { type Measurement, plainMeasurement, SCALED_SLACK, SCALED_SUSPECT } from "./measurement.js";
 import { termSizes } from "./probes.js";
 import type { Problem } from "./problem.js";
-import { isAtRounding, maskRounding, weightedNorms, weightsOf } from "./weights.js";
+import { maskRounding, solvesEachEquation, weightedNorms, weightsOf } from "./weights.js";
 
 /** Rounding is looked into once its bound passes this share of both the target and the residual. */
 const NOTICEABLE = 0.02;
@@ -155,9 +155,15 @@ export class Gauge {
       ({ norm }, j) => norm < Infinity && columns[j].rhsNorm > 0 && (balances || norm <= targets[j]),
     );
     if (!matters.includes(true)) return;
-    // Factors often leave each equation at its rounding level, which no choice of units can improve on.
-    const passes = found.every(({ norm }, j) => norm <= targets[j]);
-    if (operator.scales!.costly && passes && isAtRounding(exact().R, exact().E)) return;
+    // Complete factors often leave an x that passes in any units, and the weights need not be found.
+    if (operator.scales!.costly && found.every(({ norm }, j) => norm <= targets[j])) {
+      const share = Math.min(...columns.map((column) => column.targetAt(0) / (column.rhsNorm || 1)));
+      const B = space.pick(
+        this.B,
+        columns.map(({ index }) => index),
+      );
+      if (solvesEachEquation(exact().R, exact().E, B, share)) return;
+    }
     const relative = (Y: Block): number[] => {
       const [norms, ofB] = [this.weightedNorms(space, Y), this.weightedRhs(space)];
       return columns.map(({ index }, j) =>

@@ -40,10 +40,16 @@ export function maskRounding(R: Block, E: Block): Block {
   return R;
 }
 
-/** Whether x solves a system whose every entry is within some units in the last place of the given one (Oettli and Prager 1964). */
-export function isAtRounding(R: Block, E: Block): boolean {
-  const [r, e, length] = [R.data, E.data, R.rows * widthOf(R)];
+/**
+ * Whether each equation on its own is solved, so that no weights could fail x: it is within `share` of its entry of b,
+ * or within some units in the last place of its terms (Oettli and Prager 1964).
+ */
+export function solvesEachEquation(R: Block, E: Block, B: Block, share: number): boolean {
+  const [r, e, b, length] = [R.data, E.data, B.data, R.rows * widthOf(R)];
   const other = R.complex ? 1 : 0;
-  for (let k = 0; k < length; k++) if (!(Math.abs(r[k]) <= 32 * ROUNDOFF * Math.max(e[k], e[k ^ other]))) return false;
+  for (let k = 0; k < length; k++) {
+    const size = Math.abs(r[k]);
+    if (!(size <= share * Math.abs(b[k]) || size <= 32 * ROUNDOFF * Math.max(e[k], e[k ^ other]))) return false;
+  }
   return true;
 }

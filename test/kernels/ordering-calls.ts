@@ -25,6 +25,13 @@ export function orderingCalls({ large, complex }) {
   return {
     minimumDegree: () => ({ ...graph(), order: new Int32Array(n) }),
     breadthFirst: () => ({ watch: undefined, rows: n, ...pattern(), places: new Int32Array(n) }),
+    strongComponents: () => ({
+      watch: undefined,
+      rows: n,
+      ...pattern(),
+      owners: Int32Array.from(indices(n)),
+      components: new Int32Array(n),
+    }),
     twins: () => ({ ...graph(), groups: new Int32Array(n) }),
     graph: () => ({
       watch: undefined,

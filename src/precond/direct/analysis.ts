@@ -7,7 +7,7 @@ import { reverseCuthillMcKee } from "../ordering/bandwidth.js";
 import { compiledGraph, compiledTwins, graphArguments } from "../ordering/compiled.js";
 import { identityOrder, inverseOrder } from "../ordering/graph.js";
 import type { Balance } from "./balance.js";
-import { type Blocks, diagonalBlocks, findBlocks, sortByBlock } from "./blocks.js";
+import { type Blocks, diagonalBlocks, sortByBlock } from "./blocks.js";
 import { dissectionCost, factorCost, hopedSaving, type Prediction } from "./costs.js";
 import { meterOf } from "./request.js";
 
@@ -43,7 +43,7 @@ interface Quotient {
 export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, options: AnalysisOptions): Analysis {
   const { ordering, threads, watch } = options;
   const { matched, form } = balance;
-  const blocks = balance.mayBeReducible ? blocksOf(A, matched, options) : undefined;
+  const blocks = balance.mayBeReducible ? blocksOf(A, matched, backend, watch) : undefined;
   const quotient = quotientOf(blocks ? diagonalBlocks(A, blocks) : A, balance, backend, ordering === "natural", watch);
   const { graph, vertices } = quotient;
   const [size, starts, neighbours] = graph;
@@ -69,9 +69,15 @@ export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, opt
   return { ...best, blocks, columnPlaces: matched ? byColumn(best.rowPlaces, matched) : best.rowPlaces };
 }
 
-function blocksOf(A: SparseMatrix, matched: Int32Array | undefined, { watch }: AnalysisOptions): Blocks | undefined {
-  const blocks = findBlocks(A, matched ? inverseOrder(matched) : identityOrder(A.rows), meterOf(watch));
-  return blocks.count > 1 ? blocks : undefined;
+function blocksOf(
+  A: SparseMatrix,
+  matched: Int32Array | undefined,
+  backend: Backend,
+  watch: Watch,
+): Blocks | undefined {
+  const [owners, ofRows] = [matched ? inverseOrder(matched) : identityOrder(A.rows), new Int32Array(A.rows)];
+  const count = backend.compiled!.strongComponents(watch, A.rows, A.rowPointers, A.columnIndices, owners, ofRows);
+  return count > 1 ? { count, ofRows, ofColumns: matched ? byColumn(ofRows, matched) : ofRows } : undefined;
 }
 
 /** What each column's matched row has. */

@@ -3,7 +3,6 @@
  * Only those are factored, and the entries between them are applied as they are.
  */
 import { blankSparse, type SparseMatrix } from "../../matrix/sparse.js";
-import type { WorkMeter } from "../../base/work-meter.js";
 import type { Coupling, FrontalFactors } from "../../space/frontal.js";
 
 /** The block of each row and of each column. A row has no entry in the columns of a later block. */
@@ -11,45 +10,6 @@ export interface Blocks {
   readonly count: number;
   readonly ofRows: Int32Array;
   readonly ofColumns: Int32Array;
-}
-
-/** The strong components (Tarjan 1972) of the graph in which row i leads to `owners[j]`, the matched row of its column j. */
-export function findBlocks(
-  { rows: n, rowPointers, columnIndices }: SparseMatrix,
-  owners: Int32Array,
-  meter: WorkMeter,
-): Blocks {
-  const [ofRows, next] = [new Int32Array(n).fill(-1), rowPointers.slice()];
-  // Rows wait until their block is known. A row's number is its place among them, counted from 1.
-  const [numbers, lowest, waiting, path] = [0, 1, 2, 3].map(() => new Int32Array(n));
-  let [count, waits] = [0, 0];
-  for (let root = 0; root < n; root++) {
-    if (numbers[root] > 0) continue;
-    path[0] = root;
-    for (let depth = 0; depth >= 0;) {
-      const i = path[depth];
-      if (numbers[i] === 0) {
-        waiting[waits++] = i;
-        numbers[i] = lowest[i] = waits;
-        meter.spend(1 + rowPointers[i + 1] - rowPointers[i]);
-      }
-      let k = next[i];
-      for (; k < rowPointers[i + 1]; k++) {
-        const j = owners[columnIndices[k]];
-        if (numbers[j] === 0) break;
-        if (ofRows[j] < 0 && lowest[j] < lowest[i]) lowest[i] = lowest[j];
-      }
-      if ((next[i] = k) < rowPointers[i + 1]) {
-        path[++depth] = owners[columnIndices[k]];
-        continue;
-      }
-      depth--;
-      if (lowest[i] < numbers[i]) continue;
-      while (waits >= numbers[i]) ofRows[waiting[--waits]] = count;
-      count++;
-    }
-  }
-  return { count, ofRows, ofColumns: owners.map((i) => ofRows[i]) };
 }
 
 export function diagonalBlocks(A: SparseMatrix, { ofRows, ofColumns }: Blocks): SparseMatrix {

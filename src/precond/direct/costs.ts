@@ -19,7 +19,9 @@ const [READING, APPLYING] = [1.4, 0.22];
 export const trianglesOf = (form: FactorForm): number => (form === "general" ? 2 : 1);
 
 export function factorCost({ rows, entries, work }: Prediction, form: FactorForm, complex: boolean): number {
-  return 150 * rows + trianglesOf(form) * (complex ? 2 : 1) * (ENTRY * entries + (complex ? 2 : 1) * MULTIPLICATION * work);
+  return (
+    150 * rows + trianglesOf(form) * (complex ? 2 : 1) * (ENTRY * entries + (complex ? 2 : 1) * MULTIPLICATION * work)
+  );
 }
 
 export function solveCost({ rows, entries }: Prediction, complex: boolean, columns: number): number {
