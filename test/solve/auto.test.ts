@@ -88,7 +88,8 @@ describe("escalation", () => {
   const indefinite = gallery.convectionDiffusion2d({ grid: 50, reaction: -3000 });
 
   test("slow convergence leads to block coupling, where a solver then begins", () => {
-    const solver = createSolver(wave);
+    // Complete factors would be quicker, but do not fit.
+    const solver = createSolver(wave, { memoryLimit: 40e6 });
     const B = randomBlock(wave.rows, 8);
     const first = solver.solve(B);
     expectSolved(wave, B, first);
@@ -102,9 +103,9 @@ describe("escalation", () => {
   });
 
   test("with too little memory for that, it is solved another way", () => {
-    const solution = solved(indefinite, 1, { memoryLimit: 1_500_000 });
+    const solution = solved(indefinite, 1, { memoryLimit: 600_000 });
     expect(ran(solution).join()).not.toMatch(/ lu /);
-    expect(solution.workingMemory).toBeLessThanOrEqual(1_500_000);
+    expect(solution.workingMemory).toBeLessThanOrEqual(600_000);
   });
 
   test("zeros on the diagonal lead to a matching", () => {

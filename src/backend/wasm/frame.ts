@@ -220,9 +220,9 @@ export class Frame {
   }
 
   private copyBack(array: Numbers, address: number): void {
-    if (array.length <= SHORT && array instanceof Float64Array && this.inArena(address)) {
-      for (let k = 0, at = (address - this.arena) / 8; k < array.length; k++) array[k] = this.arenaDoubles[at + k];
-    } else if (array.length > 0) array.set(this.viewLike(array, address));
+    if (lengthOf(array) <= SHORT && array instanceof Float64Array && this.inArena(address)) {
+      for (let k = 0, at = (address - this.arena) / 8; k < lengthOf(array); k++) array[k] = this.arenaDoubles[at + k];
+    } else if (lengthOf(array) > 0) array.set(this.viewLike(array, address));
   }
 
   private inArena(address: number): boolean {

@@ -3,6 +3,7 @@ import type { FactorForm } from "../../backend/direct-kernels.js";
 import type { Watch } from "../../backend/ordering-kernels.js";
 import type { Scaling } from "../../matrix/scaling.js";
 import { isHermitian, type StoredMatrix } from "../../operator/stored-matrix.js";
+import { denseLimit } from "../ordering/dense.js";
 
 /** With its diagonal scaled to between 1/2 and 2, a matrix with no entry above this needs no matching. */
 const STRONG = 16;
@@ -50,7 +51,30 @@ export function formFor(name: string, A: StoredMatrix, { hermitian, symmetric }:
 }
 
 /** Returns a row that cannot be matched, if there is one. */
-export function balance(
+export function balance(A: StoredMatrix, form: FactorForm, found: Survey, watch: Watch): Balance | number {
+  const made = scaleAndMatch(A, form, found, watch);
+  if (typeof made !== "number" && form !== "cholesky" && !made.likelyDefinite) shrinkDenseRows(A, made);
+  return made;
+}
+
+/**
+ * A dense row gathers a term from every pivot. Left at its size, it would make them fail the threshold, and they would
+ * all be delayed to one dense front. So its sizes are scaled to a sum of about 1.
+ */
+function shrinkDenseRows({ matrix, facts }: StoredMatrix, { form, rowScales, columnScales }: Balance): void {
+  const { rows, entries, rowPointers, columnIndices, values, complex } = matrix;
+  const [limit, parts] = [denseLimit(rows, entries), complex ? 2 : 1];
+  for (let i = 0; i < rows && facts.longestRow > limit; i++) {
+    if (rowPointers[i + 1] - rowPointers[i] <= limit) continue;
+    let sum = 0;
+    for (let k = parts * rowPointers[i]; k < parts * rowPointers[i + 1]; k++)
+      sum += Math.abs(values[k]) * rowScales[i] * columnScales[columnIndices[Math.floor(k / parts)]];
+    if (sum > 2) rowScales[i] /= 2 ** Math.round(Math.log2(sum));
+    if (form !== "general") columnScales[i] = rowScales[i];
+  }
+}
+
+function scaleAndMatch(
   A: StoredMatrix,
   form: FactorForm,
   { scales, largest, unmirrored }: Survey,

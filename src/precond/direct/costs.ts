@@ -44,7 +44,7 @@ export function singlePays(prediction: Prediction, form: FactorForm, complex: bo
   const extra =
     solveCost(prediction, complex, 1) + 0.8 * solveCost(prediction, complex, columns) + 40 * prediction.rows * columns;
   // The margin is for the times that the trial fails.
-  return 0.42 * factorCost(prediction, form, complex) > 1.5 * extra + 1e7;
+  return 0.42 * factorCost(prediction, form, complex) > 1.25 * extra + 4e7;
 }
 
 export function valuesOf({ rows, entries }: Prediction, form: FactorForm): number {

@@ -42,8 +42,10 @@ export interface Complete {
 
 const USUAL_THRESHOLD = 0.01;
 const SAFE_THRESHOLD = 0.5;
-/** Single-precision factors must gain this much in each step of refinement, and all steps together the second. */
-const [MOST_CONTRACTION, WANTED_ERROR] = [0.02, 1e-9];
+/** Single-precision factors must leave at most this of the error in each step of refinement. */
+const MOST_CONTRACTION = 0.02;
+/** From this growth on, the answer of double-precision factors is corrected once, whatever its residual. */
+const NOTICEABLE_GROWTH = 1e3;
 /** More growth would make refinement slow, and calls for the safe threshold. */
 const MOST_GROWTH = 1e9;
 
@@ -85,13 +87,12 @@ export class Factorisation {
     if (precision ? precision === "single" : pays || (given.columns && !this.fits(false, given))) {
       const rough = this.factor(true, threshold, given);
       const contraction = typeof rough === "number" ? 1 : contractionOf(A, rough.factors, threads);
-      const solves = Math.max(2, Math.ceil(Math.log(WANTED_ERROR) / Math.log(contraction)));
-      if (contraction <= MOST_CONTRACTION) return this.finish(rough as Factored, solves, given);
+      if (contraction <= MOST_CONTRACTION) return this.finish(rough as Factored, solvesFor(contraction), given);
     }
     let made = this.factor(false, threshold, given);
     if (typeof made === "number") return made;
     if (threshold < SAFE_THRESHOLD && made.growth > MOST_GROWTH) made = this.factor(false, SAFE_THRESHOLD, given);
-    return typeof made === "number" ? made : this.finish(made, 1, given);
+    return typeof made === "number" ? made : this.finish(made, made.growth > NOTICEABLE_GROWTH ? 2 : 1, given);
   }
 
   private analyse(given: Circumstances): Analysis {
@@ -161,7 +162,7 @@ export class Factorisation {
       bytes: values.byteLength + indices.byteLength,
     });
     const below = (stored - prediction.rows) / trianglesOf(form) - (prediction.entries - prediction.fill);
-    const dependentRow = solves === 1 && leastPivot < 1e-11 ? leastRow : undefined;
+    const dependentRow = values instanceof Float64Array && leastPivot < 1e-11 ? leastRow : undefined;
     return {
       factors,
       entries: prediction.rows + 2 * below + (factors.coupling?.[1].length ?? 0),
@@ -170,6 +171,12 @@ export class Factorisation {
       dependentRow,
     };
   }
+}
+
+/** Factors in double precision would leave an error some 10⁸ times below the contraction of those in single. */
+function solvesFor(contraction: number): number {
+  const wanted = Math.max(1e-11, 1e-8 * contraction);
+  return Math.max(2, Math.ceil(Math.log(wanted) / Math.log(contraction)));
 }
 
 function unlessOutOfMemory<Result>(work: () => Result): Result | undefined {

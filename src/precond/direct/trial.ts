@@ -7,7 +7,7 @@ import { Space } from "../../space/space.js";
 import { Workspace } from "../../space/workspace.js";
 
 /**
- * The share of an error that a step of refinement leaves, in the scaled unknowns. It is the second step that is
+ * The share of an error that a step of refinement leaves, in the scaled unknowns. Two steps are
  * measured, since a random error has little of the directions in which A is sensitive, and the first leaves only those.
  */
 export function contractionOf({ matrix, backend }: StoredMatrix, factors: FrontalFactors, threads: number): number {
@@ -18,6 +18,7 @@ export function contractionOf({ matrix, backend }: StoredMatrix, factors: Fronta
     const [error, work] = [randomBlock(space, 1, new Random(1)), space.block(1)];
     const inverses = new Float64Array(matrix.rows);
     for (let j = 0; j < inverses.length; j++) inverses[j] = 1 / factors.columnScales[j];
+    const [size] = space.norms(error);
     space.diagonalMap(factors.columnScales, false).apply(error, error);
     const [first, second] = [0, 1].map(() => {
       A.apply(error, work);
@@ -26,7 +27,7 @@ export function contractionOf({ matrix, backend }: StoredMatrix, factors: Fronta
       space.diagonalMap(inverses, false).apply(error, work);
       return space.norms(work)[0];
     });
-    return first === 0 ? 0 : second / first;
+    return first === 0 ? 0 : Math.max(first / size, second / first);
   } finally {
     release?.();
     space.releaseAll();
