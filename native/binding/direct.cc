@@ -47,7 +47,8 @@ static double analyse(Arguments &in) {
   in.check(bk_analyse(&graph, order, &tree, &p, watch));
   in.check(bk_place_rows(&graph, order, vertices.length, vertices.data, places));
   __builtin_memcpy(firsts, tree.firsts, (tree.count + 1) * sizeof *firsts);
-  if (p.rows <= static_cast<double>(tree.room)) __builtin_memcpy(starts, tree.starts, (tree.count + 1) * sizeof *starts);
+  if (p.rows <= static_cast<double>(tree.room))
+    __builtin_memcpy(starts, tree.starts, (tree.count + 1) * sizeof *starts);
   found[0] = p.entries, found[1] = p.fill, found[2] = p.work, found[3] = p.stack, found[4] = p.rows;
   return static_cast<double>(tree.count);
 }

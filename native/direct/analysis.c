@@ -1,4 +1,5 @@
-/* From an order to the tree of fronts. Vertices go by their positions in the order, and weigh as many rows as they stand for. */
+/* From an order to the tree of fronts. Vertices go by their positions in the order, and weigh as many rows as they
+ * stand for. */
 #include "../kernels/memory.h"
 #include "front.h"
 
@@ -132,7 +133,8 @@ static void amalgamate(analysis *s, const int32_t *sizes) {
   }
 }
 
-/* Numbers the fronts as their heads come, and the vertices front by front. Fills in each front's parent and each position's front. */
+/* Numbers the fronts as their heads come, and the vertices front by front. Fills in each front's parent and each
+ * position's front. */
 static void number_fronts(analysis *s, bk_tree *tree, int32_t *parents, int32_t *fronts) {
   int32_t *owners = s->spare[2], *next = s->spare[3], count = 0;
   tree->firsts[0] = 0;
@@ -228,7 +230,8 @@ bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_pr
   return status;
 }
 
-bk_status bk_place_rows(const bk_graph *graph, const int32_t *order, size_t rows, const int32_t *vertices, int32_t *places) {
+bk_status bk_place_rows(const bk_graph *graph, const int32_t *order, size_t rows, const int32_t *vertices,
+                        int32_t *places) {
   uint32_t *next = bk_scratch(graph->size, sizeof *next), place = 0;
   if (!next) return BK_NO_MEMORY;
   bool sound = true;

@@ -31,7 +31,8 @@ typedef struct {
   bool needed; /* whether any cycle is left */
   /* Its scales. They become powers of two, and for a symmetric form alike. */
   double *scales[2];
-  /* For a symmetric form, the cycles are cut into pairs. These are each row's vertex, and the rows of `size` vertices. */
+  /* For a symmetric form, the cycles are cut into pairs. These are each row's vertex, and the rows of `size` vertices.
+   */
   int32_t *vertices, *weights;
   size_t size;
 } bk_pivot_choice;
@@ -60,7 +61,8 @@ typedef struct {
 bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_prediction *prediction, bk_watch watch);
 
 /* Gives each row its place, from the order of the vertices that they belong to. */
-bk_status bk_place_rows(const bk_graph *graph, const int32_t *order, size_t rows, const int32_t *vertices, int32_t *places);
+bk_status bk_place_rows(const bk_graph *graph, const int32_t *order, size_t rows, const int32_t *vertices,
+                        int32_t *places);
 
 /* L and U have unit diagonals. D is diagonal, but for 2 x 2 blocks in the middle two. */
 typedef enum {

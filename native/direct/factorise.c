@@ -103,7 +103,8 @@ static bk_status write_indices(const bk_factorisation *whole, bk_outcome *outcom
   uint64_t indices = 0;
   for (size_t f = 0, place = 0; f < tree->count; place += (size_t)whole->records[f++].pivots) {
     const bk_record *r = whole->records + f;
-    const size_t pivots = (size_t)r->pivots, summed = pivots + (size_t)r->delayed, below = (size_t)r->delayed + bk_height_of(tree, f);
+    const size_t pivots = (size_t)r->pivots, summed = pivots + (size_t)r->delayed,
+                 below = (size_t)r->delayed + bk_height_of(tree, f);
     for (size_t t = 0; t < triangles; t++) {
       for (size_t k = 0; k < pivots; k++) moves[t * n + (size_t)r->names[t * summed + k]] = (int32_t)(place + k);
     }
@@ -169,8 +170,12 @@ static bk_status run(bk_context context, bk_factorisation *whole, climber *climb
   /* Fill decays to subnormal numbers in double precision too, and the pool flushes them when it is told "single". */
   context.single = true;
   for (size_t k = 0; k < team.count; k++) {
-    const bk_eliminator e = {.context = {context.simd, 1, true}, .form = form, .pivoting = *pivoting,
-                             .whole_work = 1 + (double)bk_triangles(form) * whole->plan->work, .least_pivot = 1, .bad_name = -1};
+    const bk_eliminator e = {.context = {context.simd, 1, true},
+                             .form = form,
+                             .pivoting = *pivoting,
+                             .whole_work = 1 + (double)bk_triangles(form) * whole->plan->work,
+                             .least_pivot = 1,
+                             .bad_name = -1};
     climbers[k] = (climber){.worker = {.whole = whole, .eliminator = e}, .failed_at = INT32_MAX};
   }
   bk_status status = factor_branches(context, &team, whole->plan, watch);
@@ -198,7 +203,8 @@ bk_status bk_factorise(bk_context context, const bk_csr *a, const bk_tree *tree,
   bk_factorisation whole = {&plan, bk_front_loops_for(context, a->is_complex), factors, value_bytes, NULL, 0};
   climber *climbers = bk_scratch(context.threads, sizeof *climbers);
   whole.records = bk_scratch(tree->count, sizeof *whole.records);
-  if (status == BK_OK) status = climbers && whole.records ? run(context, &whole, climbers, pivoting, outcome, watch) : BK_NO_MEMORY;
+  if (status == BK_OK)
+    status = climbers && whole.records ? run(context, &whole, climbers, pivoting, outcome, watch) : BK_NO_MEMORY;
   for (size_t k = 0; climbers && k < context.threads; k++) bk_release_worker(&climbers[k].worker);
   for (size_t f = 0; whole.records && f < tree->count; f++) {
     if (whole.records[f].contribution) free(whole.records[f].contribution);

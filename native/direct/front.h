@@ -51,13 +51,15 @@ typedef struct {
 
 /* A tie goes to the later row, whichever thread meets it first. */
 static inline void bk_note_pivot(bk_eliminator *e, double size, int32_t name) {
-  if (size < e->least_pivot || (size == e->least_pivot && name > e->least_name)) e->least_pivot = size, e->least_name = name;
+  if (size < e->least_pivot || (size == e->least_pivot && name > e->least_name))
+    e->least_pivot = size, e->least_name = name;
 }
 
 typedef struct {
   size_t (*packing_bytes)(size_t order, size_t threads);
   /* Adds some entries of A to row and column j. `places` takes the tree's numbers to those of the front. */
-  void (*add_entries)(const bk_front *front, size_t j, const bk_entries *entries, bk_range range, const int32_t *places);
+  void (*add_entries)(const bk_front *front, size_t j, const bk_entries *entries, bk_range range,
+                      const int32_t *places);
   /* Adds row and column i of a packed triangle to row and column places[i] of another. The places ascend. */
   void (*extend_add)(bk_context context, void *to, size_t to_order, const void *from, size_t order,
                      const int32_t *places, int32_t *spare);
@@ -72,7 +74,9 @@ typedef struct {
 const bk_front_loops *bk_front_loops_for(bk_context context, bool is_complex);
 
 /* The values of one triangle of a front's factors, and of all. */
-static inline uint64_t bk_trapezium(uint64_t pivots, uint64_t below) { return bk_packed(pivots) - pivots + pivots * below; }
+static inline uint64_t bk_trapezium(uint64_t pivots, uint64_t below) {
+  return bk_packed(pivots) - pivots + pivots * below;
+}
 
 static inline bool bk_has_pairs(bk_form form) { return form == BK_HERMITIAN || form == BK_SYMMETRIC; }
 

@@ -13,7 +13,8 @@ static bool is_in_range(const bk_tree *tree, size_t rows) {
   if (!ascends(tree->firsts, tree->count + 1, -1, (int64_t)rows + 1)) return false;
   for (size_t f = 0; f < tree->count; f++) {
     if (tree->starts[f + 1] < tree->starts[f] || (size_t)tree->starts[f + 1] > tree->room) return false;
-    if (!ascends(tree->rows + tree->starts[f], bk_height_of(tree, f), tree->firsts[f + 1] - 1, (int64_t)rows)) return false;
+    if (!ascends(tree->rows + tree->starts[f], bk_height_of(tree, f), tree->firsts[f + 1] - 1, (int64_t)rows))
+      return false;
   }
   return true;
 }
@@ -59,12 +60,14 @@ static bk_status find_branches(bk_plan *plan, size_t threads) {
     size_t total = 0;
     for (int32_t end = (int32_t)count; end > 0;) {
       int32_t begin = end;
-      while (begin > 0 && before[end] - before[begin - plan->descendants[begin - 1]] <= most) begin -= plan->descendants[begin - 1];
+      while (begin > 0 && before[end] - before[begin - plan->descendants[begin - 1]] <= most)
+        begin -= plan->descendants[begin - 1];
       if (begin < end) found[total++] = (bk_branch){begin, end};
       memset(plan->in_branch + begin, true, (size_t)(end - begin));
       end = begin < end ? begin : end - 1;
     }
-    for (double above = most, least = 0.8 * most; plan->branch_count < total; above = least, least = least < most / 100 ? 0 : 0.8 * least) {
+    for (double above = most, least = 0.8 * most; plan->branch_count < total;
+         above = least, least = least < most / 100 ? 0 : 0.8 * least) {
       for (size_t k = 0; k < total; k++) {
         const double effort = before[found[k].end] - before[found[k].begin];
         if (effort <= above && (effort > least || least == 0)) plan->branches[plan->branch_count++] = found[k];
@@ -79,8 +82,9 @@ static bk_status find_branches(bk_plan *plan, size_t threads) {
  * One pass counts the entries under each pivot, and a second writes them. The symmetric forms take the lower triangle.
  * A can change between the two, so the second checks its room, and the lists start out zeroed.
  */
-static inline __attribute__((always_inline)) bk_status sort_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bool writing, bk_plan *plan,
-                              bk_meter *meter) {
+static inline __attribute__((always_inline)) bk_status sort_entries(const bk_csr *a, const bk_frontal_factors *f,
+                                                                    bool single, bool writing, bk_plan *plan,
+                                                                    bk_meter *meter) {
   const size_t n = a->rows, parts = a->is_complex ? 2 : 1;
   int32_t *const ends = plan->entry_starts, *const others = (int32_t *)plan->entries.others;
   for (size_t i = 0; i < n; i++) {
@@ -110,7 +114,8 @@ static inline __attribute__((always_inline)) bk_status sort_entries(const bk_csr
   return BK_OK;
 }
 
-static bk_status list_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bk_watch watch, bk_plan *plan) {
+static bk_status list_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bk_watch watch,
+                              bk_plan *plan) {
   bk_meter meter = {watch, 0};
   int32_t *starts = plan->entry_starts = bk_scratch(a->rows + 1, sizeof *starts);
   if (!starts) return BK_NO_MEMORY;

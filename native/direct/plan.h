@@ -29,8 +29,12 @@ bk_status bk_make_plan(bk_context context, const bk_csr *a, const bk_tree *tree,
                        bk_watch watch, bk_plan *plan);
 void bk_release_plan(bk_plan *plan);
 
-static inline size_t bk_pivots_of(const bk_tree *tree, size_t f) { return (size_t)(tree->firsts[f + 1] - tree->firsts[f]); }
-static inline size_t bk_height_of(const bk_tree *tree, size_t f) { return (size_t)(tree->starts[f + 1] - tree->starts[f]); }
+static inline size_t bk_pivots_of(const bk_tree *tree, size_t f) {
+  return (size_t)(tree->firsts[f + 1] - tree->firsts[f]);
+}
+static inline size_t bk_height_of(const bk_tree *tree, size_t f) {
+  return (size_t)(tree->starts[f + 1] - tree->starts[f]);
+}
 
 /* With the assembly, counted as multiplications. */
 static inline double bk_effort_of(const bk_tree *tree, size_t f) {

@@ -43,7 +43,8 @@ static bk_status compare_mirrors(const bk_csr *a, const double *scales, uint32_t
       }
       if (i == a->rows) continue;
       const bool mirrored = at < other.end && column == i;
-      compare(found, bk_get(a->values, k, a->is_complex), mirrored ? bk_get(a->values, at, a->is_complex) : zero, scales[i] * scales[j]);
+      compare(found, bk_get(a->values, k, a->is_complex), mirrored ? bk_get(a->values, at, a->is_complex) : zero,
+              scales[i] * scales[j]);
       cursors[j] = (uint32_t)(at + mirrored);
       found->unmirrored += !mirrored;
     }
@@ -57,7 +58,8 @@ static bk_status read_diagonal(const bk_csr *a, double *scales, uint32_t *cursor
     if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
     size_t k = row.begin;
     while (k < row.end && (uint32_t)a->indices[k] < i) k++;
-    const bk_scalar z = k < row.end && (uint32_t)a->indices[k] == i ? bk_get(a->values, k++, a->is_complex) : (bk_scalar){0, 0};
+    const bk_scalar z =
+        k < row.end && (uint32_t)a->indices[k] == i ? bk_get(a->values, k++, a->is_complex) : (bk_scalar){0, 0};
     compare(found, z, z, 0);
     scales[i] = scale_for(size_of(z)), cursors[i] = (uint32_t)k;
     if (scales[i] == 0) found->largest = INFINITY;

@@ -62,7 +62,8 @@ static bool make_room(bk_worker *w, size_t order) {
   const bk_factorisation *whole = w->whole;
   bk_eliminator *e = &w->eliminator;
   const uint64_t entry_bytes = bk_triangles(e->form) * whole->value_bytes;
-  if ((double)bk_packed(order) * (double)entry_bytes + (double)w->stack_top > e->pivoting.most_stack_bytes) return false;
+  if ((double)bk_packed(order) * (double)entry_bytes + (double)w->stack_top > e->pivoting.most_stack_bytes)
+    return false;
   const uint64_t needed = w->stack_top + bk_packed(order) * entry_bytes, predicted = whole->plan->stack * entry_bytes;
   if (!w->places && !(w->places = bk_scratch(whole->factors->rows, sizeof *w->places))) return false;
   if (!reserve(&w->stack, needed > predicted ? needed : predicted, w->stack_top)) return false;
@@ -124,7 +125,8 @@ static bool add_child(const bk_worker *w, size_t child, bk_front *front, size_t 
   for (size_t t = 0; t < bk_triangles(w->eliminator.form); t++, from += bk_packed(order) * w->whole->value_bytes) {
     const int32_t *names = record->names + t * ((size_t)record->pivots + delayed) + record->pivots;
     for (size_t i = 0; i < delayed; i++) front->names[t][first + i] = names[i];
-    w->whole->loops->extend_add(w->eliminator.context, front->triangles[t], front->order, from, order, places, places + order);
+    w->whole->loops->extend_add(w->eliminator.context, front->triangles[t], front->order, from, order, places,
+                                places + order);
   }
   if (record->contribution) free(record->contribution), record->contribution = NULL;
   return true;
@@ -185,11 +187,14 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
   if (status == BK_OK) status = whole->loops->eliminate(&w->eliminator, &front);
   if (status != BK_OK) return status;
 
-  /* Delays make factors outgrow their claim. A further one has some room to spare, so that the next fronts follow on. */
+  /* Delays make factors outgrow their claim. A further one has some room to spare, so that the next fronts follow on.
+   */
   const uint64_t count = bk_values_of(w->eliminator.form, front.pivots, front.order - front.pivots);
-  if (count > w->values.end - w->values.begin && !claim(w, count < 4096 ? 4096 : count)) return w->full = true, BK_FAILED;
+  if (count > w->values.end - w->values.begin && !claim(w, count < 4096 ? 4096 : count))
+    return w->full = true, BK_FAILED;
   bk_record *record = whole->records + f;
-  *record = (bk_record){(int32_t)front.pivots, (int32_t)(front.summed - front.pivots), front.names[0], w->values.begin, 0, NULL};
+  *record = (bk_record){
+      (int32_t)front.pivots, (int32_t)(front.summed - front.pivots), front.names[0], w->values.begin, 0, NULL};
   whole->loops->store(&w->eliminator, &front, ready_values(w, (size_t)count));
   w->values.begin += (size_t)count;
   return keep_contribution(w, &front, record, handing_over) ? BK_OK : BK_NO_MEMORY;

@@ -4,7 +4,8 @@
 
 namespace {
 
-// Readies an array for `brief` use or for many passes, and gives the index of its first element that starts a cache line.
+// Readies an array for `brief` use or for many passes, and gives the index of its first element that starts a cache
+// line.
 double prepare(Arguments &in) {
   const auto array = in.doubles<READ>("array");
   const auto address = reinterpret_cast<uintptr_t>(array.data);

@@ -69,7 +69,8 @@ void qr(DenseArguments &in) {
 
 void svd(DenseArguments &in) {
   const int m = in.side("m"), n = in.side("n"), k = std::min(m, n);
-  double *a = in.matrix("A", m, n), *u = in.matrix("U", m, k), *s = in.doubles<WRITTEN>("s", k), *vh = in.matrix("Vh", k, n);
+  double *a = in.matrix("A", m, n), *u = in.matrix("U", m, k), *s = in.doubles<WRITTEN>("s", k),
+         *vh = in.matrix("Vh", k, n);
   in.require_disjoint();
   in.check(bk_svd(in.is_complex, m, n, a, u, s, vh));
 }

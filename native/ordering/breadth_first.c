@@ -11,7 +11,8 @@ static bk_status search(const bk_pattern *a, uint32_t *queue, uint64_t *seen, bk
       seen[root / 64] |= (uint64_t)1 << root % 64, queue[tail++] = (uint32_t)root;
     }
     if (head + 8 < tail) __builtin_prefetch(a->pointers + queue[head + 8]);
-    if (head + 4 < tail) __builtin_prefetch((const void *)((uintptr_t)a->indices + 4 * (uint32_t)a->pointers[queue[head + 4]]));
+    if (head + 4 < tail)
+      __builtin_prefetch((const void *)((uintptr_t)a->indices + 4 * (uint32_t)a->pointers[queue[head + 4]]));
     const size_t begin = (uint32_t)a->pointers[queue[head]], end = (uint32_t)a->pointers[queue[head] + 1];
     if (begin > end || end > a->entries) return BK_BAD_INDEX;
     for (size_t k = begin; k < end; k++) {

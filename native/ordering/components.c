@@ -47,7 +47,8 @@ bk_status bk_strong_components(const bk_pattern *a, const int32_t *owners, int32
   row_state *rows = bk_scratch(n, sizeof *rows);
   uint32_t *lists = bk_allocate(n, 2 * sizeof *lists);
   *count = 0;
-  const bk_status status = rows && lists ? search(a, owners, rows, lists, lists + n, count, &(bk_meter){watch, 0}) : BK_NO_MEMORY;
+  const bk_status status =
+      rows && lists ? search(a, owners, rows, lists, lists + n, count, &(bk_meter){watch, 0}) : BK_NO_MEMORY;
   for (size_t i = 0; status == BK_OK && i < n; i++) components[i] = rows[i].component;
   free(rows), free(lists);
   return status;

@@ -14,7 +14,7 @@ describe("flags", () => {
   it("exist for every option that a shell can give", () => {
     const flagged = optionFlags.map(({ name }) => name.replace(/-(.)/g, (_, letter) => letter.toUpperCase()));
     const rest = Object.keys({ ...optionRules, ...shiftedOptionRules }).filter((option) => !flagged.includes(option));
-    expect(rest).toEqual(["onProgress", "signal", "onFailure"]);
+    expect(rest).toEqual(["onProgress", "onSetUp", "signal", "onFailure"]);
   });
 
   it("become options", () => {

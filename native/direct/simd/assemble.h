@@ -58,7 +58,9 @@ static void extend_add(bk_context context, void *to, size_t to_order, const void
 }
 
 /* During the elimination, pairs[k] is the entry of D below its diagonal in column k. */
-INLINE scalar *pairs_of(const bk_eliminator *e, const bk_front *front) { return (scalar *)e->vectors + 2 * front->order; }
+INLINE scalar *pairs_of(const bk_eliminator *e, const bk_front *front) {
+  return (scalar *)e->vectors + 2 * front->order;
+}
 
 INLINE bool is_conjugated(bk_form form) { return PARTS == 2 && form <= BK_HERMITIAN; }
 

@@ -34,7 +34,9 @@ static void exchange_lines(bk_front *front, size_t side, size_t a, size_t b) {
     scalar *at[2];
     for (size_t k = 0; k < 2; k++) {
       const size_t i = k == 0 ? a : b;
-      at[k] = i == j ? column_of(front, 0, j) + j : i > j ? column_of(front, side, j) + i : column_of(front, 1 - side, i) + j;
+      at[k] = i == j  ? column_of(front, 0, j) + j
+              : i > j ? column_of(front, side, j) + i
+                      : column_of(front, 1 - side, i) + j;
     }
     exchange(at[0], at[1]);
   }
@@ -67,7 +69,9 @@ static size_t place_of_largest(const scalar *x, size_t begin, size_t end) {
   return best;
 }
 
-INLINE scalar on_diagonal(const pivot_search *s, scalar d) { return is_conjugated(s->e->form) ? scalar_of(re_of(d), 0) : d; }
+INLINE scalar on_diagonal(const pivot_search *s, scalar d) {
+  return is_conjugated(s->e->form) ? scalar_of(re_of(d), 0) : d;
+}
 
 INLINE void note_growth(bk_eliminator *e, real size) { e->growth = size > e->growth ? size : e->growth; }
 
@@ -81,7 +85,8 @@ static verdict take_single(pivot_search *s, scalar d, real largest) {
     bring_up_to_date(s, 1, k, k + 1, s->v);
     scale_into(column_of(front, 1, k), s->v, inverse, k + 1, front->order);
   }
-  note_growth(s->e, largest * size_of(inverse) * (s->e->form == BK_GENERAL ? largest_in(s->v, k + 1, front->order) : largest));
+  note_growth(
+      s->e, largest * size_of(inverse) * (s->e->form == BK_GENERAL ? largest_in(s->v, k + 1, front->order) : largest));
   scale_into(column_of(front, 0, k), s->u, inverse, k + 1, front->order);
   column_of(front, 0, k)[k] = d;
   pairs_of(s->e, front)[k] = ZERO;
@@ -134,10 +139,13 @@ static verdict try_general(pivot_search *s) {
 #define STRICTEST_SINGLE 0.5
 #define STRICTEST_PAIR 0.125
 
-INLINE real at_most(double threshold, double strictest) { return (real)(threshold < strictest ? threshold : strictest); }
+INLINE real at_most(double threshold, double strictest) {
+  return (real)(threshold < strictest ? threshold : strictest);
+}
 
 INLINE bool will_do(const bk_pivoting *rule, real pivot, real largest) {
-  return pivot > 0 && (pivot >= at_most(rule->threshold, STRICTEST_SINGLE) * largest || (rule->likely_definite && largest * largest <= 4 * pivot));
+  return pivot > 0 && (pivot >= at_most(rule->threshold, STRICTEST_SINGLE) * largest ||
+                       (rule->likely_definite && largest * largest <= 4 * pivot));
 }
 
 /*
@@ -170,7 +178,8 @@ static verdict try_symmetric(pivot_search *s) {
     /* The first test is for cancellation in the determinant. A NaN fails them all. */
     if (across * size_of(b) <= 4 && threshold * (size_of(inverse.first) * rest[0] + across * rest[1]) <= 1 &&
         threshold * (across * rest[0] + size_of(inverse.second) * rest[1]) <= 1) {
-      note_growth(s->e, rest[0] * rest[0] * size_of(inverse.first) + 2 * rest[0] * rest[1] * across + rest[1] * rest[1] * size_of(inverse.second));
+      note_growth(s->e, rest[0] * rest[0] * size_of(inverse.first) + 2 * rest[0] * rest[1] * across +
+                            rest[1] * rest[1] * size_of(inverse.second));
       return take_pair(s, a, d, inverse);
     }
     const bool other_will_do = will_do(rule, size_of(d), rest[1] > size_of(b) ? rest[1] : size_of(b));
@@ -186,7 +195,9 @@ static verdict take_substitute(pivot_search *s) {
   return take_single(s, scalar_of((real)s->e->pivoting.substitute, 0), 0);
 }
 
-INLINE size_t block_for(size_t height) { return height < 128 ? 12 : height < 512 ? 24 : height < 1536 ? 48 : MOST_BLOCK; }
+INLINE size_t block_for(size_t height) {
+  return height < 128 ? 12 : height < 512 ? 24 : height < 1536 ? 48 : MOST_BLOCK;
+}
 
 static bk_status eliminate(bk_eliminator *e, bk_front *front) {
   pivot_search s = {e, front, 0, e->vectors, (scalar *)e->vectors + front->order};
@@ -200,7 +211,9 @@ static bk_status eliminate(bk_eliminator *e, bk_front *front) {
       stuck = front->pivots == round_start;
       untried = summed, round_start = front->pivots;
     }
-    verdict found = e->form == BK_CHOLESKY ? try_definite(&s) : e->form == BK_GENERAL ? try_general(&s) : try_symmetric(&s);
+    verdict found = e->form == BK_CHOLESKY  ? try_definite(&s)
+                    : e->form == BK_GENERAL ? try_general(&s)
+                                            : try_symmetric(&s);
     /* In the general form, the zero row that goes with an empty column shows only at the end. */
     if (found == EMPTY && (stuck || e->form != BK_GENERAL)) found = take_substitute(&s);
     if (found == BROKEN || (found != TAKEN && stuck)) {
@@ -209,11 +222,14 @@ static bk_status eliminate(bk_eliminator *e, bk_front *front) {
     }
     if (found != TAKEN) exchange_both(front, e->form, front->pivots, --untried);
     else if (front->pivots - s.block_start >= block_for(front->order - s.block_start)) {
-      const bk_status status = update_front(e, front, (bk_range){s.block_start, front->pivots}, (bk_range){front->pivots, summed});
+      const bk_status status =
+          update_front(e, front, (bk_range){s.block_start, front->pivots}, (bk_range){front->pivots, summed});
       if (status != BK_OK) return status;
       s.block_start = front->pivots;
     }
   }
-  const bk_status status = update_front(e, front, (bk_range){s.block_start, front->pivots}, (bk_range){front->pivots, summed});
-  return status != BK_OK ? status : update_front(e, front, (bk_range){0, front->pivots}, (bk_range){summed, front->order});
+  const bk_status status =
+      update_front(e, front, (bk_range){s.block_start, front->pivots}, (bk_range){front->pivots, summed});
+  return status != BK_OK ? status
+                         : update_front(e, front, (bk_range){0, front->pivots}, (bk_range){summed, front->order});
 }

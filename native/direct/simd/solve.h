@@ -16,7 +16,8 @@ static void choose_factors(const transfer *t, const double *scales, bool conjuga
   if (sizeof(real) == 4 && !t->solve->single_blocks) {
     const double *x = (const double *)t->solve->x + t->reals.begin;
     for (size_t i = 0; i < t->rows; i++, x += t->solve->width) {
-      for (size_t j = 0; j < count; j++) factors[j] = fabs(x[j]) * scales[i] > factors[j] ? fabs(x[j]) * scales[i] : factors[j];
+      for (size_t j = 0; j < count; j++)
+        factors[j] = fabs(x[j]) * scales[i] > factors[j] ? fabs(x[j]) * scales[i] : factors[j];
     }
   }
   for (size_t j = 0; j < count; j += PARTS) {
@@ -32,11 +33,13 @@ static bool move_in(const transfer *t, const int32_t *places, const double *scal
   for (size_t i = 0, at = t->reals.begin; i < t->rows; i++, at += t->solve->width) {
     const size_t place = (uint32_t)places[i];
     if (UNLIKELY(place >= t->rows)) return false;
-    if (i + 8 < t->rows) __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)), 1);
+    if (i + 8 < t->rows)
+      __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)), 1);
     real *restrict y = t->y + place * t->stride;
     for (size_t j = count / LANES * LANES; j < t->stride; j += LANES) AT(y + j) = (vector){0};
     const double scale = scales[i];
-    if (t->solve->single_blocks) for (size_t j = 0; j < count; j++) y[j] = (real)(((const float *)t->solve->x)[at + j] * scale * factors[j]);
+    if (t->solve->single_blocks)
+      for (size_t j = 0; j < count; j++) y[j] = (real)(((const float *)t->solve->x)[at + j] * scale * factors[j]);
     else for (size_t j = 0; j < count; j++) y[j] = (real)(((const double *)t->solve->x)[at + j] * scale * factors[j]);
   }
   return true;
@@ -49,16 +52,19 @@ static bool move_out(const transfer *t, const int32_t *places, const double *sca
   for (size_t i = 0, at = t->reals.begin; i < t->rows; i++, at += t->solve->width) {
     const size_t place = (uint32_t)places[i];
     if (UNLIKELY(place >= t->rows)) return false;
-    if (i + 8 < t->rows) __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)));
+    if (i + 8 < t->rows)
+      __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)));
     const real *restrict y = t->y + place * t->stride;
     const double scale = scales[i];
-    if (t->solve->single_blocks) for (size_t j = 0; j < count; j++) ((float *)t->solve->y)[at + j] = (float)(y[j] * factors[j] * scale);
+    if (t->solve->single_blocks)
+      for (size_t j = 0; j < count; j++) ((float *)t->solve->y)[at + j] = (float)(y[j] * factors[j] * scale);
     else for (size_t j = 0; j < count; j++) ((double *)t->solve->y)[at + j] = y[j] * factors[j] * scale;
   }
   return true;
 }
 
-/* The transpose of L D U has the triangles, places and scales the other way round, and that of L D L^H is its conjugate. */
+/* The transpose of L D U has the triangles, places and scales the other way round, and that of L D L^H is its
+ * conjugate. */
 static bk_status solve(const bk_frontal_factors *f, const bk_frontal_solve *given, bk_range reals, void *workspace) {
   const size_t count = reals.end - reals.begin, stride = bk_round_up(count, LANES);
   const size_t in = f->form == BK_GENERAL && given->transposed, out = 1 - in;

@@ -140,18 +140,24 @@ static void divide_by_pivots(const sweep *s, const stored_front *f) {
   }
 }
 
-/* `row` and `index` are where the front starts, or backwards where it ends, and move past it. False if it is out of range. */
+/* `row` and `index` are where the front starts, or backwards where it ends, and move past it. False if it is out of
+ * range. */
 INLINE bool read_front(const bk_frontal_factors *factors, size_t number, size_t triangle, bool backward, uint64_t *row,
                        uint64_t *index, stored_front *f) {
   const int32_t *record = factors->fronts + 3 * number;
   const uint64_t pivots = (uint32_t)record[0], below = (uint32_t)record[1], at = (uint32_t)record[2];
   const uint64_t indices = below * bk_triangles(factors->form);
-  if (pivots + below > factors->rows || at + bk_values_of(factors->form, pivots, below) > factors->value_room) return false;
-  if (backward ? pivots > *row || indices > *index : *row + pivots > factors->rows || *index + indices > factors->index_room) return false;
+  if (pivots + below > factors->rows || at + bk_values_of(factors->form, pivots, below) > factors->value_room)
+    return false;
+  if (backward ? pivots > *row || indices > *index
+               : *row + pivots > factors->rows || *index + indices > factors->index_room)
+    return false;
   if (backward) *row -= pivots, *index -= indices;
   const scalar *inverse = (const scalar *)factors->values + at;
-  const scalar *panels = inverse + (bk_has_pairs(factors->form) ? 2 : 1) * pivots + triangle * bk_trapezium(pivots, below);
-  *f = (stored_front){(size_t)*row, (size_t)pivots, (size_t)below, factors->indices + *index + triangle * below, inverse, panels};
+  const scalar *panels =
+      inverse + (bk_has_pairs(factors->form) ? 2 : 1) * pivots + triangle * bk_trapezium(pivots, below);
+  *f = (stored_front){(size_t)*row, (size_t)pivots, (size_t)below, factors->indices + *index + triangle * below,
+                      inverse,      panels};
   if (!backward) *row += pivots, *index += indices;
   return true;
 }
@@ -176,7 +182,8 @@ static bool couple(const sweep *s, const stored_front *f) {
 
 /* For some whole trees, which start at this row and index. Those move past them. */
 static bool solve_trees(const sweep *s, bk_range fronts, uint64_t *next_row, uint64_t *next_index) {
-  const size_t forward_triangle = s->transposed, backward_triangle = bk_triangles(s->factors->form) - 1 - forward_triangle;
+  const size_t forward_triangle = s->transposed,
+               backward_triangle = bk_triangles(s->factors->form) - 1 - forward_triangle;
   stored_front f;
   for (size_t number = fronts.begin; number < fronts.end; number++) {
     if (!read_front(s->factors, number, forward_triangle, false, next_row, next_index, &f)) return false;
@@ -197,7 +204,8 @@ static bool solve_trees(const sweep *s, bk_range fronts, uint64_t *next_row, uin
   return true;
 }
 
-/* A tree at a time, which each block needs and which keeps a small one in the cache. The transpose starts from the last. */
+/* A tree at a time, which each block needs and which keeps a small one in the cache. The transpose starts from the
+ * last. */
 static bool substitute(const sweep *s) {
   const bk_frontal_factors *factors = s->factors;
   uint64_t row = 0, index = 0;

@@ -195,7 +195,8 @@ static double work_of(const update *u) {
 static void update_triangle(const update *u) {
   const size_t height = u->front->order - u->columns.begin;
   if (depth_of(u) <= MOST_BLOCK && (height <= TILE_COLUMNS || u->columns.end - u->columns.begin <= 2)) {
-    for (size_t j = u->columns.begin; j < u->columns.end; j++) update_column(u, j, j, column_of(u->front, u->triangle, j));
+    for (size_t j = u->columns.begin; j < u->columns.end; j++)
+      update_column(u, j, j, column_of(u->front, u->triangle, j));
     return;
   }
   const bk_context context = u->eliminator->context;
