@@ -6,8 +6,9 @@
 #ifdef __linux__
 #include <stdatomic.h>
 #include <sys/mman.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "clock.h"
 
 /* MADV_POPULATE_WRITE. Linux before 5.14 refuses it, and pages then come as they are touched. */
 #define POPULATE 23
@@ -26,12 +27,6 @@ void bk_advise(void *memory, size_t bytes) {
   if (bytes >= 2 * BK_LARGE_PAGE) advise_pages((uintptr_t)memory, (uintptr_t)memory + bytes, MADV_HUGEPAGE);
 }
 
-static int64_t now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return (int64_t)time.tv_sec * 1000000000 + time.tv_nsec;
-}
-
 /*
  * A virtual machine may have given its free large pages back to its host. Those then cost three times what small ones
  * do, where otherwise they cost a fifth. Only a clock can tell, and no result depends on it.
@@ -46,9 +41,9 @@ void bk_touch(void *memory, size_t bytes) {
       advise_pages(at, next, POPULATE);
       continue;
     }
-    const int64_t start = now();
+    const int64_t start = bk_nanoseconds();
     advise_pages(at, next, MADV_HUGEPAGE), advise_pages(at, next, POPULATE);
-    if (now() - start > SLOW_NANOSECONDS) atomic_store(&respite, RESPITE);
+    if (bk_nanoseconds() - start > SLOW_NANOSECONDS) atomic_store(&respite, RESPITE);
   }
 }
 #else

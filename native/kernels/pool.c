@@ -5,7 +5,8 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <time.h>
+
+#include "clock.h"
 
 /* Kernels follow each other within microseconds, so a thread polls for this long before it sleeps. */
 #define POLL_NANOSECONDS 300000
@@ -65,12 +66,6 @@ static bool any_open(void) {
   return false;
 }
 
-static int64_t now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return (int64_t)time.tv_sec * 1000000000 + time.tv_nsec;
-}
-
 void bk_limit_helpers(size_t count) {
   if (atomic_load(&limit) == count) return;
   pthread_mutex_lock(&lock);
@@ -80,7 +75,7 @@ void bk_limit_helpers(size_t count) {
 }
 
 static void *work(void *number) {
-  for (int64_t last_busy = now();;) {
+  for (int64_t last_busy = bk_nanoseconds();;) {
     if ((uintptr_t)number >= atomic_load(&limit)) {
       pthread_mutex_lock(&lock);
       while ((uintptr_t)number >= atomic_load(&limit)) pthread_cond_wait(&limit_changed, &lock);
@@ -88,7 +83,7 @@ static void *work(void *number) {
     }
     bool busy = false;
     for (int i = 0; i < SLOTS; i++) busy |= run_part(&slots[i]);
-    if (!busy && now() - last_busy < POLL_NANOSECONDS) {
+    if (!busy && bk_nanoseconds() - last_busy < POLL_NANOSECONDS) {
       sched_yield();
       continue;
     }
@@ -99,7 +94,7 @@ static void *work(void *number) {
       atomic_fetch_sub(&asleep, 1);
       pthread_mutex_unlock(&lock);
     }
-    last_busy = now();
+    last_busy = bk_nanoseconds();
   }
   return NULL;
 }

@@ -1,4 +1,5 @@
 import { BlockKrylovError } from "../base/errors.js";
+import { builtNames, preconditionerNamed } from "../precond/table.js";
 import { range } from "../space/block.js";
 import type { Verdict } from "./column.js";
 import type { Solution } from "./result.js";
@@ -65,7 +66,9 @@ export function explainFailure({ solution, verdicts, freedom }: Outcome, otherAd
 }
 
 function untried({ stages, preconditioner }: Solution, { namedMethod, givenPreconditioner, stored }: Freedom): string {
-  const complete = stages.some((stage) => ["lu", "cholesky", "ldl"].includes(stage.preconditioner));
+  const complete = builtNames.some(
+    (name) => preconditionerNamed(name).complete && stages.some((stage) => stage.preconditioner === name),
+  );
   const options = [
     (namedMethod || givenPreconditioner || !stored) &&
       !complete &&

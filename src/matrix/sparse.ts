@@ -101,6 +101,19 @@ export function blankSparse(rows: number, columns: number, complex: boolean, ent
   );
 }
 
+/** A view of a matrix from `blankSparse` without the room that its rows have not used. */
+export function trimmed({ rows, columns, complex, rowPointers, columnIndices, values }: SparseMatrix): SparseMatrix {
+  const entries = rowPointers[rows];
+  return new SparseMatrix(
+    rows,
+    columns,
+    complex,
+    rowPointers,
+    columnIndices.subarray(0, entries),
+    values.subarray(0, entries * (complex ? 2 : 1)),
+  );
+}
+
 /** Checks a matrix again: its arrays are the caller's to write to, so they may have changed since it was built. */
 export function recheck(name: string, A: SparseMatrix): SparseMatrix {
   const parts = A.complex ? 2 : 1;

@@ -3,8 +3,9 @@ import type { Backend } from "../backend/kernels.js";
 import { divide } from "../base/complex.js";
 import { heed, type Stop } from "../base/interrupt.js";
 import type { WorkMeter } from "../base/work-meter.js";
+import { withinBlocks } from "../matrix/block-diagonal.js";
 import { diagonalOf } from "../matrix/diagonal.js";
-import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
+import { SparseMatrix } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import { factorArguments, type Factors } from "../space/maps.js";
 import { KernelMemory, sliceOf } from "./slices.js";
@@ -94,26 +95,7 @@ export function ic0(stored: StoredMatrix, stop: Stop | undefined): Factors | num
 
 /** A without the entries outside its diagonal blocks of this order. */
 export function blockDiagonal(A: SparseMatrix, size: number, meter: WorkMeter): SparseMatrix {
-  const { rows, complex } = A;
-  const parts = complex ? 2 : 1;
-  const B = blankSparse(rows, rows, complex, A.entries);
-  let at = 0;
-  for (let i = 0; i < rows; i++) {
-    const first = i - (i % size);
-    for (let k = A.rowPointers[i]; k < A.rowPointers[i + 1]; k++) {
-      if (A.columnIndices[k] < first || A.columnIndices[k] >= first + size) continue;
-      for (let part = 0; part < parts; part++) B.values[at * parts + part] = A.values[k * parts + part];
-      B.columnIndices[at++] = A.columnIndices[k];
-    }
-    B.rowPointers[i + 1] = at;
-    meter.spend(1 + A.rowPointers[i + 1] - A.rowPointers[i]);
-  }
-  return new SparseMatrix(
-    rows,
-    rows,
-    complex,
-    B.rowPointers,
-    B.columnIndices.subarray(0, at),
-    B.values.subarray(0, at * parts),
-  );
+  const blocks = new Int32Array(A.rows);
+  for (let i = 0; i < A.rows; i++) blocks[i] = Math.floor(i / size);
+  return withinBlocks(A, { ofRows: blocks, ofColumns: blocks }, meter);
 }

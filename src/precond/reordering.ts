@@ -5,6 +5,7 @@ import { WorkMeter } from "../base/work-meter.js";
 import { equilibrate, type Scaling } from "../matrix/scaling.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
 import { compiledMatching, type Matching } from "../space/matching.js";
+import type { Ordering } from "./direct/analysis.js";
 import { reverseCuthillMcKee } from "./ordering/bandwidth.js";
 import { compiledFillOrder, compiledGraph, graphArguments, watchOf } from "./ordering/compiled.js";
 import { denseLines, flaggedLast } from "./ordering/dense.js";
@@ -16,7 +17,7 @@ import { unmatched } from "./zero-pivot.js";
 
 export interface ReorderingOptions {
   /** `"rcm"` narrows the band; `"amd"` and `"nested-dissection"` reduce the fill. */
-  ordering?: "natural" | "rcm" | "amd" | "nested-dissection";
+  ordering?: Ordering;
   /** Scales rows and columns to a largest entry near 1. */
   equilibrate?: boolean;
   /** Permutes columns to put large entries on the diagonal, and scales those to 1. */

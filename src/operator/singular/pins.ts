@@ -2,7 +2,7 @@
  * A singular matrix with one entry added for each null vector is regular, and solves every consistent system of the
  * singular one. So preconditioners are built from that.
  */
-import { blankSparse, SparseMatrix } from "../../matrix/sparse.js";
+import { blankSparse, type SparseMatrix, trimmed } from "../../matrix/sparse.js";
 import type { MatrixFacts } from "../../space/facts.js";
 import type { Groups } from "./components.js";
 
@@ -44,12 +44,5 @@ export function pinned(A: SparseMatrix, facts: MatrixFacts, pins: readonly Pin[]
     B.rowPointers[i + 1] = at + rowPointers[i + 1] - done;
   }
   copyUpTo(A.entries);
-  return new SparseMatrix(
-    rows,
-    rows,
-    complex,
-    B.rowPointers,
-    B.columnIndices.subarray(0, at),
-    B.values.subarray(0, at * parts),
-  );
+  return trimmed(B);
 }

@@ -2,12 +2,13 @@
 import type { Backend } from "../../backend/kernels.js";
 import type { GraphArguments, Watch } from "../../backend/ordering-kernels.js";
 import { allocate, MAX_SIZE } from "../../base/check.js";
+import { withinBlocks } from "../../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { reverseCuthillMcKee } from "../ordering/bandwidth.js";
 import { compiledGraph, compiledTwins, graphArguments } from "../ordering/compiled.js";
 import { identityOrder, inverseOrder } from "../ordering/graph.js";
 import type { Balance } from "./balance.js";
-import { type Blocks, diagonalBlocks, sortByBlock } from "./blocks.js";
+import { type Blocks, sortByBlock } from "./blocks.js";
 import { dissectionCost, factorCost, hopedSaving, type Prediction } from "./costs.js";
 import { meterOf } from "./request.js";
 
@@ -44,7 +45,7 @@ export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, opt
   const { ordering, threads, watch } = options;
   const { matched, form } = balance;
   const blocks = balance.mayBeReducible ? blocksOf(A, matched, backend, watch) : undefined;
-  const quotient = quotientOf(blocks ? diagonalBlocks(A, blocks) : A, balance, backend, ordering === "natural", watch);
+  const quotient = quotientOf(blocks ? withinBlocks(A, blocks) : A, balance, backend, ordering === "natural", watch);
   const { graph, vertices } = quotient;
   const [size, starts, neighbours] = graph;
   const tryOrder = (name: Ordering): Ordered & { ordering: Ordering } => {
@@ -154,8 +155,7 @@ export class AnalysisKeeper {
   private kept: { pointers: Int32Array; indices: Int32Array; analysis: Analysis } | undefined;
 
   keep({ rowPointers, columnIndices }: SparseMatrix, analysis: Analysis): void {
-    if (analysis !== this.kept?.analysis)
-      this.kept = { pointers: rowPointers.slice(), indices: columnIndices.slice(), analysis };
+    this.kept = { pointers: rowPointers.slice(), indices: columnIndices.slice(), analysis };
   }
 
   recall({ rowPointers, columnIndices }: SparseMatrix, { form }: Balance): Analysis | undefined {

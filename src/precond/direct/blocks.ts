@@ -2,7 +2,7 @@
  * The block triangular form (Duff and Reid 1978). Circuits and flow sheets fall apart into many small diagonal blocks.
  * Only those are factored, and the entries between them are applied as they are.
  */
-import { blankSparse, type SparseMatrix } from "../../matrix/sparse.js";
+import type { SparseMatrix } from "../../matrix/sparse.js";
 import type { Coupling, FrontalFactors } from "../../space/frontal.js";
 
 /** The block of each row and of each column. A row has no entry in the columns of a later block. */
@@ -10,24 +10,6 @@ export interface Blocks {
   readonly count: number;
   readonly ofRows: Int32Array;
   readonly ofColumns: Int32Array;
-}
-
-export function diagonalBlocks(A: SparseMatrix, { ofRows, ofColumns }: Blocks): SparseMatrix {
-  const { rows, complex, rowPointers, columnIndices, values } = A;
-  const parts = complex ? 2 : 1;
-  let entries = 0;
-  for (let i = 0; i < rows; i++)
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) if (ofRows[i] === ofColumns[columnIndices[k]]) entries++;
-  const D = blankSparse(rows, rows, complex, entries);
-  for (let i = 0, at = 0; i < rows; i++) {
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      if (ofRows[i] !== ofColumns[columnIndices[k]]) continue;
-      for (let part = 0; part < parts; part++) D.values[at * parts + part] = values[k * parts + part];
-      D.columnIndices[at++] = columnIndices[k];
-    }
-    D.rowPointers[i + 1] = at;
-  }
-  return D;
 }
 
 /** The entries between the blocks, scaled and placed as the factors of the blocks are. */

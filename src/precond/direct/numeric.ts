@@ -2,11 +2,12 @@
 import type { Backend } from "../../backend/kernels.js";
 import type { Watch } from "../../backend/ordering-kernels.js";
 import { allocate, MAX_SIZE } from "../../base/check.js";
+import { withinBlocks } from "../../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { frontalArguments, type FrontalFactors } from "../../space/frontal.js";
 import type { Analysis } from "./analysis.js";
 import type { Balance } from "./balance.js";
-import { couplingOf, diagonalBlocks } from "./blocks.js";
+import { couplingOf } from "./blocks.js";
 import { trianglesOf, valuesOf } from "./costs.js";
 
 export interface Attempt {
@@ -46,7 +47,7 @@ export function factorOnce(
 ): Factored | "full" | number {
   const { form, likelyDefinite, rowScales, columnScales } = balance;
   const { tree, prediction, blocks } = analysis;
-  const { rowPointers, columnIndices, values } = blocks ? diagonalBlocks(A, blocks) : A;
+  const { rowPointers, columnIndices, values } = blocks ? withinBlocks(A, blocks) : A;
   const { single, threshold, substitute, room, mostBytes, threads, watch } = attempt;
   const valueBytes = valueBytesOf(A.complex, single);
   // Each thread may leave the end of its last claim unused.
