@@ -5,6 +5,9 @@ const common = { testTimeout: 60_000, pool: "forks", maxWorkers: "100%" };
 /** These replace or reload modules. All others share theirs, and so the compiler's work on them. */
 const apart = ["test/papers/figures.test.ts", "test/async/solve.test.ts"];
 
+/** `npm test` leaves these to `npm run test:slow`, to stay under five minutes. */
+const slow = ["test/kernels/watched-guards.test.ts", "test/kernels/fronts.test.ts"];
+
 // MPI ranks poll while they wait, and crawl if other tests hold the cores, so they run afterwards.
 export default defineConfig({
   test: {
@@ -14,11 +17,12 @@ export default defineConfig({
           ...common,
           name: "main",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/mpi/**", ...apart],
+          exclude: ["test/mpi/**", ...apart, ...slow],
           isolate: false,
         },
       },
       { test: { ...common, name: "apart", include: apart } },
+      { test: { ...common, name: "slow", include: slow } },
       { test: { ...common, name: "mpi", include: ["test/mpi/*.test.ts"], sequence: { groupOrder: 1 } } },
     ],
   },
