@@ -9,6 +9,7 @@ const setUps = {
   ...Object.fromEntries(
     ["jacobi", "ssor", "ilu0", "ic0", "iluk", "ilut", "lu", "block-jacobi"].map((name) => [name, built({ name })]),
   ),
+  "lu, nested-dissection": built({ name: "lu", ordering: "nested-dissection" }),
   "lu, natural": built({ name: "lu", ordering: "natural" }),
   "ilut, rcm": built({ name: "ilut", ordering: "rcm" }),
   rcm: built({ name: "jacobi", ordering: "rcm" }),
