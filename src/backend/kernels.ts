@@ -4,6 +4,7 @@
  */
 import type { DirectKernels } from "./direct-kernels.js";
 import type { DissectionKernels } from "./dissection-kernels.js";
+import type { EliminationKernels } from "./elimination-kernels.js";
 import type { OrderingKernels } from "./ordering-kernels.js";
 
 type Reals = Float64Array;
@@ -93,7 +94,7 @@ export interface DenseKernels {
   cholesky(complex: boolean, n: number, A: Reals): number;
 }
 
-export type CompiledKernels = DirectKernels & DissectionKernels & OrderingKernels;
+export type CompiledKernels = DirectKernels & DissectionKernels & EliminationKernels & OrderingKernels;
 
 export const backendNames = ["native", "wasm", "js"] as const;
 export type BackendName = (typeof backendNames)[number];

@@ -11,7 +11,7 @@ import type { ThresholdOptions } from "./threshold.js";
 import type { Tried } from "./zero-pivot.js";
 
 export type BuiltName =
-  "jacobi" | "ssor" | "ilu0" | "ic0" | "iluk" | "ilut" | "lu" | "cholesky" | "ldl" | "block-jacobi";
+  "jacobi" | "ssor" | "ilu0" | "ic0" | "iluk" | "ilut" | "lu" | "cholesky" | "ldl" | "block-jacobi" | "approximate-cholesky";
 export type PreconditionerName = "none" | "polynomial" | BuiltName;
 
 export interface PreconditionerOptions extends ReorderingOptions, Partial<ThresholdOptions> {
@@ -22,6 +22,9 @@ export interface PreconditionerOptions extends ReorderingOptions, Partial<Thresh
   precision?: "single" | "double";
   /** `ssor`: ω, between 0 and 2. Default 1. */
   relaxation?: number;
+  /** `approximate-cholesky`: the seed of its samples (default 0), and the copies of each edge, 1 to 8 (default 1). */
+  seed?: number;
+  copies?: number;
   /** `block-jacobi`: the rows in a block (default 64), and what stands for a block's inverse (default `"lu"`). */
   blockSize?: number;
   local?: BuiltName | PreconditionerOptions;

@@ -1,6 +1,7 @@
 /** Every preconditioner that is built from the entries of A, by name. */
 import type { OptionRule } from "../base/option-rules.js";
 import type { Factors } from "../space/maps.js";
+import { approximateCholeskyRow } from "./approximate-cholesky/row.js";
 import { requirePositive } from "./complete.js";
 import { ELIMINATION_COST, ENTRY_COST, weightOf } from "./costs.js";
 import { blockDiagonal, ic0, ilu0, inverseDiagonal, ssor } from "./incomplete.js";
@@ -174,6 +175,7 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     bytes: (size, options) => predictedBytes(localOf(options), size, fillOfBlocks(size, options)),
     cost: (size, options) => predictedCost(localOf(options), size, fillOfBlocks(size, options)),
   },
+  "approximate-cholesky": approximateCholeskyRow,
 };
 
 export const builtNames = Object.keys(table) as readonly BuiltName[];

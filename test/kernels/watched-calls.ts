@@ -5,9 +5,10 @@
  */
 import { briefDirectCalls, directCalls } from "./direct-calls.js";
 import { dissectionCalls } from "./dissection-calls.js";
+import { eliminationCalls } from "./elimination-calls.js";
 import { orderingCalls } from "./ordering-calls.js";
 
-const tables = [orderingCalls, dissectionCalls, directCalls];
+const tables = [orderingCalls, dissectionCalls, directCalls, eliminationCalls];
 
 export function watchedCalls({ large = false, complex = false } = {}) {
   return Object.assign({}, ...tables.map((table) => table({ large, complex })), briefDirectCalls({ complex }));

@@ -1,0 +1,43 @@
+/** Approximate Cholesky (Gao, Kyng and Spielman 2023), as a row of the table of preconditioners. */
+import { ENTRY_COST, weightOf } from "../costs.js";
+import { undoing } from "../forms.js";
+import type { PreconditionerOptions, PreconditionerRow, Size } from "../row.js";
+import { notDefinite } from "../zero-pivot.js";
+import { dominantForm } from "./dominance.js";
+import { sampledFactors } from "./factors.js";
+
+/** The set-up, in nanoseconds for an entry of U and a copy of an edge. It is mostly cache misses. */
+const SAMPLE_COST = 130;
+/** Rows in elimination order lie far apart, so an entry costs more to apply than one of a banded factor. */
+const SCATTER = 3;
+
+/** The entries of U. Meshes and networks give two to four for each edge, and more with more copies. */
+function expectedEntries({ rows, entries }: Size, { copies = 1 }: PreconditionerOptions): number {
+  return Math.min(1.5 * Math.sqrt(copies) * Math.max(entries - rows, 0), rows ** 2 / 2);
+}
+
+export const approximateCholeskyRow: PreconditionerRow = {
+  options: { seed: { kind: "integer", least: 0 }, copies: { kind: "integer", least: 1, most: 8 } },
+  defaults: { seed: 0, copies: 1 },
+  needs: "hermitian",
+  definite: true,
+  remedy: notDefinite,
+  build(context) {
+    const dominant = dominantForm(context.A, context.meter);
+    if (typeof dominant === "number") return { badRow: dominant };
+    const result = sampledFactors(dominant, context, expectedEntries(dominant.matrix, context.options));
+    if (typeof result === "number") return { badRow: result };
+    const [{ order, factors }, { scales, sign }] = [result, dominant];
+    const rowScales = sign > 0 ? scales : scales.map((scale) => -scale);
+    const reordering = { rows: order, columns: order, rowScales, columnScales: scales };
+    return { form: undoing(reordering, { kind: "triangular", factors }) };
+  },
+  bytes: (size, options) => 2 * expectedEntries(size, options) * (size.complex ? 20 : 12) + 48 * size.rows,
+  cost(size, options) {
+    const entries = expectedEntries(size, options);
+    return {
+      build: SAMPLE_COST * (entries * Math.sqrt(options.copies ?? 1) + size.rows),
+      apply: weightOf(size) * SCATTER * ENTRY_COST * (2 * entries + 3 * size.rows),
+    };
+  },
+};
