@@ -18,7 +18,7 @@ export function* cg(space: Algebra): Recurrence {
     const zeta = space.normalise();
     yield;
 
-    space.mayReplaceResidual();
+    space.mayReplaceResidual({ P, rho });
     const [next] = space.inner([R, space.precondition(R, Z)]); // ρ′ = Rᴴ M⁻¹R
     space.set(P, [Z, 1], [P, space.solve(rho, space.times(space.adjoint(zeta), next))]); // P = Z + P ρ⁻¹ζᴴρ′
     rho = next;

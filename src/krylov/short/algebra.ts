@@ -79,9 +79,15 @@ export interface CouplingAlgebra {
   orthonormalise(U: Slot): void;
   /**
    * Residual replacement: marks a point at which the recurrence can go on from R = B − AX. R must be normalised.
-   * Returns whether R was replaced.
+   * Returns whether R was replaced. A recurrence that relies on PᴴR = 0 gives its `last` direction.
    */
-  mayReplaceResidual(): boolean;
+  mayReplaceResidual(last?: Direction): boolean;
+}
+
+/** A search direction, with PᴴR as it was before the step along it. */
+export interface Direction {
+  readonly P: Block;
+  readonly rho: Coefficient;
 }
 
 export type Algebra = CoefficientAlgebra & BlockAlgebra & CouplingAlgebra;

@@ -2,12 +2,15 @@ import { divide } from "../../base/complex.js";
 import { type Block, range } from "../../space/block.js";
 import { solveSquare } from "../../space/factorise.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
-import type { Coefficient, Pair, Rotation, Slot, Term } from "./algebra.js";
+import type { Coefficient, Direction, Pair, Rotation, Slot, Term } from "./algebra.js";
 import { Breakdown, ZERO_DIVISOR } from "./breakdown.js";
 import { BlockOperations, type Coupled, type Machinery } from "./coupled.js";
 import { assemble, solveNormal } from "./least-squares.js";
 import { SingleDrift } from "./replacement.js";
 import { conjugate, entrywise, minus, modulus, real, reciprocal, scaled } from "./scalars.js";
+
+/** With a strong preconditioner a skew of 0.03 can double the steps of CG, and one of 0.3 all but stall it. */
+const MOST_SKEW = 0.01;
 
 /**
  * Columnwise and global coupling. A columnwise coefficient keeps an entry for each of the system's columns, also for
@@ -150,7 +153,7 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
     return norms;
   }
 
-  mayReplaceResidual(): boolean {
+  mayReplaceResidual(last?: Direction): boolean {
     const { system, iterate, drift, R } = this;
     const { live } = this.slots;
     if (!drift || iterate.gain !== 1 || system.budget() < 2 * live.length) return false;
@@ -163,7 +166,11 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
     this.residualChanged();
     drift.reset();
     const fresh = this.residualNorms();
-    if (live.some((j) => !(fresh[j] < 4 * Math.max(norms[j], system.targets[j]))))
+    // PᴴR / ρ is the relative error of every later step length. It can be large while ‖R‖ agrees, if M⁻¹ is large.
+    const skew = last && this.inner([last.P, R])[0];
+    const isSkewed = (j: number, at = this.global ? 0 : j): boolean =>
+      skew !== undefined && fresh[j] > system.targets[j] && skew.abs(0, at) > MOST_SKEW * last!.rho.abs(0, at);
+    if (live.some((j) => isSkewed(j) || !(fresh[j] < 4 * Math.max(norms[j], system.targets[j]))))
       throw new Breakdown("single precision is too coarse");
     return true;
   }
