@@ -11,7 +11,17 @@ import type { ThresholdOptions } from "./threshold.js";
 import type { Tried } from "./zero-pivot.js";
 
 export type BuiltName =
-  "jacobi" | "ssor" | "ilu0" | "ic0" | "iluk" | "ilut" | "lu" | "cholesky" | "ldl" | "block-jacobi" | "approximate-cholesky";
+  | "jacobi"
+  | "ssor"
+  | "ilu0"
+  | "ic0"
+  | "iluk"
+  | "ilut"
+  | "lu"
+  | "cholesky"
+  | "ldl"
+  | "block-jacobi"
+  | "approximate-cholesky";
 export type PreconditionerName = "none" | "polynomial" | BuiltName;
 
 export interface PreconditionerOptions extends ReorderingOptions, Partial<ThresholdOptions> {

@@ -7,11 +7,11 @@ import { dominantForm } from "./dominance.js";
 import { sampledFactors } from "./factors.js";
 
 /** The set-up, in nanoseconds for an entry of U and a copy of an edge. It is mostly cache misses. */
-const SAMPLE_COST = 130;
+const SAMPLE_COST = 200;
 /** Rows in elimination order lie far apart, so an entry costs more to apply than one of a banded factor. */
 const SCATTER = 3;
 
-/** The entries of U. Meshes and networks give two to four for each edge, and more with more copies. */
+/** The entries of U. Meshes and networks give 1.5 to 4.5 for each edge, and more with more copies. */
 function expectedEntries({ rows, entries }: Size, { copies = 1 }: PreconditionerOptions): number {
   return Math.min(1.5 * Math.sqrt(copies) * Math.max(entries - rows, 0), rows ** 2 / 2);
 }
