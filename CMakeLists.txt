@@ -22,7 +22,8 @@ if(BK_SANITIZE)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS
-  native/binding/*.cc native/direct/*.c native/kernels/*.c native/lapack/*.c native/node/*.cc native/ordering/*.c)
+  native/binding/*.cc native/direct/*.c native/kernels/*.c native/lapack/*.c native/multigrid/*.c native/node/*.cc
+  native/ordering/*.c native/sparse/*.c)
 add_library(block_krylov SHARED ${sources} ${CMAKE_JS_SRC})
 set_target_properties(block_krylov PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(block_krylov SYSTEM PRIVATE ${CMAKE_JS_INC})

@@ -5,6 +5,7 @@ export type { MatrixLike } from "./matrix/convert.js";
 export type { Complex } from "./base/complex.js";
 export { dense, type DenseInit, DenseMatrix } from "./matrix/dense.js";
 export { gallery } from "./matrix/gallery/index.js";
+export { rigidBodyModes } from "./matrix/rigid-body.js";
 export type { BlockFunction, Operator, OperatorLike, VectorFunction } from "./operator/matrix-free.js";
 export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from "./matrix/sparse.js";
 export type { MethodInfo } from "./methods/method.js";

@@ -36,7 +36,9 @@ export function buildAddon({ folder = "build", definitions = [] } = {}) {
       name: folder.replaceAll("/", "-"),
       inputs: [
         "CMakeLists.txt",
-        ...["binding", "direct", "kernels", "lapack", "node", "ordering"].map((name) => `native/${name}`),
+        ...["binding", "direct", "kernels", "lapack", "multigrid", "node", "ordering", "sparse"].map(
+          (name) => `native/${name}`,
+        ),
       ],
       settings,
       output,

@@ -94,7 +94,7 @@ function compile({ command, env }) {
     clang("-std=c++17", "-fno-exceptions", "-fno-rtti", "-c", source, "-o", object);
     return object;
   });
-  const kernels = ["direct", "kernels", "ordering"]
+  const kernels = ["direct", "kernels", "multigrid", "ordering", "sparse"]
     .flatMap((name) => sourcesIn(`native/${name}`, ".c"))
     .filter((source) => basename(source) !== "pool.c");
   clang("-std=c11", ...LINK, ...kernels, ...sourcesIn("native/wasm", ".c"), ...bindings, ...loops, "-o", OUTPUT);
@@ -103,7 +103,7 @@ function compile({ command, env }) {
 /** Without clang the package still builds, and the wasm backend then says what it lacks. */
 export function buildWasm() {
   const inputs = [
-    ...["binding", "direct", "kernels", "ordering", "wasm"].map((name) => `native/${name}`),
+    ...["binding", "direct", "kernels", "multigrid", "ordering", "sparse", "wasm"].map((name) => `native/${name}`),
     "scripts/setup/wasm.js",
   ];
   whenStale({ name: "wasm", inputs, output: OUTPUT }, () => {

@@ -91,7 +91,7 @@ function unlessRefused<T>(make: () => T): T | undefined {
   try {
     return make();
   } catch (error) {
-    if (error instanceof InputError && (error.code === "ERR_ZERO_PIVOT" || error.code === "ERR_TOO_LARGE"))
+    if (error instanceof InputError && ["ERR_ZERO_PIVOT", "ERR_TOO_LARGE", "ERR_COARSENING"].includes(error.code))
       return undefined;
     throw error;
   }

@@ -62,7 +62,9 @@ const columnwise: Propose = (situation) => {
   if (isWide(situation) && precision !== "mixed" && (rows <= 5000 || hasLongRows(stored.size))) return undefined;
   const start = first(situation);
   if (!start) return undefined;
-  const mixed = precision ? precision === "mixed" : rows >= 5000 && stored.singlePays && fitsSingle(stored.facts);
+  const mixed = precision
+    ? precision === "mixed"
+    : rows >= 5000 && stored.singlePays && fitsSingle(stored.facts) && !start.preconditioning.needsDouble;
   const most = usualIterations(rows);
   return {
     method: start.definite ? "cg" : "bicgstab",

@@ -2,9 +2,11 @@
  * The kernel interface: all that a backend implements. It takes numbers and typed arrays only, in the order in which
  * native/binding reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
  */
+import type { AlgebraKernels } from "./algebra-kernels.js";
 import type { DirectKernels } from "./direct-kernels.js";
 import type { DissectionKernels } from "./dissection-kernels.js";
 import type { EliminationKernels } from "./elimination-kernels.js";
+import type { MultigridKernels } from "./multigrid-kernels.js";
 import type { OrderingKernels } from "./ordering-kernels.js";
 
 type Reals = Float64Array;
@@ -27,7 +29,7 @@ type View = [array: Reals, offset: number, stride: number];
 export const COMBINE = 0;
 export const DOT = 1;
 
-export interface BlockKernels {
+export interface BlockKernels extends AlgebraKernels, MultigridKernels {
   product(
     ...args: [
       ...Context,

@@ -18,6 +18,7 @@ export type InputErrorCode =
   | "ERR_OPTION"
   | "ERR_TOO_LARGE"
   | "ERR_ZERO_PIVOT"
+  | "ERR_COARSENING"
   | "ERR_NOT_HERMITIAN"
   | "ERR_STATE"
   | "ERR_FILE"

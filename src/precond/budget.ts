@@ -1,10 +1,12 @@
 import { InputError } from "../base/errors.js";
 import type { Circumstances } from "./direct/factorisation.js";
+import type { Keeper } from "./keeper.js";
 
 /** What a factorisation may cost. */
 export interface Budget extends Circumstances {
   /** The multiplications of a factorisation that goes row by row. */
   readonly work: number;
+  readonly keeper?: Keeper;
 }
 
 export class OverBudget extends InputError {

@@ -6,6 +6,8 @@ import type { LinearMap } from "../space/block.js";
 import { type FrontalFactors, frontalMap } from "../space/frontal.js";
 import type { Factors } from "../space/maps.js";
 import type { Space } from "../space/space.js";
+import { cycleMap, type Level } from "./multigrid/cycle.js";
+import type { LevelSize } from "./multigrid/hierarchy.js";
 import { inverseOrder } from "./ordering/graph.js";
 import type { Reordering } from "./reordering.js";
 
@@ -13,6 +15,11 @@ interface Forms {
   diagonal: { readonly inverse: Float64Array; readonly complex: boolean };
   triangular: { readonly factors: Factors };
   frontal: { readonly factors: FrontalFactors; readonly entries: number };
+  multigrid: {
+    readonly levels: readonly Level[];
+    readonly coarsest: Form | undefined;
+    readonly sizes: readonly LevelSize[];
+  };
   /** Row i of the inner problem is row `rows[i]` times `rowScales[i]`. Unknown j is inner one `places[j]` times `columnScales[j]`. */
   reordered: {
     readonly inner: Form;
@@ -40,6 +47,17 @@ const forms: {
     bind: ({ factors }, space) => frontalMap(space, factors),
     entries: ({ entries }) => entries,
   },
+  multigrid: {
+    bind({ levels, coarsest, sizes }, space) {
+      const bottom = coarsest && bindForm(coarsest, space.withRows(sizes.at(-1)!.rows));
+      return levels.length === 0 && bottom ? bottom : cycleMap(space, levels, bottom);
+    },
+    entries: ({ levels, coarsest, sizes }) =>
+      levels.reduce(
+        (sum, { P }, depth) => sum + sizes[depth].entries + 2 * P.columnIndices.length,
+        coarsest ? entriesOf(coarsest) : 0,
+      ),
+  },
   reordered: {
     bind({ inner, rows, rowScales, places, columnScales }, space) {
       const map = bindForm(inner, space);
@@ -63,6 +81,10 @@ export function bindForm<Kind extends keyof Forms>(form: Form<Kind>, space: Spac
 
 export function entriesOf<Kind extends keyof Forms>(form: Form<Kind>): number {
   return forms[form.kind].entries(form);
+}
+
+export function levelsOf(form: Form): readonly LevelSize[] | undefined {
+  return form.kind === "reordered" ? levelsOf(form.inner) : form.kind === "multigrid" ? form.sizes : undefined;
 }
 
 /** From the inverse of a reordered matrix to that of the matrix. */

@@ -5,10 +5,11 @@ import { isSymmetric } from "../matrix/transpose.js";
 import { looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";
 import type { LinearMap } from "../space/block.js";
 import type { Space } from "../space/space.js";
+import { bytesIn } from "../space/sparse-algebra.js";
 import { type Budget, OverBudget } from "./budget.js";
 import { finishFronts, prepareFronts } from "./complete.js";
 import { Factorisation } from "./direct/factorisation.js";
-import { bindForm, entriesOf, type Form, undoing } from "./forms.js";
+import { bindForm, entriesOf, type Form, levelsOf, undoing } from "./forms.js";
 import { denseLines } from "./ordering/dense.js";
 import { findReordering, reordered, type Reordering } from "./reordering.js";
 import type { Built, Failure, PreconditionerOptions, Traits } from "./row.js";
@@ -30,14 +31,19 @@ export class Preconditioner {
   readonly name: string;
   readonly rows: number;
   readonly complex: boolean;
-  /** The entries of its factors. */
+  /** The entries of its factors, or of its levels and the transfers between them. */
   readonly entries: number;
+  /** The memory that it holds. */
+  readonly bytes: number;
+  /** `amg`: the size of the matrix on each level, finest first. */
+  readonly levels: readonly { readonly rows: number; readonly entries: number }[] | undefined;
   /** @internal */
   readonly data: PreconditionerData;
 
   /** @internal */
   constructor(data: PreconditionerData) {
     [this.name, this.rows, this.complex, this.entries] = [data.name, data.rows, data.complex, entriesOf(data.form)];
+    [this.bytes, this.levels] = [bytesIn(data.form), levelsOf(data.form)?.map((size) => ({ ...size }))];
     this.data = data;
   }
 
@@ -106,7 +112,12 @@ function buildForm(given: PreconditionerOptions, A: StoredMatrix, budget: Budget
     budget,
     meter,
     fill: reordering?.fill,
-    part: (inner, matrix) => buildForm(inner, new StoredMatrix(matrix, A.backend), { ...budget, columns: undefined }),
+    part: (inner, matrix) =>
+      buildForm(inner, new StoredMatrix(matrix, A.backend), {
+        ...budget,
+        columns: undefined,
+        ...(row.bounded && { onSetUp: undefined, keeper: undefined }),
+      }),
   });
   if ("badRow" in built) return { badRow: reordering?.rows[built.badRow] ?? built.badRow };
   if (!reordering) return built;

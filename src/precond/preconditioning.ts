@@ -22,6 +22,8 @@ export interface Preconditioning {
   readonly solves?: number;
   /** A row that complete factors have found to depend on the others. */
   readonly dependentRow?: number;
+  /** Whether an iteration in single precision is known to be of no use. */
+  readonly needsDouble?: boolean;
 }
 
 export const NONE: Preconditioning = { label: "none", definite: true };
@@ -35,13 +37,17 @@ export function onSubdomain(
   return {
     ...local,
     M: subdomain.spread(local.M),
+    needsDouble: !subdomain.everywhere(!local.needsDouble),
     definite: subdomain.everywhere(local.definite) && !subdomain.overlaps,
   };
 }
 
 export function preconditioningOf(M: Preconditioner, assembled: Assembled | undefined): Preconditioning {
-  const { definite, solves = 1, dependentRow } = M.data;
+  const { definite, solves = 1, dependentRow, needsDouble } = M.data;
   const { complete } = preconditionerNamed(M.name as BuiltName);
   const whole = complete && assembled?.whole && { solves, dependentRow };
-  return onSubdomain({ label: M.name, M, definite, complete, entries: M.entries, ...whole }, assembled?.subdomain);
+  return onSubdomain(
+    { label: M.name, M, definite, complete, needsDouble, entries: M.entries, ...whole },
+    assembled?.subdomain,
+  );
 }

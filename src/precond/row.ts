@@ -1,6 +1,7 @@
 /** What a row of the table of preconditioners holds. */
 import type { OptionRules } from "../base/option-rules.js";
 import type { WorkMeter } from "../base/work-meter.js";
+import type { MatrixLike } from "../matrix/convert.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import type { Budget } from "./budget.js";
@@ -21,6 +22,7 @@ export type BuiltName =
   | "cholesky"
   | "ldl"
   | "block-jacobi"
+  | "amg"
   | "approximate-cholesky";
 export type PreconditionerName = "none" | "polynomial" | BuiltName;
 
@@ -35,8 +37,17 @@ export interface PreconditionerOptions extends ReorderingOptions, Partial<Thresh
   /** `approximate-cholesky`: the seed of its samples (default 0), and the copies of each edge, 1 to 8 (default 1). */
   seed?: number;
   copies?: number;
-  /** `block-jacobi`: the rows in a block (default 64), and what stands for a block's inverse (default `"lu"`). */
+  /** `amg`: how it coarsens. Default: whichever suits A. */
+  coarsening?: "aggregation" | "classical";
+  /** `amg`: the share of its row's largest from which a connection is strong. Default 0.25, and 0.05 for systems. */
+  strengthThreshold?: number;
+  /** `amg`: a level with no more rows is factored. Default 1000. */
+  coarsestRows?: number;
+  /** `amg`: columns on which A nearly vanishes away from the boundary, such as those of `rigidBodyModes`. */
+  nearNullSpace?: MatrixLike;
+  /** `block-jacobi`: the rows in a block (default 64). `amg`: the unknowns of a node (default: found from A). */
   blockSize?: number;
+  /** `block-jacobi`: what stands for a block's inverse. Default `"lu"`. */
   local?: BuiltName | PreconditionerOptions;
 }
 
@@ -64,8 +75,11 @@ export interface Failure {
   readonly unmatchable?: boolean;
 }
 
-/** What only the making of complete factors can tell. */
-export type Traits = Pick<Complete, "definite" | "solves" | "dependentRow">;
+/** What only the set-up can tell. */
+export interface Traits extends Partial<Pick<Complete, "definite" | "solves" | "dependentRow">> {
+  /** Whether it has found A too ill-conditioned for an iteration in single precision. */
+  readonly needsDouble?: boolean;
+}
 
 export interface Size {
   readonly rows: number;
@@ -96,6 +110,8 @@ export interface PreconditionerRow {
   readonly definite: boolean | ((options: PreconditionerOptions) => boolean);
   /** Whether nothing is dropped. `build` is then only for what the multifrontal factorisation does not take. */
   readonly complete?: boolean;
+  /** Whether a low `memoryLimit` holds for it, as it does for those that are complete. */
+  readonly bounded?: boolean;
   /** Whether it has entries where A has none, so that a dense row or column must come last. */
   fills?(options: PreconditionerOptions): boolean;
   /** Whether it exchanges columns as it goes. */

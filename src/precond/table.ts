@@ -1,6 +1,7 @@
 /** Every preconditioner that is built from the entries of A, by name. */
 import type { OptionRule } from "../base/option-rules.js";
 import type { Factors } from "../space/maps.js";
+import { amgRow } from "./amg.js";
 import { approximateCholeskyRow } from "./approximate-cholesky/row.js";
 import { requirePositive } from "./complete.js";
 import { ELIMINATION_COST, ENTRY_COST, weightOf } from "./costs.js";
@@ -175,6 +176,7 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     bytes: (size, options) => predictedBytes(localOf(options), size, fillOfBlocks(size, options)),
     cost: (size, options) => predictedCost(localOf(options), size, fillOfBlocks(size, options)),
   },
+  amg: amgRow,
   "approximate-cholesky": approximateCholeskyRow,
 };
 

@@ -87,13 +87,14 @@ function polynomialOf(given: "polynomial" | PolynomialOptions): Preconditioning 
   return { label: "polynomial", polynomial: { degree, wrap: withPolynomial(degree, builder) }, definite: false };
 }
 
-/** A low `memoryLimit` is meant for the vectors and for complete factors, and spares the incomplete ones. */
+/** A low `memoryLimit` is meant for the vectors, complete factors and multigrid, and spares incomplete factors. */
 export function budgetFor(
   { name }: PreconditionerOptions,
   { memoryLimit, signal, onSetUp, threads }: SolveOptions,
 ): Budget {
   const usual = defaultMemoryLimit();
-  const bytes = preconditionerNamed(name).complete ? (memoryLimit ?? usual) : Math.max(memoryLimit ?? 0, usual);
+  const { complete, bounded } = preconditionerNamed(name);
+  const bytes = complete || bounded ? (memoryLimit ?? usual) : Math.max(memoryLimit ?? 0, usual);
   return { bytes, work: Infinity, signal, onSetUp, threads };
 }
 

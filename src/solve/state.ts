@@ -8,7 +8,7 @@ import { RecycledSpace } from "../krylov/recycled.js";
 import { toDense } from "../matrix/convert.js";
 import { dense, type DenseMatrix } from "../matrix/dense.js";
 import type { LinearOperator } from "../operator/operator.js";
-import { AnalysisKeeper } from "../precond/direct/analysis.js";
+import { Keeper } from "../precond/keeper.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import type { Workspace } from "../space/workspace.js";
 import type { Nested } from "./inner.js";
@@ -48,7 +48,7 @@ export class SolverState implements Nested {
   readonly workspace: Workspace;
   readonly options: SolveOptions;
   private current: SetUp;
-  private readonly keeper = new AnalysisKeeper();
+  private readonly keeper = new Keeper();
   private busy = false;
 
   constructor(

@@ -11,6 +11,7 @@
 const bk_loops BK_TABLE = {
     .product = product,
     .substitute = substitute,
+    .relax = relax,
     .gather_rows = gather_rows,
     .scale_rows = scale_rows,
     .inner = inner,

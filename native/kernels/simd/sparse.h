@@ -1,4 +1,4 @@
-/* Sparse products, triangular solves and row scaling. */
+/* Sparse products, triangular solves, Gauss-Seidel sweeps and row scaling. */
 
 /* Row i of the target becomes: PRODUCT, (A source)_i; FORWARD, start_i - (A source)_i; BACKWARD, that times 1/d_i. */
 typedef enum { PRODUCT, FORWARD, BACKWARD } pass_kind;
@@ -12,6 +12,16 @@ typedef struct {
   size_t columns, entries, stride, width;
   bk_range rows;
 } pass;
+
+/* Some rows of one part of a smoother. */
+typedef struct {
+  bk_sweep sweep;
+  bk_factors sides;
+  const real *b, *before;
+  real *x;
+  size_t stride, width;
+  bk_range part, rows;
+} sweep_pass;
 
 #define STRIP_LANES 1
 #include "strip.h"
@@ -36,6 +46,27 @@ static bool run_strip(const pass *p) {
   return p->width >= 2 ? run_strip2(p) : run_strip1(p);
 }
 
+static bool run_relax(const sweep_pass *p) {
+#if LANES >= 8
+  if (p->width >= 8) return run_relax8(p);
+#endif
+#if LANES >= 4
+  if (p->width >= 4) return run_relax4(p);
+#endif
+  return p->width >= 2 ? run_relax2(p) : run_relax1(p);
+}
+
+/* The next strip, with so many reals of a row left. The last must hold a whole vector. */
+static size_t strip_width(size_t left, size_t widest) {
+  return left <= widest ? left : left < widest + LANES ? widest - LANES : widest;
+}
+
+/* The rows that follow `done` of them, in the order of the pass. */
+static bk_range next_rows(bk_range rows, size_t done, size_t batch, bool backward) {
+  const size_t next = bk_min(done + batch, rows.end - rows.begin);
+  return backward ? (bk_range){rows.end - next, rows.end - done} : (bk_range){rows.begin + done, rows.begin + next};
+}
+
 /* A block too wide for the registers goes in strips, a few rows at a time, so that those rows stay in the cache. */
 static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const real *source, const real *start,
                      real *target, size_t stride, bk_range rows) {
@@ -44,13 +75,9 @@ static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const
   pass p = {.kind = kind, .is_complex = a->is_complex, .pointers = a->pointers, .indices = a->indices,
             .values = a->values, .inverse = inverse, .columns = a->columns, .entries = a->entries, .stride = stride};
   for (size_t done = 0; done < height; done += batch) {
-    const size_t next = bk_min(done + batch, height);
-    p.rows = kind == BACKWARD ? (bk_range){rows.end - next, rows.end - done}
-                              : (bk_range){rows.begin + done, rows.begin + next};
+    p.rows = next_rows(rows, done, batch, kind == BACKWARD);
     for (size_t j = 0; j < stride; j += p.width) {
-      /* The last strip must hold a whole vector. */
-      const size_t left = stride - j;
-      p.width = left <= widest ? left : left < widest + LANES ? widest - LANES : widest;
+      p.width = strip_width(stride - j, widest);
       p.source = source + j;
       p.start = start + j;
       p.target = target + j;
@@ -67,6 +94,21 @@ static bk_status product(const bk_csr *a, const void *x, void *y, size_t width, 
 static bk_status substitute(const bk_factors *f, bool backward, const void *x, void *y, size_t width, bk_range rows) {
   const bk_csr *factor = backward ? &f->upper : &f->lower;
   return run_pass(backward ? BACKWARD : FORWARD, factor, f->inverse, y, x, y, width, rows) ? BK_OK : BK_BAD_INDEX;
+}
+
+static bk_status relax(const bk_factors *sides, bk_sweep sweep, const void *b, void *x, const void *before, size_t stride,
+                       bk_range part) {
+  const size_t widest = 4 * LANES, height = part.end - part.begin, batch = stride <= widest ? height : 32;
+  sweep_pass p = {.sweep = sweep, .sides = *sides, .stride = stride, .part = part};
+  for (size_t done = 0; done < height; done += batch) {
+    p.rows = next_rows(part, done, batch, sweep == BK_BACKWARD);
+    for (size_t j = 0; j < stride; j += p.width) {
+      p.width = strip_width(stride - j, widest);
+      p.b = (const real *)b + j, p.before = (const real *)before + j, p.x = (real *)x + j;
+      if (!run_relax(&p)) return BK_BAD_INDEX;
+    }
+  }
+  return BK_OK;
 }
 
 static bk_status gather_rows(const int32_t *order, const double *scales, const void *x, size_t height, void *y,

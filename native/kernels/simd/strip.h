@@ -13,17 +13,33 @@
 #define PLACE(v, count, last) ((v) + 1 == (count) ? (last) : (size_t)(v) * STRIP_LANES)
 
 /* re + i im gathers a_k times a row of the block. Keeping the two apart saves a shuffle for each entry. */
-INLINE bool NAME(gather)(const pass *p, size_t k, V *re, V *im, const int count, const bool is_complex,
-                         const bool negate, size_t stride, size_t last) {
-  const size_t j = (uint32_t)p->indices[k];
-  if (UNLIKELY(j >= p->columns)) return false;
-  const real *row = p->source + j * stride;
-  const real a = p->values[is_complex ? 2 * k : k], b = is_complex ? p->values[2 * k + 1] : 0;
+INLINE void NAME(add_row)(const real *row, const real *value, V *re, V *im, const int count, const bool is_complex,
+                          const bool negate, size_t last) {
+  const real a = value[0], b = is_complex ? value[1] : 0;
   UNROLL for (int v = 0; v < count; v++) {
     const V x = *(const V *)(row + PLACE(v, count, last));
     re[v] = negate ? re[v] - a * x : re[v] + a * x;
     if (is_complex) im[v] = negate ? im[v] - b * x : im[v] + b * x;
   }
+}
+
+/* Stores re + i im, times a factor if it `scales`. */
+INLINE void NAME(store_row)(real *row, const real *factor, const V *re, const V *im, const int count,
+                            const bool is_complex, const bool scales, size_t last) {
+  const real a = scales ? factor[0] : 0, b = scales && is_complex ? factor[1] : 0;
+  UNROLL for (int v = 0; v < count; v++) {
+    V y = re[v];
+    if (is_complex) y += NAME(SIGNS_) * NAME(SWAP_)(im[v]);
+    if (scales) y = is_complex ? a * y + b * (NAME(SIGNS_) * NAME(SWAP_)(y)) : a * y;
+    *(V *)(row + PLACE(v, count, last)) = y;
+  }
+}
+
+INLINE bool NAME(gather)(const pass *p, size_t k, V *re, V *im, const int count, const bool is_complex,
+                         const bool negate, size_t stride, size_t last) {
+  const size_t j = (uint32_t)p->indices[k];
+  if (UNLIKELY(j >= p->columns)) return false;
+  NAME(add_row)(p->source + j * stride, p->values + (is_complex ? 2 * k : k), re, im, count, is_complex, negate, last);
   return true;
 }
 
@@ -72,14 +88,8 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
       }
     }
 
-    const real a = backward ? p->inverse[is_complex ? 2 * i : i] : 0;
-    const real b = backward && is_complex ? p->inverse[2 * i + 1] : 0;
-    UNROLL for (int v = 0; v < count; v++) {
-      V y = re[v];
-      if (is_complex) y += NAME(SIGNS_) * NAME(SWAP_)(im[v]);
-      if (backward) y = is_complex ? a * y + b * (NAME(SIGNS_) * NAME(SWAP_)(y)) : a * y;
-      *(V *)(p->target + i * stride + PLACE(v, count, last)) = y;
-    }
+    const real *inverse = backward ? p->inverse + (is_complex ? 2 * i : i) : NULL;
+    NAME(store_row)(p->target + i * stride, inverse, re, im, count, is_complex, backward, last);
   }
   return true;
 }
@@ -117,6 +127,8 @@ static bool NAME(run_strip)(const pass *p) {
   if (count == 1) return NAME(strip_of_kind)(p, 1, false);
   return false;
 }
+
+#include "relax_strip.h"
 
 #undef V
 #undef NAME

@@ -2,7 +2,9 @@
  * The kernels on tall blocks and sparse matrices in plain JavaScript. native/kernels/kernels.h states what each
  * computes. They run on one thread and sum in double precision, and the caller vouches for lengths and indices.
  */
+import type { AlgebraKernels } from "../../algebra-kernels.js";
 import type { BlockKernels } from "../../kernels.js";
+import type { MultigridKernels } from "../../multigrid-kernels.js";
 import { copyColumns, gatherRows, scaleRows } from "./copy.js";
 import { facts } from "./facts.js";
 import { fused, norms } from "./fused.js";
@@ -14,7 +16,7 @@ import { product, solveFactors } from "./sparse.js";
 import { split } from "./structure.js";
 import { inner, solveRight, update } from "./tall.js";
 
-export const blockKernels: BlockKernels = {
+export const blockKernels: Omit<BlockKernels, keyof (AlgebraKernels & MultigridKernels)> = {
   product,
   exactResidual,
   solveFactors,

@@ -1,0 +1,17 @@
+/** The kernels of native/sparse, whose sparse.h says what they compute. */
+
+export type Values = Float64Array | Float32Array;
+export type Context = [simd: number, threads: number];
+export type Csr<V = Float64Array> = [rowPointers: Int32Array, columnIndices: Int32Array, values: V];
+
+/** As `bk_output`. `progress` holds its `row`, `end`, `used` and `work`, and is updated. */
+export type Output = [...Csr<Values>, progress: Float64Array];
+
+export type Factor = [columns: number, ...Csr];
+
+export interface AlgebraKernels {
+  sparseProduct(
+    ...args: [...Context, complex: boolean, rows: number, ...Output, ...Factor, ...Factor, ...(Factor | [])]
+  ): void;
+  transpose(...args: [rows: number, columns: number, complex: boolean, ...Csr, conjugate: boolean, ...Csr]): void;
+}

@@ -1,0 +1,213 @@
+/** Algebraic multigrid as a row of the table: picks the parts that suit A, and puts the direct solver at the bottom. */
+import { InputError } from "../base/errors.js";
+import { inUnits } from "../base/units.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import { diagonalOf } from "../matrix/diagonal.js";
+import { SparseMatrix } from "../matrix/sparse.js";
+import { isSymmetric } from "../matrix/transpose.js";
+import { floatingComponents } from "../operator/singular/components.js";
+import { pinned, pinsOfGroups } from "../operator/singular/pins.js";
+import { isHermitian, type StoredMatrix } from "../operator/stored-matrix.js";
+import type { Site } from "../space/sparse-algebra.js";
+import { ENTRY_COST, weightOf } from "./costs.js";
+import { conditionOf } from "./multigrid/spectrum.js";
+import { bindForm, type Form, undoing } from "./forms.js";
+import { aggregation } from "./multigrid/aggregation.js";
+import { findBlockSize } from "./multigrid/block-size.js";
+import { classical } from "./multigrid/classical.js";
+import type { Coarsening } from "./multigrid/coarsening.js";
+import {
+  buildHierarchy,
+  type Hierarchy,
+  type Settings,
+  Stuck,
+  type Transfer,
+  workingBytes,
+} from "./multigrid/hierarchy.js";
+import { fromColumns, guessNearNullSpace } from "./multigrid/near-null-space.js";
+import { cacheOrder, equationScales, permuted } from "./multigrid/renumber.js";
+import { asymmetry } from "./multigrid/sample.js";
+import { identityOrder } from "./ordering/graph.js";
+import type { BuildContext, Built, PreconditionerOptions, PreconditionerRow } from "./row.js";
+
+const MOST_VECTORS = 32;
+/** Above this condition number, rounding in a product of floats hides the smoothest errors. */
+const MOST_CONDITION = 5e7;
+/** From this `asymmetry` on, classical coarsening is the surer. Below it, aggregation is the faster. */
+const CONVECTIVE = 0.02;
+
+export const amgRow: PreconditionerRow = {
+  options: {
+    coarsening: { kind: "choice", choices: ["aggregation", "classical"] },
+    strengthThreshold: { kind: "number", most: 1 },
+    coarsestRows: { kind: "integer", least: 1 },
+    blockSize: { kind: "integer", least: 1, most: MOST_VECTORS },
+    nearNullSpace: { kind: "matrix" },
+  },
+  defaults: { coarsestRows: 1000 },
+  definite: true,
+  bounded: true,
+  remedy: () => "Multigrid needs a diagonal without zeros, and a matrix that is definite or nearly so. Use lu.",
+  build,
+  bytes: (size) => 2 * workingBytes(size),
+  cost: (size) => ({
+    build: weightOf(size) * 60 * size.entries,
+    apply: weightOf(size) * 4 * ENTRY_COST * size.entries,
+  }),
+};
+
+function build(context: BuildContext): Built {
+  const { A, options, budget } = context;
+  const site: Site = { backend: A.backend, threads: budget.threads ?? A.backend.threads, signal: budget.signal };
+  checkOptions(options, A.matrix);
+  if (A.facts.leastDiagonal === 0 && firstBadRow(A) >= 0) return { badRow: firstBadRow(A) };
+  const matrix = regular(A);
+  const blockSize = options.blockSize ?? (options.coarsening === "classical" ? 1 : findBlockSize(matrix));
+  const { leastDiagonal, largest } = A.facts;
+  const hermitian = isHermitian(A.facts);
+  const settings: Settings = {
+    hermitian,
+    conjugate: hermitian || !matrix.complex || !isSymmetric(matrix),
+    single: !A.backend.prefersDouble && leastDiagonal > 1e-20 && largest < 1e20,
+    coarsestRows: options.coarsestRows!,
+    bytes: budget.bytes,
+  };
+
+  const keeper = budget.keeper?.coarsening;
+  const kept = keeper?.recall(matrix);
+  const scalar = blockSize === 1 && !options.nearNullSpace;
+  const rowScales = hermitian || !scalar ? undefined : equationScales(matrix);
+  const renumbering = kept ? kept.order : scalar ? cacheOrder(site, matrix) : undefined;
+  const order = renumbering ?? (rowScales && identityOrder(matrix.rows));
+  const finest = order ? permuted(site, matrix, order, rowScales) : matrix;
+  const first: Coarsening = (...given) => chooseCoarsening(site, finest, hermitian, blockSize, options)(...given);
+  const transfers: Transfer[] | undefined = keeper && [];
+  let hierarchy = kept && orStuck(() => buildHierarchy(site, finest, first, { ...settings, kept: kept.transfers }));
+  if (!hierarchy || hierarchy instanceof Stuck) {
+    hierarchy = orStuck(() => buildHierarchy(site, finest, first, { ...settings, keep: transfers }));
+    if (hierarchy instanceof Stuck) throw refusal(hierarchy, budget.bytes);
+    keeper?.keep(matrix, { order: renumbering, transfers: transfers! });
+  }
+
+  const { levels, sizes } = hierarchy;
+  const bottom = hierarchy.coarsest && factored(hierarchy.coarsest, context);
+  if (bottom && "badRow" in bottom) {
+    if (levels.length === 0) return bottom;
+    throw refusal(new Stuck("singular", sizes.at(-1)!.rows), budget.bytes);
+  }
+  const form: Form = { kind: "multigrid", levels, coarsest: bottom?.form, sizes };
+  const traits = {
+    needsDouble: !settings.single || conditionOf(site, finest, (space) => bindForm(form, space)) > MOST_CONDITION,
+  };
+  if (!order) return { form, traits };
+  const ones = new Float64Array(order.length).fill(1);
+  return {
+    form: undoing({ rows: order, columns: order, rowScales: rowScales ?? ones, columnScales: ones }, form),
+    traits,
+  };
+}
+
+function checkOptions(options: PreconditionerOptions, { rows, complex }: SparseMatrix): void {
+  const { blockSize = 1, coarsening, ordering = "natural", equilibrate, matching } = options;
+  const vectors = options.nearNullSpace as DenseMatrix | undefined;
+  if (rows % blockSize !== 0)
+    throw new InputError("ERR_SHAPE", `blockSize is ${blockSize}, which does not divide the ${rows} rows of A`);
+  if (vectors && vectors.rows !== rows)
+    throw new InputError(
+      "ERR_SHAPE",
+      `nearNullSpace has ${vectors.rows} rows, but A has ${rows}. Give a vector in each column.`,
+    );
+  if (vectors && (vectors.columns < 1 || vectors.columns > MOST_VECTORS))
+    throw new InputError(
+      "ERR_SHAPE",
+      `nearNullSpace must have 1 to ${MOST_VECTORS} columns; it has ${vectors.columns}`,
+    );
+  if (vectors?.data.every((value) => value === 0)) throw new InputError("ERR_OPTION", "nearNullSpace is all zeros");
+  const system = vectors !== undefined || blockSize > 1;
+  if (system && (ordering !== "natural" || equilibrate || matching))
+    throw new InputError(
+      "ERR_OPTION",
+      "blockSize and nearNullSpace speak of A as it is. Leave out ordering, equilibrate and matching.",
+    );
+  if (coarsening === "classical" && (system || complex))
+    throw new InputError(
+      "ERR_OPTION",
+      'Classical coarsening is for real A with no blockSize or nearNullSpace. Use "aggregation".',
+    );
+}
+
+/** The first that has entries but no diagonal, or −1. An empty row is pinned, as a part of the graph by itself. */
+function firstBadRow({ matrix, facts }: StoredMatrix): number {
+  const [diagonal, parts] = [diagonalOf(matrix), matrix.complex ? 2 : 1];
+  return facts.rowSizes.findIndex(
+    (size, i) => size > 0 && diagonal[parts * i] === 0 && diagonal[parts * i + parts - 1] === 0,
+  );
+}
+
+/** A with one unknown held in each part of its graph that floats. */
+function regular({ matrix, facts }: StoredMatrix): SparseMatrix {
+  if (!facts.mayFloat) return matrix;
+  const { right, left } = floatingComponents(matrix, facts);
+  const groups = right.count > 0 ? right : left;
+  return groups.count > 0 ? pinned(matrix, facts, pinsOfGroups(facts, groups)) : matrix;
+}
+
+function chooseCoarsening(
+  site: Site,
+  A: SparseMatrix,
+  hermitian: boolean,
+  blockSize: number,
+  options: PreconditionerOptions,
+): Coarsening {
+  const { coarsening, strengthThreshold } = options;
+  const given = options.nearNullSpace as DenseMatrix | undefined;
+  const vectors = given
+    ? fromColumns(given, A.complex, blockSize)
+    : coarsening === "classical"
+      ? undefined
+      : guessNearNullSpace(site, A, blockSize);
+  const smoothed = aggregation(site, strengthThreshold, vectors);
+  const suitsClassical = !vectors && !A.complex && !hermitian && asymmetry(A) > CONVECTIVE;
+  return (coarsening ? coarsening === "classical" : suitsClassical)
+    ? classical(site, strengthThreshold, smoothed)
+    : smoothed;
+}
+
+/** Where the coarsest matrix is singular but for rounding, its diagonal is enlarged by this share. */
+const SHIFT = 1e-8;
+
+function factored(A: SparseMatrix, { part }: BuildContext): Built {
+  const built = part({ name: "lu" }, A);
+  if ("form" in built && built.traits?.dependentRow === undefined) return built;
+  const { rows, complex, rowPointers, columnIndices } = A;
+  const [values, parts] = [A.values.slice(), complex ? 2 : 1];
+  for (let i = 0; i < rows; i++)
+    for (let k = parts * rowPointers[i]; k < parts * rowPointers[i + 1]; k++)
+      if (columnIndices[Math.floor(k / parts)] === i) values[k] *= 1 + SHIFT;
+  return part({ name: "lu" }, new SparseMatrix(rows, rows, complex, rowPointers, columnIndices, values));
+}
+
+function orStuck(work: () => Hierarchy): Hierarchy | Stuck {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Stuck) return error;
+    throw error;
+  }
+}
+
+function refusal({ reason, rows }: Stuck, bytes: number): InputError {
+  if (reason === "memory")
+    return new InputError(
+      "ERR_TOO_LARGE",
+      `The levels of amg need more than the ${inUnits(bytes)} that memoryLimit allows. Raise it, or use ilu0 or ic0.`,
+    );
+  const fault = {
+    stall: `a level of ${rows} rows does not shrink, or fills in`,
+    singular: `its coarsest level, of ${rows} rows, is singular`,
+  }[reason];
+  return new InputError(
+    "ERR_COARSENING",
+    `amg cannot coarsen A: ${fault}. It suits diffusion, elasticity and the like. Use lu, ilut or approximate-cholesky.`,
+  );
+}

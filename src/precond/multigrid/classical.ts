@@ -1,0 +1,24 @@
+/** Classical coarsening (Ruge and Stüben 1987), for real matrices whose near null vector is the constant. */
+import { buildMatrix, contextOf, csrOf, type Site } from "../../space/sparse-algebra.js";
+import type { Coarsening } from "./coarsening.js";
+import { strongConnections } from "./strength.js";
+
+const THRESHOLD = 0.3;
+/** The most weights in a row of the prolongator. */
+const WEIGHTS = 4;
+
+/** Where its levels would fill in, `fallback` takes over. */
+export function classical(site: Site, threshold: number = THRESHOLD, fallback: Coarsening): Coarsening {
+  return function* next(A, limits) {
+    const { rows } = A;
+    const [kernels, labels] = [site.backend.blocks, new Int32Array(rows)];
+    const strong = strongConnections(site, A, threshold);
+    const columns = kernels.splitPoints(rows, ...strong, labels);
+    const entries = columns + WEIGHTS * (rows - columns);
+    const P = buildMatrix(site, { rows, columns, complex: false, entries, limits }, (...output) =>
+      kernels.interpolate(...contextOf(site), rows, ...csrOf(A), ...strong, labels, WEIGHTS, ...output),
+    );
+    yield { P, next };
+    yield* fallback(A, limits);
+  };
+}

@@ -1,0 +1,13 @@
+/** What the hierarchy asks of a way to coarsen. */
+import type { SparseMatrix } from "../../matrix/sparse.js";
+import type { Limits } from "../../space/sparse-algebra.js";
+
+/** Gives the prolongators from the next level to that of A: first the best, then sparser ones in case that fills in. */
+export type Coarsening = (A: SparseMatrix, limits: Limits) => Iterable<Step>;
+
+export interface Step {
+  /** Has no columns if smoothing alone serves every row. */
+  readonly P: SparseMatrix;
+  /** How the next level is coarsened. */
+  readonly next: Coarsening;
+}

@@ -1,0 +1,81 @@
+/** The multigrid cycle. It sweeps forwards on the way down and backwards on the way up, so it is Hermitian if A is. */
+import { BACKWARD, FORWARD, FROM_ZERO } from "../../backend/multigrid-kernels.js";
+import { type Block, type LinearMap, widthOf } from "../../space/block.js";
+import type { Space } from "../../space/space.js";
+import type { Compressed } from "../../space/sparse-algebra.js";
+import { inPrecisionOf, relax, type Smoother } from "./smoother.js";
+
+/** A level above the coarsest. */
+export interface Level {
+  readonly smoother: Smoother;
+  /** To this level from the next, and back. */
+  readonly P: Compressed;
+  readonly R: Compressed;
+  /** The cycles that it gets for each on the level above: 1 in a V-cycle, 2 in a W-cycle. */
+  readonly visits: number;
+}
+
+/** The blocks of a level: its right-hand side, its solution, and room for a residual and an earlier solution. */
+interface Blocks {
+  readonly B: Block;
+  readonly X: Block;
+  readonly S: Block;
+  readonly old: Block;
+}
+
+/** `coarsest` solves on the level below the last. X and Y may be the same block. */
+export function cycleMap(space: Space, levels: readonly Level[], coarsest: LinearMap | undefined): LinearMap {
+  const product = (A: Compressed, X: Block, Y: Block, subtract: boolean = false): void =>
+    // prettier-ignore
+    space.backend.blocks.product(
+      space.backend.simd, space.threads, A.rows, A.columns, A.complex, A.rowPointers, A.columnIndices,
+      inPrecisionOf(X, A.values), widthOf(X), X.data, Y.data, subtract,
+    );
+
+  function solve(blocks: readonly Blocks[], depth: number): void {
+    const { B, X, S, old } = blocks[depth];
+    if (depth === levels.length) return coarsest!.apply(B, X);
+    const { smoother, P, R, visits } = levels[depth];
+    for (let visit = 0; visit < visits; visit++) {
+      if (visit > 0) space.copy(X, old);
+      relax(space, smoother, visit > 0 ? FORWARD : FROM_ZERO, B, X, S);
+      if (P.columns > 0) {
+        // After a forward sweep, AX − B is the upper side times the change in X.
+        product(smoother.upper, visit > 0 ? space.combine(old, [X, 1], [old, -1]) : X, S);
+        product(R, S, blocks[depth + 1].B);
+        solve(blocks, depth + 1);
+        product(P, blocks[depth + 1].X, X, true);
+      }
+      relax(space, smoother, BACKWARD, B, X, S);
+    }
+  }
+
+  const heights = [levels[0].P.rows, ...levels.map(({ P }) => P.columns)].map((rows) => [
+    rows,
+    Math.ceil(rows / 16) * 16,
+  ]);
+  return {
+    apply(X, Y) {
+      const inPlace = X.data === Y.data;
+      const counts = heights.map((_, depth) => (depth === 0 ? 1 + Number(inPlace) : 4));
+      const work = space.scopeLike(X);
+      // One array serves all levels, so that small blocks do not tie up the workspace's large ones.
+      const room = work
+        .withRows(heights.reduce((sum, [, padded], depth) => sum + counts[depth] * padded, 0))
+        .block(X.columns);
+      let taken = 0;
+      const blocks = heights.map(([rows, padded], depth): Blocks => {
+        const take = (): Block => {
+          const start = taken * widthOf(X);
+          taken += padded;
+          return { ...X, rows, data: room.data.subarray(start, start + rows * widthOf(X)) };
+        };
+        if (depth > 0) return { B: take(), X: take(), S: take(), old: take() };
+        const S = take();
+        return { B: inPlace ? space.copy(X, take()) : X, X: Y, S, old: S };
+      });
+      solve(blocks, 0);
+      work.releaseAll();
+    },
+  };
+}

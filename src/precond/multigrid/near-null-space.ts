@@ -1,0 +1,115 @@
+/** The vectors that smoothing cannot damp, which the coarse levels must therefore hold. */
+import { BACKWARD, FORWARD } from "../../backend/multigrid-kernels.js";
+import type { DenseMatrix } from "../../matrix/dense.js";
+import type { SparseMatrix } from "../../matrix/sparse.js";
+import type { Site } from "../../space/sparse-algebra.js";
+import { alignPhases } from "./phases.js";
+import { sampleRows, sizeAt } from "./sample.js";
+import { withSpace } from "./scratch.js";
+import { relax, smootherOf } from "./smoother.js";
+import { equalNodes, type Nodes, unitScales } from "./strength.js";
+
+export interface NearNullSpace {
+  readonly width: number;
+  /** Row-major, and complex if the matrix is. */
+  readonly vectors: Float64Array;
+  /** Undefined if each row is a node. */
+  readonly nodes?: Nodes;
+}
+
+/** Sweeps in each direction that bring a guess nearer to the null space. */
+const SWEEPS = 3;
+
+/** For each unknown of a node, the vector that is `sizes` on that unknown of every node. */
+export function constant(rows: number, complex: boolean, width: number = 1, sizes?: Float64Array): NearNullSpace {
+  const parts = complex ? 2 : 1;
+  const vectors = new Float64Array(rows * width * parts);
+  if (width * parts === 1 && !sizes) vectors.fill(1);
+  else for (let i = 0; i < rows; i++) vectors[(i * width + (i % width)) * parts] = sizes?.[i] ?? 1;
+  return { width, vectors, nodes: width > 1 ? equalNodes(rows, width) : undefined };
+}
+
+/** The caller's vectors. For a real matrix, complex ones count as their two parts. */
+export function fromColumns(V: DenseMatrix, complex: boolean, blockSize: number): NearNullSpace {
+  const { rows, columns, data } = V;
+  const [given, parts] = [V.complex ? 2 : 1, complex || V.complex ? 2 : 1];
+  const vectors = new Float64Array(rows * columns * parts);
+  for (let j = 0; j < columns; j++) {
+    const column = data.subarray(j * rows * given, (j + 1) * rows * given);
+    const largest = column.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+    for (let i = 0; i < rows; i++)
+      for (let part = 0; part < given; part++)
+        vectors[(i * columns + j) * parts + part] = column[i * given + part] / largest;
+  }
+  const width = complex ? columns : columns * given;
+  return {
+    width,
+    vectors: width === 1 ? withoutZeros(vectors, complex) : vectors,
+    nodes: blockSize > 1 ? equalNodes(rows, blockSize) : undefined,
+  };
+}
+
+/** A single vector becomes the prolongator as it is, so it must not vanish on an aggregate. */
+function withoutZeros(vector: Float64Array, complex: boolean): Float64Array {
+  const parts = complex ? 2 : 1;
+  let least = Infinity;
+  for (let k = 0; k < vector.length; k++) if (vector[k] !== 0) least = Math.min(least, Math.abs(vector[k]));
+  for (let k = 0; k < vector.length; k += parts)
+    if (vector[k] === 0 && vector[k + parts - 1] === 0) vector[k] = least < Infinity ? least : 1;
+  return vector;
+}
+
+/**
+ * For a sample of rows, the mean share of Σ|aᵢⱼ|xⱼ that is left in the sum over each unknown of the nodes: with the
+ * entries as they are, and with signs that cancel as far as they can.
+ */
+function defects(A: SparseMatrix, width: number, x: (i: number) => number): [asGiven: number, atBest: number] {
+  const { rowPointers, columnIndices, values, complex } = A;
+  const rows = sampleRows(A.rows, 300);
+  let [asGiven, atBest] = [0, 0];
+  for (const i of rows) {
+    let [re, im, sizes, diagonal] = [0, 0, 0, 0];
+    for (let k = rowPointers[i]; k < Math.min(rowPointers[i + 1], rowPointers[i] + 500); k++) {
+      const j = columnIndices[k];
+      if (j % width !== i % width) continue;
+      const [a, b] = [values[complex ? 2 * k : k] * x(j), complex ? values[2 * k + 1] * x(j) : 0];
+      [re, im, sizes] = [re + a, im + b, sizes + Math.hypot(a, b)];
+      if (j === i) diagonal = Math.hypot(a, b);
+    }
+    if (!(sizes > 0)) continue;
+    asGiven += Math.hypot(re, im) / sizes;
+    atBest += Math.max(0, 2 * diagonal - sizes) / sizes;
+  }
+  return [asGiven / rows.length, atBest / rows.length];
+}
+
+/** A smaller defect than this is put down to the boundary. */
+const SMALL_DEFECT = 0.04;
+
+/** What serves as the near null space of A, by its row sums: the constants, or after scaling or smoothing them. */
+export function kindOfNearNullSpace(A: SparseMatrix, width: number): "constant" | "scaled" | "smoothed" {
+  const [plain, best] = defects(A, width, () => 1);
+  if (plain < SMALL_DEFECT) return "constant";
+  const [scaled] = defects(A, width, (i) => 1 / Math.sqrt(sizeAt(A, i, i)));
+  if (scaled < 0.6 * plain) return "scaled";
+  return plain < best + SMALL_DEFECT ? "constant" : "smoothed";
+}
+
+/** Undefined for the constant on a scalar problem. */
+export function guessNearNullSpace(site: Site, A: SparseMatrix, width: number): NearNullSpace | undefined {
+  const { rows, complex } = A;
+  const kind = kindOfNearNullSpace(A, width);
+  if (kind === "constant") return width > 1 ? constant(rows, complex, width) : undefined;
+  const guess = constant(rows, complex, width, kind === "scaled" ? unitScales(A) : undefined);
+  if (width === 1 && (complex || kind === "smoothed")) alignPhases(A, guess.vectors);
+  const smoother = smootherOf(site, A, { single: false, hermitian: false });
+  withSpace(site, A, (space) => {
+    const [zero, x, spare] = [space.zeros(width), space.block(width), space.block(width)];
+    x.data.set(guess.vectors);
+    for (let sweep = 0; sweep < 2 * SWEEPS; sweep++)
+      relax(space, smoother, sweep % 2 ? BACKWARD : FORWARD, zero, x, spare);
+    if (space.norms(x).every((norm) => norm > 0 && norm < Infinity))
+      guess.vectors.set(x.data.subarray(0, guess.vectors.length));
+  });
+  return width === 1 ? { ...guess, vectors: withoutZeros(guess.vectors, complex) } : guess;
+}

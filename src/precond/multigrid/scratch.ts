@@ -1,0 +1,20 @@
+import { Space } from "../../space/space.js";
+import type { Site } from "../../space/sparse-algebra.js";
+import { Workspace } from "../../space/workspace.js";
+
+/** Runs some work on blocks of its own, during which no matrix changes. */
+export function withSpace<Result>(
+  { backend, threads }: Site,
+  { rows, complex }: { readonly rows: number; readonly complex: boolean },
+  work: (space: Space) => Result,
+): Result {
+  const space = new Space(new Workspace(backend), rows, complex, threads);
+  const release = backend.hold?.();
+  try {
+    return work(space);
+  } finally {
+    release?.();
+    space.releaseAll();
+    space.workspace.clear();
+  }
+}

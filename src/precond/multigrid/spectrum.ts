@@ -1,0 +1,43 @@
+/** Estimates of the two ends of a spectrum. */
+import { diagonalOf } from "../../matrix/diagonal.js";
+import type { LinearMap } from "../../space/block.js";
+import type { Space } from "../../space/space.js";
+import { Random } from "../../base/random.js";
+import { randomBlock } from "../../krylov/random-block.js";
+import type { SparseMatrix } from "../../matrix/sparse.js";
+import type { Site } from "../../space/sparse-algebra.js";
+import { withSpace } from "./scratch.js";
+import { unitScales } from "./strength.js";
+
+const STEPS = 8;
+/** So few steps of the power method fall short by about this factor. */
+const SHORTFALL = 1.1;
+
+/** That of D⁻¹A. */
+export function spectralRadius(site: Site, A: SparseMatrix): number {
+  return withSpace(site, A, (space) => {
+    const [product, scaling] = [space.sparseMap(A), space.diagonalMap(unitScales(A), false)];
+    const [x, y] = [randomBlock(space, 1, new Random(1)), space.block(1)];
+    let growth = space.norms(x)[0];
+    for (let step = 0; step < STEPS && growth > 0; step++) {
+      scaling.apply(space.combine(x, [x, 1 / growth]), x);
+      product.apply(x, y);
+      scaling.apply(y, x);
+      [growth] = space.norms(x);
+    }
+    return Math.max(SHORTFALL * growth, 1);
+  });
+}
+
+/** That of D⁻¹A, roughly, if A is like a Laplacian: the size of the entries of M⁻¹D·1. */
+export function conditionOf(site: Site, A: SparseMatrix, bind: (space: Space) => LinearMap): number {
+  return withSpace(site, A, (outer) => {
+    const space = outer.scope(A.complex, true);
+    const [b, x] = [space.block(1), space.block(1)];
+    b.data.set(diagonalOf(A));
+    bind(space).apply(b, x);
+    const [size] = space.norms(x);
+    space.releaseAll();
+    return size < Infinity ? (2 * size) / Math.sqrt(A.rows) : Infinity;
+  });
+}

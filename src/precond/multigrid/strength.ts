@@ -1,0 +1,67 @@
+/** The strong connections of a level: those along which smoothing leaves the error smooth. */
+import type { Strong } from "../../backend/multigrid-kernels.js";
+import { diagonalOf } from "../../matrix/diagonal.js";
+import type { SparseMatrix } from "../../matrix/sparse.js";
+import { buildMatrix, buildRows, contextOf, csrOf, type Site } from "../../space/sparse-algebra.js";
+
+/** A row whose other entries add up to at most this share of its diagonal needs no coarse level. */
+const DOMINANCE = 0.25;
+
+/** As `bk_strength` lists them, for a real matrix. */
+export function strongConnections(site: Site, A: SparseMatrix, threshold: number): Strong {
+  const { rows, entries } = A;
+  const [kernels, pulls] = [site.backend.blocks, new Float64Array(rows)];
+  kernels.largestPulls(...contextOf(site), rows, ...csrOf(A), DOMINANCE, pulls);
+  const S = buildRows(site, { rows, columns: rows, complex: false, values: "none", entries }, (...output) =>
+    kernels.strength(...contextOf(site), rows, ...csrOf(A), pulls, threshold, ...output),
+  );
+  return [S.rowPointers, S.columnIndices];
+}
+
+/** Consecutive rows that are coarsened as one: the first row of each and then the number of rows, and each row's node. */
+export interface Nodes {
+  readonly starts: Int32Array;
+  readonly ofRows: Int32Array;
+}
+
+export function nodesFrom(starts: Int32Array): Nodes {
+  const ofRows = new Int32Array(starts[starts.length - 1]);
+  for (let node = 0; node + 1 < starts.length; node++)
+    for (let i = starts[node]; i < starts[node + 1]; i++) ofRows[i] = node;
+  return { starts, ofRows };
+}
+
+export function equalNodes(rows: number, size: number): Nodes {
+  const starts = new Int32Array(rows / size + 1);
+  for (let node = 0; node < starts.length; node++) starts[node] = node * size;
+  return nodesFrom(starts);
+}
+
+/** 1 / √|aᵢᵢ|, or 0 where the diagonal is. */
+export function unitScales(A: SparseMatrix): Float64Array {
+  const [diagonal, scales] = [diagonalOf(A), new Float64Array(A.rows)];
+  for (let i = 0; i < A.rows; i++) {
+    const size = A.complex ? Math.hypot(diagonal[2 * i], diagonal[2 * i + 1]) : Math.abs(diagonal[i]);
+    scales[i] = size > 0 ? 1 / Math.sqrt(size) : 0;
+  }
+  return scales;
+}
+
+/** A real matrix of the couplings between nodes, which no scaling or phase of the unknowns changes. */
+export function condensed(site: Site, A: SparseMatrix, { starts, ofRows }: Nodes): SparseMatrix {
+  const [count, scales] = [starts.length - 1, unitScales(A)];
+  const entries = A.entries * (count / A.rows) ** 2;
+  return buildMatrix(site, { rows: count, columns: count, complex: false, entries }, (...output) =>
+    site.backend.blocks.condense(
+      ...contextOf(site),
+      A.rows,
+      A.complex,
+      ...csrOf(A),
+      count,
+      starts,
+      ofRows,
+      scales,
+      ...output,
+    ),
+  );
+}

@@ -1,0 +1,145 @@
+/** Operations whose result is a sparse matrix. */
+import type { Context, Csr, Factor, Output, Values } from "../backend/algebra-kernels.js";
+import type { Backend } from "../backend/kernels.js";
+import { allocate, MAX_SIZE } from "../base/check.js";
+import { heed, type Stop } from "../base/interrupt.js";
+import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
+
+/** A matrix in compressed rows, whose values may be floats, or absent. */
+export interface Compressed<V extends Values = Values> {
+  readonly rows: number;
+  readonly columns: number;
+  readonly complex: boolean;
+  readonly rowPointers: Int32Array;
+  readonly columnIndices: Int32Array;
+  readonly values: V;
+}
+
+/** Where the work runs, and what can end it. */
+export interface Site {
+  readonly backend: Backend;
+  readonly threads: number;
+  readonly signal?: Stop;
+}
+
+/** A result would pass these. */
+export interface Limits {
+  readonly entries?: number;
+  /** Multiplications. */
+  readonly work?: number;
+}
+
+export class OverLimit extends Error {}
+
+export interface Plan {
+  readonly rows: number;
+  readonly columns: number;
+  readonly complex: boolean;
+  readonly values: "double" | "single" | "none";
+  /** A guess of the entries. */
+  readonly entries: number;
+  readonly limits?: Limits;
+}
+
+export const csrOf = <V extends Values>(A: Compressed<V>): Csr<V> => [A.rowPointers, A.columnIndices, A.values];
+export const contextOf = ({ backend, threads }: Site): Context => [backend.simd, threads];
+
+/** Under a signal a matrix is written in slices of at least so many entries, and in at most so many slices. */
+const [LEAST_SLICE, MOST_SLICES] = [100_000, 16];
+
+/** Calls a kernel that writes a `bk_output` until all rows are there. Throws `OverLimit` before it would pass a limit. */
+export function buildRows({ backend, signal }: Site, plan: Plan, write: (...output: Output) => void): Compressed {
+  const { rows, columns, complex, limits = {} } = plan;
+  const parts = plan.values === "none" ? 0 : complex ? 2 : 1;
+  const valuesFor = (entries: number): Values =>
+    plan.values === "single"
+      ? allocate(Float32Array, entries * parts, "a sparse matrix")
+      : allocate(Float64Array, entries * parts, "a sparse matrix");
+  const most = Math.floor(Math.min(limits.entries ?? Infinity, MAX_SIZE / Math.max(parts, 1)));
+  // Room that native kernels leave untouched takes no memory.
+  const spare = backend.name === "native";
+  const rowPointers = allocate(Int32Array, rows + 1, "a sparse matrix");
+  let columnIndices = allocate(
+    Int32Array,
+    Math.min(Math.ceil((spare ? 1.3 : 1.1) * plan.entries) + 64, most),
+    "a sparse matrix",
+  );
+  let values = valuesFor(columnIndices.length);
+  const slice = signal ? Math.ceil(rows / Math.min(Math.max(plan.entries / LEAST_SLICE, 1), MOST_SLICES)) : rows;
+  const progress = Float64Array.of(0, 0, 0, limits.work ?? Number.MAX_SAFE_INTEGER);
+  while (progress[0] < rows) {
+    heed(signal);
+    const before = progress[0];
+    progress[1] = Math.min(before + slice, rows);
+    write(rowPointers, columnIndices, values, progress);
+    const [row, end, used, work] = progress;
+    if (row < rows && work <= 0) throw new OverLimit();
+    if (row === end) continue;
+    if (columnIndices.length === most) {
+      // One thread's share of the room can be full when the whole is not.
+      if (row > before && used < 0.9 * most) continue;
+      throw new OverLimit();
+    }
+    const likely = Math.min((1.2 * used * rows) / Math.max(row, 1), 8 * columnIndices.length);
+    const [oldIndices, oldValues] = [columnIndices.subarray(0, used), values.subarray(0, used * parts)];
+    columnIndices = allocate(
+      Int32Array,
+      Math.min(Math.ceil(Math.max(likely, 2 * columnIndices.length)), most),
+      "a sparse matrix",
+    );
+    values = valuesFor(columnIndices.length);
+    columnIndices.set(oldIndices);
+    values.set(oldValues);
+  }
+  const [used, trim] = [progress[2], spare ? "subarray" : "slice"] as const;
+  return {
+    rows,
+    columns,
+    complex,
+    rowPointers,
+    columnIndices: columnIndices[trim](0, used),
+    values: values[trim](0, used * parts),
+  };
+}
+
+/** The same for a matrix of doubles. */
+export function buildMatrix(site: Site, plan: Omit<Plan, "values">, write: (...output: Output) => void): SparseMatrix {
+  const made = buildRows(site, { ...plan, values: "double" }, write) as Compressed<Float64Array>;
+  return new SparseMatrix(made.rows, made.columns, made.complex, ...csrOf(made));
+}
+
+/** A B, or A B C. All are real, or all complex. `entries` is a guess of those in the result. */
+export function multiply(
+  site: Site,
+  [A, B, C]: readonly [SparseMatrix, SparseMatrix, SparseMatrix?],
+  entries: number,
+  limits?: Limits,
+): SparseMatrix {
+  const { rows, complex } = A;
+  const factor = (M: SparseMatrix): Factor => [M.columns, ...csrOf(M)];
+  const last: Factor | [] = C ? factor(C) : [];
+  return buildMatrix(site, { rows, columns: (C ?? B).columns, complex, entries, limits }, (...output) =>
+    site.backend.blocks.sparseProduct(
+      ...contextOf(site),
+      complex,
+      rows,
+      ...output,
+      ...factor(A),
+      ...factor(B),
+      ...last,
+    ),
+  );
+}
+
+export function transposed({ backend }: Site, A: SparseMatrix, conjugate: boolean): SparseMatrix {
+  const T = blankSparse(A.columns, A.rows, A.complex, A.entries);
+  backend.blocks.transpose(A.rows, A.columns, A.complex, ...csrOf(A), conjugate, ...csrOf(T));
+  return T;
+}
+
+/** The bytes of all the typed arrays in some plain data. */
+export function bytesIn(data: unknown): number {
+  if (ArrayBuffer.isView(data)) return data.byteLength;
+  if (typeof data !== "object" || data === null) return 0;
+  return Object.values(data).reduce((sum: number, field) => sum + bytesIn(field), 0);
+}
