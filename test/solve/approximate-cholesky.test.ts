@@ -16,7 +16,7 @@ import { list } from "../support/problems.js";
 const name = "approximate-cholesky";
 
 /** An edge is [i, j, weight, angle], and gives the entry −weight · e^(i angle). The result is S (L + excess) S. */
-function laplacian(n, edges, { excess = (_) => 0, scale = (_) => 1, sign = 1, complex = false } = {}) {
+function laplacian(n, edges, { excess = () => 0, scale = () => 1, sign = 1, complex = false } = {}) {
   const diagonal = list(n, excess);
   const [rowIndices, columnIndices, values] = [[], [], []];
   const add = (i, j, re, im) => {

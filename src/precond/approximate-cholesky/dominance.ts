@@ -44,8 +44,13 @@ export function dominantForm({ matrix: A, facts }: StoredMatrix, meter: WorkMete
   return { ...best, sign };
 }
 
-/** `deficit` sums, over the rows, the share of the diagonal by which it falls short. */
-function survey(matrix: SparseMatrix, meter: WorkMeter) {
+interface Survey extends Pick<Dominant, "matrix" | "diagonal" | "excess"> {
+  readonly degrees: Int32Array;
+  /** Sums, over the rows, the share of the diagonal by which it falls short. */
+  readonly deficit: number;
+}
+
+function survey(matrix: SparseMatrix, meter: WorkMeter): Survey {
   const { rows, complex, rowPointers, columnIndices, values } = matrix;
   const [diagonal, excess, degrees] = [new Float64Array(rows), new Float64Array(rows), new Int32Array(rows)];
   let deficit = 0;
