@@ -18,6 +18,7 @@ const layers = [
   "methods",
   "precond/ordering",
   "precond/direct",
+  "precond/elimination",
   "precond",
   "driver",
   "auto",

@@ -30,7 +30,7 @@ typedef struct {
 
 /*
  * A ~ U^H D^-1 U, where D holds the pivots and is the diagonal of U. The diagonal of A is not read. Double precision
- * only. src/precond/approximate-cholesky/plain.ts gives the same bits, and factors.ts there counts the memory.
+ * only. src/precond/elimination/plain.ts gives the same bits, and src/precond/sampled-factors.ts counts the memory.
  */
 bk_status bk_approximate_cholesky(const bk_csr *a, bk_elimination *job, bk_watch watch);
 

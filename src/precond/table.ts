@@ -1,7 +1,7 @@
 /** Every preconditioner that is built from the entries of A, by name. */
 import type { OptionRule } from "../base/option-rules.js";
 import type { Factors } from "../space/maps.js";
-import { approximateCholeskyRow } from "./approximate-cholesky/row.js";
+import { approximateCholeskyRow } from "./approximate-cholesky.js";
 import { requirePositive } from "./complete.js";
 import { ELIMINATION_COST, ENTRY_COST, weightOf } from "./costs.js";
 import { blockDiagonal, ic0, ilu0, inverseDiagonal, ssor } from "./incomplete.js";

@@ -1,10 +1,10 @@
 /** Approximate Cholesky (Gao, Kyng and Spielman 2023), as a row of the table of preconditioners. */
-import { ENTRY_COST, weightOf } from "../costs.js";
-import { undoing } from "../forms.js";
-import type { PreconditionerOptions, PreconditionerRow, Size } from "../row.js";
-import { notDefinite } from "../zero-pivot.js";
-import { dominantForm } from "./dominance.js";
-import { sampledFactors } from "./factors.js";
+import { ENTRY_COST, weightOf } from "./costs.js";
+import { undoing } from "./forms.js";
+import type { PreconditionerOptions, PreconditionerRow, Size } from "./row.js";
+import { notDefinite } from "./zero-pivot.js";
+import { dominantForm } from "./elimination/dominance.js";
+import { sampledFactors } from "./sampled-factors.js";
 
 /** The set-up, in nanoseconds for an entry of U and a copy of an edge. It is mostly cache misses. */
 const SAMPLE_COST = 200;

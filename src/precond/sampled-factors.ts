@@ -1,16 +1,16 @@
 /** Runs the elimination within the budget, and turns its rows into triangular factors. */
-import { Random } from "../../base/random.js";
-import type { WorkMeter } from "../../base/work-meter.js";
-import { blankSparse, type SparseMatrix } from "../../matrix/sparse.js";
-import type { Factors } from "../../space/maps.js";
-import { OverBudget } from "../budget.js";
-import { watchOf } from "../ordering/compiled.js";
-import { inverseOrder } from "../ordering/graph.js";
-import type { BuildContext } from "../row.js";
-import type { Dominant } from "./dominance.js";
-import { eliminate, type Elimination } from "./plain.js";
+import { Random } from "../base/random.js";
+import type { WorkMeter } from "../base/work-meter.js";
+import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
+import type { Factors } from "../space/maps.js";
+import { OverBudget } from "./budget.js";
+import { watchOf } from "./ordering/compiled.js";
+import { inverseOrder } from "./ordering/graph.js";
+import type { BuildContext } from "./row.js";
+import type { Dominant } from "./elimination/dominance.js";
+import { eliminate, type Elimination } from "./elimination/plain.js";
 
-/** For each row: the kernel's 240 bytes, and the arrays of this folder. */
+/** For each row: the kernel's 240 bytes, and the arrays around it. */
 const ROW_BYTES = 320;
 /** For each real of a sampled edge in the kernel's lists. */
 const EDGE_BYTES = 12.8;
