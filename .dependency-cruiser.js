@@ -20,6 +20,7 @@ const layers = [
   "precond/ordering",
   "precond/direct",
   "precond/multigrid",
+  "precond/elimination",
   "precond",
   "driver",
   "auto",

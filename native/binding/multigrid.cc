@@ -97,7 +97,8 @@ static void smooth_prolongator(Arguments &in) {
   Output result(in, a.rows, parts_of(a.is_complex));
   const bool filters = in.remaining() > 0;
   const bk_csr strong = filters ? read_strong(in, a.rows) : bk_csr{};
-  result.finish(in, bk_smooth_prolongator(in.context, &a, &t, filters ? &strong : nullptr, omega, longest, &result.out));
+  result.finish(in,
+                bk_smooth_prolongator(in.context, &a, &t, filters ? &strong : nullptr, omega, longest, &result.out));
 }
 EXPORT_KERNEL(smoothProlongator, smooth_prolongator);
 

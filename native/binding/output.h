@@ -16,7 +16,8 @@ struct Output {
     const size_t end = in.whole(progress_[1], "the last row", static_cast<double>(rows));
     const size_t row = in.whole(progress_[0], "the row", static_cast<double>(end));
     const size_t used = in.whole(progress_[2], "the entries", static_cast<double>(indices.length));
-    out = {pointers, indices.data, values.data, parts, values.kind == Kind::FLOATS, indices.length, end, row, used, progress_[3]};
+    out = {pointers,       indices.data, values.data, parts, values.kind == Kind::FLOATS,
+           indices.length, end,          row,         used,  progress_[3]};
   }
 
   void finish(Arguments &in, bk_status status) {

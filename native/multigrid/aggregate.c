@@ -28,7 +28,8 @@ static bool seed(const bk_csr *s, int32_t *labels, int32_t *count) {
   return true;
 }
 
-/* Each free node joins an aggregate that a neighbour is a founder of, by a majority vote. Mutual neighbours go first. */
+/* Each free node joins an aggregate that a neighbour is a founder of, by a majority vote. Mutual neighbours go first.
+ */
 static bool join(const bk_csr *s, int32_t *labels) {
   for (size_t i = 0; i < s->rows; i++) {
     bk_range row;
@@ -72,7 +73,8 @@ static bool finish(const bk_csr *s, int32_t *labels, int32_t *count) {
 }
 
 bk_status bk_aggregate(const bk_csr *strong, int32_t *labels, size_t *count) {
-  for (size_t i = 0; i < strong->rows; i++) labels[i] = strong->pointers[i] == strong->pointers[i + 1] ? BK_LEFT_OUT : FREE;
+  for (size_t i = 0; i < strong->rows; i++)
+    labels[i] = strong->pointers[i] == strong->pointers[i + 1] ? BK_LEFT_OUT : FREE;
   int32_t found = 0;
   if (!seed(strong, labels, &found) || !join(strong, labels) || !finish(strong, labels, &found)) return BK_BAD_INDEX;
   *count = (size_t)found;

@@ -66,7 +66,8 @@ static double truncate(bk_sum *sum, size_t longest) {
     kept[at] = j;
     if (count > longest) bk_take(sum, kept[--count], false);
   }
-  while (count > 1 && fabs(values[kept[count - 1]]) < LEAST_WEIGHT * fabs(values[kept[0]])) bk_take(sum, kept[--count], false);
+  while (count > 1 && fabs(values[kept[count - 1]]) < LEAST_WEIGHT * fabs(values[kept[0]]))
+    bk_take(sum, kept[--count], false);
   for (sum->count = 0; sum->count < count; sum->count++) part += values[sum->list[sum->count] = kept[sum->count]];
   return total / part > 0 ? total / part : 1;
 }
@@ -108,8 +109,8 @@ static bool interpolate_row(const void *data, bk_writer *writer) {
   return true;
 }
 
-bk_status bk_interpolate(bk_context context, const bk_csr *a, const bk_csr *strong, const int32_t *labels, size_t longest,
-                         bk_output *out) {
+bk_status bk_interpolate(bk_context context, const bk_csr *a, const bk_csr *strong, const int32_t *labels,
+                         size_t longest, bk_output *out) {
   const interpolation_job job = {*a, *strong, labels, longest};
   const double cycles = 30 * (double)a->entries / (double)(a->rows + 1);
   return bk_build_rows(context, &(bk_recipe){interpolate_row, &job, {a->rows, 0}, 1, cycles}, out);

@@ -46,7 +46,8 @@ bk_status bk_aggregate(const bk_csr *strong, int32_t *labels, size_t *count);
 
 /*
  * The tentative prolongator T, for which T coarse = vectors on all rows that are not left out. Both are row-major. With
- * one vector T holds its entries. With more, each aggregate has an orthonormal column for each that is independent there.
+ * one vector T holds its entries. With more, each aggregate has an orthonormal column for each that is independent
+ * there.
  */
 typedef struct {
   size_t rows, width, aggregates;

@@ -80,14 +80,15 @@ static bool whole_complex(const void *job, bk_writer *writer) { return whole_row
 static bool filtered_real(const void *job, bk_writer *writer) { return filtered_row(job, writer, false); }
 static bool filtered_complex(const void *job, bk_writer *writer) { return filtered_row(job, writer, true); }
 
-bk_status bk_smooth_prolongator(bk_context context, const bk_csr *a, const bk_csr *t, const bk_csr *strong, double omega,
-                                size_t longest, bk_output *out) {
+bk_status bk_smooth_prolongator(bk_context context, const bk_csr *a, const bk_csr *t, const bk_csr *strong,
+                                double omega, size_t longest, bk_output *out) {
   const smoothing_job job = {*a, *t, strong ? *strong : (bk_csr){0}, omega, longest};
-  const bk_recipe recipe = {
-      .write = strong ? (a->is_complex ? filtered_complex : filtered_real) : a->is_complex ? whole_complex : whole_real,
-      .job = &job,
-      .columns = {t->columns, 0},
-      .reals = a->is_complex ? 2 : 1,
-      .cycles = 10 * (double)a->entries / (double)(a->rows + 1)};
+  const bk_recipe recipe = {.write = strong          ? (a->is_complex ? filtered_complex : filtered_real)
+                                     : a->is_complex ? whole_complex
+                                                     : whole_real,
+                            .job = &job,
+                            .columns = {t->columns, 0},
+                            .reals = a->is_complex ? 2 : 1,
+                            .cycles = 10 * (double)a->entries / (double)(a->rows + 1)};
   return bk_build_rows(context, &recipe, out);
 }

@@ -111,7 +111,9 @@ bk_status bk_split_points(const bk_csr *strong, int32_t *labels, size_t *count) 
     const uint64_t measures = 2 * (uint64_t)most + 1;
     if (most == NONE) status = BK_BAD_INDEX;
     else if (!(s.heads = bk_allocate(2 * measures, sizeof(uint32_t)))) status = BK_NO_MEMORY;
-    else s.tails = (uint32_t *)memset(s.heads, 0xff, (size_t)(2 * measures) * sizeof(uint32_t)) + measures, choose(&s, most);
+    else
+      s.tails = (uint32_t *)memset(s.heads, 0xff, (size_t)(2 * measures) * sizeof(uint32_t)) + measures,
+      choose(&s, most);
   }
   *count = 0;
   for (size_t i = 0; status == BK_OK && i < n; i++) {

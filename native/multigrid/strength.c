@@ -41,7 +41,8 @@ static bool condense_row(const void *data, bk_writer *writer) {
   return true;
 }
 
-bk_status bk_condense(bk_context context, const bk_csr *a, const bk_nodes *nodes, const double *scales, bk_output *out) {
+bk_status bk_condense(bk_context context, const bk_csr *a, const bk_nodes *nodes, const double *scales,
+                      bk_output *out) {
   const condense_job job = {a, nodes, scales};
   const double cycles = 8 * (double)a->entries / (double)(nodes->count + 1);
   return bk_build_rows(context, &(bk_recipe){condense_row, &job, {nodes->count, 0}, 1, cycles}, out);

@@ -99,7 +99,8 @@ bk_status bk_tentative(const bk_tentative_job *job) {
   job->pointers[0] = 0;
   if (job->width == 1) return single_vector(job);
   int32_t *labels = bk_allocate(job->rows, sizeof *labels);
-  uint32_t *firsts = bk_scratch(job->aggregates + 2, sizeof *firsts), *members = bk_allocate(job->rows, sizeof *members);
+  uint32_t *firsts = bk_scratch(job->aggregates + 2, sizeof *firsts),
+           *members = bk_allocate(job->rows, sizeof *members);
   uint32_t *starts = bk_allocate(job->aggregates + 1, sizeof *starts);
   double *q = bk_allocate((uint64_t)job->rows * job->width * (job->is_complex ? 2 : 1), sizeof *q);
   bk_status status = labels && firsts && members && starts && q ? BK_OK : BK_NO_MEMORY;

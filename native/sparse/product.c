@@ -37,7 +37,8 @@ static size_t group_at(const bk_csr *a, size_t i, size_t end, bk_range row) {
   const size_t length = row.end - row.begin;
   size_t size = 1;
   for (bk_range next; size < GROUP && i + size < end; size++) {
-    if (!bk_row_of(a, i + size, &next) || next.begin != row.begin + size * length || next.end != next.begin + length) break;
+    if (!bk_row_of(a, i + size, &next) || next.begin != row.begin + size * length || next.end != next.begin + length)
+      break;
     for (size_t k = 0; k < length; k++) {
       if (a->indices[row.begin + k] != a->indices[next.begin + k]) return size;
     }
@@ -117,10 +118,14 @@ bk_status bk_sparse_product(bk_context context, const bk_csr *factors, size_t co
     cycles *= 1 + (double)factors[f].entries / (double)(factors[f].rows + 1);
   }
   const bool is_complex = factors[0].is_complex, grouped = !is_complex && has_groups(&factors[0]);
-  const bk_recipe recipe = {.write = grouped ? write_group : is_complex ? write_complex : write_real,
+  const bk_recipe recipe = {.write = grouped      ? write_group
+                                     : is_complex ? write_complex
+                                                  : write_real,
                             .job = &job,
                             .columns = {factors[1].columns, job.factors[2].columns},
-                            .reals = grouped ? GROUP : is_complex ? 2 : 1,
+                            .reals = grouped      ? GROUP
+                                     : is_complex ? 2
+                                                  : 1,
                             .cycles = cycles};
   return bk_build_rows(context, &recipe, out);
 }

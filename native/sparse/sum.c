@@ -18,7 +18,9 @@ bool bk_open_sum(bk_sum *sum, size_t columns, size_t reals) {
   return sum->list && sum->marks && sum->values && sum->bits && sum->words;
 }
 
-void bk_close_sum(bk_sum *sum) { free(sum->list), free(sum->marks), free(sum->values), free(sum->bits), free(sum->words); }
+void bk_close_sum(bk_sum *sum) {
+  free(sum->list), free(sum->marks), free(sum->values), free(sum->bits), free(sum->words);
+}
 
 /* Each column goes to its rank. No branch depends on the data, and the count is vectorised. */
 static void sort_by_rank(uint32_t *list, size_t count, const size_t padded) {
@@ -64,7 +66,8 @@ void bk_sort_sum(bk_sum *sum) {
   for (uint32_t top = least / 4096; top <= most / 4096; sum->words[top++] = 0) {
     for (uint64_t words = sum->words[top]; words; words &= words - 1) {
       const uint32_t word = 64 * top + (uint32_t)__builtin_ctzll(words);
-      for (uint64_t bits = sum->bits[word]; bits; bits &= bits - 1) *list++ = 64 * word + (uint32_t)__builtin_ctzll(bits);
+      for (uint64_t bits = sum->bits[word]; bits; bits &= bits - 1)
+        *list++ = 64 * word + (uint32_t)__builtin_ctzll(bits);
       sum->bits[word] = 0;
     }
   }

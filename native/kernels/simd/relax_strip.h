@@ -24,7 +24,8 @@ INLINE bool NAME(relax_strip)(const sweep_pass *shared, const bk_sweep sweep, co
   const sweep_pass local = *shared, *p = &local;
   const size_t stride = STRIP_LANES == 1 ? 1 : p->stride, last = STRIP_LANES == 1 ? 0 : p->width - STRIP_LANES;
   const bool backward = sweep == BK_BACKWARD;
-  const bk_csr *older = backward ? &p->sides.lower : &p->sides.upper, *newer = backward ? &p->sides.upper : &p->sides.lower;
+  const bk_csr *older = backward ? &p->sides.lower : &p->sides.upper,
+               *newer = backward ? &p->sides.upper : &p->sides.lower;
   for (size_t step = p->rows.begin; step < p->rows.end; step++) {
     const size_t i = backward ? p->rows.end - 1 - (step - p->rows.begin) : step;
     if (count * STRIP_LANES * sizeof(real) >= 32) {
@@ -34,8 +35,10 @@ INLINE bool NAME(relax_strip)(const sweep_pass *shared, const bk_sweep sweep, co
       }
     }
     V re[4], im[4];
-    UNROLL for (int v = 0; v < count; v++) re[v] = *(const V *)(p->b + i * stride + PLACE(v, count, last)), im[v] = (V){0};
-    if (sweep != BK_FROM_ZERO && !NAME(subtract_side)(p, older, i, false, re, im, count, is_complex, stride, last)) return false;
+    UNROLL for (int v = 0; v < count; v++) re[v] = *(const V *)(p->b + i * stride + PLACE(v, count, last)),
+                                           im[v] = (V){0};
+    if (sweep != BK_FROM_ZERO && !NAME(subtract_side)(p, older, i, false, re, im, count, is_complex, stride, last))
+      return false;
     /* The entry nearest the diagonal waits on the previous row, so it goes last. */
     if (!NAME(subtract_side)(p, newer, i, backward, re, im, count, is_complex, stride, last)) return false;
     const real *inverse = (const real *)p->sides.inverse + (is_complex ? 2 * i : i);
