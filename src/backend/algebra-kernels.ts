@@ -11,7 +11,7 @@ export type Factor = [columns: number, ...Csr];
 
 export interface AlgebraKernels {
   sparseProduct(
-    ...args: [...Context, complex: boolean, rows: number, ...Output, ...Factor, ...Factor, ...(Factor | [])]
+    ...args: [...Context, complex: boolean, rows: number, ...Output, ...Factor, ...Factor, ...Partial<Factor>]
   ): void;
   transpose(...args: [rows: number, columns: number, complex: boolean, ...Csr, conjugate: boolean, ...Csr]): void;
 }

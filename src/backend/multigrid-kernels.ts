@@ -36,7 +36,8 @@ export interface MultigridKernels {
   smoothProlongator(
     ...args: [
       ...[...Context, ...Square, columns: number, ...T: Csr],
-      ...[omega: number, longest: number, ...Output, ...(Strong | [])],
+      ...[omega: number, longest: number, ...Output],
+      ...Partial<Strong>,
     ]
   ): void;
   interpolate(...args: [...Context, ...RealSquare, ...Strong, labels: Int32Array, longest: number, ...Output]): void;

@@ -117,7 +117,7 @@ export function multiply(
 ): SparseMatrix {
   const { rows, complex } = A;
   const factor = (M: SparseMatrix): Factor => [M.columns, ...csrOf(M)];
-  const last: Factor | [] = C ? factor(C) : [];
+  const last: Partial<Factor> = C ? factor(C) : [];
   return buildMatrix(site, { rows, columns: (C ?? B).columns, complex, entries, limits }, (...output) =>
     site.backend.blocks.sparseProduct(
       ...contextOf(site),

@@ -39,7 +39,7 @@ export function aggregation(site: Site, threshold: number | undefined, given?: N
       width > 1 ? { width, vectors: coarse, nodes: nodesFrom(starts) } : undefined,
     );
 
-    const filter: Strong | [] = width === 1 && couplings.rows === rows ? strong : [];
+    const filter: Partial<Strong> = width === 1 && couplings.rows === rows ? strong : [];
     const omega = filter.length > 0 ? OMEGA : 4 / 3 / spectralRadius(site, A);
     const entries = T.entries * Math.min(1 + couplings.entries / couplings.rows / 2, 6);
     const P = buildMatrix(site, { rows, columns, complex, entries, limits }, (...output) =>
