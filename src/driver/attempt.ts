@@ -15,7 +15,7 @@ import { type Traits, viewOf } from "./view.js";
 
 /** A method with its options, its preconditioner and what it shares with other runs. */
 export interface BoundMethod
-  extends Omit<ConfiguredMethod, keyof Footprint>, Pick<System, "random" | "recycled">, Traits, Suspects {
+  extends Omit<ConfiguredMethod, keyof Footprint>, Pick<System, "random" | "recycled" | "negative">, Traits, Suspects {
   readonly coupling: Coupling;
   /** If given, another stage follows this one. */
   readonly horizon?: Horizon;
@@ -106,7 +106,7 @@ function* runOnce(
   const { columns, X, R } = current;
   const { problem, indices } = panel;
   const { monitor } = problem;
-  const { random, recycled } = method;
+  const { random, recycled, negative } = method;
   const space = panel.space.scope();
   const { factors, ...view } = viewOf(panel, method, current, space);
   const watch = new Watch(columns, method.patience, method.horizon, factors);
@@ -132,6 +132,7 @@ function* runOnce(
     targets: watch.targets,
     random,
     recycled,
+    negative,
     isLost,
     budget,
   });

@@ -14,6 +14,8 @@ export interface System {
   readonly A: LinearMap;
   /** Applies M⁻¹. */
   readonly M: LinearMap | undefined;
+  /** Whether A and M both look negative definite, which serves CG as well as positive. */
+  readonly negative?: boolean;
   /** The method improves this in place. */
   readonly X: Block;
   /** B − AX, finite and with no zero column. The method may overwrite it. */

@@ -50,3 +50,8 @@ export function isHermitian({ asymmetry }: MatrixFacts): boolean {
 export function looksDefinite(facts: MatrixFacts): boolean {
   return facts.leastRealDiagonal > 0 && isHermitian(facts);
 }
+
+/** The same for −A. */
+export function looksNegative(facts: MatrixFacts | undefined): boolean {
+  return facts !== undefined && facts.greatestRealDiagonal < 0 && isHermitian(facts);
+}

@@ -21,6 +21,7 @@ export const approximateCholeskyRow: PreconditionerRow = {
   defaults: { seed: 0, copies: 1 },
   needs: "hermitian",
   definite: true,
+  eitherSign: true,
   remedy: notDefinite,
   build(context) {
     const dominant = dominantForm(context.A, context.meter);

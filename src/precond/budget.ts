@@ -6,6 +6,8 @@ import type { Keeper } from "./keeper.js";
 export interface Budget extends Circumstances {
   /** The multiplications of a factorisation that goes row by row. */
   readonly work: number;
+  /** Whether any preconditioner that is definite with A may be negative definite with it. */
+  readonly eitherSign?: true;
   readonly keeper?: Keeper;
 }
 

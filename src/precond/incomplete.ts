@@ -69,9 +69,9 @@ export function ilu0(factors: Factors, backend: Backend, stop: Stop | undefined)
 
 /**
  * Incomplete Cholesky with no fill. On a Hermitian matrix ILU(0) is L D Lᴴ, so this is ILU(0) with its pivots held
- * positive: while one is not, the diagonal is enlarged and the factorisation begun again (Manteuffel 1980).
+ * to one sign: while one is not, the diagonal is enlarged and the factorisation begun again (Manteuffel 1980).
  */
-export function ic0(stored: StoredMatrix, stop: Stop | undefined): Factors | number {
+export function ic0(stored: StoredMatrix, stop: Stop | undefined, sign: number = 1): Factors | number {
   const { matrix: A, backend } = stored;
   const parts = A.complex ? 2 : 1;
   let factors = split(stored);
@@ -80,14 +80,17 @@ export function ic0(stored: StoredMatrix, stop: Stop | undefined): Factors | num
     for (let i = 0; i < A.rows; i++) if (bad(i * parts)) return i;
     return -1;
   };
-  let row = firstRow((k) => diagonal[k] < 1e-300);
+  let row = firstRow((k) => sign * diagonal[k] < 1e-300);
   if (row >= 0) return row;
   for (let shift = 0; shift < 1e8; shift = Math.max(2 * shift, 1e-3)) {
     if (shift > 0) factors = split(stored);
     const { inverse } = factors;
     for (let k = 0; k < inverse.length; k += parts) inverse[k] *= 1 + shift;
     const result = ilu0(factors, backend, stop);
-    row = typeof result === "number" ? result : firstRow((k) => !(inverse[k] > 0 && inverse[k] * diagonal[k] < 1e10));
+    row =
+      typeof result === "number"
+        ? result
+        : firstRow((k) => !(sign * inverse[k] > 0 && inverse[k] * diagonal[k] < 1e10));
     if (row < 0) return factors;
   }
   return row;

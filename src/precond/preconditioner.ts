@@ -2,7 +2,7 @@ import { InputError } from "../base/errors.js";
 import { WorkMeter } from "../base/work-meter.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { isSymmetric } from "../matrix/transpose.js";
-import { looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";
+import { looksDefinite, looksNegative, StoredMatrix } from "../operator/stored-matrix.js";
 import type { LinearMap } from "../space/block.js";
 import type { Space } from "../space/space.js";
 import { bytesIn } from "../space/sparse-algebra.js";
@@ -23,6 +23,7 @@ export interface PreconditionerData extends Partial<Traits> {
   readonly complex: boolean;
   /** Whether it is known to be Hermitian positive definite. */
   readonly definite: boolean;
+  readonly negative: boolean;
   readonly form: Form;
 }
 
@@ -68,7 +69,17 @@ export function buildPreconditioner(
   const built = buildForm(options, A, budget, known);
   if ("badRow" in built) throw refusal(options, A.matrix, built);
   const definite = isDefinite(options) && looksDefinite(A.facts);
-  return new Preconditioner({ name: options.name, rows, complex, definite, ...built.traits, form: built.form });
+  const eitherSign = Boolean(budget.eitherSign ?? preconditionerNamed(options.name).eitherSign);
+  const negative = eitherSign && isDefinite(options) && looksNegative(A.facts);
+  return new Preconditioner({
+    name: options.name,
+    rows,
+    complex,
+    definite,
+    negative,
+    ...built.traits,
+    form: built.form,
+  });
 }
 
 function checkNeeds({ name, local }: PreconditionerOptions, A: StoredMatrix): void {

@@ -14,6 +14,8 @@ export interface Preconditioning {
   readonly polynomial?: { readonly degree: number; readonly wrap: ReturnType<typeof withPolynomial> };
   /** Whether it is known to be Hermitian positive definite. */
   readonly definite: boolean;
+  /** Whether it is known to be Hermitian negative definite, so that CG can run on an A that is too. */
+  readonly negative?: boolean;
   /** Those of its factors, if it was built. */
   readonly entries?: number;
   /** Whether it is a complete factorisation. */
@@ -38,16 +40,17 @@ export function onSubdomain(
     ...local,
     M: subdomain.spread(local.M),
     needsDouble: !subdomain.everywhere(!local.needsDouble),
+    negative: subdomain.everywhere(local.negative ?? false) && !subdomain.overlaps,
     definite: subdomain.everywhere(local.definite) && !subdomain.overlaps,
   };
 }
 
 export function preconditioningOf(M: Preconditioner, assembled: Assembled | undefined): Preconditioning {
-  const { definite, solves = 1, dependentRow, needsDouble } = M.data;
+  const { definite, negative, solves = 1, dependentRow, needsDouble } = M.data;
   const { complete } = preconditionerNamed(M.name as BuiltName);
   const whole = complete && assembled?.whole && { solves, dependentRow };
   return onSubdomain(
-    { label: M.name, M, definite, complete, needsDouble, entries: M.entries, ...whole },
+    { label: M.name, M, definite, negative, complete, needsDouble, entries: M.entries, ...whole },
     assembled?.subdomain,
   );
 }

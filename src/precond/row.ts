@@ -108,6 +108,8 @@ export interface PreconditionerRow {
   readonly needs?: "hermitian" | "symmetry";
   /** Whether it is Hermitian positive definite if A is Hermitian with a positive diagonal, and no matching is asked for. */
   readonly definite: boolean | ((options: PreconditionerOptions) => boolean);
+  /** Whether CG takes it for a negative definite A too, without the caller negating that. */
+  readonly eitherSign?: boolean;
   /** Whether nothing is dropped. `build` is then only for what the multifrontal factorisation does not take. */
   readonly complete?: boolean;
   /** Whether a low `memoryLimit` holds for it, as it does for those that are complete. */

@@ -1,5 +1,6 @@
 /** Every preconditioner that is built from the entries of A, by name. */
 import type { OptionRule } from "../base/option-rules.js";
+import { looksNegative } from "../operator/stored-matrix.js";
 import type { Factors } from "../space/maps.js";
 import { amgRow } from "./amg.js";
 import { approximateCholeskyRow } from "./approximate-cholesky.js";
@@ -119,7 +120,7 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     needs: "hermitian",
     definite: true,
     remedy: notDefinite,
-    build: ({ A, budget }) => triangular(ic0(A, budget.signal)),
+    build: ({ A, budget }) => triangular(ic0(A, budget.signal, budget.eitherSign && looksNegative(A.facts) ? -1 : 1)),
     ...timesPattern(() => 1),
   },
   iluk: {

@@ -19,6 +19,7 @@ import { DenseMatrix } from "../matrix/dense.js";
 import { refiningFirst } from "../methods/refinement.js";
 import { methodNamed } from "../methods/table.js";
 import type { LinearOperator } from "../operator/operator.js";
+import { looksNegative } from "../operator/stored-matrix.js";
 import { range } from "../space/block.js";
 import { Space } from "../space/space.js";
 import type { Workspace } from "../space/workspace.js";
@@ -223,9 +224,11 @@ export class PanelLoop {
       ? refiningFirst(configured.start, stage.preconditioning.solves!)
       : (polynomial?.wrap(configured.start) ?? configured.start);
     const { definite, label, dependentRow } = stage.preconditioning;
+    const negative =
+      stage.preconditioning.negative && needs === "positive-definite" && looksNegative(A.assembled?.facts);
     const map = M?.bind(space, monitor);
     const traits = { coupling, needs, flexible, polynomial: polynomial !== undefined, refines: stage.refines };
-    const suspects = { doubtfulM: definite ? undefined : map, opaqueM: label === "custom", dependentRow };
+    const suspects = { doubtfulM: definite || negative ? undefined : map, opaqueM: label === "custom", dependentRow };
     // A run in single precision that goes astray is done again in double, and another stage may follow that.
     const forgets = configured.forgets && !stage.refines && !(stage.horizon && options.precision === "mixed");
     const bound = {
@@ -238,6 +241,7 @@ export class PanelLoop {
       M: map,
       random,
       recycled,
+      negative,
     };
     return { ...stage, bound, width, bytes };
   }

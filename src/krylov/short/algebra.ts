@@ -34,7 +34,7 @@ export interface CoefficientAlgebra {
   /** The c with Σₖ M[k][i] cₖ = fᵢ for each i. */
   solveSystem(M: readonly Coefficient[][], f: readonly Coefficient[]): Coefficient[];
   rotation(top: Coefficient, bottom: Coefficient): Rotation;
-  /** A final breakdown unless each diagonal entry of `a` is positive. */
+  /** A final breakdown unless each diagonal entry of `a` is positive, or negative in a negative system. */
   requirePositive(a: Coefficient, reason: string): void;
 }
 

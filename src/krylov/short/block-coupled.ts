@@ -74,7 +74,8 @@ export class BlockCoupled extends BlockOperations implements Coupled {
   }
 
   requirePositive(a: Coefficient, reason: string): void {
-    if (range(a.rows).some((j) => a.get(j, j).re <= 0)) throw new Breakdown(reason, true);
+    const sign = this.system.negative ? -1 : 1;
+    if (range(a.rows).some((j) => sign * a.get(j, j).re <= 0)) throw new Breakdown(reason, true);
   }
 
   /** By Householder reflections (Schmelzer and Gutknecht 2005, Algorithm 6). */

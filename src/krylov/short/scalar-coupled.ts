@@ -93,7 +93,7 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
 
   requirePositive(a: Coefficient, reason: string): void {
     for (let j = 0; j < a.columns; j++) {
-      if (!(a.get(0, j).re <= 0)) continue;
+      if (!((this.system.negative ? -1 : 1) * a.get(0, j).re <= 0)) continue;
       this.fail(j, new Breakdown(reason, true));
       a.set(0, j, 0);
     }
