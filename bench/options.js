@@ -6,7 +6,7 @@ import { peerNames } from "./peers/menus.js";
 import { workloadNames } from "./workloads.js";
 
 const PARTS = ["solves", "same-method", "scaling", "kernels", "memory", "server", "files", "backends", "distributed"];
-const FIELD_PARTS = ["field", "direct"];
+const FIELD_PARTS = ["field", "direct", "multigrid", "regret"];
 const ONLY_IF_NAMED = [...FIELD_PARTS, "release", "dense-rows"];
 const CHECKS = ["counts", "times"];
 const RELEASED = "bb58f0c";
@@ -22,9 +22,10 @@ Parts: ${PARTS.join(", ")}; all if none is named. Most options reach only the fi
   --quick       small problems and one round: checks the harness, measures nothing
   --plot FILE   writes the speed ratios of "solves" as SVG, and those of "backends" beside it as backends.svg
 
-The parts "field" and "direct" run only if they are named. They take --peers, --cores, --rounds and:
+The parts ${FIELD_PARTS.join(", ")} run only if they are named. They take --peers, --cores, --rounds and:
   --only a,b    problems: ${fieldNames.join(", ")}
   --limit S     seconds allowed to a peer in the search of the menu (60)
+  --plot FILE   writes the speed ratios of "field" as SVG
   --afresh      forgets what earlier searches found for these problems
   --quick       small models, and only those files that --only names
 
@@ -74,6 +75,7 @@ export function parseOptions(args) {
     parts,
     only: named?.filter((name) => workloadNames.includes(name)) ?? workloadNames,
     problems: named?.filter((name) => fieldNames.includes(name)) ?? (quick ? modelNames : fieldNames),
+    named: named !== undefined,
     peers: peers === "none" ? [] : among(peerNames, "peer", peers?.split(",") ?? peerNames),
     cores: cores?.split(",").map((each) => count("cores", each, most)) ?? [1, 2].slice(0, most),
     rounds: count("rounds", rounds ?? (quick ? "1" : "3")),

@@ -73,5 +73,15 @@ function steps({ grids, options, rounds }) {
   return systems.map(({ times }) => times);
 }
 
+/** A first solve with a Laplacian. Its memory is the peak above Node's own. */
+function laplacian({ dimensions, grid, options }) {
+  const A = dimensions === 2 ? gallery.poisson2d({ grid }) : gallery.convectionDiffusion3d({ grid });
+  const B = gallery.randomBlock({ rows: A.rows, columns: 4 });
+  const solution = solve(A, B, options);
+  const bytes = peakBytes() - nodeAlone;
+  checked({ systems: [{ A, B }], shifts: [0] }, solution);
+  return { rows: A.rows, iterations: solution.iterations, seconds: solution.seconds, bytes };
+}
+
 const [name, input] = process.argv.slice(2);
-console.log(JSON.stringify({ memory, kernels, steps }[name](JSON.parse(input))));
+console.log(JSON.stringify({ memory, kernels, steps, laplacian }[name](JSON.parse(input))));

@@ -1,17 +1,9 @@
 /** How our own solves use more cores, memory and more rows, and how much of their time is JavaScript. */
-import { execFileSync } from "node:child_process";
 import { availableParallelism } from "node:os";
-import { join } from "node:path";
 import { alternate, inSeconds, speedUpCell, withContest } from "./contest.js";
 import { figure, median, printTable, progress, ratio } from "./measure.js";
-import { pinned } from "./peers/driver.js";
+import { probe } from "./probe.js";
 import { loadWorkload } from "./workloads.js";
-
-function probe(name, input) {
-  const command = [process.execPath, join(import.meta.dirname, "probes.js"), name, JSON.stringify(input)];
-  const [program, ...args] = pinned(command, 0, 1);
-  return JSON.parse(execFileSync(program, args, { encoding: "utf8" }));
-}
 
 async function threads(names, { rounds, quick }) {
   if (availableParallelism() < 2) return console.log("\nTwo threads against one: not run, as there is one core here.");

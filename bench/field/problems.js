@@ -8,6 +8,7 @@ import { gallery, readMatrix } from "../../dist/index.js";
 import { complexCopy } from "../workloads.js";
 
 const FILE_COLUMNS = 16;
+const BEAM = [80, 16, 16];
 const [GENERAL, SYMMETRIC] = [{}, { symmetric: true }];
 const DEFINITE = { ...SYMMETRIC, definite: true };
 
@@ -32,7 +33,7 @@ const models = {
   cube: [DEFINITE, (size) => normal(gallery.convectionDiffusion3d({ grid: size(100) }), 4)],
   mesh: [DEFINITE, (size) => normal(gallery.triangleMesh({ grid: size(547) }), 3)],
   reservoir: [DEFINITE, (size) => normal(gallery.porousFlow3d({ grid: [100, 100, 30].map(size) }), 16)],
-  beam: [{ ...DEFINITE, blockSize: 3 }, (size) => normal(gallery.elasticity3d({ grid: [80, 16, 16].map(size) }), 12)],
+  beam: [{ ...DEFINITE, blockSize: 3 }, (size) => normal(gallery.elasticity3d({ grid: BEAM.map(size) }), 12)],
   stokes: [SYMMETRIC, (size) => normal(gallery.stokes2d({ grid: size(200) }), 8)],
   network: [DEFINITE, (size) => normal(gallery.networkLaplacian({ size: size(size(200_000)) }), 16)],
   seismic2: [SYMMETRIC, (size) => seismic([600, 250].map(size), size(12), 32)],
@@ -71,7 +72,18 @@ export function loadField(name, quick) {
   if (!fieldNames.includes(name)) throw new Error(`There is no problem "${name}" in the field suite.`);
   if (name in files && !existsSync(pathOf(name))) return undefined;
   const [facts, build] = models[name] ?? [files[name], () => readSystem(name)];
-  const { A, B } = build((full) => (quick ? Math.ceil(full / 6) : full));
+  const size = (full) => (quick ? Math.ceil(full / 6) : full);
+  const { A, B } = build(size);
   const systems = [{ A, B: A.complex && !B.complex ? complexCopy(B) : B }];
-  return { systems, shifts: [0], symmetric: false, definite: false, negativeDefinite: false, blockSize: 1, ...facts };
+  const cells = name === "beam" ? BEAM.map(size) : undefined;
+  return {
+    systems,
+    cells,
+    shifts: [0],
+    symmetric: false,
+    definite: false,
+    negativeDefinite: false,
+    blockSize: 1,
+    ...facts,
+  };
 }

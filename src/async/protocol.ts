@@ -1,4 +1,5 @@
 /** The messages between the pool and a worker. Fields of type `unknown` are packed. */
+import type { UpdatePolicy } from "../solve/state.js";
 import type { Progress } from "../driver/result.js";
 import type { SetUpProgress } from "../precond/direct/request.js";
 
@@ -20,7 +21,7 @@ export type Task =
     }
   | { readonly kind: "open" | "recycled"; readonly solver: Recipe }
   | { readonly kind: "next"; readonly solver: Recipe; readonly B: unknown; readonly options: unknown }
-  | { readonly kind: "update"; readonly solver: Recipe; readonly A: unknown; readonly keep: boolean };
+  | { readonly kind: "update"; readonly solver: Recipe; readonly A: unknown; readonly policy: UpdatePolicy };
 
 export type Request =
   | {

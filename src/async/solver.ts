@@ -8,7 +8,8 @@ import type { DenseMatrix } from "../matrix/dense.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { isOperatorLike, type OperatorLike } from "../operator/matrix-free.js";
 import { checkOptions, checkOverrides } from "../solve/options.js";
-import { createSolver, keepsPreconditioner, type NewValues, toNewMatrix, type UpdateOptions } from "../solve/solver.js";
+import type { UpdatePolicy } from "../solve/state.js";
+import { createSolver, updatePolicy, type NewValues, toNewMatrix, type UpdateOptions } from "../solve/solver.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
 import {
   copyOfBlock,
@@ -34,7 +35,7 @@ type Later<Result> = () => Result | Promise<Result>;
 /** Where a solver lives. */
 interface Home {
   solve(B: MatrixLike, options: CallOptions): Later<Solution>;
-  update(A: NewMatrix, keep: boolean): Later<void>;
+  update(A: NewMatrix, policy: UpdatePolicy): Later<void>;
   recycled: Later<DenseMatrix | undefined>;
   dispose(): void;
 }
@@ -55,7 +56,7 @@ export class AsyncSolver {
   }
 
   async update(A: NewMatrix, options: UpdateOptions = {}): Promise<void> {
-    return this.#inTurn(this.#open().update(A, keepsPreconditioner(options)));
+    return this.#inTurn(this.#open().update(A, updatePolicy(options)));
   }
 
   async recycled(): Promise<DenseMatrix | undefined> {
@@ -113,9 +114,9 @@ function localHome(A: MatrixLike | OperatorLike, options: SolveOptions): Home {
       const [block, own] = [copyOfBlock(B), withOwnGuess(overrides)];
       return () => paced(steps(block, own));
     },
-    update(given, keep) {
+    update(given, policy) {
       const held = heldMatrix(given);
-      return () => solver.update(held, { preconditioner: keep ? "keep" : "rebuild" });
+      return () => solver.update(held, { preconditioner: policy });
     },
     recycled: () => solver.recycled,
     dispose: () => solver.dispose(),
@@ -155,7 +156,7 @@ async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
           unstarted,
         }) as Promise<Solution>;
     },
-    update(given, keep) {
+    update(given, policy) {
       if (isOperatorLike(given)) {
         throw new InputError("ERR_TYPE", "This solver lives on a worker thread, so its new A must be a stored matrix");
       }
@@ -163,7 +164,7 @@ async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
       const held = packed ? undefined : heldMatrix(given);
       return async () => {
         const next = packed ?? packMatrix(toNewMatrix(unpack(solver.A) as SparseMatrix, held) as MatrixLike);
-        await submit({ task: { kind: "update", solver, A: next, keep }, seat, ...usual });
+        await submit({ task: { kind: "update", solver, A: next, policy }, seat, ...usual });
         solver = { ...solver, A: next };
       };
     },

@@ -56,7 +56,7 @@ function perform(task: Task, control: CallOptions): unknown {
     case "next":
       return solverOf(task.solver).solve(B, options);
     case "update":
-      return solverOf(task.solver).update(A, { preconditioner: task.keep ? "keep" : "rebuild" });
+      return solverOf(task.solver).update(A, { preconditioner: task.policy });
     case "recycled":
       return solverOf(task.solver).recycled;
   }

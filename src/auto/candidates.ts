@@ -4,8 +4,8 @@ import type { Assembled } from "../operator/operator.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import type { Budget } from "../precond/budget.js";
 import { prepareFronts } from "../precond/complete.js";
-import { Factorisation } from "../precond/direct/factorisation.js";
 import { ELIMINATION_COST, ORDERING_COST, weightOf } from "../precond/costs.js";
+import { Factorisation } from "../precond/direct/factorisation.js";
 import { buildPreconditioner, type Prepared } from "../precond/preconditioner.js";
 import { type Preconditioning, preconditioningOf } from "../precond/preconditioning.js";
 import { chooseReordering } from "../precond/reordering.js";
@@ -13,6 +13,8 @@ import type { PreconditionerOptions } from "../precond/row.js";
 import { preconditionerNamed, predictedBytes, predictedCost } from "../precond/table.js";
 
 const COMPLETE: PreconditionerOptions = { name: "lu" };
+const keyOf = (options: PreconditionerOptions): string => JSON.stringify(options);
+const COMPLETE_KEY = keyOf(COMPLETE);
 
 /** The preconditioners that the automatic choice may turn to, each built once. */
 export class Candidates {
@@ -27,14 +29,19 @@ export class Candidates {
   constructor(
     private readonly A: Assembled,
     /** The most that one of them may take. */
-    private readonly bytes: number,
-    private readonly wishes: Pick<Budget, "columns" | "keeper" | "passesZeros"> = {},
+    readonly bytes: number,
+    private readonly wishes: Pick<Budget, "columns" | "keeper" | "passesZeros" | "eitherSign"> = {},
   ) {}
+
+  /** Whether asking for it costs nothing more. */
+  has(options: PreconditionerOptions): boolean {
+    return this.built.has(keyOf(options));
+  }
 
   /** Undefined if it meets a zero pivot, does not fit or is interrupted, on any process. */
   get(options: PreconditionerOptions, work: number = Infinity): Preconditioning | undefined {
     const { A, prepared } = this;
-    const key = JSON.stringify(options);
+    const key = keyOf(options);
     if (this.built.has(key) || this.call.signal?.aborted) return this.built.get(key);
     const { complete, pivots } = preconditionerNamed(options.name);
     const known = prepared && (prepared instanceof Factorisation ? complete : pivots) ? prepared : undefined;
@@ -46,23 +53,59 @@ export class Candidates {
     return this.built.get(key);
   }
 
+  get isOrdered(): boolean {
+    return Boolean(this.prepared);
+  }
+
+  get hasFactors(): boolean {
+    return this.built.get(COMPLETE_KEY) !== undefined;
+  }
+
+  /** Whether complete factors are known not to exist, or not to fit. */
+  get refusesFactors(): boolean {
+    return !this.A.whole || this.prepared === null || (this.built.has(COMPLETE_KEY) && !this.hasFactors);
+  }
+
+  /** Orders A for complete factors. A scalar ordering gives up once they would cost more than `rival`. Returns whether anything was learnt. */
+  order(rival: number): boolean {
+    const { A } = this;
+    const work = rival / (ELIMINATION_COST * weightOf(A));
+    if (this.prepared !== undefined || !A.whole || this.call.signal?.aborted || work < 2 * this.leastWork) return false;
+    this.prepared = unlessInterrupted(() => this.prepare(A.whole!, work));
+    return this.prepared !== undefined;
+  }
+
+  /** What complete factors cost to make, and to solve so many columns with, once A is ordered. */
+  factorCosts(columns: number): { build: number; solve: number } | undefined {
+    const { prepared, A } = this;
+    if (!prepared) return undefined;
+    if (prepared instanceof Factorisation)
+      return { build: prepared.cost(0), solve: prepared.cost(columns) - prepared.cost(0) + 0.05 * prepared.cost(0) };
+    const { build, apply } = predictedCost(COMPLETE, A, prepared.fill);
+    const fits = predictedBytes(COMPLETE, A, prepared.fill) <= this.bytes;
+    return { build: fits ? build : Infinity, solve: apply * Math.max(columns, 8) };
+  }
+
+  factors(): Preconditioning | undefined {
+    if (this.hasFactors) return this.built.get(COMPLETE_KEY);
+    this.order(Infinity);
+    const costs = this.factorCosts(1);
+    // Pivoting can add fill that the ordering did not foresee.
+    return costs && this.get(COMPLETE, 16 * Math.max(costs.build / ELIMINATION_COST, 1e7));
+  }
+
   /** The complete factors, if making them and solving so many columns with them costs less than `rival`. */
   directWithin(rival: number, columns: number, caution: number = 2): Preconditioning | undefined {
-    const { A } = this;
-    const key = JSON.stringify(COMPLETE);
-    if (!A.whole || this.built.has(key) || this.call.signal?.aborted) return A.whole && this.built.get(key);
-    const work = rival / (ELIMINATION_COST * weightOf(A));
+    if (this.hasFactors) return this.factors();
     // Finding out must itself be cheaper than the rival, by the factor `caution`.
-    if (this.prepared === undefined && rival >= caution * ORDERING_COST * A.entries && work >= 2 * this.leastWork)
-      this.prepared = unlessInterrupted(() => this.prepare(A.whole!, work));
-    if (!this.prepared || this.costOf(this.prepared, Math.max(columns, 8)) > rival) return undefined;
-    // Pivoting can add fill that the ordering did not foresee.
-    return this.get(COMPLETE, 8 * Math.max(work, 1e6));
+    if (rival >= caution * ORDERING_COST * this.A.entries) this.order(rival);
+    const costs = this.factorCosts(columns);
+    return costs && costs.build + costs.solve <= rival ? this.factors() : undefined;
   }
 
   private budget(work: number): Budget {
     const { bytes, call, wishes } = this;
-    return { bytes, work, ...call, ...(this.A.whole ? wishes : { signal: ownStop(call.signal) }) };
+    return { bytes, work, ...call, ...(this.A.whole ? wishes : { signal: ownStop(call.signal), eitherSign: true }) };
   }
 
   private prepare(A: StoredMatrix, work: number): Prepared | null | undefined {
@@ -72,18 +115,12 @@ export class Candidates {
       chooseReordering(A.matrix, { ordering: "amd", matching: true }, work, this.call.signal),
     );
     if (!order) this.leastWork = work;
-    return order;
+    return order ?? (work < Infinity ? undefined : null);
   }
 
-  private costOf(prepared: Prepared, columns: number): number {
-    if (prepared instanceof Factorisation) return prepared.cost(columns);
-    const { build, apply } = predictedCost(COMPLETE, this.A, prepared.fill);
-    return predictedBytes(COMPLETE, this.A, prepared.fill) > this.bytes ? Infinity : build + apply * columns;
-  }
-
-  /** Lets go of all but this one, so that a ladder of factorisations does not add up in memory. */
+  /** Lets go of all but this one and complete factors, so that a ladder of factorisations does not add up in memory. */
   keepOnly(kept: Preconditioning): void {
-    for (const [key, made] of this.built) if (made && made !== kept) this.built.delete(key);
+    for (const [key, made] of this.built) if (made && made !== kept && key !== COMPLETE_KEY) this.built.delete(key);
   }
 }
 

@@ -1,16 +1,39 @@
 /** What iterating is expected to cost. The units are those of ../precond/costs.ts. */
-import { ENTRY_COST, ROW_COST, weightOf } from "../precond/costs.js";
+import { weightOf } from "../precond/costs.js";
 import type { Size } from "../precond/row.js";
-import { predictedCost } from "../precond/table.js";
 
 /** The iterations of a well-conditioned problem grow with the side of its domain. */
 export function usualIterations(rows: number): number {
   return Math.round(40 + 4 * Math.cbrt(rows));
 }
 
-/** Of a product, an incomplete solve and the vector work, for one column. */
+/** How a step runs. */
+export interface Stepping {
+  readonly columns: number;
+  /** The most that go in one panel. */
+  readonly width: number;
+  readonly single: boolean;
+  readonly block: boolean;
+  /** The entries that the preconditioner reads, and the passes that it makes over the vectors. */
+  readonly entries: number;
+  readonly passes: number;
+}
+
+/** To read an entry and a row of a matrix, once for a panel; to apply them to a column of floats; and the calls of a step. */
+const [READING_ENTRY, READING_ROW, ENTRY, ROW, CALLS] = [0.55, 4, 0.035, 0.55, 60_000];
+/** The passes over the vectors in a product and a step of a short recurrence. */
+const PASSES = 4;
+
+/** Of a product, the preconditioner and the vector work, for all columns. */
+export function stepCost(size: Size, { columns, width, single, block, entries, passes }: Stepping): number {
+  const [panels, read] = [Math.ceil(columns / width), size.entries + entries];
+  const reading = (size.complex ? 1.6 : 1) * (READING_ENTRY * read + READING_ROW * size.rows * (1 + passes / 2));
+  const coupling = block ? 3 + Math.min(columns, width) / 4 : 0;
+  const applying = weightOf(size) * (single ? 1 : 2) * (ENTRY * read + ROW * size.rows * (PASSES + passes + coupling));
+  return panels * (reading + (block ? 3 : 1) * CALLS) + columns * applying;
+}
+
+/** The same with ILU(0), for one column of a wide panel in double precision. */
 export function iterationCost(size: Size): number {
-  return (
-    weightOf(size) * (ENTRY_COST * size.entries + ROW_COST * size.rows) + predictedCost({ name: "ilu0" }, size).apply
-  );
+  return stepCost(size, { columns: 16, width: 16, single: false, block: false, entries: size.entries, passes: 2 }) / 16;
 }

@@ -1,13 +1,14 @@
-import type { Verdict } from "../driver/column.js";
+import type { Column } from "../driver/column.js";
 import { defaultMemoryLimit } from "../driver/memory.js";
 import { type MethodName, methodNamed } from "../methods/table.js";
 import type { LinearOperator } from "../operator/operator.js";
-import { looksDefinite } from "../operator/stored-matrix.js";
+import { looksDefinite, looksNegative } from "../operator/stored-matrix.js";
 import type { Budget } from "../precond/budget.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import { Candidates } from "./candidates.js";
-import { iterationCost } from "./costs.js";
 import { hasMethodOptions, type Varying, type Wishes } from "./method-choice.js";
+import { type Legacy, Planner } from "./planner.js";
+import type { Stored } from "./routes.js";
 import type { Known, Situation, Stage, StageRule } from "./stage.js";
 import { stageRules } from "./stages.js";
 
@@ -23,7 +24,12 @@ export interface Brief {
   readonly singular: boolean;
   /** Whether more systems are to come. */
   readonly sequence: boolean;
-  readonly outlook: Pick<Budget, "columns" | "keeper">;
+  readonly outlook: Pick<Budget, "columns" | "keeper" | "eitherSign">;
+}
+
+export interface Experience {
+  readonly base?: string;
+  readonly legacy?: Legacy;
 }
 
 /** Says what runs on one matrix: the caller's method, or the stages of the automatic choice. It learns as they run. */
@@ -31,25 +37,30 @@ export class StageSelector {
   /** The preconditioner that last solved a column. */
   latest: Preconditioning | undefined;
   private readonly candidates: Candidates | undefined;
-  /** The rules that are always weighed, but have been tried and have failed. */
-  private readonly refused = new Set<string>();
+  private readonly planner: Planner | undefined;
+  /** The rule at which fresh columns begin: the last that solved any. */
+  private base: string | undefined;
   /** Set when CG has broken down. */
   private provedIndefinite = false;
-  /** The products and the columns of the iterative solves on this matrix. */
-  private spent = { products: 0, columns: 0 };
 
   constructor(
     private readonly A: LinearOperator,
     readonly brief: Brief,
-    /** The name of the rule at which fresh columns begin: the last that solved any. */
-    public base?: string,
+    experience: Experience = {},
   ) {
-    if (this.automatic && A.assembled) {
-      this.candidates = new Candidates(A.assembled, (brief.wishes.memoryLimit ?? defaultMemoryLimit()) / 2, {
-        ...brief.outlook,
-        passesZeros: true,
-      });
-    }
+    const { wishes, varying, fixed, sequence, outlook } = brief;
+    this.base = experience.base;
+    if (!this.automatic || !A.assembled) return;
+    const bytes = (wishes.memoryLimit ?? defaultMemoryLimit()) / 2;
+    this.candidates = new Candidates(A.assembled, bytes, { ...outlook, passesZeros: true, eitherSign: true });
+    if (A.assembled.whole && !fixed && !varying && !hasMethodOptions(wishes))
+      this.planner = new Planner(A.assembled.whole, this.candidates, sequence, experience.legacy);
+  }
+
+  /** What it has learnt that may hold for a like matrix. With `lends`, that includes a costly preconditioner. */
+  experience(lends: boolean): Experience {
+    const legacy = this.planner?.legacy;
+    return { base: this.base, legacy: legacy && (lends ? legacy : { ...legacy, asset: undefined }) };
   }
 
   get automatic(): boolean {
@@ -72,43 +83,48 @@ export class StageSelector {
     if (!this.automatic)
       return failed ? undefined : { name: "named", method, preconditioning: fixed!, reason: "it was named" };
     const situation = this.situation(shape);
-    const rules = failed
-      ? rulesFrom(failed.name).slice(1)
-      : new Set([...stageRules.filter(({ alwaysWeighed }) => alwaysWeighed), ...rulesFrom(this.base), ...stageRules]);
-    for (const { name, takesFreshColumns, propose } of rules) {
-      const proposal = this.refused.has(name) ? undefined : propose(situation);
+    const { planner, base } = this;
+    const plans = planner && (failed ? failed.forecast !== undefined : base === undefined);
+    const tried = failed?.tried ? [...failed.tried, failed.name] : [];
+    const planned = plans ? planner.next(situation as Stored, tried) : undefined;
+    if (planned) return planned;
+    const rules = failed && !plans ? rulesFrom(failed.name).slice(1) : new Set([...rulesFrom(base), ...stageRules]);
+    for (const { name, planned: weighed, takesFreshColumns, propose } of rules) {
+      const skipped = planner && (weighed || (name === "direct-last" && planner.hasFactored));
+      const proposal = skipped ? undefined : propose(situation);
       if (proposal) return { ...proposal, name, takesFreshColumns };
     }
     return undefined;
   }
 
   /** Learns from a panel that this stage has run on. */
-  record({ name, method, preconditioning }: Stage, products: number, solved: number, failed: readonly Verdict[]): void {
-    const weighed = stageRules.find((rule) => rule.name === name)?.alwaysWeighed;
-    if (weighed && failed.length > solved) this.refused.add(name);
+  record(stage: Stage, products: number, solved: number, failed: readonly Column[]): void {
+    const { name, method, preconditioning, forecast } = stage;
     const brokeDown = failed.some(({ status }) => status === "breakdown");
     if (brokeDown && methodNamed(method).needs === "positive-definite") this.provedIndefinite = true;
+    const each = products / Math.max(solved + failed.length, 1);
+    const needs = failed.map(({ status, progress }) => (status === "breakdown" ? Infinity : each / progress));
+    if (forecast) this.planner!.record(stage, { products, solved, needs });
     if (solved === 0) return;
     this.latest = preconditioning;
     this.candidates?.keepOnly(preconditioning);
-    if (weighed || !this.automatic) return;
-    this.base = name;
-    this.spent = { products: this.spent.products + products, columns: this.spent.columns + solved };
+    if (this.automatic) this.base = forecast ? undefined : name;
   }
 
   private situation(shape: Pick<Situation, "rows" | "columns" | "complex">): Situation {
-    const { spent, candidates } = this;
-    const { wishes, method, varying, fixed, singular, sequence } = this.brief;
+    const { candidates } = this;
+    const { wishes, method, varying, fixed, singular } = this.brief;
     const { assembled } = this.A;
     const stored: Known | undefined = assembled && {
       size: assembled,
       facts: assembled.facts,
       candidates: candidates!,
-      looksDefinite: !this.provedIndefinite && !assembled.subdomain.overlaps && looksDefinite(assembled.facts),
+      looksDefinite:
+        !this.provedIndefinite &&
+        !assembled.subdomain.overlaps &&
+        (looksDefinite(assembled.facts) || looksNegative(assembled.facts)),
       singlePays: !assembled.subdomain.stored.backend.prefersDouble,
     };
-    // A solver that has had so many columns on this matrix may expect as many again.
-    const expected = shape.columns + (sequence ? spent.columns : 0);
     return {
       ...shape,
       stored,
@@ -117,8 +133,6 @@ export class StageSelector {
       long: method,
       longOnly: varying !== undefined || hasMethodOptions(wishes),
       precision: wishes.precision,
-      outlook:
-        spent.columns > 0 && assembled ? (spent.products / spent.columns) * iterationCost(assembled) * expected : 0,
     };
   }
 }

@@ -22,14 +22,30 @@ export interface Stage {
   readonly refines?: boolean;
   /** Whether the failure that led here speaks of the matrix and not of a column, so that fresh columns join in. */
   readonly takesFreshColumns?: boolean;
+  /** If the planner chose it: what it should cost, and the routes that have failed on these columns. */
+  readonly forecast?: Forecast;
+  readonly tried?: readonly string[];
+}
+
+/** In the units of the cost model. */
+export interface Forecast {
+  /** The set-up that this stage has caused, that with the solve of all columns that are left, and one product of it. */
+  readonly build: number;
+  readonly total: number;
+  readonly product: number;
+  /** What its preconditioner costs to build, and if that may be worth keeping for the next matrix, its `Load`. */
+  readonly worth: number;
+  readonly load: readonly [entries: number, passes: number] | undefined;
+  /** Whether its columns have been in another stage. */
+  readonly resumes: boolean;
 }
 
 export type Proposal = Omit<Stage, "name" | "takesFreshColumns">;
 
 /** A row of the automatic choice. */
 export interface StageRule extends Pick<Stage, "name" | "takesFreshColumns"> {
-  /** Whether fresh columns look at it whichever stage served last, since it may have come to pay. */
-  readonly alwaysWeighed?: boolean;
+  /** Whether the planner, where there is one, has weighed it already. */
+  readonly planned?: boolean;
   /** Nothing where it does not apply. */
   propose(situation: Situation): Proposal | undefined;
 }
@@ -60,6 +76,4 @@ export interface Situation {
   /** Whether A is known to be singular, so that b may have no solution. */
   readonly singular: boolean;
   readonly precision: MethodOptions["precision"];
-  /** What the columns that are to come would cost at the rate so far. */
-  readonly outlook: number;
 }

@@ -1,43 +1,21 @@
-/** The automatic choice: a ladder of methods and preconditioners, from the cheapest to the surest. See docs/auto.md. */
+/** The ladder of stages, for what the planner does not take and what its routes have failed on. See docs/auto.md. */
 import { isHermitian } from "../operator/stored-matrix.js";
 import { NONE, type Preconditioning } from "../precond/preconditioning.js";
-import type { MatrixFacts } from "../space/facts.js";
 import { iterationCost, usualIterations } from "./costs.js";
 import { hasLongRows, widest } from "./panel-width.js";
+import { isWide, refinement, shortRecurrence, sturdyReason, sturdyRecurrence, takesCg } from "./recurrence.js";
 import type { Proposal, Situation, StageRule } from "./stage.js";
 
 type Propose = StageRule["propose"];
 
-/** Whether block coupling has enough columns to gain from. */
-const isWide = ({ columns, rows }: Situation): boolean => columns >= 4 && rows >= 200;
-
-/** Whether single precision can hold A, its factors and the vectors that they lead to. */
-function fitsSingle({ leastDiagonal, largest }: MatrixFacts): boolean {
-  return leastDiagonal > 1e-12 && largest < 1e12 && largest < 1e8 * leastDiagonal;
-}
-
-/** The cheap preconditioner, and whether CG may run with it. */
-function first({ stored, fixed }: Situation): { preconditioning: Preconditioning; definite: boolean } | undefined {
+/** The cheap preconditioner. */
+function first({ stored, fixed }: Situation): Preconditioning | undefined {
   const cholesky = !fixed && stored?.looksDefinite ? stored.candidates.get({ name: "ic0" }) : undefined;
-  const preconditioning = fixed ?? cholesky ?? (stored ? stored.candidates.get({ name: "ilu0" }) : NONE);
-  return preconditioning && { preconditioning, definite: preconditioning.definite && (stored?.looksDefinite ?? false) };
+  return fixed ?? cholesky ?? (stored ? stored.candidates.get({ name: "ilu0" }) : NONE);
 }
 
-/** The iteration only refines, so the lightest one does. */
-function refining(
-  { long, longOnly, rows, complex }: Situation,
-  preconditioning: Preconditioning,
-  reason: string,
-): Proposal {
-  const method = longOnly
-    ? { method: long }
-    : ({
-        method: "idr",
-        options: { shadow: 1, shadowSpace: "residual" },
-        panelWidth: widest.direct((preconditioning.entries ?? 0) / rows, complex),
-        refines: true,
-      } as const);
-  return { ...method, preconditioning, reason, horizon: { after: 10, most: 30 } };
+function refining(situation: Situation, preconditioning: Preconditioning, reason: string): Proposal {
+  return { ...refinement(situation, preconditioning), preconditioning, reason };
 }
 
 function direct(rival: (situation: Situation) => number, reason: string, caution?: number): Propose {
@@ -55,63 +33,27 @@ const givenFactors: Propose = (situation) => {
   return refining(situation, fixed, "the factors are complete, so their answer is only refined");
 };
 
-const columnwise: Propose = (situation) => {
-  const { rows, stored, precision, complex } = situation;
-  if (!stored || situation.longOnly) return undefined;
+const quickShort: Propose = (situation) => {
+  const { rows, stored, precision, longOnly } = situation;
+  const preconditioning = stored && !longOnly ? first(situation) : undefined;
+  if (!preconditioning) return undefined;
   // A small problem pays for steps more than for arithmetic, and long rows hide the arithmetic of block coupling.
-  if (isWide(situation) && precision !== "mixed" && (rows <= 5000 || hasLongRows(stored.size))) return undefined;
-  const start = first(situation);
-  if (!start) return undefined;
-  const mixed = precision
-    ? precision === "mixed"
-    : rows >= 5000 && stored.singlePays && fitsSingle(stored.facts) && !start.preconditioning.needsDouble;
-  const most = usualIterations(rows);
-  return {
-    method: start.definite ? "cg" : "bicgstab",
-    preconditioning: start.preconditioning,
-    options: { precision: mixed ? "mixed" : "double" },
-    panelWidth: widest.columnwise(stored.size, mixed, complex),
-    reason: `${start.definite ? "A is Hermitian with a positive diagonal, and " : ""}products are cheap, so a short recurrence runs on each column`,
-    horizon: { after: Math.round(most / 3), most },
-  };
+  const block = isWide(situation) && precision !== "mixed" && (rows <= 5000 || hasLongRows(stored!.size));
+  const recurrence = shortRecurrence(situation, preconditioning, block);
+  // Nothing sturdier than CG is cheaper.
+  const most = (takesCg(situation, preconditioning) && !block ? 20 : 1) * usualIterations(rows);
+  const reason = block
+    ? "the problem is small or its rows are long, so the fewer steps of block coupling pay"
+    : "products are cheap, so a short recurrence runs on each column";
+  return { ...recurrence, preconditioning, reason, horizon: { after: Math.round(most / 3), most } };
 };
 
-/** Block BiCGStab, for those problems that skip the columnwise stage. */
-const lightBlock: Propose = (situation) => {
-  const { rows, stored, precision } = situation;
-  if (!stored || situation.longOnly || !isWide(situation) || precision === "mixed") return undefined;
-  const heavy = hasLongRows(stored.size);
-  const start = rows <= 5000 || heavy ? first(situation) : undefined;
-  const most = usualIterations(rows);
-  return (
-    start && {
-      method: start.definite ? "bcg" : "bl-bicgstab",
-      preconditioning: start.preconditioning,
-      panelWidth: widest.lightBlock(stored.size),
-      reason: `${heavy ? "rows are long" : "the problem is small"}, so the fewer steps of block coupling pay`,
-      horizon: { after: Math.round(most / 3), most },
-    }
-  );
-};
-
-/** Block CG, block IDR, or for few columns IDR(4). */
 const sturdyShort: Propose = (situation) => {
-  const start = situation.stored && !situation.longOnly ? first(situation) : undefined;
-  if (!start) return undefined;
-  const wide = isWide(situation);
-  // A larger shadow space saves products and costs tall ones, which is a gain only where rows are long.
-  const light = situation.stored!.size.entries < 25 * situation.rows;
-  const most = (start.definite ? 20 : 6) * usualIterations(situation.rows);
-  return {
-    method: start.definite ? (wide ? "bcg" : "cg") : wide ? "bl-idr" : "idr",
-    preconditioning: start.preconditioning,
-    options: wide && !start.definite ? { shadow: light ? 1 : 4 } : {},
-    panelWidth: widest.sturdy,
-    reason: wide
-      ? "convergence is slow, so the columns share their search space"
-      : "convergence is slow, so a sturdier recurrence runs in double precision",
-    horizon: { after: Math.round(most / 4), most },
-  };
+  const preconditioning = situation.stored && !situation.longOnly ? first(situation) : undefined;
+  if (!preconditioning) return undefined;
+  const most = (takesCg(situation, preconditioning) ? 20 : 6) * usualIterations(situation.rows);
+  const horizon = { after: Math.round(most / 4), most };
+  return { ...sturdyRecurrence(situation, preconditioning), preconditioning, reason: sturdyReason(situation), horizon };
 };
 
 function threshold(dropTolerance: number, maxFill: number): Propose {
@@ -134,7 +76,7 @@ const longFirst: Propose = (situation) => {
     ? "it takes the options and the preconditioner that were given"
     : "A is a function, so products count as costly and are kept few";
   const horizon = stored && !fixed ? { after: 2 * usualIterations(rows), most: 10 * usualIterations(rows) } : undefined;
-  return start && { method: long, preconditioning: start.preconditioning, reason, horizon };
+  return start && { method: long, preconditioning: start, reason, horizon };
 };
 
 /** Restarted methods can stall where a short recurrence, which never restarts, does not. */
@@ -157,12 +99,12 @@ const unrestarted: Propose = (situation) => {
 /** Needs no factorisation, and so copes with singular but consistent systems. */
 const lastResort: Propose = ({ fixed, long, longOnly, stored, columns, rows, singular }) => {
   if (longOnly && (fixed || !stored)) return undefined;
-  const width = Math.min(columns, widest.longCycles);
+  const [width, usual] = [Math.min(columns, widest.longCycles), usualIterations(rows)];
   return {
     method: long,
     preconditioning: fixed ?? NONE,
     ...(!longOnly && { panelWidth: width, options: { basisSize: 200 + 20 * width, deflate: 40 } }),
-    horizon: singular ? { after: 2 * usualIterations(rows), most: 10 * usualIterations(rows) } : undefined,
+    horizon: singular ? { after: 2 * usual, most: 10 * usual } : stored && { after: 20 * usual, most: 200 * usual },
     reason: "all else failed, so long deflated cycles run with no factorisation of their own",
   };
 };
@@ -175,24 +117,21 @@ export const stageRules: readonly StageRule[] = [
   { name: "given-factors", propose: givenFactors },
   {
     name: "direct-first",
-    alwaysWeighed: true,
-    propose: direct(
-      ({ rows, outlook }) => (rows <= 200 ? 1e8 : outlook),
-      "a complete LU costs less than iterating on these columns",
-      12,
-    ),
+    planned: true,
+    propose: direct(({ rows }) => (rows <= 200 ? 1e8 : 0), "A is small, so it is factored", 12),
   },
   { name: "long-first", takesFreshColumns: true, propose: longFirst },
-  { name: "columnwise", takesFreshColumns: true, propose: columnwise },
-  { name: "light-block", takesFreshColumns: true, propose: lightBlock },
+  { name: "quick-short", planned: true, takesFreshColumns: true, propose: quickShort },
   {
     name: "direct-cheap",
+    planned: true,
     takesFreshColumns: true,
     propose: direct(iterativeCost, "ILU(0) fails or converges slowly, and a complete LU is cheap"),
   },
-  { name: "sturdy-short", takesFreshColumns: true, propose: sturdyShort },
+  { name: "sturdy-short", planned: true, takesFreshColumns: true, propose: sturdyShort },
   {
     name: "direct-affordable",
+    planned: true,
     propose: direct(
       (situation) => 3e9 + 4 * iterativeCost(situation),
       "iterating has failed, and a complete LU is affordable",

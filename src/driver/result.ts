@@ -45,6 +45,12 @@ export interface StageReport {
   /** The columns that it solved, and the products that it spent. */
   readonly solved: number;
   readonly matvecs: number;
+  /**
+   * Where the choice was made by cost: what the stage was predicted to take for all the columns that were left, and what
+   * it took. Both are seconds of a fixed model, not of a clock, and include its set-up.
+   */
+  readonly predicted?: number;
+  readonly spent?: number;
 }
 
 /** Something that is true by the rule, and yet worth knowing. `code` is stable; the wording is not. */

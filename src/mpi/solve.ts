@@ -10,7 +10,7 @@ import { toShifts } from "../solve/shifted/inputs.js";
 import { checkShiftedOptions } from "../solve/shifted/options.js";
 import { deliverFamily, solveFamily } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";
-import { keepsPreconditioner, type UpdateOptions } from "../solve/solver.js";
+import { updatePolicy, type UpdateOptions } from "../solve/solver.js";
 import { SolverState } from "../solve/state.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
 import {
@@ -103,7 +103,7 @@ export class DistributedSolver {
   /** The new matrix must have its rows shared as the old one has. */
   update(A: DistributedMatrix, options: UpdateOptions = {}): void {
     const commit = together(`update of ${this.#name}`, () => {
-      const [state, keep] = [this.#open(), keepsPreconditioner(options)];
+      const [state, keep] = [this.#open(), updatePolicy(options)];
       const { matrix, overlap } = state.A as DistributedOperator;
       if (toDistributed(A).starts.join() !== matrix.starts.join()) {
         throw new InputError("ERR_SHAPE", "The new A must give each rank the rows that it had");

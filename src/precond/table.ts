@@ -39,7 +39,8 @@ function triangles(
     bytes: (size, options, fill) => predict(size, options, fill).entries * (size.complex ? 20 : 12),
     cost(size, options, fill) {
       const { entries, work } = predict(size, options, fill);
-      return { build: weightOf(size) * ELIMINATION_COST * work, apply: weightOf(size) * ENTRY_COST * entries };
+      const moving = 60 * size.rows + 12 * entries;
+      return { build: weightOf(size) * ELIMINATION_COST * work + moving, apply: weightOf(size) * ENTRY_COST * entries };
     },
   };
 }

@@ -25,6 +25,7 @@ import { Space } from "../space/space.js";
 import type { Workspace } from "../space/workspace.js";
 import type { Nested } from "./inner.js";
 import { checkRows, isAutomatic, refuseMixing, toDemands, toMatrixNorms } from "./inputs.js";
+import { SpoiltIterates } from "./spoilt.js";
 import type { SingularAnalysis } from "./singular.js";
 import type { SolveOptions } from "./types.js";
 
@@ -206,7 +207,9 @@ export class PanelLoop {
     const { space, monitor } = this.problem;
     const { A, recycled } = this.kept;
     const { M, polynomial } = stage.preconditioning;
-    if (latest?.name === stage.name && latest.method === stage.method && latest.preconditioning.M === M) return latest;
+    if (latest?.name === stage.name && latest.method === stage.method && latest.preconditioning.M === M) {
+      return { ...latest, ...stage, bound: { ...latest.bound, horizon: stage.horizon } };
+    }
     if (latest && latest.preconditioning.M !== M) recycled.invalidate();
 
     const options = { ...stage.options, ...this.options };
@@ -255,9 +258,13 @@ export class PanelLoop {
     const earlier = indices.map((index) => results[index] as Column | undefined);
     const fresh = indices.filter((_, j) => !earlier[j]);
     if (guess) monitor.reserved -= fresh.length;
-    // Columns that come back go on from their best x. Fresh ones that join them find their guess there too.
-    const resumes = earlier.some((column) => column && !column.untouched) || (guess && fresh.length < indices.length);
-    if (resumes && guess) this.copyGuess(fresh);
+    // Columns that come back go on from their best x, unless it is spoilt. The others find their guess there too.
+    const spoilt = new SpoiltIterates(problem, earlier, indices, stage.refines ?? false, selector.roundingLevel);
+    const anew = indices.filter((index, j) => !earlier[j] || spoilt.has(index));
+    const resumes = indices.some(
+      (index, j) => !anew.includes(index) && (guess !== undefined || !earlier[j]!.untouched),
+    );
+    if (resumes && guess) this.copyGuess(anew);
     const start = resumes ? { x0: x, limit: guess?.limit ?? 1 } : guess;
     monitor.finishPanel(
       earlier.filter((column) => column !== undefined),
@@ -270,7 +277,7 @@ export class PanelLoop {
     earlier.forEach((column, j) => column && panel.columns[j].goOnFrom(column));
     yield* solvePanel(panel, stage.bound);
     panel.finish();
-    indices.forEach((index, j) => (results[index] = panel.columns[j]));
+    indices.forEach((index, j) => (results[index] = spoilt.better(index, panel.columns[j])));
 
     const solved = panel.columns.filter(({ status }) => status === "converged").length;
     const failed = panel.columns.filter((column) => column.mayGoFurther(selector.roundingLevel));
@@ -285,17 +292,25 @@ export class PanelLoop {
     space.releaseAll();
   }
 
-  private report({ name, method, preconditioning, options, reason }: Stage, solved: number, matvecs: number): void {
+  private report(
+    { name, method, preconditioning, options, reason, forecast }: Stage,
+    solved: number,
+    matvecs: number,
+  ): void {
     const key = `${name} ${method}`;
-    const earlier = this.reports.get(key) ?? { solved: 0, matvecs: 0 };
+    const earlier = this.reports.get(key);
     const takesPrecision = methodNamed(method).options.includes("precision");
     this.reports.set(key, {
       method,
       preconditioner: preconditioning.label,
       precision: (takesPrecision && (this.options.precision ?? options?.precision)) || "double",
       reason,
-      solved: earlier.solved + solved,
-      matvecs: earlier.matvecs + matvecs,
+      solved: (earlier?.solved ?? 0) + solved,
+      matvecs: (earlier?.matvecs ?? 0) + matvecs,
+      ...(forecast && {
+        predicted: earlier?.predicted ?? forecast.total / 1e9,
+        spent: (earlier?.spent ?? forecast.build / 1e9) + (matvecs * forecast.product) / 1e9,
+      }),
     });
   }
 }

@@ -11,12 +11,15 @@ import { borrowWorkspace, returnWorkspace } from "../space/choose.js";
 import { registerSolver } from "./inner.js";
 import { toOperator } from "./inputs.js";
 import { checkOptions, checkOverrides } from "./options.js";
-import { SolverState } from "./state.js";
+import { SolverState, type UpdatePolicy } from "./state.js";
 import type { CallOptions, SolveOptions } from "./types.js";
 
 export interface UpdateOptions {
-  /** Default `"rebuild"`. One that the caller built or wrote is always kept. */
-  preconditioner?: "keep" | "rebuild";
+  /**
+   * Default `"auto"`: one that was named is rebuilt, and one that the solver chose is kept while that costs less. One
+   * that the caller built or wrote is always kept.
+   */
+  preconditioner?: "auto" | "keep" | "rebuild";
 }
 
 /** Values for the stored entries of a solver's matrix. They are complex if it is, unless `complex` says otherwise. */
@@ -57,7 +60,7 @@ export class Solver {
   update(A: MatrixLike | OperatorLike | NewValues, options: UpdateOptions = {}): void {
     const { state } = this;
     const given = toNewMatrix(state.A.assembled?.whole?.matrix, A);
-    state.prepareUpdate(toOperator(given, state.workspace.backend), keepsPreconditioner(options))();
+    state.prepareUpdate(toOperator(given, state.workspace.backend), updatePolicy(options))();
   }
 
   /** Lets go of all memory. The solver cannot be used afterwards. */
@@ -75,11 +78,14 @@ export function createSolver(A: MatrixLike | OperatorLike, options: SolveOptions
   return new Solver(new SolverState(toOperator(A, workspace.backend), checked, { workspace, sequence: true }));
 }
 
-export function keepsPreconditioner(options: UpdateOptions): boolean {
+export function updatePolicy(options: UpdateOptions): UpdatePolicy {
   checkFields("options", options, ["preconditioner"]);
-  const { preconditioner = "rebuild" } = options;
-  if (preconditioner === "keep" || preconditioner === "rebuild") return preconditioner === "keep";
-  throw new InputError("ERR_OPTION", `preconditioner must be "keep" or "rebuild"; got ${describe(preconditioner)}`);
+  const { preconditioner = "auto" } = options;
+  if (["auto", "keep", "rebuild"].includes(preconditioner)) return preconditioner;
+  throw new InputError(
+    "ERR_OPTION",
+    `preconditioner must be "auto", "keep" or "rebuild"; got ${describe(preconditioner)}`,
+  );
 }
 
 /** The argument of `update`, with new values put on the old pattern. */

@@ -1,5 +1,5 @@
 import { checkSuitable, chooseMethod, hasMethodOptions } from "../auto/method-choice.js";
-import { StageSelector } from "../auto/selector.js";
+import { type Experience, StageSelector } from "../auto/selector.js";
 import { InputError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import type { Outcome } from "../driver/failure.js";
@@ -34,6 +34,9 @@ export interface Setting {
   /** Whether A is known not to be singular. */
   readonly regular?: boolean;
 }
+
+/** What becomes of the preconditioner when the matrix changes. */
+export type UpdatePolicy = "auto" | "keep" | "rebuild";
 
 /** All that belongs to one matrix. */
 interface SetUp {
@@ -85,13 +88,19 @@ export class SolverState implements Nested {
   }
 
   /** Does all of an update that can fail. Nothing changes until the function that it returns is called. */
-  prepareUpdate(A: LinearOperator, keepPreconditioner: boolean): () => void {
+  prepareUpdate(A: LinearOperator, policy: UpdatePolicy): () => void {
     this.checkIdle();
-    const { brief, latest, base } = this.selector;
-    const old = keepPreconditioner && brief.fixed !== UNFINISHED ? (brief.fixed ?? latest) : undefined;
+    const { brief, latest } = this.selector;
+    const old = policy === "keep" && brief.fixed !== UNFINISHED ? (brief.fixed ?? latest) : undefined;
     // Factors of an earlier matrix are an ordinary preconditioner.
     const kept = old && { ...old, solves: undefined, dependentRow: undefined };
-    const next = this.setUp(A, this.options, kept, A.rows === this.A.rows && !kept ? base : undefined);
+    const alike = A.rows === this.A.rows && A.complex === this.A.complex;
+    const next = this.setUp(
+      A,
+      this.options,
+      kept,
+      alike && !kept ? this.selector.experience(policy === "auto") : undefined,
+    );
     const rows = next.selector.brief.fixed?.M?.rows;
     if (A.rows !== undefined && rows !== undefined && rows !== A.rows) {
       throw new InputError(
@@ -146,7 +155,7 @@ export class SolverState implements Nested {
     return new SolverState(A, options, { workspace: this.workspace, regular: true });
   }
 
-  private setUp(A: LinearOperator, given: SolveOptions, kept?: Preconditioning, base?: string): SetUp {
+  private setUp(A: LinearOperator, given: SolveOptions, kept?: Preconditioning, experience?: Experience): SetUp {
     const { workspace, sequence = false, regular } = this.setting;
     const options = withDeadline(given, workspace.backend);
     const varying = varyingOf(options.preconditioner);
@@ -162,6 +171,7 @@ export class SolverState implements Nested {
     // Only the automatic choice refines as far as single-precision factors need.
     const outlook = {
       keeper,
+      eitherSign: isAutomatic(options) || undefined,
       columns: isAutomatic(options) && !hasMethodOptions(options) ? this.setting.columns : undefined,
     };
     const fixed =
@@ -172,7 +182,7 @@ export class SolverState implements Nested {
       selector: new StageSelector(
         factored,
         { wishes: options, method, varying, fixed, singular: source !== undefined, sequence, outlook },
-        base,
+        experience,
       ),
     };
   }

@@ -1,0 +1,96 @@
+/** What kind of matrix A is, as far as that bears on the choice of a route. It costs about as much as one product. */
+import { isHermitian, looksDefinite, looksNegative, type StoredMatrix } from "../operator/stored-matrix.js";
+import { findBlockSize } from "../precond/multigrid/block-size.js";
+import { kindOfNearNullSpace } from "../precond/multigrid/near-null-space.js";
+import { type Growth, growthOf } from "./growth.js";
+import { type Signs, signsOf } from "./signs.js";
+
+/** The products that a column is expected to take, and the factor by which such a guess is often too low. */
+export interface Guess {
+  readonly steps: number;
+  readonly doubt: number;
+  /** Whether it may as well be far too high, so that a short trial is worth its cost. */
+  readonly blind?: boolean;
+}
+
+export class Portrait {
+  private readonly growth: Growth;
+  private readonly signs: Signs;
+  private readonly definite: boolean;
+  #multigrid: Guess | undefined | null = null;
+
+  constructor(private readonly A: StoredMatrix) {
+    [this.growth, this.signs] = [growthOf(A.matrix), signsOf(A.matrix)];
+    this.definite = looksDefinite(A.facts) || looksNegative(A.facts);
+  }
+
+  /** Whether its rows are those of a diffusion: a diagonal that balances entries of the other sign. */
+  private get diffusive(): boolean {
+    return this.signs.opposed >= 0.8 && this.signs.dominance > -0.5;
+  }
+
+  /** For a wave equation, about the wavelengths across the domain. Otherwise 0. */
+  get waves(): number {
+    const { signs, growth } = this;
+    const steady = signs.opposed > 0.95 && signs.sum < 0 && signs.sum > -0.6;
+    return steady ? (Math.sqrt(-signs.sum) * growth.depth) / 4 : 0;
+  }
+
+  /** Whether all rows are a few steps apart, as in a social network. Coarse levels and factors then fill in. */
+  get smallWorld(): boolean {
+    return this.growth.depth < 1.2 * Math.log2(this.A.matrix.rows) && this.A.matrix.entries < 25 * this.A.matrix.rows;
+  }
+
+  /** Whether it is Hermitian and diagonally dominant. */
+  get dominant(): boolean {
+    return this.definite && this.signs.short < 0.02;
+  }
+
+  /** With ILU(0) or IC(0): in proportion to the depth of the graph, unless dominance cuts its reach short. */
+  get light(): Guess {
+    const { growth, signs, A } = this;
+    const reach = 1 / Math.hypot(1 / (0.42 * growth.depth + 1), Math.sqrt(Math.max(signs.dominance, 0)) / 4.3);
+    const contrast = Math.min(A.facts.largest / A.facts.leastDiagonal, 1e12) ** (signs.dominance > 0.1 ? 0 : 0.1);
+    const steps = (7 + reach * contrast) * (this.waves > 1 ? 1 + 1.6 * this.waves : 1);
+    return this.diffusive || signs.dominance > 0
+      ? { steps, doubt: 1.5 }
+      : { steps: 1.5 * steps, doubt: this.definite ? 2 : 1.5, blind: contrast < 4 };
+  }
+
+  /** Undefined unless the smooth errors are those that multigrid looks for. */
+  get multigrid(): Guess | undefined {
+    if (this.#multigrid !== null) return this.#multigrid;
+    const { signs, A } = this;
+    if (this.waves > 1 || this.smallWorld) return (this.#multigrid = undefined);
+    if (this.diffusive) {
+      const steps = 14 + 40 * (1 - signs.opposed) + (isHermitian(A.facts) ? 0 : 2);
+      return (this.#multigrid = { steps, doubt: isHermitian(A.facts) ? 1.1 : 1.4 });
+    }
+    const blockSize = this.definite ? findBlockSize(A.matrix) : 0;
+    if (!blockSize || kindOfNearNullSpace(A.matrix, blockSize) === "smoothed") return (this.#multigrid = undefined);
+    // Without the rotations among its near null vectors, the steps for a solid grow with its size.
+    return (this.#multigrid = { steps: blockSize > 1 ? 25 + this.growth.depth : 25, doubt: 1.5 });
+  }
+
+  /**
+   * What the ordering, the factorisation and the entries of complete factors are likely to come to, and the factor by
+   * which the cost may well be less. Fronts are as wide as the graph, and their work grows with its dimension.
+   */
+  get factors(): { ordering: number; factoring: number; entries: number; hope: number } {
+    const { matrix, facts } = this.A;
+    const { rows, entries, complex } = matrix;
+    const { width } = this.growth;
+    const degree = entries / rows;
+    const solidity = Math.min(Math.max(1.3 * (width ** 2 / rows) ** 0.4, 1.3), 5 * Math.max(1, width / 6000));
+    const plain = rows * (300 + solidity * width * (degree / 7) ** 0.3);
+    const factoring = plain * (isHermitian(facts) ? 1 : 1.7) * (complex ? 2.5 : 1) * (this.A.backend.compiled ? 1 : 5);
+    // Circuits and networks are mostly trees and hubs, which are wide and yet hardly fill.
+    const branching = degree < 4.2 || facts.longestRow > 10 * degree;
+    return {
+      ordering: 400 * rows + 20 * entries + Math.min(plain / 4, 900 * rows + 100 * entries),
+      factoring,
+      entries: Math.max(entries / 2, 0.65 * rows * (plain / rows) ** 0.58),
+      hope: branching ? 8 : 1.5,
+    };
+  }
+}

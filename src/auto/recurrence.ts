@@ -1,0 +1,65 @@
+/** Which short recurrence suits a preconditioner, in which precision and on panels how wide. */
+import type { Preconditioning } from "../precond/preconditioning.js";
+import type { MatrixFacts } from "../space/facts.js";
+import { widest } from "./panel-width.js";
+import type { Situation, Stage } from "./stage.js";
+
+export type Recurrence = Pick<Stage, "method" | "options" | "panelWidth" | "refines">;
+
+/** Whether block coupling has enough columns to gain from. */
+export const isWide = ({ columns, rows }: Situation): boolean => columns >= 4 && rows >= 200;
+
+/** Whether single precision can hold A, its factors and the vectors that they lead to. */
+function fitsSingle({ leastDiagonal, largest }: MatrixFacts): boolean {
+  return leastDiagonal > 1e-12 && largest < 1e12 && largest < 1e8 * leastDiagonal;
+}
+
+export function mayMix({ precision, rows, stored }: Situation): boolean {
+  return precision ? precision === "mixed" : rows >= 5000 && stored!.singlePays && fitsSingle(stored!.facts);
+}
+
+/** Whether A and the preconditioner look definite, with the same sign. */
+export function takesCg({ stored }: Situation, { definite, negative = false }: Preconditioning): boolean {
+  return stored !== undefined && stored.looksDefinite && (stored.facts.greatestRealDiagonal < 0 ? negative : definite);
+}
+
+/** CG or BiCGStab. */
+export function shortRecurrence(situation: Situation, M: Preconditioning, block: boolean): Recurrence {
+  const [{ size }, definite] = [situation.stored!, takesCg(situation, M)];
+  if (block) return { method: definite ? "bcg" : "bl-bicgstab", panelWidth: widest.lightBlock(size) };
+  const mixed = mayMix(situation) && (situation.precision === "mixed" || !(M.needsDouble ?? M.complete));
+  return {
+    method: definite ? "cg" : "bicgstab",
+    options: { precision: mixed ? "mixed" : "double" },
+    panelWidth: widest.columnwise(size, mixed, situation.complex),
+  };
+}
+
+/** Block CG, block IDR, or for few columns CG or IDR(4). */
+export function sturdyRecurrence(situation: Situation, M: Preconditioning): Recurrence {
+  const [wide, definite] = [isWide(situation), takesCg(situation, M)];
+  // A larger shadow space saves products and costs tall ones, which is a gain only where rows are long.
+  const light = situation.stored!.size.entries < 25 * situation.rows;
+  return {
+    method: definite ? (wide ? "bcg" : "cg") : wide ? "bl-idr" : "idr",
+    options: wide && !definite ? { shadow: light ? 1 : 4 } : {},
+    panelWidth: widest.sturdy,
+  };
+}
+
+/** With complete factors the iteration only refines, so the lightest one does. */
+export function refinement(
+  { long, longOnly, rows, complex }: Situation,
+  M: Preconditioning,
+): Recurrence & Pick<Stage, "horizon"> {
+  const horizon = { after: 10, most: 30 };
+  if (longOnly) return { method: long, horizon };
+  const panelWidth = widest.direct((M.entries ?? 0) / rows, complex);
+  return { method: "idr", options: { shadow: 1, shadowSpace: "residual" }, panelWidth, refines: true, horizon };
+}
+
+export function sturdyReason(situation: Situation): string {
+  return isWide(situation)
+    ? "convergence is slow, so the columns share their search space"
+    : "convergence is slow, so a sturdier recurrence runs in double precision";
+}

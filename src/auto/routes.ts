@@ -1,0 +1,123 @@
+/** The iterative routes among which the planner chooses: what each would cost, and what it runs. */
+import { isHermitian } from "../operator/stored-matrix.js";
+import type { Preconditioning } from "../precond/preconditioning.js";
+import type { PreconditionerOptions } from "../precond/row.js";
+import { predictedCost } from "../precond/table.js";
+import { stepCost, usualIterations } from "./costs.js";
+import { hasLongRows, widest } from "./panel-width.js";
+import type { Guess, Portrait } from "./portrait.js";
+import { isWide, mayMix, type Recurrence, shortRecurrence, sturdyReason, sturdyRecurrence } from "./recurrence.js";
+import type { Known, Situation } from "./stage.js";
+
+export type Stored = Situation & { readonly stored: Known };
+
+export interface Route {
+  readonly name: string;
+  /** The options of its preconditioner, or one that is built. */
+  readonly source: PreconditionerOptions | Preconditioning;
+  readonly guess: Guess;
+  /** The cost of building that, and of a step on all columns. */
+  readonly build: number;
+  readonly step: number;
+  readonly load?: Load;
+  readonly panels: number;
+  /** It is given up after so many steps even if nothing is cheaper, since something sturdier may be. */
+  readonly longest: number;
+  readonly reason: string;
+  run(preconditioning: Preconditioning): Recurrence;
+}
+
+/** What a preconditioner reads, in multiples of the entries of A, and its passes over the vectors. */
+export type Load = readonly [entries: number, passes: number];
+
+export function route(
+  situation: Stored,
+  load: Load,
+  block: boolean,
+  fields: Omit<Route, "step" | "run" | "build" | "panels">,
+): Route {
+  const { stored, columns, complex } = situation;
+  const [{ size }, [share, passes]] = [stored, load];
+  const single = !block && !("complete" in fields.source && fields.source.complete) && mayMix(situation);
+  const width = block ? widest.lightBlock(size) : widest.columnwise(size, single, complex);
+  return {
+    ...fields,
+    load,
+    panels: Math.ceil(columns / width),
+    build: "name" in fields.source ? predictedCost(fields.source, size).build : 0,
+    step: stepCost(size, { columns, width, single, block, entries: share * size.entries, passes }),
+    run: (preconditioning) => shortRecurrence(situation, preconditioning, block),
+  };
+}
+
+/** Block coupling needs fewer steps, since each column gains from the directions of the others. */
+const coupledSteps = (steps: number, columns: number): number => 7 + (steps - 7) / Math.min(columns, 16) ** 0.25;
+
+function light(situation: Stored, portrait: Portrait): Route[] {
+  const { stored, rows, columns, precision } = situation;
+  const source = { name: stored.looksDefinite ? "ic0" : "ilu0" } as const;
+  const { steps, doubt, blind } = portrait.light;
+  const usual = usualIterations(rows);
+  const block = isWide(situation) && precision !== "mixed" && hasLongRows(stored.size);
+  const quick = route(situation, [1, 2], block, {
+    name: "light",
+    source,
+    // BiCGStab is erratic on a wave equation.
+    guess: {
+      steps: block ? coupledSteps(steps, columns) : steps,
+      doubt: portrait.waves > 1 ? 3 * doubt : doubt,
+      blind,
+    },
+    longest: stored.looksDefinite ? Math.max(20 * usual, 3 * steps) : Math.max(usual, 2 * steps),
+    reason: "an incomplete factorisation is expected to need few steps",
+  });
+  const wide = isWide(situation);
+  const sturdy: Route = {
+    name: "sturdy",
+    source,
+    guess: { steps: wide ? coupledSteps(steps, columns) : steps, doubt: 1.2 * doubt },
+    build: quick.build,
+    panels: Math.ceil(columns / widest.sturdy),
+    step: stepCost(stored.size, {
+      columns,
+      width: widest.sturdy,
+      single: false,
+      block: wide,
+      entries: stored.size.entries,
+      passes: stored.looksDefinite ? 2 : 5,
+    }),
+    longest: Math.max((stored.looksDefinite ? 20 : 6) * usual, 3 * steps),
+    reason: sturdyReason(situation),
+    run: (preconditioning) => sturdyRecurrence(situation, preconditioning),
+  };
+  return [quick, sturdy];
+}
+
+export function iterativeRoutes(situation: Stored, portrait: Portrait): Route[] {
+  const { stored } = situation;
+  if (stored.facts.leastDiagonal === 0)
+    return light(situation, portrait).map((one) => ({ ...one, guess: { steps: one.guess.steps, doubt: 30 } }));
+  const routes = light(situation, portrait);
+  const guess = portrait.multigrid;
+  if (guess) {
+    const made = route(situation, isHermitian(stored.facts) ? [4.5, 8] : [6, 10], false, {
+      name: "multigrid",
+      source: { name: "amg" },
+      guess,
+      longest: 10 * guess.steps,
+      reason: "A is like a diffusion on a mesh, where the steps of multigrid do not grow with the size",
+    });
+    routes.push(made);
+  }
+  if (portrait.dominant && stored.looksDefinite) {
+    const made = route(situation, [5, 6], false, {
+      name: "approximate-cholesky",
+      source: { name: "approximate-cholesky" },
+      guess: { steps: portrait.smallWorld ? 17 : 35, doubt: 1.1 },
+      longest: 300,
+      reason: "A is like the Laplacian of a graph, whose sampled factors stay sparse",
+    });
+    routes.push(made);
+  }
+  return routes;
+}

@@ -1,0 +1,44 @@
+/** What a sample of rows says of the signs and the dominance of a matrix. */
+import type { SparseMatrix } from "../matrix/sparse.js";
+import { sampleRows } from "../precond/multigrid/sample.js";
+
+export interface Signs {
+  /** The share of the off-diagonal sizes that oppose their diagonal, as all do in a Laplacian. */
+  readonly opposed: number;
+  /** Of a typical row, in units of its diagonal: by how much that exceeds the other sizes, and the row's sum. */
+  readonly dominance: number;
+  readonly sum: number;
+  /** The share of the rows whose diagonal falls short of the other sizes by more than rounding. */
+  readonly short: number;
+}
+
+const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1] ?? 0;
+
+export function signsOf({ rows, rowPointers, columnIndices, values, complex }: SparseMatrix): Signs {
+  const [dominances, sums]: number[][] = [[], []];
+  let opposed = 0;
+  for (const i of sampleRows(rows, 200)) {
+    let [re, im, sizes, positive, negative] = [0, 0, 0, 0, 0];
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      const a = values[complex ? 2 * k : k],
+        b = complex ? values[2 * k + 1] : 0;
+      if (columnIndices[k] === i) [re, im] = [a, b];
+      else {
+        sizes += complex ? Math.hypot(a, b) : Math.abs(a);
+        if (a > 0) positive += a;
+        else negative += a;
+      }
+    }
+    const [diagonal, sign] = [Math.hypot(re, im), re < 0 ? -1 : 1];
+    opposed += sizes > 0 ? (re < 0 ? positive : -negative) / sizes : 1;
+    dominances.push(diagonal > 0 ? 1 - sizes / diagonal : -Infinity);
+    sums.push(diagonal > 0 ? (sign * (re + positive + negative)) / diagonal : 0);
+  }
+  const count = Math.max(sums.length, 1);
+  return {
+    opposed: opposed / count,
+    short: dominances.filter((dominance) => dominance < -1e-6).length / count,
+    dominance: median(dominances),
+    sum: median(sums),
+  };
+}
