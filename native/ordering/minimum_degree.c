@@ -13,7 +13,7 @@
 #include "ordering.h"
 #include "score_queue.h"
 
-enum { NONE = -1, COMPARED = -2, PASSIVE = -1 };
+enum { NONE = -1, COMPARED = -2, PASSIVE = -1, WIDE = 16 };
 
 typedef struct {
   int32_t start, length;
@@ -37,12 +37,18 @@ typedef struct {
   int32_t *order, placed;
   int32_t remaining; /* the weight that is not eliminated */
   size_t steps;      /* since the meter last heard */
+  bool is_wide;      /* whether vertices have WIDE neighbours or more, on average */
 } elimination;
 
-/* Eliminating a variable joins its neighbours in pairs, but those within its newest element are joined already. */
-static inline int32_t fill_bucket(int32_t degree, int32_t joined, int32_t weight) {
+/*
+ * Eliminating a variable joins its neighbours in pairs, but those within its newest element are joined already. Under a
+ * wide stencil, full credit for those lets one element creep through the graph, a vertex at a time, which is slow and
+ * fills as a band does. There they count half, and a variable's weight counts less too.
+ */
+static inline int32_t fill_bucket(const elimination *e, int32_t degree, int32_t joined, int32_t weight) {
   const float pairs = (float)(degree - joined) * ((float)degree + (float)joined - 1);
-  return bk_bucket_of(pairs / (float)weight);
+  if (!e->is_wide) return bk_bucket_of(pairs / (float)weight);
+  return bk_bucket_of((pairs + 0.5f * (float)joined * (float)(joined - 1)) / (float)sqrt(weight));
 }
 
 static void place(elimination *e, int32_t variable) {
@@ -239,7 +245,7 @@ static void score_variables(elimination *e, int32_t pivot) {
     if (variable->weight == 0) continue;
     const int32_t joined = total - variable->weight;
     variable->degree = joined + (variable->degree < beyond ? variable->degree : beyond);
-    bk_enqueue(&e->queue, v, fill_bucket(variable->degree, joined, variable->weight));
+    bk_enqueue(&e->queue, v, fill_bucket(e, variable->degree, joined, variable->weight));
     members[kept++] = v;
   }
   if (own->start + length == e->used) e->used = own->start + kept;
@@ -306,7 +312,7 @@ static void add_variable(elimination *e, const bk_graph *graph, int32_t v) {
   int32_t degree = 0;
   for (int32_t k = graph->starts[v]; k < graph->starts[v + 1]; k++) degree += graph->weights[graph->neighbours[k]];
   variable->degree = degree;
-  bk_enqueue(&e->queue, v, fill_bucket(degree, 0, variable->weight));
+  bk_enqueue(&e->queue, v, fill_bucket(e, degree, 0, variable->weight));
   e->steps += (size_t)variable->length;
 }
 
@@ -342,6 +348,7 @@ bk_status bk_minimum_degree(const bk_graph *graph, size_t eliminated, int32_t *o
   if (eliminated > graph->size) return BK_BAD_INDEX;
   if (eliminated == 0) return BK_OK;
   elimination e = {.size = (int32_t)graph->size, .order = order};
+  e.is_wide = (size_t)graph->starts[eliminated] / WIDE >= eliminated;
   for (int32_t v = 0; v < e.size; v++) e.remaining += graph->weights[v];
   if (!allocate(&e, graph, (int32_t)eliminated)) return BK_NO_MEMORY;
   const bk_status status = run(&e, graph, (int32_t)eliminated, &(bk_meter){watch, 0});
