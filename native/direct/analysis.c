@@ -12,13 +12,21 @@ typedef struct {
   int32_t *pivots;  /* of the front that a vertex heads, or 0 once it has joined its parent's */
   int32_t *heights; /* the rows below a vertex's own in its columns */
   int32_t *spare[4];
+  /* Some neighbours of one vertex. Picking them out first, with no branch, saves most wrong guesses of the processor. */
+  int32_t *picked;
 } analysis;
 
-enum { ARRAYS = 9 };
+enum { ARRAYS = 10 };
 
 static int32_t weight_at(const analysis *s, int32_t j) { return s->graph->weights[s->order[j]]; }
 
-static bk_range edges_at(const analysis *s, int32_t j) {
+/* An order leaps about the graph, so this also asks for what later positions will read. */
+static inline bk_range edges_at(const analysis *s, int32_t j) {
+  if (j + 16 < s->n) {
+    const int32_t *starts = s->graph->starts, *neighbours = s->graph->neighbours;
+    __builtin_prefetch(starts + s->order[j + 16]), __builtin_prefetch(s->places + s->order[j + 16]);
+    __builtin_prefetch(neighbours + starts[s->order[j + 8]]);
+  }
   return (bk_range){(size_t)s->graph->starts[s->order[j]], (size_t)s->graph->starts[s->order[j] + 1]};
 }
 
@@ -40,12 +48,18 @@ static bool find_parents(analysis *s) {
   for (int32_t i = 0; i < s->n; i++) {
     s->parents[i] = ancestors[i] = s->n;
     const bk_range edges = edges_at(s, i);
-    for (size_t e = edges.begin; e < edges.end; e++) {
-      for (int32_t j = neighbour(s, e), next; j < i; j = next) {
-        next = ancestors[j];
+    size_t count = 0;
+    for (size_t e = edges.begin; e < edges.end; e++) count += (s->picked[count] = neighbour(s, e)) < i;
+    /* The paths advance in turn, a step each, and one that ends leaves the list. */
+    while (count > 0) {
+      size_t left = 0;
+      for (size_t k = 0; k < count; k++) {
+        const int32_t j = s->picked[k], next = ancestors[j];
         ancestors[j] = i;
-        if (next == s->n) s->parents[j] = i;
+        s->parents[next == s->n ? j : s->n] = i;
+        left += (s->picked[left] = next) < i;
       }
+      count = left;
     }
     if (!bk_spend(&s->meter, 1 + edges.end - edges.begin)) return false;
   }
@@ -87,10 +101,15 @@ static bool count_heights(analysis *s, const int32_t *sizes) {
   for (int32_t j = 0; j <= s->n; j++) last_leaves[j] = -1, links[j] = j, sums[j] = 0;
   for (int32_t j = 0; j < s->n; j++) {
     const bk_range edges = edges_at(s, j);
+    const int32_t before = j - sizes[j];
+    size_t count = 0;
     for (size_t e = edges.begin; e < edges.end; e++) {
-      const int32_t i = neighbour(s, e), last = last_leaves[i];
-      if (i < j || last > j - sizes[j]) continue;
-      const uint32_t weight = (uint32_t)s->graph->weights[s->graph->neighbours[e]];
+      const int32_t i = s->picked[count] = neighbour(s, e);
+      count += (i > j) & (last_leaves[i] <= before);
+    }
+    for (size_t k = 0; k < count; k++) {
+      const int32_t i = s->picked[k], last = last_leaves[i];
+      const uint32_t weight = (uint32_t)weight_at(s, i);
       sums[j] += weight;
       if (last >= 0) sums[find_root(links, last)] -= weight;
       last_leaves[i] = j;
@@ -185,13 +204,14 @@ static bool list_rows(analysis *s, bk_tree *tree, const int32_t *parents, const 
   for (int32_t i = 0, row = 0; i < s->n; row += weight_at(s, i++)) {
     const bk_range edges = edges_at(s, i);
     const int32_t weight = weight_at(s, i), own = fronts[i];
-    size_t steps = 1 + edges.end - edges.begin;
-    for (size_t e = edges.begin; e < edges.end; e++) {
-      const int32_t j = neighbour(s, e);
-      if (j > i) continue;
-      for (int32_t f = fronts[j]; f != own && marks[f] != i; f = parents[f], steps++) {
-        marks[f] = i;
-        for (int32_t k = 0; k < weight; k++) tree->rows[ends[f]++] = row + k;
+    size_t steps = 1 + edges.end - edges.begin, count = 0;
+    for (size_t e = edges.begin; e < edges.end; e++) count += (s->picked[count] = fronts[neighbour(s, e)]) < own;
+    marks[own] = i;
+    for (size_t path = 0; path < count; path++) {
+      for (int32_t f = s->picked[path]; marks[f] != i; f = parents[f], steps++) {
+        int32_t *const to = tree->rows + ends[f];
+        marks[f] = i, ends[f] += weight, to[0] = row;
+        for (int32_t k = 1; k < weight; k++) to[k] = row + k;
       }
     }
     if (!bk_spend(&s->meter, steps)) return false;
@@ -220,10 +240,10 @@ bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_pr
   const size_t length = graph->size + 1;
   int32_t *memory = bk_allocate(length, ARRAYS * sizeof *memory);
   if (!memory) return BK_NO_MEMORY;
-  bk_touch(memory, length * ARRAYS * sizeof *memory);
+  bk_touch(memory, length * (ARRAYS - 1) * sizeof *memory);
   analysis s = {.graph = graph, .n = (int32_t)graph->size, .meter = {watch, 0}};
   int32_t **arrays[ARRAYS] = {&s.order,    &s.places,   &s.parents,  &s.pivots,  &s.heights,
-                              &s.spare[0], &s.spare[1], &s.spare[2], &s.spare[3]};
+                              &s.spare[0], &s.spare[1], &s.spare[2], &s.spare[3], &s.picked};
   for (size_t k = 0; k < ARRAYS; k++) *arrays[k] = memory + k * length;
   const bk_status status = run(&s, order, tree, prediction);
   free(memory);

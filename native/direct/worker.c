@@ -58,6 +58,14 @@ static void *ready_values(bk_worker *w, size_t count) {
 static int32_t last_child(size_t f) { return (int32_t)f - 1; }
 static bool is_child(const bk_plan *plan, size_t f, int32_t child) { return child > (int32_t)f - plan->descendants[f]; }
 
+/* Maps the stack's pages up to so many bytes, and a little beyond, which is quicker than a fault for each. */
+static void ready_stack(bk_worker *w, size_t bytes) {
+  if (bytes <= w->stack_touched) return;
+  const size_t end = bk_min(bytes + -((uintptr_t)w->stack.memory + bytes) % BK_LARGE_PAGE, w->stack.bytes);
+  bk_touch((char *)w->stack.memory + w->stack_touched, end - w->stack_touched);
+  w->stack_touched = end;
+}
+
 static bool make_room(bk_worker *w, size_t order) {
   const bk_factorisation *whole = w->whole;
   bk_eliminator *e = &w->eliminator;
@@ -67,6 +75,7 @@ static bool make_room(bk_worker *w, size_t order) {
   const uint64_t needed = w->stack_top + bk_packed(order) * entry_bytes, predicted = whole->plan->stack * entry_bytes;
   if (!w->places && !(w->places = bk_scratch(whole->factors->rows, sizeof *w->places))) return false;
   if (!reserve(&w->stack, needed > predicted ? needed : predicted, w->stack_top)) return false;
+  ready_stack(w, (size_t)needed);
   if (3 * order * whole->value_bytes <= w->vectors.bytes && e->packed) return true;
   if (!reserve(&w->vectors, 3 * (uint64_t)order * whole->value_bytes, 0)) return false;
   const size_t most = w->vectors.bytes / (3 * whole->value_bytes);
@@ -204,7 +213,7 @@ void bk_retire_worker(bk_worker *w) {
   bk_buffer *buffers[] = {&w->stack, &w->vectors, &w->packed, &w->lists};
   for (size_t k = 0; k < 4; k++) free(buffers[k]->memory), *buffers[k] = (bk_buffer){NULL, 0};
   free(w->places);
-  w->places = NULL, w->eliminator.packed = NULL;
+  w->places = NULL, w->eliminator.packed = NULL, w->stack_touched = 0;
 }
 
 void bk_release_worker(bk_worker *w) {

@@ -32,7 +32,7 @@ typedef struct {
   _Alignas(64) bk_factorisation *whole;
   bk_eliminator eliminator;
   bk_buffer stack, vectors, packed, lists;
-  size_t stack_top;
+  size_t stack_top, stack_touched;
   int32_t *places; /* in the front at hand, by the tree's numbers */
   /* Names are cut from chunks that never move. Each starts with the address of the one before. */
   void *chunk;

@@ -42,6 +42,7 @@ bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch) {
   const size_t n = graph->size;
   int32_t *memory = bk_allocate(2 * (uint64_t)n + (uint64_t)graph->starts[n], sizeof *memory);
   if (!memory) return BK_NO_MEMORY;
+  bk_touch(memory, (2 * n + (size_t)graph->starts[n]) * sizeof *memory);
   const bk_status status = check_edges(graph, memory + 2 * n, memory, memory + n, &(bk_meter){watch, 0});
   free(memory);
   return status;
