@@ -23,6 +23,12 @@ typedef struct {
   real sign; /* -1 to conjugate c */
 } product;
 
+/* The factors are read in pieces, and backwards against the order within each, which a core's prefetcher cannot follow. */
+INLINE void look_ahead(const scalar *c, bool backward) {
+  const uintptr_t distance = CHUNK * BK_PANEL * sizeof(scalar);
+  __builtin_prefetch((const void *)(backward ? (uintptr_t)c - distance : (uintptr_t)c + distance), 0, 2);
+}
+
 INLINE void subtract_tile(const product *p, bool backward, size_t first, size_t rows, size_t at, size_t count) {
   vector sums[8][3][PARTS];
   UNROLL for (size_t r = 0; r < rows; r++) {
@@ -32,6 +38,7 @@ INLINE void subtract_tile(const product *p, bool backward, size_t first, size_t 
   const scalar *c = p->c + first * across;
   for (size_t t = 0; t < p->terms; t++, c += along) {
     const vector *source = (backward ? p->scattered[t] : p->consecutive + t * p->stride) + at;
+    if (at == 0) look_ahead(backward ? c : p->c + first * across + t * rows, backward);
     UNROLL for (size_t r = 0; r < rows; r++) {
       UNROLL for (size_t part = 0; part < PARTS; part++) {
         const real factor = ((const real *)(c + r * across))[part];
@@ -69,6 +76,7 @@ INLINE void solve_triangle_strip(const product *p, bool backward, size_t at, siz
     const size_t i = backward ? p->width - step : step;
     const scalar *c = p->c + i * (i - 1) / 2;
     vector row[4];
+    if (at == 0) look_ahead(c, backward), look_ahead(c + i / 2, backward);
     UNROLL for (size_t v = 0; v < count; v++) row[v] = y[i * p->stride + v];
     for (size_t j = 0; j < i; j++) {
       const scalar factor = scalar_of(re_of(c[j]), p->sign * im_of(c[j]));
@@ -103,16 +111,14 @@ INLINE bool solve_panel(const sweep *s, const stored_front *f, size_t start, boo
   vector *scattered[CHUNK];
   product p = {triangle, width, width, scattered, s->y + (f->first + start) * s->vectors, s->vectors, sign};
   if (!backward) solve_triangle(&p, false);
-  p.c += bk_trapezium(width, 0);
-  for (size_t i = start + width, count; i < m; i += count, p.c += count * width) {
-    count = bk_min(CHUNK, m - i);
+  for (size_t done = 0, height = m - start - width, count; done < height; done += count) {
+    count = bk_min(CHUNK, height - done);
+    const size_t skipped = backward ? height - done - count : done, i = start + width + skipped;
+    p.c = triangle + bk_trapezium(width, skipped);
     for (size_t r = 0; r < count; r++) {
       const size_t row = i + r < f->pivots ? f->first + i + r : (uint32_t)f->indices[i + r - f->pivots];
       if (UNLIKELY(row >= s->factors->rows)) return false;
       scattered[r] = s->y + row * s->vectors;
-    }
-    if (count == CHUNK) {
-      for (size_t k = 0; k < CHUNK * width; k += 64 / sizeof(scalar)) __builtin_prefetch(p.c + CHUNK * width + k, 0, 2);
     }
     if (backward) p.terms = count;
     subtract_product(&p, backward, backward ? width : count);
@@ -180,6 +186,16 @@ static bool couple(const sweep *s, const stored_front *f) {
   return true;
 }
 
+/* Whether a front's own rows hold only +0, as most do under point sources. Its forward step then changes no bit. */
+INLINE bool is_blank(const sweep *s, const stored_front *f) {
+  const char *at = (const char *)(s->y + f->first * s->vectors), *end = at + f->pivots * s->vectors * sizeof(vector);
+  for (uint64_t bits; at < end; at += sizeof bits) {
+    memcpy(&bits, at, sizeof bits);
+    if (bits != 0) return false;
+  }
+  return true;
+}
+
 /* For some whole trees, which start at this row and index. Those move past them. */
 static bool solve_trees(const sweep *s, bk_range fronts, uint64_t *next_row, uint64_t *next_index) {
   const size_t forward_triangle = s->transposed,
@@ -188,7 +204,7 @@ static bool solve_trees(const sweep *s, bk_range fronts, uint64_t *next_row, uin
   for (size_t number = fronts.begin; number < fronts.end; number++) {
     if (!read_front(s->factors, number, forward_triangle, false, next_row, next_index, &f)) return false;
     if (s->coupling && !s->transposed && !couple(s, &f)) return false;
-    for (size_t start = 0; start < f.pivots; start += BK_PANEL) {
+    for (size_t start = is_blank(s, &f) ? f.pivots : 0; start < f.pivots; start += BK_PANEL) {
       if (!solve_panel(s, &f, start, false)) return false;
     }
     divide_by_pivots(s, &f);
