@@ -8,7 +8,9 @@
 #include "scalar.h"
 
 /* The columns of a row that are summed side by side. Even, so that a complex number is never cut. */
-enum { STRIP = 32 };
+enum { STRIP = 8 };
+/* A loop over a strip. One that GCC unrolls early, it no longer turns into vectors. */
+#define EACH(j, count) _Pragma("GCC unroll 1") for (size_t j = 0; j < (count); j++)
 /* Parts that do not overlap: at worst one for each bit of the exponent's range. */
 enum { MOST_PARTS = 2100 };
 
@@ -48,7 +50,7 @@ typedef struct {
 } strip_sums;
 
 BK_INLINE void add_real(strip_sums *restrict s, double a, const double *restrict x, size_t count, const bool has_fma) {
-  for (size_t j = 0; j < count; j++) {
+  EACH(j, count) {
     const double p = a * x[j], sum = s->sum[j] + p;
     s->error[j] += sum_error(s->sum[j], p, sum) + product_error(a, x[j], p, has_fma);
     s->sum[j] = sum;
@@ -111,30 +113,41 @@ static double exact_entry(const residual_job *job, size_t i, bk_range row, size_
   return sum;
 }
 
-BK_INLINE bk_status residual_rows(const residual_job *job, bk_range rows, const bool has_fma) {
+/* For `count` reals of row i, from `first` on. With a constant count the sums stay in registers. */
+BK_INLINE bool residual_strip(const residual_job *job, size_t i, bk_range row, size_t first, const size_t count,
+                              const bool has_fma) {
   const bk_csr *a = job->a;
-  const size_t width = job->width;
+  const size_t width = job->width, at = i * width + first;
+  double *restrict r = job->r + at, *restrict magnitudes = job->magnitudes + at;
+  strip_sums s;
+  EACH(j, count) s.sum[j] = r[j], s.error[j] = 0, s.magnitude[j] = fabs(r[j]);
+  for (size_t k = row.begin; k < row.end; k++) {
+    const size_t column = (uint32_t)a->indices[k];
+    if (column >= a->columns) return false;
+    add_term(&s, negated(a, k), job->x + column * width + first, count, has_fma);
+  }
+  if (is_shifted(job)) add_term(&s, job->shift, job->x + at, count, has_fma);
+  /* A compensated sum of t terms is wrong by (t u)^2 times their magnitude at most. This keeps six digits clear. */
+  const double terms = 2 * (double)(row.end - row.begin) + 4, doubt = terms * terms * 0x1p-86;
+  int64_t doubtful = 0;
+  EACH(j, count) s.sum[j] += s.error[j], doubtful |= fabs(s.sum[j]) < doubt * s.magnitude[j];
+  for (size_t j = 0; doubtful && j < count; j++) {
+    if (fabs(s.sum[j]) < doubt * s.magnitude[j]) s.sum[j] = exact_entry(job, i, row, first + j);
+  }
+  EACH(j, count) r[j] = s.sum[j], magnitudes[j] = s.magnitude[j];
+  return true;
+}
+
+BK_INLINE bk_status residual_rows(const residual_job *job, bk_range rows, const bool has_fma) {
   for (size_t i = rows.begin; i < rows.end; i++) {
     bk_range row;
-    if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
-    /* A compensated sum of t terms is wrong by (t u)^2 times their magnitude at most. This keeps six digits clear of that. */
-    const double terms = 2 * (double)(row.end - row.begin) + 4, doubt = terms * terms * 0x1p-86;
-    for (size_t first = 0; first < width; first += STRIP) {
-      const size_t count = bk_min(STRIP, width - first), at = i * width + first;
-      strip_sums s;
-      for (size_t j = 0; j < count; j++) s.sum[j] = job->r[at + j], s.error[j] = 0, s.magnitude[j] = fabs(s.sum[j]);
-      for (size_t k = row.begin; k < row.end; k++) {
-        const size_t column = (uint32_t)a->indices[k];
-        if (column >= a->columns) return BK_BAD_INDEX;
-        add_term(&s, negated(a, k), job->x + column * width + first, count, has_fma);
-      }
-      if (is_shifted(job)) add_term(&s, job->shift, job->x + at, count, has_fma);
-      for (size_t j = 0; j < count; j++) {
-        const double sum = s.sum[j] + s.error[j];
-        job->r[at + j] = fabs(sum) < doubt * s.magnitude[j] ? exact_entry(job, i, row, first + j) : sum;
-        job->magnitudes[at + j] = s.magnitude[j];
-      }
-    }
+    size_t j = 0;
+    bool sound = bk_row_of(job->a, i, &row);
+    for (; sound && j + STRIP <= job->width; j += STRIP) sound = residual_strip(job, i, row, j, STRIP, has_fma);
+    if (sound && j + 4 <= job->width) sound = residual_strip(job, i, row, j, 4, has_fma), j += 4;
+    if (sound && j + 2 <= job->width) sound = residual_strip(job, i, row, j, 2, has_fma), j += 2;
+    if (sound && j < job->width) sound = residual_strip(job, i, row, j, 1, has_fma);
+    if (!sound) return BK_BAD_INDEX;
   }
   return BK_OK;
 }
