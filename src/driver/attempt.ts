@@ -67,7 +67,7 @@ function* attempt(panel: Panel, method: BoundMethod, columns: Column[], diagnost
     active = active ? panel.narrow(active, open) : panel.resume(open);
     // A recycling method ends early only if its estimate was wrong, and the likely cause is that A U = C has decayed.
     if (started) method.recycled.invalidate();
-    const { run, watch, snapshots }: Ran = yield* runOnce(
+    const { run, watch, snapshots, recomputed }: Ran = yield* runOnce(
       panel,
       method,
       active,
@@ -75,7 +75,7 @@ function* attempt(panel: Panel, method: BoundMethod, columns: Column[], diagnost
       diagnostician,
     );
     retry ||= run.breakdown !== undefined || run.stalled === true;
-    panel.check(active, run);
+    panel.check(active, run, recomputed);
     const recovered = snapshots !== undefined && recover(panel, watch, snapshots);
     if (watch.outOfReach) for (const column of open) column.status ??= "stagnated";
     const isAstray = ({ status, stillHelps, latest, best }: Column): boolean =>
@@ -93,6 +93,8 @@ interface Ran {
   readonly run: Run;
   readonly watch: Watch;
   readonly snapshots: Snapshots | undefined;
+  /** Whether the run has left B − AX in R. */
+  readonly recomputed: boolean;
 }
 
 /** One run of the method: until it ends, its estimates pass or stall, or a limit is reached. */
@@ -108,7 +110,7 @@ function* runOnce(
   const { monitor } = problem;
   const { random, recycled } = method;
   const space = panel.space.scope();
-  const { factors, ...view } = viewOf(panel, method, current, space);
+  const { factors, plain, ...view } = viewOf(panel, method, current, space);
   const watch = new Watch(columns, method.patience, method.horizon, factors);
   // Under a polynomial, looking at an iterate can cost products.
   const snapshots = method.forgets && !method.polynomial ? new Snapshots(panel.space, view.norms) : undefined;
@@ -141,7 +143,8 @@ function* runOnce(
   monitor.reserved -= columns.length;
   space.releaseAll();
   const hopeless = watch.ending === "lost" ? columns.map(() => "it needs Hermitian maps") : settled.hopeless;
-  return { run: { ...settled, hopeless, patience: watch.patience }, watch, snapshots };
+  const recomputed = plain && !snapshots && "recomputed" in settled;
+  return { run: { ...settled, hopeless, patience: watch.patience }, watch, snapshots, recomputed };
 }
 
 /** Where a run has ended worse than it was on the way, checks the iterates from then. Returns whether one was kept. */

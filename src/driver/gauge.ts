@@ -6,7 +6,7 @@ import type { Column } from "./column.js";
 import { type Measurement, plainMeasurement, SCALED_SLACK, SCALED_SUSPECT } from "./measurement.js";
 import { termSizes } from "./probes.js";
 import type { Problem } from "./problem.js";
-import { maskRounding, solvesEachEquation, weightedNorms, weightsOf } from "./weights.js";
+import { heaviestWeight, maskRounding, solvesEachEquation, weightedNorms, weightsOf } from "./weights.js";
 
 /** Rounding is looked into once its bound passes this share of both the target and the residual. */
 const NOTICEABLE = 0.02;
@@ -150,12 +150,14 @@ export class Gauge {
     targets: number[],
     exact: () => Exact,
   ): void {
-    const { operator, balances, singularity } = this.problem;
+    const { operator, balances, singularity, monitor } = this.problem;
     const matters = found.map(
       ({ norm }, j) => norm < Infinity && columns[j].rhsNorm > 0 && (balances || norm <= targets[j]),
     );
     if (!matters.includes(true)) return;
     // Complete factors often leave an x that passes in any units, and the weights need not be found.
+    const spread = heaviestWeight(operator.scales!, monitor.signal);
+    if (found.every(({ norm }, j) => spread * norm <= targets[j])) return;
     if (operator.scales!.costly && found.every(({ norm }, j) => norm <= targets[j])) {
       const share = Math.min(...columns.map((column) => column.targetAt(0) / (column.rhsNorm || 1)));
       const B = space.pick(

@@ -73,9 +73,12 @@ export class Panel {
     return { columns, X, R };
   }
 
-  /** Judges what a run has left by its true residual, and keeps each column that is the best so far. */
-  check(current: Approximation, run: Run): void {
-    this.keep(current, (column, found, j) => column.judge(found, run, run.hopeless?.[j]));
+  /**
+   * Judges what a run has left by its true residual, and keeps each column that is the best so far. With `recomputed`,
+   * X and R are as `round` and `residual` left them.
+   */
+  check(current: Approximation, run: Run, recomputed: boolean): void {
+    this.keep(current, (column, found, j) => column.judge(found, run, run.hopeless?.[j]), recomputed);
     this.problem.monitor.confirm(this.columns);
   }
 
@@ -85,6 +88,13 @@ export class Panel {
     const kept = this.keep({ columns, X, R }, (column, found) => column.offer(found));
     this.space.release(R);
     return kept;
+  }
+
+  /** X goes to the caller's units and back, so that any overflow or underflow there shows in the residual. */
+  round({ columns, X }: Approximation): void {
+    const units = columns.map(({ unit }) => unit);
+    if (units.every((unit) => unit === 1)) return;
+    this.space.run(new FusedPass().combine(X, [X, units]).combine(X, [X, units.map((unit) => 1 / unit)]));
   }
 
   /** R = B − AX */
@@ -118,23 +128,24 @@ export class Panel {
     space.releaseAll();
   }
 
-  private keep(current: Approximation, isBest: (column: Column, found: Measurement, j: number) => boolean): boolean {
+  private keep(
+    current: Approximation,
+    isBest: (column: Column, found: Measurement, j: number) => boolean,
+    recomputed: boolean = false,
+  ): boolean {
     const { columns, X } = current;
     const { right, advisory } = this.problem.singularity ?? {};
     right?.remove(this.space, X, (_, j) => !advisory || columns[j].best.projected);
-    const found = this.evaluate(current);
+    const found = recomputed ? this.gauge.measure(current, this.space.norms(X)) : this.evaluate(current);
     const better = range(columns.length).filter((j) => isBest(columns[j], found[j], j));
     this.space.store(X, this.problem.x, this.placesOf(better.map((j) => columns[j])), better);
     return better.length > 0;
   }
 
   private evaluate(current: Approximation): Measurement[] {
-    const { columns, X } = current;
-    // X goes to the caller's units and back, so that any overflow or underflow there shows in the residual.
-    const units = columns.map(({ unit }) => unit);
-    this.space.run(new FusedPass().combine(X, [X, units]).combine(X, [X, units.map((unit) => 1 / unit)]));
+    this.round(current);
     this.residual(current);
-    return this.gauge.measure(current, this.space.norms(X));
+    return this.gauge.measure(current, this.space.norms(current.X));
   }
 
   private adoptGuess(X: Block, limit: number): void {

@@ -13,6 +13,8 @@ const WILD = 1e8;
 export interface View extends Pick<System, "A" | "M" | "norms" | "recompute"> {
   /** For each column, the factor from a residual norm of the method's to a distance of the driver's. */
   readonly factors: readonly number[];
+  /** Whether `recompute` gives just the residual that the check would. */
+  readonly plain: boolean;
 }
 
 /** It may scale the approximation's R. Blocks come from `space`. */
@@ -35,11 +37,15 @@ export function viewOf(
 
   const altered = D !== undefined || columns.some(({ latest }) => latest.distance !== latest.norm || latest.masked);
   const norms = altered ? [...space.norms(R)] : columns.map(({ estimate }) => estimate);
+  const projected = columns.some(({ latest }) => latest.projected);
+  const plain = refines === true && !D && !projected && !singularity?.right;
   const recompute: System["recompute"] = (out, positions) => {
     const some = positions.length < columns.length ? space.pick(X, positions) : X;
-    panel.residual({ columns: positions.map((j) => columns[j]), X: some, R: out });
+    const current = { columns: positions.map((j) => columns[j]), X: some, R: out };
+    if (plain) panel.round(current);
+    panel.residual(current);
     if (some !== X) space.release(some);
-    if (columns.some(({ latest }) => latest.projected)) singularity!.left!.remove(space, out);
+    if (projected) singularity!.left!.remove(space, out);
     D?.apply(out, out);
   };
   return {
@@ -53,6 +59,7 @@ export function viewOf(
     // D A M⁻¹D⁻¹ has the eigenvalues of A M⁻¹. With no preconditioner, D A is the better matrix.
     M: weights && (M || polynomial) ? afterDividing(space, weights, M) : M,
     norms,
+    plain,
     // A recomputed residual would bring back the rounding errors that were masked.
     recompute: columns.some(({ latest }) => latest.masked) ? undefined : recompute,
     factors: columns.map(({ estimate }, j) => estimate / norms[j]),

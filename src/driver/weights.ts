@@ -13,12 +13,17 @@ const known = new WeakMap<EquationScales, Float64Array[]>();
 /** For each way to size the equations, the factors that bring them all to the size of the largest. The last suits a method best. */
 export function weightsOf(scales: EquationScales, stop?: Stop): Float64Array[] {
   const inverted = (sizes: Float64Array): Float64Array => {
-    const weights = new Float64Array(sizes.length);
-    for (let i = 0; i < sizes.length; i++) weights[i] = Math.min(scales.greatest / sizes[i], HEAVIEST);
+    const [weights, { greatest }] = [new Float64Array(sizes.length), scales];
+    for (let i = 0; i < sizes.length; i++) weights[i] = Math.min(greatest / sizes[i], HEAVIEST);
     return weights;
   };
   if (!known.has(scales)) known.set(scales, scales.sizes(stop).map(inverted));
   return known.get(scales)!;
+}
+
+/** A bound on the weights, none of which is below 1. It is infinite unless the rows' largest entries alone set them. */
+export function heaviestWeight(scales: EquationScales, stop?: Stop): number {
+  return scales.costly || scales.sizes(stop).length > 1 ? Infinity : scales.greatest / scales.least;
 }
 
 /** The column norms of X under each set of weights. */

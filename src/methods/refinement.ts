@@ -1,8 +1,11 @@
 /** Iterative refinement (Wilkinson 1963), which is all that good factors need and holds no vectors of its own. */
-import type { Iteration, System } from "../krylov/system.js";
+import type { Iteration, Settled, System } from "../krylov/system.js";
 
 /** Refinement goes on while each step leaves less than this of the residual. */
 const RATE = 0.1;
+
+/** How a run ends if R is what `recompute` gave for the last X, so that the check needs no product of its own. */
+export const RECOMPUTED: Settled & { readonly recomputed: true } = { recomputed: true };
 
 /**
  * Refines in the first run on some columns, and leaves any later run to the method that `start` begins. The first step
@@ -25,7 +28,7 @@ function* refine({ space, M, X, R, norms: first, targets, recompute, budget }: S
     recompute!(R, all); // R = B − AX
     if (count < solves && budget() >= X.columns) continue;
     const norms = space.norms(R);
-    yield { norms, width: X.columns, cycles: 1 };
+    yield { norms, width: X.columns, cycles: 1, settle: () => RECOMPUTED };
     if (all.some((j) => !(norms[j] <= Math.max(RATE * before[j], targets[j])))) break;
     before = norms;
   }
