@@ -17,7 +17,7 @@ export const widest = {
   sturdy: 16,
   /** With light factors, it is cheaper to read them again than to touch wider blocks for the first time. */
   direct: (entriesPerRow: number, complex: boolean): number =>
-    entriesPerRow > 300 ? 32 : (entriesPerRow > 80 ? 16 : 8) / (complex ? 2 : 1),
+    entriesPerRow > 300 ? 32 : entriesPerRow > 200 ? 16 : (entriesPerRow > 80 ? 16 : 8) / (complex ? 2 : 1),
   longCycles: 8,
   /** For shifts, where orthogonalisation is the cost. */
   cheapProducts: 1,

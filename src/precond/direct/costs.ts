@@ -29,13 +29,17 @@ export function solveCost({ rows, entries }: Prediction, complex: boolean, colum
 }
 
 export function dissectionCost(vertices: number, neighbours: number): number {
-  return 1000 * vertices + 200 * neighbours;
+  return 900 * vertices + 150 * neighbours;
 }
 
-/** What nested dissection is likely to save against minimum degree. */
+/**
+ * What nested dissection is likely to save against minimum degree. Factors that take nearly the work of one dense
+ * triangle with as many entries come from a core that no separator splits, as in a social network.
+ */
 export function hopedSaving(prediction: Prediction, form: FactorForm, complex: boolean): number {
   const { entries, work, fill } = prediction;
-  const saved = { ...prediction, rows: 0, entries: entries - 0.85 * fill, work: 0.45 * work };
+  const denseness = work / ((Math.SQRT2 / 3) * (entries + 1) ** 1.5);
+  const saved = { ...prediction, rows: 0, entries: entries - 0.85 * fill, work: Math.min(0.5, 1 - denseness) * work };
   return factorCost(saved, form, complex);
 }
 
