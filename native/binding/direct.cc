@@ -93,12 +93,12 @@ static void factorise(Arguments &in) {
   const bk_pivoting pivoting = {in.number("threshold"), in.flag("likelyDefinite"), in.number("substitute"),
                                 in.number("mostStackBytes")};
   in.require(pivoting.threshold >= 0 && pivoting.threshold <= 1, "threshold", "is out of range");
-  double *found = in.doubles<WRITTEN>("outcome", 10);
+  double *found = in.doubles<WRITTEN>("outcome", 11);
   in.require_disjoint();
   bk_outcome o;
   in.check(bk_factorise(context, &a, &tree, &pivoting, &f, &o, watch));
   const size_t counts[] = {o.full, o.values, o.indices, o.entries, o.delays, o.not_positive};
-  found[0] = o.bad_row, found[7] = o.least_pivot, found[8] = o.least_row, found[9] = o.growth;
+  found[0] = o.bad_row, found[7] = o.least_pivot, found[8] = o.least_row, found[9] = o.growth, found[10] = o.spread;
   for (size_t k = 0; k < 6; k++) found[k + 1] = static_cast<double>(counts[k]);
 }
 EXPORT_KERNEL(factorise, factorise);

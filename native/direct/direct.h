@@ -114,6 +114,7 @@ typedef struct {
   double least_pivot;   /* of those that are 1 x 1 */
   int32_t least_row;
   double growth;        /* the largest entry of any pivot's update, roughly. The backward error goes with it. */
+  double spread;        /* the largest of the columns' scales over the least */
 } bk_outcome;
 
 /* The places come in as the tree numbers them, and go out as pivoting has left them. The tree must be private. */

@@ -193,9 +193,18 @@ static bk_status run(bk_context context, bk_factorisation *whole, climber *climb
   return status == BK_OK ? conclude(whole, &team, outcome) : status;
 }
 
+static double spread_of(const double *scales, size_t count) {
+  double least = count > 0 ? scales[0] : 1, most = least;
+  for (size_t j = 1; j < count; j++) {
+    least = scales[j] < least ? scales[j] : least;
+    most = scales[j] > most ? scales[j] : most;
+  }
+  return most / least;
+}
+
 bk_status bk_factorise(bk_context context, const bk_csr *a, const bk_tree *tree, const bk_pivoting *pivoting,
                        bk_frontal_factors *factors, bk_outcome *outcome, bk_watch watch) {
-  *outcome = (bk_outcome){.bad_row = -1};
+  *outcome = (bk_outcome){.bad_row = -1, .spread = spread_of(factors->scales[1], factors->rows)};
   context.threads = context.threads < 1 ? 1 : bk_min(context.threads, BK_MAX_THREADS);
   bk_plan plan;
   bk_status status = bk_make_plan(context, a, tree, factors, watch, &plan);

@@ -172,12 +172,15 @@ function ascends(indices: Int32Array, start: number, end: number): boolean {
 
 /** Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
 function isCanonical({ rows, columns, entries, rowPointers, columnIndices }: SparseMatrix): boolean {
-  for (let i = 0; i < rows; i++) {
-    const [start, end] = [rowPointers[i], rowPointers[i + 1]];
-    if (start > end || end > entries || !ascends(columnIndices, start, end)) return false;
-    if (start < end && !(columnIndices[start] >= 0 && columnIndices[end - 1] < columns)) return false;
+  if (rowPointers[0] !== 0 || rowPointers[rows] !== entries) return false;
+  for (let i = 0, k = 0; i < rows; i++) {
+    const end = rowPointers[i + 1];
+    if (k > end || end > entries) return false;
+    let last = -1;
+    for (; k < end; last = columnIndices[k++]) if (!(columnIndices[k] > last)) return false;
+    if (last >= columns) return false;
   }
-  return rowPointers[0] === 0 && rowPointers[rows] === entries;
+  return true;
 }
 
 /** Sorts each row and sums repeated entries, reusing the arrays of A. */

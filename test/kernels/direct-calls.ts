@@ -65,7 +65,7 @@ function factorisation(given) {
     likelyDefinite: false,
     substitute: 1e-9,
     mostStackBytes: 1e8 + 0.5,
-    outcome: new Float64Array(10),
+    outcome: new Float64Array(11),
   };
 }
 
@@ -78,6 +78,7 @@ export function briefDirectCalls({ complex }) {
   const given = { large: false, complex };
   const { n, parts } = sizes(given);
   return {
+    naturalOrder: () => ({ size: n, order: new Int32Array(n) }),
     survey: () => ({
       rows: n,
       complex,

@@ -5,8 +5,8 @@ import { allocate, MAX_SIZE } from "../../base/check.js";
 import { withinBlocks } from "../../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { reverseCuthillMcKee } from "../ordering/bandwidth.js";
-import { compiledGraph, compiledTwins, graphArguments } from "../ordering/compiled.js";
-import { identityOrder, inverseOrder } from "../ordering/graph.js";
+import { compiledGraph, compiledNaturalOrder, compiledTwins, graphArguments } from "../ordering/compiled.js";
+import { inverseOrder } from "../ordering/graph.js";
 import type { Balance } from "./balance.js";
 import { type Blocks, sortByBlock } from "./blocks.js";
 import { dissectionCost, factorCost, hopedSaving, type Prediction } from "./costs.js";
@@ -53,7 +53,7 @@ export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, opt
       name === "rcm"
         ? reverseCuthillMcKee({ size, starts, neighbours }, meterOf(watch))
         : name === "natural"
-          ? identityOrder(size)
+          ? compiledNaturalOrder(backend.compiled!, size)
           : new Int32Array(size);
     if (name === "amd") backend.compiled!.minimumDegree(watch, ...graph, order);
     if (name === "nested-dissection") backend.compiled!.nestedDissection(watch, backend.simd, threads, ...graph, order);
@@ -76,7 +76,8 @@ function blocksOf(
   backend: Backend,
   watch: Watch,
 ): Blocks | undefined {
-  const [owners, ofRows] = [matched ? inverseOrder(matched) : identityOrder(A.rows), new Int32Array(A.rows)];
+  const owners = matched ? inverseOrder(matched) : compiledNaturalOrder(backend.compiled!, A.rows);
+  const ofRows = new Int32Array(A.rows);
   const count = backend.compiled!.strongComponents(watch, A.rows, A.rowPointers, A.columnIndices, owners, ofRows);
   return count > 1 ? { count, ofRows, ofColumns: matched ? byColumn(ofRows, matched) : ofRows } : undefined;
 }
@@ -107,7 +108,8 @@ function quotientOf(
   watch: Watch,
 ): Quotient {
   const [kernels, meter] = [backend.compiled!, meterOf(watch)];
-  const { vertices, weights } = pairs ?? { vertices: identityOrder(A.rows), weights: new Int32Array(A.rows).fill(1) };
+  const vertices = pairs?.vertices ?? compiledNaturalOrder(kernels, A.rows);
+  const weights = pairs?.weights ?? new Int32Array(A.rows).fill(1);
   if (!asGiven && !pairs && isScattered(A))
     kernels.breadthFirst(watch, A.rows, A.rowPointers, A.columnIndices, vertices);
   const columns = matched ? byColumn(vertices, matched) : vertices;

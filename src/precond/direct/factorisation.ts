@@ -46,6 +46,8 @@ const SAFE_THRESHOLD = 0.5;
 const MOST_CONTRACTION = 0.02;
 /** From this growth on, the answer of double-precision factors is corrected once, whatever its residual. */
 const NOTICEABLE_GROWTH = 1e3;
+/** So it is from this product of the growth and the spread of the unknowns' scales, if there is any growth to speak of. */
+const [NOTICEABLE_MAGNIFICATION, SLIGHT_GROWTH] = [1e7, 8];
 /** More growth would make refinement slow, and calls for the safe threshold. */
 const MOST_GROWTH = 1e9;
 
@@ -92,7 +94,7 @@ export class Factorisation {
     let made = this.factor(false, threshold, given);
     if (typeof made === "number") return made;
     if (threshold < SAFE_THRESHOLD && made.growth > MOST_GROWTH) made = this.factor(false, SAFE_THRESHOLD, given);
-    return typeof made === "number" ? made : this.finish(made, made.growth > NOTICEABLE_GROWTH ? 2 : 1, given);
+    return typeof made === "number" ? made : this.finish(made, needsCorrection(made) ? 2 : 1, given);
   }
 
   private analyse(given: Circumstances): Analysis {
@@ -171,6 +173,14 @@ export class Factorisation {
       dependentRow,
     };
   }
+}
+
+/**
+ * Growth spreads an error over all of the scaled unknowns alike, and the scales magnify it in some of the caller's. One
+ * correction leaves only the error that rounding each entry of A would, whatever the scales (Skeel 1980).
+ */
+function needsCorrection({ growth, spread }: Factored): boolean {
+  return growth > NOTICEABLE_GROWTH || (growth > SLIGHT_GROWTH && growth * spread > NOTICEABLE_MAGNIFICATION);
 }
 
 /** Factors in double precision would leave an error some 10⁸ times below the contraction of those in single. */

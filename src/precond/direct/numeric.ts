@@ -33,6 +33,8 @@ export interface Factored {
   readonly leastRow: number;
   /** The largest entry of an update, roughly, where those of A are at most about 1. */
   readonly growth: number;
+  /** The largest of the columns' scales over the least. */
+  readonly spread: number;
 }
 
 export const valueBytesOf = (complex: boolean, single: boolean): number => (complex ? 2 : 1) * (single ? 4 : 8);
@@ -66,13 +68,13 @@ export function factorOnce(
     indices: allocate(Int32Array, indices, "the pattern of the factors"),
     values: single ? new Float32Array(memory.buffer, 0, length * (A.complex ? 2 : 1)) : memory,
   };
-  const outcome = new Float64Array(10);
+  const outcome = new Float64Array(11);
   // prettier-ignore
   backend.compiled!.factorise(
     watch, backend.simd, threads, ...frontalArguments(factors), rowPointers, columnIndices, values, ...tree,
     threshold, likelyDefinite, substitute, mostBytes, outcome,
   );
-  const [badRow, full, usedValues, usedIndices, stored, , notPositive, leastPivot, leastRow, growth] = outcome;
+  const [badRow, full, usedValues, usedIndices, stored, , notPositive, leastPivot, leastRow, growth, spread] = outcome;
   if (full) return "full";
   if (badRow >= 0) return badRow;
   // Native kernels leave the spare room untouched, so it takes no memory. Coming back from wasm writes all of it.
@@ -88,5 +90,6 @@ export function factorOnce(
     leastPivot,
     leastRow,
     growth,
+    spread,
   };
 }

@@ -28,6 +28,12 @@ export function graphArguments({ size, starts, neighbours, weights }: WeightedGr
   return [size, starts, neighbours, weights ?? new Int32Array(size).fill(1)];
 }
 
+export function compiledNaturalOrder(kernels: OrderingKernels, size: number): Int32Array {
+  const order = new Int32Array(size);
+  kernels.naturalOrder(size, order);
+  return order;
+}
+
 /** Entry (i, j) joins the vertex of row i to that of column j. */
 export function compiledGraph(
   kernels: OrderingKernels,
