@@ -13,7 +13,7 @@
 #include "ordering.h"
 #include "score_queue.h"
 
-enum { NONE = -1, COMPARED = -2, PASSIVE = -1, WIDE = 16 };
+enum { NONE = -1, COMPARED = -2, PASSIVE = -1, WIDE = 18 };
 
 typedef struct {
   int32_t start, length;

@@ -183,6 +183,20 @@ describe.each(backends.filter(({ backend }) => backend.compiled && backend.simd 
       expect(work).toBeLessThan(minimumDegree(graph).work);
     });
 
+    test("leaves less work than a band on a strip with a wide stencil", () => {
+      const [width, length, steps] = [40, 150, [-2, -1, 0, 1, 2]];
+      const around = (x, y) =>
+        steps
+          .flatMap((a) => steps.map((b) => [x + b, y + a]))
+          .filter(([u, v]) => u >= 0 && u < width && v >= 0 && v < length);
+      const graph = graphFrom(
+        indices(width * length).map((k) => around(k % width, Math.floor(k / width)).map(([u, v]) => u + width * v)),
+      );
+      const workOf = (order) => countFill(graph, order, meter).work;
+      const band = workOf(Int32Array.from(indices(graph.size)));
+      expect(workOf(compiledMinimumDegree(kernels, graph, meter))).toBeLessThan(band);
+    });
+
     test.each([1, 20, 100])("takes linear time and fill with %i hubs across a line, and puts them last", (hubs) => {
       const n = 40000;
       const graph = graphFrom(indices(n).map((v) => (v < hubs ? [] : [Math.max(v - 1, hubs), v % hubs])));

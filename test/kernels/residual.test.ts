@@ -10,7 +10,7 @@ import { Source } from "./reference.js";
 
 test("every entry has six correct digits, however much cancels", () => {
   const shapes = [
-    fc.constantFrom(1, 3, 19),
+    fc.constantFrom(1, 3, 7, 19),
     fc.constantFrom("real", "complex", "complex shift"),
     fc.constantFrom(0, 8, 20, 60, 290),
   ];

@@ -8,6 +8,7 @@ import {
   csr,
   fromTriplets,
   gallery,
+  readMatrix,
   solve,
   solveAsync,
   solveShifted,
@@ -15,6 +16,7 @@ import {
 import { range } from "../../src/space/block.js";
 import { c, distance, expectRefusal, expectSolved, randomBlock } from "../support/plain.js";
 import { denseSolve, kinds, randomSparse } from "../support/random-sparse.js";
+import { describeShared, matrixPath } from "../support/shared.js";
 
 const backends = ["native", "wasm", "js"];
 const times = (matrix, solution) => gallery.rightHandSide({ matrix, solution });
@@ -58,6 +60,14 @@ describe.each(backends)("on %s", (backend) => {
       }
     };
     fc.assert(fc.property(problems, agrees), { seed: 8, numRuns: 60 });
+  });
+
+  test.each(["definite", "saddle", "permuted"])("point sources in a %s matrix give what a dense LU does", (kind) => {
+    const A = randomSparse({ kind, n: 120, degree: 1.5, reach: 9, complex: kind === "saddle", seed: 1 });
+    const B = gallery.unitBlock({ rows: A.rows, indices: [0, 57, 119] });
+    const solution = solve(A, B, { preconditioner: "lu", backend });
+    expect(distance(solution.x, denseSolve(A, B))).toBeLessThan(1e-10);
+    expect(solution.iterations).toBe(1);
   });
 
   test("cholesky names the row at which a matrix is not positive definite", () => {
@@ -117,6 +127,26 @@ test.each([
 ])("lu takes the form that suits a %s matrix", (kind, form) => {
   const A = randomSparse({ kind, n: 200, degree: 8, complex: true, seed: 4 });
   expect(observed(A, randomBlock(200, 1), { preconditioner: "lu" }).done.form).toBe(form);
+});
+
+test("the check of a refined x takes no second product, and sees x overflow in the caller's units", () => {
+  const [A, B] = [gallery.poisson2d({ grid: 12 }), randomBlock(144, 3)];
+  const solution = solve(A, B, { preconditioner: "lu" });
+  expectSolved(A, B, solution);
+  expect(solution.matvecs).toBe(3);
+
+  const faint = csr({ ...A, values: A.values.map((value) => value * 1e-100) });
+  const beyond = solve(faint, new Array(144).fill(1e250), { preconditioner: "lu", onFailure: "return" });
+  expect(beyond.converged).toBe(false);
+  expect(beyond.x.data.every(Number.isFinite)).toBe(true);
+});
+
+describeShared("a public matrix with growth and widely spread scales", () => {
+  test("sherman2 loses no more digits than its entries' rounding explains", () => {
+    const A = readMatrix(matrixPath("sherman2"));
+    const X = randomBlock(A.rows, 4);
+    expect(distance(solve(A, times(A, X), { preconditioner: "lu" }).x, X)).toBeLessThan(2e-11);
+  });
 });
 
 test("CG runs with the factors of a definite matrix", () => {
