@@ -93,8 +93,9 @@ static void check_code(const Arguments &in, bk_fused_plan &plan) {
   for (size_t at = 0; at < plan.code_length;) {
     const int32_t *op = plan.code + at;
     const size_t left = plan.code_length - at;
-    in.require(left >= 3 && (op[0] == BK_DOT || (op[0] == BK_COMBINE && op[2] > 0)), "code", "is malformed");
-    const size_t terms = op[0] == BK_DOT ? 0 : static_cast<size_t>(op[2]);
+    const bool is_product = op[0] == BK_DOT || op[0] == BK_BILINEAR;
+    in.require(left >= 3 && (is_product || (op[0] == BK_COMBINE && op[2] > 0)), "code", "is malformed");
+    const size_t terms = is_product ? 0 : static_cast<size_t>(op[2]);
     in.require(terms <= left - 3, "code", "is cut short");
     for (size_t k = 1; k < 3 + terms; k++) {
       in.require((k == 2 && terms) || static_cast<size_t>(op[k]) < plan.block_count, "code", "names a missing block");

@@ -69,9 +69,10 @@ typedef struct {
  * A fused pass runs a list of operations in one pass over memory. Its code is a sequence of
  *   BK_COMBINE, y, t, x_1 .. x_t    Y = sum of X_i diag(c_i); takes the next t rows of coefficients
  *   BK_DOT, x, y                    the columnwise products x^H y; gives the next row of results
+ *   BK_BILINEAR, x, y               the same for x^T y
  * where x and y index `blocks`. A row holds `width` reals. Y may be among the X_i.
  */
-enum { BK_COMBINE, BK_DOT };
+enum { BK_COMBINE, BK_DOT, BK_BILINEAR };
 typedef struct {
   void *const *blocks;
   const int32_t *code;

@@ -1,8 +1,11 @@
 /** Settles which method runs, and checks that it can. */
 import { InputError } from "../base/errors.js";
+import { SparseMatrix } from "../matrix/sparse.js";
+import { isSymmetric } from "../matrix/transpose.js";
 import type { MethodInfo, MethodOption, MethodOptions } from "../methods/method.js";
 import { type MethodName, methodNamed, methods, type ShiftedMethodName } from "../methods/table.js";
-import type { LinearOperator } from "../operator/operator.js";
+import type { Assembled, LinearOperator } from "../operator/operator.js";
+import { gatherFacts, type MatrixFacts } from "../space/facts.js";
 
 /** The caller's options, as far as they bear on the choice. */
 export interface Wishes extends MethodOptions {
@@ -33,15 +36,36 @@ export function checkHonoured(
   );
 }
 
-/** Throws if the method needs a Hermitian matrix and A is stored and is not. */
-export function checkSuitable(method: MethodName, A: LinearOperator): void {
+/** A position at which A differs from its plain transpose. A complex A is examined only if this process holds all of it. */
+function unsymmetricAt({ complex, facts, whole }: Assembled): MatrixFacts["asymmetry"] {
+  if (!complex) return facts.asymmetry;
+  if (!whole || isSymmetric(whole.matrix)) return undefined;
+  const { rows, rowPointers, columnIndices, values } = whole.matrix;
+  const inPart = (part: number): MatrixFacts["asymmetry"] => {
+    const reals = values.filter((_, k) => k % 2 === part);
+    return gatherFacts(new SparseMatrix(rows, rows, false, rowPointers, columnIndices, reals), whole.backend).asymmetry;
+  };
+  return inPart(0) ?? inPart(1);
+}
+
+/** Throws if the method needs a symmetry that A, if it is stored, lacks. */
+export function checkSuitable(method: MethodName, { assembled }: LinearOperator): void {
   const { needs, coupling } = methodNamed(method);
-  const position = needs && A.assembled?.facts.asymmetry;
+  if (!needs || !assembled) return;
+  const plain = needs === "symmetric";
+  const position = plain ? unsymmetricAt(assembled) : assembled.facts.asymmetry;
   if (!position) return;
   const [i, j] = position;
-  const fault = i === j ? `A(${i}, ${i}) is not real` : `A(${i}, ${j}) is not the conjugate of A(${j}, ${i})`;
-  const fitting = coupling === "block" ? "bl-idr or ib-bgmres-dr" : "bicgstab, idr or gmres";
-  throw new InputError("ERR_NOT_HERMITIAN", `${method} needs a Hermitian matrix, but ${fault}. Use ${fitting}.`);
+  const mirror = `${plain ? "" : "the conjugate of "}A(${j}, ${i})`;
+  const fault = i === j ? `A(${i}, ${i}) is not real` : `A(${i}, ${j}) is not ${mirror}`;
+  const hasOther = assembled.complex && (plain ? !assembled.facts.asymmetry : assembled.whole && !unsymmetricAt(assembled));
+  const prefix = coupling === "block" ? "b" : "";
+  const other = plain ? `A is Hermitian, which suits ${prefix}minres` : `A is complex symmetric, which suits ${prefix}cocg`;
+  const general = coupling === "block" ? "bl-idr or ib-bgmres-dr" : "bicgstab, idr or gmres";
+  throw new InputError(
+    "ERR_NOT_HERMITIAN",
+    `${method} needs a ${plain ? "symmetric" : "Hermitian"} matrix, but ${fault}. ${hasOther ? `${other}. Or use` : "Use"} ${general}.`,
+  );
 }
 
 /** Whether the options tie `"auto"` to the methods that take them. */

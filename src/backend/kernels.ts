@@ -28,6 +28,7 @@ type View = [array: Reals, offset: number, stride: number];
 /** The operations of a fused pass. */
 export const COMBINE = 0;
 export const DOT = 1;
+export const BILINEAR = 2;
 
 export interface BlockKernels extends AlgebraKernels, MultigridKernels {
   product(

@@ -1,26 +1,51 @@
 /**
  * Conjugate gradients (Hestenes and Stiefel 1952), for any coupling of the columns. The block form of Windisch 2012,
  * Algorithms 1 to 3, solves with Rᴴ R and fails on that thesis's own example; ζ is the remedy of Dubrulle 2001.
+ * With ᵀ for each ᴴ it is COCG (van der Vorst and Melissen 1990), for A = Aᵀ.
  */
 import type { Algebra, Recurrence } from "../krylov/short/algebra.js";
+import type { Coupled } from "../krylov/short/coupled.js";
+import { bilinearForm, definiteForm, type Form } from "../krylov/short/form.js";
+import { randomBlock } from "../krylov/random-block.js";
 
-export function* cg(space: Algebra): Recurrence {
+export function* cg(space: Algebra, form: Form = definiteForm(space)): Recurrence {
   const { R } = space;
   const Q = space.scratch();
   const Z = space.preconditioned(R, Q); // M⁻¹R is needed only while A P is not
   const P = space.copy(space.precondition(R, Z));
-  let [rho] = space.inner([R, Z]);
+  let rho = form.product(R, Z);
   for (;;) {
-    space.requirePositive(rho, "the preconditioner is not positive definite");
-    const [curvature] = space.inner([P, space.multiply(P, Q)]); // Q = A P
-    space.requirePositive(curvature, "the matrix is not positive definite");
+    form.check(rho, "the preconditioner is not positive definite");
+    const curvature = form.product(P, space.multiply(P, Q)); // Q = A P
+    form.check(curvature, "the matrix is not positive definite");
     space.step(P, Q, space.solve(curvature, rho)); // α = (PᴴQ)⁻¹ρ, X += Pα, R −= Qα
     const zeta = space.normalise();
     yield;
 
-    space.mayReplaceResidual({ P, rho });
-    const [next] = space.inner([R, space.precondition(R, Z)]); // ρ′ = Rᴴ M⁻¹R
-    space.set(P, [Z, 1], [P, space.solve(rho, space.times(space.adjoint(zeta), next))]); // P = Z + P ρ⁻¹ζᴴρ′
+    space.mayReplaceResidual({ slope: () => form.product(P, R), rho });
+    const next = form.product(R, space.precondition(R, Z)); // ρ′ = Rᴴ M⁻¹R
+    space.set(P, [Z, 1], [P, space.solve(rho, space.times(form.adjoint(zeta), next))]); // P = Z + P ρ⁻¹ζᴴρ′
     rho = next;
   }
+}
+
+export function* cocg(space: Coupled): Recurrence {
+  if (space.machinery.system.retry) yield* sidestep(space);
+  yield* cg(space, bilinearForm(space));
+}
+
+/**
+ * Not in the paper. RᵀR or PᵀAP can vanish while R does not, as for b = (1, i), and would again from the same R. A step
+ * along a random direction moves R off that point, and does not raise its norm.
+ */
+function* sidestep(space: Coupled): Recurrence {
+  const { system, queue, iterate } = space.machinery;
+  const U = randomBlock(system.space, space.R.columns, system.random);
+  const G = space.multiply(U, { ...system.space.block(U.columns) });
+  space.step(U, G, space.leastSquares([G], space.R)[0]);
+  space.normalise();
+  iterate.catchUp();
+  queue.flush();
+  system.space.release(U, G);
+  yield;
 }

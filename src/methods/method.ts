@@ -61,8 +61,11 @@ export interface MethodInfo<Name extends string = string> {
   readonly coupling: Coupling;
   /** Whether the preconditioner may vary from step to step. */
   readonly flexible: boolean;
-  /** What it requires of A, if anything. Either implies a Hermitian positive definite preconditioner. */
-  readonly needs?: "hermitian" | "positive-definite";
+  /**
+   * What it requires of A, if anything. `"symmetric"` is A = Aᵀ, and asks the same of the preconditioner. The other two
+   * imply a Hermitian positive definite preconditioner.
+   */
+  readonly needs?: "hermitian" | "positive-definite" | "symmetric";
   /** Whether it is a method of `solveShifted`, and not of `solve`. */
   readonly shifted: boolean;
   /** The options it takes besides those common to all methods. */

@@ -1,6 +1,6 @@
 /** Turns rows of the table and the caller's options into short recurrences. */
 import { InputError } from "../base/errors.js";
-import type { Algebra, Recurrence } from "../krylov/short/algebra.js";
+import type { Recurrence } from "../krylov/short/algebra.js";
 import type { Coupled } from "../krylov/short/coupled.js";
 import { enhanced, smoothed } from "../krylov/short/observers.js";
 import type { OmegaRule } from "../krylov/short/omega.js";
@@ -13,6 +13,7 @@ import { bicgstab } from "./bicgstab.js";
 import { bicgstabL } from "./bicgstab-l.js";
 import { idr } from "./idr.js";
 import { idrPrototype } from "./idr-prototype.js";
+import { tfqmr } from "./tfqmr.js";
 import type { Method, MethodOption, MethodOptions, ConfiguredMethod, Shape } from "./method.js";
 
 type Row = Pick<Method, "summary" | "paper" | "coupling">;
@@ -36,8 +37,9 @@ function configured(
   };
 }
 
-export function hermitianFamily(
-  row: Row & Pick<Method, "needs"> & { recurrence(space: Algebra): Recurrence; blocks: number; tuning?: Tuning },
+/** For the recurrences that a symmetry of A keeps short, with no shadow space. */
+export function symmetricFamily(
+  row: Row & Pick<Method, "needs"> & { recurrence(space: Coupled): Recurrence; blocks: number; tuning?: Tuning },
 ): Method {
   const { recurrence, blocks, tuning = {}, ...info } = row;
   return {
@@ -152,6 +154,16 @@ export function bicgstabLFamily(row: Row): Method {
     usualS: 1,
     blocks: (_, { degree = 2 }) => 2 * degree + 4,
     recurrence: (space, shadow, { degree = 2 }) => bicgstabL(space, shadow, degree),
+  });
+}
+
+export function tfqmrFamily(row: Row): Method {
+  return shadowedFamily(row, {
+    options: ["shadowSpace"],
+    usualSource: "residual",
+    usualS: 1,
+    blocks: () => 7,
+    recurrence: tfqmr,
   });
 }
 

@@ -1,9 +1,9 @@
 /** Every method by name. A row configures one of the engines. */
 import { arnoldiFamily, augmentedFamily, polynomialFamily, simplerFamily, sStepFamily } from "./long-family.js";
 import { shiftedFamily } from "./shifted-family.js";
-import { cg } from "./cg.js";
+import { cg, cocg } from "./cg.js";
 import { minres, symmlq } from "./minres.js";
-import { bicgstabFamily, bicgstabLFamily, hermitianFamily, idrFamily, withPrecision } from "./short-family.js";
+import { bicgstabFamily, bicgstabLFamily, idrFamily, symmetricFamily, tfqmrFamily, withPrecision } from "./short-family.js";
 import type { Method, MethodInfo, ShiftedMethod } from "./method.js";
 
 const ELBOUYAHYAOUI = "Elbouyahyaoui, Messaoudi and Sadok 2009";
@@ -16,6 +16,7 @@ const SONNEVELD = "Sonneveld and van Gijzen 2008";
 const BOUYGHF = "Bouyghf, Messaoudi and Sadok 2023";
 const DU = "Du, Sogabe, Yu, Yamamoto and Zhang 2011";
 const WINDISCH = "Windisch 2012";
+const VAN_DER_VORST = "van der Vorst and Melissen 1990";
 const SCHMELZER = "Schmelzer and Gutknecht 2005";
 const JBILOU = "Jbilou, Messaoudi and Sadok 1999";
 const TAJADDINI = "Tajaddini, Wu, Saberi-Movahed and Azizizadeh 2021";
@@ -155,23 +156,34 @@ const table = {
   "gl-bicgstab": withPrecision(bicgstabFamily({ summary: "global BiCGStab", paper: BOUYGHF, coupling: "global" })),
   "bl-bicgstab": bicgstabFamily({ summary: "block BiCGStab, stabilised", paper: DU, coupling: "block" }),
   "bicgstab-l": bicgstabLFamily({ summary: "BiCGstab(ℓ) on each column", paper: SONNEVELD, coupling: "columnwise" }),
-  "cg": withPrecision(hermitianFamily({
+  "tfqmr": withPrecision(tfqmrFamily({
+    summary: "transpose-free QMR on each column", paper: "Freund 1993", coupling: "columnwise",
+  })),
+  "cg": withPrecision(symmetricFamily({
     summary: "conjugate gradients on each column", paper: WINDISCH,
     coupling: "columnwise", needs: "positive-definite", recurrence: cg, blocks: 2, tuning: CG_TUNING,
   })),
-  "bcg": hermitianFamily({
+  "bcg": symmetricFamily({
     summary: "block conjugate gradients, stabilised", paper: WINDISCH,
     coupling: "block", needs: "positive-definite", recurrence: cg, blocks: 2, tuning: CG_TUNING,
   }),
-  "minres": hermitianFamily({
+  "cocg": withPrecision(symmetricFamily({
+    summary: "conjugate orthogonal CG on each column", paper: VAN_DER_VORST,
+    coupling: "columnwise", needs: "symmetric", recurrence: cocg, blocks: 2, tuning: CG_TUNING,
+  })),
+  "bcocg": symmetricFamily({
+    summary: "block conjugate orthogonal CG, stabilised", paper: VAN_DER_VORST,
+    coupling: "block", needs: "symmetric", recurrence: cocg, blocks: 2, tuning: CG_TUNING,
+  }),
+  "minres": symmetricFamily({
     summary: "MINRES on each column", paper: SCHMELZER,
     coupling: "columnwise", needs: "hermitian", recurrence: minres, blocks: 7,
   }),
-  "bminres": hermitianFamily({
+  "bminres": symmetricFamily({
     summary: "block MINRES with deflation", paper: SCHMELZER,
     coupling: "block", needs: "hermitian", recurrence: minres, blocks: 7,
   }),
-  "bsymmlq": hermitianFamily({
+  "bsymmlq": symmetricFamily({
     summary: "block SYMMLQ with deflation", paper: SCHMELZER,
     coupling: "block", needs: "hermitian", recurrence: symmlq, blocks: 6,
   }),

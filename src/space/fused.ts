@@ -1,5 +1,5 @@
 import type { Block } from "./block.js";
-import { COMBINE, DOT } from "../backend/kernels.js";
+import { BILINEAR, COMBINE, DOT } from "../backend/kernels.js";
 import type { SmallMatrix } from "./small-matrix.js";
 
 /** One number for all columns, real numbers for each, or a row of coefficients: one for all columns or one for each. */
@@ -23,9 +23,9 @@ export class FusedPass {
     return this;
   }
 
-  /** Asks for xᴴy of each column. */
-  dot(X: Block, Y: Block): this {
-    this.code.push(DOT, this.indexOf(X), this.indexOf(Y));
+  /** Asks for xᴴy of each column, or for xᵀy. */
+  dot(X: Block, Y: Block, conjugates: boolean = true): this {
+    this.code.push(conjugates ? DOT : BILINEAR, this.indexOf(X), this.indexOf(Y));
     this.dots++;
     return this;
   }

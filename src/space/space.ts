@@ -19,7 +19,7 @@ interface Columns {
 
 /**
  * The vectors of one problem, and all that a method may do with them. Every block is allocated here, and every sum
- * over rows is a result of `inner`, `norms` or `run`, which complete it with the backend's `reduce`.
+ * over rows is a result of `inner`, `bilinear`, `norms` or `run`, which complete it with the backend's `reduce`.
  */
 export class Space {
   readonly backend: Backend;
@@ -120,6 +120,21 @@ export class Space {
     const { simd } = this.backend;
     this.kernels.inner(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, blockWidths(X), X.data, C.data);
     this.backend.reduce?.sums(C.data);
+    return C;
+  }
+
+  /** Xᵀ Y. Read as real blocks of twice the width, X and Y give all products of their parts in one pass. */
+  bilinear(X: Block, Y: Block): SmallMatrix {
+    if (!this.complex) return this.inner(X, Y);
+    const asReal = (block: Block): Block => ({ ...block, columns: widthOf(block), complex: false });
+    const parts = this.scope(false).inner(asReal(X), asReal(Y));
+    const C = this.small(X.columns, Y.columns);
+    for (let j = 0; j < C.columns; j++) {
+      for (let i = 0; i < C.rows; i++) {
+        const of = (a: number, b: number): number => parts.data[parts.index(2 * i + a, 2 * j + b)];
+        C.set(i, j, of(0, 0) - of(1, 1), of(0, 1) + of(1, 0));
+      }
+    }
     return C;
   }
 

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { COMBINE, DOT } from "../../src/backend/kernels.js";
+import { BILINEAR, COMBINE, DOT } from "../../src/backend/kernels.js";
 import { loadAddon } from "../../src/backend/node/native.js";
 import { scalars } from "./backends.js";
 import { validCalls } from "./calls.js";
@@ -208,15 +208,18 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     const codes = [
       [DOT],
       [DOT, 0],
-      [2, 0, 0],
+      [BILINEAR, 0],
+      [BILINEAR, 0, 0, BILINEAR, 0, 0],
+      [BILINEAR + 1, 0, 0],
       [COMBINE, 0, 0],
       [COMBINE, 0, 2, 0],
       [COMBINE, 0, 3, 0, 0, 0],
       [DOT, 0, 0, DOT, 0, 0],
     ];
+    for (const bad of badIndices) codes.push([bad, 0, 0]);
     for (const bad of [...badIndices, 2]) {
       codes.push(
-        [bad, 0, 0],
+        [BILINEAR, 0, bad],
         [DOT, bad, 0],
         [DOT, 0, bad],
         [COMBINE, bad, 1, 0],

@@ -23,13 +23,14 @@ const hermitian = {
   real: gallery.poisson2d({ grid: 12 }),
   complex: gallery.kroneckerSum({ factor: hermitianFactor, dimensions: 2 }),
 };
+const symmetric = { ...hermitian, complex: gallery.convectionDiffusion2d({ grid: 12, reaction: c(-60, 60) }) };
 
 /** A random matrix whose diagonal has this weight against the rest of its row. */
-function randomMatrix(size, seed, isComplex, dominance, isHermitian) {
+function randomMatrix(size, seed, isComplex, dominance, needs) {
   const rows = randomBlock(size, size, { seed, complex: isComplex }).toRows();
-  const mirrored = (value) => (isComplex ? c(value.re, -value.im) : value);
+  const mirrored = (value) => (isComplex && needs !== "symmetric" ? c(value.re, -value.im) : value);
   const entry = (i, j) =>
-    i === j ? dominance * Math.sqrt(size) : isHermitian && i > j ? mirrored(rows[j][i]) : rows[i][j];
+    i === j ? dominance * Math.sqrt(size) : needs && i > j ? mirrored(rows[j][i]) : rows[i][j];
   return sparseOf(rows.map((row, i) => row.map((_, j) => entry(i, j))));
 }
 
@@ -38,7 +39,7 @@ const all = [{ name: "auto", options: [] }, ...methods.filter(({ shifted }) => !
 describe.each(["native", "wasm", "js"].flatMap((backend) => all.map((method) => ({ ...method, backend }))))(
   "$name on $backend",
   ({ name: method, options: accepted, needs, backend }) => {
-    const { real, complex } = needs ? hermitian : general;
+    const { real, complex } = needs === "symmetric" ? symmetric : needs ? hermitian : general;
     const run = (A, B, options) => solve(A, B, { method, backend, ...options });
     const shortCycles = accepted.includes("restart") ? { restart: 12 } : {};
 

@@ -27,7 +27,7 @@ describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) =>
       expectX(A, B, fromColumns([1, c(0, 1), 0, 1], [c(0, 1), 0, 1, -1]));
     });
 
-    test.skipIf(needs === "positive-definite")("Hermitian indefinite", () => {
+    test.skipIf(needs === "positive-definite" || needs === "symmetric")("Hermitian indefinite", () => {
       // prettier-ignore
       expectX([[1, c(2, -1)], [c(2, 1), -1]], fromColumns([c(2, 2), 2]), fromColumns([1, c(0, 1)]));
     });
@@ -166,7 +166,7 @@ describe.each([{ name: "auto", options: [] }, ...methods.filter(({ shifted }) =>
       }
     });
 
-    test.runIf(needs)("a matrix that is not Hermitian", () => {
+    test.runIf(needs && needs !== "symmetric")("a matrix that is not Hermitian", () => {
       expectRefusal(() => run(N, ones(3)), "ERR_NOT_HERMITIAN", /A\(0, 1\).*Use .*gmres/);
       expectRefusal(() => run([[c(1, 1)]], [1]), "ERR_NOT_HERMITIAN", /is not real/);
       expectRefusal(

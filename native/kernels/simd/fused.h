@@ -98,7 +98,7 @@ INLINE void fused_tiles(const bk_fused_plan *plan, real *scratch, size_t tile, b
     real *c = scratch, *sums = scratch + plan->terms * row;
     for (const int32_t *op = plan->code; op < plan->code + plan->code_length;) {
       real *first = (real *)plan->blocks[op[1]] + offset;
-      if (op[0] == BK_DOT) {
+      if (op[0] != BK_COMBINE) {
         dot(first, (const real *)plan->blocks[op[2]] + offset, sums, tile, length, periodic, is_complex);
         sums += row;
         op += 3;
@@ -115,15 +115,18 @@ INLINE void fused_tiles(const bk_fused_plan *plan, real *scratch, size_t tile, b
 /* Adds each product's sums to its row of results, and clears them. */
 static void collect(const bk_fused_plan *plan, real *sums, size_t tile, double *results) {
   const size_t width = plan->width, parts = plan->is_complex ? 2 : 1;
-  for (size_t d = 0; d < plan->dots; d++, results += width, sums += parts * tile) {
+  const int32_t *op = plan->code;
+  for (size_t d = 0; d < plan->dots; d++, op += 3, results += width, sums += parts * tile) {
+    while (op[0] == BK_COMBINE) op += 3 + op[2];
+    const double sign = op[0] == BK_DOT ? 1 : -1; /* of the terms with the imaginary part of x */
     for (const real *at = sums; at < sums + tile; at += width) {
       if (parts == 1) {
         for (size_t j = 0; j < width; j++) results[j] += at[j];
         continue;
       }
       for (size_t j = 0; j < width; j += 2) {
-        results[j] += (double)at[j] + at[j + 1];
-        results[j + 1] += (double)at[tile + j] - at[tile + j + 1];
+        results[j] += (double)at[j] + sign * at[j + 1];
+        results[j + 1] += (double)at[tile + j] - sign * at[tile + j + 1];
       }
     }
     memset(sums, 0, parts * tile * sizeof(real));

@@ -29,6 +29,7 @@ export interface CoefficientAlgebra {
   identityLike(a: Coefficient): Coefficient;
   times(a: Coefficient, b: Coefficient): Coefficient;
   adjoint(a: Coefficient): Coefficient;
+  transpose(a: Coefficient): Coefficient;
   /** a⁻¹ b. A zero divisor is a breakdown. */
   solve(a: Coefficient, b: Coefficient): Coefficient;
   /** The c with Σₖ M[k][i] cₖ = fᵢ for each i. */
@@ -67,6 +68,8 @@ export interface BlockAlgebra {
 export interface CouplingAlgebra {
   /** Xᴴ Y for each pair, in the coupling's sense. */
   inner(...pairs: Pair[]): Coefficient[];
+  /** Xᵀ Y, in the same sense. */
+  bilinear(X: Block, Y: Block): Coefficient;
   /** Xᴴ Y for each pair, as scalars. */
   scalars(...pairs: Pair[]): Coefficient[];
   /** The residual norms if the residual is X times `right`. With no X, it stands for an orthonormal block. */
@@ -84,9 +87,11 @@ export interface CouplingAlgebra {
   mayReplaceResidual(last?: Direction): boolean;
 }
 
-/** A search direction, with PᴴR as it was before the step along it. */
+/** A search direction P, by its product with R in the recurrence's own form. */
 export interface Direction {
-  readonly P: Block;
+  /** The product now. */
+  slope(): Coefficient;
+  /** The product before the step along P. */
   readonly rho: Coefficient;
 }
 

@@ -14,6 +14,11 @@ const OVERFLOW = "the recurrence overflowed";
 /** A Lanczos direction this small, against the coefficients of its step, is dropped. */
 const DEFLATION = 1e-10;
 
+function finite(a: SmallMatrix): SmallMatrix {
+  if (Number.isFinite(a.norm())) return a;
+  throw new Breakdown(OVERFLOW);
+}
+
 /**
  * Block coupling. As published, the block recurrences break down or report false convergence once the residual's
  * columns become nearly parallel. So the residual is held as Q C with Q kept orthonormal, as Dubrulle 2001 does for CG:
@@ -35,9 +40,12 @@ export class BlockCoupled extends BlockOperations implements Coupled {
 
   inner(...pairs: Pair[]): Coefficient[] {
     this.queue.flush();
-    const products = pairs.map(([X, Y]) => this.system.space.inner(X, Y));
-    if (products.every((product) => Number.isFinite(product.norm()))) return products;
-    throw new Breakdown(OVERFLOW);
+    return pairs.map(([X, Y]) => finite(this.system.space.inner(X, Y)));
+  }
+
+  bilinear(X: Block, Y: Block): Coefficient {
+    this.queue.flush();
+    return finite(this.system.space.bilinear(X, Y));
   }
 
   /** The trace of (X C)ᴴ (Y C). */
@@ -73,6 +81,12 @@ export class BlockCoupled extends BlockOperations implements Coupled {
     return a.adjoint();
   }
 
+  transpose(a: Coefficient): Coefficient {
+    const result = a.adjoint();
+    if (result.complex) for (let k = 1; k < result.data.length; k += 2) result.data[k] *= -1;
+    return result;
+  }
+
   requirePositive(a: Coefficient, reason: string): void {
     const sign = this.system.negative ? -1 : 1;
     if (range(a.rows).some((j) => sign * a.get(j, j).re <= 0)) throw new Breakdown(reason, true);
@@ -80,9 +94,7 @@ export class BlockCoupled extends BlockOperations implements Coupled {
 
   /** By Householder reflections (Schmelzer and Gutknecht 2005, Algorithm 6). */
   rotation(top: Coefficient, bottom: Coefficient): Rotation {
-    const stacked = top.above(bottom);
-    if (!Number.isFinite(stacked.norm())) throw new Breakdown(OVERFLOW);
-    const { Q, R } = qr(stacked, true);
+    const { Q, R } = qr(finite(top.above(bottom)), true);
     const [U, m, n] = [Q.adjoint(), top.rows, bottom.rows];
     return {
       a: U.view(0, 0, m, m),

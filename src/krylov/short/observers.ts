@@ -2,7 +2,7 @@
 import type { Coefficient, Recurrence, Term } from "./algebra.js";
 import type { Coupled } from "./coupled.js";
 import { blockLeastSquares } from "./least-squares.js";
-import { entrywise, minus, real } from "./scalars.js";
+import { minus, quasiMinimalWeights } from "./scalars.js";
 
 /** `"full-block"` is the global form as printed, with matrix coefficients. */
 export type Enhancement = "none" | "partial" | "full" | "full-block";
@@ -45,9 +45,7 @@ export function* smoothed(space: Coupled, recurrence: Recurrence): Recurrence {
   const [Xs, Rs] = [iterate.copy(), space.copy(R)];
   let [tauSquared] = space.scalars([R, R]);
   while (!recurrence.next().done) {
-    const [square] = space.scalars([R, R]);
-    const theta = entrywise((tau, r) => real(tau.re / (tau.re + r.re) || 0), tauSquared, square);
-    const rest = entrywise((tau, r) => real(r.re / (tau.re + r.re) || 0), tauSquared, square); // 1 − θ
+    const [theta, rest] = quasiMinimalWeights(tauSquared, space.scalars([R, R])[0]);
     tauSquared = space.times(tauSquared, rest);
     iterate.catchUp();
     space.set(Xs, [Xs, rest], [iterate.X, theta]);

@@ -22,10 +22,10 @@ export class PassQueue {
     this.pass.combine(Y, ...terms);
   }
 
-  /** The columnwise product Xᴴ Y, of the blocks as they stand now. Asking for the result runs the pass. */
-  dot(X: Block, Y: Block): () => SmallMatrix {
+  /** The columnwise product Xᴴ Y or Xᵀ Y, of the blocks as they stand now. Asking for the result runs the pass. */
+  dot(X: Block, Y: Block, conjugates: boolean = true): () => SmallMatrix {
     let result: SmallMatrix | undefined;
-    this.pass.dot(X, Y);
+    this.pass.dot(X, Y, conjugates);
     this.receivers.push((row) => (result = row));
     return () => {
       if (!result) this.flush();

@@ -36,6 +36,10 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
     return this.dots(pairs).map((row) => this.fromLive(row));
   }
 
+  bilinear(X: Block, Y: Block): Coefficient {
+    return this.fromLive(this.queue.dot(X, Y, false)());
+  }
+
   /** Xᴴ Y as it stands now, computed with the next products that are needed. */
   innerLater(X: Block, Y: Block): () => Coefficient {
     const row = this.queue.dot(X, Y);
@@ -89,6 +93,10 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
 
   adjoint(a: Coefficient): Coefficient {
     return a.complex ? entrywise(conjugate, a) : a;
+  }
+
+  transpose(a: Coefficient): Coefficient {
+    return a;
   }
 
   requirePositive(a: Coefficient, reason: string): void {
@@ -167,7 +175,7 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
     drift.reset();
     const fresh = this.residualNorms();
     // PᴴR / ρ is the relative error of every later step length. It can be large while ‖R‖ agrees, if M⁻¹ is large.
-    const skew = last && this.inner([last.P, R])[0];
+    const skew = last?.slope();
     const isSkewed = (j: number, at = this.global ? 0 : j): boolean =>
       skew !== undefined && fresh[j] > system.targets[j] && skew.abs(0, at) > MOST_SKEW * last!.rho.abs(0, at);
     if (live.some((j) => isSkewed(j) || !(fresh[j] < 4 * Math.max(norms[j], system.targets[j]))))

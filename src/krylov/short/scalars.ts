@@ -37,3 +37,9 @@ export function scaled(a: SmallMatrix, scalar: SmallMatrix): SmallMatrix {
 export function reciprocal(scalar: SmallMatrix): SmallMatrix {
   return entrywise((entry) => divide(real(1), entry), scalar);
 }
+
+/** The weights c² = τ²/(τ² + ‖w‖²) and 1 − c² that a quasi-minimal iterate gives to a new iterate and to the old mean. */
+export function quasiMinimalWeights(tauSquared: SmallMatrix, square: SmallMatrix): [SmallMatrix, SmallMatrix] {
+  const share = (part: Complex, other: Complex): Complex => real(part.re / (part.re + other.re) || 0);
+  return [entrywise(share, tauSquared, square), entrywise(share, square, tauSquared)];
+}

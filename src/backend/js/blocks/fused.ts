@@ -1,5 +1,5 @@
 /** Fused passes and norms. All of a pass's operations run on one chunk of rows before the next is touched. */
-import { type BlockKernels, DOT, type Values } from "../../kernels.js";
+import { type BlockKernels, COMBINE, DOT, type Values } from "../../kernels.js";
 import { chunkRows } from "./chunk.js";
 
 /** One operation on the chunk of `length` reals that begins at `start` in each block. */
@@ -44,7 +44,7 @@ const combineComplex: Combine = (width, length, Y, y, X, x, a, Z, z, b) => {
   }
 };
 
-/** Adds the columnwise products xᴴy over a chunk to `sums`. */
+/** Adds the columnwise products over a chunk to `sums`: xᴴy if `sign` is 1, and xᵀy if it is −1. */
 function dot(
   complex: boolean,
   width: number,
@@ -53,6 +53,7 @@ function dot(
   X: Values,
   Y: Values,
   sums: Float64Array,
+  sign: number = 1,
 ): void {
   const end = start + length;
   let j = 0;
@@ -61,8 +62,8 @@ function dot(
       t = 0;
     if (complex) {
       for (let k = start + j; k < end; k += width) {
-        s += X[k] * Y[k] + X[k + 1] * Y[k + 1];
-        t += X[k] * Y[k + 1] - X[k + 1] * Y[k];
+        s += X[k] * Y[k] + sign * X[k + 1] * Y[k + 1];
+        t += X[k] * Y[k + 1] - sign * X[k + 1] * Y[k];
       }
     } else {
       for (let k = start + j; k < end; k += width) {
@@ -112,10 +113,11 @@ export const fused: BlockKernels["fused"] = (
   const steps: Step[] = [];
   for (let at = 0, term = 0, result = 0; at < code.length; at += 3) {
     const first = blocks[code[at + 1]];
-    if (code[at] === DOT) {
+    if (code[at] !== COMBINE) {
+      const sign = code[at] === DOT ? 1 : -1;
       const second = blocks[code[at + 2]];
       const sums = results.subarray(result, (result += width)).fill(0);
-      steps.push((start, length) => dot(complex, width, start, length, first, second, sums));
+      steps.push((start, length) => dot(complex, width, start, length, first, second, sums, sign));
     } else {
       const X = Array.from({ length: code[at + 2] }, (_, t) => blocks[code[at + 3 + t]]);
       const c = X.map(() => coefficients.subarray(term, (term += width)));

@@ -1,0 +1,25 @@
+/** The form in which conjugate gradients keeps its residuals orthogonal. */
+import type { Block } from "../../space/block.js";
+import type { Algebra, Coefficient } from "./algebra.js";
+
+export interface Form {
+  product(X: Block, Y: Block): Coefficient;
+  /** The adjoint with respect to this form. */
+  adjoint(a: Coefficient): Coefficient;
+  /** A final breakdown for this reason, if the form is meant to be definite and the product `a` shows that it is not. */
+  check(a: Coefficient, reason: string): void;
+}
+
+/** Xᴴ Y */
+export function definiteForm(space: Algebra): Form {
+  return {
+    product: (X, Y) => space.inner([X, Y])[0],
+    adjoint: (a) => space.adjoint(a),
+    check: (a, reason) => space.requirePositive(a, reason),
+  };
+}
+
+/** Xᵀ Y, which has no sign to test. */
+export function bilinearForm(space: Algebra): Form {
+  return { product: (X, Y) => space.bilinear(X, Y), adjoint: (a) => space.transpose(a), check: () => {} };
+}

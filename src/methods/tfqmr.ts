@@ -1,0 +1,48 @@
+/**
+ * Transpose-free QMR (Freund 1993), preconditioned on the right, with scalar coefficients. W runs through the residuals
+ * of CGS, and X through the quasi-minimal iterates. The paper stops on the bound τ√(m + 1), which is loose and knows
+ * nothing of rounding. G = A D costs no product and gives the residual R of X itself.
+ */
+import type { Algebra, Coefficient, Recurrence } from "../krylov/short/algebra.js";
+import { entrywise, minus, quasiMinimalWeights, real } from "../krylov/short/scalars.js";
+import type { Shadow } from "../krylov/short/shadow.js";
+
+export function* tfqmr(space: Algebra, shadow: Shadow): Recurrence {
+  const { R } = space;
+  const [W, Y] = [space.copy(R), space.copy(R)];
+  const [V, D, G] = [space.block(), space.block(), space.block()];
+  const [AY, MY] = [space.scratch(), space.preconditioned(Y)];
+  for (const block of [V, D, G]) space.set(block, [R, 0]);
+  let [tauSquared] = space.scalars([R, R]);
+  let [rho] = shadow.project(R);
+  let lag = entrywise(() => real(0), rho); // θ²η = α − η, so that W = R − G·lag
+
+  const halfStep = (alpha: Coefficient): void => {
+    const carried = space.solve(alpha, lag);
+    space.set(D, [MY, 1], [D, carried]); // D = M⁻¹Y + D θ²η/α
+    space.set(G, [AY, 1], [G, carried]);
+    space.set(W, [W, 1], [AY, minus(alpha)]); // W −= α A M⁻¹Y
+    const [cosineSquared, sineSquared] = quasiMinimalWeights(tauSquared, space.scalars([W, W])[0]);
+    space.step(D, G, space.times(alpha, cosineSquared)); // η = c²α, X += ηD, R −= ηG
+    [tauSquared, lag] = [space.times(tauSquared, sineSquared), space.times(alpha, sineSquared)];
+  };
+
+  for (;;) {
+    space.multiply(space.precondition(Y, MY), AY);
+    const [sigma] = shadow.project(space.set(V, [AY, 1], [V, 1]));
+    const alpha = space.solve(sigma, rho); // α = ρ/σ
+    halfStep(alpha);
+    space.set(Y, [Y, 1], [V, minus(alpha)]); // Y −= αV
+    yield;
+
+    space.multiply(space.precondition(Y, MY), AY);
+    halfStep(alpha);
+    const [next] = shadow.project(W); // ρ′ = PᴴW
+    const beta = space.solve(rho, next); // β = ρ′/ρ
+    space.set(Y, [W, 1], [Y, beta]); // Y = W + βY
+    space.set(V, [AY, beta], [V, space.times(beta, beta)]); // V = β(A M⁻¹Y + βV), short of the next product
+    rho = next;
+    yield;
+    if (space.mayReplaceResidual()) [rho] = shadow.project(space.set(W, [R, 1], [G, minus(lag)]));
+  }
+}
