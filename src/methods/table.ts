@@ -3,7 +3,14 @@ import { arnoldiFamily, augmentedFamily, polynomialFamily, simplerFamily, sStepF
 import { shiftedFamily } from "./shifted-family.js";
 import { cg, cocg } from "./cg.js";
 import { minres, symmlq } from "./minres.js";
-import { bicgstabFamily, bicgstabLFamily, idrFamily, symmetricFamily, tfqmrFamily, withPrecision } from "./short-family.js";
+import {
+  bicgstabFamily,
+  bicgstabLFamily,
+  idrFamily,
+  symmetricFamily,
+  tfqmrFamily,
+  withPrecision,
+} from "./short-family.js";
 import type { Method, MethodInfo, ShiftedMethod } from "./method.js";
 
 const ELBOUYAHYAOUI = "Elbouyahyaoui, Messaoudi and Sadok 2009";
@@ -156,9 +163,7 @@ const table = {
   "gl-bicgstab": withPrecision(bicgstabFamily({ summary: "global BiCGStab", paper: BOUYGHF, coupling: "global" })),
   "bl-bicgstab": bicgstabFamily({ summary: "block BiCGStab, stabilised", paper: DU, coupling: "block" }),
   "bicgstab-l": bicgstabLFamily({ summary: "BiCGstab(ℓ) on each column", paper: SONNEVELD, coupling: "columnwise" }),
-  "tfqmr": withPrecision(tfqmrFamily({
-    summary: "transpose-free QMR on each column", paper: "Freund 1993", coupling: "columnwise",
-  })),
+  "tfqmr": tfqmrFamily({ summary: "transpose-free QMR on each column", paper: "Freund 1993", coupling: "columnwise" }),
   "cg": withPrecision(symmetricFamily({
     summary: "conjugate gradients on each column", paper: WINDISCH,
     coupling: "columnwise", needs: "positive-definite", recurrence: cg, blocks: 2, tuning: CG_TUNING,

@@ -3,11 +3,12 @@
  * of CGS, and X through the quasi-minimal iterates. The paper stops on the bound τ√(m + 1), which is loose and knows
  * nothing of rounding. G = A D costs no product and gives the residual R of X itself.
  */
-import type { Algebra, Coefficient, Recurrence } from "../krylov/short/algebra.js";
+import type { Coefficient, Recurrence } from "../krylov/short/algebra.js";
+import type { Coupled } from "../krylov/short/coupled.js";
 import { entrywise, minus, quasiMinimalWeights, real } from "../krylov/short/scalars.js";
 import type { Shadow } from "../krylov/short/shadow.js";
 
-export function* tfqmr(space: Algebra, shadow: Shadow): Recurrence {
+export function* tfqmr(space: Coupled, shadow: Shadow): Recurrence {
   const { R } = space;
   const [W, Y] = [space.copy(R), space.copy(R)];
   const [V, D, G] = [space.block(), space.block(), space.block()];
@@ -15,7 +16,7 @@ export function* tfqmr(space: Algebra, shadow: Shadow): Recurrence {
   for (const block of [V, D, G]) space.set(block, [R, 0]);
   let [tauSquared] = space.scalars([R, R]);
   let [rho] = shadow.project(R);
-  let lag = entrywise(() => real(0), rho); // θ²η = α − η, so that W = R − G·lag
+  let lag = entrywise(() => real(0), rho); // θ²η = α − η
 
   const halfStep = (alpha: Coefficient): void => {
     const carried = space.solve(alpha, lag);
@@ -27,7 +28,7 @@ export function* tfqmr(space: Algebra, shadow: Shadow): Recurrence {
     [tauSquared, lag] = [space.times(tauSquared, sineSquared), space.times(alpha, sineSquared)];
   };
 
-  for (;;) {
+  for (let m = 2; ; m += 2) {
     space.multiply(space.precondition(Y, MY), AY);
     const [sigma] = shadow.project(space.set(V, [AY, 1], [V, 1]));
     const alpha = space.solve(sigma, rho); // α = ρ/σ
@@ -43,6 +44,16 @@ export function* tfqmr(space: Algebra, shadow: Shadow): Recurrence {
     space.set(V, [AY, beta], [V, space.times(beta, beta)]); // V = β(A M⁻¹Y + βV), short of the next product
     rho = next;
     yield;
-    if (space.mayReplaceResidual()) [rho] = shadow.project(space.set(W, [R, 1], [G, minus(lag)]));
+    if (exceedsBound(space, tauSquared, m)) return;
   }
+}
+
+/**
+ * ‖R‖ ≤ τ√(m + 1) in exact arithmetic. A residual well above that is the rounding error of a peak of W, which no further
+ * step removes and a new start does.
+ */
+function exceedsBound(space: Coupled, tauSquared: Coefficient, m: number): boolean {
+  const { slots, system } = space.machinery;
+  const norms = space.residualNorms();
+  return slots.live.some((j) => norms[j] > Math.max(2 * Math.sqrt((m + 1) * tauSquared.abs(0, j)), system.targets[j]));
 }

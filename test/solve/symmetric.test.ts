@@ -97,6 +97,14 @@ test("the estimate of tfqmr is the residual of its iterate", () => {
   expect(history.at(-1).residual / residuals(flow, fromColumns(b), x)[0]).toBeCloseTo(1, 6);
 });
 
+test("tfqmr starts again as soon as rounding has stalled its residual", () => {
+  const [A, real] = [gallery.convectionDiffusion2d({ grid: 24, velocity: [9, 4] }), randomBlock(576, 3)];
+  const [steps, reference] = ["tfqmr", "bicgstab"].map(
+    (method) => solve(A, real, { method, preconditioner: "none", tolerance: 1e-13 }).iterations,
+  );
+  expect(steps).toBeLessThan(2 * reference);
+});
+
 describe.each([
   ["cocg", "cg"],
   ["bcocg", "bcg"],
