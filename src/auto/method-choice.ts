@@ -58,9 +58,12 @@ export function checkSuitable(method: MethodName, { assembled }: LinearOperator)
   const [i, j] = position;
   const mirror = `${plain ? "" : "the conjugate of "}A(${j}, ${i})`;
   const fault = i === j ? `A(${i}, ${i}) is not real` : `A(${i}, ${j}) is not ${mirror}`;
-  const hasOther = assembled.complex && (plain ? !assembled.facts.asymmetry : assembled.whole && !unsymmetricAt(assembled));
+  const hasOther =
+    assembled.complex && (plain ? !assembled.facts.asymmetry : assembled.whole && !unsymmetricAt(assembled));
   const prefix = coupling === "block" ? "b" : "";
-  const other = plain ? `A is Hermitian, which suits ${prefix}minres` : `A is complex symmetric, which suits ${prefix}cocg`;
+  const other = plain
+    ? `A is Hermitian, which suits ${prefix}minres`
+    : `A is complex symmetric, which suits ${prefix}cocg`;
   const general = coupling === "block" ? "bl-idr or ib-bgmres-dr" : "bicgstab, idr or gmres";
   throw new InputError(
     "ERR_NOT_HERMITIAN",

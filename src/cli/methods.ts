@@ -12,7 +12,11 @@ const groups: readonly (readonly [heading: string, holds: (method: MethodInfo) =
   ["With --shifts:", ({ shifted }) => shifted],
 ];
 
-const requirements = { hermitian: "Hermitian", "positive-definite": "Hermitian positive definite", symmetric: "symmetric" };
+const requirements = {
+  hermitian: "Hermitian",
+  "positive-definite": "Hermitian positive definite",
+  symmetric: "symmetric",
+};
 
 function rowsOf({ name, summary, paper, needs, options }: MethodInfo): [string, string][] {
   const account = `${summary}${needs ? `, for ${requirements[needs]} A` : ""} (${paper})`;

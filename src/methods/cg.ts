@@ -12,8 +12,8 @@ export function* cg(space: Algebra, form: Form = definiteForm(space)): Recurrenc
   const { R } = space;
   const Q = space.scratch();
   const Z = space.preconditioned(R, Q); // M⁻¹R is needed only while A P is not
-  const P = space.copy(space.precondition(R, Z));
-  let rho = form.product(R, Z);
+  const P = space.precondition(R, space.block());
+  let rho = form.product(R, P);
   for (;;) {
     form.check(rho, "the preconditioner is not positive definite");
     const curvature = form.product(P, space.multiply(P, Q)); // Q = A P

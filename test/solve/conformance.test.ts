@@ -29,8 +29,7 @@ const symmetric = { ...hermitian, complex: gallery.convectionDiffusion2d({ grid:
 function randomMatrix(size, seed, isComplex, dominance, needs) {
   const rows = randomBlock(size, size, { seed, complex: isComplex }).toRows();
   const mirrored = (value) => (isComplex && needs !== "symmetric" ? c(value.re, -value.im) : value);
-  const entry = (i, j) =>
-    i === j ? dominance * Math.sqrt(size) : needs && i > j ? mirrored(rows[j][i]) : rows[i][j];
+  const entry = (i, j) => (i === j ? dominance * Math.sqrt(size) : needs && i > j ? mirrored(rows[j][i]) : rows[i][j]);
   return sparseOf(rows.map((row, i) => row.map((_, j) => entry(i, j))));
 }
 

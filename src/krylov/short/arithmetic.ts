@@ -2,6 +2,7 @@
 import { type Block, range } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
 import type { Iteration, Settled, System } from "../system.js";
+import { TOO_COARSE } from "./breakdown.js";
 
 /** Runs on a correction from zero in `space`, which is added to X at the end and whenever the residual is recomputed. */
 function* onCorrection(system: System, space: Space, start: (system: System) => Iteration): Iteration {
@@ -29,7 +30,13 @@ function* onCorrection(system: System, space: Space, start: (system: System) => 
     return settled;
   };
 
-  const iteration = start({ ...system, space, X: D, R, recompute: space.single ? recompute : undefined });
+  const iteration = start({
+    ...system,
+    space,
+    X: D,
+    R,
+    recompute: space.single && system.recompute ? recompute : undefined,
+  });
   for (;;) {
     const next = iteration.next();
     if (next.done) return finish(next.value);
@@ -51,20 +58,32 @@ export function inComplexArithmetic(system: System, start: (system: System) => I
 /** Below this the squares of a residual's entries leave the range of single precision. */
 const LEAST_NORM = 1e-12;
 
-/** The first run on some columns is in single precision. Whatever it leaves undone is done in double. */
+/** A run in single precision earns another if it brings the true residual down by this factor. */
+const LEAST_GAIN = 100;
+
+/** Iterative refinement by runs in single precision, for as long as each gains enough. The rest is done in double. */
 export function inMixedPrecision(start: (system: System) => Iteration): (system: System) => Iteration {
-  const tried = new WeakSet<object>();
+  /** For some columns, the largest residual, in multiples of its target, from which a run may be in single precision. */
+  const limits = new WeakMap<object, number>();
+  /** The columns whose recurrence has not survived a replaced residual. Their runs end where they would try again. */
+  const fragile = new WeakSet<object>();
   return function* (system) {
-    const first =
-      !tried.has(system.attempt) &&
+    const { attempt, norms, targets } = system;
+    const worst = Math.max(...norms.map((norm, j) => norm / targets[j]));
+    const single =
+      worst <= (limits.get(attempt) ?? Infinity) &&
       system.recompute !== undefined &&
-      system.norms.every((norm) => norm > 1e4 * LEAST_NORM && norm < 1e6);
-    tried.add(system.attempt);
-    if (!first) return yield* start(system);
-    system.targets.forEach((target, j) => (system.targets[j] = Math.max(target, LEAST_NORM)));
+      norms.every((norm, j) => norm < 1e6 && (norm > 1e4 * LEAST_NORM || targets[j] > LEAST_NORM));
+    limits.set(attempt, single && worst < Infinity ? worst / LEAST_GAIN : -1);
+    if (!single) return yield* start(system);
+    targets.forEach((target, j) => (targets[j] = Math.max(target, LEAST_NORM)));
     // A failure here says nothing about double precision.
-    const hopeful = (settled: Settled): Settled => ({ eigenvalues: settled.eigenvalues });
-    const iteration = onCorrection(system, system.space.scope(undefined, true), start);
+    const hopeful = (settled: Settled): Settled => {
+      if (settled.breakdown === TOO_COARSE) fragile.add(attempt);
+      return { eigenvalues: settled.eigenvalues };
+    };
+    const recompute = fragile.has(attempt) ? undefined : system.recompute;
+    const iteration = onCorrection({ ...system, recompute }, system.space.scope(undefined, true), start);
     for (;;) {
       const next = iteration.next();
       if (next.done) return hopeful(next.value);

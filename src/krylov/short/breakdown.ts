@@ -7,3 +7,4 @@ export class Breakdown {
 }
 
 export const ZERO_DIVISOR = "the recurrence met a zero divisor";
+export const TOO_COARSE = "single precision is too coarse";

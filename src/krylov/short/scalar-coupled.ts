@@ -3,7 +3,7 @@ import { type Block, range } from "../../space/block.js";
 import { solveSquare } from "../../space/factorise.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { Coefficient, Direction, Pair, Rotation, Slot, Term } from "./algebra.js";
-import { Breakdown, ZERO_DIVISOR } from "./breakdown.js";
+import { Breakdown, TOO_COARSE, ZERO_DIVISOR } from "./breakdown.js";
 import { BlockOperations, type Coupled, type Machinery } from "./coupled.js";
 import { assemble, solveNormal } from "./least-squares.js";
 import { SingleDrift } from "./replacement.js";
@@ -167,10 +167,12 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
     if (!drift || iterate.gain !== 1 || system.budget() < 2 * live.length) return false;
     const norms = this.residualNorms();
     if (!drift.isDue(norms, live)) return false;
+    if (!system.recompute) throw new Breakdown(TOO_COARSE);
 
     iterate.deliver(system.X);
-    system.recompute!(R, live);
-    system.space.clear(iterate.X);
+    system.recompute(R, live);
+    // `recompute` has moved the system's X into its own sum. After narrowing, the live columns are in another block.
+    if (iterate.X.data !== system.X.data) system.space.clear(iterate.X);
     this.residualChanged();
     drift.reset();
     const fresh = this.residualNorms();
@@ -179,7 +181,7 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
     const isSkewed = (j: number, at = this.global ? 0 : j): boolean =>
       skew !== undefined && fresh[j] > system.targets[j] && skew.abs(0, at) > MOST_SKEW * last!.rho.abs(0, at);
     if (live.some((j) => isSkewed(j) || !(fresh[j] < 4 * Math.max(norms[j], system.targets[j]))))
-      throw new Breakdown("single precision is too coarse");
+      throw new Breakdown(TOO_COARSE);
     return true;
   }
 
