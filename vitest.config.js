@@ -6,7 +6,7 @@ const common = { testTimeout: 60_000, pool: "forks", maxWorkers: "100%" };
 const apart = ["test/papers/figures.test.ts", "test/async/solve.test.ts"];
 
 /** `npm test` leaves these to `npm run test:slow`, to stay under five minutes. */
-const slow = ["test/kernels/watched-guards.test.ts", "test/kernels/fronts.test.ts"];
+const slow = ["test/kernels/watched-guards.test.ts", "test/kernels/fronts.test.ts", "test/kernels/multigrid-guards.test.ts", "test/kernels/multigrid.test.ts", "test/solve/amg-problems.test.ts"];
 
 // MPI ranks poll while they wait, and crawl if other tests hold the cores, so they run afterwards.
 export default defineConfig({

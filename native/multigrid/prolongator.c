@@ -71,8 +71,10 @@ BK_INLINE bool filtered_row(const smoothing_job *job, bk_writer *writer, const b
   if (column >= t.columns) return false;
   bk_add(&sum, column, lumped, is_complex);
   bound = (bound + size_of(lumped, is_complex)) / size_of(bk_get(t.values, own.begin, is_complex), is_complex);
-  const double step = -job->omega / bound / size_of(diagonal, is_complex);
-  return finish(job, writer, &sum, (bk_scalar){step * diagonal.re, -step * diagonal.im}, is_complex);
+  /* The phase of the diagonal is taken first, since the square of A's scale may be out of range. */
+  const double step = -job->omega / bound, size = size_of(diagonal, is_complex);
+  const bk_scalar factor = {step * (diagonal.re / size), -step * (diagonal.im / size)};
+  return finish(job, writer, &sum, factor, is_complex);
 }
 
 static bool whole_real(const void *job, bk_writer *writer) { return whole_row(job, writer, false); }

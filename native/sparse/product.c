@@ -23,9 +23,9 @@ BK_INLINE bool write_row(const product_job *job, bk_writer *writer, const bool i
     const size_t j = first.list[k];
     if (!bk_add_row(&second, bk_take(&first, j, is_complex), &c, j, &work, is_complex)) return false;
   }
-  writer->out.work -= (double)work;
   bk_sum result = job->count == 3 ? second : first;
   bk_put_sum(writer, &result, is_complex);
+  if (!writer->full) writer->out.work -= (double)work;
   return true;
 }
 
@@ -87,9 +87,9 @@ static bool write_group(const void *data, bk_writer *writer) {
     if (!add_to_group(&second, first.values + GROUP * (size_t)first.list[k], &c, first.list[k], &work)) return false;
     clear_group(&first, first.list[k]);
   }
-  out->work -= (double)work * (double)size;
   bk_sum result = job->count == 3 ? second : first;
   if (!bk_has_room(writer, result.count * size)) return true;
+  out->work -= (double)work * (double)size;
   bk_sort_sum(&result);
   for (size_t r = 0; r < size; r++, bk_end_row(out)) {
     for (size_t k = 0; k < result.count; k++)

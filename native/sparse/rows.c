@@ -67,6 +67,11 @@ bk_status bk_build_rows(bk_context context, const bk_recipe *recipe, bk_output *
   context.single = false;
   const bk_status status = bk_parallel(context, write_part, &(build_job){recipe, writers}, parts);
   if (status != BK_OK) return status;
+  /* A row that is too long for a share of the room may still fit the whole. */
+  if (parts > 1 && writers[0].full && writers[0].out.row == first) {
+    context.threads = 1;
+    return bk_build_rows(context, recipe, out);
+  }
   const double work = out->work;
   for (size_t part = 0; part < parts; part++) {
     const bk_output *run = &writers[part].out;

@@ -2,7 +2,13 @@
 
 #include "../kernels/memory.h"
 
+/* No array bounds the columns of a result. Past this count, only the pages that are used take memory. */
+#define MOST_MAPPED (1 << 24)
+
 static void *zeros(uint64_t count, size_t size) {
+#ifndef __wasm__
+  if (count > MOST_MAPPED) return count <= SIZE_MAX / size ? calloc((size_t)count, size) : NULL;
+#endif
   void *memory = bk_allocate(count, size);
   if (!memory) return NULL;
   bk_touch(memory, (size_t)count * size);

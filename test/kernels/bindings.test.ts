@@ -2,15 +2,18 @@
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
 import { blockKernels } from "../../src/backend/js/blocks/index.js";
+import { sparseKernels } from "../../src/backend/js/sparse/index.js";
 import { DOT } from "../../src/backend/kernels.js";
 import { loadAddon } from "../../src/backend/node/native.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
 import { scalars } from "./backends.js";
 import { validCalls } from "./calls.js";
+import { multigridCalls } from "./multigrid-calls.js";
 import { indices } from "./reference.js";
 
 const [addon, wasm] = [loadAddon(), wasmBackend()];
-const names = Object.keys(blockKernels);
+const names = Object.keys({ ...blockKernels, ...sparseKernels });
+const callsOf = (name, options) => (name in sparseKernels ? multigridCalls : validCalls)(options)[name];
 
 function failure(kernel, args) {
   try {
@@ -29,7 +32,7 @@ describe.each(scalars)("$scalar calls on wasm", ({ complex }) => {
   // No array lies in the module's memory, so one that is written but not marked so keeps its old contents.
   test.each(names)("%s returns and writes what the addon does", (name) => {
     for (const n of [5, 50]) {
-      const [expected, actual] = indices(2).map(() => validCalls({ complex, n })[name]());
+      const [expected, actual] = indices(2).map(() => callsOf(name, { complex, n })());
       expect(wasm.blocks[name](...Object.values(actual))).toBe(addon[name](...Object.values(expected)));
       for (const key of Object.keys(expected).filter((key) => ArrayBuffer.isView(expected[key]))) {
         const near = Array.from(expected[key], (value) => expect.closeTo(value, 9));
@@ -40,10 +43,12 @@ describe.each(scalars)("$scalar calls on wasm", ({ complex }) => {
 
   // Arrays outside the module's memory take `copyColumns` to the js backend.
   test.each(names.filter((name) => name !== "copyColumns"))("%s refuses what the addon does", (name) => {
-    const valid = validCalls({ complex })[name];
+    const valid = callsOf(name, { complex });
     for (const [key, right] of Object.entries(valid())) {
       const near = ArrayBuffer.isView(right) ? [right.slice(0, -1)] : [-1, 0.5, 2 ** 31 - 1, 2 ** 32];
       for (const value of [undefined, "3", new Uint8Array(512), ...near]) {
+        // No array bounds these columns, so the outcome depends on the memory that there is.
+        if (key === "freeColumns" && value === 2 ** 31 - 1) continue;
         const [expected, actual] = [addon, wasm.blocks].map((on) => failure(on[name], { ...valid(), [key]: value }));
         expect(actual, key).toBe(expected);
       }

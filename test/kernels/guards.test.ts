@@ -7,8 +7,9 @@ import { loadAddon } from "../../src/backend/node/native.js";
 import { scalars } from "./backends.js";
 import { validCalls } from "./calls.js";
 import { holds, seeds } from "./harness.js";
+import { multigridCalls } from "./multigrid-calls.js";
 import { indices, Source } from "./reference.js";
-import { badIndices, badSizes, detached, overlap, stranded, strangers, wrongTypes } from "./spoiled.js";
+import { badIndices, badSizes, detached, mutate, overlap, stranded, wrongTypes } from "./spoiled.js";
 import { watchedCalls } from "./watched-calls.js";
 
 const addon = loadAddon();
@@ -30,7 +31,7 @@ const orderly = ["returned", "TypeError", "RangeError", "BK_BAD_INDEX", "BK_NOT_
 
 test("the table has a call for every function of the addon", () => {
   const exported = Object.getOwnPropertyNames(addon).filter((name) => typeof addon[name] === "function");
-  expect([...names, ...Object.keys(watchedCalls())].toSorted()).toEqual(exported.toSorted());
+  expect([...names, ...Object.keys({ ...watchedCalls(), ...multigridCalls() })].toSorted()).toEqual(exported.toSorted());
 });
 
 test.runIf(existsSync("/proc/self/maps"))(
@@ -243,30 +244,6 @@ test("prepare finds a cache line in any array, and changes nothing", () => {
   expect(array.every((value) => value === 1)).toBe(true);
   expect(indices(8)).toContain(addon.prepare(detached(array), false));
 });
-
-/** Mostly small changes, since those get past the first checks and into C. */
-function mutate(source, args) {
-  const choose = (list) => list[source.below(list.length)];
-  const key = choose(Object.keys(args));
-  const value = args[key];
-  if (source.below(30) === 0) args[key] = choose([...strangers, ...badSizes]);
-  else if (typeof value === "boolean") args[key] = !value;
-  else if (typeof value === "number") args[key] = choose([0, 1, 2, value - 1, value - 2, value + 1, 2 * value]);
-  else if (isArray(value) && value.length > 0) {
-    const others = Object.keys(args).filter((other) => isArray(args[other]) && args[other].length > 0);
-    const extremes = value instanceof Int32Array ? badIndices : [NaN, Infinity, 0, 1e308, -1e308, 1e-320];
-    choose([
-      () => (value[source.below(value.length)] = choose(extremes)),
-      () => (value[source.below(value.length)] = source.below(12)),
-      () => value.forEach((_, k) => (value[k] = source.below(3) ? value[k] : choose(extremes.slice(2)))),
-      () => value.reverse(),
-      () => (args[key] = value.slice(0, source.below(value.length))),
-      () => (args[key] = new value.constructor([...value, ...value])),
-      () => overlap(args, choose(others), key, 8 * source.below(4)),
-      () => detached(value),
-    ])();
-  }
-}
 
 test.each(names.filter((name) => name !== "prepare"))("%s survives random changes to its arguments", (name) => {
   const seen = new Set();

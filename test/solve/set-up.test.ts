@@ -136,7 +136,7 @@ describe("dense rows and columns", () => {
 describe("a signal or a budget", () => {
   const [small, large] = [40, 250].map((grid) => gallery.poisson2d({ grid }));
 
-  test.each(["jacobi", "ssor", "ilu0", "ic0", "iluk", "ilut", "lu", "block-jacobi"])("ends %s", (name) => {
+  test.each(["jacobi", "ssor", "ilu0", "ic0", "iluk", "ilut", "lu", "block-jacobi", "amg"])("ends %s", (name) => {
     expect(() => build(large, { name }, { signal: signalAt(1) })).toThrow(Interrupted);
   });
 

@@ -18,7 +18,7 @@ export const splitSmoother: MultigridKernels["splitSmoother"] = (_simd, _threads
       if (j === i) [re, im] = [a, b];
       else if ((j >= bounds[part] && j < i) !== upper) writer.put(j, a, b);
       if (j === i || !upper) continue;
-      const size = complex ? Math.sqrt(a * a + b * b) : Math.abs(a);
+      const size = complex ? Math.hypot(a, b) : Math.abs(a);
       others += size;
       if (j >= bounds[part] && j < bounds[part + 1]) continue;
       across += size;
