@@ -1,4 +1,4 @@
-/** `flow` on one rank and on two, beside PETSc on two; and what the ranks send in a step. */
+/** `flow` on one rank and on two, beside PETSc on two; what the ranks send in a step; and the steps with multigrid. */
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -49,6 +49,15 @@ function times({ rounds, quick }, folder) {
   );
 }
 
+export function multigridSteps() {
+  const runs = [1, 2, 4, 8].map((ranks) => ours(ranks, { multigrid: true }));
+  printTable(
+    "Steps with amg: one column, tolerance 1e-8, even shares",
+    ["problem", "method", "1 rank", "2 ranks", "4 ranks", "8 ranks"],
+    runs[0].map(([name, method], k) => [name, method, ...runs.map((rows) => String(rows[k][2]))]),
+  );
+}
+
 export function run(options) {
   if (!hasMpi()) return console.log("\nOpen MPI is absent, so there are no distributed figures.");
   buildMpiAddon();
@@ -70,4 +79,5 @@ export function run(options) {
     ["method", "all-reduces", "their bytes", "halo messages", "their bytes"],
     ours(2, { traffic: true }),
   );
+  if (!options.quick) multigridSteps();
 }

@@ -87,14 +87,14 @@ export function inCommon<Options extends Omit<SolveOptions, "method">>(
   };
 }
 
-/** What must agree of an option: all of it, unless it is a rank's own preconditioner. */
+/** What must agree of an option: all of it, unless it is a rank's own preconditioner or its rows of some vectors. */
 function outline(value: unknown): unknown {
   if (typeof value === "function" || value instanceof Preconditioner || stateOf(value)) return typeof value;
   if (typeof value !== "object" || value === null) return value;
   if ("apply" in value || "applyBlock" in value) return "operator";
   return Object.entries(value)
     .sort()
-    .map(([key, field]) => [key, outline(field)]);
+    .map(([key, field]) => [key, key === "nearNullSpace" ? field !== undefined : outline(field)]);
 }
 
 /** The least of the ranks' shares of their machines. */

@@ -22,9 +22,10 @@ export function request(starts: readonly number[], rows: Int32Array): { asked: n
 }
 
 export class Halo {
-  private readonly counts: Int32Array;
+  /** The rows to receive from each rank, and then those to send to each. */
+  readonly counts: Int32Array;
   /** The local rows to send, by rank. */
-  private readonly sent: Int32Array;
+  readonly sent: Int32Array;
   private readonly ones: Float64Array;
 
   /** `rows` ascend, and none is this rank's own. */

@@ -4,40 +4,13 @@ import type { Complex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
 import { moduliOf, rowMaxima } from "../matrix/scaling.js";
 import { shiftedMatrix } from "../matrix/shift.js";
-import { blankSparse, fromTriplets, SparseMatrix } from "../matrix/sparse.js";
-import { type LinearMap, range, widthOf } from "../space/block.js";
+import { fromTriplets, SparseMatrix } from "../matrix/sparse.js";
+import { type LinearMap, range } from "../space/block.js";
 import { gatherFacts, type MatrixFacts } from "../space/facts.js";
 import type { Space } from "../space/space.js";
-import { Halo, ownerOf } from "./halo.js";
-import { anywhere, fromEach, largest, rank, size, sumInto, swap } from "./world.js";
-
-/** Rows with no entry in the halo are left out of its product if so many follow each other. */
-const GAP = 512;
-
-/** The entries of some rows that `place` gives a column to, which must keep their order. */
-export function restricted(
-  A: SparseMatrix,
-  columns: number,
-  place: (column: number) => number,
-  complex: boolean = A.complex,
-): SparseMatrix {
-  const places = A.columnIndices.map(place);
-  const B = blankSparse(
-    A.rows,
-    columns,
-    complex,
-    places.reduce((count, j) => count + Number(j >= 0), 0),
-  );
-  const [from, to] = [A.complex ? 2 : 1, complex ? 2 : 1];
-  for (let i = 0, at = 0; i < A.rows; B.rowPointers[++i] = at) {
-    for (let k = A.rowPointers[i]; k < A.rowPointers[i + 1]; k++) {
-      if (places[k] < 0) continue;
-      for (let part = 0; part < from; part++) B.values[at * to + part] = A.values[k * from + part];
-      B.columnIndices[at++] = places[k];
-    }
-  }
-  return B;
-}
+import { type Halo, ownerOf } from "./halo.js";
+import { split, splitMap } from "./split.js";
+import { anywhere, largest, rank, size, startsOf, sumInto, swap } from "./world.js";
 
 export class DistributedMatrix {
   /** The rows, and columns, of the whole matrix. */
@@ -65,20 +38,14 @@ export class DistributedMatrix {
 
   /** @internal */
   static of(share: SparseMatrix): DistributedMatrix {
-    const starts = [0];
-    for (const rows of fromEach(share.rows)) starts.push(starts.at(-1)! + rows);
+    const starts = startsOf(share.rows);
     if (share.columns !== starts[size]) {
       const reason = `The ranks gave ${starts[size]} rows in all, so each share needs that many columns; got ${share.columns}`;
       throw new InputError("ERR_SHAPE", reason);
     }
-    const [first, end, complex] = [starts[rank], starts[rank + 1], anywhere(share.complex)];
-    const isOwn = (j: number): boolean => j >= first && j < end;
-    const foreign = Int32Array.from(new Set(share.columnIndices.filter((j) => !isOwn(j)))).sort();
-    const places = new Map(Array.from(foreign, (j, k) => [j, k]));
-    const own = restricted(share, share.rows, (j) => (isOwn(j) ? j - first : -1), complex);
-    const outer = restricted(share, foreign.length, (j) => (isOwn(j) ? -1 : places.get(j)!), complex);
+    const { own, outer, halo } = split(anywhere(share.complex) ? asComplex(share) : share, starts);
     const [entries] = sumInto(Float64Array.of(share.entries));
-    return new DistributedMatrix(starts, own, outer, new Halo(starts, first, foreign), entries);
+    return new DistributedMatrix(starts, own, outer, halo, entries);
   }
 
   /** @internal A row as global columns, each followed by the parts of its value. */
@@ -96,36 +63,13 @@ export class DistributedMatrix {
   /** @internal */
   shifted(shift: Complex): DistributedMatrix {
     const own = shiftedMatrix(this.own, shift);
-    const outer = restricted(this.outer, this.outer.columns, (j) => j, own.complex);
+    const outer = own.complex ? asComplex(this.outer) : this.outer;
     return new DistributedMatrix(this.starts, own, outer, this.halo, this.entries);
   }
 
-  /** @internal The product with the rank's own columns runs while the halo is on its way. */
+  /** @internal */
   bind(space: Space): LinearMap {
-    const inner = space.sparseMap(this.own);
-    // The kernel can subtract a product but not add one, so there is a negated copy.
-    const runs = runsOf(this.outer).map(({ start, part }) => {
-      const negated = new SparseMatrix(
-        part.rows,
-        part.columns,
-        part.complex,
-        part.rowPointers,
-        part.columnIndices,
-        part.values.map((value) => -value),
-      );
-      return { start, apply: space.sparseMap(negated), subtract: space.sparseMap(part) };
-    });
-    const product =
-      (how: "apply" | "subtract"): LinearMap["apply"] =>
-      (X, Y) => {
-        const work = space.scopeLike(X);
-        const arrival = this.halo.fetch(work, X);
-        inner[how]!(X, Y);
-        const H = arrival();
-        for (const run of runs) run[how].subtract!(H, { ...Y, data: Y.data.subarray(run.start * widthOf(Y)) });
-        work.releaseAll();
-      };
-    return { apply: product("apply"), subtract: product("subtract") };
+    return splitMap(space, space.sparseMap(this.own), this);
   }
 
   /** @internal The facts of the whole, but with this rank's counts of entries. */
@@ -207,42 +151,15 @@ export class DistributedMatrix {
   }
 }
 
+function asComplex(A: SparseMatrix): SparseMatrix {
+  if (A.complex) return A;
+  const values = new Float64Array(2 * A.entries);
+  for (let k = 0; k < A.entries; k++) values[2 * k] = A.values[k];
+  return new SparseMatrix(A.rows, A.columns, true, A.rowPointers, A.columnIndices, values);
+}
+
 function longestRowOf({ rows, rowPointers }: SparseMatrix): number {
   let longest = 0;
   for (let i = 0; i < rows; i++) longest = Math.max(longest, rowPointers[i + 1] - rowPointers[i]);
   return longest;
-}
-
-/** The stretches of rows that have entries, each as a matrix. */
-function runsOf({
-  rows,
-  columns,
-  complex,
-  rowPointers,
-  columnIndices,
-  values,
-}: SparseMatrix): { start: number; part: SparseMatrix }[] {
-  const bounds: [number, number][] = [];
-  for (let i = 0; i < rows; i++) {
-    if (rowPointers[i] === rowPointers[i + 1]) continue;
-    const last = bounds.at(-1);
-    if (last && i - last[1] < GAP) last[1] = i + 1;
-    else bounds.push([i, i + 1]);
-  }
-  const parts = complex ? 2 : 1;
-  return bounds.map(([start, end]) => {
-    const [from, to] = [rowPointers[start], rowPointers[end]];
-    const pointers = rowPointers.slice(start, end + 1).map((pointer) => pointer - from);
-    return {
-      start,
-      part: new SparseMatrix(
-        end - start,
-        columns,
-        complex,
-        pointers,
-        columnIndices.subarray(from, to),
-        values.subarray(from * parts, to * parts),
-      ),
-    };
-  });
 }

@@ -3,21 +3,23 @@ import type { Complex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
 import { type EquationScales, type Rounding, roundingOf, scalesOf } from "../operator/accuracy.js";
 import { definiteSizes } from "../operator/equation-sizes.js";
-import type { Assembled, LinearOperator, Subdomain } from "../operator/operator.js";
+import type { Assembled, LinearOperator, SpanningBuilder, Subdomain } from "../operator/operator.js";
 import { type Components, NO_COMPONENTS } from "../operator/singular/components.js";
 import type { Deficiency } from "../operator/singular/structure.js";
 import { isHermitian, looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";
+import type { PreconditionerOptions } from "../precond/row.js";
 import { type LinearMap, range } from "../space/block.js";
 import type { MatrixFacts } from "../space/facts.js";
 import { Space } from "../space/space.js";
 import { Workspace } from "../space/workspace.js";
 import { distributedComponents } from "./components.js";
 import type { DistributedMatrix } from "./matrix.js";
+import { buildMultigrid, spansRanks } from "./multigrid.js";
 import { exactSubtraction } from "./residual.js";
 import { schwarzDomain } from "./schwarz.js";
 import { anywhere, gathered } from "./world.js";
 
-/** A distributed matrix as the solvers see it. Each rank builds its preconditioners from its own subdomain. */
+/** A distributed matrix as the solvers see it. Each rank builds its preconditioners, but for multigrid, from its subdomain. */
 export class DistributedOperator implements LinearOperator {
   readonly rows: number;
   readonly complex: boolean;
@@ -101,6 +103,10 @@ class DistributedEntries implements Assembled {
     const sizes = this.facts.rowSizes;
     const emptyRows = gathered(range(rows, first).filter((row) => sizes[row - first] === 0));
     return emptyRows.length > 0 ? { emptyRows, emptyColumns: [], rows: emptyRows, columns: [] } : undefined;
+  }
+
+  spanning(options: PreconditionerOptions): SpanningBuilder | undefined {
+    return spansRanks(options) ? (budget) => buildMultigrid(this.matrix, this, options, budget, this.local) : undefined;
   }
 
   shifted(shift: Complex): LinearOperator {

@@ -24,6 +24,7 @@ function reduce(values: Float64Array, largest: boolean): Float64Array {
 
 /** In place. */
 export const sumInto = (values: Float64Array): Float64Array => reduce(values, false);
+export const largestInto = (values: Float64Array): Float64Array => reduce(values, true);
 export const largest = (...values: number[]): Float64Array => reduce(Float64Array.from(values), true);
 export const anywhere = (fact: boolean): boolean => largest(Number(fact))[0] === 1;
 
@@ -31,6 +32,21 @@ export function fromEach(value: number): Float64Array {
   const values = new Float64Array(size);
   values[rank] = value;
   return sumInto(values);
+}
+
+/** Where each rank's items begin if all are laid end to end, and then their number. */
+export function startsOf(count: number): number[] {
+  const starts = [0];
+  for (const items of fromEach(count)) starts.push(starts.at(-1)! + items);
+  return starts;
+}
+
+/** The arrays of all ranks, end to end. */
+export function joined(own: ArrayLike<number>): Float64Array {
+  const starts = startsOf(own.length);
+  const all = new Float64Array(starts[size]);
+  all.set(own, starts[rank]);
+  return sumInto(all);
 }
 
 /**

@@ -53,7 +53,22 @@ export interface Assembled {
   deficiency(stop: Stop | undefined): Deficiency | undefined;
   /** A − σI, assembled too. */
   shifted(shift: Complex): LinearOperator;
+  /** Across processes: how to build this preconditioner for the whole matrix, unless it is built for each subdomain. */
+  spanning?(options: { readonly name: string }): SpanningBuilder | undefined;
 }
+
+/** All processes ask the signal together, and a refusal or an interruption is thrown on all of them. */
+export type SpanningBuilder = (budget: {
+  readonly bytes: number;
+  readonly signal?: Stop;
+  readonly threads?: number;
+}) => {
+  readonly label: string;
+  readonly M: LinearOperator;
+  readonly definite: boolean;
+  readonly needsDouble: boolean;
+  readonly entries: number;
+};
 
 /** The part of A from which this process builds a preconditioner. In a serial solve it is all of A. */
 export interface Subdomain {

@@ -8,6 +8,7 @@ import { isSymmetric } from "../matrix/transpose.js";
 import { floatingComponents } from "../operator/singular/components.js";
 import { pinned, pinsOfGroups } from "../operator/singular/pins.js";
 import { isHermitian, type StoredMatrix } from "../operator/stored-matrix.js";
+import type { MatrixFacts } from "../space/facts.js";
 import type { Site } from "../space/sparse-algebra.js";
 import { ENTRY_COST, weightOf } from "./costs.js";
 import { conditionOf } from "./multigrid/spectrum.js";
@@ -19,12 +20,13 @@ import type { Coarsening } from "./multigrid/coarsening.js";
 import {
   buildHierarchy,
   type Hierarchy,
+  type LevelSize,
   type Settings,
   Stuck,
   type Transfer,
   workingBytes,
 } from "./multigrid/hierarchy.js";
-import { fromColumns, guessNearNullSpace } from "./multigrid/near-null-space.js";
+import { fromColumns, guessNearNullSpace, type NearNullSpace } from "./multigrid/near-null-space.js";
 import { cacheOrder, equationScales, permuted } from "./multigrid/renumber.js";
 import { asymmetry } from "./multigrid/sample.js";
 import { identityOrder } from "./ordering/graph.js";
@@ -32,9 +34,20 @@ import type { BuildContext, Built, PreconditionerOptions, PreconditionerRow } fr
 
 const MOST_VECTORS = 32;
 /** Above this condition number, rounding in a product of floats hides the smoothest errors. */
-const MOST_CONDITION = 5e7;
+export const MOST_CONDITION = 5e7;
 /** From this `asymmetry` on, classical coarsening is the surer. Below it, aggregation is the faster. */
 const CONVECTIVE = 0.02;
+
+/** What a level inherits if it is a coarse one of a hierarchy across processes. */
+export interface Inheritance {
+  readonly above: LevelSize | undefined;
+  readonly hermitian: boolean;
+  readonly near: NearNullSpace | undefined;
+}
+
+export interface AmgOptions extends PreconditionerOptions {
+  readonly inherited?: Inheritance;
+}
 
 export const amgRow: PreconditionerRow = {
   options: {
@@ -58,24 +71,25 @@ export const amgRow: PreconditionerRow = {
 
 function build(context: BuildContext): Built {
   const { A, options, budget } = context;
+  const { inherited }: AmgOptions = options;
   const site: Site = { backend: A.backend, threads: budget.threads ?? A.backend.threads, signal: budget.signal };
   checkOptions(options, A.matrix);
   if (A.facts.leastDiagonal === 0 && firstBadRow(A) >= 0) return { badRow: firstBadRow(A) };
   const matrix = regular(A);
-  const blockSize = options.blockSize ?? (options.coarsening === "classical" ? 1 : findBlockSize(matrix));
-  const { leastDiagonal, largest } = A.facts;
-  const hermitian = isHermitian(A.facts);
+  const blockSize = options.blockSize ?? (options.coarsening === "classical" || inherited ? 1 : findBlockSize(matrix));
+  const hermitian = inherited?.hermitian || isHermitian(A.facts);
   const settings: Settings = {
     hermitian,
     conjugate: hermitian || !matrix.complex || !isSymmetric(matrix),
-    single: !A.backend.prefersDouble && leastDiagonal > 1e-20 && largest < 1e20,
+    single: !A.backend.prefersDouble && fitsFloats(A.facts),
+    above: inherited?.above,
     coarsestRows: options.coarsestRows!,
     bytes: budget.bytes,
   };
 
   const keeper = budget.keeper?.coarsening;
   const kept = keeper?.recall(matrix);
-  const scalar = blockSize === 1 && !options.nearNullSpace;
+  const scalar = blockSize === 1 && !options.nearNullSpace && !inherited?.near;
   const rowScales = hermitian || !scalar ? undefined : equationScales(matrix);
   const renumbering = kept ? kept.order : scalar ? cacheOrder(site, matrix) : undefined;
   const order = renumbering ?? (rowScales && identityOrder(matrix.rows));
@@ -107,12 +121,20 @@ function build(context: BuildContext): Built {
   };
 }
 
-function checkOptions(options: PreconditionerOptions, { rows, complex }: SparseMatrix): void {
+export const fitsFloats = ({ leastDiagonal, largest }: MatrixFacts): boolean => leastDiagonal > 1e-20 && largest < 1e20;
+
+/** Across processes, this one holds `held` of the rows. */
+export function checkOptions(
+  options: PreconditionerOptions,
+  { rows, complex }: Pick<SparseMatrix, "rows" | "complex">,
+  held: number = rows,
+  everywhere: (fact: boolean) => boolean = (fact) => fact,
+): void {
   const { blockSize = 1, coarsening, ordering = "natural", equilibrate, matching } = options;
   const vectors = options.nearNullSpace as DenseMatrix | undefined;
   if (rows % blockSize !== 0)
     throw new InputError("ERR_SHAPE", `blockSize is ${blockSize}, which does not divide the ${rows} rows of A`);
-  if (vectors && vectors.rows !== rows)
+  if (vectors && vectors.rows !== held)
     throw new InputError(
       "ERR_SHAPE",
       `nearNullSpace has ${vectors.rows} rows, but A has ${rows}. Give a vector in each column.`,
@@ -122,7 +144,8 @@ function checkOptions(options: PreconditionerOptions, { rows, complex }: SparseM
       "ERR_SHAPE",
       `nearNullSpace must have 1 to ${MOST_VECTORS} columns; it has ${vectors.columns}`,
     );
-  if (vectors?.data.every((value) => value === 0)) throw new InputError("ERR_OPTION", "nearNullSpace is all zeros");
+  if (vectors && everywhere(vectors.data.every((value) => value === 0)))
+    throw new InputError("ERR_OPTION", "nearNullSpace is all zeros");
   const system = vectors !== undefined || blockSize > 1;
   if (system && (ordering !== "natural" || equilibrate || matching))
     throw new InputError(
@@ -137,7 +160,7 @@ function checkOptions(options: PreconditionerOptions, { rows, complex }: SparseM
 }
 
 /** The first that has entries but no diagonal, or −1. An empty row is pinned, as a part of the graph by itself. */
-function firstBadRow({ matrix, facts }: StoredMatrix): number {
+export function firstBadRow({ matrix, facts }: Pick<StoredMatrix, "matrix" | "facts">): number {
   const [diagonal, parts] = [diagonalOf(matrix), matrix.complex ? 2 : 1];
   return facts.rowSizes.findIndex(
     (size, i) => size > 0 && diagonal[parts * i] === 0 && diagonal[parts * i + parts - 1] === 0,
@@ -157,14 +180,14 @@ function chooseCoarsening(
   A: SparseMatrix,
   hermitian: boolean,
   blockSize: number,
-  options: PreconditionerOptions,
+  options: AmgOptions,
 ): Coarsening {
-  const { coarsening, strengthThreshold } = options;
+  const { coarsening, strengthThreshold, inherited } = options;
   const given = options.nearNullSpace as DenseMatrix | undefined;
   const vectors = given
     ? fromColumns(given, A.complex, blockSize)
-    : coarsening === "classical"
-      ? undefined
+    : coarsening === "classical" || inherited
+      ? inherited?.near
       : guessNearNullSpace(site, A, blockSize);
   const smoothed = aggregation(site, strengthThreshold, vectors);
   const suitsClassical = !vectors && !A.complex && !hermitian && asymmetry(A) > CONVECTIVE;
@@ -196,7 +219,7 @@ function orStuck(work: () => Hierarchy): Hierarchy | Stuck {
   }
 }
 
-function refusal({ reason, rows }: Stuck, bytes: number): InputError {
+export function refusal({ reason, rows }: Stuck, bytes: number): InputError {
   if (reason === "memory")
     return new InputError(
       "ERR_TOO_LARGE",

@@ -6,7 +6,7 @@ import type { LinearMap } from "../space/block.js";
 import { type FrontalFactors, frontalMap } from "../space/frontal.js";
 import type { Factors } from "../space/maps.js";
 import type { Space } from "../space/space.js";
-import { cycleMap, type Level } from "./multigrid/cycle.js";
+import { bindLevel, cycleMap, type Level } from "./multigrid/cycle.js";
 import type { LevelSize } from "./multigrid/hierarchy.js";
 import { inverseOrder } from "./ordering/graph.js";
 import type { Reordering } from "./reordering.js";
@@ -50,7 +50,9 @@ const forms: {
   multigrid: {
     bind({ levels, coarsest, sizes }, space) {
       const bottom = coarsest && bindForm(coarsest, space.withRows(sizes.at(-1)!.rows));
-      return levels.length === 0 && bottom ? bottom : cycleMap(space, levels, bottom);
+      const maps = levels.map((level) => bindLevel(space, level));
+      // A rank with no rows has neither.
+      return levels.length > 0 ? cycleMap(space, maps, bottom) : (bottom ?? { apply() {} });
     },
     entries: ({ levels, coarsest, sizes }) =>
       levels.reduce(

@@ -42,7 +42,7 @@ export function varyingOf(given: Given): Varying {
 /** Stands in for one whose set-up was interrupted. */
 export const UNFINISHED: Preconditioning = { ...NONE };
 
-/** `nest` makes an inner solver on A. Across ranks, all other preconditioners but a polynomial are for a rank's subdomain. */
+/** `nest` makes an inner solver on A. Across ranks, all others but a polynomial and multigrid are for a rank's subdomain. */
 export function choosePreconditioner(
   A: LinearOperator,
   options: SolveOptions,
@@ -111,6 +111,8 @@ function buildNamed(
         "Build it from a stored approximation with createPreconditioner, or give a function.",
     );
   }
+  const span = assembled.spanning?.(given);
+  if (span) return unlessInterrupted(() => span(budgetFor(given, options))) ?? UNFINISHED;
   const { whole, subdomain } = assembled;
   // Across ranks and without a block size, the blocks are the subdomains.
   const byRank = !whole && given.name === "block-jacobi" && given.blockSize === undefined;

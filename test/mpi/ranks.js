@@ -1,30 +1,16 @@
 /** Runs under mpirun. Each rank writes what it got to a file in the folder that is named. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { csr, dense, fromTriplets, gallery, methods } from "block-krylov";
+import { dense, fromTriplets, gallery, methods } from "block-krylov";
 import * as mpi from "block-krylov/mpi";
 import { casesFor, hardCases, methodCases, startsFor } from "./cases.js";
+import { sharing } from "./shares.js";
 
 const { rank, size } = mpi;
 const folder = process.argv[2];
 const rangeOf = (rows) => startsFor(size, rows).slice(rank, rank + 2);
 const countOf = (rows) => ({ rows: rangeOf(rows)[1] - rangeOf(rows)[0] });
-
-function rowsOf({ rows, columns, complex, rowPointers, columnIndices, values }) {
-  const [first, end] = rangeOf(rows);
-  const [from, to, parts] = [rowPointers[first], rowPointers[end], complex ? 2 : 1];
-  const pointers = rowPointers.slice(first, end + 1).map((pointer) => pointer - from);
-  const entries = { columnIndices: columnIndices.slice(from, to), values: values.slice(from * parts, to * parts) };
-  return csr({ rows: end - first, columns, complex, rowPointers: pointers, ...entries });
-}
-
-function blockOf(B) {
-  const [[first, end], parts] = [rangeOf(B.rows), B.complex ? 2 : 1];
-  const data = Array.from({ length: B.columns }, (_, j) => [
-    ...B.column(j).subarray(first * parts, end * parts),
-  ]).flat();
-  return dense({ rows: end - first, columns: B.columns, complex: B.complex, data });
-}
+const { rowsOf, blockOf } = sharing(rangeOf);
 
 const results = {};
 const brief = ({ x, matvecs, iterations, method, preconditioner, columns }) => ({

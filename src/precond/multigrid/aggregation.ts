@@ -1,7 +1,7 @@
 /** Smoothed aggregation (Vaněk, Mandel and Brezina 1996). */
 import { LEFT_OUT, type Strong } from "../../backend/multigrid-kernels.js";
 import { blankSparse, type SparseMatrix, trimmed } from "../../matrix/sparse.js";
-import { buildMatrix, contextOf, csrOf, type Site } from "../../space/sparse-algebra.js";
+import { buildMatrix, contextOf, csrOf, type Limits, type Site } from "../../space/sparse-algebra.js";
 import type { Coarsening } from "./coarsening.js";
 import { constant, type NearNullSpace } from "./near-null-space.js";
 import { spectralRadius } from "./spectrum.js";
@@ -19,37 +19,64 @@ const MOST_AGGREGATES = 48;
 /** Without `given`, each row is a node and the near null vector is the constant. */
 export function aggregation(site: Site, threshold: number | undefined, given?: NearNullSpace): Coarsening {
   return function* (A, limits) {
-    const { rows, complex } = A;
-    const kernels = site.backend.blocks;
-    const { width, vectors, nodes } = given ?? constant(rows, complex);
-    const couplings = given || complex ? condensed(site, A, nodes ?? equalNodes(rows, 1)) : A;
-    const strong = strongConnections(site, couplings, threshold ?? (width > 1 ? SYSTEM_THRESHOLD : THRESHOLD));
-    const ofNodes = new Int32Array(couplings.rows);
-    const count = kernels.aggregate(couplings.rows, ...strong, ofNodes);
-    const labels = nodes ? nodes.ofRows.map((node) => ofNodes[node] ?? LEFT_OUT) : ofNodes;
-
-    const room = blankSparse(rows, 0, complex, rows * width);
-    const [starts, coarse] = [new Int32Array(count + 1), new Float64Array(count * width * width * (complex ? 2 : 1))];
-    kernels.tentative(rows, width, count, complex, vectors, labels, ...csrOf(room), starts, coarse);
-    const columns = starts[count];
-    const T = trimmed({ ...room, columns } as SparseMatrix);
-    const next = aggregation(
-      site,
-      threshold,
-      width > 1 ? { width, vectors: coarse, nodes: nodesFrom(starts) } : undefined,
-    );
-
-    const filter: Partial<Strong> = width === 1 && couplings.rows === rows ? strong : [];
-    const omega = filter.length > 0 ? OMEGA : 4 / 3 / spectralRadius(site, A);
-    const entries = T.entries * Math.min(1 + couplings.entries / couplings.rows / 2, 6);
-    const P = buildMatrix(site, { rows, columns, complex, entries, limits }, (...output) =>
-      // prettier-ignore
-      kernels.smoothProlongator(
-        ...contextOf(site), rows, complex, ...csrOf(A), columns, ...csrOf(T), omega, MOST_AGGREGATES * width,
-        ...output, ...filter,
-      ),
-    );
-    yield { P, next };
+    const near = given ?? constant(A.rows, A.complex);
+    const couplings = given || A.complex ? condensed(site, A, near.nodes ?? equalNodes(A.rows, 1)) : A;
+    const strong = strongConnections(site, couplings, threshold ?? usualThreshold(near));
+    const labels = new Int32Array(couplings.rows);
+    const count = site.backend.blocks.aggregate(couplings.rows, ...strong, labels);
+    const { T, coarse } = tentative(site, A, near, labels, count);
+    const next = aggregation(site, threshold, coarse);
+    const damping = near.width === 1 && couplings.rows === A.rows ? strong : spectralRadius(site, A);
+    yield { P: smoothed(site, A, T, { width: near.width, couplings, damping }, limits), next };
     yield { P: T, next };
   };
+}
+
+export const usualThreshold = ({ width }: NearNullSpace): number => (width > 1 ? SYSTEM_THRESHOLD : THRESHOLD);
+
+/** T for so many aggregates of nodes, and the near null space of the next level unless that is the constant. */
+export function tentative(
+  { backend }: Site,
+  { rows, complex }: SparseMatrix,
+  { width, vectors, nodes }: NearNullSpace,
+  ofNodes: Int32Array,
+  count: number,
+): { T: SparseMatrix; coarse: NearNullSpace | undefined } {
+  const labels = nodes ? nodes.ofRows.map((node) => ofNodes[node] ?? LEFT_OUT) : ofNodes;
+  const room = blankSparse(rows, 0, complex, rows * width);
+  const [starts, coarse] = [new Int32Array(count + 1), new Float64Array(count * width * width * (complex ? 2 : 1))];
+  backend.blocks.tentative(rows, width, count, complex, vectors, labels, ...csrOf(room), starts, coarse);
+  return {
+    T: trimmed({ ...room, columns: starts[count] } as SparseMatrix),
+    coarse: width > 1 ? { width, vectors: coarse, nodes: nodesFrom(starts) } : undefined,
+  };
+}
+
+export interface Smoothing {
+  readonly width: number;
+  /** The matrix of the nodes. */
+  readonly couplings: SparseMatrix;
+  /** The connections to smooth along; or the spectral radius of D⁻¹A, to smooth along all. */
+  readonly damping: Strong | number;
+}
+
+/** P = (I − ωD⁻¹A) T */
+export function smoothed(
+  site: Site,
+  A: SparseMatrix,
+  T: SparseMatrix,
+  { width, couplings, damping }: Smoothing,
+  limits: Limits,
+): SparseMatrix {
+  const [{ rows, complex }, { columns }] = [A, T];
+  const [omega, filter]: [number, Partial<Strong>] =
+    typeof damping === "number" ? [4 / 3 / damping, []] : [OMEGA, damping];
+  const entries = T.entries * Math.min(1 + couplings.entries / Math.max(couplings.rows, 1) / 2, 6);
+  return buildMatrix(site, { rows, columns, complex, entries, limits }, (...output) =>
+    // prettier-ignore
+    site.backend.blocks.smoothProlongator(
+      ...contextOf(site), rows, complex, ...csrOf(A), columns, ...csrOf(T), omega, MOST_AGGREGATES * width,
+      ...output, ...filter,
+    ),
+  );
 }

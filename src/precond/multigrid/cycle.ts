@@ -2,7 +2,7 @@
 import { BACKWARD, FORWARD, FROM_ZERO } from "../../backend/multigrid-kernels.js";
 import { type Block, type LinearMap, widthOf } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
-import type { Compressed } from "../../space/sparse-algebra.js";
+import type { Compressed, Site } from "../../space/sparse-algebra.js";
 import { inPrecisionOf, relax, type Smoother } from "./smoother.js";
 
 /** A level above the coarsest. */
@@ -23,41 +23,70 @@ interface Blocks {
   readonly old: Block;
 }
 
-/** `coarsest` solves on the level below the last. X and Y may be the same block. */
-export function cycleMap(space: Space, levels: readonly Level[], coarsest: LinearMap | undefined): LinearMap {
-  const product = (A: Compressed, X: Block, Y: Block, subtract: boolean = false): void =>
+/** A level as the cycle uses it, whether its rows are all here or shared among processes. */
+export interface LevelMaps {
+  /** The rows that this process holds of it, and of the next. */
+  readonly rows: number;
+  readonly coarseRows: number;
+  readonly visits: number;
+  /** One sweep on A X = B, in a direction that `bk_sweep` names. */
+  sweep(direction: number, B: Block, X: Block, spare: Block): void;
+  /** The side of A that a forward sweep takes from the earlier X. */
+  readonly upper: LinearMap;
+  /** Undefined if smoothing alone serves the level. */
+  readonly transfer: { readonly P: LinearMap; readonly R: LinearMap } | undefined;
+}
+
+export function compressedMap({ backend, threads }: Site, A: Compressed): LinearMap {
+  const product = (X: Block, Y: Block, subtract: boolean): void =>
     // prettier-ignore
-    space.backend.blocks.product(
-      space.backend.simd, space.threads, A.rows, A.columns, A.complex, A.rowPointers, A.columnIndices,
+    backend.blocks.product(
+      backend.simd, threads, A.rows, A.columns, A.complex, A.rowPointers, A.columnIndices,
       inPrecisionOf(X, A.values), widthOf(X), X.data, Y.data, subtract,
     );
+  return { apply: (X, Y) => product(X, Y, false), subtract: (X, Y) => product(X, Y, true) };
+}
 
+export function bindLevel(space: Space, { smoother, P, R, visits }: Level): LevelMaps {
+  return {
+    rows: P.rows,
+    coarseRows: P.columns,
+    visits,
+    sweep: (direction, B, X, spare) => relax(space, smoother, direction, B, X, spare),
+    upper: compressedMap(space, smoother.upper),
+    transfer: P.columns > 0 ? { P: compressedMap(space, P), R: compressedMap(space, R) } : undefined,
+  };
+}
+
+/** `coarsest` solves on the level below the last. X and Y may be the same block. */
+export function cycleMap(space: Space, levels: readonly LevelMaps[], coarsest: LinearMap | undefined): LinearMap {
   function solve(blocks: readonly Blocks[], depth: number): void {
     const { B, X, S, old } = blocks[depth];
     if (depth === levels.length) return coarsest!.apply(B, X);
-    const { smoother, P, R, visits } = levels[depth];
+    const { sweep, upper, transfer, visits } = levels[depth];
     for (let visit = 0; visit < visits; visit++) {
       if (visit > 0) space.copy(X, old);
-      relax(space, smoother, visit > 0 ? FORWARD : FROM_ZERO, B, X, S);
-      if (P.columns > 0) {
+      sweep(visit > 0 ? FORWARD : FROM_ZERO, B, X, S);
+      if (transfer) {
         // After a forward sweep, AX − B is the upper side times the change in X.
-        product(smoother.upper, visit > 0 ? space.combine(old, [X, 1], [old, -1]) : X, S);
-        product(R, S, blocks[depth + 1].B);
+        upper.apply(visit > 0 ? space.combine(old, [X, 1], [old, -1]) : X, S);
+        transfer.R.apply(S, blocks[depth + 1].B);
         solve(blocks, depth + 1);
-        product(P, blocks[depth + 1].X, X, true);
+        transfer.P.subtract!(blocks[depth + 1].X, X);
       }
-      relax(space, smoother, BACKWARD, B, X, S);
+      sweep(BACKWARD, B, X, S);
     }
   }
 
-  const heights = [levels[0].P.rows, ...levels.map(({ P }) => P.columns)].map((rows) => [
+  const heights = [levels[0].rows, ...levels.map(({ coarseRows }) => coarseRows)].map((rows) => [
     rows,
     Math.ceil(rows / 16) * 16,
   ]);
+  const revisited = levels[0].visits > 1;
   return {
     apply(X, Y) {
       const inPlace = X.data === Y.data;
-      const counts = heights.map((_, depth) => (depth === 0 ? 1 + Number(inPlace) : 4));
+      const counts = heights.map((_, depth) => (depth === 0 ? 1 + Number(inPlace) + Number(revisited) : 4));
       const work = space.scopeLike(X);
       // One array serves all levels, so that small blocks do not tie up the workspace's large ones.
       const room = work
@@ -72,7 +101,7 @@ export function cycleMap(space: Space, levels: readonly Level[], coarsest: Linea
         };
         if (depth > 0) return { B: take(), X: take(), S: take(), old: take() };
         const S = take();
-        return { B: inPlace ? space.copy(X, take()) : X, X: Y, S, old: S };
+        return { B: inPlace ? space.copy(X, take()) : X, X: Y, S, old: revisited ? take() : S };
       });
       solve(blocks, 0);
       work.releaseAll();

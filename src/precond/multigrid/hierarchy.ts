@@ -39,6 +39,8 @@ export interface Settings {
   readonly single: boolean;
   readonly coarsestRows: number;
   readonly bytes: number;
+  /** The level above the first, if it has one. */
+  readonly above?: LevelSize;
   /** Those of an earlier matrix, to be used again. */
   readonly kept?: readonly Transfer[];
   /** Gets those that are used. */
@@ -56,9 +58,9 @@ export class Stuck extends Error {
 }
 
 /** A level that keeps more of the rows above it is not worth its cost. */
-const LEAST_REDUCTION = 0.8;
+export const LEAST_REDUCTION = 0.8;
 /** The most entries of a level, as a multiple of those above it, and of all levels as a multiple of A's. */
-const [MOST_GROWTH, MOST_COMPLEXITY] = [2, 6];
+export const [MOST_GROWTH, MOST_COMPLEXITY] = [2, 6];
 /** The most multiplications in a Galerkin product, for each entry of A. */
 const MOST_WORK = 120;
 /** A level with so few rows can be factored, even if it is dense. */
@@ -68,11 +70,26 @@ const SECOND_VISIT = 0.3;
 /** Limits allow this much more, since a small level costs little however it fills. */
 const SLACK = 50_000;
 
-const entryBytes = ({ complex }: SparseMatrix): number => (complex ? 20 : 12);
-
 /** The bytes that a level takes while its own prolongator is made: the smoother, the strong connections, the labels. */
 export const workingBytes = ({ rows, entries, complex }: LevelSize & { complex: boolean }): number =>
   (complex ? 36 : 24) * entries + 64 * rows;
+
+/** What the level below A may take: the entries that so many bytes afford, those that it is worth, and the limits of both. */
+export function allowance(
+  A: LevelSize & { complex: boolean },
+  bytes: number,
+  finestEntries: number,
+  entriesLeft: number,
+): { affordable: number; wanted: number; limits: Limits } {
+  // P and R are each held in both precisions for a moment.
+  const affordable = (bytes - workingBytes(A)) / (A.complex ? 20 : 12) / 4;
+  const wanted = Math.min(MOST_GROWTH * A.entries, entriesLeft) + SLACK;
+  const limits = { entries: Math.min(affordable, wanted), work: MOST_WORK * (finestEntries + SLACK) };
+  return { affordable, wanted, limits };
+}
+
+export const visitsOf = ({ entries }: LevelSize, above: LevelSize | undefined): number =>
+  above && entries < SECOND_VISIT * above.entries ? 2 : 1;
 
 export function buildHierarchy(site: Site, finest: SparseMatrix, first: Coarsening, settings: Settings): Hierarchy {
   const { hermitian, conjugate, single, kept, keep } = settings;
@@ -82,12 +99,9 @@ export function buildHierarchy(site: Site, finest: SparseMatrix, first: Coarseni
 
   /** The next level, by the first prolongator with which it keeps to the limits. */
   function descend(): (Transfer & { coarse: SparseMatrix }) | undefined {
-    const spare = settings.bytes - bytesIn([levels, keep, A === finest ? 0 : A]) - workingBytes(A);
-    if (spare <= 0) throw new Stuck("memory", A.rows);
-    // P and R are each held in both precisions for a moment.
-    const affordable = spare / entryBytes(A) / 4;
-    const wanted = Math.min(MOST_GROWTH * A.entries, entriesLeft) + SLACK;
-    const limits: Limits = { entries: Math.min(affordable, wanted), work: MOST_WORK * (finest.entries + SLACK) };
+    const bytes = settings.bytes - bytesIn([levels, keep, A === finest ? 0 : A]);
+    const { affordable, wanted, limits } = allowance(A, bytes, finest.entries, entriesLeft);
+    if (affordable <= 0) throw new Stuck("memory", A.rows);
     const galerkin = ({ P, R }: Transfer): SparseMatrix => multiply(site, [R, A, P], 0.75 * A.entries, limits);
     const old = kept?.[levels.length];
     const again = old && unlessOverLimit(() => ({ ...old, coarse: galerkin(old) }));
@@ -111,8 +125,7 @@ export function buildHierarchy(site: Site, finest: SparseMatrix, first: Coarseni
     sizes.push({ rows: A.rows, entries: A.entries });
     const made = A.rows > settings.coarsestRows ? descend() : undefined;
     if (!made) return { levels, coarsest: A, sizes };
-    const above = sizes.at(-2);
-    const visits = above && A.entries < SECOND_VISIT * above.entries ? 2 : 1;
+    const visits = visitsOf(A, sizes.at(-2) ?? settings.above);
     // A second visit forms a residual, which rounded entries would spoil if A is ill-conditioned.
     const smoother = smootherOf(site, A, { single: single && visits === 1, hermitian });
     levels.push({ smoother, P: compact(made.P), R: compact(made.R), visits });
@@ -123,7 +136,7 @@ export function buildHierarchy(site: Site, finest: SparseMatrix, first: Coarseni
   return { levels, coarsest: undefined, sizes };
 }
 
-function unlessOverLimit<Result>(work: () => Result): Result | undefined {
+export function unlessOverLimit<Result>(work: () => Result): Result | undefined {
   try {
     return work();
   } catch (error) {

@@ -3,6 +3,8 @@ import { BACKWARD, FORWARD } from "../../backend/multigrid-kernels.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import type { Site } from "../../space/sparse-algebra.js";
+import type { Space } from "../../space/space.js";
+import type { LevelMaps } from "./cycle.js";
 import { alignPhases } from "./phases.js";
 import { sampleRows, sizeAt } from "./sample.js";
 import { withSpace } from "./scratch.js";
@@ -20,23 +22,38 @@ export interface NearNullSpace {
 /** Sweeps in each direction that bring a guess nearer to the null space. */
 const SWEEPS = 3;
 
-/** For each unknown of a node, the vector that is `sizes` on that unknown of every node. */
-export function constant(rows: number, complex: boolean, width: number = 1, sizes?: Float64Array): NearNullSpace {
+/** For each unknown of a node, the vector that is `sizes` on that unknown of every node. Rows count from `first`. */
+export function constant(
+  rows: number,
+  complex: boolean,
+  width: number = 1,
+  sizes?: Float64Array,
+  first: number = 0,
+): NearNullSpace {
   const parts = complex ? 2 : 1;
   const vectors = new Float64Array(rows * width * parts);
   if (width * parts === 1 && !sizes) vectors.fill(1);
-  else for (let i = 0; i < rows; i++) vectors[(i * width + (i % width)) * parts] = sizes?.[i] ?? 1;
-  return { width, vectors, nodes: width > 1 ? equalNodes(rows, width) : undefined };
+  else for (let i = 0; i < rows; i++) vectors[(i * width + ((first + i) % width)) * parts] = sizes?.[i] ?? 1;
+  return { width, vectors, nodes: width > 1 ? equalNodes(rows, width, first) : undefined };
 }
 
-/** The caller's vectors. For a real matrix, complex ones count as their two parts. */
-export function fromColumns(V: DenseMatrix, complex: boolean, blockSize: number): NearNullSpace {
+/**
+ * The caller's vectors. For a real matrix, complex ones count as their two parts. Across processes V has the
+ * rows from `first` on, and `overall` gives the largest of a number on any process.
+ */
+export function fromColumns(
+  V: DenseMatrix,
+  complex: boolean,
+  blockSize: number,
+  first: number = 0,
+  overall: (own: number) => number = (own) => own,
+): NearNullSpace {
   const { rows, columns, data } = V;
   const [given, parts] = [V.complex ? 2 : 1, complex || V.complex ? 2 : 1];
   const vectors = new Float64Array(rows * columns * parts);
   for (let j = 0; j < columns; j++) {
     const column = data.subarray(j * rows * given, (j + 1) * rows * given);
-    const largest = column.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+    const largest = overall(column.reduce((most, value) => Math.max(most, Math.abs(value)), 0)) || 1;
     for (let i = 0; i < rows; i++)
       for (let part = 0; part < given; part++)
         vectors[(i * columns + j) * parts + part] = column[i * given + part] / largest;
@@ -45,7 +62,7 @@ export function fromColumns(V: DenseMatrix, complex: boolean, blockSize: number)
   return {
     width,
     vectors: width === 1 ? withoutZeros(vectors, complex) : vectors,
-    nodes: blockSize > 1 ? equalNodes(rows, blockSize) : undefined,
+    nodes: blockSize > 1 ? equalNodes(rows, blockSize, first) : undefined,
   };
 }
 
@@ -103,13 +120,24 @@ export function guessNearNullSpace(site: Site, A: SparseMatrix, width: number): 
   const guess = constant(rows, complex, width, kind === "scaled" ? unitScales(A) : undefined);
   if (width === 1 && (complex || kind === "smoothed")) alignPhases(A, guess.vectors);
   const smoother = smootherOf(site, A, { single: false, hermitian: false });
+  return relaxed(site, A, guess, (space) => relax.bind(undefined, space, smoother));
+}
+
+/** The guess after some sweeps on A x = 0. */
+export function relaxed(
+  site: Site,
+  A: SparseMatrix,
+  guess: NearNullSpace,
+  bind: (space: Space) => LevelMaps["sweep"],
+): NearNullSpace {
+  const { width } = guess;
   withSpace(site, A, (space) => {
+    const sweep = bind(space);
     const [zero, x, spare] = [space.zeros(width), space.block(width), space.block(width)];
     x.data.set(guess.vectors);
-    for (let sweep = 0; sweep < 2 * SWEEPS; sweep++)
-      relax(space, smoother, sweep % 2 ? BACKWARD : FORWARD, zero, x, spare);
+    for (let k = 0; k < 2 * SWEEPS; k++) sweep(k % 2 ? BACKWARD : FORWARD, zero, x, spare);
     if (space.norms(x).every((norm) => norm > 0 && norm < Infinity))
       guess.vectors.set(x.data.subarray(0, guess.vectors.length));
   });
-  return width === 1 ? { ...guess, vectors: withoutZeros(guess.vectors, complex) } : guess;
+  return width === 1 ? { ...guess, vectors: withoutZeros(guess.vectors, A.complex) } : guess;
 }

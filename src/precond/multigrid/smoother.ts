@@ -18,7 +18,8 @@ const [PART_ENTRIES, PART_ROWS] = [50_000, 2000];
 /** Convection leaves coarse rows without dominance, on which a sweep would grow without bound. */
 const SAFETY = 0.7;
 
-function boundsOf({ rows, entries, rowPointers }: SparseMatrix, threads: number): Int32Array {
+function boundsOf({ rowPointers }: SparseMatrix, rows: number, threads: number): Int32Array {
+  const entries = rowPointers[rows];
   const parts = Math.max(1, Math.floor(Math.min(threads, 256, entries / PART_ENTRIES, rows / PART_ROWS)));
   const bounds = new Int32Array(parts + 1).fill(rows, 1);
   for (let part = 1, i = 0; part < parts; bounds[part++] = i)
@@ -26,26 +27,59 @@ function boundsOf({ rows, entries, rowPointers }: SparseMatrix, threads: number)
   return bounds;
 }
 
+/** The rows from `held` on stand for those of other processes. They count as one more part, and are then cut off. */
 export function smootherOf(
   site: Site,
   A: SparseMatrix,
   { single, hermitian }: Record<"single" | "hermitian", boolean>,
+  held: number = A.rows,
 ): Smoother {
   const { rows, complex } = A;
-  const bounds = boundsOf(A, site.threads);
+  const bounds = boundsOf(A, held, site.threads);
+  const parts = held < rows ? Int32Array.of(...bounds, rows) : bounds;
   const [inverse, marks] = [new Float64Array(rows * (complex ? 2 : 1)), new Int32Array(rows)];
   const plan = { rows, columns: rows, complex, values: single ? "single" : "double", entries: A.entries / 2 } as const;
   const [lower, upper] = [false, true].map((side) =>
     buildRows(site, plan, (...output) =>
       // prettier-ignore
       site.backend.blocks.splitSmoother(
-        ...contextOf(site), rows, complex, ...csrOf(A), bounds, hermitian ? 0 : SAFETY, side, inverse, marks, ...output,
+        ...contextOf(site), rows, complex, ...csrOf(A), parts, hermitian ? 0 : SAFETY, side, inverse, marks, ...output,
       ),
     ),
   );
   let count = 0;
-  if (bounds.length > 2) for (let i = marks.indexOf(1); i >= 0; i = marks.indexOf(1, i + 1)) marks[count++] = i;
-  return { lower, upper, inverse: single ? new Float32Array(inverse) : inverse, bounds, shared: marks.slice(0, count) };
+  if (bounds.length > 2)
+    for (let i = marks.indexOf(1); i >= 0 && i < held; i = marks.indexOf(1, i + 1)) marks[count++] = i;
+  const own = inverse.subarray(0, held * (complex ? 2 : 1));
+  return {
+    lower: cutTo(held, lower),
+    upper: cutTo(held, upper),
+    inverse: single ? new Float32Array(own) : own,
+    bounds,
+    shared: marks.slice(0, count),
+  };
+}
+
+/** The leading rows and columns of a square matrix, moved together in its own arrays. */
+function cutTo(rows: number, A: Compressed): Compressed {
+  if (rows === A.rows) return A;
+  const [{ complex, rowPointers, columnIndices, values }, parts] = [A, A.complex ? 2 : 1];
+  let at = 0;
+  for (let i = 0, k = 0; i < rows; rowPointers[++i] = at) {
+    for (; k < rowPointers[i + 1]; k++) {
+      if (columnIndices[k] >= rows) continue;
+      for (let part = 0; part < parts; part++) values[at * parts + part] = values[k * parts + part];
+      columnIndices[at++] = columnIndices[k];
+    }
+  }
+  return {
+    rows,
+    columns: rows,
+    complex,
+    rowPointers: rowPointers.subarray(0, rows + 1),
+    columnIndices: columnIndices.subarray(0, at),
+    values: values.subarray(0, at * parts),
+  };
 }
 
 const converted = new WeakMap<Values, Values>();

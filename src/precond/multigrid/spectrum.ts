@@ -9,14 +9,16 @@ import type { Site } from "../../space/sparse-algebra.js";
 import { withSpace } from "./scratch.js";
 import { unitScales } from "./strength.js";
 
+type Bind = (space: Space) => LinearMap;
+
 const STEPS = 8;
 /** So few steps of the power method fall short by about this factor. */
 const SHORTFALL = 1.1;
 
-/** That of D⁻¹A. */
-export function spectralRadius(site: Site, A: SparseMatrix): number {
+/** That of D⁻¹A. Across processes A is a diagonal block, and `bind` gives the product with the whole. */
+export function spectralRadius(site: Site, A: SparseMatrix, bind: Bind = (space) => space.sparseMap(A)): number {
   return withSpace(site, A, (space) => {
-    const [product, scaling] = [space.sparseMap(A), space.diagonalMap(unitScales(A), false)];
+    const [product, scaling] = [bind(space), space.diagonalMap(unitScales(A), false)];
     const [x, y] = [randomBlock(space, 1, new Random(1)), space.block(1)];
     let growth = space.norms(x)[0];
     for (let step = 0; step < STEPS && growth > 0; step++) {
@@ -30,7 +32,7 @@ export function spectralRadius(site: Site, A: SparseMatrix): number {
 }
 
 /** That of D⁻¹A, roughly, if A is like a Laplacian: the size of the entries of M⁻¹D·1. */
-export function conditionOf(site: Site, A: SparseMatrix, bind: (space: Space) => LinearMap): number {
+export function conditionOf(site: Site, A: SparseMatrix, bind: Bind, total: number = A.rows): number {
   return withSpace(site, A, (outer) => {
     const space = outer.scope(A.complex, true);
     const [b, x] = [space.block(1), space.block(1)];
@@ -38,6 +40,6 @@ export function conditionOf(site: Site, A: SparseMatrix, bind: (space: Space) =>
     bind(space).apply(b, x);
     const [size] = space.norms(x);
     space.releaseAll();
-    return size < Infinity ? (2 * size) / Math.sqrt(A.rows) : Infinity;
+    return size < Infinity ? (2 * size) / Math.sqrt(total) : Infinity;
   });
 }

@@ -7,11 +7,12 @@ import { buildMatrix, buildRows, contextOf, csrOf, type Site } from "../../space
 /** A row whose other entries add up to at most this share of its diagonal needs no coarse level. */
 const DOMINANCE = 0.25;
 
-/** As `bk_strength` lists them, for a real matrix. */
-export function strongConnections(site: Site, A: SparseMatrix, threshold: number): Strong {
+/** As `bk_strength` lists them, for a real matrix. The rows from `held` on are stubs, and none counts as dominant. */
+export function strongConnections(site: Site, A: SparseMatrix, threshold: number, held: number = A.rows): Strong {
   const { rows, entries } = A;
   const [kernels, pulls] = [site.backend.blocks, new Float64Array(rows)];
   kernels.largestPulls(...contextOf(site), rows, ...csrOf(A), DOMINANCE, pulls);
+  pulls.fill(1, held);
   const S = buildRows(site, { rows, columns: rows, complex: false, values: "none", entries }, (...output) =>
     kernels.strength(...contextOf(site), rows, ...csrOf(A), pulls, threshold, ...output),
   );
@@ -31,9 +32,11 @@ export function nodesFrom(starts: Int32Array): Nodes {
   return { starts, ofRows };
 }
 
-export function equalNodes(rows: number, size: number): Nodes {
-  const starts = new Int32Array(rows / size + 1);
-  for (let node = 0; node < starts.length; node++) starts[node] = node * size;
+/** For the rows of a matrix from `first` on, so that the nodes at the two ends may be cut short. */
+export function equalNodes(rows: number, size: number, first: number = 0): Nodes {
+  const cut = rows > 0 ? first % size : 0;
+  const starts = new Int32Array(Math.ceil((cut + rows) / size) + 1);
+  for (let node = 1; node < starts.length; node++) starts[node] = Math.min(node * size - cut, rows);
   return nodesFrom(starts);
 }
 
