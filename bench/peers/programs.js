@@ -1,10 +1,13 @@
 /** Finds the program of each side. Each finder returns `{ name, command, env }`, or undefined if the peer is absent. */
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { attempt, cache, root, run, say, whenStale } from "../../scripts/setup/shell.js";
 
 const [PYTHON, PETSC, TRILINOS] = ["/usr/bin/python3", "/usr/lib/petscdir", "/usr/include/trilinos"];
 export const mathjsFolder = join(cache, "mathjs");
+
+/** OpenBLAS takes a processor that is newer than itself for an old one, and the peers would lose unfairly. */
+const hasAvx512 = existsSync("/proc/cpuinfo") && /\bavx512vl\b/.test(readFileSync("/proc/cpuinfo", "utf8"));
 
 // A lone MPI process otherwise starts a daemon, which would outlive a driver that is stopped at its time limit.
 // CHOLMOD asks OpenMP for four threads by number, which only the limit overrides.
@@ -13,6 +16,7 @@ const PEER_ENV = {
   OMP_THREAD_LIMIT: "1",
   OPENBLAS_NUM_THREADS: "1",
   OMPI_MCA_ess_singleton_isolated: "1",
+  ...(hasAvx512 && { OPENBLAS_CORETYPE: "SkylakeX" }),
 };
 
 const here = (file) => join(import.meta.dirname, file);
@@ -70,7 +74,7 @@ export function peerBlas() {
     "describe.restype = ctypes.c_char_p",
     "print(describe().decode())",
   ];
-  return attempt(PYTHON, ["-c", code.join("\n")]);
+  return attempt(PYTHON, ["-c", code.join("\n")], { env: { ...process.env, ...PEER_ENV } });
 }
 
 export const programs = {

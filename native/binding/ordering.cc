@@ -55,6 +55,20 @@ static void breadth_first(Arguments &in) {
 }
 EXPORT_KERNEL(breadthFirst, breadth_first);
 
+static double neighbourhoods(Arguments &in) {
+  const size_t rows = in.size("rows", INT32_MAX - 1);
+  const int32_t *pointers = in.ints<READ>("rowPointers", rows + 1);
+  const auto indices = in.ints<READ>("columnIndices");
+  const bk_pattern a = {rows, indices.length, pointers, indices.data};
+  const size_t root = in.size("root", static_cast<double>(rows) - 1), longest = in.size("longest");
+  const double reads = static_cast<double>(in.size("reads"));
+  const auto reached = in.ints<WRITTEN>("reached");
+  bk_growth growth = {root, longest, reads, reached.data, reached.length, 0, false};
+  in.check(bk_grow(&a, &growth));
+  return (growth.whole ? 1 : -1) * static_cast<double>(growth.steps);
+}
+EXPORT_KERNEL(neighbourhoods, neighbourhoods);
+
 static double strong_components(Arguments &in) {
   const bk_watch watch = in.watch();
   const bk_pattern a = read_pattern(in);

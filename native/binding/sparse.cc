@@ -74,8 +74,10 @@ static double ilu0(Arguments &in) {
   in.require_double();
   const bk_factors f = read_factors<WRITTEN>(in);
   double *progress = in.doubles<WRITTEN>("progress", 2);
+  const bool hermitian = in.remaining() > 0 && in.flag("hermitian");
   in.require_disjoint();
-  bk_ilu0_job job = {in.whole(progress[0], "the row", static_cast<double>(f.lower.rows)), progress[1], false};
+  const size_t row = in.whole(progress[0], "the row", static_cast<double>(f.lower.rows));
+  bk_ilu0_job job = {row, progress[1], false, hermitian};
   in.check(bk_ilu0(&f, &job));
   progress[0] = static_cast<double>(job.row);
   progress[1] = job.work;

@@ -246,7 +246,7 @@ bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_pr
                               &s.spare[0], &s.spare[1], &s.spare[2], &s.spare[3], &s.picked};
   for (size_t k = 0; k < ARRAYS; k++) *arrays[k] = memory + k * length;
   const bk_status status = run(&s, order, tree, prediction);
-  free(memory);
+  bk_free(memory);
   return status;
 }
 
@@ -263,6 +263,6 @@ bk_status bk_place_rows(const bk_graph *graph, const int32_t *order, size_t rows
     const size_t v = (uint32_t)vertices[i];
     if ((sound = v < graph->size)) places[i] = (int32_t)next[v]++;
   }
-  free(next);
+  bk_free(next);
   return sound ? BK_OK : BK_BAD_INDEX;
 }

@@ -132,7 +132,7 @@ static bk_status write_indices(const bk_factorisation *whole, bk_outcome *outcom
       else sound = false;
     }
   }
-  free(moves);
+  bk_free(moves);
   outcome->indices = (size_t)indices;
   outcome->values = whole->values_claimed < factors->value_room ? (size_t)whole->values_claimed : factors->value_room;
   return sound ? BK_OK : BK_BAD_INDEX;
@@ -216,9 +216,9 @@ bk_status bk_factorise(bk_context context, const bk_csr *a, const bk_tree *tree,
     status = climbers && whole.records ? run(context, &whole, climbers, pivoting, outcome, watch) : BK_NO_MEMORY;
   for (size_t k = 0; climbers && k < context.threads; k++) bk_release_worker(&climbers[k].worker);
   for (size_t f = 0; whole.records && f < tree->count; f++) {
-    if (whole.records[f].contribution) free(whole.records[f].contribution);
+    if (whole.records[f].contribution) bk_free(whole.records[f].contribution);
   }
-  free(climbers), free(whole.records);
+  bk_free(climbers), bk_free(whole.records);
   bk_release_plan(&plan);
   return status;
 }

@@ -9,7 +9,7 @@
 #include "direct.h"
 
 /* The loops may read this many bytes past the end of a front or a vector. */
-#define BK_OVERREAD 64
+#define BK_OVERREAD 128
 
 /*
  * Triangle 0 is the lower one. In the general form, triangle 1 is the transpose of the upper one, with a diagonal that

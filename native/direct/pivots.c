@@ -74,6 +74,6 @@ bk_status bk_choose_pivots(bk_pivot_choice *choice) {
     choice->vertices[i] = c.partners[i] = partner < i ? c.partners[partner] : (int32_t)choice->size++;
     choice->weights[c.partners[i]] = partner == i ? 1 : 2;
   }
-  free(memory);
+  bk_free(memory);
   return broken ? BK_BAD_INDEX : BK_OK;
 }

@@ -74,7 +74,7 @@ static bk_status find_branches(bk_plan *plan, size_t threads) {
       }
     }
   }
-  free(before), free(found);
+  bk_free(before), bk_free(found);
   return plan->branches ? BK_OK : BK_NO_MEMORY;
 }
 
@@ -148,6 +148,6 @@ bk_status bk_make_plan(bk_context context, const bk_csr *a, const bk_tree *tree,
 }
 
 void bk_release_plan(bk_plan *plan) {
-  free(plan->parents), free(plan->branches), free(plan->entry_starts);
-  free((void *)plan->entries.others), free((void *)plan->entries.values);
+  bk_free(plan->parents), bk_free(plan->branches), bk_free(plan->entry_starts);
+  bk_free((void *)plan->entries.others), bk_free((void *)plan->entries.values);
 }

@@ -84,6 +84,6 @@ bk_status bk_survey_matrix(const bk_csr *a, bool known_hermitian, double *scales
   bk_status status = read_diagonal(a, scales, cursors, found);
   if (known_hermitian) found->hermitian = true, found->symmetric = !a->is_complex;
   else if (status == BK_OK) status = compare_mirrors(a, scales, cursors, found);
-  free(cursors);
+  bk_free(cursors);
   return status;
 }

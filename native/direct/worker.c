@@ -5,12 +5,12 @@
 /* Makes room for so many bytes, and keeps the first `kept`. */
 static bool reserve(bk_buffer *buffer, uint64_t bytes, size_t kept) {
   if (buffer->memory && bytes <= buffer->bytes) return true;
-  if (kept == 0) free(buffer->memory), buffer->memory = NULL;
+  if (kept == 0) bk_free(buffer->memory), buffer->memory = NULL;
   if (buffer->bytes > 0) bytes += bytes / 2;
   void *memory = bk_allocate(bytes + BK_OVERREAD, 1);
   if (!memory) return false;
   if (kept > 0) memcpy(memory, buffer->memory, kept);
-  free(buffer->memory);
+  bk_free(buffer->memory);
   *buffer = (bk_buffer){memory, (size_t)bytes};
   return true;
 }
@@ -137,7 +137,7 @@ static bool add_child(const bk_worker *w, size_t child, bk_front *front, size_t 
     w->whole->loops->extend_add(w->eliminator.context, front->triangles[t], front->order, from, order, places,
                                 places + order);
   }
-  if (record->contribution) free(record->contribution), record->contribution = NULL;
+  if (record->contribution) bk_free(record->contribution), record->contribution = NULL;
   return true;
 }
 
@@ -211,12 +211,12 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
 
 void bk_retire_worker(bk_worker *w) {
   bk_buffer *buffers[] = {&w->stack, &w->vectors, &w->packed, &w->lists};
-  for (size_t k = 0; k < 4; k++) free(buffers[k]->memory), *buffers[k] = (bk_buffer){NULL, 0};
-  free(w->places);
+  for (size_t k = 0; k < 4; k++) bk_free(buffers[k]->memory), *buffers[k] = (bk_buffer){NULL, 0};
+  bk_free(w->places);
   w->places = NULL, w->eliminator.packed = NULL, w->stack_touched = 0;
 }
 
 void bk_release_worker(bk_worker *w) {
   bk_retire_worker(w);
-  for (void *before; w->chunk; w->chunk = before) before = *(void **)w->chunk, free(w->chunk);
+  for (void *before; w->chunk; w->chunk = before) before = *(void **)w->chunk, bk_free(w->chunk);
 }

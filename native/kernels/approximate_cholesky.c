@@ -314,6 +314,6 @@ bk_status bk_approximate_cholesky(const bk_csr *a, bk_elimination *job, bk_watch
   job->full = false;
   if (status == BK_OK) bk_advise(g.chunks, (size_t)chunks * sizeof(chunk)), status = start(&g);
   if (status == BK_OK) status = eliminate(&g);
-  for (size_t k = 0; k < sizeof held / sizeof *held; k++) free(held[k]);
+  for (size_t k = 0; k < sizeof held / sizeof *held; k++) bk_free(held[k]);
   return status;
 }

@@ -31,7 +31,7 @@ bk_status bk_fused(bk_context context, const bk_fused_plan *plan, size_t rows, c
     results[k] = job.partials[k];
     for (size_t part = 1; part < parts; part++) results[k] += job.partials[part * size + k];
   }
-  free(job.partials);
+  bk_free(job.partials);
   return status;
 }
 
@@ -72,7 +72,7 @@ bk_status bk_norms(bk_context context, bool is_complex, const void *x, size_t ro
     const bool safe = sum > (context.single ? 1e-22 : 1e-270) && sum < INFINITY;
     norms[j / parts] = safe ? sqrt(sum) : careful_norm(x, context.single, j, rows, width, parts);
   }
-  free(squares);
+  bk_free(squares);
   return status;
 }
 

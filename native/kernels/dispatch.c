@@ -1,18 +1,27 @@
 /* The choice of instruction set and precision, made at run time. */
 #include "loops.h"
 
-extern const bk_loops bk_loops_portable_8, bk_loops_portable_4, bk_loops_avx2_8, bk_loops_avx2_4;
+extern const bk_loops bk_loops_portable_8, bk_loops_portable_4, bk_loops_avx2_8, bk_loops_avx2_4, bk_loops_avx512_8,
+    bk_loops_avx512_4;
 
 bk_simd_level bk_best_simd(void) {
-#ifdef BK_WITH_AVX2
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return BK_AVX2;
-#endif
+#ifdef BK_WITH_AVX
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return BK_PORTABLE;
+  const bool widest = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw");
+  return widest ? BK_AVX512 : BK_AVX2;
+#else
   return BK_PORTABLE;
+#endif
 }
 
 const bk_loops *bk_loops_for(bk_context context) {
-#ifdef BK_WITH_AVX2
-  if (context.simd == BK_AVX2) return context.single ? &bk_loops_avx2_4 : &bk_loops_avx2_8;
+  static const bk_loops *const tables[][2] = {
+      {&bk_loops_portable_8, &bk_loops_portable_4},
+#ifdef BK_WITH_AVX
+      {&bk_loops_avx2_8, &bk_loops_avx2_4},
+      {&bk_loops_avx512_8, &bk_loops_avx512_4},
 #endif
-  return context.single ? &bk_loops_portable_4 : &bk_loops_portable_8;
+  };
+  return tables[context.simd][context.single];
 }

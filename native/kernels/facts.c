@@ -72,7 +72,7 @@ static bool any_set_floats(const bk_csr *a, const bool *grounded) {
   }
   bool floats = false;
   for (size_t i = 0; i < n; i++) floats |= parents[i] == i;
-  free(parents);
+  bk_free(parents);
   return floats;
 }
 
@@ -147,7 +147,7 @@ static bk_status read_columns(const bk_csr *a, bool *grounded, double *facts) {
     grounded[j] = is_grounded(sums[j]);
   }
   if (any_floats(a, grounded)) facts[BK_FLOATING] = 1;
-  free(sums);
+  bk_free(sums);
   return BK_OK;
 }
 
@@ -165,8 +165,8 @@ bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS], double *largest) {
                            : read_rows(a, largest, cursors, grounded, facts, false);
   }
   if (status == BK_OK) status = find_asymmetry(a, largest, cursors, facts + BK_ASYMMETRY_ROW);
-  free(cursors);
+  bk_free(cursors);
   if (status == BK_OK && facts[BK_ASYMMETRY_ROW] >= 0) status = read_columns(a, grounded, facts);
-  free(grounded);
+  bk_free(grounded);
   return status;
 }

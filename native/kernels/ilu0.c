@@ -33,13 +33,26 @@ BK_INLINE void update(const bk_csr *U, bk_range above, size_t j, bk_scalar l, vo
   bk_subtract(values, at, bk_times(l, bk_get(U->values, t, is_complex), is_complex), is_complex);
 }
 
-BK_INLINE bk_status factor(const bk_factors *f, double **slots, bk_ilu0_job *job, const bool is_complex) {
+/*
+ * Moves the start of row m of U up to column i, and returns the conjugate of its entry there, which is what a_im has
+ * become. `passed` counts the entries that earlier rows have moved past.
+ */
+BK_INLINE bk_scalar mirrored(const bk_csr *U, bk_range *above, size_t i, uint32_t *passed, const bool is_complex) {
+  size_t t = bk_min(above->begin + *passed, above->end);
+  if (t < above->end && (uint32_t)U->indices[t] < i) t = search(U, (bk_range){t, above->end}, i);
+  const bool found = t < above->end && (uint32_t)U->indices[t] == i;
+  const bk_scalar z = found ? bk_get(U->values, t, is_complex) : (bk_scalar){0, 0};
+  *passed = (uint32_t)(t - above->begin + found), above->begin = t;
+  return (bk_scalar){z.re, -z.im};
+}
+
+BK_INLINE bk_status factor(const bk_factors *f, double **slots, uint32_t *passed, bk_ilu0_job *job, const bool is_complex) {
   const bk_csr *L = &f->lower, *U = &f->upper;
   double *inverse = f->inverse;
   for (size_t i = job->row; i < L->rows && job->work > 0; i = ++job->row) {
     bk_range left, right, above;
     if (!bk_row_of(L, i, &left) || !bk_row_of(U, i, &right)) return BK_BAD_INDEX;
-    if (!mark(L, left, slots, true) || !mark(U, right, slots, true)) return BK_BAD_INDEX;
+    if ((!passed && !mark(L, left, slots, true)) || !mark(U, right, slots, true)) return BK_BAD_INDEX;
     slots[i] = inverse + i * (is_complex ? 2 : 1);
 
     bool finite = true;
@@ -48,11 +61,14 @@ BK_INLINE bk_status factor(const bk_factors *f, double **slots, bk_ilu0_job *job
     for (size_t k = left.begin; k < left.end; k++) {
       const size_t m = (uint32_t)L->indices[k];
       if (m >= i || !bk_row_of(U, m, &above)) return BK_BAD_INDEX;
-      const bk_scalar l = bk_times(bk_get(L->values, k, is_complex), bk_get(inverse, m, is_complex), is_complex);
+      const bk_scalar a = passed ? mirrored(U, &above, i, passed + m, is_complex) : bk_get(L->values, k, is_complex);
+      const bk_scalar l = bk_times(a, bk_get(inverse, m, is_complex), is_complex);
       bk_set(L->values, k, l, is_complex);
       finite &= bk_is_finite(l);
       if ((above.end - above.begin) / LOPSIDED > length) {
-        for (size_t t = k + 1; t < left.end; t++) update(U, above, (uint32_t)L->indices[t], l, (void *)L->values, t, is_complex);
+        for (size_t t = k + 1; t < left.end && !passed; t++) {
+          update(U, above, (uint32_t)L->indices[t], l, (void *)L->values, t, is_complex);
+        }
         update(U, above, i, l, inverse, i, is_complex);
         for (size_t t = right.begin; t < right.end; t++) {
           update(U, above, (uint32_t)U->indices[t], l, (void *)U->values, t, is_complex);
@@ -75,7 +91,7 @@ BK_INLINE bk_status factor(const bk_factors *f, double **slots, bk_ilu0_job *job
       break;
     }
     bk_set(inverse, i, reciprocal, is_complex);
-    mark(L, left, slots, false);
+    if (!passed) mark(L, left, slots, false);
     mark(U, right, slots, false);
     slots[i] = NULL;
     job->work -= (double)work;
@@ -85,8 +101,10 @@ BK_INLINE bk_status factor(const bk_factors *f, double **slots, bk_ilu0_job *job
 
 bk_status bk_ilu0(const bk_factors *f, bk_ilu0_job *job) {
   double **slots = bk_scratch(f->lower.rows, sizeof *slots);
-  if (!slots) return BK_NO_MEMORY;
-  const bk_status status = f->lower.is_complex ? factor(f, slots, job, true) : factor(f, slots, job, false);
-  free(slots);
+  uint32_t *passed = job->hermitian ? bk_scratch(f->lower.rows, sizeof *passed) : NULL;
+  bk_status status = BK_NO_MEMORY;
+  if (slots && (passed || !job->hermitian))
+    status = f->lower.is_complex ? factor(f, slots, passed, job, true) : factor(f, slots, passed, job, false);
+  bk_free(slots), bk_free(passed);
   return status;
 }

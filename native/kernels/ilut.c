@@ -173,17 +173,12 @@ BK_INLINE bk_status factor(const bk_csr *a, const bk_factors *f, bk_ilut_job *jo
   return BK_OK;
 }
 
-/* Memory with any contents: a call that does few rows touches little of it. */
-static void *uncleared(size_t count, size_t size) {
-  return count > (SIZE_MAX - 128) / size ? NULL : aligned_alloc(64, bk_round_up(count * size + 1, 64));
-}
-
 bk_status bk_ilut(const bk_csr *a, const bk_factors *f, int32_t *order, bk_ilut_job *job) {
   const size_t n = a->rows;
-  uint32_t *lists = uncleared(n, 4 * sizeof *lists);
-  const workspace w = {n, uncleared(n, 2 * sizeof(double)), bk_scratch(n, sizeof(bool)), lists, lists ? lists + n : NULL,
+  uint32_t *lists = bk_allocate(n, 4 * sizeof *lists);
+  const workspace w = {n, bk_allocate(n, 2 * sizeof(double)), bk_scratch(n, sizeof(bool)), lists, lists ? lists + n : NULL,
                        lists ? lists + 2 * n : NULL, lists ? lists + 3 * n : NULL,
-                       bk_scratch(n / 64 + 1, LEVELS * sizeof(uint64_t)), uncleared(n, sizeof(double))};
+                       bk_scratch(n / 64 + 1, LEVELS * sizeof(uint64_t)), bk_allocate(n, sizeof(double))};
   bk_status status = lists && w.row && w.present && w.bits && w.sizes ? BK_OK : BK_NO_MEMORY;
   for (size_t i = 0; i < n && status == BK_OK; i++) {
     const size_t j = w.order[i] = (uint32_t)order[i];
@@ -195,6 +190,6 @@ bk_status bk_ilut(const bk_csr *a, const bk_factors *f, int32_t *order, bk_ilut_
     status = a->is_complex ? factor(a, f, job, &w, true) : factor(a, f, job, &w, false);
     for (size_t i = 0; i < n; i++) order[i] = (int32_t)w.order[i];
   }
-  free(lists), free(w.row), free(w.present), free(w.bits), free(w.sizes);
+  bk_free(lists), bk_free(w.row), bk_free(w.present), bk_free(w.bits), bk_free(w.sizes);
   return status;
 }

@@ -18,7 +18,7 @@
 extern "C" {
 #endif
 
-typedef enum { BK_PORTABLE, BK_AVX2 } bk_simd_level;
+typedef enum { BK_PORTABLE, BK_AVX2, BK_AVX512 } bk_simd_level;
 
 /* How one call runs. The same values give the same bits. */
 typedef struct {
@@ -99,6 +99,11 @@ bk_status bk_exact_residual(bk_context, const bk_csr *a, const double shift[2], 
 bk_status bk_solve_factors(bk_context, const bk_factors *f, const bk_schedule *schedule, const void *x, void *y,
                            size_t width);
 
+bool bk_all_finite(const double *values, size_t count);
+
+/* Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
+bool bk_is_canonical(const bk_csr *a);
+
 /* Where each fact stands in the list. src/space/facts.ts says what they mean. */
 enum {
   BK_BELOW, BK_ABOVE, BK_LARGEST, BK_LEAST_DIAGONAL, BK_LEAST_REAL_DIAGONAL, BK_GREATEST_REAL_DIAGONAL, BK_LEAST_ROW,
@@ -117,6 +122,8 @@ typedef struct {
   double work;
   /* Whether that row's pivot is zero, or its entries overflow. */
   bool failed;
+  /* Whether A is Hermitian. L then follows from U, which halves the work. */
+  bool hermitian;
 } bk_ilu0_job;
 
 /*

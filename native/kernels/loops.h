@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "kernels.h"
+#include "memory.h"
 #include "relax.h"
 
 typedef struct {
@@ -37,21 +38,28 @@ typedef struct {
 
 const bk_loops *bk_loops_for(bk_context context);
 
+/* For loops that pad rows of so many reals to whole vectors. The widest vectors serve only where they pad no more. */
+static inline bk_context bk_fitting(bk_context context, size_t width) {
+  const size_t half = context.single ? 8 : 4;
+  if (context.simd == BK_AVX512 && (width + half - 1) / half % 2) context.simd = BK_AVX2;
+  return context;
+}
+
 static inline size_t bk_round_up(size_t n, size_t unit) { return (n + unit - 1) / unit * unit; }
 static inline size_t bk_min(size_t a, size_t b) { return a < b ? a : b; }
+
+/* Whether these are blocks of one real or one complex column. */
+static inline bool bk_is_thin(const bk_block_list *x, size_t width) {
+  for (size_t j = 0; j < x->count; j++) {
+    if (x->widths[j] != width) return false;
+  }
+  return width <= 2;
+}
 
 /* The entries of row i. False if the row pointers are out of order or out of range. */
 static inline bool bk_row_of(const bk_csr *a, size_t i, bk_range *row) {
   *row = (bk_range){(uint32_t)a->pointers[i], (uint32_t)a->pointers[i + 1]};
   return row->begin <= row->end && row->end <= a->entries;
-}
-
-/* Zeroed memory on a cache line's boundary, or NULL. Release it with free. */
-static inline void *bk_scratch(size_t count, size_t size) {
-  if (count > (SIZE_MAX - 128) / size) return NULL;
-  const size_t bytes = bk_round_up(count * size + 1, 64);
-  void *memory = aligned_alloc(64, bytes);
-  return memory ? memset(memory, 0, bytes) : NULL;
 }
 
 #endif

@@ -1,57 +1,78 @@
+/* Scratch memory. Middling sizes come from one arena on large pages, so that each kernel reuses what the last touched. */
 #define _DEFAULT_SOURCE
 #include "memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-#ifdef __linux__
-#include <stdatomic.h>
+/* The sanitizer must see each allocation for itself. */
+#if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
+#include <pthread.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
-#include "clock.h"
+#define UNIT ((size_t)16 << 10)
+#define UNITS 2048
+/* An empty arena holds on to so many units. */
+#define KEPT_UNITS 512
 
-/* MADV_POPULATE_WRITE. Linux before 5.14 refuses it, and pages then come as they are touched. */
-#define POPULATE 23
-/* Clearing a large page takes a quarter of this, and as many small ones about as long. */
-#define SLOW_NANOSECONDS 1500000
-/* After a slow large page, so many times its size are taken in small ones. */
-#define RESPITE 24
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static char *_Atomic arena;
+/* At the first unit of each allocation, its units. Elsewhere 0. */
+static uint16_t lengths[UNITS];
+static size_t live, touched;
 
-static void advise_pages(uintptr_t begin, uintptr_t end, int advice) {
-  const uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
-  begin += -begin % page, end -= end % page;
-  if (begin < end) madvise((void *)begin, end - begin, advice);
-}
-
-void bk_advise(void *memory, size_t bytes) {
-  if (bytes >= 2 * BK_LARGE_PAGE) advise_pages((uintptr_t)memory, (uintptr_t)memory + bytes, MADV_HUGEPAGE);
-}
-
-/*
- * A virtual machine may have given its free large pages back to its host. Those then cost three times what small ones
- * do, where otherwise they cost a fifth. Only a clock can tell, and no result depends on it.
- */
-void bk_touch(void *memory, size_t bytes) {
-  static atomic_int respite;
-  if (bytes < BK_LARGE_PAGE / 16) return;
-  for (uintptr_t at = (uintptr_t)memory, end = at + bytes, next; at < end; at = next) {
-    next = (at | (BK_LARGE_PAGE - 1)) + 1;
-    if (next > end) next = end;
-    if (next - at < BK_LARGE_PAGE || (atomic_load(&respite) > 0 && atomic_fetch_sub(&respite, 1) > 0)) {
-      advise_pages(at, next, POPULATE);
-      continue;
-    }
-    const int64_t start = bk_nanoseconds();
-    advise_pages(at, next, MADV_HUGEPAGE), advise_pages(at, next, POPULATE);
-    if (bk_nanoseconds() - start > SLOW_NANOSECONDS) atomic_store(&respite, RESPITE);
+static void *take(size_t bytes) {
+  const size_t wanted = (bytes + UNIT - 1) / UNIT;
+  pthread_mutex_lock(&lock);
+  if (!arena && (arena = aligned_alloc(BK_LARGE_PAGE, UNITS * UNIT))) bk_advise(arena, UNITS * UNIT);
+  size_t begin = 0, end = 0;
+  while (end < UNITS && end - begin < wanted) {
+    if (lengths[end] > 0) begin = end += lengths[end];
+    else end++;
   }
+  const bool found = arena && end - begin == wanted;
+  if (found) lengths[begin] = (uint16_t)wanted, live++, touched = end > touched ? end : touched;
+  pthread_mutex_unlock(&lock);
+  return found ? arena + begin * UNIT : NULL;
+}
+
+static bool give_back(void *memory) {
+  const uintptr_t offset = (uintptr_t)memory - (uintptr_t)arena;
+  if (!arena || offset >= UNITS * UNIT) return false;
+  pthread_mutex_lock(&lock);
+  lengths[offset / UNIT] = 0;
+  if (--live == 0 && touched > KEPT_UNITS) {
+    madvise(arena + KEPT_UNITS * UNIT, (UNITS - KEPT_UNITS) * UNIT, MADV_DONTNEED);
+    touched = KEPT_UNITS;
+  }
+  pthread_mutex_unlock(&lock);
+  return true;
+}
+
+static void *take_large(size_t bytes) {
+  void *memory = bytes >= 2 * UNIT && bytes <= KEPT_UNITS * UNIT ? take(bytes) : NULL;
+  if (memory || bytes < BK_LARGE_PAGE) return memory;
+  bytes += -bytes % BK_LARGE_PAGE;
+  if ((memory = aligned_alloc(BK_LARGE_PAGE, bytes))) bk_advise(memory, bytes);
+  return memory;
 }
 #else
-void bk_advise(void *memory, size_t bytes) { (void)memory, (void)bytes; }
-void bk_touch(void *memory, size_t bytes) { (void)memory, (void)bytes; }
+static void *take_large(size_t bytes) { return (void)bytes, NULL; }
+static bool give_back(void *memory) { return (void)memory, false; }
 #endif
 
 void *bk_allocate(uint64_t count, size_t size) {
-  if (count > (SIZE_MAX - 128) / size) return NULL;
-  return aligned_alloc(64, ((size_t)count * size + 64) / 64 * 64);
+  if (count > (SIZE_MAX - 2 * BK_LARGE_PAGE) / size) return NULL;
+  const size_t bytes = ((size_t)count * size + 64) / 64 * 64;
+  void *memory = take_large(bytes);
+  return memory ? memory : aligned_alloc(64, bytes);
+}
+
+void *bk_scratch(uint64_t count, size_t size) {
+  void *memory = bk_allocate(count, size);
+  return memory ? memset(memory, 0, ((size_t)count * size + 64) / 64 * 64) : NULL;
+}
+
+void bk_free(void *memory) {
+  if (!give_back(memory)) free(memory);
 }

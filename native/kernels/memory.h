@@ -1,7 +1,8 @@
-/* Memory that a kernel holds while it runs. */
+/* Memory that a kernel holds while it runs, and the pages under any memory. */
 #ifndef BK_MEMORY_H
 #define BK_MEMORY_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -9,12 +10,18 @@
 extern "C" {
 #endif
 
-/* Memory with any contents, on a cache line's boundary, or NULL. Release it with free. */
+/* Memory with any contents, on a cache line's boundary, or NULL. */
 void *bk_allocate(uint64_t count, size_t size);
+
+/* The same, zeroed. */
+void *bk_scratch(uint64_t count, size_t size);
+
+/* For memory from those, or from malloc. */
+void bk_free(void *memory);
 
 #define BK_LARGE_PAGE ((size_t)2 << 20)
 
-/* Asks for large pages under a large array that will be passed over many times. */
+/* Asks for large pages under memory that will be written from its start on, unless they have just proved slow. */
 void bk_advise(void *memory, size_t bytes);
 
 /* Maps the pages under memory that is about to be written all over, in whichever way is quicker. It keeps its contents. */
@@ -23,5 +30,4 @@ void bk_touch(void *memory, size_t bytes);
 #ifdef __cplusplus
 }
 #endif
-
 #endif

@@ -11,6 +11,13 @@
 /* Kernels follow each other within microseconds, so a thread polls for this long before it sleeps. */
 #define POLL_NANOSECONDS 300000
 #define SLOTS 16
+/*
+ * A helper that loses its processor in the middle of a part holds up the caller. Once that has cost more than helpers
+ * have lately gained, callers work alone for so many times the loss, which bounds it by a share of their time.
+ */
+#define RESPITE 16
+#define MOST_RESPITE 1000000000
+#define MOST_CREDIT 10000000
 
 typedef struct {
   _Alignas(64) atomic_bool taken;
@@ -26,6 +33,7 @@ static slot slots[SLOTS];
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t wake = PTHREAD_COND_INITIALIZER, limit_changed = PTHREAD_COND_INITIALIZER;
 static atomic_size_t started, asleep, limit = BK_MAX_THREADS;
+static _Atomic int64_t credit, alone_until;
 
 /* Decaying vectors soon reach the subnormal floats, which some processors take a hundred times longer over. */
 static bk_status run_task(bool single, bk_task task, const void *job, size_t part, size_t parts) {
@@ -42,7 +50,38 @@ static bk_status run_task(bool single, bk_task task, const void *job, size_t par
   return task(job, part, parts);
 }
 
-void bk_yield(void) { sched_yield(); }
+/* The time that this thread has spent waiting for others, in the job at hand. */
+static _Thread_local int64_t waited;
+
+void bk_yield(void) {
+  const int64_t start = bk_nanoseconds();
+  sched_yield();
+  waited += bk_nanoseconds() - start;
+}
+
+/* Most waits end within the first spins, which ask no clock. */
+void bk_await(const bool *flag) {
+  for (int spins = 0; spins < 256; spins++) {
+    if (__atomic_load_n(flag, __ATOMIC_ACQUIRE)) return;
+  }
+  const int64_t start = bk_nanoseconds();
+  for (unsigned spins = 1; !__atomic_load_n(flag, __ATOMIC_ACQUIRE); spins++) {
+    if (spins % 4096 == 0) sched_yield();
+  }
+  waited += bk_nanoseconds() - start;
+}
+
+bool bk_is_alone(void) {
+  const int64_t until = atomic_load(&alone_until);
+  return atomic_load(&limit) == 0 || (until != 0 && bk_nanoseconds() < until);
+}
+
+/* Adds what a job has gained from its helpers, which may be a loss. A debt is paid by working alone. */
+static void settle(int64_t gain) {
+  const int64_t sum = atomic_load(&credit) + gain, respite = -RESPITE * sum;
+  atomic_store(&credit, sum < 0 ? 0 : sum > MOST_CREDIT ? MOST_CREDIT : sum);
+  atomic_store(&alone_until, sum < 0 ? bk_nanoseconds() + (respite < MOST_RESPITE ? respite : MOST_RESPITE) : 0);
+}
 
 static bool is_open(unsigned ticket) { return (ticket & 0xffff) < ticket >> 16; }
 
@@ -122,7 +161,7 @@ static slot *take_slot(void) {
 }
 
 bk_status bk_parallel(bk_context context, bk_task task, const void *job, size_t parts) {
-  slot *s = parts > 1 ? take_slot() : NULL;
+  slot *s = parts > 1 && !bk_is_alone() ? take_slot() : NULL;
   if (!s) {
     bk_status status = BK_OK;
     for (size_t part = 0; part < parts && status == BK_OK; part++) {
@@ -144,9 +183,13 @@ bk_status bk_parallel(bk_context context, bk_task task, const void *job, size_t 
     pthread_mutex_unlock(&lock);
   }
 
-  while (run_part(s)) {
-  }
+  const int64_t start = bk_nanoseconds(), waited_before = waited;
+  int64_t own = 0;
+  while (run_part(s)) own++;
+  const int64_t busy = bk_nanoseconds() - start - (waited - waited_before);
   while (atomic_load(&s->unfinished) > 0) sched_yield();
+  /* Alone, each part would have taken about as long as those of the caller. */
+  if (own > 0 && own < (int64_t)parts) settle(busy * (int64_t)parts / own - (bk_nanoseconds() - start));
   const bk_status status = (bk_status)atomic_load(&s->status);
   atomic_store(&s->taken, false);
   return status;

@@ -17,6 +17,12 @@ bk_status bk_parallel(bk_context context, bk_task task, const void *job, size_t 
 /* Lets another thread run, while this one waits for it. */
 void bk_yield(void);
 
+/* Returns once another part of the job has set the flag. */
+void bk_await(const bool *flag);
+
+/* Whether the caller would now run all parts itself. Only a kernel whose bits do not depend on its split may ask. */
+bool bk_is_alone(void);
+
 /* Into how many parts to split `work`, a rough count of cycles. Below the grain a second thread does not pay. */
 static inline size_t bk_parts(bk_context context, double work) {
   const double grain = 40000;

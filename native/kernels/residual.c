@@ -8,7 +8,7 @@
 #include "scalar.h"
 
 /* The columns of a row that are summed side by side. Even, so that a complex number is never cut. */
-enum { STRIP = 8 };
+enum { STRIP = 8, AHEAD = 24 };
 /* A loop over a strip. One that GCC unrolls early, it no longer turns into vectors. */
 #define EACH(j, count) _Pragma("GCC unroll 1") for (size_t j = 0; j < (count); j++)
 /* Parts that do not overlap: at worst one for each bit of the exponent's range. */
@@ -20,7 +20,7 @@ typedef struct {
   const double *x;
   double *r, *magnitudes;
   size_t width;
-  bool has_fma;
+  bk_simd_level simd;
 } residual_job;
 
 /* x rounded to 26 bits. Done on the bits, since the usual multiplication by 2^27 + 1 can overflow. */
@@ -124,6 +124,9 @@ BK_INLINE bool residual_strip(const residual_job *job, size_t i, bk_range row, s
   for (size_t k = row.begin; k < row.end; k++) {
     const size_t column = (uint32_t)a->indices[k];
     if (column >= a->columns) return false;
+    /* These sums are too long for the processor to look ahead by itself. */
+    if (k + AHEAD < a->entries)
+      __builtin_prefetch((const void *)((uintptr_t)(job->x + first) + (uint32_t)a->indices[k + AHEAD] * width * 8));
     add_term(&s, negated(a, k), job->x + column * width + first, count, has_fma);
   }
   if (is_shifted(job)) add_term(&s, job->shift, job->x + at, count, has_fma);
@@ -152,8 +155,13 @@ BK_INLINE bk_status residual_rows(const residual_job *job, bk_range rows, const 
   return BK_OK;
 }
 
-#ifdef BK_WITH_AVX2
+#ifdef BK_WITH_AVX
 __attribute__((target("avx2,fma"))) static bk_status residual_rows_avx2(const residual_job *job, bk_range rows) {
+  return residual_rows(job, rows, true);
+}
+
+__attribute__((target("avx512f,avx512vl,avx512dq,fma"))) static bk_status residual_rows_avx512(const residual_job *job,
+                                                                                               bk_range rows) {
   return residual_rows(job, rows, true);
 }
 #endif
@@ -161,14 +169,15 @@ __attribute__((target("avx2,fma"))) static bk_status residual_rows_avx2(const re
 static bk_status residual_part(const void *data, size_t part, size_t parts) {
   const residual_job *job = data;
   const bk_range rows = bk_share(job->a->rows, part, parts);
-#ifdef BK_WITH_AVX2
-  if (job->has_fma) return residual_rows_avx2(job, rows);
+#ifdef BK_WITH_AVX
+  if (job->simd == BK_AVX512) return residual_rows_avx512(job, rows);
+  if (job->simd == BK_AVX2) return residual_rows_avx2(job, rows);
 #endif
   return residual_rows(job, rows, false);
 }
 
 bk_status bk_exact_residual(bk_context context, const bk_csr *a, const double shift[2], const double *x, double *r,
                             double *magnitudes, size_t width) {
-  const residual_job job = {a, {shift[0], shift[1]}, x, r, magnitudes, width, context.simd == BK_AVX2};
+  const residual_job job = {a, {shift[0], shift[1]}, x, r, magnitudes, width, context.simd};
   return bk_parallel(context, residual_part, &job, bk_parts(context, (double)a->entries * (6 + (double)width)));
 }

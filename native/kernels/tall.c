@@ -9,6 +9,11 @@ static size_t product_parts(bk_context context, size_t rows, size_t depth, size_
   return bk_parts(context, (double)rows * (double)depth * (0.25 + (double)width / 8));
 }
 
+/* Thin blocks are vectorised along the rows, and so need no padding. */
+static const bk_loops *loops_for(bk_context context, const bk_block_list *x, size_t width) {
+  return bk_loops_for(bk_is_thin(x, width) ? context : bk_fitting(context, width));
+}
+
 /* alpha C as the loops want it: real, row-major and padded. */
 static double *unfold(const double *c, double alpha, bool is_complex, size_t depth, size_t width) {
   const size_t stride = bk_round_up(width, BK_PADDING);
@@ -45,7 +50,7 @@ bk_status bk_inner(bk_context context, bool is_complex, const bk_block_list *x, 
   const size_t parts = product_parts(context, rows, depth, width);
   double *g = bk_scratch(parts * size, sizeof(double));
   if (!g) return BK_NO_MEMORY;
-  const inner_job job = {bk_loops_for(context), x, y, g, rows, width};
+  const inner_job job = {loops_for(context, x, width), x, y, g, rows, width};
   const bk_status status = bk_parallel(context, inner_part, &job, parts);
 
   for (size_t part = 1; part < parts; part++) {
@@ -58,7 +63,7 @@ bk_status bk_inner(bk_context context, bool is_complex, const bk_block_list *x, 
       else c[k] = g[(k - 1) * stride + j + 1] - g[k * stride + j];
     }
   }
-  free(g);
+  bk_free(g);
   return status;
 }
 
@@ -82,9 +87,9 @@ bk_status bk_update(bk_context context, bool is_complex, const bk_block_list *x,
   if (rows == 0 || width == 0) return BK_OK;
   double *coefficients = unfold(c, alpha, is_complex, x->total, width);
   if (!coefficients) return BK_NO_MEMORY;
-  const update_job job = {bk_loops_for(context), x, coefficients, y, rows, width, add};
+  const update_job job = {loops_for(context, x, width), x, coefficients, y, rows, width, add};
   const bk_status status = bk_parallel(context, update_part, &job, product_parts(context, rows, x->total, width));
-  free(coefficients);
+  bk_free(coefficients);
   return status;
 }
 
@@ -106,6 +111,6 @@ bk_status bk_solve_right(bk_context context, bool is_complex, const double *t, v
   if (!triangle) return BK_NO_MEMORY;
   const solve_right_job job = {bk_loops_for(context), triangle, y, rows, width};
   const bk_status status = bk_parallel(context, solve_right_part, &job, product_parts(context, rows, width, width + 8));
-  free(triangle);
+  bk_free(triangle);
   return status;
 }

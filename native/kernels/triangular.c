@@ -12,7 +12,7 @@ typedef struct {
   char *y;
   size_t width, real_size;
   atomic_size_t *next;
-  atomic_bool *done;
+  bool *done;
 } solve_job;
 
 static bk_status solve_all(const solve_job *job, const void *x, void *y, size_t width) {
@@ -34,15 +34,12 @@ static bk_status scheduled_part(const void *data, size_t part, size_t parts) {
   bk_status result = BK_OK;
   for (size_t t, finished = 0; (t = atomic_fetch_add(job->next, 1)) < job->schedule->count;) {
     const int32_t *task = job->schedule->tasks + 3 * t;
-    for (unsigned spins = 0; finished < (size_t)task[2];) {
-      if (atomic_load_explicit(&job->done[finished], memory_order_acquire)) finished++;
-      else if (++spins % 4096 == 0) bk_yield();
-    }
+    while (finished < (size_t)task[2]) bk_await(&job->done[finished++]);
     const bool backward = task[0] > task[1];
     const bk_range rows = {(size_t)task[backward], (size_t)task[!backward]};
     const bk_status status = job->loops->substitute(job->f, backward, backward ? job->y : job->x, job->y, job->width, rows);
     if (status != BK_OK) result = status;
-    atomic_store_explicit(&job->done[t], true, memory_order_release);
+    __atomic_store_n(&job->done[t], true, __ATOMIC_RELEASE);
   }
   return result;
 }
@@ -52,12 +49,12 @@ static bk_status column_part(const void *data, size_t part, size_t parts) {
   const solve_job *job = data;
   const size_t rows = job->f->lower.rows, stride = job->width * job->real_size, lines = stride / 64;
   const size_t begin = lines * part / parts * 64, end = part + 1 == parts ? stride : lines * (part + 1) / parts * 64;
-  char *own = aligned_alloc(64, bk_round_up(rows * (end - begin), 64));
+  char *own = bk_allocate(rows, end - begin);
   if (!own) return BK_NO_MEMORY;
   for (size_t i = 0; i < rows; i++) memcpy(own + i * (end - begin), job->x + i * stride + begin, end - begin);
   const bk_status status = solve_all(job, own, own, (end - begin) / job->real_size);
   for (size_t i = 0; i < rows; i++) memcpy(job->y + i * stride + begin, own + i * (end - begin), end - begin);
-  free(own);
+  bk_free(own);
   return status;
 }
 
@@ -67,11 +64,12 @@ bk_status bk_solve_factors(bk_context context, const bk_factors *f, const bk_sch
   if (rows == 0 || width == 0) return BK_OK;
   atomic_size_t next = 0;
   solve_job job = {bk_loops_for(context), f, schedule, x, y, width, context.single ? 4 : 8, &next, NULL};
-  const size_t parts = bk_parts(context, (double)(entries + 2 * rows) * (1.5 + 0.2 * (double)width));
+  const double cycles = (double)(entries + 2 * rows) * (1.5 + 0.2 * (double)width);
+  const size_t parts = bk_is_alone() ? 1 : bk_parts(context, cycles);
   if (parts > 1 && schedule->count > 0) {
     job.done = bk_scratch(schedule->count, sizeof *job.done);
     const bk_status status = job.done ? bk_parallel(context, scheduled_part, &job, parts) : BK_NO_MEMORY;
-    free(job.done);
+    bk_free(job.done);
     return status;
   }
   /* The copies pay only where rows are long, and a thread needs two cache lines of columns to be worth its pass. */

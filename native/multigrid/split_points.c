@@ -121,6 +121,6 @@ bk_status bk_split_points(const bk_csr *strong, int32_t *labels, size_t *count) 
     const bool left_out = s.starts[i] == s.starts[i + 1];
     labels[i] = left_out ? BK_LEFT_OUT : s.points[i].state == COARSE ? (int32_t)(*count)++ : BK_FINE;
   }
-  free(s.starts), free(s.needs), free(s.served_starts), free(s.served), free(s.points), free(s.heads);
+  bk_free(s.starts), bk_free(s.needs), bk_free(s.served_starts), bk_free(s.served), bk_free(s.points), bk_free(s.heads);
   return status;
 }

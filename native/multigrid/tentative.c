@@ -109,6 +109,6 @@ bk_status bk_tentative(const bk_tentative_job *job) {
     if (labels[i] < BK_LEFT_OUT || labels[i] >= (int64_t)job->aggregates) status = BK_BAD_INDEX;
   }
   if (status == BK_OK) several_vectors(job, labels, firsts, members, starts, q);
-  free(labels), free(firsts), free(members), free(starts), free(q);
+  bk_free(labels), bk_free(firsts), bk_free(members), bk_free(starts), bk_free(q);
   return status;
 }

@@ -4,13 +4,29 @@
 
 namespace {
 
-// Readies an array for `brief` use or for many passes, and gives the index of its first element that starts a cache
-// line.
-double prepare(Arguments &in) {
+// The index of an array's first element that starts a large page. It may be past the end.
+double page_start(Arguments &in) {
+  const auto address = reinterpret_cast<uintptr_t>(in.doubles<READ>("array").data);
+  return static_cast<double>(-address % BK_LARGE_PAGE / sizeof(double));
+}
+
+// Readies the pages under an array: all of them at once if it is `whole`, and otherwise as they come to be used.
+void prepare(Arguments &in) {
   const auto array = in.doubles<READ>("array");
-  const auto address = reinterpret_cast<uintptr_t>(array.data);
-  (in.flag("brief") ? bk_touch : bk_advise)(const_cast<double *>(array.data), array.length * sizeof(double));
-  return static_cast<double>(-address % 64 / sizeof(double));
+  (in.flag("whole") ? bk_touch : bk_advise)(const_cast<double *>(array.data), array.length * sizeof(double));
+}
+
+bool all_finite(Arguments &in) {
+  const auto values = in.doubles<READ>("values");
+  return bk_all_finite(values.data, values.length);
+}
+
+bool is_canonical(Arguments &in) {
+  const size_t columns = in.size("columns");
+  const auto pointers = in.ints<READ>("rowPointers"), indices = in.ints<READ>("columnIndices");
+  in.require(pointers.length > 0, "rowPointers", "is too short");
+  const bk_csr a = {pointers.length - 1, columns, indices.length, false, pointers.data, indices.data, nullptr};
+  return bk_is_canonical(&a);
 }
 
 void limit_helpers(Arguments &in) { bk_limit_helpers(in.size("count", 256)); }
@@ -29,7 +45,10 @@ Napi::Object start(Napi::Env env, Napi::Object exports) {
 
 }  // namespace
 
+EXPORT_KERNEL(pageStart, page_start);
 EXPORT_KERNEL(prepare, prepare);
+EXPORT_KERNEL(allFinite, all_finite);
+EXPORT_KERNEL(isCanonical, is_canonical);
 EXPORT_KERNEL(limitHelpers, limit_helpers);
 
 NODE_API_MODULE(block_krylov, start)

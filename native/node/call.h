@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "../binding/kinds.h"
+#include "../kernels/memory.h"
 #include "../kernels/status.h"
 #include "../kernels/watch.h"
 
@@ -51,7 +52,10 @@ class Call {
 
   // Memory with any contents, until the call ends.
   void *room(uint64_t bytes) {
-    if (bytes > sizeof short_ - used_) return long_.emplace_back(std::unique_ptr<char[]>(new char[bytes])).get();
+    if (bytes > sizeof short_ - used_) {
+      if (!long_.emplace_back(bk_allocate(bytes, 1), bk_free)) fail_status(BK_NO_MEMORY);
+      return long_.back().get();
+    }
     void *memory = short_ + used_;
     used_ += (bytes + 15) / 16 * 16;
     return memory;
@@ -111,7 +115,7 @@ class Call {
   std::vector<Array> arrays_;
   alignas(16) char short_[1024];
   size_t used_ = 0;
-  std::vector<std::unique_ptr<char[]>> long_;
+  std::vector<std::unique_ptr<void, void (*)(void *)>> long_;
 };
 
 // The functions of the addon, as a list that is made when the library loads and never changes afterwards.

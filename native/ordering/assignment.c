@@ -244,6 +244,6 @@ bk_status bk_assign(const bk_assignment *problem, int32_t *unmatched, bk_meter *
   s.path = s.settled = s.visits + n;
   s.cursors = s.heap = s.path + n;
   const bk_status status = run(&s, unmatched);
-  free(s.labels);
+  bk_free(s.labels);
   return status;
 }

@@ -44,7 +44,7 @@ bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch) {
   if (!memory) return BK_NO_MEMORY;
   bk_touch(memory, (2 * n + (size_t)graph->starts[n]) * sizeof *memory);
   const bk_status status = check_edges(graph, memory + 2 * n, memory, memory + n, &(bk_meter){watch, 0});
-  free(memory);
+  bk_free(memory);
   return status;
 }
 

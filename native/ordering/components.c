@@ -50,6 +50,6 @@ bk_status bk_strong_components(const bk_pattern *a, const int32_t *owners, int32
   const bk_status status =
       rows && lists ? search(a, owners, rows, lists, lists + n, count, &(bk_meter){watch, 0}) : BK_NO_MEMORY;
   for (size_t i = 0; status == BK_OK && i < n; i++) components[i] = rows[i].component;
-  free(rows), free(lists);
+  bk_free(rows), bk_free(lists);
   return status;
 }

@@ -136,7 +136,7 @@ static bk_status dissect(bk_context context, const bk_graph *graph, int32_t *ord
   bk_status status = start(workspaces, graph, sources, &state);
   if (status == BK_OK) status = run_rounds(context, &plan, threads);
   for (size_t k = 0; status == BK_OK && k < n; k++) order[k] = sources[state.order[k]];
-  for (size_t k = 0; k < threads; k++) free(workspaces[k].memory);
+  for (size_t k = 0; k < threads; k++) bk_free(workspaces[k].memory);
   return status;
 }
 
@@ -146,7 +146,7 @@ bk_status bk_nested_dissection(bk_context context, const bk_graph *graph, int32_
   int32_t *memory = bk_allocate(6 * (uint64_t)n + 1 + (uint64_t)graph->starts[n], sizeof *memory);
   bk_piece *pieces = bk_allocate(n, sizeof *pieces);
   const bk_status status = memory && pieces ? dissect(context, graph, order, watch, memory, pieces) : BK_NO_MEMORY;
-  free(memory);
-  free(pieces);
+  bk_free(memory);
+  bk_free(pieces);
   return status;
 }

@@ -13,7 +13,7 @@ enum { SPARE_WORDS = 1 << 16 };
 
 bool bk_reserve(bk_workspace *work, uint64_t words) {
   if (words > work->capacity) {
-    free(work->memory);
+    bk_free(work->memory);
     work->memory = bk_allocate(words + SPARE_WORDS, sizeof *work->memory);
     work->capacity = work->memory ? words + SPARE_WORDS : 0;
     if (!work->memory) return false;

@@ -136,7 +136,7 @@ static bk_status symmetrise(const bk_pattern *a, const bk_vertex_map *map, lists
     status = transpose(targets, size, sources, meter);
     if (status == BK_OK) status = unite(targets, sources, size, graph, marks, meter);
   }
-  free(memory);
+  bk_free(memory);
   return status;
 }
 
@@ -150,6 +150,6 @@ bk_status bk_graph_of(const bk_pattern *a, const bk_vertex_map *map, int32_t *st
   starts[0] = 0;
   bk_status status = is_identity(map, a->rows) ? copy_symmetric(a, graph, scratch, &meter) : BK_FAILED;
   if (status == BK_FAILED) status = symmetrise(a, map, graph, scratch, &meter);
-  free(scratch);
+  bk_free(scratch);
   return status;
 }

@@ -182,6 +182,6 @@ bk_status bk_match(const bk_csr *a, bk_matching *result, bk_watch watch) {
   p.columns = p.counts + n;
   p.dense = (bool *)(p.columns + n);
   const bk_status status = run(a, &p, result, &(bk_meter){watch, 0});
-  free(p.u);
+  bk_free(p.u);
   return status;
 }

@@ -352,6 +352,6 @@ bk_status bk_minimum_degree(const bk_graph *graph, size_t eliminated, int32_t *o
   for (int32_t v = 0; v < e.size; v++) e.remaining += graph->weights[v];
   if (!allocate(&e, graph, (int32_t)eliminated)) return BK_NO_MEMORY;
   const bk_status status = run(&e, graph, (int32_t)eliminated, &(bk_meter){watch, 0});
-  free(e.nodes);
+  bk_free(e.nodes);
   return status;
 }

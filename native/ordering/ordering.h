@@ -49,6 +49,17 @@ bk_status bk_strong_components(const bk_pattern *a, const int32_t *owners, int32
 /* The place of each row in a breadth-first search along the rows. */
 bk_status bk_breadth_first(const bk_pattern *a, int32_t *places, bk_watch watch);
 
+/* A breadth-first search from one row, which passes through no row of more than `longest` entries. */
+typedef struct {
+  size_t root, longest;
+  double reads;     /* It begins no step after so many entries, and stops at twice as many. */
+  int32_t *reached; /* the rows within 0, 1, 2 and more steps */
+  size_t room, steps;
+  bool whole; /* whether it came to its end */
+} bk_growth;
+
+bk_status bk_grow(const bk_pattern *a, bk_growth *growth);
+
 /* Whether the pointers rise from 0 to at most `entries`. */
 bool bk_has_sound_pointers(const bk_pattern *a);
 

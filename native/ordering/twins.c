@@ -67,6 +67,6 @@ bk_status bk_twins(const bk_graph *graph, int32_t *groups, int32_t *count, bk_wa
   vertex *vertices = bk_allocate(graph->size, sizeof *vertices);
   if (!vertices) return BK_NO_MEMORY;
   const bk_status status = find_groups(graph, vertices, groups, count, &(bk_meter){watch, 0});
-  free(vertices);
+  bk_free(vertices);
   return status;
 }

@@ -25,7 +25,7 @@ bool bk_open_sum(bk_sum *sum, size_t columns, size_t reals) {
 }
 
 void bk_close_sum(bk_sum *sum) {
-  free(sum->list), free(sum->marks), free(sum->values), free(sum->bits), free(sum->words);
+  bk_free(sum->list), bk_free(sum->marks), bk_free(sum->values), bk_free(sum->bits), bk_free(sum->words);
 }
 
 /* Each column goes to its rank. No branch depends on the data, and the count is vectorised. */

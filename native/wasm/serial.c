@@ -9,3 +9,5 @@ bk_status bk_parallel(bk_context context, bk_task task, const void *job, size_t 
 }
 
 void bk_yield(void) {}
+void bk_await(const bool *flag) { (void)flag; }
+bool bk_is_alone(void) { return true; }

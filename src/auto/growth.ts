@@ -1,5 +1,6 @@
 /** How fast the neighbourhoods of a matrix's graph grow. That tells a line from a sheet, a solid or a network. */
-import type { SparseMatrix } from "../matrix/sparse.js";
+import { neighbourhoods } from "../backend/js/sparse/neighbourhoods.js";
+import type { StoredMatrix } from "../operator/stored-matrix.js";
 import { denseLimit } from "../precond/ordering/dense.js";
 
 export interface Growth {
@@ -12,47 +13,32 @@ export interface Growth {
 /** A search reads so many entries, or this share of all if that is more. The rest of the growth is extrapolated. */
 const [LEAST_READ, SHARE_READ] = [200_000, 1 / 12];
 
-/** The rows reached after each step from a root, the last of them, and whether the search came to its end. */
+const MOST_STEPS = 2048;
+
+/** The rows within 0, 1, 2 and more steps of a root, and whether the search came to its end. */
 interface Search {
-  readonly reached: number[];
-  readonly last: number;
+  readonly reached: Int32Array;
   readonly whole: boolean;
 }
 
-function search(A: SparseMatrix, root: number, seen: Uint8Array, queue: Int32Array, reads: number): Search {
-  const { rowPointers, columnIndices } = A;
-  const [reached, dense] = [[1], denseLimit(A.rows, A.entries)];
-  let [head, tail] = [0, 1];
-  seen[(queue[0] = root)] = 1;
-  while (head < tail && reads > 0) {
-    for (const end = tail; head < end && reads > -LEAST_READ; head++) {
-      const begin = rowPointers[queue[head]],
-        length = rowPointers[queue[head] + 1] - begin;
-      // A dense row is ordered last, and is no short cut for an iteration.
-      for (let k = begin; k < begin + length && length <= dense; k++) {
-        const j = columnIndices[k];
-        if (seen[j] === 0) seen[(queue[tail++] = j)] = 1;
-      }
-      reads -= length;
-    }
-    if (tail > head) reached.push(tail);
-  }
-  return { reached, last: queue[tail - 1], whole: head === tail };
+function search({ matrix: A, backend }: StoredMatrix, root: number): Search {
+  const [reached, reads] = [new Int32Array(MOST_STEPS), Math.ceil(Math.max(LEAST_READ, SHARE_READ * A.entries))];
+  // A dense row is ordered last, and is no short cut for an iteration.
+  const longest = Math.min(Math.floor(denseLimit(A.rows, A.entries)), A.rows);
+  const kernel = backend.compiled?.neighbourhoods ?? neighbourhoods;
+  const steps = kernel(A.rows, A.rowPointers, A.columnIndices, root, longest, reads, reached);
+  return { reached: reached.subarray(0, Math.abs(steps)), whole: steps > 0 };
 }
 
-export function growthOf(A: SparseMatrix): Growth {
-  const { rows, entries } = A;
-  const [seen, queue] = [new Uint8Array(rows), new Int32Array(rows)];
-  const reads = Math.max(LEAST_READ, SHARE_READ * entries);
+export function growthOf(A: StoredMatrix): Growth {
+  const { rows } = A.matrix;
+  if (rows === 0) return { depth: 0, width: 0 };
   // Rows that are held, and small parts by themselves, lead nowhere. The largest part of a few speaks for all.
-  let best: Search | undefined;
-  for (let tries = 0, root = 0; tries < 12 && root < rows && (best?.whole ?? true); tries++) {
-    const found = seen[root] ? undefined : search(A, root, seen, queue, reads);
-    if (found && found.reached.at(-1)! > (best?.reached.at(-1) ?? 0)) best = found;
-    if (best!.reached.at(-1)! > rows / 2) break;
-    root = Math.floor(rows * (((tries + 1) * 0.618034) % 1));
+  let best = search(A, 0);
+  for (let tries = 1; tries < 12 && best.whole && best.reached.at(-1)! <= rows / 2; tries++) {
+    const found = search(A, Math.floor(rows * ((tries * 0.618034) % 1)));
+    if (found.reached.at(-1)! > best.reached.at(-1)!) best = found;
   }
-  if (!best) return { depth: 0, width: 0 };
   const { reached, whole } = best;
   const [steps, count] = [reached.length, reached.at(-1)!];
   const widest = reached.reduce((most, total, step) => Math.max(most, total - (reached[step - 1] ?? 0)), 0);

@@ -20,7 +20,7 @@ export class Portrait {
   #multigrid: Guess | undefined | null = null;
 
   constructor(private readonly A: StoredMatrix) {
-    [this.growth, this.signs] = [growthOf(A.matrix), signsOf(A.matrix)];
+    [this.growth, this.signs] = [growthOf(A), signsOf(A.matrix)];
     this.definite = looksDefinite(A.facts) || looksNegative(A.facts);
   }
 

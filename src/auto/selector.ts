@@ -111,7 +111,7 @@ export class StageSelector {
     if (this.automatic) this.base = forecast ? undefined : name;
   }
 
-  private situation(shape: Pick<Situation, "rows" | "columns" | "complex">): Situation {
+  private situation({ rows, columns, complex }: Pick<Situation, "rows" | "columns" | "complex">): Situation {
     const { candidates } = this;
     const { wishes, method, varying, fixed, singular } = this.brief;
     const { assembled } = this.A;
@@ -126,7 +126,9 @@ export class StageSelector {
       singlePays: !assembled.subdomain.stored.backend.prefersDouble,
     };
     return {
-      ...shape,
+      rows,
+      columns,
+      complex,
       stored,
       fixed,
       singular,

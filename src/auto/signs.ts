@@ -1,6 +1,6 @@
 /** What a sample of rows says of the signs and the dominance of a matrix. */
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { sampleRows } from "../precond/multigrid/sample.js";
+import { sampleRowsOf } from "../precond/multigrid/sample.js";
 
 export interface Signs {
   /** The share of the off-diagonal sizes that oppose their diagonal, as all do in a Laplacian. */
@@ -12,12 +12,13 @@ export interface Signs {
   readonly short: number;
 }
 
-const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1] ?? 0;
+const median = (values: number[]): number => Float64Array.from(values).sort()[values.length >> 1] ?? 0;
 
-export function signsOf({ rows, rowPointers, columnIndices, values, complex }: SparseMatrix): Signs {
+export function signsOf(A: SparseMatrix): Signs {
+  const { rowPointers, columnIndices, values, complex } = A;
   const [dominances, sums]: number[][] = [[], []];
   let opposed = 0;
-  for (const i of sampleRows(rows, 200)) {
+  for (const i of sampleRowsOf(A, 150)) {
     let [re, im, sizes, positive, negative] = [0, 0, 0, 0, 0];
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
       const a = values[complex ? 2 * k : k],

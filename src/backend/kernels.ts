@@ -48,8 +48,8 @@ export interface BlockKernels extends AlgebraKernels, MultigridKernels {
   solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
   facts(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals, largest: Reals]): void;
   split(...args: [...Factors, ...A: Csr]): void;
-  /** `progress` is as for `ilut`. Returns the first row that cannot be factored, or −1. */
-  ilu0(...args: [...Factors, progress: Reals]): number;
+  /** `progress` is as for `ilut`. Returns the first row that cannot be factored, or −1. `hermitian` may save work. */
+  ilu0(...args: [...Factors, progress: Reals, hermitian?: boolean]): number;
   /** `progress` holds the next row and the work that may be spent, and is updated. Returns whether that row is singular. */
   ilut(
     ...args: [
@@ -118,8 +118,8 @@ export interface Backend {
   readonly compiled?: CompiledKernels;
   /** The threads to use when the caller names no number. */
   readonly threads: number;
-  /** Memory for blocks, with any contents. If it is for `brief` use, its first touch counts for more than later ones. */
-  allocate(length: number, brief?: boolean): Reals;
+  /** Memory for blocks, with any contents. */
+  allocate(length: number): Reals;
   /** For memory that the collector does not see. */
   free?(array: Reals): void;
   /** Set where other processes hold the other rows. The kernels know nothing of them. */

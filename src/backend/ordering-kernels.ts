@@ -27,6 +27,16 @@ export interface OrderingKernels {
     columnIndices: Int32Array,
     places: Int32Array,
   ): void;
+  /** As `bk_growth`. Returns the steps that `reached` holds, negated if the search was cut short. */
+  neighbourhoods(
+    rows: number,
+    rowPointers: Int32Array,
+    columnIndices: Int32Array,
+    root: number,
+    longest: number,
+    reads: number,
+    reached: Int32Array,
+  ): number;
   /** 0, 1, 2 and so on. A loop in JavaScript would take milliseconds of a first solve to warm up. */
   naturalOrder(size: number, order: Int32Array): void;
   /** Lists the vertices as they are eliminated. Dense ones go last. */

@@ -110,10 +110,10 @@ function* runOnce(
   const { monitor } = problem;
   const { random, recycled, negative } = method;
   const space = panel.space.scope();
-  const { factors, plain, ...view } = viewOf(panel, method, current, space);
+  const { A, M, norms, recompute, factors, plain } = viewOf(panel, method, current, space);
   const watch = new Watch(columns, method.patience, method.horizon, factors);
   // Under a polynomial, looking at an iterate can cost products.
-  const snapshots = method.forgets && !method.polynomial ? new Snapshots(panel.space, view.norms) : undefined;
+  const snapshots = method.forgets && !method.polynomial ? new Snapshots(panel.space, norms) : undefined;
   const plateau = diagnostician.mayLackSymmetry ? new Plateau(space.dimension) : undefined;
   const followsX = columns.some(({ index }) => problem.matrixNorms?.[indices[index]]);
   const observe = (step: Step): void => {
@@ -124,10 +124,14 @@ function* runOnce(
   };
 
   monitor.reserved += columns.length; // for the residual that follows
-  const [isLost, budget] = [wandering(view.norms, space.dimension), (): number => monitor.productsLeft];
+  const [isLost, budget] = [wandering(norms, space.dimension), (): number => monitor.productsLeft];
   const iteration = method.start({
-    ...view,
-    ...history,
+    A,
+    M,
+    norms,
+    recompute,
+    retry: history.retry,
+    attempt: history.attempt,
     space,
     X,
     R,
@@ -145,7 +149,7 @@ function* runOnce(
   space.releaseAll();
   const hopeless = watch.ending === "lost" ? columns.map(() => "it needs Hermitian maps") : settled.hopeless;
   const recomputed = plain && !snapshots && "recomputed" in settled;
-  return { run: { ...settled, hopeless, patience: watch.patience }, watch, snapshots, recomputed };
+  return { run: Object.assign(settled, { hopeless, patience: watch.patience }), watch, snapshots, recomputed };
 }
 
 /** Where a run has ended worse than it was on the way, checks the iterates from then. Returns whether one was kept. */

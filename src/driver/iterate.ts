@@ -108,5 +108,5 @@ export function* iterate<AnyStep extends Pick<Step, "width" | "cycles" | "settle
     next = stops ? { done: true, value: step.settle?.() ?? {} } : iteration.next();
   }
   monitor.endRun(cycles, next.value);
-  return { ...next.value, cycles };
+  return Object.assign({ cycles }, next.value);
 }

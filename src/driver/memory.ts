@@ -32,7 +32,7 @@ export function fitPanels<Sized extends { bytes: number }>(
       break;
     }
   }
-  if (least.bytes <= limit) return { ...least, width };
+  if (least.bytes <= limit) return Object.assign(least, { width });
   const bound =
     limit < memoryLimit
       ? `the ${backend.name} backend has ${inUnits(limit)} for it in its 32-bit memory. Use another backend`

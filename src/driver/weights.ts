@@ -1,5 +1,6 @@
 /** Norms in which every equation counts alike. */
 import type { Stop } from "../base/interrupt.js";
+import { lasting } from "../base/memory.js";
 import { ROUNDOFF } from "../base/precision.js";
 import type { EquationScales } from "../operator/accuracy.js";
 import { type Block, widthOf } from "../space/block.js";
@@ -13,7 +14,7 @@ const known = new WeakMap<EquationScales, Float64Array[]>();
 /** For each way to size the equations, the factors that bring them all to the size of the largest. The last suits a method best. */
 export function weightsOf(scales: EquationScales, stop?: Stop): Float64Array[] {
   const inverted = (sizes: Float64Array): Float64Array => {
-    const [weights, { greatest }] = [new Float64Array(sizes.length), scales];
+    const [weights, { greatest }] = [lasting(Float64Array, sizes.length), scales];
     for (let i = 0; i < sizes.length; i++) weights[i] = Math.min(greatest / sizes[i], HEAVIEST);
     return weights;
   };

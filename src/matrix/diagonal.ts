@@ -1,9 +1,10 @@
+import { lasting } from "../base/memory.js";
 import type { SparseMatrix } from "./sparse.js";
 
 /** The diagonal, with zeros where nothing is stored. */
 export function diagonalOf({ rows, rowPointers, columnIndices, values, complex }: SparseMatrix): Float64Array {
   const parts = complex ? 2 : 1;
-  const diagonal = new Float64Array(rows * parts);
+  const diagonal = lasting(Float64Array, rows * parts);
   for (let i = 0; i < rows; i++) {
     let k = rowPointers[i];
     while (k < rowPointers[i + 1] && columnIndices[k] < i) k++;

@@ -1,5 +1,7 @@
+import { addonHelp } from "../base/addon-help.js";
 import { allocate, checkFields, checkFinite, checkFlag, checkList, checkSize } from "../base/check.js";
 import { describe, InputError } from "../base/errors.js";
+import type { Allocator } from "../base/memory.js";
 import { DenseMatrix } from "./dense.js";
 
 /**
@@ -87,17 +89,23 @@ export function fromTriplets(init: TripletsInit): SparseMatrix {
   return canonical(A);
 }
 
-/** A sparse matrix with room for `entries` entries, all of its arrays zero. */
-export function blankSparse(rows: number, columns: number, complex: boolean, entries: number): SparseMatrix {
+/** A sparse matrix with room for `entries` entries, all of its arrays zero. `make` may be one of base/memory.ts. */
+export function blankSparse(
+  rows: number,
+  columns: number,
+  complex: boolean,
+  entries: number,
+  make: Allocator = allocate,
+): SparseMatrix {
   checkSize("the number of entries", entries);
   const purpose = "a sparse matrix";
   return new SparseMatrix(
     rows,
     columns,
     complex,
-    allocate(Int32Array, rows + 1, purpose),
-    allocate(Int32Array, entries, purpose),
-    allocate(Float64Array, entries * (complex ? 2 : 1), purpose),
+    make(Int32Array, rows + 1, purpose),
+    make(Int32Array, entries, purpose),
+    make(Float64Array, entries * (complex ? 2 : 1), purpose),
   );
 }
 
@@ -173,6 +181,8 @@ function ascends(indices: Int32Array, start: number, end: number): boolean {
 /** Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
 function isCanonical({ rows, columns, entries, rowPointers, columnIndices }: SparseMatrix): boolean {
   if (rowPointers[0] !== 0 || rowPointers[rows] !== entries) return false;
+  if (addonHelp && rowPointers instanceof Int32Array && columnIndices instanceof Int32Array)
+    return addonHelp.isCanonical(columns, rowPointers, columnIndices);
   for (let i = 0, k = 0; i < rows; i++) {
     const end = rowPointers[i + 1];
     if (k > end || end > entries) return false;

@@ -59,12 +59,13 @@ export const amgRow: PreconditionerRow = {
   },
   defaults: { coarsestRows: 1000 },
   definite: true,
+  eitherSign: true,
   bounded: true,
   remedy: () => "Multigrid needs a diagonal without zeros, and a matrix that is definite or nearly so. Use lu.",
   build,
   bytes: (size) => 2 * workingBytes(size),
   cost: (size) => ({
-    build: weightOf(size) * 60 * size.entries,
+    build: weightOf(size) * (8e6 + 450 * size.rows + 85 * size.entries),
     apply: weightOf(size) * 4 * ENTRY_COST * size.entries,
   }),
 };

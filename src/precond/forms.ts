@@ -2,6 +2,7 @@
  * The forms that a built preconditioner takes. Each is plain data, numbers and typed arrays, so that a worker thread
  * can share it, and has a row below that says how it is applied and how large it is. Its map works in place too.
  */
+import { lasting } from "../base/memory.js";
 import type { LinearMap } from "../space/block.js";
 import { type FrontalFactors, frontalMap } from "../space/frontal.js";
 import type { Factors } from "../space/maps.js";
@@ -91,7 +92,7 @@ export function levelsOf(form: Form): readonly LevelSize[] | undefined {
 
 /** From the inverse of a reordered matrix to that of the matrix. */
 export function undoing({ rows, columns, rowScales, columnScales }: Reordering, inner: Form): Form {
-  const scales = new Float64Array(rows.length);
+  const scales = lasting(Float64Array, rows.length);
   for (let i = 0; i < rows.length; i++) scales[i] = rowScales[rows[i]];
   return { kind: "reordered", inner, rows, rowScales: scales, places: inverseOrder(columns), columnScales };
 }

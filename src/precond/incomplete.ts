@@ -2,6 +2,7 @@
 import type { Backend } from "../backend/kernels.js";
 import { divide } from "../base/complex.js";
 import { heed, type Stop } from "../base/interrupt.js";
+import { lastingCopy } from "../base/memory.js";
 import type { WorkMeter } from "../base/work-meter.js";
 import { withinBlocks } from "../matrix/block-diagonal.js";
 import { diagonalOf } from "../matrix/diagonal.js";
@@ -43,7 +44,12 @@ export function ssor(stored: StoredMatrix, omega: number, meter: WorkMeter): Fac
 }
 
 /** Factors a matrix that has been taken apart at its diagonal, in place. */
-export function ilu0(factors: Factors, backend: Backend, stop: Stop | undefined): Factors | number {
+export function ilu0(
+  factors: Factors,
+  backend: Backend,
+  stop: Stop | undefined,
+  hermitian: boolean = false,
+): Factors | number {
   const { lower, upper, inverse } = factors;
   const memory = new KernelMemory(backend, stop);
   try {
@@ -55,7 +61,7 @@ export function ilu0(factors: Factors, backend: Backend, stop: Stop | undefined)
     for (const progress = new Float64Array(2); progress[0] < lower.rows;) {
       heed(stop);
       progress[1] = sliceOf(lower.rows, backend, stop);
-      const row = backend.blocks.ilu0(...factorArguments(placed), progress);
+      const row = backend.blocks.ilu0(...factorArguments(placed), progress, hermitian);
       if (row >= 0) return row;
     }
     memory.fetch(placed.lower.values, lower.values);
@@ -68,32 +74,33 @@ export function ilu0(factors: Factors, backend: Backend, stop: Stop | undefined)
 }
 
 /**
- * Incomplete Cholesky with no fill. On a Hermitian matrix ILU(0) is L D Lᴴ, so this is ILU(0) with its pivots held
- * to one sign: while one is not, the diagonal is enlarged and the factorisation begun again (Manteuffel 1980).
+ * Incomplete Cholesky with no fill, as L D Lᴴ with its pivots held to one sign: while one is not, the diagonal is
+ * enlarged and the factorisation begun again (Manteuffel 1980).
  */
 export function ic0(stored: StoredMatrix, stop: Stop | undefined, sign: number = 1): Factors | number {
-  const { matrix: A, backend } = stored;
+  const { matrix: A, backend, facts } = stored;
   const parts = A.complex ? 2 : 1;
   let factors = split(stored);
-  const diagonal = factors.inverse.slice();
-  const firstRow = (bad: (k: number) => boolean): number => {
-    for (let i = 0; i < A.rows; i++) if (bad(i * parts)) return i;
-    return -1;
-  };
-  let row = firstRow((k) => sign * diagonal[k] < 1e-300);
-  if (row >= 0) return row;
+  const diagonal = lastingCopy(Float64Array, factors.inverse);
+  if (!((sign > 0 ? facts.leastRealDiagonal : -facts.greatestRealDiagonal) >= 1e-300) && A.rows > 0)
+    return diagonal.findIndex((value, k) => k % parts === 0 && sign * value < 1e-300) / parts;
+  let row = -1;
   for (let shift = 0; shift < 1e8; shift = Math.max(2 * shift, 1e-3)) {
     if (shift > 0) factors = split(stored);
     const { inverse } = factors;
-    for (let k = 0; k < inverse.length; k += parts) inverse[k] *= 1 + shift;
-    const result = ilu0(factors, backend, stop);
-    row =
-      typeof result === "number"
-        ? result
-        : firstRow((k) => !(sign * inverse[k] > 0 && inverse[k] * diagonal[k] < 1e10));
+    for (let k = 0; shift > 0 && k < inverse.length; k += parts) inverse[k] *= 1 + shift;
+    const result = ilu0(factors, backend, stop, true);
+    row = typeof result === "number" ? result : firstPoorPivot(inverse, diagonal, parts, sign);
     if (row < 0) return factors;
   }
   return row;
+}
+
+/** The first row whose pivot has the wrong sign or has nearly vanished, or −1. */
+function firstPoorPivot(inverse: Float64Array, diagonal: Float64Array, parts: number, sign: number): number {
+  for (let k = 0; k < inverse.length; k += parts)
+    if (!(sign * inverse[k] > 0 && inverse[k] * diagonal[k] < 1e10)) return k / parts;
+  return -1;
 }
 
 /** A without the entries outside its diagonal blocks of this order. */

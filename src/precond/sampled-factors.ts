@@ -1,4 +1,5 @@
 /** Runs the elimination within the budget, and turns its rows into triangular factors. */
+import { lasting } from "../base/memory.js";
 import { Random } from "../base/random.js";
 import type { WorkMeter } from "../base/work-meter.js";
 import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
@@ -23,7 +24,7 @@ export function sampledFactors(
 ): { factors: Factors; order: Int32Array } | number {
   const { rows, complex, rowPointers, columnIndices, values } = matrix;
   const [copies, seed] = [options.copies!, Math.floor(new Random(options.seed!).uniform() * 2 ** 31)];
-  const [order, pivots, parts] = [new Int32Array(rows), new Float64Array(rows), complex ? 2 : 1];
+  const [order, pivots, parts] = [lasting(Int32Array, rows), lasting(Float64Array, rows), complex ? 2 : 1];
   // The rows as they come are held first beside the lists of edges, and then beside L and U.
   const entryBytes = 4 + 8 * parts + Math.max(EDGE_BYTES * parts * copies, 2 * (4 + 8 * parts));
   const most = Math.min(Math.floor((budget.bytes - ROW_BYTES * rows) / entryBytes), 2 ** 31 - 1);
@@ -32,7 +33,7 @@ export function sampledFactors(
   // Room that is never written to costs next to nothing, while too little costs a second run.
   for (let wanted = Math.ceil(2 * expected) + rows; ; wanted *= 2) {
     const capacity = Math.min(wanted, most);
-    const U = blankSparse(rows, rows, complex, capacity);
+    const U = blankSparse(rows, rows, complex, capacity, lasting);
     const job = { excess, copies, seed, order, pivots, U };
     // prettier-ignore
     const done = backend.compiled?.approximateCholesky(
@@ -50,7 +51,7 @@ export function sampledFactors(
 /** The last vertex of a singular component has no pivot. It is pinned by its own diagonal, or by `usual` if it has none. */
 function invertPivots({ order, pivots, U }: Elimination, diagonal: Float64Array, usual: number): Float64Array | number {
   const parts = U.complex ? 2 : 1;
-  const inverse = new Float64Array(order.length * parts);
+  const inverse = lasting(Float64Array, order.length * parts);
   for (let t = 0; t < order.length; t++) {
     const value = 1 / (1 / pivots[t] === Infinity ? diagonal[order[t]] || usual : pivots[t]);
     if (!(value > 0 && value < Infinity)) return order[t];
@@ -67,7 +68,7 @@ function triangles(
 ): { lower: SparseMatrix; upper: SparseMatrix } {
   const { rows, complex, rowPointers, columnIndices, values } = U;
   const [entries, places] = [rowPointers[rows], inverseOrder(order)];
-  const [lower, upper] = [0, 1].map(() => blankSparse(rows, rows, complex, entries));
+  const [lower, upper] = [0, 1].map(() => blankSparse(rows, rows, complex, entries, lasting));
   upper.rowPointers.set(rowPointers);
   meter.copy(values.subarray(0, upper.values.length), upper.values);
   const [ends, columns] = [lower.rowPointers, upper.columnIndices];

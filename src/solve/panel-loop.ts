@@ -85,8 +85,11 @@ export class PanelLoop {
     const x = new DenseMatrix(B.rows, B.columns, complex);
     workspace.backend.advise?.(x.data);
     const balances = kept.balances ?? (isAutomatic(options) && options.stopRule === undefined);
+    const { tolerances, absoluteTolerances } = toDemands(B, options);
     this.problem = {
-      ...toDemands(B, options),
+      B,
+      tolerances,
+      absoluteTolerances,
       matrixNorms,
       space,
       operator: A,
@@ -94,6 +97,8 @@ export class PanelLoop {
       x,
       monitor,
       balances,
+      tie: undefined,
+      singularity: undefined,
     };
     this.random = new Random(options.seed ?? 0);
   }
@@ -125,11 +130,20 @@ export class PanelLoop {
     } while (this.next < B.columns);
 
     const { method, preconditioning, width } = this.latest!;
+    const { converged, columns, iterations } = summarise(this.results.map((column) => column.result()));
+    const { cycles, matvecs, residualMatvecs, seconds, history, eigenvalues } = monitor.totals();
     const solution: Solution = {
       x,
-      ...summarise(this.results.map((column) => column.result())),
+      converged,
+      columns,
+      iterations,
       warnings: warningsOf(this.problem, this.results),
-      ...monitor.totals(),
+      cycles,
+      matvecs,
+      residualMatvecs,
+      seconds,
+      history,
+      eigenvalues,
       method,
       preconditioner: preconditioning.label,
       stages: [...this.reports.values()],
@@ -212,41 +226,48 @@ export class PanelLoop {
     }
     if (latest && latest.preconditioning.M !== M) recycled.invalidate();
 
-    const options = { ...stage.options, ...this.options };
+    // Here and below, spreading objects into others would take longer than all of a small solve.
+    const options: SolveOptions = Object.assign({}, stage.options, this.options);
     const { coupling, needs, flexible, configure } = methodNamed(stage.method);
-    const { width, bytes, ...configured } = fitPanels(
+    const { width, bytes, configured } = fitPanels(
       choosePanelWidth(coupling, A.assembled, columns, options.panelWidth, stage.panelWidth),
       { memoryLimit: options.memoryLimit, backend: space.backend },
       (panel) => {
         const one = configure(options, { dimension: space.dimension, columns: panel });
         const vectors = one.vectors + (DRIVER_VECTORS + (polynomial ? polynomial.degree + 1 : 0)) * panel;
-        return { ...one, bytes: bytesOf({ ...one, vectors }, space.partition.most, space.complex) };
+        const footprint = { vectors, coefficients: one.coefficients };
+        return { configured: one, bytes: bytesOf(footprint, space.partition.most, space.complex) };
       },
     );
-    const start = stage.refines
-      ? refiningFirst(configured.start, stage.preconditioning.solves!)
-      : (polynomial?.wrap(configured.start) ?? configured.start);
-    const { definite, label, dependentRow } = stage.preconditioning;
+    const { definite, label, dependentRow, solves } = stage.preconditioning;
+    const { refines, horizon } = stage;
     const negative =
       stage.preconditioning.negative && needs === "positive-definite" && looksNegative(A.assembled?.facts);
     const map = M?.bind(space, monitor);
-    const traits = { coupling, needs, flexible, polynomial: polynomial !== undefined, refines: stage.refines };
-    const suspects = { doubtfulM: definite || negative ? undefined : map, opaqueM: label === "custom", dependentRow };
-    // A run in single precision that goes astray is done again in double, and another stage may follow that.
-    const forgets = configured.forgets && !stage.refines && !(stage.horizon && options.precision === "mixed");
-    const bound = {
-      ...configured,
-      ...traits,
-      ...suspects,
-      forgets,
-      start,
-      horizon: stage.horizon,
+    const bound: BoundMethod = {
+      start: refines
+        ? refiningFirst(configured.start, solves!)
+        : (polynomial?.wrap(configured.start) ?? configured.start),
+      wholeSteps: configured.wholeSteps,
+      keepsSolved: configured.keepsSolved,
+      patience: configured.patience,
+      // A run in single precision that goes astray is done again in double, and another stage may follow that.
+      forgets: configured.forgets && !refines && !(horizon && options.precision === "mixed"),
+      coupling,
+      needs,
+      flexible,
+      polynomial: polynomial !== undefined,
+      refines,
+      horizon,
       M: map,
+      doubtfulM: definite || negative ? undefined : map,
+      opaqueM: label === "custom",
+      dependentRow,
       random,
       recycled,
       negative,
     };
-    return { ...stage, bound, width, bytes };
+    return Object.assign({ bound, width, bytes }, stage);
   }
 
   /** Returns the columns that another stage might yet solve. */
@@ -271,7 +292,6 @@ export class PanelLoop {
       -1,
     );
 
-    this.kept.workspace.brief = stage.refines ?? false;
     const tie = stage.bound.coupling === "global" ? "global" : undefined;
     const panel = new Panel({ ...problem, tie, singularity: this.kept.analysis.singularity }, indices, start);
     earlier.forEach((column, j) => column && panel.columns[j].goOnFrom(column));

@@ -1,13 +1,17 @@
+import { keepingNothing } from "../base/memory.js";
 import { finishSteps, type Steps } from "../base/steps.js";
-import { deliver } from "../driver/failure.js";
+import { deliver, type Outcome } from "../driver/failure.js";
 import type { Solution } from "../driver/result.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
+import type { DenseMatrix } from "../matrix/dense.js";
 import type { OperatorLike } from "../operator/matrix-free.js";
+import type { LinearOperator } from "../operator/operator.js";
 import { StoredMatrix } from "../operator/stored-matrix.js";
 import { checkPreconditionerOptions } from "../precond/options.js";
 import { buildPreconditioner, type Preconditioner } from "../precond/preconditioner.js";
 import type { BuiltName, PreconditionerOptions } from "../precond/row.js";
 import { stepsWithWorkspace, withWorkspace } from "../space/choose.js";
+import type { Workspace } from "../space/workspace.js";
 import { checkRows, toOperator, toSquare } from "./inputs.js";
 import { checkOptions } from "./options.js";
 import { budgetFor } from "./preconditioning.js";
@@ -29,14 +33,16 @@ export function* solveInSteps(
   const outcome = yield* stepsWithWorkspace(options.backend, (workspace) => {
     const [A, B] = [toOperator(givenA, workspace.backend), toDense("B", givenB)];
     checkRows("A", A.rows, B);
-    return A.mixesColumns
-      ? solveMixed(workspace, A, B, options)
-      : new SolverState(A, options, { workspace, columns: B.columns }).solve(B);
+    return A.mixesColumns ? solveMixed(workspace, A, B, options) : keepingNothing(solveOnce(workspace, A, B, options));
   });
   return deliver(
     { ...outcome, solution: { ...outcome.solution, seconds: (performance.now() - started) / 1000 } },
     options,
   );
+}
+
+function* solveOnce(workspace: Workspace, A: LinearOperator, B: DenseMatrix, options: SolveOptions): Steps<Outcome> {
+  return yield* new SolverState(A, options, { workspace, columns: B.columns }).solve(B);
 }
 
 type BuildOptions = Pick<SolveOptions, "backend" | "memoryLimit" | "threads" | "onSetUp">;

@@ -1,5 +1,6 @@
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Backend } from "../backend/kernels.js";
+import { lasting } from "../base/memory.js";
 
 /** What a few passes over a square matrix tell. The size of a complex number is |re| + |im|. */
 export interface MatrixFacts {
@@ -32,7 +33,7 @@ export function gatherFacts(
   backend: Backend,
 ): MatrixFacts {
   const facts = new Float64Array(14);
-  const rowSizes = new Float64Array(rows);
+  const rowSizes = lasting(Float64Array, rows);
   backend.blocks.facts(rows, complex, rowPointers, columnIndices, values, facts, rowSizes);
   const [below, above, largest, leastDiagonal, leastRealDiagonal, greatestRealDiagonal, leastRow] = facts;
   const [longestRow, rowNorm, columnNorm, floating, leastDiagonalShare, i, j] = facts.subarray(7);

@@ -1,6 +1,7 @@
 /** Stored matrices as linear maps. A real one applies to complex blocks as it is: they are real blocks of twice the width. */
 import type { Complex } from "../base/complex.js";
 import type { Backend, Factors as FactorArguments, Values } from "../backend/kernels.js";
+import { lastingCopy } from "../base/memory.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { type Block, isSingle, type LinearMap, widthOf } from "./block.js";
 import { scheduleOf } from "./schedule.js";
@@ -21,7 +22,7 @@ export interface Factors {
 /** The values in the precision of a block. The single-precision copy is made when it is first needed. */
 function precisions(values: Float64Array): (X: Block) => Values {
   let single: Float32Array | undefined;
-  return (X) => (isSingle(X) ? (single ??= new Float32Array(values)) : values);
+  return (X) => (isSingle(X) ? (single ??= lastingCopy(Float32Array, values)) : values);
 }
 
 export function sparseMap({ backend, threads }: Executor, A: SparseMatrix): LinearMap {

@@ -1,8 +1,9 @@
 /** Operations whose result is a sparse matrix. */
 import type { Context, Csr, Factor, Output, Values } from "../backend/algebra-kernels.js";
 import type { Backend } from "../backend/kernels.js";
-import { allocate, MAX_SIZE } from "../base/check.js";
+import { MAX_SIZE } from "../base/check.js";
 import { heed, type Stop } from "../base/interrupt.js";
+import { lasting } from "../base/memory.js";
 import { blankSparse, SparseMatrix } from "../matrix/sparse.js";
 
 /** A matrix in compressed rows, whose values may be floats, or absent. */
@@ -53,13 +54,13 @@ export function buildRows({ backend, signal }: Site, plan: Plan, write: (...outp
   const parts = plan.values === "none" ? 0 : complex ? 2 : 1;
   const valuesFor = (entries: number): Values =>
     plan.values === "single"
-      ? allocate(Float32Array, entries * parts, "a sparse matrix")
-      : allocate(Float64Array, entries * parts, "a sparse matrix");
+      ? lasting(Float32Array, entries * parts, "a sparse matrix")
+      : lasting(Float64Array, entries * parts, "a sparse matrix");
   const most = Math.floor(Math.min(limits.entries ?? Infinity, MAX_SIZE / Math.max(parts, 1)));
   // Room that native kernels leave untouched takes no memory.
   const spare = backend.name === "native";
-  const rowPointers = allocate(Int32Array, rows + 1, "a sparse matrix");
-  let columnIndices = allocate(
+  const rowPointers = lasting(Int32Array, rows + 1, "a sparse matrix");
+  let columnIndices = lasting(
     Int32Array,
     Math.min(Math.ceil((spare ? 1.3 : 1.1) * plan.entries) + 64, most),
     "a sparse matrix",
@@ -82,7 +83,7 @@ export function buildRows({ backend, signal }: Site, plan: Plan, write: (...outp
     }
     const likely = Math.min((1.2 * used * rows) / Math.max(row, 1), 8 * columnIndices.length);
     const [oldIndices, oldValues] = [columnIndices.subarray(0, used), values.subarray(0, used * parts)];
-    columnIndices = allocate(
+    columnIndices = lasting(
       Int32Array,
       Math.min(Math.ceil(Math.max(likely, 2 * columnIndices.length)), most),
       "a sparse matrix",
@@ -132,7 +133,7 @@ export function multiply(
 }
 
 export function transposed({ backend }: Site, A: SparseMatrix, conjugate: boolean): SparseMatrix {
-  const T = blankSparse(A.columns, A.rows, A.complex, A.entries);
+  const T = blankSparse(A.columns, A.rows, A.complex, A.entries, lasting);
   backend.blocks.transpose(A.rows, A.columns, A.complex, ...csrOf(A), conjugate, ...csrOf(T));
   return T;
 }

@@ -12,8 +12,6 @@ export class Workspace {
   /** The reals that are held, in use or idle, and the most there have been. */
   held = 0;
   peak = 0;
-  /** Whether the blocks that are taken now will be passed over only a few times. */
-  brief = false;
   private readonly idle: Float64Array[] = [];
   /** What is out, and whether it is to outlast the solve. */
   private readonly out = new Map<Float64Array, boolean>();
@@ -38,7 +36,7 @@ export class Workspace {
     // All that is idle is too short. Let as much of it go as is now added, or mixed sizes would pile up.
     const before = this.held;
     while (before - this.held < length && idle.length > 0) this.drop(idle.pop()!);
-    const array = this.backend.allocate(length, this.brief);
+    const array = this.backend.allocate(length);
     this.peak = Math.max(this.peak, (this.held += length));
     return array;
   }
@@ -66,7 +64,6 @@ export class Workspace {
       return yield* steps();
     } finally {
       release?.();
-      this.brief = false;
       if (--this.solves === 0) for (const [array, kept] of this.out) if (!kept) this.give(array);
     }
   }

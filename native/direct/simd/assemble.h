@@ -28,6 +28,12 @@ INLINE void extend_column(const extension *e, size_t j) {
     scalar *const shifted = to + ((size_t)e->places[i] - i);
     const size_t end = (size_t)e->run_ends[i];
     for (; i + SPAN <= end; i += SPAN) AT(shifted + i) += AT(from + i);
+    if (HAS_MASKS && i < end) {
+      const size_t count = (end - i) * PARTS;
+      real *const rest = (real *)(shifted + i);
+      store_first(rest, load_first(rest, count) + load_first((const real *)(from + i), count), count);
+      i = end;
+    }
     for (; i < end; i++) shifted[i] += from[i];
   }
 }

@@ -75,5 +75,8 @@ INLINE real largest_in(const scalar *x, size_t begin, size_t end) {
 /* y = c x, in some rows. */
 INLINE void scale_into(scalar *y, const scalar *x, scalar c, size_t begin, size_t end) {
   for (; begin + SPAN <= end; begin += SPAN) AT(y + begin) = scaled(AT(x + begin), c);
-  for (; begin < end; begin++) y[begin] = times(c, x[begin]);
+  if (HAS_MASKS && begin < end) {
+    const size_t count = (end - begin) * PARTS;
+    store_first((real *)(y + begin), scaled(load_first((const real *)(x + begin), count), c), count);
+  } else for (; begin < end; begin++) y[begin] = times(c, x[begin]);
 }

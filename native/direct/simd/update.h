@@ -6,7 +6,7 @@
 
 enum {
   TILE_ROWS = 2 * SPAN,
-  TILE_COLUMNS = BK_VECTOR_BYTES == 32 ? 6 : 4,
+  TILE_COLUMNS = BK_VECTOR_BYTES == 64 ? 12 : BK_VECTOR_BYTES == 32 ? 6 : 4,
   BLOCK_ROWS = 12 * TILE_ROWS,
   MOST_DEPTH = 256 / PARTS,
 };
@@ -67,7 +67,10 @@ static void update_column(const update *u, size_t j, size_t begin, scalar *to) {
     vector two[2] = {AT(from + i), AT(from + i + SPAN)};
     subtract_vectors(u, c, i, 2, two);
     if (i + 2 * SPAN <= m) AT(to + i) = two[0], AT(to + i + SPAN) = two[1];
-    else {
+    else if (HAS_MASKS) {
+      store_first((real *)(to + i), two[0], bk_min(m - i, SPAN) * PARTS);
+      if (i + SPAN < m) store_first((real *)(to + i + SPAN), two[1], (m - i - SPAN) * PARTS);
+    } else {
       const vector last[2] = {two[0], two[1]};
       UNROLL for (size_t k = 0; k < 2 * SPAN - 1; k++) {
         if (i + k < m) to[i + k] = ((const scalar *)last)[k];
@@ -129,7 +132,10 @@ INLINE void multiply_tile(size_t steps, const vector *l, const real *c, vector s
 /* `to` is the tile's first entry, and `step` the distance from there to the next column. */
 INLINE void subtract_whole_tile(size_t steps, const vector *l, const real *c, scalar *to, size_t step) {
   vector sums[TILE_COLUMNS][2];
-  UNROLL for (size_t j = 0; j < TILE_COLUMNS; j++) __builtin_prefetch(to + j * step - j * (j - 1) / 2 + TILE_ROWS - 1);
+  UNROLL for (size_t j = 0; j < TILE_COLUMNS; j++) {
+    __builtin_prefetch(to + j * step - j * (j - 1) / 2 + TILE_ROWS - 1);
+    if (BK_VECTOR_BYTES == 64) __builtin_prefetch(to + j * step - j * (j - 1) / 2 + SPAN - 1);
+  }
   multiply_tile(steps, l, c, sums);
   UNROLL for (size_t j = 0; j < TILE_COLUMNS; j++) {
     AT(to) -= sums[j][0], AT(to + SPAN) -= sums[j][1];
@@ -139,11 +145,24 @@ INLINE void subtract_whole_tile(size_t steps, const vector *l, const real *c, sc
 
 /* For a tile at (i, j) that crosses the diagonal or an edge. */
 static void subtract_cut_tile(const update *u, const vector *l, const real *c, size_t i, size_t j) {
-  vector sums[TILE_COLUMNS][2], kept[TILE_COLUMNS][2];
+  vector sums[TILE_COLUMNS][2];
   multiply_tile(depth_of(u) * PARTS, l, c, sums);
+  const size_t height = bk_min(TILE_ROWS, u->front->order - i), width = bk_min(TILE_COLUMNS, u->columns.end - j);
+#if HAS_MASKS
+  UNROLL for (size_t k = 0; k < TILE_COLUMNS; k++) {
+    const size_t first = j + k > i ? j + k - i : 0;
+    if (k >= width || first >= height) break;
+    real *to = (real *)(column_of(u->front, u->triangle, j + k) + i);
+    const uint64_t lanes = ((uint64_t)1 << height * PARTS) - ((uint64_t)1 << first * PARTS);
+    UNROLL for (size_t v = 0; v < 2; v++, to += LANES) {
+      const unsigned own = (unsigned)(lanes >> v * LANES);
+      store_lanes(to, load_lanes(to, own) - sums[k][v], own);
+    }
+  }
+#else
+  vector kept[TILE_COLUMNS][2];
   UNROLL for (size_t k = 0; k < TILE_COLUMNS; k++) kept[k][0] = sums[k][0], kept[k][1] = sums[k][1];
-  const size_t height = bk_min(TILE_ROWS, u->front->order - i);
-  for (size_t k = 0; k < bk_min(TILE_COLUMNS, u->columns.end - j); k++) {
+  for (size_t k = 0; k < width; k++) {
     scalar *to = column_of(u->front, u->triangle, j + k) + i;
     const scalar *product = (const scalar *)kept[k];
     size_t r = j + k > i ? j + k - i : 0;
@@ -152,6 +171,7 @@ static void subtract_cut_tile(const update *u, const vector *l, const real *c, s
       if (r + t < height) to[r + t] -= product[r + t];
     }
   }
+#endif
 }
 
 static void update_rows(const update *u, bk_range rows, vector *packed) {
@@ -194,7 +214,7 @@ static double work_of(const update *u) {
 
 static void update_triangle(const update *u) {
   const size_t height = u->front->order - u->columns.begin;
-  if (depth_of(u) <= MOST_BLOCK && (height <= TILE_COLUMNS || u->columns.end - u->columns.begin <= 2)) {
+  if (depth_of(u) <= MOST_BLOCK && (height <= 6 || u->columns.end - u->columns.begin <= 2)) {
     for (size_t j = u->columns.begin; j < u->columns.end; j++)
       update_column(u, j, j, column_of(u->front, u->triangle, j));
     return;

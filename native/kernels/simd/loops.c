@@ -1,6 +1,6 @@
 /*
  * Compiled once for each instruction set and precision, as BK_VECTOR_BYTES and BK_REAL_BYTES say. The build sets
- * BK_TABLE to bk_loops_portable_8, bk_loops_portable_4, bk_loops_avx2_8 or bk_loops_avx2_4.
+ * BK_TABLE to one of the names in ../dispatch.c.
  */
 #include "vector.h"
 

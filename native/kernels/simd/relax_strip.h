@@ -1,21 +1,40 @@
 /*
  * A sweep of Gauss-Seidel over a strip of a block's columns. Included by strip.h, with its macros, so this file defines
- * run_relax1, run_relax2, run_relax4 and run_relax8.
+ * run_relax1, run_relax2 and so on up to run_relax16.
  */
 
-/* re + i im -= row i of a side times the block. Columns outside the part take their values from before the sweep. */
+/* re + i im -= entry k of a side times its row of the block, from before the sweep if that is outside the part. */
+INLINE bool NAME(subtract_entry)(const sweep_pass *p, const bk_csr *side, size_t k, V *re, V *im, const int count,
+                                 const bool is_complex, size_t stride, size_t last) {
+  const size_t j = (uint32_t)side->indices[k];
+  const real *from = p->x, *values = side->values;
+  if (UNLIKELY(j - p->part.begin >= p->part.end - p->part.begin)) {
+    if (j >= side->rows) return false;
+    from = p->before;
+  }
+  NAME(add_row)(from + j * stride, values + (is_complex ? 2 * k : k), re, im, count, is_complex, true, last);
+  return true;
+}
+
+/* The same for row i. In a long one, every other entry gathers apart, so that no sum waits on its own additions. */
 INLINE bool NAME(subtract_side)(const sweep_pass *p, const bk_csr *side, size_t i, const bool downwards, V *re, V *im,
                                 const int count, const bool is_complex, size_t stride, size_t last) {
   const size_t begin = (uint32_t)side->pointers[i], end = (uint32_t)side->pointers[i + 1];
   if (UNLIKELY(end > side->entries || begin > end)) return false;
-  for (size_t step = 0; step < end - begin; step++) {
-    const size_t k = downwards ? end - 1 - step : begin + step, j = (uint32_t)side->indices[k];
-    const real *from = p->x, *values = side->values;
-    if (UNLIKELY(j - p->part.begin >= p->part.end - p->part.begin)) {
-      if (j >= side->rows) return false;
-      from = p->before;
+  size_t step = 0;
+  if (!is_complex && count <= 2 && end - begin > 6) {
+    V odd[2] = {(V){0}, (V){0}};
+    for (; step + 3 <= end - begin; step += 2) {
+      const size_t k = downwards ? end - 1 - step : begin + step;
+      if (!NAME(subtract_entry)(p, side, k, re, im, count, false, stride, last) ||
+          !NAME(subtract_entry)(p, side, downwards ? k - 1 : k + 1, odd, im, count, false, stride, last))
+        return false;
     }
-    NAME(add_row)(from + j * stride, values + (is_complex ? 2 * k : k), re, im, count, is_complex, true, last);
+    UNROLL for (int v = 0; v < count && v < 2; v++) re[v] += odd[v];
+  }
+  for (; step < end - begin; step++) {
+    const size_t k = downwards ? end - 1 - step : begin + step;
+    if (!NAME(subtract_entry)(p, side, k, re, im, count, is_complex, stride, last)) return false;
   }
   return true;
 }

@@ -23,6 +23,9 @@ typedef struct {
   bk_range part, rows;
 } sweep_pass;
 
+/* The most vectors in a strip of a triangular solve. */
+#define SOLVE_VECTORS 4
+
 #define STRIP_LANES 1
 #include "strip.h"
 #define STRIP_LANES 2
@@ -35,8 +38,15 @@ typedef struct {
 #define STRIP_LANES 8
 #include "strip.h"
 #endif
+#if LANES >= 16
+#define STRIP_LANES 16
+#include "strip.h"
+#endif
 
 static bool run_strip(const pass *p) {
+#if LANES >= 16
+  if (p->width >= 16) return run_strip16(p);
+#endif
 #if LANES >= 8
   if (p->width >= 8) return run_strip8(p);
 #endif
@@ -47,6 +57,9 @@ static bool run_strip(const pass *p) {
 }
 
 static bool run_relax(const sweep_pass *p) {
+#if LANES >= 16
+  if (p->width >= 16) return run_relax16(p);
+#endif
 #if LANES >= 8
   if (p->width >= 8) return run_relax8(p);
 #endif
@@ -70,7 +83,7 @@ static bk_range next_rows(bk_range rows, size_t done, size_t batch, bool backwar
 /* A block too wide for the registers goes in strips, a few rows at a time, so that those rows stay in the cache. */
 static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const real *source, const real *start,
                      real *target, size_t stride, bk_range rows) {
-  const size_t widest = (a->is_complex ? 4 : 8) * LANES;
+  const size_t widest = (a->is_complex || kind != PRODUCT ? SOLVE_VECTORS : 8) * LANES;
   const size_t height = rows.end - rows.begin, batch = stride <= widest ? height : 32;
   pass p = {.kind = kind, .is_complex = a->is_complex, .pointers = a->pointers, .indices = a->indices,
             .values = a->values, .inverse = inverse, .columns = a->columns, .entries = a->entries, .stride = stride};
@@ -120,7 +133,8 @@ static bk_status gather_rows(const int32_t *order, const double *scales, const v
     real *to = (real *)y + i * width;
     size_t k = 0;
     for (; k + LANES <= width; k += LANES) AT(to + k) = scale * AT(from + k);
-    for (; k < width; k++) to[k] = scale * from[k];
+    if (HAS_MASKS && k < width) store_first(to + k, scale * load_first(from + k, width - k), width - k);
+    else for (; k < width; k++) to[k] = scale * from[k];
   }
   return BK_OK;
 }

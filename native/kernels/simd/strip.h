@@ -3,8 +3,8 @@
  * once for each vector length, STRIP_LANES. A strip of `count` vectors covers any width from one vector up: the last
  * vector overlaps its neighbour, and both compute the same values where they do.
  *
- * NAME appends the length. So this file defines run_strip1, run_strip2, run_strip4 and run_strip8, and takes vector1 to
- * vector8, SWAP_1 to SWAP_8 and SIGNS_1 to SIGNS_8 from vector.h.
+ * NAME appends the length. So this file defines run_strip1, run_strip2 and so on up to run_strip16, and takes vector1,
+ * SWAP_1, SIGNS_1 and their like from vector.h.
  */
 #define V JOIN(vector, STRIP_LANES)
 #define NAME(name) JOIN(name, STRIP_LANES)
@@ -67,25 +67,27 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
       re[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * stride + PLACE(v, count, last));
       im[v] = (V){0};
     }
-    /* In a solve the entry nearest the diagonal waits on the previous row, so it goes last. */
-    if (backward) {
-      for (size_t k = end; k > begin; k--) {
-        if (!NAME(gather)(p, k - 1, re, im, count, is_complex, negate, stride, last)) return false;
-      }
-    } else {
-      size_t k = begin;
-      if (count <= 2 && kind == PRODUCT) {
-        /* One or two sums would wait on their own additions, so odd entries gather apart. */
-        V odd_re[2] = {(V){0}, (V){0}}, odd_im[2] = {(V){0}, (V){0}};
-        for (; k + 2 <= end; k += 2) {
-          if (!NAME(gather)(p, k, re, im, count, is_complex, negate, stride, last)) return false;
-          if (!NAME(gather)(p, k + 1, odd_re, odd_im, count, is_complex, negate, stride, last)) return false;
-        }
-        UNROLL for (int v = 0; v < count && v < 2; v++) re[v] += odd_re[v], im[v] += odd_im[v];
-      }
-      for (; k < end; k++) {
+    /*
+     * A sum waits on its own additions, so every other entry gathers apart. In a solve that is so for any strip or for
+     * none, since threads may cut the strips differently. The entry nearest the diagonal waits on the previous row, so
+     * it goes last.
+     */
+    const size_t length = end > begin ? end - begin : 0;
+    size_t done = 0;
+    if (kind == PRODUCT ? count <= 2 : !is_complex && length > 6) {
+      V odd_re[SOLVE_VECTORS], odd_im[SOLVE_VECTORS];
+      UNROLL for (int v = 0; v < count && v < SOLVE_VECTORS; v++) odd_re[v] = odd_im[v] = (V){0};
+      for (; done + (kind == PRODUCT ? 2 : 3) <= length; done += 2) {
+        const size_t k = backward ? end - 1 - done : begin + done;
         if (!NAME(gather)(p, k, re, im, count, is_complex, negate, stride, last)) return false;
+        if (!NAME(gather)(p, backward ? k - 1 : k + 1, odd_re, odd_im, count, is_complex, negate, stride, last))
+          return false;
       }
+      UNROLL for (int v = 0; v < count && v < SOLVE_VECTORS; v++) re[v] += odd_re[v], im[v] += odd_im[v];
+    }
+    for (; done < length; done++) {
+      if (!NAME(gather)(p, backward ? end - 1 - done : begin + done, re, im, count, is_complex, negate, stride, last))
+        return false;
     }
 
     const real *inverse = backward ? p->inverse + (is_complex ? 2 * i : i) : NULL;
@@ -118,11 +120,11 @@ static bool NAME(run_strip)(const pass *p) {
 #endif
 #if STRIP_LANES == LANES
   if (count == 4) return NAME(strip_of_kind)(p, 4, false);
-  if (count == 8) return NAME(strip_of_kind)(p, 8, false);
   if (count == 3) return NAME(strip_of_kind)(p, 3, false);
-  if (count == 5) return NAME(strip_of_kind)(p, 5, false);
-  if (count == 6) return NAME(strip_of_kind)(p, 6, false);
-  if (count == 7) return NAME(strip_of_kind)(p, 7, false);
+  if (count == 8) return NAME(strip)(p, PRODUCT, 8, false);
+  if (count == 5) return NAME(strip)(p, PRODUCT, 5, false);
+  if (count == 6) return NAME(strip)(p, PRODUCT, 6, false);
+  if (count == 7) return NAME(strip)(p, PRODUCT, 7, false);
 #endif
   if (count == 1) return NAME(strip_of_kind)(p, 1, false);
   return false;

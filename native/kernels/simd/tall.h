@@ -23,14 +23,6 @@ static size_t tile_vectors(size_t left) {
 #endif
 }
 
-/* Blocks of one real or one complex column are vectorised along the rows. */
-static bool is_thin(const bk_block_list *x, size_t width) {
-  for (size_t j = 0; j < x->count; j++) {
-    if (x->widths[j] != width) return false;
-  }
-  return width <= 2;
-}
-
 static void copy_rows(real *to, size_t to_stride, const real *from, size_t from_stride, size_t rows, size_t width) {
   for (size_t i = 0; i < rows; i++, to += to_stride, from += from_stride) {
     if (width < LANES) {
@@ -127,7 +119,7 @@ INLINE void inner_thin_rows(const bk_block_list *x, const real *y, size_t height
 }
 
 static bk_status inner(const bk_block_list *x, const void *y, size_t height, size_t width, double *g, bk_range rows) {
-  if (is_thin(x, width)) {
+  if (bk_is_thin(x, width)) {
     if (width == 1) inner_thin_rows(x, y, height, g, rows, 1);
     else inner_thin_rows(x, y, height, g, rows, 2);
     return BK_OK;
@@ -156,7 +148,7 @@ static bk_status inner(const bk_block_list *x, const void *y, size_t height, siz
     }
     if (q.count) inner_quartet(&q, with, padded, count, g, g_stride);
   }
-  free(packed);
+  bk_free(packed);
   return BK_OK;
 }
 
@@ -166,9 +158,12 @@ typedef struct {
   size_t width[8], count;
 } block_run;
 
+/* AVX-512 has twice the registers, and needs the rows to keep its units busy where a row is one vector. */
+#define TILE_HEIGHT (BK_VECTOR_BYTES == 64 ? 8 : 4)
+
 INLINE void update_tile(const block_run *x, size_t i, const real *c, real *y, size_t stride, const int rows,
                         const int vectors) {
-  vector sum[4][3];
+  vector sum[TILE_HEIGHT][3];
   UNROLL for (int r = 0; r < rows; r++) {
     UNROLL for (int v = 0; v < vectors; v++) sum[r][v] = AT(y + (i + r) * stride + v * LANES);
   }
@@ -243,7 +238,7 @@ INLINE void update_thin_rows(const bk_block_list *x, const double *c, bool add, 
 static bk_status update(const bk_block_list *x, const double *c, bool add, void *y, size_t height, size_t width,
                         bk_range rows) {
   const bool aliased = (uintptr_t)y - (uintptr_t)x->data < height * x->total * sizeof(real);
-  if (is_thin(x, width) && !aliased) {
+  if (bk_is_thin(x, width) && !aliased) {
     if (width == 1) update_thin_rows(x, c, add, y, height, rows, 1);
     else update_thin_rows(x, c, add, y, height, rows, 2);
     return BK_OK;
@@ -270,13 +265,13 @@ static bk_status update(const bk_block_list *x, const double *c, bool add, void 
         run.start[run.count] = block + i * x->widths[j];
         depth += run.width[run.count++] = x->widths[j];
       }
-      for (; r + 4 <= count; r += 4) update_rows(&run, r, factor, sums, padded, 4);
+      for (; r + TILE_HEIGHT <= count; r += TILE_HEIGHT) update_rows(&run, r, factor, sums, padded, TILE_HEIGHT);
       for (; r < count; r++) update_rows(&run, r, factor, sums, padded, 1);
       factor += depth * padded;
     }
     if (!direct) copy_rows(to, width, sums, padded, count, width);
   }
-  free(coefficients);
+  bk_free(coefficients);
   return BK_OK;
 }
 
@@ -306,6 +301,6 @@ static bk_status solve_right(const double *t, void *block, size_t width, bk_rang
       for (size_t j = 0; j < width; j++) y[r * width + j] = columns[j * BATCH + r];
     }
   }
-  free(columns);
+  bk_free(columns);
   return BK_OK;
 }

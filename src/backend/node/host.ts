@@ -9,6 +9,8 @@ import { loadAddon, nativeBackend } from "./native.js";
 import { compileWasm } from "../wasm/index.js";
 
 let usual: BackendName | undefined;
+/** Asking takes longer than a small solve. */
+let memory: number | undefined;
 
 function nativeOrWasm(): BackendName {
   try {
@@ -34,5 +36,5 @@ useHost({
     const path = packageFile("dist/kernels.wasm");
     return existsSync(path) ? readFileSync(path) : new Uint8Array(0);
   },
-  memory: () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
+  memory: () => (memory ??= Math.min(totalmem(), process.constrainedMemory() || Infinity)),
 });

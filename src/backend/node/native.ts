@@ -2,23 +2,22 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
-import { allocate } from "../../base/check.js";
+import { type AddonHelp, useAddonHelp } from "../../base/addon-help.js";
 import { BackendError } from "../../base/errors.js";
+import { Slabs } from "../../base/memory.js";
 import { packageFile } from "../../base/package-file.js";
 import type { Backend, BlockKernels, CompiledKernels, DenseKernels } from "../kernels.js";
 
-export interface Addon extends BlockKernels, CompiledKernels, DenseKernels {
+export interface Addon extends AddonHelp, BlockKernels, CompiledKernels, DenseKernels {
   readonly blasCorrect: boolean;
   readonly blasVersion: string;
   /** An index into `simdLevels`. */
   readonly bestSimd: number;
-  /** Returns the index of the array's first element that starts a cache line. */
-  prepare(array: Float64Array, brief: boolean): number;
   /** The most threads, in the whole process, that may help the callers of kernels. */
   limitHelpers(count: number): void;
 }
 
-export const simdLevels = ["portable", "avx2"] as const;
+export const simdLevels = ["portable", "avx2", "avx512"] as const;
 
 let loaded: Addon | undefined;
 
@@ -52,24 +51,24 @@ export function loadAddon(): Addon {
         "Start Node with OPENBLAS_CORETYPE=Haswell (or Nehalem), or build against a newer OpenBLAS.",
     );
   }
+  useAddonHelp(addon);
   return (loaded = addon);
 }
 
 export function nativeBackend(simd?: number): Backend {
   const addon = loadAddon();
+  const named = simdLevels.findIndex((level) => level === process.env.BLOCK_KRYLOV_SIMD);
+  // A solve takes several blocks of one size.
+  const slabs = new Slabs((doubles) => 7 * doubles);
   return {
     name: "native",
-    simd: simd ?? (process.env.BLOCK_KRYLOV_SIMD === "portable" ? 0 : addon.bestSimd),
+    simd: simd ?? (named < 0 ? addon.bestSimd : Math.min(named, addon.bestSimd)),
     blocks: addon,
     dense: addon,
     compiled: addon,
     threads: availableParallelism(),
-    advise: (array) => void addon.prepare(array, true),
-    allocate(length: number, brief: boolean = false): Float64Array {
-      const array = allocate(Float64Array, length + 8, "workspace; try a smaller restart or panelWidth");
-      const start = addon.prepare(array, brief);
-      return array.subarray(start, start + length);
-    },
+    advise: (array) => addon.prepare(array, true),
+    allocate: (length) => slabs.take(Float64Array, length, "workspace; try a smaller restart or panelWidth"),
   };
 }
 

@@ -1,10 +1,11 @@
 /** From the pattern of A to the tree of fronts: all that is known before any arithmetic. */
 import type { Backend } from "../../backend/kernels.js";
 import type { GraphArguments, Watch } from "../../backend/ordering-kernels.js";
-import { allocate, MAX_SIZE } from "../../base/check.js";
+import { MAX_SIZE } from "../../base/check.js";
+import { lasting, transient } from "../../base/memory.js";
 import { withinBlocks } from "../../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
-import { reverseCuthillMcKee } from "../ordering/bandwidth.js";
+import { isScattered, reverseCuthillMcKee } from "../ordering/bandwidth.js";
 import { compiledGraph, compiledNaturalOrder, compiledTwins, graphArguments } from "../ordering/compiled.js";
 import { inverseOrder } from "../ordering/graph.js";
 import type { Balance } from "./balance.js";
@@ -54,7 +55,7 @@ export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, opt
         ? reverseCuthillMcKee({ size, starts, neighbours }, meterOf(watch))
         : name === "natural"
           ? compiledNaturalOrder(backend.compiled!, size)
-          : new Int32Array(size);
+          : transient(Int32Array, size);
     if (name === "amd") backend.compiled!.minimumDegree(watch, ...graph, order);
     if (name === "nested-dissection") backend.compiled!.nestedDissection(watch, backend.simd, threads, ...graph, order);
     if (blocks) sortByBlock(order, vertices, blocks);
@@ -77,27 +78,16 @@ function blocksOf(
   watch: Watch,
 ): Blocks | undefined {
   const owners = matched ? inverseOrder(matched) : compiledNaturalOrder(backend.compiled!, A.rows);
-  const ofRows = new Int32Array(A.rows);
+  const ofRows = transient(Int32Array, A.rows);
   const count = backend.compiled!.strongComponents(watch, A.rows, A.rowPointers, A.columnIndices, owners, ofRows);
   return count > 1 ? { count, ofRows, ofColumns: matched ? byColumn(ofRows, matched) : ofRows } : undefined;
 }
 
 /** What each column's matched row has. */
 function byColumn(ofRows: Int32Array, matched: Int32Array): Int32Array {
-  const ofColumns = new Int32Array(ofRows.length);
+  const ofColumns = transient(Int32Array, ofRows.length);
   for (let i = 0; i < matched.length; i++) ofColumns[matched[i]] = ofRows[i];
   return ofColumns;
-}
-
-/** Whether consecutive rows, by a sample, reach into far different parts of an A that does not fit the cache. */
-function isScattered({ rows, rowPointers, columnIndices }: SparseMatrix): boolean {
-  if (rows < 50_000) return false;
-  let far = 0;
-  for (let sample = 0; sample < 100; sample++) {
-    const i = Math.floor((sample * (rows - 2)) / 100);
-    if (Math.abs(columnIndices[rowPointers[i]] - columnIndices[rowPointers[i + 1]]) > rows / 100) far++;
-  }
-  return far > 50;
 }
 
 function quotientOf(
@@ -109,8 +99,8 @@ function quotientOf(
 ): Quotient {
   const [kernels, meter] = [backend.compiled!, meterOf(watch)];
   const vertices = pairs?.vertices ?? compiledNaturalOrder(kernels, A.rows);
-  const weights = pairs?.weights ?? new Int32Array(A.rows).fill(1);
-  if (!asGiven && !pairs && isScattered(A))
+  const weights = pairs?.weights ?? transient(Int32Array, A.rows).fill(1);
+  if (!asGiven && !pairs && A.rows >= 50_000 && isScattered(A))
     kernels.breadthFirst(watch, A.rows, A.rowPointers, A.columnIndices, vertices);
   const columns = matched ? byColumn(vertices, matched) : vertices;
   const graph = { ...compiledGraph(kernels, A, meter, { size: weights.length, rows: vertices, columns }), weights };
@@ -121,7 +111,7 @@ function quotientOf(
   if (count > 0.9 * graph.size) return { graph: graphArguments(graph), vertices };
   const pattern = { rows: graph.size, rowPointers: graph.starts, columnIndices: graph.neighbours };
   const merged = compiledGraph(kernels, pattern, meter, { size: count, rows: groups, columns: groups });
-  const [ofRows, sums] = [new Int32Array(A.rows), new Int32Array(count)];
+  const [ofRows, sums] = [transient(Int32Array, A.rows), transient(Int32Array, count)];
   for (let i = 0; i < A.rows; i++) sums[(ofRows[i] = groups[vertices[i]])]++;
   return { graph: graphArguments({ ...merged, weights: sums }), vertices: ofRows };
 }
@@ -131,17 +121,17 @@ type Ordered = Pick<Analysis, "tree" | "prediction" | "rowPlaces">;
 function treeOf({ graph, vertices }: Quotient, order: Int32Array, backend: Backend, watch: Watch): Ordered {
   const [rows, found] = [vertices.length, new Float64Array(5)];
   const [firsts, starts, rowPlaces] = [
-    new Int32Array(order.length + 1),
-    new Int32Array(order.length + 1),
-    new Int32Array(rows),
+    transient(Int32Array, order.length + 1),
+    transient(Int32Array, order.length + 1),
+    transient(Int32Array, rows),
   ];
   // Memory that is never touched costs nothing, but wasm copies all of it.
-  let below = new Int32Array(Math.min((backend.free ? 4 : 16) * rows, 2 ** 28));
+  let below = transient(Int32Array, Math.min((backend.free ? 4 : 16) * rows, 2 ** 28));
   const run = (): number =>
     backend.compiled!.analyse(watch, ...graph, order, firsts, starts, below, found, vertices, rowPlaces);
   let count = run();
   while (found[4] > below.length && found[4] <= MAX_SIZE) {
-    below = allocate(Int32Array, found[4], "the pattern of the factors");
+    below = lasting(Int32Array, found[4], "the pattern of the factors");
     count = run();
   }
   const [entries, fill, work, stack, indices] = found;

@@ -1,6 +1,7 @@
 /** What the values of A decide before any ordering: the form of its factors, its scaling, and which pivots to aim for. */
 import type { FactorForm } from "../../backend/direct-kernels.js";
 import type { Watch } from "../../backend/ordering-kernels.js";
+import { transient } from "../../base/memory.js";
 import type { Scaling } from "../../matrix/scaling.js";
 import { isHermitian, type StoredMatrix } from "../../operator/stored-matrix.js";
 import { denseLimit } from "../ordering/dense.js";
@@ -95,7 +96,7 @@ function scaleAndMatch(
     matching.rowScales.slice(),
     matching.columnScales.slice(),
   ];
-  const [vertices, weights] = [new Int32Array(rows), new Int32Array(rows)];
+  const [vertices, weights] = [transient(Int32Array, rows), transient(Int32Array, rows)];
   const size = A.backend.compiled!.choosePivots(
     rows,
     symmetric,

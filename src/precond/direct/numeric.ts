@@ -1,7 +1,8 @@
 /** One numerical factorisation on a given analysis. */
 import type { Backend } from "../../backend/kernels.js";
 import type { Watch } from "../../backend/ordering-kernels.js";
-import { allocate, MAX_SIZE } from "../../base/check.js";
+import { MAX_SIZE } from "../../base/check.js";
+import { lasting } from "../../base/memory.js";
 import { withinBlocks } from "../../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { frontalArguments, type FrontalFactors } from "../../space/frontal.js";
@@ -55,7 +56,7 @@ export function factorOnce(
   // Each thread may leave the end of its last claim unused.
   const wanted = Math.ceil(room * (valuesOf(prediction, form) + Math.min(prediction.rows, 2) * 2048 * threads));
   const length = Math.min(wanted, MAX_SIZE, Math.floor(mostBytes / valueBytes));
-  const memory = allocate(Float64Array, Math.ceil((length * valueBytes) / 8), "the factors");
+  const memory = lasting(Float64Array, Math.ceil((length * valueBytes) / 8), "the factors");
   const indices = Math.min(Math.ceil(room * trianglesOf(form) * (prediction.indices + prediction.rows)), MAX_SIZE);
   const factors: FrontalFactors = {
     form,
@@ -64,9 +65,9 @@ export function factorOnce(
     columnPlaces: analysis.columnPlaces.slice(),
     rowScales,
     columnScales,
-    fronts: new Int32Array(3 * (tree[0].length - 1)),
-    indices: allocate(Int32Array, indices, "the pattern of the factors"),
-    values: single ? new Float32Array(memory.buffer, 0, length * (A.complex ? 2 : 1)) : memory,
+    fronts: lasting(Int32Array, 3 * (tree[0].length - 1)),
+    indices: lasting(Int32Array, indices, "the pattern of the factors"),
+    values: single ? new Float32Array(memory.buffer, memory.byteOffset, length * (A.complex ? 2 : 1)) : memory,
   };
   const outcome = new Float64Array(11);
   // prettier-ignore

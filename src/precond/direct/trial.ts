@@ -1,4 +1,5 @@
 /** Tries factors on a random vector. */
+import { transient } from "../../base/memory.js";
 import { Random } from "../../base/random.js";
 import { randomBlock } from "../../krylov/random-block.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
@@ -16,7 +17,7 @@ export function contractionOf({ matrix, backend }: StoredMatrix, factors: Fronta
   try {
     const [A, M] = [space.sparseMap(matrix), frontalMap(space, factors)];
     const [error, work] = [randomBlock(space, 1, new Random(1)), space.block(1)];
-    const inverses = new Float64Array(matrix.rows);
+    const inverses = transient(Float64Array, matrix.rows);
     for (let j = 0; j < inverses.length; j++) inverses[j] = 1 / factors.columnScales[j];
     const [size] = space.norms(error);
     space.diagonalMap(factors.columnScales, false).apply(error, error);

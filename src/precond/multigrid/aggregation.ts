@@ -1,5 +1,6 @@
 /** Smoothed aggregation (Vaněk, Mandel and Brezina 1996). */
 import { LEFT_OUT, type Strong } from "../../backend/multigrid-kernels.js";
+import { lasting, transient } from "../../base/memory.js";
 import { blankSparse, type SparseMatrix, trimmed } from "../../matrix/sparse.js";
 import { buildMatrix, contextOf, csrOf, type Limits, type Site } from "../../space/sparse-algebra.js";
 import type { Coarsening } from "./coarsening.js";
@@ -22,7 +23,7 @@ export function aggregation(site: Site, threshold: number | undefined, given?: N
     const near = given ?? constant(A.rows, A.complex);
     const couplings = given || A.complex ? condensed(site, A, near.nodes ?? equalNodes(A.rows, 1)) : A;
     const strong = strongConnections(site, couplings, threshold ?? usualThreshold(near));
-    const labels = new Int32Array(couplings.rows);
+    const labels = transient(Int32Array, couplings.rows);
     const count = site.backend.blocks.aggregate(couplings.rows, ...strong, labels);
     const { T, coarse } = tentative(site, A, near, labels, count);
     const next = aggregation(site, threshold, coarse);
@@ -43,8 +44,11 @@ export function tentative(
   count: number,
 ): { T: SparseMatrix; coarse: NearNullSpace | undefined } {
   const labels = nodes ? nodes.ofRows.map((node) => ofNodes[node] ?? LEFT_OUT) : ofNodes;
-  const room = blankSparse(rows, 0, complex, rows * width);
-  const [starts, coarse] = [new Int32Array(count + 1), new Float64Array(count * width * width * (complex ? 2 : 1))];
+  const room = blankSparse(rows, 0, complex, rows * width, lasting);
+  const [starts, coarse] = [
+    transient(Int32Array, count + 1),
+    transient(Float64Array, count * width * width * (complex ? 2 : 1)),
+  ];
   backend.blocks.tentative(rows, width, count, complex, vectors, labels, ...csrOf(room), starts, coarse);
   return {
     T: trimmed({ ...room, columns: starts[count] } as SparseMatrix),

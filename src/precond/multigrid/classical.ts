@@ -1,4 +1,5 @@
 /** Classical coarsening (Ruge and Stüben 1987), for real matrices whose near null vector is the constant. */
+import { transient } from "../../base/memory.js";
 import { buildMatrix, contextOf, csrOf, type Site } from "../../space/sparse-algebra.js";
 import type { Coarsening } from "./coarsening.js";
 import { strongConnections } from "./strength.js";
@@ -11,7 +12,7 @@ const WEIGHTS = 4;
 export function classical(site: Site, threshold: number = THRESHOLD, fallback: Coarsening): Coarsening {
   return function* next(A, limits) {
     const { rows } = A;
-    const [kernels, labels] = [site.backend.blocks, new Int32Array(rows)];
+    const [kernels, labels] = [site.backend.blocks, transient(Int32Array, rows)];
     const strong = strongConnections(site, A, threshold);
     const columns = kernels.splitPoints(rows, ...strong, labels);
     const entries = columns + WEIGHTS * (rows - columns);

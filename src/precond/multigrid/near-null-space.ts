@@ -1,12 +1,13 @@
 /** The vectors that smoothing cannot damp, which the coarse levels must therefore hold. */
 import { BACKWARD, FORWARD } from "../../backend/multigrid-kernels.js";
+import { transient } from "../../base/memory.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import type { Site } from "../../space/sparse-algebra.js";
 import type { Space } from "../../space/space.js";
 import type { LevelMaps } from "./cycle.js";
 import { alignPhases } from "./phases.js";
-import { sampleRows, sizeAt } from "./sample.js";
+import { sampleRowsOf, sizeAt } from "./sample.js";
 import { withSpace } from "./scratch.js";
 import { relax, smootherOf } from "./smoother.js";
 import { equalNodes, type Nodes, unitScales } from "./strength.js";
@@ -31,7 +32,7 @@ export function constant(
   first: number = 0,
 ): NearNullSpace {
   const parts = complex ? 2 : 1;
-  const vectors = new Float64Array(rows * width * parts);
+  const vectors = transient(Float64Array, rows * width * parts);
   if (width * parts === 1 && !sizes) vectors.fill(1);
   else for (let i = 0; i < rows; i++) vectors[(i * width + ((first + i) % width)) * parts] = sizes?.[i] ?? 1;
   return { width, vectors, nodes: width > 1 ? equalNodes(rows, width, first) : undefined };
@@ -50,7 +51,7 @@ export function fromColumns(
 ): NearNullSpace {
   const { rows, columns, data } = V;
   const [given, parts] = [V.complex ? 2 : 1, complex || V.complex ? 2 : 1];
-  const vectors = new Float64Array(rows * columns * parts);
+  const vectors = transient(Float64Array, rows * columns * parts);
   for (let j = 0; j < columns; j++) {
     const column = data.subarray(j * rows * given, (j + 1) * rows * given);
     const largest = overall(column.reduce((most, value) => Math.max(most, Math.abs(value)), 0)) || 1;
@@ -82,16 +83,19 @@ function withoutZeros(vector: Float64Array, complex: boolean): Float64Array {
  */
 function defects(A: SparseMatrix, width: number, x: (i: number) => number): [asGiven: number, atBest: number] {
   const { rowPointers, columnIndices, values, complex } = A;
-  const rows = sampleRows(A.rows, 300);
+  const rows = sampleRowsOf(A, 300);
   let [asGiven, atBest] = [0, 0];
   for (const i of rows) {
     let [re, im, sizes, diagonal] = [0, 0, 0, 0];
     for (let k = rowPointers[i]; k < Math.min(rowPointers[i + 1], rowPointers[i] + 500); k++) {
       const j = columnIndices[k];
       if (j % width !== i % width) continue;
-      const [a, b] = [values[complex ? 2 * k : k] * x(j), complex ? values[2 * k + 1] * x(j) : 0];
-      [re, im, sizes] = [re + a, im + b, sizes + Math.hypot(a, b)];
-      if (j === i) diagonal = Math.hypot(a, b);
+      const weight = x(j);
+      const size = weight * (complex ? Math.hypot(values[2 * k], values[2 * k + 1]) : Math.abs(values[k]));
+      re += weight * values[complex ? 2 * k : k];
+      if (complex) im += weight * values[2 * k + 1];
+      sizes += size;
+      if (j === i) diagonal = size;
     }
     if (!(sizes > 0)) continue;
     asGiven += Math.hypot(re, im) / sizes;

@@ -1,22 +1,17 @@
 /** The numbering and the scaling of the finest level. */
 import { heed } from "../../base/interrupt.js";
+import { transient } from "../../base/memory.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
 import { multiply, type Site, transposed } from "../../space/sparse-algebra.js";
+import { isScattered } from "../ordering/bandwidth.js";
 import { identityOrder, inverseOrder } from "../ordering/graph.js";
-import { asymmetry, sampleRows, sizeAt } from "./sample.js";
+import { asymmetry, sizeAt } from "./sample.js";
 import { unitScales } from "./strength.js";
-
-/** Whether consecutive rows, by a sample, reach into far different parts of A. */
-function isScattered({ rows, rowPointers, columnIndices }: SparseMatrix): boolean {
-  if (rows < 10_000) return false;
-  const apart = (i: number): number => Math.abs(columnIndices[rowPointers[i]] - columnIndices[rowPointers[i + 1]]);
-  return sampleRows(rows - 1, 100).filter((i) => apart(i) > rows / 100).length > 50;
-}
 
 /** The rows in breadth-first order, unless theirs is good enough. It suits the cache, and gives rounder aggregates. */
 export function cacheOrder({ backend, signal }: Site, A: SparseMatrix): Int32Array | undefined {
-  if (!backend.compiled || !isScattered(A)) return undefined;
-  const places = new Int32Array(A.rows);
+  if (!backend.compiled || A.rows < 10_000 || !isScattered(A)) return undefined;
+  const places = transient(Int32Array, A.rows);
   backend.compiled.breadthFirst(signal && (() => heed(signal)), A.rows, A.rowPointers, A.columnIndices, places);
   return inverseOrder(places);
 }
@@ -32,7 +27,7 @@ export function equationScales(A: SparseMatrix): Float64Array | undefined {
 export function permuted(site: Site, A: SparseMatrix, order: Int32Array, scales?: Float64Array): SparseMatrix {
   const [{ rows, complex }, pointers] = [A, identityOrder(A.rows + 1)];
   const picking = (weights?: Float64Array): SparseMatrix => {
-    const values = new Float64Array(rows * (complex ? 2 : 1));
+    const values = transient(Float64Array, rows * (complex ? 2 : 1));
     for (let i = 0; i < rows; i++) values[complex ? 2 * i : i] = weights ? weights[order[i]] : 1;
     return new SparseMatrix(rows, rows, complex, pointers, order, values);
   };

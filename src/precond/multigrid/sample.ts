@@ -9,9 +9,14 @@ export function sampleRows(rows: number, count: number): number[] {
   );
 }
 
+/** The same, but fewer where rows are long, since a first solve reads them before the code is compiled. */
+export function sampleRowsOf({ rows, entries }: SparseMatrix, count: number): number[] {
+  return sampleRows(rows, Math.ceil(count * Math.min(Math.max((6 * rows) / entries, 0.25), 1)));
+}
+
 /** |aᵢⱼ| */
 export function sizeAt({ rowPointers, columnIndices, values, complex }: SparseMatrix, i: number, j: number): number {
-  for (let [low, high] = [rowPointers[i], rowPointers[i + 1]]; low < high;) {
+  for (let low = rowPointers[i], high = rowPointers[i + 1]; low < high;) {
     const k = (low + high) >>> 1;
     if (columnIndices[k] === j) return complex ? Math.hypot(values[2 * k], values[2 * k + 1]) : Math.abs(values[k]);
     if (columnIndices[k] < j) low = k + 1;
@@ -22,13 +27,16 @@ export function sizeAt({ rowPointers, columnIndices, values, complex }: SparseMa
 
 /** How far the sizes in a row are from those in its column, from 0 to 1, in the mean. The rows are scaled first. */
 export function asymmetry(A: SparseMatrix, scale: (i: number) => number = () => 1): number {
-  const rows = sampleRows(A.rows, 100);
+  const rows = sampleRowsOf(A, 100);
   let total = 0;
   for (const i of rows) {
     let [apart, sizes] = [0, 0];
     for (const j of A.columnIndices.subarray(A.rowPointers[i], Math.min(A.rowPointers[i + 1], A.rowPointers[i] + 30))) {
-      const [own, mirror] = j === i ? [0, 0] : [scale(i) * sizeAt(A, i, j), scale(j) * sizeAt(A, j, i)];
-      [apart, sizes] = [apart + Math.abs(own - mirror), sizes + own + mirror];
+      if (j === i) continue;
+      const own = scale(i) * sizeAt(A, i, j);
+      const mirror = scale(j) * sizeAt(A, j, i);
+      apart += Math.abs(own - mirror);
+      sizes += own + mirror;
     }
     total += apart / sizes || 0;
   }

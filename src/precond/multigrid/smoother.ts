@@ -1,5 +1,6 @@
 /** Gauss–Seidel, with a part of the rows for each thread. */
 import type { Values } from "../../backend/algebra-kernels.js";
+import { lasting, lastingCopy, transient } from "../../base/memory.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { type Block, isSingle, widthOf } from "../../space/block.js";
 import { buildRows, type Compressed, contextOf, csrOf, type Site } from "../../space/sparse-algebra.js";
@@ -37,7 +38,7 @@ export function smootherOf(
   const { rows, complex } = A;
   const bounds = boundsOf(A, held, site.threads);
   const parts = held < rows ? Int32Array.of(...bounds, rows) : bounds;
-  const [inverse, marks] = [new Float64Array(rows * (complex ? 2 : 1)), new Int32Array(rows)];
+  const [inverse, marks] = [lasting(Float64Array, rows * (complex ? 2 : 1)), transient(Int32Array, rows)];
   const plan = { rows, columns: rows, complex, values: single ? "single" : "double", entries: A.entries / 2 } as const;
   const [lower, upper] = [false, true].map((side) =>
     buildRows(site, plan, (...output) =>
@@ -54,7 +55,7 @@ export function smootherOf(
   return {
     lower: cutTo(held, lower),
     upper: cutTo(held, upper),
-    inverse: single ? new Float32Array(own) : own,
+    inverse: single ? lastingCopy(Float32Array, own) : own,
     bounds,
     shared: marks.slice(0, count),
   };
@@ -87,7 +88,8 @@ const converted = new WeakMap<Values, Values>();
 /** Values that never change, in the precision of a block. A copy is made when it is first needed. */
 export function inPrecisionOf(X: Block, values: Values): Values {
   if (isSingle(X) === values instanceof Float32Array) return values;
-  if (!converted.has(values)) converted.set(values, isSingle(X) ? new Float32Array(values) : new Float64Array(values));
+  if (!converted.has(values))
+    converted.set(values, lastingCopy<Values>(isSingle(X) ? Float32Array : Float64Array, values));
   return converted.get(values)!;
 }
 

@@ -1,4 +1,5 @@
 import { WorkMeter } from "../../base/work-meter.js";
+import type { SparseMatrix } from "../../matrix/sparse.js";
 import type { Graph } from "./graph.js";
 
 /** Reverse Cuthill-McKee: each component is numbered by a breadth-first search from one of its far ends. */
@@ -46,4 +47,14 @@ export function reverseCuthillMcKee(
     first = end;
   }
   return order.reverse();
+}
+
+/** Whether consecutive rows, by a sample, reach into far different parts of A, as those of a mesh in random order do. */
+export function isScattered({ rows, rowPointers, columnIndices }: SparseMatrix): boolean {
+  let far = 0;
+  for (let sample = 1; sample <= 100; sample++) {
+    const i = Math.floor((rows - 1) * ((sample * 0.618034) % 1));
+    if (Math.abs(columnIndices[rowPointers[i]] - columnIndices[rowPointers[i + 1]]) > rows / 100) far++;
+  }
+  return far > 50;
 }

@@ -1,6 +1,6 @@
 /** The graph and ordering kernels of native/ordering, on the types of this folder. */
 import type { GraphArguments, OrderingKernels, Watch } from "../../backend/ordering-kernels.js";
-import { allocate } from "../../base/check.js";
+import { transient } from "../../base/memory.js";
 import type { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { countFill } from "./fill-count.js";
@@ -25,11 +25,11 @@ export function watchOf(meter: WorkMeter): Watch {
 }
 
 export function graphArguments({ size, starts, neighbours, weights }: WeightedGraph): GraphArguments {
-  return [size, starts, neighbours, weights ?? new Int32Array(size).fill(1)];
+  return [size, starts, neighbours, weights ?? transient(Int32Array, size).fill(1)];
 }
 
 export function compiledNaturalOrder(kernels: OrderingKernels, size: number): Int32Array {
-  const order = new Int32Array(size);
+  const order = transient(Int32Array, size);
   kernels.naturalOrder(size, order);
   return order;
 }
@@ -41,8 +41,8 @@ export function compiledGraph(
   meter: WorkMeter,
   { size, rows, columns }: VertexMap,
 ): Graph {
-  const starts = new Int32Array(size + 1);
-  const room = allocate(Int32Array, 2 * A.rowPointers[A.rows], "an ordering");
+  const starts = transient(Int32Array, size + 1);
+  const room = transient(Int32Array, 2 * A.rowPointers[A.rows], "an ordering");
   const count = kernels.graph(
     watchOf(meter),
     A.rows,
@@ -63,12 +63,12 @@ export function compiledTwins(
   graph: WeightedGraph,
   meter: WorkMeter,
 ): { count: number; groups: Int32Array } {
-  const groups = new Int32Array(graph.size);
+  const groups = transient(Int32Array, graph.size);
   return { count: kernels.twins(watchOf(meter), ...graphArguments(graph), groups), groups };
 }
 
 export function compiledMinimumDegree(kernels: OrderingKernels, graph: WeightedGraph, meter: WorkMeter): Int32Array {
-  const order = new Int32Array(graph.size);
+  const order = transient(Int32Array, graph.size);
   kernels.minimumDegree(watchOf(meter), ...graphArguments(graph), order);
   return order;
 }

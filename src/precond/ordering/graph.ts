@@ -1,4 +1,5 @@
 import { allocate } from "../../base/check.js";
+import { lasting } from "../../base/memory.js";
 import { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 
@@ -31,7 +32,7 @@ export function graphOf(
     }
     meter.spend(1 + rowPointers[i + 1] - rowPointers[i]);
   }
-  const seen = new Int32Array(size).fill(-1);
+  const seen = lasting(Int32Array, size).fill(-1);
   let kept = 0;
   for (let i = 0; i < size; i++) {
     const begin = starts[i];
@@ -58,13 +59,13 @@ export function isolating({ size, starts, neighbours }: Graph, flags: Uint8Array
 }
 
 export function identityOrder(size: number): Int32Array {
-  const order = new Int32Array(size);
+  const order = lasting(Int32Array, size);
   for (let i = 0; i < size; i++) order[i] = i;
   return order;
 }
 
 export function inverseOrder(order: Int32Array): Int32Array {
-  const inverse = new Int32Array(order.length);
+  const inverse = lasting(Int32Array, order.length);
   for (let i = 0; i < order.length; i++) inverse[order[i]] = i;
   return inverse;
 }

@@ -1,0 +1,17 @@
+/** What the native addon does for the layers beneath the backends, once it is loaded. No result depends on it. */
+
+export interface AddonHelp {
+  /** The index of the array's first element that starts a large page. It may be past the end. */
+  pageStart(array: Float64Array): number;
+  /** Readies the pages under an array: all of them at once if it is `whole`, and otherwise as they come to be used. */
+  prepare(array: Float64Array, whole: boolean): void;
+  allFinite(values: Float64Array): boolean;
+  /** Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
+  isCanonical(columns: number, rowPointers: Int32Array, columnIndices: Int32Array): boolean;
+}
+
+export let addonHelp: AddonHelp | undefined;
+
+export function useAddonHelp(help: AddonHelp): void {
+  addonHelp = help;
+}
