@@ -149,3 +149,10 @@ export function speedUpCell(slow, fast) {
   const value = speedUp(slow, fast);
   return value === undefined ? "" : `${ratio(slow.times, fast.times)}${value < 1 ? " **loss**" : ""}`;
 }
+
+/** For a plot. */
+export function speedUpBar(peer, ours) {
+  if (ours.fault || peer.fault) return { note: ours.fault ? `ours: ${ours.fault}` : `the peer: ${peer.fault}` };
+  const ratios = peer.times.map((time, round) => time / ours.times[round]);
+  return { value: speedUp(peer, ours), low: Math.min(...ratios), high: Math.max(...ratios) };
+}

@@ -1,16 +1,12 @@
 /** The field suite: default options against the best of the whole menu, direct, multigrid or Krylov. */
 import { writeFileSync } from "node:fs";
-import { speedUp } from "./contest.js";
+import { speedUpBar } from "./contest.js";
 import { compare, printTimes } from "./field/compare.js";
 import { geometricMean, inCores } from "./measure.js";
 import { ratioPlot } from "./plot.js";
 
 function plot(rows, cores) {
-  const barOf = ({ ours, peer }) => {
-    if (ours.fault || peer.fault) return { note: ours.fault ? `ours ${ours.fault}` : `the peer: ${peer.fault}` };
-    const ratios = peer.times.map((time, round) => time / ours.times[round]);
-    return { value: speedUp(peer, ours), low: Math.min(...ratios), high: Math.max(...ratios) };
-  };
+  const barOf = ({ ours, peer }) => speedUpBar(peer, ours);
   const groups = [...new Set(rows.map(({ name }) => name))]
     .map((label) => ({ label, bars: rows.filter(({ name }) => name === label).map(barOf) }))
     .sort((a, b) => (b.bars[0].value ?? 0) - (a.bars[0].value ?? 0));

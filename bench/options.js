@@ -5,7 +5,18 @@ import { fieldNames, modelNames } from "./field/problems.js";
 import { peerNames } from "./peers/menus.js";
 import { workloadNames } from "./workloads.js";
 
-const PARTS = ["solves", "same-method", "scaling", "kernels", "memory", "server", "files", "backends", "distributed"];
+const PARTS = [
+  "solves",
+  "same-method",
+  "scaling",
+  "late-helpers",
+  "kernels",
+  "memory",
+  "server",
+  "files",
+  "backends",
+  "distributed",
+];
 const FIELD_PARTS = ["field", "direct", "multigrid", "regret"];
 const ONLY_IF_NAMED = [...FIELD_PARTS, "release", "dense-rows"];
 const CHECKS = ["counts", "times"];

@@ -4,7 +4,7 @@ import { median, seconds } from "./measure.js";
 
 // The library is loaded after this, so that its code and the addon count as ours.
 const nodeAlone = process.memoryUsage.rss();
-const { gallery, solve } = await import("../dist/index.js");
+const { createSolver, gallery, solve } = await import("../dist/index.js");
 const { loadAddon } = await import("../dist/backend/node/native.js");
 const { worstResidual } = await import("./residual.js");
 const { flowMatrix, loadWorkload, TOLERANCE } = await import("./workloads.js");
@@ -24,7 +24,7 @@ function checked(problem, { x, method, preconditioner }) {
 function memory({ name, quick }) {
   const problem = loadWorkload(name, quick);
   const [{ A, B }] = problem.systems;
-  const solution = solve(A, B, { threads: 1 });
+  const solution = solve(A, B, { threads: 1, preconditioner: problem.definite ? "ic0" : "ilu0" });
   const peak = peakBytes() - nodeAlone;
   const matrix = A.rowPointers.byteLength + A.columnIndices.byteLength + A.values.byteLength;
   // Two triangles and a diagonal: one more array of row pointers than A has, and one fewer index in each row.
@@ -33,9 +33,8 @@ function memory({ name, quick }) {
   return { ran: checked(problem, solution), peak, parts };
 }
 
-function kernels({ name, quick }) {
-  const problem = loadWorkload(name, quick);
-  const [{ A, B }] = problem.systems;
+/** From now on, adds the seconds of each kernel to the object that it returns. */
+function timeKernels() {
   const [addon, spent] = [loadAddon(), {}];
   for (const key of Object.getOwnPropertyNames(addon)) {
     const kernel = addon[key];
@@ -49,6 +48,33 @@ function kernels({ name, quick }) {
       }
     };
   }
+  return spent;
+}
+
+/** The median microseconds of a call once the engine has compiled it, and the mean in the kernels. */
+function small() {
+  const CALLS = 20_000;
+  const [tiny, grid] = [gallery.tridiagonal({ size: 10 }), gallery.convectionDiffusion2d({ grid: [20, 15] })];
+  const [b, c] = [tiny, grid].map(({ rows }) => gallery.randomBlock({ rows, columns: 1 }));
+  const solver = createSolver(grid);
+  const calls = { "solve, 10 rows": () => solve(tiny, b), "a kept solver, 300 rows": () => solver.solve(c) };
+  const typical = (call) => 1e6 * median(Array.from({ length: CALLS }, () => seconds(call)));
+  const times = Object.values(calls).map((call) => (typical(call), typical(call)));
+  const spent = timeKernels();
+  const total = () => Object.values(spent).reduce((sum, time) => sum + time, 0);
+  return Object.fromEntries(
+    Object.entries(calls).map(([name, call], k) => {
+      const before = total();
+      typical(call);
+      return [name, [times[k], (1e6 * (total() - before)) / CALLS]];
+    }),
+  );
+}
+
+function kernels({ name, quick }) {
+  const problem = loadWorkload(name, quick);
+  const [{ A, B }] = problem.systems;
+  const spent = timeKernels();
   let solution;
   const total = seconds(() => (solution = solve(A, B, { threads: 1 })));
   return { ran: checked(problem, solution), total, kernels: spent };
@@ -79,9 +105,9 @@ function laplacian({ dimensions, grid, options }) {
   const B = gallery.randomBlock({ rows: A.rows, columns: 4 });
   const solution = solve(A, B, options);
   const bytes = peakBytes() - nodeAlone;
-  checked({ systems: [{ A, B }], shifts: [0] }, solution);
-  return { rows: A.rows, iterations: solution.iterations, seconds: solution.seconds, bytes };
+  const ran = checked({ systems: [{ A, B }], shifts: [0] }, solution);
+  return { ran, rows: A.rows, iterations: solution.iterations, seconds: solution.seconds, bytes };
 }
 
 const [name, input] = process.argv.slice(2);
-console.log(JSON.stringify({ memory, kernels, steps, laplacian }[name](JSON.parse(input))));
+console.log(JSON.stringify({ memory, kernels, steps, laplacian, small }[name](JSON.parse(input))));

@@ -11,20 +11,20 @@ const ic0 = (method, more) => ({ method, preconditioner: "ic0", ...more });
 /** Belos takes its blocks one after another, so one block shows all that there is to see. */
 // prettier-ignore
 const cases = [
-  { workload: "flow", columns: 32, options: ilu0("bicgstab"), peer: "petsc", entry: petscEntries.bicgstab, target: 3 },
-  { workload: "flow", columns: 1, options: ilu0("bicgstab"), peer: "petsc", entry: petscEntries.bicgstab, target: 1 },
+  { workload: "flow", columns: 32, options: ilu0("bicgstab"), peer: "petsc", entry: petscEntries.bicgstab },
+  { workload: "flow", columns: 1, options: ilu0("bicgstab"), peer: "petsc", entry: petscEntries.bicgstab },
   { workload: "flow", columns: 1, options: ilu0("gmres", { restart: RESTART }),
-    peer: "petsc", entry: petscEntries.gmres, target: 1 },
-  { workload: "stiff", columns: 1, options: ic0("cg"), peer: "petsc", entry: petscEntries.cg, target: 1 },
+    peer: "petsc", entry: petscEntries.gmres },
+  { workload: "stiff", columns: 1, options: ic0("cg"), peer: "petsc", entry: petscEntries.cg },
   { workload: "flow", columns: BLOCK, options: ilu0("bgmres", { restart: RESTART, panelWidth: BLOCK }),
-    peer: "belos", entry: belosEntry("block-gmres", BLOCK, RESTART), target: 2 },
+    peer: "belos", entry: belosEntry("block-gmres", BLOCK, RESTART) },
   { workload: "stiff", columns: BLOCK, options: ic0("bcg", { panelWidth: BLOCK }),
-    peer: "belos", entry: belosEntry("block-cg", BLOCK), target: 2 },
+    peer: "belos", entry: belosEntry("block-cg", BLOCK) },
 ];
 
 export async function run({ only, peers, rounds, quick }) {
   const rows = [];
-  for (const { workload, columns, options, peer, entry, target } of cases) {
+  for (const { workload, columns, options, peer, entry } of cases) {
     if (!only.includes(workload) || (peers.length > 0 && !peers.includes(peer))) continue;
     const method = `${options.method}, ${options.preconditioner}`;
     progress(`${method} on ${workload}, columns: ${columns}`);
@@ -38,11 +38,11 @@ export async function run({ only, peers, rounds, quick }) {
     });
     const other = `${peer === "petsc" ? "PETSc" : "Belos"} ${entry.label}`;
     const times = [inSeconds(ours), other, inSeconds(theirs), speedUpCell(theirs, ours)];
-    rows.push([workload, columns, method, ours.products ?? "", ...times, target]);
+    rows.push([workload, columns, method, ours.products ?? "", ...times]);
   }
   printTable(
     `The same method and preconditioner: 1 core, rounds: ${rounds} (${3 * rounds} for one column)`,
-    ["matrix", "columns", "ours", "products", "ours, s", "peer", "peer, s", "times faster: median (range)", "target"],
+    ["matrix", "columns", "ours", "products", "ours, s", "peer", "peer, s", "times faster: median (range)"],
     rows,
   );
 }

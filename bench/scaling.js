@@ -14,7 +14,7 @@ async function threads(names, { rounds, quick }) {
     );
     rows.push([name, inSeconds(one), inSeconds(two), speedUpCell(one, two)]);
   }
-  printTable("Two threads against one; target 1.6", ["workload", "one, s", "two, s", "median (range)"], rows);
+  printTable("Two threads against one", ["workload", "one, s", "two, s", "median (range)"], rows);
 }
 
 function memory(names, { quick }) {
@@ -24,7 +24,7 @@ function memory(names, { quick }) {
     return [name, ran, ...[...parts, sum, peak].map((bytes) => figure(bytes / 1e6)), (peak / sum).toFixed(2)];
   });
   printTable(
-    "Peak memory above Node's own, in MB, with the preconditioner counted as an ILU(0); target at most 1.25",
+    "Peak memory above Node's own, in MB, with ILU(0) or IC(0)",
     ["workload", "what ran", "matrix", "preconditioner", "B and X", "working memory", "sum", "peak", "peak / sum"],
     rows,
   );
@@ -40,7 +40,7 @@ function outsideKernels(names, { quick }) {
     return [name, ran, figure(total), share(outside), largest.join(", ")];
   });
   printTable(
-    "Time outside the kernels: a process's first solve, on 1 core; target under 5%",
+    "Time outside the kernels: a process's first solve, on 1 core",
     ["workload", "what ran", "s", "outside", "the largest kernels"],
     rows,
   );
@@ -52,10 +52,27 @@ function steps({ rounds, quick }) {
   const options = { method: "bicgstab", preconditioner: "ilu0", panelWidth: 8 };
   const [small, large] = probe("steps", { grids, options, rounds });
   printTable(
-    `A step of ${options.method} with ILU(0) at ten times the rows: ${options.panelWidth} columns, 1 core; target at most 13`,
+    `A step of ${options.method} with ILU(0) at ten times the rows: ${options.panelWidth} columns, 1 core`,
     [...grids.map((grid) => `${grid ** 3} rows, ms`), "ratio: median (range)"],
     [[...[small, large].map((times) => figure(1000 * median(times))), ratio(large, small)]],
   );
+}
+
+function rowsTenfold({ rounds, quick }) {
+  const sizes = quick ? { plate: [2, 40, 126], cube: [3, 12, 26] } : { plate: [2, 700, 2214], cube: [3, 74, 159] };
+  const rows = Object.entries(sizes).map(([name, [dimensions, ...grids]]) => {
+    const runs = Array.from({ length: rounds }, () => grids.map((grid) => probe("laplacian", { dimensions, grid })));
+    const [small, large] = [0, 1].map((k) => runs.map((pair) => pair[k].seconds));
+    const cells = runs[0].map(({ rows, ran }, k) => `${rows} rows, ${ran}: ${figure(median([small, large][k]))} s`);
+    return [name, ...cells, ratio(large, small)];
+  });
+  const header = ["problem", "smaller", "larger", "ratio: median (range)"];
+  printTable("Default options at ten times the rows: 4 columns, 1 core", header, rows);
+}
+
+function smallSolves() {
+  const rows = Object.entries(probe("small", {})).map(([name, times]) => [name, ...times.map(figure)]);
+  printTable("Small solves, warm: 1 column, 1 core", ["call", "µs", "of which in kernels"], rows);
 }
 
 export async function run(options) {
@@ -63,4 +80,6 @@ export async function run(options) {
   progress("scaling");
   if (names.length > 0) for (const table of [threads, memory, outsideKernels]) await table(names, options);
   steps(options);
+  rowsTenfold(options);
+  smallSolves();
 }

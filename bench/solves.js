@@ -1,6 +1,6 @@
 /** Whole solves with default options, against the best of each peer's menu. */
 import { writeFileSync } from "node:fs";
-import { alternate, BRIEF, inSeconds, onceIfLong, speedUp, speedUpCell, withContest } from "./contest.js";
+import { alternate, BRIEF, inSeconds, onceIfLong, speedUp, speedUpBar, speedUpCell, withContest } from "./contest.js";
 import { figure, geometricMean, inCores, printTable, progress } from "./measure.js";
 import { canPin } from "./peers/driver.js";
 import { peers } from "./peers/menus.js";
@@ -93,11 +93,7 @@ function othersTable(cores, rows, { peers: keys, limit }) {
 }
 
 function plot(measured, { cores, quick }) {
-  const bar = ({ ours, petsc }) => {
-    const ratios = speedUp(petsc, ours) && petsc.times.map((time, i) => time / ours.times[i]);
-    if (ratios) return { value: speedUp(petsc, ours), low: Math.min(...ratios), high: Math.max(...ratios) };
-    return { note: ours.fault ? `ours: ${ours.fault}` : `PETSc: ${petsc.fault}` };
-  };
+  const bar = ({ ours, petsc }) => speedUpBar(petsc, ours);
   const groups = measured.map(({ name, byCores }) => ({
     label: name,
     bars: cores.map((count) => bar(byCores[count])),

@@ -79,8 +79,7 @@ export class Candidates {
   factorCosts(columns: number): { build: number; solve: number } | undefined {
     const { prepared, A } = this;
     if (!prepared) return undefined;
-    if (prepared instanceof Factorisation)
-      return { build: prepared.cost(0), solve: prepared.cost(columns) - prepared.cost(0) + 0.05 * prepared.cost(0) };
+    if (prepared instanceof Factorisation) return prepared.costs(columns, this.budget(Infinity));
     const { build, apply } = predictedCost(COMPLETE, A, prepared.fill);
     const fits = predictedBytes(COMPLETE, A, prepared.fill) <= this.bytes;
     return { build: fits ? build : Infinity, solve: apply * Math.max(columns, 8) };

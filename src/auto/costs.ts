@@ -20,7 +20,7 @@ export interface Stepping {
 }
 
 /** To read an entry and a row of a matrix, once for a panel; to apply them to a column of floats; and the calls of a step. */
-const [READING_ENTRY, READING_ROW, ENTRY, ROW, CALLS] = [0.55, 4, 0.035, 0.55, 60_000];
+const [READING_ENTRY, READING_ROW, ENTRY, ROW, CALLS] = [0.55, 3, 0.03, 0.4, 50_000];
 /** The passes over the vectors in a product and a step of a short recurrence. */
 const PASSES = 4;
 

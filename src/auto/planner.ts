@@ -1,6 +1,6 @@
 /** Chooses the route that is predicted to cost least, and gives it no more than the next one would cost. See docs/auto.md. */
 import type { StoredMatrix } from "../operator/stored-matrix.js";
-import { type Prediction, solveCost } from "../precond/direct/costs.js";
+import { solveCost } from "../precond/direct/costs.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import type { Candidates } from "./candidates.js";
 import { Portrait } from "./portrait.js";
@@ -16,7 +16,7 @@ const MOST_DIRECT = 2e11;
 const PATIENCE = 1.25;
 
 /** A route of which little is known gets so many steps, if those cost no more than this share of its rival. */
-const [TRIAL_STEPS, TRIAL_SHARE] = [8, 1 / 6];
+const [TRIAL_STEPS, TRIAL_SHARE] = [8, 0.3];
 
 /** What has been seen of a route. */
 interface Lesson {
@@ -105,10 +105,14 @@ export class Planner {
 
     // A solver that has had so many columns on this matrix may expect as many again.
     const calls = 1 + (this.sequence ? this.served / situation.columns : 0);
-    let routes = iterativeRoutes(situation, this.portrait).map((one) => this.corrected(one));
+    const refused = new Set<string>();
     for (;;) {
-      const priced = routes.map((one) => ({ one, cost: this.costOf(one, calls) })).sort((a, b) => a.cost - b.cost);
       const factoring = mayFactor() ? this.directCost(situation, calls) : Infinity;
+      const priced = iterativeRoutes(situation, this.portrait, factoring < MOST_DIRECT ? factoring : Infinity)
+        .filter(({ name }) => !refused.has(name))
+        .map((one) => this.corrected(one))
+        .map((one) => ({ one, cost: this.costOf(one, calls) }))
+        .sort((a, b) => a.cost - b.cost);
       const allowed = (one: Route): number => {
         const others = priced.filter((other) => other.one.source !== one.source && !tried.includes(other.one.name));
         const rival = Math.min(factoring, others[0]?.cost ?? Infinity);
@@ -137,7 +141,7 @@ export class Planner {
       if (!best) return undefined;
       const stage = this.iterative(situation, best.one, allowed(best.one), tried);
       if (stage) return stage;
-      routes = routes.filter(({ source }) => source !== best.one.source);
+      refused.add(best.one.name);
     }
   }
 
@@ -190,11 +194,11 @@ export class Planner {
   private directCost({ columns, rows, complex }: Stored, calls: number, hopeful: boolean = false): number {
     const known = this.candidates.factorCosts(columns);
     if (known) return known.build + calls * known.solve;
-    const { ordering, factoring, entries, hope } = this.portrait.factors;
+    const { ordering, dissection, factoring, entries, hope } = this.portrait.factors;
     const share = hopeful ? 1 / hope : 1;
     if (entries * share * (complex ? 8 : 4) > this.candidates.bytes) return Infinity;
-    const solve = solveCost({ rows, entries: entries * Math.sqrt(share) } as Prediction, complex, columns);
-    return ordering + factoring * share + calls * solve;
+    const solve = solveCost({ rows, entries: entries * Math.sqrt(share) }, complex, columns);
+    return ordering + Math.min(dissection, (factoring * share) / 5) + factoring * share + calls * solve;
   }
 
   private direct(situation: Stored, tried: readonly string[], reason: string): Stage | undefined {

@@ -1,7 +1,10 @@
 /** What kind of matrix A is, as far as that bears on the choice of a route. It costs about as much as one product. */
+import { isSymmetric } from "../matrix/transpose.js";
 import { isHermitian, looksDefinite, looksNegative, type StoredMatrix } from "../operator/stored-matrix.js";
+import { multiplicationOn } from "../precond/direct/costs.js";
 import { findBlockSize } from "../precond/multigrid/block-size.js";
 import { kindOfNearNullSpace } from "../precond/multigrid/near-null-space.js";
+import { isScattered } from "../precond/ordering/bandwidth.js";
 import { type Growth, growthOf } from "./growth.js";
 import { type Signs, signsOf } from "./signs.js";
 
@@ -17,6 +20,7 @@ export class Portrait {
   private readonly growth: Growth;
   private readonly signs: Signs;
   private readonly definite: boolean;
+  #symmetric: boolean | undefined;
   #multigrid: Guess | undefined | null = null;
 
   constructor(private readonly A: StoredMatrix) {
@@ -41,6 +45,21 @@ export class Portrait {
     return this.growth.depth < 1.2 * Math.log2(this.A.matrix.rows) && this.A.matrix.entries < 25 * this.A.matrix.rows;
   }
 
+  /** Whether it looks like a wave equation with A = Aᵀ, on which COCG beats the methods for any matrix. */
+  get symmetricWaves(): boolean {
+    const { matrix, facts } = this.A;
+    return this.waves > 1 && (matrix.complex ? facts.below === facts.above : isHermitian(facts));
+  }
+
+  /** Whether A = Aᵀ. For a complex matrix that takes a pass of its own. */
+  get isSymmetric(): boolean {
+    return (this.#symmetric ??= this.A.matrix.complex ? isSymmetric(this.A.matrix) : isHermitian(this.A.facts));
+  }
+
+  get scattered(): boolean {
+    return isScattered(this.A.matrix);
+  }
+
   /** Whether it is Hermitian and diagonally dominant. */
   get dominant(): boolean {
     return this.definite && this.signs.short < 0.02;
@@ -52,9 +71,9 @@ export class Portrait {
     const reach = 1 / Math.hypot(1 / (0.42 * growth.depth + 1), Math.sqrt(Math.max(signs.dominance, 0)) / 4.3);
     const contrast = Math.min(A.facts.largest / A.facts.leastDiagonal, 1e12) ** (signs.dominance > 0.1 ? 0 : 0.1);
     const steps = (7 + reach * contrast) * (this.waves > 1 ? 1 + 1.6 * this.waves : 1);
-    return this.diffusive || signs.dominance > 0
-      ? { steps, doubt: 1.5 }
-      : { steps: 1.5 * steps, doubt: this.definite ? 2 : 1.5, blind: contrast < 4 };
+    if (this.diffusive || signs.dominance > 0) return { steps, doubt: contrast < 1.3 && !this.smallWorld ? 1.1 : 1.5 };
+    // Rows whose sums are far from zero leave no smooth error behind, so the depth says little.
+    return { steps: 1.5 * steps, doubt: this.definite ? 1.7 : 1.5, blind: contrast < 4 && signs.sum > 0.5 };
   }
 
   /** Undefined unless the smooth errors are those that multigrid looks for. */
@@ -64,7 +83,7 @@ export class Portrait {
     if (this.waves > 1 || this.smallWorld) return (this.#multigrid = undefined);
     if (this.diffusive) {
       const steps = 14 + 40 * (1 - signs.opposed) + (isHermitian(A.facts) ? 0 : 2);
-      return (this.#multigrid = { steps, doubt: isHermitian(A.facts) ? 1.1 : 1.4 });
+      return (this.#multigrid = { steps, doubt: isHermitian(A.facts) ? 1.15 : 1.7 });
     }
     const blockSize = this.definite ? findBlockSize(A.matrix) : 0;
     if (!blockSize || kindOfNearNullSpace(A.matrix, blockSize) === "smoothed") return (this.#multigrid = undefined);
@@ -73,24 +92,27 @@ export class Portrait {
   }
 
   /**
-   * What the ordering, the factorisation and the entries of complete factors are likely to come to, and the factor by
+   * What the two orderings, the factorisation and the entries of complete factors are likely to come to, and the factor by
    * which the cost may well be less. Fronts are as wide as the graph, and their work grows with its dimension.
    */
-  get factors(): { ordering: number; factoring: number; entries: number; hope: number } {
+  get factors(): { ordering: number; dissection: number; factoring: number; entries: number; hope: number } {
     const { matrix, facts } = this.A;
     const { rows, entries, complex } = matrix;
     const { width } = this.growth;
     const degree = entries / rows;
     const solidity = Math.min(Math.max(1.3 * (width ** 2 / rows) ** 0.4, 1.3), 5 * Math.max(1, width / 6000));
     const plain = rows * (300 + solidity * width * (degree / 7) ** 0.3);
-    const factoring = plain * (isHermitian(facts) ? 1 : 1.7) * (complex ? 2.5 : 1) * (this.A.backend.compiled ? 1 : 5);
+    const { backend } = this.A;
+    const speed = backend.compiled ? 0.35 + 10 * multiplicationOn(backend) : 5;
+    const factoring = plain * (isHermitian(facts) ? 1 : 1.7) * (complex ? 2.5 : 1) * speed;
     // Circuits and networks are mostly trees and hubs, which are wide and yet hardly fill.
-    const branching = degree < 4.2 || facts.longestRow > 10 * degree;
+    const branching = degree < 4.2 || facts.longestRow > (degree < 6 ? 5 : 10) * degree;
     return {
-      ordering: 400 * rows + 20 * entries + Math.min(plain / 4, 900 * rows + 100 * entries),
+      ordering: 300 * rows + 15 * entries,
+      dissection: 900 * rows + 100 * entries,
       factoring,
       entries: Math.max(entries / 2, 0.65 * rows * (plain / rows) ** 0.58),
-      hope: branching ? 8 : 1.5,
+      hope: !branching ? 1.5 : this.smallWorld && this.dominant ? 8 : 40,
     };
   }
 }

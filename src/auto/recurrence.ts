@@ -23,13 +23,21 @@ export function takesCg({ stored }: Situation, { definite, negative = false }: P
   return stored !== undefined && stored.looksDefinite && (stored.facts.greatestRealDiagonal < 0 ? negative : definite);
 }
 
-/** CG or BiCGStab. */
-export function shortRecurrence(situation: Situation, M: Preconditioning, block: boolean): Recurrence {
-  const [{ size }, definite] = [situation.stored!, takesCg(situation, M)];
-  if (block) return { method: definite ? "bcg" : "bl-bicgstab", panelWidth: widest.lightBlock(size) };
+const SHORT = { definite: ["cg", "bcg"], symmetric: ["cocg", "bcocg"], general: ["bicgstab", "bl-bicgstab"] } as const;
+
+/** CG or BiCGStab, or COCG if A and M are known to be `symmetric`. */
+export function shortRecurrence(
+  situation: Situation,
+  M: Preconditioning,
+  block: boolean,
+  symmetric: boolean = false,
+): Recurrence {
+  const { size } = situation.stored!;
+  const [single, coupled] = SHORT[symmetric ? "symmetric" : takesCg(situation, M) ? "definite" : "general"];
+  if (block) return { method: coupled, panelWidth: widest.lightBlock(size) };
   const mixed = mayMix(situation) && (situation.precision === "mixed" || !(M.needsDouble ?? M.complete));
   return {
-    method: definite ? "cg" : "bicgstab",
+    method: single,
     options: { precision: mixed ? "mixed" : "double" },
     panelWidth: widest.columnwise(size, mixed, situation.complex),
   };

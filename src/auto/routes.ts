@@ -30,6 +30,9 @@ export interface Route {
 /** What a preconditioner reads, in multiples of the entries of A, and its passes over the vectors. */
 export type Load = readonly [entries: number, passes: number];
 
+/** To touch the blocks of a panel for the first time, for a row of a column; and for the engine to compile its code. */
+const [FIRST_TOUCH, WARMING] = [20, 8e6];
+
 export function route(
   situation: Stored,
   load: Load,
@@ -40,11 +43,12 @@ export function route(
   const [{ size }, [share, passes]] = [stored, load];
   const single = !block && !("complete" in fields.source && fields.source.complete) && mayMix(situation);
   const width = block ? widest.lightBlock(size) : widest.columnwise(size, single, complex);
+  const starting = WARMING + FIRST_TOUCH * size.rows * Math.min(columns, width) * (complex ? 2 : 1);
   return {
     ...fields,
     load,
     panels: Math.ceil(columns / width),
-    build: "name" in fields.source ? predictedCost(fields.source, size).build : 0,
+    build: "name" in fields.source ? predictedCost(fields.source, size).build + starting : 0,
     step: stepCost(size, { columns, width, single, block, entries: share * size.entries, passes }),
     run: (preconditioning) => shortRecurrence(situation, preconditioning, block),
   };
@@ -55,20 +59,21 @@ const coupledSteps = (steps: number, columns: number): number => 7 + (steps - 7)
 
 function light(situation: Stored, portrait: Portrait): Route[] {
   const { stored, rows, columns, precision } = situation;
-  const source = { name: stored.looksDefinite ? "ic0" : "ilu0" } as const;
+  const source = { name: stored.looksDefinite && portrait.waves <= 1 ? "ic0" : "ilu0" } as const;
   const { steps, doubt, blind } = portrait.light;
   const usual = usualIterations(rows);
-  const block = isWide(situation) && precision !== "mixed" && hasLongRows(stored.size);
+  const { symmetricWaves } = portrait;
+  const block = isWide(situation) && precision !== "mixed" && (hasLongRows(stored.size) || symmetricWaves);
   const quick = route(situation, [1, 2], block, {
     name: "light",
     source,
     // BiCGStab is erratic on a wave equation.
     guess: {
       steps: block ? coupledSteps(steps, columns) : steps,
-      doubt: portrait.waves > 1 ? 3 * doubt : doubt,
+      doubt: portrait.waves > 1 && !symmetricWaves ? 3 * doubt : doubt,
       blind,
     },
-    longest: stored.looksDefinite ? Math.max(20 * usual, 3 * steps) : Math.max(usual, 2 * steps),
+    longest: Math.max(stored.looksDefinite ? 20 * usual : symmetricWaves ? 6 * usual : usual, 3 * steps),
     reason: "an incomplete factorisation is expected to need few steps",
   });
   const wide = isWide(situation);
@@ -90,25 +95,28 @@ function light(situation: Stored, portrait: Portrait): Route[] {
     reason: sturdyReason(situation),
     run: (preconditioning) => sturdyRecurrence(situation, preconditioning),
   };
-  return [quick, sturdy];
+  const run: Route["run"] = (M) => shortRecurrence(situation, M, block, portrait.isSymmetric);
+  return [symmetricWaves ? { ...quick, run } : quick, sturdy];
 }
 
-export function iterativeRoutes(situation: Stored, portrait: Portrait): Route[] {
+/** Multigrid is left out, and its signs are not looked for, where even at best it would cost more than `ceiling`. */
+export function iterativeRoutes(situation: Stored, portrait: Portrait, ceiling: number): Route[] {
   const { stored } = situation;
   if (stored.facts.leastDiagonal === 0)
     return light(situation, portrait).map((one) => ({ ...one, guess: { steps: one.guess.steps, doubt: 30 } }));
   const routes = light(situation, portrait);
-  const guess = portrait.multigrid;
-  if (guess) {
-    const made = route(situation, isHermitian(stored.facts) ? [4.5, 8] : [6, 10], false, {
-      name: "multigrid",
-      source: { name: "amg" },
-      guess,
-      longest: 10 * guess.steps,
-      reason: "A is like a diffusion on a mesh, where the steps of multigrid do not grow with the size",
-    });
-    routes.push(made);
-  }
+  const hermitian = isHermitian(stored.facts);
+  const best = route(situation, hermitian ? [4.5, 8] : [6, 10], false, {
+    name: "multigrid",
+    source: { name: "amg" },
+    guess: { steps: 12, doubt: 1 },
+    longest: 0,
+    reason: "A is like a diffusion on a mesh, where the steps of multigrid do not grow with the size",
+  });
+  const guess = best.build + best.guess.steps * best.step < ceiling ? portrait.multigrid : undefined;
+  // Classical coarsening, which convection calls for, has the dearer set-up. So has a mesh that must be renumbered.
+  const build = best.build * (hermitian ? 1 : 1.6) * (portrait.scattered ? 1.7 : 1);
+  if (guess) routes.push({ ...best, build, guess, longest: 10 * guess.steps });
   if (portrait.dominant && stored.looksDefinite) {
     const made = route(situation, [5, 6], false, {
       name: "approximate-cholesky",

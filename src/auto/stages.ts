@@ -92,7 +92,8 @@ const unrestarted: Propose = (situation) => {
     ...choice,
     preconditioning: fixed ?? NONE,
     reason: "restarted methods failed, so a recurrence runs that never restarts",
-    horizon: { after: 5 * usualIterations(situation.rows), most: 30 * usualIterations(situation.rows) },
+    // With no preconditioner, an indefinite problem gains little for a long time.
+    horizon: { after: (stored ? 15 : 5) * usualIterations(situation.rows), most: 30 * usualIterations(situation.rows) },
   };
 };
 

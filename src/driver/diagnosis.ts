@@ -136,6 +136,9 @@ export class Diagnostician {
       const { cause, remedy } = inconsistency(singularity!, best.unreachable / rhsNorm);
       return { cause, remedy: final ? `${remedy} The x returned is a least-squares solution.` : remedy, final };
     }
+    // On a map that is not linear, a short recurrence can wander until the limit.
+    if (column.reason === "maxIterations" && column.iterations >= 1000 && best.norm > 0.1 * rhsNorm)
+      return this.noise(column);
     if (!stuck) return undefined;
     return (
       this.asymmetry() ??
@@ -184,11 +187,14 @@ export class Diagnostician {
       };
     }
     const reach = defect * (rhsNorm + (operator.rounding?.norm ?? 0) * Math.max(best.size, 1));
-    if (defect < 1e-13 || best.norm > 30 * reach || best.norm > 0.1 * rhsNorm) return undefined;
+    // The peaks of a short recurrence magnify noise, and another method may then get further.
+    const final = best.norm <= 30 * reach;
+    const likely = final ? defect >= 1e-13 : defect >= 1e-10 && best.norm <= 1e4 * reach;
+    if (!likely || best.norm > 0.1 * rhsNorm) return undefined;
     return {
       cause: `The operator is only accurate to about ${figure(defect)}: it is noisy, or not quite linear, as finite differences are.`,
       remedy: `A tolerance of ${passing(2 * (best.norm / rhsNorm))} would pass; for more, compute its products more accurately.`,
-      final: true,
+      final,
     };
   }
 

@@ -5,8 +5,8 @@ import { wasmBackend } from "../../src/backend/wasm/index.js";
 
 /** Every backend that the kernel tests run on. Add a new one here and nowhere else. */
 export const backends = [
-  ...[...new Set([0, loadAddon().bestSimd])].map((simd) => ({
-    name: `native ${simdLevels[simd]}`,
+  ...simdLevels.slice(0, loadAddon().bestSimd + 1).map((level, simd) => ({
+    name: `native ${level}`,
     backend: nativeBackend(simd),
   })),
   { name: "wasm", backend: wasmBackend() },

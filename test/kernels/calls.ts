@@ -38,7 +38,10 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
 
   return {
     limitHelpers: () => ({ count: 256 }),
-    prepare: () => ({ array: reals(0), brief: true }),
+    prepare: () => ({ array: reals(0), whole: true }),
+    pageStart: () => ({ array: reals(1) }),
+    allFinite: () => ({ values: reals(n) }),
+    isCanonical: () => ({ columns: 2, rowPointers: Int32Array.of(0, 2), columnIndices: Int32Array.of(0, 1) }),
     product: () => ({
       ...context,
       rows: n,

@@ -79,6 +79,10 @@ export function briefDirectCalls({ complex }) {
   const { n, parts } = sizes(given);
   return {
     naturalOrder: () => ({ size: n, order: new Int32Array(n) }),
+    neighbourhoods: () => {
+      const { rowPointers, columnIndices } = matrix(given);
+      return { rows: n, rowPointers, columnIndices, root: n - 1, longest: n, reads: 1000, reached: new Int32Array(4) };
+    },
     survey: () => ({
       rows: n,
       complex,

@@ -15,6 +15,8 @@ import { watchedCalls } from "./watched-calls.js";
 const addon = loadAddon();
 const names = Object.keys(validCalls());
 const levels = indices(addon.bestSimd + 1);
+/** These take arrays of any length, and memory.test.ts has their results. */
+const anyLength = ["prepare", "pageStart", "allFinite", "isCanonical"];
 const isArray = ArrayBuffer.isView;
 
 /** "returned", or the code or else the class of what was thrown. */
@@ -31,7 +33,9 @@ const orderly = ["returned", "TypeError", "RangeError", "BK_BAD_INDEX", "BK_NOT_
 
 test("the table has a call for every function of the addon", () => {
   const exported = Object.getOwnPropertyNames(addon).filter((name) => typeof addon[name] === "function");
-  expect([...names, ...Object.keys({ ...watchedCalls(), ...multigridCalls() })].toSorted()).toEqual(exported.toSorted());
+  expect([...names, ...Object.keys({ ...watchedCalls(), ...multigridCalls() })].toSorted()).toEqual(
+    exported.toSorted(),
+  );
 });
 
 test.runIf(existsSync("/proc/self/maps"))(
@@ -83,7 +87,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
       }
     });
 
-    if (name === "prepare") return;
+    if (anyLength.includes(name)) return;
 
     test("refuses each size that is negative, fractional or too large", () => {
       for (const key of keys((value, key) => typeof value === "number" && !key.endsWith("Factor"))) {
@@ -238,17 +242,19 @@ test("an odd width is refused for complex data", () => {
   }
 });
 
-test("prepare finds a cache line in any array, and changes nothing", () => {
-  const array = new Float64Array(600_000).fill(1);
-  const start = addon.prepare(array, true);
-  expect(indices(8).map((k) => addon.prepare(array.subarray(start + k), k % 2 === 0))).toEqual([
-    0, 7, 6, 5, 4, 3, 2, 1,
-  ]);
+test("pageStart finds a large page in any array, and prepare changes nothing", () => {
+  const array = new Float64Array(900_000).fill(1);
+  const start = addon.pageStart(array);
+  expect([0, 1, 2 ** 18].map((k) => addon.pageStart(array.subarray(start + k)))).toEqual([0, 2 ** 18 - 1, 0]);
+  for (const k of indices(8)) addon.prepare(array.subarray(k), k % 2 === 0);
   expect(array.every((value) => value === 1)).toBe(true);
-  expect(indices(8)).toContain(addon.prepare(detached(array), false));
+  const gone = detached(array);
+  expect([outcome("prepare", [gone, true]), outcome("isCanonical", [1, new Int32Array(0), new Int32Array(0)])]).toEqual(
+    ["returned", "RangeError"],
+  );
 });
 
-test.each(names.filter((name) => name !== "prepare"))("%s survives random changes to its arguments", (name) => {
+test.each(names.filter((name) => !anyLength.includes(name)))("%s survives random changes to its arguments", (name) => {
   const seen = new Set();
   const shape = fc.record({
     complex: fc.boolean(),

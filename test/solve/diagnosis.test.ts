@@ -114,7 +114,9 @@ test("advice leaves out what has been tried, and names the limit that was reache
   expect(advice({ method: "gmres", preconditioner: "ilu0", maxMatvecs: 4 })).toMatch(
     /^Raise maxMatvecs,.*a stronger preconditioner/,
   );
-  expect(advice({ maxIterations: 2 })).not.toMatch(/preconditioner|method/);
+  const solid = gallery.convectionDiffusion3d({ grid: 30 });
+  const { message } = failure(() => solve(solid, new Float64Array(solid.rows).fill(1), { maxIterations: 2 }));
+  expect(message.split("steps. ")[1]).not.toMatch(/preconditioner|method/);
 });
 
 test("progress counts a column as solved only once it has been checked", () => {

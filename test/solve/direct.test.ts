@@ -13,6 +13,7 @@ import {
   solveAsync,
   solveShifted,
 } from "../../src/index.js";
+import { toComplex } from "../../src/matrix/convert.js";
 import { range } from "../../src/space/block.js";
 import { c, distance, expectRefusal, expectSolved, randomBlock } from "../support/plain.js";
 import { denseSolve, kinds, randomSparse } from "../support/random-sparse.js";
@@ -64,7 +65,8 @@ describe.each(backends)("on %s", (backend) => {
 
   test.each(["definite", "saddle", "permuted"])("point sources in a %s matrix give what a dense LU does", (kind) => {
     const A = randomSparse({ kind, n: 120, degree: 1.5, reach: 9, complex: kind === "saddle", seed: 1 });
-    const B = gallery.unitBlock({ rows: A.rows, indices: [0, 57, 119] });
+    const sources = gallery.unitBlock({ rows: A.rows, indices: [0, 57, 119] });
+    const B = A.complex ? toComplex(sources) : sources;
     const solution = solve(A, B, { preconditioner: "lu", backend });
     expect(distance(solution.x, denseSolve(A, B))).toBeLessThan(1e-10);
     expect(solution.iterations).toBe(1);
@@ -187,7 +189,7 @@ describe("single-precision factors", () => {
   });
 
   test("are chosen for one large solve, but not for a named method or a solver that is kept", () => {
-    const A = gallery.stencil27({ grid: 24 });
+    const A = gallery.stencil27({ grid: 30 });
     const B = randomBlock(A.rows, 2);
     const { solution, done } = observed(A, B, { preconditioner: "lu" });
     expectSolved(A, B, solution);

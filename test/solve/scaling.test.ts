@@ -68,7 +68,7 @@ describe.each([1e8, 1e10, 1e30])("a penalty of %d on the boundary", (P) => {
   });
 
   test("is not called solved when a limit comes before the small equations are", () => {
-    const solution = solve(A, b, { maxIterations: 3, onFailure: "return" });
+    const solution = solve(A, b, { preconditioner: "ilu0", maxIterations: 3, onFailure: "return" });
     expect(solution.columns[0].status).toBe("limit");
     expect(solution.columns[0].residual).toBeLessThan(1e-7);
   });
@@ -85,7 +85,7 @@ describe("a named method or stop rule stops by the plain residual, and warns", (
   });
 
   test("as do stopRule and a shifted method", () => {
-    expect(codes(solve(A, b, { stopRule: "residual" }))).toEqual(["WARN_BADLY_SCALED"]);
+    expect(codes(solve(A, b, { stopRule: "residual", preconditioner: "ilu0" }))).toEqual(["WARN_BADLY_SCALED"]);
     const family = solveShifted(A, b, [0], { method: "bgmres-sh" });
     expect([codes(family), codes(family.solutions[0])]).toEqual([["WARN_BADLY_SCALED"], ["WARN_BADLY_SCALED"]]);
   });

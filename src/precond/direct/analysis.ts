@@ -10,7 +10,7 @@ import { compiledGraph, compiledNaturalOrder, compiledTwins, graphArguments } fr
 import { inverseOrder } from "../ordering/graph.js";
 import type { Balance } from "./balance.js";
 import { type Blocks, sortByBlock } from "./blocks.js";
-import { dissectionCost, factorCost, hopedSaving, type Prediction } from "./costs.js";
+import { dissectionCost, factorCost, hopedSaving, multiplicationOn, type Prediction } from "./costs.js";
 import { meterOf } from "./request.js";
 
 export type Ordering = "natural" | "rcm" | "amd" | "nested-dissection";
@@ -138,7 +138,7 @@ function treeOf({ graph, vertices }: Quotient, order: Int32Array, backend: Backe
   return {
     rowPlaces,
     tree: [firsts.slice(0, count + 1), starts.slice(0, count + 1), below.subarray(0, indices)],
-    prediction: { rows, entries, fill, work, stack, indices },
+    prediction: { rows, entries, fill, work, stack, indices, multiplication: multiplicationOn(backend) },
   };
 }
 

@@ -1,5 +1,6 @@
 /** The time and the memory of a multifrontal factorisation. Times are a model, in nanoseconds of a typical core. */
 import type { FactorForm } from "../../backend/direct-kernels.js";
+import type { Backend } from "../../backend/kernels.js";
 
 /** As `bk_prediction` in native/direct/direct.h, whose `rows` are the `indices` here. */
 export interface Prediction {
@@ -9,22 +10,37 @@ export interface Prediction {
   readonly work: number;
   readonly stack: number;
   readonly indices: number;
+  /** The time of a multiplication in a large front. */
+  readonly multiplication: number;
 }
 
-/** A multiplication in a large front, and all else that an entry of the factors takes. */
-const [MULTIPLICATION, ENTRY] = [0.055, 10];
+/** That time, by the width of the backend's vectors. */
+export function multiplicationOn({ simd }: Backend): number {
+  return [0.11, 0.055, 0.03][simd];
+}
+
+/** All that an entry of the factors takes but its multiplications. */
+const ENTRY = 10;
 /** An entry in a solve: to read it twice, and to apply it to a column twice. */
 const [READING, APPLYING] = [1.4, 0.22];
 
 export const trianglesOf = (form: FactorForm): number => (form === "general" ? 2 : 1);
 
-export function factorCost({ rows, entries, work }: Prediction, form: FactorForm, complex: boolean): number {
+export function factorCost(
+  { rows, entries, work, multiplication }: Prediction,
+  form: FactorForm,
+  complex: boolean,
+): number {
   return (
-    150 * rows + trianglesOf(form) * (complex ? 2 : 1) * (ENTRY * entries + (complex ? 2 : 1) * MULTIPLICATION * work)
+    150 * rows + trianglesOf(form) * (complex ? 2 : 1) * (ENTRY * entries + (complex ? 2 : 1) * multiplication * work)
   );
 }
 
-export function solveCost({ rows, entries }: Prediction, complex: boolean, columns: number): number {
+export function solveCost(
+  { rows, entries }: Pick<Prediction, "rows" | "entries">,
+  complex: boolean,
+  columns: number,
+): number {
   return (complex ? 2 : 1) * (entries * (READING + (complex ? 2 : 1) * APPLYING * columns) + 12 * rows * (columns + 4));
 }
 
@@ -43,12 +59,26 @@ export function hopedSaving(prediction: Prediction, form: FactorForm, complex: b
   return factorCost(saved, form, complex);
 }
 
-/** Floats halve the arithmetic, but need a trial of their accuracy and about three solves for one. */
+/** Floats nearly halve the factorisation, but need a trial of their accuracy and about three solves for one. */
+export function costsIn(
+  single: boolean,
+  prediction: Prediction,
+  form: FactorForm,
+  complex: boolean,
+  columns: number,
+): { build: number; solve: number } {
+  const [build, solve] = [factorCost(prediction, form, complex), solveCost(prediction, complex, columns)];
+  if (!single) return { build, solve };
+  return {
+    build: 0.58 * build + solveCost(prediction, complex, 1),
+    solve: 1.8 * solve + 40 * prediction.rows * columns,
+  };
+}
+
 export function singlePays(prediction: Prediction, form: FactorForm, complex: boolean, columns: number): boolean {
-  const extra =
-    solveCost(prediction, complex, 1) + 0.8 * solveCost(prediction, complex, columns) + 40 * prediction.rows * columns;
+  const [double, single] = [false, true].map((floats) => costsIn(floats, prediction, form, complex, columns));
   // The margin is for the times that the trial fails.
-  return 0.42 * factorCost(prediction, form, complex) > 1.25 * extra + 4e7;
+  return double.build - single.build > 1.25 * (single.solve - double.solve) + 4e7;
 }
 
 export function valuesOf({ rows, entries }: Prediction, form: FactorForm): number {

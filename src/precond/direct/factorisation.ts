@@ -6,7 +6,7 @@ import type { StoredMatrix } from "../../operator/stored-matrix.js";
 import type { FrontalFactors } from "../../space/frontal.js";
 import { analyse, type Analysis, type AnalysisKeeper, type Ordering } from "./analysis.js";
 import { balance, type Balance, formFor, type Survey } from "./balance.js";
-import { factorCost, peakBytes, singlePays, solveCost, trianglesOf, valuesOf } from "./costs.js";
+import { costsIn, peakBytes, singlePays, trianglesOf, valuesOf } from "./costs.js";
 import { type Factored, factorOnce, valueBytesOf } from "./numeric.js";
 import { beginPhase, type Observers } from "./request.js";
 import { contractionOf } from "./trial.js";
@@ -75,18 +75,18 @@ export class Factorisation {
     this.analysis = kept ?? this.analyse(given);
   }
 
-  /** In nanoseconds of the model: to factor, and to solve so many columns. */
-  cost(columns: number): number {
-    const [{ prediction }, { complex }] = [this.analysis, this.A.matrix];
-    return factorCost(prediction, this.balanced.form, complex) + solveCost(prediction, complex, columns);
+  /** In nanoseconds of the model: to factor, which is for ever if the factors do not fit, and to solve so many columns. */
+  costs(columns: number, given: Circumstances): { build: number; solve: number } {
+    const single = this.triesSingle(given);
+    const costs = costsIn(single, this.analysis.prediction, this.balanced.form, this.A.matrix.complex, columns);
+    return this.fits(single, given) ? costs : { ...costs, build: Infinity };
   }
 
   /** Returns the row of a pivot that it cannot divide by, if there is one. */
   run(given: Circumstances): Complete | number {
-    const { A, balanced, options, threads } = this;
-    const { precision, pivotTolerance: threshold = USUAL_THRESHOLD } = options;
-    const pays = given.columns && singlePays(this.analysis.prediction, balanced.form, A.matrix.complex, given.columns);
-    if (precision ? precision === "single" : pays || (given.columns && !this.fits(false, given))) {
+    const { A, options, threads } = this;
+    const { pivotTolerance: threshold = USUAL_THRESHOLD } = options;
+    if (this.triesSingle(given)) {
       const rough = this.factor(true, threshold, given);
       const contraction = typeof rough === "number" ? 1 : contractionOf(A, rough.factors, threads);
       if (contraction <= MOST_CONTRACTION) return this.finish(rough as Factored, solvesFor(contraction), given);
@@ -95,6 +95,15 @@ export class Factorisation {
     if (typeof made === "number") return made;
     if (threshold < SAFE_THRESHOLD && made.growth > MOST_GROWTH) made = this.factor(false, SAFE_THRESHOLD, given);
     return typeof made === "number" ? made : this.finish(made, needsCorrection(made) ? 2 : 1, given);
+  }
+
+  private triesSingle(given: Circumstances): boolean {
+    const [{ precision }, { columns }] = [this.options, given];
+    if (precision || !columns) return precision === "single";
+    return (
+      !this.fits(false, given) ||
+      singlePays(this.analysis.prediction, this.balanced.form, this.A.matrix.complex, columns)
+    );
   }
 
   private analyse(given: Circumstances): Analysis {

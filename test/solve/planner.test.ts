@@ -1,0 +1,162 @@
+/** The choice of a route by predicted cost. */
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { growthOf } from "../../src/auto/growth.js";
+import { StoredMatrix } from "../../src/operator/stored-matrix.js";
+import { createSolver, csr, fromTriplets, gallery, solve } from "../../src/index.js";
+import { backends } from "../kernels/backends.js";
+import { c, distance, expectHonest, expectSolved, randomBlock } from "../support/plain.js";
+
+const ran = ({ stages }) => stages.map(({ method, preconditioner }) => `${method} ${preconditioner}`);
+const cube = (grid, more) => gallery.convectionDiffusion3d({ grid, ...more });
+const negated = (A) => csr({ ...A, values: A.values.map((value) => -value) });
+
+function solved(A, columns, options) {
+  const B = randomBlock(A.rows, columns);
+  const solution = solve(A, B, options);
+  expectSolved(A, B, solution, { rounding: 1e-11 });
+  return solution;
+}
+
+test.each([
+  ["a plane mesh", () => gallery.poisson2d({ grid: 100 }), 4, "idr lu"],
+  ["a saddle point", () => gallery.stokes2d({ grid: 40 }), 2, "idr lu"],
+  ["a solid with jumps", () => gallery.porousFlow3d({ grid: [44, 44, 24] }), 2, "cg amg"],
+  ["the same, negated", () => negated(gallery.porousFlow3d({ grid: [44, 44, 24] })), 2, "cg amg"],
+  ["a social network", () => gallery.networkLaplacian({ size: 20_000 }), 2, "cg ic0"],
+  ["the same, negated", () => negated(gallery.networkLaplacian({ size: 20_000 })), 2, "cg ic0"],
+  ["a short time step", () => cube(30, { reaction: 30_000 }), 2, "cg ic0"],
+])("%s takes one route", (_, build, columns, expected) => {
+  const solution = solved(build(), columns);
+  expect(ran(solution)).toEqual([expected]);
+  const [{ predicted, spent }] = solution.stages;
+  expect(Math.abs(Math.log(spent / predicted))).toBeLessThan(Math.log(2));
+});
+
+test.each([
+  [1, "cocg ilu0"],
+  [6, "bcocg ilu0"],
+])("a wave equation whose factors do not fit gets COCG, with %i columns", (columns, expected) => {
+  const A = cube(22, { reaction: c(-400, 20) });
+  expect(ran(solved(A, columns, { memoryLimit: 16e6 }))).toEqual([expected]);
+});
+
+test("but not if it is unsymmetric", () => {
+  const A = cube(22, { reaction: c(-400, 20), velocity: [1, 0, 0] });
+  expect(ran(solved(A, 1, { memoryLimit: 16e6 })).join()).not.toMatch(/cocg/);
+});
+
+test("the choice and the bits repeat", () => {
+  const A = gallery.porousFlow3d({ grid: [30, 30, 20] });
+  const [first, second] = [0, 1].map(() => solve(A, randomBlock(A.rows, 3)));
+  expect(second.stages).toEqual(first.stages);
+  expect(Buffer.compare(Buffer.from(second.x.data.buffer), Buffer.from(first.x.data.buffer))).toBe(0);
+});
+
+test("a route that proves slow costs no more than about the one that follows", () => {
+  const A = cube(26, { velocity: [3000, -2000, 1000] });
+  const { stages } = solved(A, 4);
+  const last = stages.at(-1);
+  for (const { spent } of stages.slice(0, -1)) expect(spent).toBeLessThan(1.5 * last.spent);
+  expect(last.solved).toBe(4);
+});
+
+test("a hopeless problem ends soon, with its cause, and is factored once", () => {
+  const factor = gallery.tridiagonal({ size: 40, diagonal: [1, ...Array(38).fill(2), 1] });
+  const A = gallery.kroneckerSum({ factor, dimensions: 2 });
+  const [b, events] = [new Float64Array(A.rows).fill(1), []];
+  expect(() => solve(A, b, { onSetUp: ({ phase }) => events.push(phase) })).toThrow(/singular/);
+  expect(events.filter((phase) => phase === "done")).toHaveLength(1);
+  expect(solve(A, b, { onFailure: "return" }).matvecs).toBeLessThan(100);
+});
+
+test("whatever the route, the answer is that of complete factors", () => {
+  const problems = fc.record({
+    grid: fc.integer({ min: 14, max: 24 }),
+    speed: fc.constantFrom(0, 10, 300, 5000),
+    reaction: fc.constantFrom(0, 1e4, -150, c(-300, 30)),
+    columns: fc.constantFrom(1, 5),
+    memoryLimit: fc.constantFrom(undefined, 12e6),
+  });
+  const agrees = ({ grid, speed, reaction, columns, memoryLimit }) => {
+    const A = cube(grid, { velocity: [speed, speed / 2, 0], reaction });
+    const B = randomBlock(A.rows, columns);
+    const solution = solve(A, B, { memoryLimit });
+    expectHonest(A, B, solution, { rounding: 1e-11 });
+    expect(distance(solution.x, solve(A, B, { preconditioner: "lu" }).x)).toBeLessThan(1e-5);
+  };
+  fc.assert(fc.property(problems, agrees), { seed: 16, numRuns: 12 });
+});
+
+describe("a solver that is kept", () => {
+  const drifting = (t) => cube(20, { velocity: [4, 2, 1], reaction: -100 - 0.1 * t });
+  const isKept = ({ stages }) => /earlier matrix/.test(stages[0].reason);
+
+  function follow(matrices, update) {
+    const solver = createSolver(matrices[0]);
+    return matrices.map((A, seed) => {
+      if (seed > 0) solver.update(A, update);
+      const B = randomBlock(A.rows, 1, { seed });
+      const solution = solver.solve(B);
+      expectSolved(A, B, solution, { rounding: 1e-11 });
+      return solution;
+    });
+  }
+
+  test("comes to pay for complete factors", () => {
+    const A = cube(28);
+    const solver = createSolver(A);
+    const labels = Array.from(
+      { length: 30 },
+      (_, seed) => solver.solve(randomBlock(A.rows, 1, { seed })).preconditioner,
+    );
+    expect(labels.join(" ")).toMatch(/^(ic0 )+((amg )*)(lu )+lu$/);
+  });
+
+  test("keeps old factors while the matrix drifts", () => {
+    const solutions = follow([0, 1, 2].map(drifting));
+    expect(solutions.map(({ preconditioner }) => preconditioner)).toEqual(["lu", "lu", "lu"]);
+    expect(solutions.map(isKept)).toEqual([false, true, true]);
+  });
+
+  test("drops them when it jumps", () => {
+    const [, second] = follow([drifting(0), cube(20, { velocity: [400, 2, 1], reaction: -2000 })]);
+    expect([isKept(second), second.stages[0].solved]).toEqual([true, 0]);
+    expect(second.stages[0].spent).toBeLessThan(1.5 * second.stages.at(-1).spent);
+  });
+
+  test("rebuilds if it is told to", () => {
+    expect(follow([0, 1, 2].map(drifting), { preconditioner: "rebuild" }).some(isKept)).toBe(false);
+  });
+
+  test("begins anew on a matrix of another size", () => {
+    expect(follow([drifting(0), cube(12)]).some(isKept)).toBe(false);
+  });
+});
+
+describe.each(backends)("the growth of a graph, on $name", ({ backend }) => {
+  const growth = (A) => growthOf(new StoredMatrix(A, backend));
+
+  test("a line is as deep as it is long, and a square twice its side", () => {
+    expect(growth(gallery.tridiagonal({ size: 1000 }))).toEqual({ depth: 1000, width: 1 });
+    expect(growth(gallery.poisson2d({ grid: 50 }))).toEqual({ depth: 100, width: 50 });
+  });
+
+  test("a graph that is too large to search is judged within a factor of two", () => {
+    const { depth, width } = growth(gallery.poisson2d({ grid: 400 }));
+    for (const ratio of [depth / 800, width / 400]) expect(Math.abs(Math.log2(ratio))).toBeLessThan(1);
+  });
+
+  test("a row that is held says nothing of the rest", () => {
+    const { rows, rowPointers, columnIndices, values } = gallery.poisson2d({ grid: 50 });
+    const rowIndices = [0, ...columnIndices.map((_, k) => 1 + rowPointers.findLastIndex((start) => start <= k))];
+    const shape = { rows: rows + 1, columns: rows + 1 };
+    const A = fromTriplets({
+      ...shape,
+      rowIndices,
+      columnIndices: [0, ...columnIndices.map((j) => j + 1)],
+      values: [1, ...values],
+    });
+    expect(growth(A).depth).toBeGreaterThan(40);
+  });
+});
