@@ -1,12 +1,19 @@
 import { defineConfig } from "vitest/config";
 
 const common = { testTimeout: 60_000, pool: "forks", maxWorkers: "100%" };
+const ranks = { ...common, maxWorkers: 1 };
 
 /** These replace or reload modules. All others share theirs, and so the compiler's work on them. */
 const apart = ["test/papers/figures.test.ts", "test/async/solve.test.ts"];
 
 /** `npm test` leaves these to `npm run test:slow`, to stay under five minutes. */
-const slow = ["test/kernels/watched-guards.test.ts", "test/kernels/fronts.test.ts", "test/kernels/multigrid-guards.test.ts", "test/kernels/multigrid.test.ts", "test/solve/amg-problems.test.ts"];
+const slow = [
+  "test/kernels/watched-guards.test.ts",
+  "test/kernels/fronts.test.ts",
+  "test/kernels/multigrid-guards.test.ts",
+  "test/kernels/multigrid.test.ts",
+  "test/solve/amg-problems.test.ts",
+];
 
 // MPI ranks poll while they wait, and crawl if other tests hold the cores, so they run afterwards.
 export default defineConfig({
@@ -23,7 +30,8 @@ export default defineConfig({
       },
       { test: { ...common, name: "apart", include: apart } },
       { test: { ...common, name: "slow", include: slow } },
-      { test: { ...common, name: "mpi", include: ["test/mpi/*.test.ts"], sequence: { groupOrder: 1 } } },
+      { test: { ...ranks, name: "mpi", include: ["test/mpi/*.test.ts"], sequence: { groupOrder: 1 } } },
+      { test: { ...ranks, name: "slow-mpi", include: ["test/mpi/slow/*.test.ts"], sequence: { groupOrder: 2 } } },
     ],
   },
 });

@@ -22,6 +22,8 @@ static bk_status fused_part(const void *data, size_t part, size_t parts) {
 bk_status bk_fused(bk_context context, const bk_fused_plan *plan, size_t rows, const double *coefficients,
                    double *results) {
   if (plan->width == 0) return BK_OK;
+  /* Memory bounds these passes. With one vector length, their sums round alike on all recent x86 processors. */
+  if (context.simd == BK_AVX512) context.simd = BK_AVX2;
   const size_t size = plan->dots * plan->width;
   const size_t parts = bk_parts(context, 0.4 * (double)rows * (double)(plan->width * (plan->terms + plan->dots)));
   const fused_job job = {bk_loops_for(context), plan, coefficients, bk_scratch(parts * size, sizeof(double)), rows};

@@ -32,7 +32,7 @@ typedef struct {
   bk_status (*update)(const bk_block_list *x, const double *c, bool add, void *y, size_t height, size_t width,
                       bk_range rows);
   bk_status (*solve_right)(const double *t, void *y, size_t width, bk_range rows);
-  /* Adds to the results. */
+  /* Adds to the results. The AVX-512 tables have none. */
   bk_status (*fused)(const bk_fused_plan *plan, const double *coefficients, double *results, bk_range rows);
 } bk_loops;
 

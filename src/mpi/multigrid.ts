@@ -81,7 +81,7 @@ export function buildMultigrid(
   const site: Site = { backend, threads: budget.threads ?? backend.threads };
   const hermitian = isHermitian(facts);
   const scalar = !nearNullSpace && (options.blockSize ?? 1) === 1;
-  const rescales = scalar && !hermitian && onFullestRank(matrix, () => Number(!!equationScales(matrix.own))) > 0;
+  const rescales = scalar && !hermitian && onFullestRank(matrix, () => Number(!!equationScales(matrix.own)?.rows)) > 0;
   const scales = rescales ? unitScales(matrix.own).map((scale) => scale * scale) : undefined;
   const A = scales ? withScaledRows(matrix, scales) : regular(matrix, assembled);
 

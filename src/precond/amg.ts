@@ -91,10 +91,10 @@ function build(context: BuildContext): Built {
   const keeper = budget.keeper?.coarsening;
   const kept = keeper?.recall(matrix);
   const scalar = blockSize === 1 && !options.nearNullSpace && !inherited?.near;
-  const rowScales = hermitian || !scalar ? undefined : equationScales(matrix);
+  const scales = hermitian || !scalar ? undefined : equationScales(matrix);
   const renumbering = kept ? kept.order : scalar ? cacheOrder(site, matrix) : undefined;
-  const order = renumbering ?? (rowScales && identityOrder(matrix.rows));
-  const finest = order ? permuted(site, matrix, order, rowScales) : matrix;
+  const order = renumbering ?? (scales && identityOrder(matrix.rows));
+  const finest = order ? permuted(site, matrix, order, scales) : matrix;
   const first: Coarsening = (...given) => chooseCoarsening(site, finest, hermitian, blockSize, options)(...given);
   const transfers: Transfer[] | undefined = keeper && [];
   let hierarchy = kept && orStuck(() => buildHierarchy(site, finest, first, { ...settings, kept: kept.transfers }));
@@ -117,7 +117,10 @@ function build(context: BuildContext): Built {
   if (!order) return { form, traits };
   const ones = new Float64Array(order.length).fill(1);
   return {
-    form: undoing({ rows: order, columns: order, rowScales: rowScales ?? ones, columnScales: ones }, form),
+    form: undoing(
+      { rows: order, columns: order, rowScales: scales?.rows ?? ones, columnScales: scales?.columns ?? ones },
+      form,
+    ),
     traits,
   };
 }

@@ -84,7 +84,7 @@ describe.concurrent("the command line", () => {
   test("doctor names what runs", async () => {
     const facts = JSON.parse((await run(["doctor", "--json"])).stdout);
     expect(facts).toMatchObject({ backend: "native", blas: expect.stringMatching(/^OpenBLAS \d/) });
-    expect(["avx2", "portable"]).toContain(facts.simd);
+    expect(["avx512", "avx2", "portable"]).toContain(facts.simd);
     expect(facts.threads).toBeGreaterThan(0);
   });
 });

@@ -81,7 +81,15 @@ export function briefDirectCalls({ complex }) {
     naturalOrder: () => ({ size: n, order: new Int32Array(n) }),
     neighbourhoods: () => {
       const { rowPointers, columnIndices } = matrix(given);
-      return { rows: n, rowPointers, columnIndices, root: n - 1, longest: n, reads: 1000, reached: new Int32Array(4) };
+      return {
+        rows: n,
+        rowPointers,
+        columnIndices,
+        root: n - 1,
+        longest: n,
+        reads: 1000,
+        spareReached: new Int32Array(4),
+      };
     },
     survey: () => ({
       rows: n,

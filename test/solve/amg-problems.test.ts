@@ -19,7 +19,12 @@ const [FAST, FAIR] = [15, 30];
 const both = ["aggregation", "classical"];
 
 function steps(A, method, options = {}, { B = randomBlock(A.rows, 2, { complex: A.complex }), ...rest } = {}) {
-  const solution = solve(A, B, { method, threads: 1, preconditioner: { name, coarsestRows: 100, ...options }, ...rest });
+  const solution = solve(A, B, {
+    method,
+    threads: 1,
+    preconditioner: { name, coarsestRows: 100, ...options },
+    ...rest,
+  });
   expectSolved(A, B, solution, { rounding: 1e-9 });
   return solution.iterations;
 }
@@ -79,7 +84,10 @@ describe("the cycle", () => {
     expectClose(inverse, adjoint(inverse), ROUNDING);
     const AMA = sparseTimes(A, adjoint(sparseTimes(A, inverse)));
     expect([inverse, plus(AMA, matrix, -0.3)].map(isDefinite)).toEqual([true, true]);
-    expect([1.001, 0.9].map((bound) => isDefinite(plus(plus(matrix, matrix, bound - 1), AMA, -1)))).toEqual([true, false]);
+    expect([1.001, 0.9].map((bound) => isDefinite(plus(plus(matrix, matrix, bound - 1), AMA, -1)))).toEqual([
+      true,
+      false,
+    ]);
   });
 
   test.each(both)("of %s stays symmetric and definite when threads sweep parts of it", (coarsening) => {
@@ -125,7 +133,16 @@ describe.each(both)("%s", (coarsening) => {
     const A = diffusion([60, 60]);
     const count = steps(A, "gmres", { coarsening });
     for (const factor of [-1, 2 ** -100, 2 ** 100, 2 ** -600, -(2 ** 600)])
-      expect(Math.abs(steps(mapped(A, (i, j, re) => [factor * re]), "gmres", { coarsening }) - count), `${factor}`).toBeLessThanOrEqual(1);
+      expect(
+        Math.abs(
+          steps(
+            mapped(A, (i, j, re) => [factor * re]),
+            "gmres",
+            { coarsening },
+          ) - count,
+        ),
+        `${factor}`,
+      ).toBeLessThanOrEqual(1);
   });
 
   test("solves a Laplacian with several components and isolated vertices", () => {
@@ -154,7 +171,9 @@ describe.each(both)("%s", (coarsening) => {
   test("copes with one dense row", () => {
     const grid = diffusion([70, 70]);
     const n = grid.rows;
-    const A = sparseFrom(n, n, false, (i) => (i === 99 ? list(n, (j) => [j, j === i ? 4 : -4 / n]) : entriesOf(grid, i)));
+    const A = sparseFrom(n, n, false, (i) =>
+      i === 99 ? list(n, (j) => [j, j === i ? 4 : -4 / n]) : entriesOf(grid, i),
+    );
     expect(steps(A, "gmres", { coarsening })).toBeLessThanOrEqual(FAIR);
   });
 });
@@ -162,11 +181,20 @@ describe.each(both)("%s", (coarsening) => {
 describe("with the coarsening left to it", () => {
   const grid = diffusion([80, 80]);
   const scales = draws(grid.rows, 4);
-  const swirl = [(x, y) => 1000 * (y - 0.5), (x) => -1000 * (x - 0.5)];
+  const swirl = (speed) =>
+    gallery.convectionDiffusion2d({ grid: 100, velocity: [(x, y) => speed * (y - 0.5), (x) => -speed * (x - 0.5)] });
+
+  test("it still converges where central differences oscillate, in fewer steps than ILU(0)", () => {
+    const A = swirl(1000);
+    const B = randomBlock(A.rows, 1);
+    expect(steps(A, "gmres", {}, { B })).toBeLessThan(
+      solve(A, B, { method: "gmres", preconditioner: "ilu0" }).iterations,
+    );
+  });
 
   test.each([
     ["a steady wind", "gmres", () => gallery.convectionDiffusion2d({ grid: 100, velocity: [100, 50] })],
-    ["a swirl", "gmres", () => gallery.convectionDiffusion2d({ grid: 100, velocity: swirl })],
+    ["a swirl up to a cell Péclet number of 1", "gmres", () => swirl(400)],
     ["a wind in space", "gmres", () => gallery.convectionDiffusion3d({ grid: 22, velocity: [40, 20, -30] })],
     ["a Hermitian matrix with random phases", "cg", () => turned(grid)],
     ["a complex symmetric matrix", "gmres", () => mapped(grid, (i, j, re) => [re, i === j ? 0.01 : 0], true)],
@@ -182,7 +210,10 @@ describe("elasticity", () => {
   const beam = (shape) => [gallery.elasticity3d({ grid: shape }), rigidBodyModes(nodesOfBox(shape, 1))];
 
   test("the block size is found, and the rigid-body modes save steps on any grid", () => {
-    for (const shape of [[16, 4, 4], [32, 8, 8]]) {
+    for (const shape of [
+      [16, 4, 4],
+      [32, 8, 8],
+    ]) {
       const [A, nearNullSpace] = beam(shape);
       const levels = (options) => createPreconditioner(A, { name, coarsestRows: 100, ...options }).levels;
       expect(levels({})).toEqual(levels({ blockSize: 3 }));

@@ -2,7 +2,15 @@
 import { describe, expect, test } from "vitest";
 import { nativeBackend } from "../../src/backend/node/native.js";
 import { Interrupted } from "../../src/base/interrupt.js";
-import { createPreconditioner, createSolver, dense, gallery, rigidBodyModes, solve, solveAsync } from "../../src/index.js";
+import {
+  createPreconditioner,
+  createSolver,
+  dense,
+  gallery,
+  rigidBodyModes,
+  solve,
+  solveAsync,
+} from "../../src/index.js";
 import { StoredMatrix } from "../../src/operator/stored-matrix.js";
 import { Keeper } from "../../src/precond/keeper.js";
 import { buildPreconditioner } from "../../src/precond/preconditioner.js";
@@ -27,7 +35,11 @@ describe.each(["native", "wasm", "js"])("on the %s backend", (backend) => {
 
   test.each([0, 1, 2, 50])("a diagonal matrix of %i rows is inverted", (n) => {
     const [D, block] = [sparseFrom(n, n, false, (i) => [[i, i + 2]]), randomBlock(n, 2)];
-    for (const preconditioner of [name, { name, coarsestRows: 1 }, { name, coarsestRows: 1, coarsening: "classical" }]) {
+    for (const preconditioner of [
+      name,
+      { name, coarsestRows: 1 },
+      { name, coarsestRows: 1, coarsening: "classical" },
+    ]) {
       const solution = solve(D, block, { backend, method: "gmres", preconditioner });
       expectSolved(D, block, solution);
       expect(solution.iterations).toBeLessThanOrEqual(2);
@@ -104,12 +116,13 @@ test("a signal ends the set-up at any of its looks, and the solve says so", () =
   const silent = signalAt(Infinity);
   expect(build(A, { signal: silent }).levels).toEqual(build(A).levels);
   expect(silent.looks()).toBeGreaterThan(10);
-  for (let last = 1; last <= silent.looks(); last++) expect(() => build(A, { signal: signalAt(last) })).toThrow(Interrupted);
+  for (let last = 1; last <= silent.looks(); last++)
+    expect(() => build(A, { signal: signalAt(last) })).toThrow(Interrupted);
 
   const { signal } = new AbortController();
   const late = signalAt(8);
   Object.defineProperty(signal, "aborted", { get: () => late.aborted });
-  const { columns, iterations } = solve(A, B, { method: "cg", preconditioner: small, signal });
+  const { columns, iterations } = solve(A, B, { method: "cg", preconditioner: small, signal, onFailure: "return" });
   expect([iterations, ...columns.map(({ status }) => status)]).toEqual([0, "aborted", "aborted", "aborted"]);
 });
 
@@ -133,7 +146,12 @@ describe("a typed error", () => {
 
   test("comes for a matrix that has neither strong connections nor dominance", () => {
     const n = 4000;
-    const rotation = sparseFrom(n, n, false, (i) => [[i, 1], [(i + 1) % n, 9]].sort(([j], [k]) => j - k));
+    const rotation = sparseFrom(n, n, false, (i) =>
+      [
+        [i, 1],
+        [(i + 1) % n, 9],
+      ].sort(([j], [k]) => j - k),
+    );
     const options = { name, coarsening: "classical" };
     expectRefusal(() => createPreconditioner(rotation, options), "ERR_COARSENING", /4000 rows.*Use lu/);
   });
@@ -165,11 +183,20 @@ describe("a typed error", () => {
 
   test("comes for coordinates that are complex, or have one or four axes", () => {
     expectRefusal(() => rigidBodyModes([[c(1, 1), 2]]), "ERR_TYPE", /real/);
-    for (const point of [[1], [1, 2, 3, 4]]) expectRefusal(() => rigidBodyModes([point]), "ERR_SHAPE", /2 or 3 columns/);
+    for (const point of [[1], [1, 2, 3, 4]])
+      expectRefusal(() => rigidBodyModes([point]), "ERR_SHAPE", /2 or 3 columns/);
   });
 });
 
 test("the rigid-body modes of the plane are two translations, and a rotation about the centre", () => {
-  const modes = rigidBodyModes([[10, 20], [12, 26]]);
-  expect(modes.toRows()).toEqual([[1, 0, 3], [0, 1, -1], [1, 0, -3], [0, 1, 1]]);
+  const modes = rigidBodyModes([
+    [10, 20],
+    [12, 26],
+  ]);
+  expect(modes.toRows()).toEqual([
+    [1, 0, 3],
+    [0, 1, -1],
+    [1, 0, -3],
+    [0, 1, 1],
+  ]);
 });

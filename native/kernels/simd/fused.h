@@ -7,11 +7,6 @@
 /* Two vectors: the stretch that the loops take at a time, a cache line with AVX2. */
 #define PAIR (2 * LANES)
 
-INLINE void fetch_pair(const real *at) {
-  fetch(at);
-  if (BK_VECTOR_BYTES == 64) fetch(at + LANES);
-}
-
 /* y = base + sum of c_t x_t, over the `count` reals from `at`. No base counts as zero. */
 INLINE void combine_vector(real *y, const real *const *x, const real *c, size_t tile, const real *base, size_t at,
                            size_t count, const int terms, const bool is_complex) {
@@ -34,7 +29,7 @@ INLINE void combine_terms(real *y, const real *const *x, const real *c, size_t t
     for (; k + PAIR <= length; k += PAIR) {
       vector first = {0}, second = {0};
       UNROLL for (int t = 0; t < terms; t++) {
-        fetch_pair(x[t] + k);
+        fetch(x[t] + k);
         first += low[t] * AT(x[t] + k);
         second += high[t] * AT(x[t] + k + LANES);
       }
@@ -43,7 +38,7 @@ INLINE void combine_terms(real *y, const real *const *x, const real *c, size_t t
     }
   }
   for (; k + PAIR <= length; k += PAIR) {
-    UNROLL for (int t = 0; t < terms; t++) fetch_pair(x[t] + k);
+    UNROLL for (int t = 0; t < terms; t++) fetch(x[t] + k);
     combine_vector(y, x, c, tile, base, k, LANES, terms, is_complex);
     combine_vector(y, x, c, tile, base, k + LANES, LANES, terms, is_complex);
   }
@@ -79,7 +74,7 @@ INLINE void dot(const real *x, const real *y, real *sums, size_t tile, size_t le
   if (periodic && !is_complex) {
     vector first = {0}, second = {0};
     for (; k + PAIR <= length; k += PAIR) {
-      fetch_pair(x + k), fetch_pair(y + k);
+      fetch(x + k), fetch(y + k);
       first += AT(x + k) * AT(y + k);
       second += AT(x + k + LANES) * AT(y + k + LANES);
     }
@@ -87,7 +82,7 @@ INLINE void dot(const real *x, const real *y, real *sums, size_t tile, size_t le
     AT(sums + LANES) += second;
   }
   for (; k + PAIR <= length; k += PAIR) {
-    fetch_pair(x + k), fetch_pair(y + k);
+    fetch(x + k), fetch(y + k);
     dot_vector(x, y, sums, tile, k, LANES, is_complex);
     dot_vector(x, y, sums, tile, k + LANES, LANES, is_complex);
   }

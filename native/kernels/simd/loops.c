@@ -5,7 +5,9 @@
 #include "vector.h"
 
 #include "sparse.h"
+#if BK_VECTOR_BYTES <= 32
 #include "fused.h"
+#endif
 #include "tall.h"
 
 const bk_loops BK_TABLE = {
@@ -17,5 +19,7 @@ const bk_loops BK_TABLE = {
     .inner = inner,
     .update = update,
     .solve_right = solve_right,
+#if BK_VECTOR_BYTES <= 32
     .fused = fused,
+#endif
 };

@@ -212,3 +212,44 @@ export const schmelzer = {
     },
   ],
 };
+
+/** Block diagonal, with four distinct eigenvalues: those of [3, c; c, 5] and of [−2, c; c, 7]. */
+function fourEigenvalues(c) {
+  const diagonal = (i) => [3, 5, -2, 7][i % 4];
+  return list(40, (i) => list(40, (j) => (i === j ? diagonal(i) : (i ^ j) === 1 ? c : 0)));
+}
+
+const stepsOnFour = (c, method) => {
+  const { iterations, converged } = after(20, fourEigenvalues(c), normal({ rows: 40 }, 1), { method });
+  return converged ? iterations : NaN;
+};
+
+export const vanDerVorst = {
+  name: "van der Vorst and Melissen 1990",
+  counting: "No printed figure is compared. The rows are properties of the method in exact arithmetic.",
+  figures: [
+    {
+      what: "identity: on a real definite matrix cocg has the residuals of cg",
+      band: atMost(1e-9),
+      measure() {
+        const A = gallery.poisson2d({ grid: 20 });
+        const history = (method) => estimates(after(20, A, normal(A, 1), { method }));
+        return gap(history("cocg"), history("cg"));
+      },
+    },
+    {
+      what: "a complex symmetric matrix with four eigenvalues, cocg: steps",
+      band: exactly(4),
+      measure: () => stepsOnFour({ re: 1, im: 2 }, "cocg"),
+    },
+  ],
+};
+
+export const freund = {
+  name: "Freund 1993",
+  counting:
+    "No printed figure is compared. CGS ends after k steps of two products on k eigenvalues, and TFQMR no later than it.",
+  figures: [
+    { what: "a matrix with four eigenvalues, tfqmr: products", band: [7, 8], measure: () => stepsOnFour(1, "tfqmr") },
+  ],
+};

@@ -16,20 +16,33 @@ export function cacheOrder({ backend, signal }: Site, A: SparseMatrix): Int32Arr
   return inverseOrder(places);
 }
 
-/** Restriction adds equations up, so they must be in like units. Gives 1 / |aᵢᵢ| if that makes A far more symmetric. */
-export function equationScales(A: SparseMatrix): Float64Array | undefined {
+/** The asymmetry of A once each row, or each column, is divided by its diagonal entry. */
+const scaledAsymmetry = (A: SparseMatrix, rows: boolean): number =>
+  asymmetry(A, (i, j) => 1 / (rows ? sizeAt(A, i, i) : sizeAt(A, j, j)));
+
+/** Factors on the rows of A, or on its columns. */
+export type Scales = { readonly rows?: Float64Array; readonly columns?: Float64Array };
+
+/**
+ * Restriction adds equations up and interpolation spreads unknowns, so each must be in like units. Gives 1 / |aᵢᵢ| for
+ * the rows or for the columns, if that makes A far more symmetric.
+ */
+export function equationScales(A: SparseMatrix): Scales | undefined {
   const given = asymmetry(A);
-  if (given < 0.02 || asymmetry(A, (i) => 1 / sizeAt(A, i, i)) > 0.8 * given) return undefined;
-  return unitScales(A).map((scale) => scale * scale);
+  if (given < 0.02) return undefined;
+  const [byRows, byColumns] = [scaledAsymmetry(A, true), scaledAsymmetry(A, false)];
+  if (Math.min(byRows, byColumns) > 0.8 * given) return undefined;
+  const scales = unitScales(A).map((scale) => scale * scale);
+  return byRows <= byColumns ? { rows: scales } : { columns: scales };
 }
 
-/** (diag(scales) A)(order, order) */
-export function permuted(site: Site, A: SparseMatrix, order: Int32Array, scales?: Float64Array): SparseMatrix {
+/** The scaled A(order, order). */
+export function permuted(site: Site, A: SparseMatrix, order: Int32Array, scales: Scales = {}): SparseMatrix {
   const [{ rows, complex }, pointers] = [A, identityOrder(A.rows + 1)];
   const picking = (weights?: Float64Array): SparseMatrix => {
     const values = transient(Float64Array, rows * (complex ? 2 : 1));
     for (let i = 0; i < rows; i++) values[complex ? 2 * i : i] = weights ? weights[order[i]] : 1;
     return new SparseMatrix(rows, rows, complex, pointers, order, values);
   };
-  return multiply(site, [picking(scales), A, transposed(site, picking(), false)], A.entries);
+  return multiply(site, [picking(scales.rows), A, transposed(site, picking(scales.columns), false)], A.entries);
 }

@@ -25,16 +25,16 @@ export function sizeAt({ rowPointers, columnIndices, values, complex }: SparseMa
   return 0;
 }
 
-/** How far the sizes in a row are from those in its column, from 0 to 1, in the mean. The rows are scaled first. */
-export function asymmetry(A: SparseMatrix, scale: (i: number) => number = () => 1): number {
+/** How far the sizes in a row are from those in its column, from 0 to 1, in the mean. Each entry is scaled first. */
+export function asymmetry(A: SparseMatrix, scale: (i: number, j: number) => number = () => 1): number {
   const rows = sampleRowsOf(A, 100);
   let total = 0;
   for (const i of rows) {
     let [apart, sizes] = [0, 0];
     for (const j of A.columnIndices.subarray(A.rowPointers[i], Math.min(A.rowPointers[i + 1], A.rowPointers[i] + 30))) {
       if (j === i) continue;
-      const own = scale(i) * sizeAt(A, i, j);
-      const mirror = scale(j) * sizeAt(A, j, i);
+      const own = scale(i, j) * sizeAt(A, i, j);
+      const mirror = scale(j, i) * sizeAt(A, j, i);
       apart += Math.abs(own - mirror);
       sizes += own + mirror;
     }
