@@ -41,7 +41,10 @@ function measure(quick, rounds) {
   solving(cases.lu, 2)();
   const helpers = threadIds().filter((thread) => !others.includes(thread));
   const [program, ...prefix] = pinned([process.execPath], 1, 1);
-  for (const thread of helpers) (pin(thread, 1), setPriority(Number(thread), 19));
+  for (const thread of helpers) {
+    pin(thread, 1);
+    setPriority(Number(thread), 19);
+  }
   for (const thread of others) pin(thread, 0);
 
   const rows = Object.entries(HOSTS).flatMap(([host, lengths]) => {

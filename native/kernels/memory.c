@@ -1,4 +1,4 @@
-/* Scratch memory. Middling sizes come from one arena on large pages, so that each kernel reuses what the last touched. */
+/* Scratch memory. Middling sizes share one arena on large pages, so each kernel reuses what the last touched. */
 #define _DEFAULT_SOURCE
 #include "memory.h"
 

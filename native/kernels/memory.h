@@ -26,6 +26,7 @@ void bk_advise(void *memory, size_t bytes);
 
 /* Maps the pages under memory that is about to be written all over, in whichever way is quicker. It keeps its contents. */
 void bk_touch(void *memory, size_t bytes);
+void bk_touch_together(size_t threads, void *memory, size_t bytes);
 
 #ifdef __cplusplus
 }

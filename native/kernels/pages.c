@@ -5,6 +5,7 @@
  */
 #define _DEFAULT_SOURCE
 #include "memory.h"
+#include "pool.h"
 
 #ifdef __linux__
 #include <stdatomic.h>
@@ -74,3 +75,17 @@ void bk_touch(void *memory, size_t bytes) {
 void bk_advise(void *memory, size_t bytes) { (void)memory, (void)bytes; }
 void bk_touch(void *memory, size_t bytes) { (void)memory, (void)bytes; }
 #endif
+
+static bk_status touch_part(const void *job, size_t part, size_t parts) {
+  const bk_range *all = job;
+  const size_t first = all->begin / BK_LARGE_PAGE, pages = all->end / BK_LARGE_PAGE + 1 - first;
+  const size_t begin = part == 0 ? all->begin : (first + pages * part / parts) * BK_LARGE_PAGE;
+  bk_touch((void *)begin, bk_min((first + pages * (part + 1) / parts) * BK_LARGE_PAGE, all->end) - begin);
+  return BK_OK;
+}
+
+void bk_touch_together(size_t threads, void *memory, size_t bytes) {
+  const bk_context context = {BK_PORTABLE, threads, false};
+  const bk_range all = {(size_t)memory, (size_t)memory + bytes};
+  bk_parallel(context, touch_part, &all, bk_min(bk_parts(context, (double)bytes), 1 + bytes / (2 * BK_LARGE_PAGE)));
+}

@@ -37,7 +37,8 @@ static bk_status scheduled_part(const void *data, size_t part, size_t parts) {
     while (finished < (size_t)task[2]) bk_await(&job->done[finished++]);
     const bool backward = task[0] > task[1];
     const bk_range rows = {(size_t)task[backward], (size_t)task[!backward]};
-    const bk_status status = job->loops->substitute(job->f, backward, backward ? job->y : job->x, job->y, job->width, rows);
+    const void *from = backward ? job->y : job->x;
+    const bk_status status = job->loops->substitute(job->f, backward, from, job->y, job->width, rows);
     if (status != BK_OK) result = status;
     __atomic_store_n(&job->done[t], true, __ATOMIC_RELEASE);
   }

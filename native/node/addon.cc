@@ -10,10 +10,12 @@ double page_start(Arguments &in) {
   return static_cast<double>(-address % BK_LARGE_PAGE / sizeof(double));
 }
 
-// Readies the pages under an array: all of them at once if it is `whole`, and otherwise as they come to be used.
+// Readies the pages under an array: all of them at once on so many threads, or with none as they come to be used.
 void prepare(Arguments &in) {
   const auto array = in.doubles<READ>("array");
-  (in.flag("whole") ? bk_touch : bk_advise)(const_cast<double *>(array.data), array.length * sizeof(double));
+  const size_t threads = in.size("threads"), bytes = array.length * sizeof(double);
+  if (threads == 0) bk_advise(const_cast<double *>(array.data), bytes);
+  else bk_touch_together(threads, const_cast<double *>(array.data), bytes);
 }
 
 bool all_finite(Arguments &in) {

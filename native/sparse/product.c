@@ -34,7 +34,8 @@ BK_INLINE bool write_row(const product_job *job, bk_writer *writer, const bool i
   }
   for (size_t k = 0; job->selects && job->count == 3 && k < first.count; k++) {
     __builtin_prefetch(c.pointers + first.list[k]);
-    if (first.list[k] < c.entries) __builtin_prefetch(c.indices + first.list[k]), __builtin_prefetch((double *)c.values + first.list[k]);
+    if (first.list[k] >= c.entries) continue;
+    __builtin_prefetch(c.indices + first.list[k]), __builtin_prefetch((double *)c.values + first.list[k]);
   }
   for (size_t k = 0; job->count == 3 && k < first.count; k++) {
     const size_t j = first.list[k];

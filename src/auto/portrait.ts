@@ -68,10 +68,13 @@ export class Portrait {
   /** With ILU(0) or IC(0): in proportion to the depth of the graph, unless dominance cuts its reach short. */
   get light(): Guess {
     const { growth, signs, A } = this;
-    const reach = 1 / Math.hypot(1 / (0.42 * growth.depth + 1), Math.sqrt(Math.max(signs.dominance, 0)) / 4.3);
+    // Chains that hang from a network slow an iteration as depth does, and no search sees them.
+    const depth = growth.depth * (this.smallWorld && signs.thin > 0.05 ? 5 : 1);
+    const reach = 1 / Math.hypot(1 / (0.42 * depth + 1), Math.sqrt(Math.max(signs.dominance, 0)) / 4.3);
     const contrast = Math.min(A.facts.largest / A.facts.leastDiagonal, 1e12) ** (signs.dominance > 0.1 ? 0 : 0.1);
     const steps = (7 + reach * contrast) * (this.waves > 1 ? 1 + 1.6 * this.waves : 1);
-    if (this.diffusive || signs.dominance > 0) return { steps, doubt: contrast < 1.3 && !this.smallWorld ? 1.1 : 1.5 };
+    if (this.diffusive || signs.dominance > 0)
+      return { steps, doubt: contrast < 1.3 && !this.smallWorld && !this.scattered ? 1.1 : 1.5 };
     // Rows whose sums are far from zero leave no smooth error behind, so the depth says little.
     return { steps: 1.5 * steps, doubt: this.definite ? 1.7 : 1.5, blind: contrast < 4 && signs.sum > 0.5 };
   }

@@ -106,7 +106,9 @@ export function iterativeRoutes(situation: Stored, portrait: Portrait, ceiling: 
     return light(situation, portrait).map((one) => ({ ...one, guess: { steps: one.guess.steps, doubt: 30 } }));
   const routes = light(situation, portrait);
   const hermitian = isHermitian(stored.facts);
-  const best = route(situation, hermitian ? [4.5, 8] : [6, 10], false, {
+  // Aggregates are the larger, and the coarse levels the lighter, the longer the rows are.
+  const levels = 2.6 + (13 * stored.size.rows) / stored.size.entries;
+  const best = route(situation, hermitian ? [levels, 8] : [1.3 * levels, 10], false, {
     name: "multigrid",
     source: { name: "amg" },
     guess: { steps: 12, doubt: 1 },

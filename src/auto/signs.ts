@@ -10,6 +10,8 @@ export interface Signs {
   readonly sum: number;
   /** The share of the rows whose diagonal falls short of the other sizes by more than rounding. */
   readonly short: number;
+  /** The share of the rows with at most two neighbours. */
+  readonly thin: number;
 }
 
 const median = (values: number[]): number => Float64Array.from(values).sort()[values.length >> 1] ?? 0;
@@ -17,7 +19,7 @@ const median = (values: number[]): number => Float64Array.from(values).sort()[va
 export function signsOf(A: SparseMatrix): Signs {
   const { rowPointers, columnIndices, values, complex } = A;
   const [dominances, sums]: number[][] = [[], []];
-  let opposed = 0;
+  let [opposed, thin] = [0, 0];
   for (const i of sampleRowsOf(A, 150)) {
     let [re, im, sizes, positive, negative] = [0, 0, 0, 0, 0];
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
@@ -32,12 +34,14 @@ export function signsOf(A: SparseMatrix): Signs {
     }
     const [diagonal, sign] = [Math.hypot(re, im), re < 0 ? -1 : 1];
     opposed += sizes > 0 ? (re < 0 ? positive : -negative) / sizes : 1;
+    thin += Number(rowPointers[i + 1] - rowPointers[i] <= 3);
     dominances.push(diagonal > 0 ? 1 - sizes / diagonal : -Infinity);
     sums.push(diagonal > 0 ? (sign * (re + positive + negative)) / diagonal : 0);
   }
   const count = Math.max(sums.length, 1);
   return {
     opposed: opposed / count,
+    thin: thin / count,
     short: dominances.filter((dominance) => dominance < -1e-6).length / count,
     dominance: median(dominances),
     sum: median(sums),

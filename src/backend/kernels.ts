@@ -130,8 +130,8 @@ export interface Backend {
   readonly capacity?: number;
   /** Promises that no stored matrix changes until the function that it returns is called. */
   hold?(): () => void;
-  /** Tells the backend that an array of the caller's is about to be written all over. */
-  advise?(array: Reals): void;
+  /** Tells the backend that a fresh array is about to be written all over, and may have so many threads for that. */
+  advise?(array: Reals, threads: number): void;
 }
 
 /** Whether a kernel refused a matrix with NaN or infinity in it, or its iteration did not converge. */

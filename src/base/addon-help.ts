@@ -3,8 +3,8 @@
 export interface AddonHelp {
   /** The index of the array's first element that starts a large page. It may be past the end. */
   pageStart(array: Float64Array): number;
-  /** Readies the pages under an array: all of them at once if it is `whole`, and otherwise as they come to be used. */
-  prepare(array: Float64Array, whole: boolean): void;
+  /** Readies the pages under an array: all of them at once on so many threads, or with none as they come to be used. */
+  prepare(array: Float64Array, threads: number): void;
   allFinite(values: Float64Array): boolean;
   /** Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
   isCanonical(columns: number, rowPointers: Int32Array, columnIndices: Int32Array): boolean;

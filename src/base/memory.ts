@@ -28,7 +28,7 @@ function onLargePages(length: number, purpose: string): Float64Array {
   const array = allocate(Float64Array, covered + PAGE, purpose);
   const start = addonHelp!.pageStart(array);
   const aligned = array.subarray(start, start + covered);
-  addonHelp!.prepare(aligned, false);
+  addonHelp!.prepare(aligned, 0);
   return aligned;
 }
 

@@ -65,7 +65,7 @@ export const amgRow: PreconditionerRow = {
   build,
   bytes: (size) => 2 * workingBytes(size),
   cost: (size) => ({
-    build: weightOf(size) * (2e7 + 350 * size.rows + 85 * size.entries),
+    build: weightOf(size) * (2e7 + 420 * size.rows + 55 * size.entries),
     apply: weightOf(size) * 4 * ENTRY_COST * size.entries,
   }),
 };

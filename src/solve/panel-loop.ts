@@ -83,7 +83,7 @@ export class PanelLoop {
     checkRows("nullSpace", kept.analysis.singularity?.right?.vectors.rows, B);
     const space = new Space(workspace, B.rows, complex, options.threads);
     const x = new DenseMatrix(B.rows, B.columns, complex);
-    workspace.backend.advise?.(x.data);
+    workspace.backend.advise?.(x.data, space.threads);
     const balances = kept.balances ?? (isAutomatic(options) && options.stopRule === undefined);
     const { tolerances, absoluteTolerances } = toDemands(B, options);
     this.problem = {

@@ -68,7 +68,7 @@ export class Space {
   /** A block with any contents. */
   block(columns: number): Block {
     const length = this.rows * columns * (this.complex ? 2 : 1);
-    const array = this.workspace.take(this.single ? Math.ceil(length / 2) : length);
+    const array = this.workspace.take(this.single ? Math.ceil(length / 2) : length, this.threads);
     const data = this.single ? new Float32Array(array.buffer, array.byteOffset, length) : array;
     this.taken.set(data, array);
     return { data, rows: this.rows, columns, complex: this.complex };

@@ -7,6 +7,9 @@ export interface Partition {
   readonly most: number;
 }
 
+/** A longer array is likely to be a basis, whose end may never be reached. */
+const MOST_READIED = 2 ** 23;
+
 /** Hands out a backend's memory and takes it back, so that cycles, panels and repeated solves allocate once. */
 export class Workspace {
   /** The reals that are held, in use or idle, and the most there have been. */
@@ -23,20 +26,21 @@ export class Workspace {
   ) {}
 
   /** An array of at least this length, with any contents. */
-  take(length: number): Float64Array {
+  take(length: number, threads: number = 1): Float64Array {
     const { idle } = this;
     const fit = idle.findIndex((array) => array.length >= length);
-    const array = fit >= 0 ? idle.splice(fit, 1)[0] : this.fresh(length);
+    const array = fit >= 0 ? idle.splice(fit, 1)[0] : this.fresh(length, threads);
     this.out.set(array, false);
     return array;
   }
 
-  private fresh(length: number): Float64Array {
+  private fresh(length: number, threads: number): Float64Array {
     const { idle } = this;
     // All that is idle is too short. Let as much of it go as is now added, or mixed sizes would pile up.
     const before = this.held;
     while (before - this.held < length && idle.length > 0) this.drop(idle.pop()!);
     const array = this.backend.allocate(length);
+    if (threads > 1 && length < MOST_READIED) this.backend.advise?.(array, threads);
     this.peak = Math.max(this.peak, (this.held += length));
     return array;
   }

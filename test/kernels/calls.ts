@@ -38,7 +38,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
 
   return {
     limitHelpers: () => ({ count: 256 }),
-    prepare: () => ({ array: reals(0), whole: true }),
+    prepare: () => ({ array: reals(0), threads: 2 }),
     pageStart: () => ({ array: reals(1) }),
     allFinite: () => ({ values: reals(n) }),
     isCanonical: () => ({ columns: 2, rowPointers: Int32Array.of(0, 2), columnIndices: Int32Array.of(0, 1) }),

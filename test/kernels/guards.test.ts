@@ -246,12 +246,13 @@ test("pageStart finds a large page in any array, and prepare changes nothing", (
   const array = new Float64Array(900_000).fill(1);
   const start = addon.pageStart(array);
   expect([0, 1, 2 ** 18].map((k) => addon.pageStart(array.subarray(start + k)))).toEqual([0, 2 ** 18 - 1, 0]);
-  for (const k of indices(8)) addon.prepare(array.subarray(k), k % 2 === 0);
+  for (const k of indices(8)) addon.prepare(array.subarray(k), k % 4);
   expect(array.every((value) => value === 1)).toBe(true);
   const gone = detached(array);
-  expect([outcome("prepare", [gone, true]), outcome("isCanonical", [1, new Int32Array(0), new Int32Array(0)])]).toEqual(
-    ["returned", "RangeError"],
-  );
+  expect([outcome("prepare", [gone, 1]), outcome("isCanonical", [1, new Int32Array(0), new Int32Array(0)])]).toEqual([
+    "returned",
+    "RangeError",
+  ]);
 });
 
 test.each(names.filter((name) => !anyLength.includes(name)))("%s survives random changes to its arguments", (name) => {

@@ -141,21 +141,26 @@ describe.each(names)("%s", (name) => {
     });
   });
 
-  test.runIf("threads" in multigridCalls()[name]())("comes back from bad indices and overlap on several threads", () => {
-    for (const other of [false, true]) {
-      const model = multigridCalls({ simd, other, threads: 3, n: 70_001, p: 1 })[name]();
-      const arrays = Object.keys(model).filter((key) => model[key] instanceof Int32Array);
-      for (const key of arrays) {
-        const args = copyOf(model);
-        args[key][args[key].length >> 1] = 2 ** 30;
-        const expected = refusalOf(name, key, other, 2 ** 30);
-        // A writer whose share of the room is full stops before it meets the index.
-        expect(expected ? [expected, ...(args.progress ? ["returned"] : [])] : orderly).toContain(outcome(name, args));
-        if (model.outIndices && key !== "outIndices")
-          expect(orderly).toContain(outcome(name, overlap(copyOf(model), "outIndices", key, 8)));
+  test.runIf("threads" in multigridCalls()[name]())(
+    "comes back from bad indices and overlap on several threads",
+    () => {
+      for (const other of [false, true]) {
+        const model = multigridCalls({ simd, other, threads: 3, n: 70_001, p: 1 })[name]();
+        const arrays = Object.keys(model).filter((key) => model[key] instanceof Int32Array);
+        for (const key of arrays) {
+          const args = copyOf(model);
+          args[key][args[key].length >> 1] = 2 ** 30;
+          const expected = refusalOf(name, key, other, 2 ** 30);
+          // A writer whose share of the room is full stops before it meets the index.
+          expect(expected ? [expected, ...(args.progress ? ["returned"] : [])] : orderly).toContain(
+            outcome(name, args),
+          );
+          if (model.outIndices && key !== "outIndices")
+            expect(orderly).toContain(outcome(name, overlap(copyOf(model), "outIndices", key, 8)));
+        }
       }
-    }
-  });
+    },
+  );
 
   test("survives random changes to its arguments", () => {
     const seen = new Set();

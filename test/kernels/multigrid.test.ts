@@ -13,7 +13,21 @@ import { buildRows, contextOf, csrOf } from "../../src/space/sparse-algebra.js";
 import { diffusion, nodesOfBox } from "../support/diffusion.js";
 import { scalars, settings } from "./backends.js";
 import { expectClose, fromBlock, holds, plain, seeds, toBlock } from "./harness.js";
-import { adjoint, at, build, identity, indices, inner, largest, modulus, plus, Source, sparseTimes, times, zeros } from "./reference.js";
+import {
+  adjoint,
+  at,
+  build,
+  identity,
+  indices,
+  inner,
+  largest,
+  modulus,
+  plus,
+  Source,
+  sparseTimes,
+  times,
+  zeros,
+} from "./reference.js";
 import { entriesOf, expanded, mapped, randomRows, sameArrays, samePattern, sparseFrom } from "./sparse-plain.js";
 
 const size = fc.integer({ min: 1, max: 50 });
@@ -49,7 +63,8 @@ function split(site, A, bounds, safety) {
   return { lower, upper, inverse, shared: Int32Array.from(indices(rows).filter((i) => marks[i])) };
 }
 
-const randomBounds = (source, n, parts) => Int32Array.of(0, ...indices(parts - 1).map(() => source.below(n + 1)), n).sort();
+const randomBounds = (source, n, parts) =>
+  Int32Array.of(0, ...indices(parts - 1).map(() => source.below(n + 1)), n).sort();
 const partOf = (bounds, i) => bounds.findLastIndex((bound) => bound <= i);
 const over = ([a, b], [x, y]) => [(a * x + b * y) / (x * x + y * y), (b * x - a * y) / (x * x + y * y)];
 function diagonalFrom(inverse, n, complex) {
@@ -79,55 +94,78 @@ function plainSweep(A, D, bounds, sweep, B, start) {
 
 describe.each(scalars)("$scalar matrices", ({ complex }) => {
   const parts = complex ? 2 : 1;
-  const dataOf = (M, Kind = Float64Array) => toBlock(undefined, M, { complex, data: new Kind(M.re.length * parts) }).data;
+  const dataOf = (M, Kind = Float64Array) =>
+    toBlock(undefined, M, { complex, data: new Kind(M.re.length * parts) }).data;
 
   test("the splitting adds up to A, and enlarges the diagonal as stated", () => {
-    holds([size, fc.integer({ min: 1, max: 5 }), fc.constantFrom(0, 0.7), seeds], (n, count, safety, seed) => {
-      const source = new Source(seed, complex);
-      const [A, bounds] = [randomSquare(source, n, 0.5), randomBounds(source, n, count)];
-      const [M, apart] = [expanded(A), (i, j) => partOf(bounds, i) !== partOf(bounds, j)];
-      const expected = build(n, n, (i, j) => {
-        if (i !== j) return [0];
-        const sum = (counts) => indices(n).reduce((total, k) => total + (counts(k) ? modulus(M, i, k) : 0), 0);
-        const [own, across] = [modulus(M, i, i), sum((k) => apart(i, k))];
-        const wanted = Math.max(own + (across > (2 / 3) * own ? across / 2 : 0), safety * sum((k) => k !== i));
-        return at(M, i, i).map((part) => (part * wanted) / own);
-      });
-      for (const site of settings) {
-        const { lower, upper, inverse, shared } = split(site, A, bounds, safety);
-        const D = diagonalFrom(inverse, n, complex);
-        expectClose(D, expected);
-        expectClose(plus(plus(expanded(lower), D), expanded(upper)), M);
-        expectClose(expanded(lower), build(n, n, (i, j) => (j < i && !apart(i, j) ? at(M, i, j) : [0])), 0);
-        expect([...shared]).toEqual(indices(n).filter((j) => indices(n).some((i) => apart(i, j) && modulus(M, i, j) > 0)));
-      }
-    }, { runs: 15 });
+    holds(
+      [size, fc.integer({ min: 1, max: 5 }), fc.constantFrom(0, 0.7), seeds],
+      (n, count, safety, seed) => {
+        const source = new Source(seed, complex);
+        const [A, bounds] = [randomSquare(source, n, 0.5), randomBounds(source, n, count)];
+        const [M, apart] = [expanded(A), (i, j) => partOf(bounds, i) !== partOf(bounds, j)];
+        const expected = build(n, n, (i, j) => {
+          if (i !== j) return [0];
+          const sum = (counts) => indices(n).reduce((total, k) => total + (counts(k) ? modulus(M, i, k) : 0), 0);
+          const [own, across] = [modulus(M, i, i), sum((k) => apart(i, k))];
+          const wanted = Math.max(own + (across > (2 / 3) * own ? across / 2 : 0), safety * sum((k) => k !== i));
+          return at(M, i, i).map((part) => (part * wanted) / own);
+        });
+        for (const site of settings) {
+          const { lower, upper, inverse, shared } = split(site, A, bounds, safety);
+          const D = diagonalFrom(inverse, n, complex);
+          expectClose(D, expected);
+          expectClose(plus(plus(expanded(lower), D), expanded(upper)), M);
+          expectClose(
+            expanded(lower),
+            build(n, n, (i, j) => (j < i && !apart(i, j) ? at(M, i, j) : [0])),
+            0,
+          );
+          expect([...shared]).toEqual(
+            indices(n).filter((j) => indices(n).some((i) => apart(i, j) && modulus(M, i, j) > 0)),
+          );
+        }
+      },
+      { runs: 15 },
+    );
   });
 
-  test.each([FROM_ZERO, FORWARD, BACKWARD])("sweep %i is Gauss–Seidel, at every width and in both precisions", (sweep) => {
-    const examples = [...indices(40, 1), 47, 64, 65, 67, 100].flatMap((p) => [1, 3].map((count) => [11, p, count, p]));
-    holds([size, fc.integer({ min: 1, max: 9 }), fc.integer({ min: 1, max: 6 }), seeds], (n, p, count, seed) => {
-      const source = new Source(seed, complex);
-      const [A, bounds] = [randomSquare(source, n), randomBounds(source, n, count)];
-      const [B, start] = [source.matrix(n, p), source.matrix(n, p)];
-      const { lower, upper, inverse, shared } = split(js, A, bounds, 0);
-      const expected = plainSweep(A, diagonalFrom(inverse, n, complex), bounds, sweep, B, start);
-      for (const site of settings) {
-        for (const [Kind, tolerance] of [[Float64Array, 1e-13], [Float32Array, 1e-5]]) {
-          const side = (M) => [M.rowPointers, M.columnIndices, Kind.from(M.values)];
-          const [X, spare] = [dataOf(start, Kind), new Kind(n * p * parts).fill(NaN)];
-          if (sweep === FROM_ZERO) X.fill(NaN);
-          // prettier-ignore
-          site.backend.blocks.relax(
+  test.each([FROM_ZERO, FORWARD, BACKWARD])(
+    "sweep %i is Gauss–Seidel, at every width and in both precisions",
+    (sweep) => {
+      const examples = [...indices(40, 1), 47, 64, 65, 67, 100].flatMap((p) =>
+        [1, 3].map((count) => [11, p, count, p]),
+      );
+      holds(
+        [size, fc.integer({ min: 1, max: 9 }), fc.integer({ min: 1, max: 6 }), seeds],
+        (n, p, count, seed) => {
+          const source = new Source(seed, complex);
+          const [A, bounds] = [randomSquare(source, n), randomBounds(source, n, count)];
+          const [B, start] = [source.matrix(n, p), source.matrix(n, p)];
+          const { lower, upper, inverse, shared } = split(js, A, bounds, 0);
+          const expected = plainSweep(A, diagonalFrom(inverse, n, complex), bounds, sweep, B, start);
+          for (const site of settings) {
+            for (const [Kind, tolerance] of [
+              [Float64Array, 1e-13],
+              [Float32Array, 1e-5],
+            ]) {
+              const side = (M) => [M.rowPointers, M.columnIndices, Kind.from(M.values)];
+              const [X, spare] = [dataOf(start, Kind), new Kind(n * p * parts).fill(NaN)];
+              if (sweep === FROM_ZERO) X.fill(NaN);
+              // prettier-ignore
+              site.backend.blocks.relax(
             ...contextOf(site), n, complex, ...side(lower), ...side(upper), Kind.from(inverse), bounds, shared,
             sweep, p * parts, dataOf(B, Kind), X, spare,
           );
-          expect(X.some(Number.isNaN)).toBe(false);
-          expectClose(fromBlock({ rows: n, columns: p, complex, data: X }), expected, tolerance);
-        }
-      }
-    }, { runs: 10, examples });
-  });
+              expect(X.some(Number.isNaN)).toBe(false);
+              expectClose(fromBlock({ rows: n, columns: p, complex, data: X }), expected, tolerance);
+            }
+          }
+        },
+        { runs: 10, examples },
+      );
+    },
+  );
 
   test("condensing gives the norms of the scaled blocks", () => {
     holds([fc.integer({ min: 1, max: 12 }), fc.integer({ min: 1, max: 4 }), seeds], (nodes, width, seed) => {
@@ -155,10 +193,15 @@ describe.each(scalars)("$scalar matrices", ({ complex }) => {
         const [columns, [rowPointers, columnIndices, values]] = [starts[count], csr];
         const T = expanded({ rows: n, columns, complex, rowPointers, columnIndices, values });
         const coarse = fromBlock({ rows: columns, columns: width, complex, data });
-        expectClose(times(T, coarse), build(n, width, (i, j) => (labels[i] < 0 ? [0] : at(V, i, j))));
+        expectClose(
+          times(T, coarse),
+          build(n, width, (i, j) => (labels[i] < 0 ? [0] : at(V, i, j))),
+        );
         if (width === 1) continue;
         expectClose(inner(T, T), identity(columns));
-        const ranks = indices(count).map((g) => Math.min(labels.filter((label) => label === g).length, width - repeats));
+        const ranks = indices(count).map((g) =>
+          Math.min(labels.filter((label) => label === g).length, width - repeats),
+        );
         expect(indices(count).map((g) => starts[g + 1] - starts[g])).toEqual(ranks);
       }
     });
@@ -191,16 +234,21 @@ describe.each(scalars)("$scalar matrices", ({ complex }) => {
     });
   });
 
-  test.each([2 ** -600, 2 ** 600])("a factor of %d in A changes neither the prolongator nor the splitting", (factor) => {
-    const A = randomSquare(new Source(1, complex), 40, 0.5);
-    const scaled = mapped(A, (i, j, re, im) => [re * factor, im * factor]);
-    for (const site of settings) {
-      const [P, expected] = [scaled, A].map((M) => expanded(firstStep(aggregation(site, undefined), M).P));
-      expectClose(P, expected, 1e-12);
-      const [found, wanted] = [scaled, A].map((M) => split(site, M, Int32Array.of(0, 20, 40), 0.7).inverse);
-      expect(Array.from(found, (value) => value * factor)).toEqual(Array.from(wanted, (value) => expect.closeTo(value, 12)));
-    }
-  });
+  test.each([2 ** -600, 2 ** 600])(
+    "a factor of %d in A changes neither the prolongator nor the splitting",
+    (factor) => {
+      const A = randomSquare(new Source(1, complex), 40, 0.5);
+      const scaled = mapped(A, (i, j, re, im) => [re * factor, im * factor]);
+      for (const site of settings) {
+        const [P, expected] = [scaled, A].map((M) => expanded(firstStep(aggregation(site, undefined), M).P));
+        expectClose(P, expected, 1e-12);
+        const [found, wanted] = [scaled, A].map((M) => split(site, M, Int32Array.of(0, 20, 40), 0.7).inverse);
+        expect(Array.from(found, (value) => value * factor)).toEqual(
+          Array.from(wanted, (value) => expect.closeTo(value, 12)),
+        );
+      }
+    },
+  );
 
   test.each([true, false])("each level is R A P, with R the adjoint (%s) or the transpose of P", (conjugate) => {
     const A = mapped(diffusion([14, 13]), (i, j, re) => [re, 0.1 * re * Math.sin(i + 2 * j)], complex);
@@ -242,42 +290,54 @@ describe("coarsening", () => {
   });
 
   test.each(["aggregate", "splitPoints"])("%s labels every connected row, and alike on every backend", (kernel) => {
-    holds([fc.integer({ min: 1, max: 300 }), seeds], (n, seed) => {
-      const strong = strongConnections(js, signed(n, 1, seed), 0.3);
-      const [expected, ...others] = settings.toReversed().map(({ backend }) => {
-        const labels = new Int32Array(n);
-        return { count: backend.blocks[kernel](n, ...strong, labels), labels: [...labels] };
-      });
-      for (const found of others) expect(found).toEqual(expected);
-      const { count, labels } = expected;
-      expect([...new Set(labels.filter((label) => label >= 0))].sort((a, b) => a - b)).toEqual(indices(count));
-      expect(indices(n).filter((i) => strong[0][i] < strong[0][i + 1] && labels[i] === LEFT_OUT)).toEqual([]);
-      if (kernel === "aggregate") expect(labels).not.toContain(FINE);
-    }, { runs: 60 });
+    holds(
+      [fc.integer({ min: 1, max: 300 }), seeds],
+      (n, seed) => {
+        const strong = strongConnections(js, signed(n, 1, seed), 0.3);
+        const [expected, ...others] = settings.toReversed().map(({ backend }) => {
+          const labels = new Int32Array(n);
+          return { count: backend.blocks[kernel](n, ...strong, labels), labels: [...labels] };
+        });
+        for (const found of others) expect(found).toEqual(expected);
+        const { count, labels } = expected;
+        expect([...new Set(labels.filter((label) => label >= 0))].sort((a, b) => a - b)).toEqual(indices(count));
+        expect(indices(n).filter((i) => strong[0][i] < strong[0][i + 1] && labels[i] === LEFT_OUT)).toEqual([]);
+        if (kernel === "aggregate") expect(labels).not.toContain(FINE);
+      },
+      { runs: 60 },
+    );
   });
 
   test("classical interpolation is alike on every backend", () => {
-    holds([fc.integer({ min: 1, max: 120 }), signs, seeds], (n, sign, seed) => {
-      const A = signed(n, sign, seed);
-      const [expected, ...others] = settings.map((site) => firstStep(coarsenings.classical(site), A).P).reverse();
-      for (const P of others) {
-        expect(samePattern(P, expected)).toBe(true);
-        expectClose(expanded(P), expanded(expected), 1e-11);
-      }
-    }, { runs: 60 });
+    holds(
+      [fc.integer({ min: 1, max: 120 }), signs, seeds],
+      (n, sign, seed) => {
+        const A = signed(n, sign, seed);
+        const [expected, ...others] = settings.map((site) => firstStep(coarsenings.classical(site), A).P).reverse();
+        for (const P of others) {
+          expect(samePattern(P, expected)).toBe(true);
+          expectClose(expanded(P), expanded(expected), 1e-11);
+        }
+      },
+      { runs: 60 },
+    );
   });
 
   test.each(Object.keys(coarsenings))("%s reproduces the constant where rows sum to zero", (kind) => {
-    holds([fc.integer({ min: 2, max: 25 }), fc.constantFrom(0, 2, 6), seeds], (side, decades, seed) => {
-      const source = new Source(seed, false);
-      const A = diffusion([side, 17], { held: false, coefficient: () => 10 ** ((decades * source.number()) / 2) });
-      const ones = (rows) => build(rows, 1, () => [1]);
-      for (const site of settings) {
-        const { P } = firstStep(coarsenings[kind](site), A);
-        expect(P.columns).toBeLessThan(0.7 * A.rows);
-        expectClose(sparseTimes(P, ones(P.columns)), ones(A.rows), 1e-9);
-      }
-    }, { runs: 12 });
+    holds(
+      [fc.integer({ min: 2, max: 25 }), fc.constantFrom(0, 2, 6), seeds],
+      (side, decades, seed) => {
+        const source = new Source(seed, false);
+        const A = diffusion([side, 17], { held: false, coefficient: () => 10 ** ((decades * source.number()) / 2) });
+        const ones = (rows) => build(rows, 1, () => [1]);
+        for (const site of settings) {
+          const { P } = firstStep(coarsenings[kind](site), A);
+          expect(P.columns).toBeLessThan(0.7 * A.rows);
+          expectClose(sparseTimes(P, ones(P.columns)), ones(A.rows), 1e-9);
+        }
+      },
+      { runs: 12 },
+    );
   });
 
   test.each(Object.keys(coarsenings))("%s and the smoother give the same bits on any number of threads", (kind) => {

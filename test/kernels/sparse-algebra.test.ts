@@ -32,14 +32,26 @@ describe.each(scalars)("$scalar matrices", ({ complex }) => {
   test("a product of two or three is the dense one, whatever the guess of its size", () => {
     const sides = fc.array(side, { minLength: 3, maxLength: 4 });
     const examples = [
-      ...[[0, 0, 0], [40, 0, 5], [40, 5, 0, 3], [1, 1, 1, 1]].map((sizes) => [sizes, 3, 1, 0, 1]),
-      ...[2, 3, 6, 7].flatMap((group) => [[67, 30, 50], [67, 30, 9, 50]].map((sizes) => [sizes, 6, group, 0, 1])),
+      ...[
+        [0, 0, 0],
+        [40, 0, 5],
+        [40, 5, 0, 3],
+        [1, 1, 1, 1],
+      ].map((sizes) => [sizes, 3, 1, 0, 1]),
+      ...[2, 3, 6, 7].flatMap((group) =>
+        [
+          [67, 30, 50],
+          [67, 30, 9, 50],
+        ].map((sizes) => [sizes, 6, group, 0, 1]),
+      ),
     ];
     holds(
       [sides, fc.constantFrom(0, 2, 6, 40), fc.integer({ min: 1, max: 8 }), fc.constantFrom(0, 5000), seeds],
       (sizes, longest, group, guess, seed) => {
         const source = new Source(seed, complex);
-        const factors = sizes.slice(1).map((columns, f) => randomRows(source, sizes[f], columns, longest, f ? 1 : group));
+        const factors = sizes
+          .slice(1)
+          .map((columns, f) => randomRows(source, sizes[f], columns, longest, f ? 1 : group));
         const expected = factors.reduce(plainProduct);
         expectClose(expanded(expected), factors.map(expanded).reduce(times));
         for (const site of settings) expectEqual(multiply(site, factors, guess), expected);
@@ -50,7 +62,11 @@ describe.each(scalars)("$scalar matrices", ({ complex }) => {
 
   test("long rows come out sorted, however far apart their columns lie", () => {
     const source = new Source(1, complex);
-    for (const [columns, longest] of [[9000, 900], [300_000, 60], [2_500_000, 12]]) {
+    for (const [columns, longest] of [
+      [9000, 900],
+      [300_000, 60],
+      [2_500_000, 12],
+    ]) {
       const factors = [randomRows(source, 20, 9, 5), randomRows(source, 9, columns, longest)];
       for (const site of settings.slice(-3)) expectEqual(multiply(site, factors, 3000), plainProduct(...factors));
     }
@@ -68,14 +84,23 @@ describe.each(scalars)("$scalar matrices", ({ complex }) => {
   });
 
   test("the transpose and the adjoint hold each entry, by ascending column", () => {
-    holds([side, side, fc.boolean(), seeds], (rows, columns, conjugate, seed) => {
-      const A = randomRows(new Source(seed, complex), rows, columns, 8);
-      const all = indices(rows).flatMap((i) => entriesOf(A, i).map((entry) => [i, ...entry]));
-      const expected = sparseFrom(columns, rows, complex, (column) =>
-        all.filter(([, j]) => j === column).map(([i, , re, im]) => [i, re, conjugate ? -im : im]),
-      );
-      for (const site of settings) expectEqual(transposed(site, A, conjugate), expected);
-    }, { examples: [[0, 3, true, 1], [3, 0, true, 1]] });
+    holds(
+      [side, side, fc.boolean(), seeds],
+      (rows, columns, conjugate, seed) => {
+        const A = randomRows(new Source(seed, complex), rows, columns, 8);
+        const all = indices(rows).flatMap((i) => entriesOf(A, i).map((entry) => [i, ...entry]));
+        const expected = sparseFrom(columns, rows, complex, (column) =>
+          all.filter(([, j]) => j === column).map(([i, , re, im]) => [i, re, conjugate ? -im : im]),
+        );
+        for (const site of settings) expectEqual(transposed(site, A, conjugate), expected);
+      },
+      {
+        examples: [
+          [0, 3, true, 1],
+          [3, 0, true, 1],
+        ],
+      },
+    );
   });
 });
 

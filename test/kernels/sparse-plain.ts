@@ -39,7 +39,8 @@ export function expanded(A) {
 export function randomRows(source, rows, columns, longest, group = 1) {
   let pattern;
   return sparseFrom(rows, columns, source.complex, (i) => {
-    if (i % group === 0) pattern = new Set(indices(columns && source.below(longest + 1)).map(() => source.below(columns)));
+    if (i % group === 0)
+      pattern = new Set(indices(columns && source.below(longest + 1)).map(() => source.below(columns)));
     return [...pattern].sort((a, b) => a - b).map((j) => [j, source.number(), source.number()]);
   });
 }

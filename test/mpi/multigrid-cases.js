@@ -5,7 +5,11 @@ export function multigridCases(library, large) {
   const { gallery, csr, dense, rigidBodyModes } = library;
   const [side, edge, cells] = large ? [200, 32, [8, 8, 32]] : [64, 16, [5, 5, 14]];
   const plane = gallery.poisson2d({ grid: side });
-  const node = (k) => [k % cells[0], Math.floor(k / cells[0]) % (cells[1] + 1), Math.floor(k / cells[0] / (cells[1] + 1))];
+  const node = (k) => [
+    k % cells[0],
+    Math.floor(k / cells[0]) % (cells[1] + 1),
+    Math.floor(k / cells[0] / (cells[1] + 1)),
+  ];
   const beam = gallery.elasticity3d({ grid: cells });
   const nearNullSpace = rigidBodyModes(list(beam.rows / 3, node));
   const flow = gallery.convectionDiffusion3d({ grid: edge, velocity: [40, 20, 10] });
@@ -39,7 +43,7 @@ export function multigridCases(library, large) {
     ["small", gallery.poisson2d({ grid: 10 })],
     ["overlap", plane, { overlap: 2 }],
     ["block", plane, { method: "bcg" }],
-["mixed precision", plane, { method: "bicgstab", precision: "mixed" }],
+    ["mixed precision", plane, { method: "bicgstab", precision: "mixed" }],
     ["real A and complex B", plane, {}, gallery.randomBlock({ rows: plane.rows, columns: 1, complex: true })],
   ];
   return [...usual, ...(large ? [] : odd)].map(([name, A, options, B]) => [

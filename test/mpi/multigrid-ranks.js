@@ -12,8 +12,15 @@ import { sharing } from "./shares.js";
 const [{ rank, size }, { gallery }] = [mpi, library];
 const [folder, large] = [process.argv[2], process.argv[3] === "large"];
 /** Of five ranks, the second has two rows and the fourth none. */
-const uneven = (rows) => [0, Math.round(0.3 * rows), Math.round(0.3 * rows) + 2, ...[0.7, 0.7, 1].map((share) => Math.round(share * rows))];
-const { rowsOf, blockOf } = sharing((rows) => [rank, rank + 1].map((r) => (large ? Math.ceil((r * rows) / size) : uneven(rows)[r])));
+const uneven = (rows) => [
+  0,
+  Math.round(0.3 * rows),
+  Math.round(0.3 * rows) + 2,
+  ...[0.7, 0.7, 1].map((share) => Math.round(share * rows)),
+];
+const { rowsOf, blockOf } = sharing((rows) =>
+  [rank, rank + 1].map((r) => (large ? Math.ceil((r * rows) / size) : uneven(rows)[r])),
+);
 const shared = (A) => mpi.distribute(rowsOf(A));
 
 const results = {};
@@ -42,7 +49,8 @@ for (const [name, whole, B, options] of cases) {
   const [A, { nearNullSpace }] = [shared(whole), options.preconditioner];
   const preconditioner = { name: "amg", ...(nearNullSpace && { nearNullSpace: blockOf(nearNullSpace) }) };
   record(name, () => mpi.solve(A, blockOf(B), { ...options, preconditioner }));
-  if (["plane", "elasticity", "complex Hermitian"].includes(name)) results[`form of ${name}`] = formOf(A, preconditioner);
+  if (["plane", "elasticity", "complex Hermitian"].includes(name))
+    results[`form of ${name}`] = formOf(A, preconditioner);
 }
 
 if (!large) {

@@ -15,7 +15,9 @@ describe.runIf(hasMpi())("multigrid on five ranks, of which one has two rows and
   }, 300_000);
   const [[, plane, B]] = cases;
 
-  test.each(cases)("%s takes about the serial steps", (name, A, B, options) => expectNearSerial(ranks, name, A, B, options));
+  test.each(cases)("%s takes about the serial steps", (name, A, B, options) =>
+    expectNearSerial(ranks, name, A, B, options),
+  );
 
   test("the cycle is Hermitian", () => expectHermitianCycles(ranks));
 

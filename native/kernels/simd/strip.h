@@ -74,7 +74,7 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
      */
     const size_t length = end > begin ? end - begin : 0;
     size_t done = 0;
-    if (kind == PRODUCT ? count <= 2 : !is_complex && length > 6) {
+    if (kind == PRODUCT ? count <= 2 : !is_complex && length > 9) {
       V odd_re[SOLVE_VECTORS], odd_im[SOLVE_VECTORS];
       UNROLL for (int v = 0; v < count && v < SOLVE_VECTORS; v++) odd_re[v] = odd_im[v] = (V){0};
       for (; done + (kind == PRODUCT ? 2 : 3) <= length; done += 2) {

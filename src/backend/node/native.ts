@@ -67,7 +67,7 @@ export function nativeBackend(simd?: number): Backend {
     dense: addon,
     compiled: addon,
     threads: availableParallelism(),
-    advise: (array) => addon.prepare(array, true),
+    advise: (array, threads) => addon.prepare(array, threads),
     allocate: (length) => slabs.take(Float64Array, length, "workspace; try a smaller restart or panelWidth"),
   };
 }

@@ -4,17 +4,14 @@ import { Random } from "../../base/random.js";
 import { randomBlock } from "../../krylov/random-block.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
 import { frontalMap, type FrontalFactors } from "../../space/frontal.js";
-import { Space } from "../../space/space.js";
-import { Workspace } from "../../space/workspace.js";
+import { withSpace } from "../../space/scratch.js";
 
 /**
  * The share of an error that a step of refinement leaves, in the scaled unknowns. Two steps are
  * measured, since a random error has little of the directions in which A is sensitive, and the first leaves only those.
  */
 export function contractionOf({ matrix, backend }: StoredMatrix, factors: FrontalFactors, threads: number): number {
-  const space = new Space(new Workspace(backend), matrix.rows, matrix.complex, threads);
-  const release = backend.hold?.();
-  try {
+  return withSpace({ backend, threads }, matrix, (space) => {
     const [A, M] = [space.sparseMap(matrix), frontalMap(space, factors)];
     const [error, work] = [randomBlock(space, 1, new Random(1)), space.block(1)];
     const inverses = transient(Float64Array, matrix.rows);
@@ -29,9 +26,5 @@ export function contractionOf({ matrix, backend }: StoredMatrix, factors: Fronta
       return space.norms(work)[0];
     });
     return first === 0 ? 0 : Math.max(first / size, second / first);
-  } finally {
-    release?.();
-    space.releaseAll();
-    space.workspace.clear();
-  }
+  });
 }

@@ -8,7 +8,7 @@ import type { Space } from "../../space/space.js";
 import type { LevelMaps } from "./cycle.js";
 import { alignPhases } from "./phases.js";
 import { sampleRowsOf, sizeAt } from "./sample.js";
-import { withSpace } from "./scratch.js";
+import { withSpace } from "../../space/scratch.js";
 import { relax, smootherOf } from "./smoother.js";
 import { equalNodes, type Nodes, unitScales } from "./strength.js";
 

@@ -6,7 +6,7 @@ import { Random } from "../../base/random.js";
 import { randomBlock } from "../../krylov/random-block.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import type { Site } from "../../space/sparse-algebra.js";
-import { withSpace } from "./scratch.js";
+import { withSpace } from "../../space/scratch.js";
 import { unitScales } from "./strength.js";
 
 type Bind = (space: Space) => LinearMap;

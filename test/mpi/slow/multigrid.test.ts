@@ -14,7 +14,9 @@ describe.runIf(hasMpi()).each([1, 2, 4, 8])("multigrid on %i ranks", (size) => {
     ranks = await runJob(size, folder, "large");
   }, 300_000);
 
-  test.each(cases)("%s takes about the serial steps", (name, A, B, options) => expectNearSerial(ranks, name, A, B, options));
+  test.each(cases)("%s takes about the serial steps", (name, A, B, options) =>
+    expectNearSerial(ranks, name, A, B, options),
+  );
 
   test("the cycle is Hermitian", () => expectHermitianCycles(ranks));
 });

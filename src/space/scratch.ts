@@ -1,6 +1,6 @@
-import { Space } from "../../space/space.js";
-import type { Site } from "../../space/sparse-algebra.js";
-import { Workspace } from "../../space/workspace.js";
+import { Space } from "./space.js";
+import type { Site } from "./sparse-algebra.js";
+import { Workspace } from "./workspace.js";
 
 /** Runs some work on blocks of its own, during which no matrix changes. */
 export function withSpace<Result>(
