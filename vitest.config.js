@@ -4,10 +4,14 @@ const common = { testTimeout: 60_000, pool: "forks", maxWorkers: "100%" };
 const ranks = { ...common, maxWorkers: 1 };
 
 /** These replace or reload modules. All others share theirs, and so the compiler's work on them. */
-const apart = ["test/papers/figures.test.ts", "test/async/solve.test.ts"];
+const apart = ["test/async/solve.test.ts"];
 
 /** `npm test` leaves these to `npm run test:slow`, to stay under five minutes. */
 const slow = [
+  "test/papers/figures.test.ts",
+  "test/solve/exact.test.ts",
+  "test/async/process.test.ts",
+  "test/kernels/dissection.test.ts",
   "test/kernels/watched-guards.test.ts",
   "test/kernels/fronts.test.ts",
   "test/kernels/multigrid-guards.test.ts",
