@@ -1,6 +1,6 @@
 /** The matching kernel of native/ordering. */
 import type { OrderingKernels, Watch } from "../backend/ordering-kernels.js";
-import { transient } from "../base/memory.js";
+import { lasting } from "../base/memory.js";
 import type { Scaling } from "../matrix/scaling.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 
@@ -16,9 +16,9 @@ export interface Matching extends Scaling {
 export function compiledMatching(kernels: OrderingKernels, A: SparseMatrix, watch: Watch): Matching | number {
   const { rows: n, complex, rowPointers, columnIndices, values } = A;
   const [columns, rowScales, columnScales] = [
-    transient(Int32Array, n),
-    transient(Float64Array, n),
-    transient(Float64Array, n),
+    lasting(Int32Array, n),
+    lasting(Float64Array, n),
+    lasting(Float64Array, n),
   ];
   // prettier-ignore
   const unmatched = kernels.matching(

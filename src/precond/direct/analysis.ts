@@ -78,14 +78,14 @@ function blocksOf(
   watch: Watch,
 ): Blocks | undefined {
   const owners = matched ? inverseOrder(matched) : compiledNaturalOrder(backend.compiled!, A.rows);
-  const ofRows = transient(Int32Array, A.rows);
+  const ofRows = lasting(Int32Array, A.rows);
   const count = backend.compiled!.strongComponents(watch, A.rows, A.rowPointers, A.columnIndices, owners, ofRows);
   return count > 1 ? { count, ofRows, ofColumns: matched ? byColumn(ofRows, matched) : ofRows } : undefined;
 }
 
 /** What each column's matched row has. */
 function byColumn(ofRows: Int32Array, matched: Int32Array): Int32Array {
-  const ofColumns = transient(Int32Array, ofRows.length);
+  const ofColumns = lasting(Int32Array, ofRows.length);
   for (let i = 0; i < matched.length; i++) ofColumns[matched[i]] = ofRows[i];
   return ofColumns;
 }
@@ -123,10 +123,10 @@ function treeOf({ graph, vertices }: Quotient, order: Int32Array, backend: Backe
   const [firsts, starts, rowPlaces] = [
     transient(Int32Array, order.length + 1),
     transient(Int32Array, order.length + 1),
-    transient(Int32Array, rows),
+    lasting(Int32Array, rows),
   ];
   // Memory that is never touched costs nothing, but wasm copies all of it.
-  let below = transient(Int32Array, Math.min((backend.free ? 4 : 16) * rows, 2 ** 28));
+  let below = lasting(Int32Array, Math.min((backend.free ? 4 : 16) * rows, 2 ** 28));
   const run = (): number =>
     backend.compiled!.analyse(watch, ...graph, order, firsts, starts, below, found, vertices, rowPlaces);
   let count = run();

@@ -1,6 +1,6 @@
 /** The graph and ordering kernels of native/ordering, on the types of this folder. */
 import type { GraphArguments, OrderingKernels, Watch } from "../../backend/ordering-kernels.js";
-import { transient } from "../../base/memory.js";
+import { lasting, transient } from "../../base/memory.js";
 import type { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { countFill } from "./fill-count.js";
@@ -68,7 +68,7 @@ export function compiledTwins(
 }
 
 export function compiledMinimumDegree(kernels: OrderingKernels, graph: WeightedGraph, meter: WorkMeter): Int32Array {
-  const order = transient(Int32Array, graph.size);
+  const order = lasting(Int32Array, graph.size);
   kernels.minimumDegree(watchOf(meter), ...graphArguments(graph), order);
   return order;
 }
