@@ -9,7 +9,7 @@ import { validCalls } from "./calls.js";
 import { holds, seeds } from "./harness.js";
 import { multigridCalls } from "./multigrid-calls.js";
 import { indices, Source } from "./reference.js";
-import { badIndices, badSizes, detached, mutate, overlap, stranded, wrongTypes } from "./spoiled.js";
+import { badIndices, badSizes, detached, mutate, outcomeOf, overlap, stranded, wrongTypes } from "./spoiled.js";
 import { watchedCalls } from "./watched-calls.js";
 
 const addon = loadAddon();
@@ -19,15 +19,7 @@ const levels = indices(addon.bestSimd + 1);
 const anyLength = ["prepare", "pageStart", "allFinite", "isCanonical"];
 const isArray = ArrayBuffer.isView;
 
-/** "returned", or the code or else the class of what was thrown. */
-function outcome(name, args) {
-  try {
-    addon[name](...Object.values(args));
-    return "returned";
-  } catch (error) {
-    return error.code ?? error.name;
-  }
-}
+const outcome = (name, args) => outcomeOf(() => addon[name](...Object.values(args)));
 
 const orderly = ["returned", "TypeError", "RangeError", "BK_BAD_INDEX", "BK_NOT_FINITE", "BK_FAILED"];
 

@@ -5,21 +5,24 @@ import { loadAddon } from "../../src/backend/node/native.js";
 import { holds, seeds } from "./harness.js";
 import { multigridCalls } from "./multigrid-calls.js";
 import { indices, Source } from "./reference.js";
-import { badIndices, badSizes, detached, mutate, overlap, stranded, strangers, wrongTypes } from "./spoiled.js";
+import {
+  badIndices,
+  badSizes,
+  detached,
+  mutate,
+  outcomeOf,
+  overlap,
+  stranded,
+  strangers,
+  wrongTypes,
+} from "./spoiled.js";
 
 const addon = loadAddon();
 const [names, simd] = [Object.keys(multigridCalls()), addon.bestSimd];
 const orderly = ["returned", "TypeError", "RangeError", "BK_BAD_INDEX"];
 const factors = ["dominance", "threshold", "omega", "safety"];
 
-function outcome(name, args) {
-  try {
-    addon[name](...Object.values(args));
-    return "returned";
-  } catch (error) {
-    return error.code ?? error.name;
-  }
-}
+const outcome = (name, args) => outcomeOf(() => addon[name](...Object.values(args)));
 
 const copyOf = (args) =>
   Object.fromEntries(Object.entries(args).map(([key, value]) => [key, value.slice ? value.slice() : value]));

@@ -72,3 +72,13 @@ export function mutate(source, args) {
     ])();
   }
 }
+
+/** "returned", or the code or else the class of what was thrown. */
+export function outcomeOf(call) {
+  try {
+    call();
+    return "returned";
+  } catch (error) {
+    return error.code ?? error.name;
+  }
+}

@@ -6,7 +6,7 @@ import { wasmBackend } from "../../src/backend/wasm/index.js";
 import { scalars } from "./backends.js";
 import { holds, seeds } from "./harness.js";
 import { indices, Source } from "./reference.js";
-import { badIndices, badSizes, detached, overlap, stranded, wrongTypes } from "./spoiled.js";
+import { badIndices, badSizes, detached, outcomeOf, overlap, stranded, wrongTypes } from "./spoiled.js";
 import { watchedCalls } from "./watched-calls.js";
 
 const hosts = [
@@ -51,15 +51,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
       const large = () => structuredClone((original ??= largeCalls[name]()));
       const call = (args) => kernels[name](...Object.values(args));
 
-      /** "returned", or the code or else the class of what was thrown. */
-      function outcome(args) {
-        try {
-          call(args);
-          return "returned";
-        } catch (error) {
-          return error.code ?? error.name;
-        }
-      }
+      const outcome = (args) => outcomeOf(() => call(args));
       const changed = (key, value) => outcome({ ...valid(), [key]: value });
 
       test("refuses a wrong type in each place, and a missing argument", () => {
