@@ -1,6 +1,6 @@
 /** How the time of each set-up grows with n when A has dense rows or columns. Linear is 10, and quadratic 100. */
-import { createPreconditioner, fromTriplets } from "../dist/index.js";
-import { scheduleOf } from "../dist/space/schedule.js";
+import { createPreconditioner, fromTriplets } from "../lib/index.js";
+import { scheduleOf } from "../lib/space/schedule.js";
 import { denseMatrices } from "./dense-matrices.js";
 import { printTable, progress } from "./measure.js";
 

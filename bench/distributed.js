@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { writeMatrix } from "../dist/index.js";
-import { buildMpiAddon } from "../dist/mpi/addon.js";
+import { buildMpiAddon } from "../lib/mpi/addon.js";
 import { hasMpi, launch } from "../scripts/setup/mpi.js";
 import { run as output } from "../scripts/setup/shell.js";
 import { figure, median, printTable, progress, ratio } from "./measure.js";

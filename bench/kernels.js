@@ -1,12 +1,12 @@
 /** Each kernel against its single-vector form, the copy bandwidth and OpenBLAS. */
-import { range, within } from "../dist/space/block.js";
-import { nativeBackend } from "../dist/backend/node/native.js";
-import { Space } from "../dist/space/space.js";
-import { FusedPass } from "../dist/space/fused.js";
-import { Workspace } from "../dist/space/workspace.js";
-import { createPreconditioner, gallery } from "../dist/index.js";
-import { Basis } from "../dist/krylov/basis.js";
-import { tallQr } from "../dist/krylov/orthonormalise.js";
+import { range, within } from "../lib/space/block.js";
+import { nativeBackend } from "../lib/backend/node/native.js";
+import { Space } from "../lib/space/space.js";
+import { FusedPass } from "../lib/space/fused.js";
+import { Workspace } from "../lib/space/workspace.js";
+import { createPreconditioner, gallery } from "../lib/index.js";
+import { Basis } from "../lib/krylov/basis.js";
+import { tallQr } from "../lib/krylov/orthonormalise.js";
 import { inTurn, median, printTable, ratio } from "./measure.js";
 
 const [GRID, P, DEPTH] = [64, 16, 96];

@@ -1,7 +1,7 @@
 /** One rank of bench/distributed.js. Rank 0 prints the result. */
-import { dense, rigidBodyModes } from "../dist/index.js";
-import * as mpi from "../dist/mpi.js";
-import { largest, traffic } from "../dist/mpi/world.js";
+import { dense, rigidBodyModes } from "../lib/index.js";
+import * as mpi from "../lib/mpi.js";
+import { largest, traffic } from "../lib/mpi/world.js";
 import { seconds } from "./measure.js";
 
 const start = process.memoryUsage.rss();

@@ -1,7 +1,6 @@
 /** All that a tarball holds, for the platform that this runs on. npm runs it for `npm pack` and for a git install. */
 import { copyFileSync, existsSync, mkdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { compileCommonJs } from "./setup/commonjs.js";
 import { attempt, cache, filesUnder, main, root, say } from "./setup/shell.js";
 import { buildAddon, buildAll } from "./setup/steps.js";
 
@@ -19,9 +18,8 @@ const licences = {
 // A file whose source is gone would otherwise stay, and be published.
 rmSync(join(root, "dist"), { recursive: true, force: true });
 main(buildAll);
-await compileCommonJs();
 
-const { prebuildPath } = await import("../dist/backend/node/native.js");
+const { prebuildPath } = await import("../lib/backend/node/native.js");
 const addon = join(root, prebuildPath());
 rmSync(dirname(addon), { recursive: true, force: true });
 mkdirSync(dirname(addon), { recursive: true });

@@ -63,10 +63,12 @@ export function buildAddon({ folder = "build", definitions = [] } = {}) {
 }
 
 export function compileTypeScript() {
-  whenStale({ name: "dist", inputs: ["src", "tsconfig.json"], output: "dist/index.js" }, () => {
+  const inputs = ["src", "tsconfig.json", "scripts/setup/bundle.js"];
+  whenStale({ name: "dist", inputs, output: "dist/cli/main.js" }, () => {
     say("Compiling TypeScript");
-    rmSync(join(root, "dist"), { recursive: true, force: true });
+    rmSync(join(root, "lib"), { recursive: true, force: true });
     tool("typescript/bin/tsc", []);
+    run(process.execPath, ["scripts/setup/bundle.js"]);
   });
 }
 

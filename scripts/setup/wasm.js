@@ -116,6 +116,6 @@ export function buildWasm() {
   });
   // As text in a module, it needs no loader and no fetch in a bundled page.
   const text = existsSync(join(root, OUTPUT)) ? readFileSync(join(root, OUTPUT), "base64") : "";
-  writeFileSync(join(root, "dist/wasm-binary.js"), `export const wasmBinary = "${text}";\n`);
+  writeFileSync(join(root, "lib/wasm-binary.js"), `export const wasmBinary = "${text}";\n`);
   writeFileSync(join(root, "dist/kernels.wasm"), Buffer.from(text, "base64"));
 }

@@ -60,7 +60,7 @@ export class Seat {
 
   private spawn(): Worker {
     // The caller's flags, such as --input-type or a loader, are about the caller's code.
-    const worker = new Worker(packageFile("dist/async/worker.js"), { execArgv: [], name: "block-krylov" });
+    const worker = new Worker(packageFile("dist/cjs/worker.js"), { execArgv: [], name: "block-krylov" });
     let cause: Error | undefined;
     worker.on("message", (reply: Reply) => this.worker === worker && this.receive(reply));
     worker.on("error", (error) => (cause = error));

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 /** The command line: picks the command, and prints what comes of it. */
 import { suggest } from "../base/check.js";
 import { BlockKrylovError, FileError, InputError } from "../base/errors.js";
@@ -68,4 +67,6 @@ process.stdout.on("error", (error) => {
 });
 
 const words = process.argv.slice(2);
-print(await dispatch(words).catch(failure), splitCommand(words).json);
+void dispatch(words)
+  .catch(failure)
+  .then((outcome) => print(outcome, splitCommand(words).json));

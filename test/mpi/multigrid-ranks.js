@@ -1,11 +1,11 @@
 /** Runs under mpirun, with a folder for the results. Large problems get even shares, and small ones uneven. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import * as library from "block-krylov";
-import * as mpi from "block-krylov/mpi";
-import { workspaceFor } from "../../dist/mpi/arguments.js";
-import { DistributedOperator } from "../../dist/mpi/operator.js";
-import { Space } from "../../dist/space/space.js";
+import * as library from "../../lib/index.js";
+import * as mpi from "../../lib/mpi.js";
+import { workspaceFor } from "../../lib/mpi/arguments.js";
+import { DistributedOperator } from "../../lib/mpi/operator.js";
+import { Space } from "../../lib/space/space.js";
 import { multigridCases } from "./multigrid-cases.js";
 import { sharing } from "./shares.js";
 
