@@ -185,9 +185,8 @@ export class Planner {
   private costOf(one: Route, calls: number): number {
     const { steps, doubt, blind } = one.guess;
     const expected = this.buildOf(one) + calls * steps * doubt * one.step;
-    return blind
-      ? Math.min(expected, (this.buildOf(one) + (TRIAL_STEPS * one.step) / one.panels) / TRIAL_SHARE)
-      : expected;
+    const trial = Math.max(this.buildOf(one) - one.starting, 0) + (TRIAL_STEPS * one.step) / one.panels;
+    return blind ? Math.min(expected, trial / TRIAL_SHARE) : expected;
   }
 
   /** Exact once A is ordered. Before that a guess, which may be `hopeful`. */

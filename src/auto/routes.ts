@@ -19,6 +19,8 @@ export interface Route {
   /** The cost of building that, and of a step on all columns. */
   readonly build: number;
   readonly step: number;
+  /** The part of `build` that any route which follows is spared. */
+  readonly starting: number;
   readonly load?: Load;
   readonly panels: number;
   /** It is given up after so many steps even if nothing is cheaper, since something sturdier may be. */
@@ -37,7 +39,7 @@ export function route(
   situation: Stored,
   load: Load,
   block: boolean,
-  fields: Omit<Route, "step" | "run" | "build" | "panels">,
+  fields: Omit<Route, "step" | "run" | "build" | "starting" | "panels">,
 ): Route {
   const { stored, columns, complex } = situation;
   const [{ size }, [share, passes]] = [stored, load];
@@ -47,6 +49,7 @@ export function route(
   return {
     ...fields,
     load,
+    starting,
     panels: Math.ceil(columns / width),
     build: "name" in fields.source ? predictedCost(fields.source, size).build + starting : 0,
     step: stepCost(size, { columns, width, single, block, entries: share * size.entries, passes }),
@@ -82,6 +85,7 @@ function light(situation: Stored, portrait: Portrait): Route[] {
     source,
     guess: { steps: wide ? coupledSteps(steps, columns) : steps, doubt: 1.2 * doubt },
     build: quick.build,
+    starting: quick.starting,
     panels: Math.ceil(columns / widest.sturdy),
     step: stepCost(stored.size, {
       columns,

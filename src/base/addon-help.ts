@@ -15,3 +15,23 @@ export let addonHelp: AddonHelp | undefined;
 export function useAddonHelp(help: AddonHelp): void {
   addonHelp = help;
 }
+
+/** From so many numbers on, loading the addon takes less time than compiling and running a loop over them. */
+const WORTH_LOADING = 50_000;
+
+let load: (() => void) | undefined;
+
+/** `attempt` loads the addon if it can. It is called once at most. */
+export function offerAddonHelp(attempt: () => void): void {
+  load = attempt;
+}
+
+/** The help, for a pass over so many numbers. */
+export function helpWith(length: number): AddonHelp | undefined {
+  if (!addonHelp && load && length >= WORTH_LOADING) {
+    const attempt = load;
+    load = undefined;
+    attempt();
+  }
+  return addonHelp;
+}

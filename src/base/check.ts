@@ -1,6 +1,6 @@
 /** Checks on callers' arguments, shared by every public function. */
 import { closest, distance } from "fastest-levenshtein";
-import { addonHelp } from "./addon-help.js";
+import { helpWith } from "./addon-help.js";
 import { describe, InputError } from "./errors.js";
 
 /** Rows, columns and stored entries are indexed with 32 bits. */
@@ -37,7 +37,7 @@ function allFinite(values: Float64Array): boolean {
 
 /** Throws unless every element is a finite number. `place` words the position of the first that is not. */
 export function checkFinite(values: ArrayLike<unknown>, place: (index: number) => string): void {
-  if (values instanceof Float64Array && (addonHelp?.allFinite ?? allFinite)(values)) return;
+  if (values instanceof Float64Array && (helpWith(values.length)?.allFinite ?? allFinite)(values)) return;
   for (let i = 0; i < values.length; i++) {
     if (Number.isFinite(values[i])) continue;
     const code = typeof values[i] === "number" ? "ERR_NOT_FINITE" : "ERR_TYPE";

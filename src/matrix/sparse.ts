@@ -1,4 +1,4 @@
-import { addonHelp } from "../base/addon-help.js";
+import { helpWith } from "../base/addon-help.js";
 import { allocate, checkFields, checkFinite, checkFlag, checkList, checkSize } from "../base/check.js";
 import { describe, InputError } from "../base/errors.js";
 import type { Allocator } from "../base/memory.js";
@@ -60,12 +60,18 @@ export interface TripletsInit {
 export function csr(init: CsrInit): SparseMatrix {
   checkFields("the argument of csr", init, ["rows", "columns", "rowPointers", "columnIndices", "values", "complex"]);
   const A = blankLike(init);
-  checkList("rowPointers", init.rowPointers, A.rows + 1, ", one more than the rows");
-  checkRowPointers(init.rowPointers, A.entries);
-  A.rowPointers.set(init.rowPointers);
-  A.columnIndices.set(init.columnIndices);
+  const { rowPointers, columnIndices } = init;
+  checkList("rowPointers", rowPointers, A.rows + 1, ", one more than the rows");
+  const whole = rowPointers instanceof Int32Array && columnIndices instanceof Int32Array;
+  const sound = whole && isCanonical({ ...A, entries: A.entries, rowPointers, columnIndices });
+  if (!sound) {
+    checkIndices("columnIndices", columnIndices, A.columns);
+    checkRowPointers(rowPointers, A.entries);
+  }
+  A.rowPointers.set(rowPointers);
+  A.columnIndices.set(columnIndices);
   A.values.set(init.values);
-  return canonical(A);
+  return sound ? A : canonical(A);
 }
 
 /** A sparse matrix from (row, column, value) entries in any order, counted from 0. Repeated entries are summed. */
@@ -73,6 +79,7 @@ export function fromTriplets(init: TripletsInit): SparseMatrix {
   const fields = ["rows", "columns", "rowIndices", "columnIndices", "values", "complex"];
   checkFields("the argument of fromTriplets", init, fields);
   const A = blankLike(init);
+  checkIndices("columnIndices", init.columnIndices, A.columns);
   const rowIndices = checkList("rowIndices", init.rowIndices, A.entries, ", as columnIndices does");
   checkIndices("rowIndices", rowIndices, A.rows);
 
@@ -147,7 +154,6 @@ function blankLike(init: CsrInit | TripletsInit): SparseMatrix {
   const entries = checkList("columnIndices", init.columnIndices).length;
   const reason = complex ? ", a re, im pair for each column index" : ", one for each column index";
   checkList("values", init.values, entries * (complex ? 2 : 1), reason);
-  checkIndices("columnIndices", init.columnIndices, columns);
   checkFinite(init.values, (index) => `values[${index}]`);
   return blankSparse(rows, columns, complex, entries);
 }
@@ -178,11 +184,14 @@ function ascends(indices: Int32Array, start: number, end: number): boolean {
   return true;
 }
 
+type Pattern = Pick<SparseMatrix, "rows" | "columns" | "entries" | "rowPointers" | "columnIndices">;
+
 /** Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
-function isCanonical({ rows, columns, entries, rowPointers, columnIndices }: SparseMatrix): boolean {
+function isCanonical({ rows, columns, entries, rowPointers, columnIndices }: Pattern): boolean {
   if (rowPointers[0] !== 0 || rowPointers[rows] !== entries) return false;
-  if (addonHelp && rowPointers instanceof Int32Array && columnIndices instanceof Int32Array)
-    return addonHelp.isCanonical(columns, rowPointers, columnIndices);
+  const help = helpWith(entries);
+  if (help && rowPointers instanceof Int32Array && columnIndices instanceof Int32Array)
+    return help.isCanonical(columns, rowPointers, columnIndices);
   for (let i = 0, k = 0; i < rows; i++) {
     const end = rowPointers[i + 1];
     if (k > end || end > entries) return false;

@@ -26,6 +26,43 @@ typedef struct {
 /* The most vectors in a strip of a triangular solve. */
 #define SOLVE_VECTORS 4
 
+/* The rows that go together where they have the same columns, and the least length at which that pays. */
+enum { NODE = 3, LEAST_NODE_LENGTH = 12, SPARE_REGISTERS = BK_VECTOR_BYTES == 64 ? 24 : 12 };
+
+/* Whether a row of that length gathers every other entry apart. */
+INLINE bool splits_node(pass_kind kind, int count) { return kind != PRODUCT || count <= 2; }
+
+/* For the NODE rows from i on: an even number of entries that all begin with, in the order of the pass, or 0. */
+INLINE size_t shared_entries(const pass *p, size_t i, const bool backward) {
+  const int32_t *const pointers = p->pointers + (backward ? i + 1 - NODE : i), *lists[NODE];
+  uint32_t at[NODE + 1];
+  UNROLL for (size_t n = 0; n <= NODE; n++) at[n] = (uint32_t)pointers[n];
+  const size_t length = backward ? at[NODE] - at[NODE - 1] : at[1] - at[0], count = (length - 1) & ~(size_t)1;
+  if (length < LEAST_NODE_LENGTH || at[NODE] > p->entries) return 0;
+  UNROLL for (size_t n = 0; n < NODE; n++) {
+    if (at[n + 1] < at[n] + (uint64_t)length) return 0;
+  }
+  UNROLL for (size_t n = 0; n < NODE; n++) lists[n] = p->indices + (backward ? at[n + 1] - count : at[n]);
+  int32_t differences = lists[0][0] ^ lists[2][0];
+  if (differences) return 0;
+  for (size_t k = 0; k < count; k++) differences |= (lists[0][k] ^ lists[1][k]) | (lists[0][k] ^ lists[2][k]);
+  return differences ? 0 : count;
+}
+
+/* Whether most of a sample of rows lie in such nodes. */
+static bool has_nodes(const pass *p, bk_range rows) {
+  enum { SAMPLES = 8 };
+  const size_t height = rows.end - rows.begin;
+  if (p->is_complex || height < 8 * SAMPLES) return false;
+  if (p->pointers[rows.end] - (int64_t)p->pointers[rows.begin] < LEAST_NODE_LENGTH * (int64_t)height) return false;
+  size_t found = 0;
+  for (size_t k = 0; k < SAMPLES; k++) {
+    const size_t i = rows.begin + NODE + k * (height / (SAMPLES + 1)) + k * k % 5;
+    for (size_t n = 0; n < NODE; n++) found += shared_entries(p, i + n, p->kind == BACKWARD) > 0;
+  }
+  return found > SAMPLES / 2;
+}
+
 #define STRIP_LANES 1
 #include "strip.h"
 #define STRIP_LANES 2
@@ -43,17 +80,18 @@ typedef struct {
 #include "strip.h"
 #endif
 
-static bool run_strip(const pass *p) {
+static bool run_strip(const pass *p, bool by_nodes) {
 #if LANES >= 16
-  if (p->width >= 16) return run_strip16(p);
+  if (p->width >= 16) return by_nodes ? run_nodes16(p) : run_strip16(p);
 #endif
 #if LANES >= 8
-  if (p->width >= 8) return run_strip8(p);
+  if (p->width >= 8) return by_nodes ? run_nodes8(p) : run_strip8(p);
 #endif
 #if LANES >= 4
-  if (p->width >= 4) return run_strip4(p);
+  if (p->width >= 4) return by_nodes ? run_nodes4(p) : run_strip4(p);
 #endif
-  return p->width >= 2 ? run_strip2(p) : run_strip1(p);
+  if (p->width >= 2) return by_nodes ? run_nodes2(p) : run_strip2(p);
+  return by_nodes ? run_nodes1(p) : run_strip1(p);
 }
 
 static bool run_relax(const sweep_pass *p) {
@@ -84,9 +122,11 @@ static bk_range next_rows(bk_range rows, size_t done, size_t batch, bool backwar
 static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const real *source, const real *start,
                      real *target, size_t stride, bk_range rows) {
   const size_t widest = (a->is_complex || kind != PRODUCT ? SOLVE_VECTORS : 8) * LANES;
-  const size_t height = rows.end - rows.begin, batch = stride <= widest ? height : 32;
+  const size_t height = rows.end - rows.begin, batch = stride <= widest ? height : 11 * NODE;
   pass p = {.kind = kind, .is_complex = a->is_complex, .pointers = a->pointers, .indices = a->indices,
             .values = a->values, .inverse = inverse, .columns = a->columns, .entries = a->entries, .stride = stride};
+  /* In a narrow solve the comparisons cost more than they save. */
+  const bool by_nodes = (source != target || stride >= 4) && has_nodes(&p, rows);
   for (size_t done = 0; done < height; done += batch) {
     p.rows = next_rows(rows, done, batch, kind == BACKWARD);
     for (size_t j = 0; j < stride; j += p.width) {
@@ -94,7 +134,7 @@ static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const
       p.source = source + j;
       p.start = start + j;
       p.target = target + j;
-      if (!run_strip(&p)) return false;
+      if (!run_strip(&p, by_nodes)) return false;
     }
   }
   return true;

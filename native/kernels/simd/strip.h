@@ -130,6 +130,7 @@ static bool NAME(run_strip)(const pass *p) {
   return false;
 }
 
+#include "node_strip.h"
 #include "relax_strip.h"
 
 #undef V

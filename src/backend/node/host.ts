@@ -1,11 +1,12 @@
 /** Importing this makes Node the host. */
 import { existsSync, readFileSync } from "node:fs";
 import { totalmem } from "node:os";
+import { offerAddonHelp } from "../../base/addon-help.js";
 import { BackendError } from "../../base/errors.js";
 import { packageFile } from "../../base/package-file.js";
 import { useHost } from "../host.js";
 import type { BackendName } from "../kernels.js";
-import { loadAddon, nativeBackend } from "./native.js";
+import { addonIfAny, loadAddon, nativeBackend } from "./native.js";
 import { compileWasm } from "../wasm/index.js";
 
 let usual: BackendName | undefined;
@@ -29,6 +30,7 @@ function nativeOrWasm(): BackendName {
   }
 }
 
+offerAddonHelp(addonIfAny);
 useHost({
   usual: () => (usual ??= nativeOrWasm()),
   native: nativeBackend,

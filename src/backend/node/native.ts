@@ -72,11 +72,17 @@ export function nativeBackend(simd?: number): Backend {
   };
 }
 
+/** Undefined if it does not load. */
+export function addonIfAny(): Addon | undefined {
+  try {
+    return loadAddon();
+  } catch (error) {
+    if (error instanceof BackendError) return undefined;
+    throw error;
+  }
+}
+
 /** Leaves the kernels so many spare cores, or with no number all that they ask for. Results do not change. */
 export function shareCores(spare: number | undefined): void {
-  try {
-    loadAddon().limitHelpers(spare ?? 256);
-  } catch (error) {
-    if (!(error instanceof BackendError)) throw error;
-  }
+  addonIfAny()?.limitHelpers(spare ?? 256);
 }
