@@ -145,6 +145,15 @@ static char *locate(const bk_columns *side, size_t j, size_t length, size_t row)
 static bk_status copy_part(const void *data, size_t part, size_t parts) {
   const copy_job *job = data;
   const bk_range rows = bk_share(job->rows, part, parts);
+  const bk_columns *from = job->from, *to = job->to;
+  const size_t width = job->count, size = from->single ? 4 : 8;
+  if (width > 0 && from->single == to->single && from->stride == width && to->stride == width &&
+      run_length(job, 0) == width) {
+    const size_t at = rows.begin * width;
+    memmove((char *)to->data + (to->offsets[0] + at) * size, (char *)from->data + (from->offsets[0] + at) * size,
+            (rows.end - rows.begin) * width * size);
+    return BK_OK;
+  }
   for (size_t row = rows.begin; row < rows.end; row += BATCH) {
     for (size_t j = 0, length; j < job->count; j += length) {
       length = run_length(job, j);

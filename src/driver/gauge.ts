@@ -6,7 +6,7 @@ import type { Column } from "./column.js";
 import { type Measurement, plainMeasurement, SCALED_SLACK, SCALED_SUSPECT } from "./measurement.js";
 import { termSizes } from "./probes.js";
 import type { Problem } from "./problem.js";
-import { heaviestWeight, maskRounding, solvesEachEquation, weightedNorms, weightsOf } from "./weights.js";
+import { heaviestWeight, maskRounding, solvesEachEquation, weightsOf } from "./weights.js";
 
 /** Rounding is looked into once its bound passes this share of both the target and the residual. */
 const NOTICEABLE = 0.02;
@@ -198,6 +198,6 @@ export class Gauge {
 
   private weightedNorms(space: Space, X: Block): Float64Array[] {
     const { operator, monitor } = this.problem;
-    return weightedNorms(space, weightsOf(operator.scales!, monitor.signal), X);
+    return weightsOf(operator.scales!, monitor.signal).map((weights) => space.weightedNorms(X, weights));
   }
 }

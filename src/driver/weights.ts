@@ -4,7 +4,6 @@ import { lasting } from "../base/memory.js";
 import { ROUNDOFF } from "../base/precision.js";
 import type { EquationScales } from "../operator/accuracy.js";
 import { type Block, widthOf } from "../space/block.js";
-import type { Space } from "../space/space.js";
 
 /** No weight is larger, so that the squares of a weighted residual stay in range. */
 const HEAVIEST = 1e120;
@@ -25,17 +24,6 @@ export function weightsOf(scales: EquationScales, stop?: Stop): Float64Array[] {
 /** A bound on the weights, none of which is below 1. It is infinite unless the rows' largest entries alone set them. */
 export function heaviestWeight(scales: EquationScales, stop?: Stop): number {
   return scales.costly || scales.sizes(stop).length > 1 ? Infinity : scales.greatest / scales.least;
-}
-
-/** The column norms of X under each set of weights. */
-export function weightedNorms(space: Space, sets: Float64Array[], X: Block): Float64Array[] {
-  const weighted = space.block(X.columns);
-  const norms = sets.map((weights) => {
-    space.diagonalMap(weights, false).apply(X, weighted);
-    return space.norms(weighted);
-  });
-  space.release(weighted);
-  return norms;
 }
 
 /** Clears each entry of R that rounding x by a few units in its last place could account for. E is |b| + |A||x|. */

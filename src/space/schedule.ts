@@ -9,17 +9,32 @@ const WORTHWHILE = 0.7;
 /** The tasks of `bk_schedule`, or none where the rows allow too little at once. The result is the same either way. */
 export function scheduleOf(lower: SparseMatrix, upper: SparseMatrix, threads: number): Int32Array {
   if (threads < 2 || lower.rows < 4096) return new Int32Array(0);
-  const tasks: number[] = [];
-  const rounds = addTasks(lower, false, threads, tasks) + addTasks(upper, true, threads, tasks);
-  return rounds <= (WORTHWHILE * tasks.length) / 3 ? Int32Array.from(tasks) : new Int32Array(0);
+  const least = Math.max(128, Math.ceil((TASK_WORK * lower.rows) / (lower.rows + lower.entries)));
+  // Long tasks pass the fewest rows between caches, as long as each plane of a grid has enough of them for all threads.
+  const longest = Math.floor(reachOf(lower) / (threads + 1));
+  for (const length of longest > 1.25 * least ? [longest, least] : [least]) {
+    const tasks: number[] = [];
+    const rounds = addTasks(lower, false, threads, length, tasks) + addTasks(upper, true, threads, length, tasks);
+    if (rounds <= (WORTHWHILE * tasks.length) / 3) return Int32Array.from(tasks);
+  }
+  return new Int32Array(0);
+}
+
+/** How far back a typical row reads. */
+function reachOf({ rows, rowPointers, columnIndices }: SparseMatrix): number {
+  const reaches = Int32Array.from({ length: 9 }, (_, k) => {
+    const i = Math.floor((rows * (k + 1)) / 10.3);
+    return rowPointers[i] < rowPointers[i + 1] ? i - columnIndices[rowPointers[i]] : 0;
+  });
+  return reaches.sort()[4];
 }
 
 /** Appends one factor's tasks, and returns in how many rounds the threads get through them. */
-function addTasks(factor: SparseMatrix, backward: boolean, threads: number, tasks: number[]): number {
+function addTasks(factor: SparseMatrix, backward: boolean, threads: number, length: number, tasks: number[]): number {
   const { rows: n, rowPointers, columnIndices } = factor;
   // Steps count rows in the order of the solve. This takes a row to its step, and back.
   const flip = (i: number): number => (backward ? n - 1 - i : i);
-  const bounds = cut(factor, backward, Math.max(128, Math.ceil((TASK_WORK * n) / (n + factor.entries))));
+  const bounds = cut(factor, backward, length);
   const count = bounds.length - 1;
   const owner = new Int32Array(n);
   for (let c = 0; c < count; c++) owner.fill(c, bounds[c], bounds[c + 1]);

@@ -8,6 +8,11 @@ import { diagonalMap, type Factors, factorsMap, sparseMap } from "./maps.js";
 import { SmallMatrix } from "./small-matrix.js";
 import type { Partition, Workspace } from "./workspace.js";
 
+/** From so many reals on, threads share the copying of a block. */
+const SHARED_COPY = 2 ** 18;
+/** The reals that stay in the cache of one core. */
+const SLICE = 2 ** 16;
+
 /** Some columns of a matrix in either order, as the copying kernel addresses them. */
 interface Columns {
   readonly data: Values;
@@ -106,7 +111,9 @@ export class Space {
   }
 
   copy(X: Block, Y: Block = this.block(X.columns)): Block {
-    Y.data.set(X.data.subarray(0, X.rows * widthOf(X)));
+    const length = X.rows * widthOf(X);
+    if (this.threads === 1 || length < SHARED_COPY) Y.data.set(X.data.subarray(0, length));
+    else this.transfer(rowMajor(X, range(X.columns)), rowMajor({ ...X, data: Y.data }, range(X.columns)), X.rows);
     return Y;
   }
 
@@ -207,6 +214,23 @@ export class Space {
     return norms;
   }
 
+  /** Those of diag(weights) X. It goes in slices of rows, and so needs no second block like X. */
+  weightedNorms(X: Block, weights: Float64Array): Float64Array {
+    const [{ simd }, { threads, kernels }, width] = [this.backend, this, widthOf(X)];
+    const height = Math.min(X.rows, Math.ceil((SLICE * threads) / width));
+    const [slice, norms, part] = [this.withRows(height).block(X.columns), reals(X.columns), reals(X.columns)];
+    for (let first = 0; first < X.rows; first += height) {
+      const rows = Math.min(height, X.rows - first);
+      const [from, by] = [X.data.subarray(first * width), weights.subarray(first, first + rows)];
+      kernels.scaleRows(simd, threads, false, rows, width, slice.data, from, by);
+      kernels.norms(simd, threads, X.complex, rows, width, slice.data, part);
+      for (let j = 0; j < X.columns; j++) norms[j] = Math.hypot(norms[j], part[j]);
+    }
+    this.release(slice);
+    this.backend.reduce?.norms(norms);
+    return norms;
+  }
+
   /** Y = Σ X diag(factor) */
   combine(Y: Block, ...terms: Term[]): Block {
     this.run(new FusedPass().combine(Y, ...terms));
@@ -300,7 +324,7 @@ export class Space {
     return Y;
   }
 
-  private transfer(from: Columns, to: Columns): void {
+  private transfer(from: Columns, to: Columns, rows: number = this.rows): void {
     const parts = from.complex && to.complex ? 2 : 1;
     const offsets = ({ starts }: Columns): Float64Array => {
       const all = reals(starts.length * parts);
@@ -309,7 +333,7 @@ export class Space {
     };
     // prettier-ignore
     this.kernels.copyColumns(
-      this.backend.simd, this.threads, this.rows, from.starts.length * parts,
+      this.backend.simd, this.threads, rows, from.starts.length * parts,
       from.data, from.stride, offsets(from), to.data, to.stride, offsets(to),
     );
   }

@@ -12,7 +12,7 @@ import {
   toDense,
   toSmall,
 } from "./harness.js";
-import { at, build, dots, indices, pick, plus, rowOf, scaleColumns, Source, zeros } from "./reference.js";
+import { at, build, dots, indices, pick, plus, rowOf, scaleColumns, scaleRows, Source, zeros } from "./reference.js";
 
 /** A factor in one of its four forms, with the row of coefficients that it stands for. */
 function randomFactor(source, columns) {
@@ -152,3 +152,20 @@ describe("column copies", () => {
     [7],
   );
 });
+
+testShapes(
+  "weighted norms are those of the scaled rows, and a copy is the block",
+  (width) => 300_000 / width,
+  (shape) => {
+    const { rows, columns, source } = shape;
+    const [X, weights] = [source.matrix(rows, columns), source.matrix(rows, 1, false)];
+    const scaled = scaleRows(weights, X);
+    const norms = rowOf(Array.from(dots(scaled, scaled).re, Math.sqrt));
+    const compute = (space) => {
+      const x = toBlock(space, X);
+      return [rowOf(space.weightedNorms(x, weights.re)), fromBlock(space.copy(x))];
+    };
+    expectEverywhere(shape, compute, [norms, X]);
+  },
+  [1, 7],
+);
