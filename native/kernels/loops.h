@@ -17,7 +17,7 @@ typedef struct {
 } bk_range;
 
 /* Small matrices that the loops read or write are real and row-major, each row padded to a multiple of this. */
-#define BK_PADDING 8
+#define BK_PADDING 16
 
 typedef struct {
   bk_status (*product)(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, bk_range rows);

@@ -11,7 +11,9 @@ static size_t product_parts(bk_context context, size_t rows, size_t depth, size_
 
 /* Thin blocks are vectorised along the rows, and so need no padding. */
 static const bk_loops *loops_for(bk_context context, const bk_block_list *x, size_t width) {
-  return bk_loops_for(bk_is_thin(x, width) ? context : bk_fitting(context, width));
+  const size_t half = context.single ? 8 : 4;
+  if (context.simd == BK_AVX512 && width <= half && !bk_is_thin(x, width)) context.simd = BK_AVX2;
+  return bk_loops_for(context);
 }
 
 /* alpha C as the loops want it: real, row-major and padded. */

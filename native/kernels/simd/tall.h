@@ -1,18 +1,11 @@
 /*
- * Real products of tall blocks with each other and with small matrices. Rows go in batches that keep the narrow
- * operand, Y, in the first-level cache while the blocks of X stream past it. A tile is 4 by up to 3 vectors, which
- * with its operands fills 16 registers.
+ * Real products of tall blocks with each other and with small matrices. Vectors run along the rows of the narrow operand,
+ * Y, and the entries of X are broadcast. The blocks of X stream past a batch of Y's rows, and are asked for well ahead.
  */
+#include "thin.h"
 
-/* Up to four columns of X, which may come from different blocks. */
-typedef struct {
-  const real *start[4];
-  /* As many reals as these columns hold, from the next block. They are fetched while these are worked on. */
-  uintptr_t ahead;
-  size_t stride[4], index[4], count;
-} quartet;
-
-static size_t batch_rows(size_t width) { return bk_round_up(16384 / sizeof(real) / width + 1, 8); }
+/* A tile of sums is this high by up to 3 vectors, which with its operands fills the registers. */
+enum { TILE = BK_VECTOR_BYTES == 64 ? 8 : 4, LINE = 64 };
 
 /* How many vectors the next tile takes, of `left`. Two tiles of 2 run faster than one of 3 and one of 1. */
 static size_t tile_vectors(size_t left) {
@@ -36,85 +29,81 @@ static void copy_rows(real *to, size_t to_stride, const real *from, size_t from_
   }
 }
 
-INLINE void inner_tile(const quartet *x, const real *y, size_t stride, size_t rows, double *g, size_t g_stride,
-                       const int vectors) {
-  /* With one vector, even and odd rows sum apart: four sums alone would wait on each other's additions. */
-  vector sum[4][3] = {{{0}}};
-  const real *from[4] = {x->start[0], x->start[1], x->start[2], x->start[3]};
-  size_t i = 0;
-  for (; vectors == 1 && i + 2 <= rows; i += 2, y += 2 * stride) {
-    __builtin_prefetch((const void *)(x->ahead + 4 * i * sizeof(real)), 0, 2);
-    UNROLL for (int c = 0; c < 4; c++) {
-      sum[c][0] += from[c][0] * AT(y);
-      sum[c][1] += from[c][x->stride[c]] * AT(y + stride);
-      from[c] += 2 * x->stride[c];
-    }
-  }
-  for (; i < rows; i++, y += stride) {
-    __builtin_prefetch((const void *)(x->ahead + 4 * i * sizeof(real)), 0, 2);
-    UNROLL for (int c = 0; c < 4; c++) {
-      UNROLL for (int v = 0; v < vectors; v++) sum[c][v] += *from[c] * AT(y + v * LANES);
-      from[c] += x->stride[c];
-    }
-  }
-  UNROLL for (size_t c = 0; c < 4; c++) {
-    if (c >= x->count) break;
-    if (vectors == 1) sum[c][0] += sum[c][1];
-    UNROLL for (int v = 0; v < vectors; v++) {
-      UNROLL for (int l = 0; l < LANES; l++) g[x->index[c] * g_stride + v * LANES + l] += sum[c][v][l];
-    }
+/* Some rows of a block of X against a strip of Y. */
+typedef struct {
+  const real *x, *y;
+  size_t x_stride, rows, g_stride;
+  double *g;
+  /* The memory that will be needed next, and how much of it each row asks for. */
+  uintptr_t ahead;
+  size_t pace;
+} inner_piece;
+
+INLINE void inner_row(vector sums[8][3], const real *x, const real *y, uintptr_t ahead, const int columns,
+                      const int vectors) {
+  __builtin_prefetch((const void *)ahead);
+  UNROLL for (int c = 0; c < columns; c++) {
+    UNROLL for (int v = 0; v < vectors; v++) sums[c][v] += x[c] * AT(y + v * LANES);
   }
 }
 
-static void inner_quartet(quartet *x, const real *y, size_t padded, size_t rows, double *g, size_t g_stride) {
-  for (size_t c = x->count; c < 4; c++) x->start[c] = x->start[0], x->stride[c] = x->stride[0];
+INLINE void inner_tile(inner_piece *p, const int columns, const int vectors) {
+  /* A few sums would wait on their own additions, so then even and odd rows sum apart. */
+  const bool splits = columns * vectors <= (TILE == 8 ? 8 : 6);
+  const size_t stride = p->x_stride, pace = p->pace, step = vectors * LANES;
+  const real *x = p->x, *y = p->y;
+  uintptr_t ahead = p->ahead;
+  vector even[8][3] = {{{0}}}, odd[8][3] = {{{0}}};
+  size_t left = p->rows;
+  for (; splits && left >= 2; left -= 2, x += 2 * stride, y += 2 * step, ahead += 2 * pace) {
+    inner_row(even, x, y, ahead, columns, vectors);
+    inner_row(odd, x + stride, y + step, ahead + pace, columns, vectors);
+  }
+  for (; left > 0; left--, x += stride, y += step, ahead += pace) inner_row(even, x, y, ahead, columns, vectors);
+  UNROLL for (int c = 0; c < columns; c++) {
+    UNROLL for (int v = 0; v < vectors; v++) {
+      vector sum = even[c][v];
+      if (splits) sum += odd[c][v];
+      typedef double wide __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
+      *(wide *)(p->g + c * p->g_stride + v * LANES) += __builtin_convertvector(sum, wide);
+    }
+  }
+  p->ahead = ahead, p->x += columns, p->g += columns * p->g_stride;
+}
+
+/* The columns of X in a tile of so many vectors. */
+INLINE size_t tile_columns(size_t vectors) { return vectors == 1 ? 8 : TILE; }
+
+INLINE void inner_strip(inner_piece *p, size_t columns, const int vectors) {
+  const int most = (int)tile_columns((size_t)vectors);
+  for (; columns >= (size_t)most; columns -= (size_t)most) inner_tile(p, most, vectors);
+  UNROLL for (int left = 1; left < most; left++) {
+    if (columns == (size_t)left) inner_tile(p, left, vectors);
+  }
+}
+
+static void inner_block(inner_piece p, size_t columns, size_t padded, size_t next_bytes) {
+  size_t tiles = 0;
   for (size_t j = 0, vectors; j < padded; j += vectors * LANES) {
     vectors = tile_vectors((padded - j) / LANES);
-    if (vectors == 3) inner_tile(x, y + j, padded, rows, g + j, g_stride, 3);
-    else if (vectors == 2) inner_tile(x, y + j, padded, rows, g + j, g_stride, 2);
-    else inner_tile(x, y + j, padded, rows, g + j, g_stride, 1);
+    tiles += (columns + tile_columns(vectors) - 1) / tile_columns(vectors);
   }
-  x->count = 0;
-}
-
-/* straight_c += x_c y and crossed_c += x_c SWAP(y), over the `count` reals from k. */
-INLINE void inner_thin_vector(const real *x, size_t step, const real *y, size_t k, size_t count, vector *straight,
-                              vector *crossed, const int blocks, const int width) {
-  const vector w = load_first(y + k, count);
-  UNROLL for (int c = 0; c < blocks; c++) {
-    const vector v = load_first(x + c * step + k, count);
-    straight[c] += v * w;
-    if (width == 2) crossed[c] += v * SWAP(w);
+  p.pace = bk_min((next_bytes + tiles * p.rows - 1) / (tiles * p.rows), LINE);
+  const inner_piece start = p;
+  for (size_t j = 0, vectors; j < padded; j += vectors * LANES) {
+    vectors = tile_vectors((padded - j) / LANES);
+    p.x = start.x, p.y = start.y + j * p.rows, p.g = start.g + j;
+    if (vectors == 3) inner_strip(&p, columns, 3);
+    else if (vectors == 2) inner_strip(&p, columns, 2);
+    else inner_strip(&p, columns, 1);
   }
 }
 
-/* `blocks` thin blocks, `step` reals apart, against `length` reals of Y. */
-INLINE void inner_thin(const real *x, size_t step, const real *y, size_t length, double *g, const int blocks,
-                       const int width) {
-  vector straight[4] = {{0}}, crossed[4] = {{0}};
-  size_t k = 0;
-  for (; k + LANES <= length; k += LANES) inner_thin_vector(x, step, y, k, LANES, straight, crossed, blocks, width);
-  if (k < length) inner_thin_vector(x, step, y, k, length - k, straight, crossed, blocks, width);
-  UNROLL for (int c = 0; c < blocks; c++) {
-    UNROLL for (int l = 0; l < LANES; l++) {
-      const int part = l % width;
-      double *row = g + (c * width + part) * BK_PADDING;
-      row[part] += straight[c][l];
-      if (width == 2) row[1 - part] += crossed[c][l];
-    }
-  }
-}
-
-INLINE void inner_thin_rows(const bk_block_list *x, const real *y, size_t height, double *g, bk_range rows,
-                            const int width) {
-  const size_t batch = 8192, step = height * width;
-  for (size_t i = rows.begin; i < rows.end; i += batch) {
-    const real *from = (const real *)x->data + i * width, *with = y + i * width;
-    const size_t length = bk_min(batch, rows.end - i) * width, g_step = width * BK_PADDING;
-    size_t j = 0;
-    for (; j + 4 <= x->count; j += 4) inner_thin(from + j * step, step, with, length, g + j * g_step, 4, width);
-    for (; j + 2 <= x->count; j += 2) inner_thin(from + j * step, step, with, length, g + j * g_step, 2, width);
-    if (j < x->count) inner_thin(from + j * step, step, with, length, g + j * g_step, 1, width);
+/* Each strip of these rows becomes a block of its own. What pads the last is left as it is. */
+static void pack_strips(real *to, const real *y, size_t rows, size_t width) {
+  for (size_t j = 0, count; j < width; j += count, to += rows * count) {
+    count = tile_vectors((width - j + LANES - 1) / LANES) * LANES;
+    copy_rows(to, count, y + j, width, rows, bk_min(count, width - j));
   }
 }
 
@@ -125,28 +114,27 @@ static bk_status inner(const bk_block_list *x, const void *y, size_t height, siz
     return BK_OK;
   }
   const size_t padded = bk_round_up(width, LANES), g_stride = bk_round_up(width, BK_PADDING);
-  const size_t batch = batch_rows(padded);
-  real *packed = padded == width ? NULL : bk_scratch(batch * padded, sizeof(real));
-  if (padded != width && !packed) return BK_NO_MEMORY;
+  /* Blocks that just fill one tile are read in long stretches. Others are asked for a batch ahead, and read from the cache. */
+  const size_t usual = x->count > 0 ? x->widths[x->count / 2] : 0;
+  const bool streams = padded <= LANES && usual >= 6 && usual <= tile_columns(1);
+  const size_t batch = streams ? 2048 : padded <= LANES ? 256 : 96;
+  const bool packs = padded != width || padded > 3 * LANES || tile_vectors(padded / LANES) * LANES < padded;
+  real *packed = packs ? bk_scratch(bk_min(batch, height) * padded, sizeof(real)) : NULL;
+  if (packs && !packed) return BK_NO_MEMORY;
 
   for (size_t i = rows.begin; i < rows.end; i += batch) {
     const size_t count = bk_min(batch, rows.end - i);
-    const real *with = (const real *)y + i * width, *block = x->data;
-    if (packed) copy_rows(packed, padded, with, width, count, width), with = packed;
-    quartet q = {.count = 0};
-    for (size_t j = 0, index = 0; j < x->count; block += height * x->widths[j++]) {
-      const bool last = j + 1 == x->count;
-      const real *next = last ? x->data : block + height * x->widths[j];
-      const size_t skip = last ? (i + count) * x->widths[0] : i * x->widths[j + 1];
-      for (size_t c = 0; c < x->widths[j]; c++) {
-        if (q.count == 0) q.ahead = (uintptr_t)next + (skip + c * count) * sizeof(real);
-        q.start[q.count] = block + i * x->widths[j] + c;
-        q.stride[q.count] = x->widths[j];
-        q.index[q.count++] = index++;
-        if (q.count == 4) inner_quartet(&q, with, padded, count, g, g_stride);
-      }
+    inner_piece p = {.y = (const real *)y + i * width, .rows = count, .g_stride = g_stride, .g = g};
+    if (packs) pack_strips(packed, p.y, count, width), p.y = packed;
+    const real *block = x->data;
+    for (size_t j = 0; j < x->count; j++) {
+      const size_t own = x->widths[j], last = j + 1 == x->count, next = x->widths[last ? 0 : j + 1];
+      p.x = block + i * own, p.x_stride = own, block += height * own;
+      p.ahead = (uintptr_t)(last ? x->data : block) + (i + last * count) * next * sizeof(real);
+      if (streams) p.ahead = (uintptr_t)p.x + 2048;
+      if (own > 0) inner_block(p, own, padded, count * (streams ? own : next) * sizeof(real));
+      p.g += own * g_stride;
     }
-    if (q.count) inner_quartet(&q, with, padded, count, g, g_stride);
   }
   bk_free(packed);
   return BK_OK;
@@ -158,26 +146,31 @@ typedef struct {
   size_t width[8], count;
 } block_run;
 
-/* AVX-512 has twice the registers, and needs the rows to keep its units busy where a row is one vector. */
-#define TILE_HEIGHT (BK_VECTOR_BYTES == 64 ? 8 : 4)
+/* A `known` width saves the registers for the addresses of the rows. */
+INLINE void update_block(vector sums[][3], const real *x, size_t width, const real *c, size_t stride, const int rows,
+                         const int vectors, const bool leads) {
+  const uintptr_t ahead = (uintptr_t)x + 1024 + rows * width * sizeof(real);
+  for (size_t k = 0; k < width; k++, c += stride) {
+    if (leads) __builtin_prefetch((const void *)(ahead + k * rows * sizeof(real)));
+    UNROLL for (int r = 0; r < rows; r++) {
+      UNROLL for (int v = 0; v < vectors; v++) sums[r][v] += x[r * width + k] * AT(c + v * LANES);
+    }
+  }
+}
 
 INLINE void update_tile(const block_run *x, size_t i, const real *c, real *y, size_t stride, const int rows,
                         const int vectors) {
-  vector sum[TILE_HEIGHT][3];
+  vector sums[8][3];
   UNROLL for (int r = 0; r < rows; r++) {
-    UNROLL for (int v = 0; v < vectors; v++) sum[r][v] = AT(y + (i + r) * stride + v * LANES);
+    UNROLL for (int v = 0; v < vectors; v++) sums[r][v] = AT(y + (i + r) * stride + v * LANES);
   }
-  for (size_t j = 0; j < x->count; j++) {
+  for (size_t j = 0; j < x->count; c += x->width[j++] * stride) {
     const size_t width = x->width[j];
-    const real *from = x->start[j] + i * width;
-    for (size_t k = 0; k < width; k++, c += stride) {
-      UNROLL for (int r = 0; r < rows; r++) {
-        UNROLL for (int v = 0; v < vectors; v++) sum[r][v] += from[r * width + k] * AT(c + v * LANES);
-      }
-    }
+    if (rows > 1 && width == 8) update_block(sums, x->start[j] + i * 8, 8, c, stride, rows, vectors, true);
+    else update_block(sums, x->start[j] + i * width, width, c, stride, rows, vectors, rows > 1);
   }
   UNROLL for (int r = 0; r < rows; r++) {
-    UNROLL for (int v = 0; v < vectors; v++) AT(y + (i + r) * stride + v * LANES) = sum[r][v];
+    UNROLL for (int v = 0; v < vectors; v++) AT(y + (i + r) * stride + v * LANES) = sums[r][v];
   }
 }
 
@@ -190,49 +183,11 @@ INLINE void update_rows(const block_run *x, size_t i, const real *c, real *y, si
   }
 }
 
-/* y += sum of straight_j x_j + crossed_j SWAP(x_j), over the `count` reals from k. */
-INLINE void update_thin_vector(const real *x, size_t step, real *y, size_t k, size_t count, const vector *straight,
-                               const vector *crossed, const int blocks, const int width) {
-  vector sum = load_first(y + k, count);
-  UNROLL for (int j = 0; j < blocks; j++) {
-    const vector v = load_first(x + j * step + k, count);
-    sum += straight[j] * v;
-    if (width == 2) sum += crossed[j] * SWAP(v);
-  }
-  store_first(y + k, sum, count);
-}
-
-INLINE void update_thin(const real *x, size_t step, const double *c, real *y, size_t length, const int blocks,
-                        const int width) {
-  vector straight[4], crossed[4];
-  UNROLL for (int j = 0; j < blocks; j++) {
-    real same[LANES], other[LANES];
-    for (int l = 0; l < LANES; l++) {
-      const int part = l % width;
-      same[l] = (real)c[(j * width + part) * BK_PADDING + part];
-      other[l] = (real)c[(j * width + width - 1 - part) * BK_PADDING + part];
-    }
-    straight[j] = AT(same);
-    crossed[j] = AT(other);
-  }
-  size_t k = 0;
-  for (; k + LANES <= length; k += LANES) update_thin_vector(x, step, y, k, LANES, straight, crossed, blocks, width);
-  if (k < length) update_thin_vector(x, step, y, k, length - k, straight, crossed, blocks, width);
-}
-
-INLINE void update_thin_rows(const bk_block_list *x, const double *c, bool add, real *y, size_t height, bk_range rows,
-                             const int width) {
-  const size_t batch = 8192, step = height * width, c_step = width * BK_PADDING;
-  for (size_t i = rows.begin; i < rows.end; i += batch) {
-    const real *from = (const real *)x->data + i * width;
-    real *to = y + i * width;
-    const size_t length = bk_min(batch, rows.end - i) * width;
-    if (!add) memset(to, 0, length * sizeof(real));
-    size_t j = 0;
-    for (; j + 4 <= x->count; j += 4) update_thin(from + j * step, step, c + j * c_step, to, length, 4, width);
-    for (; j + 2 <= x->count; j += 2) update_thin(from + j * step, step, c + j * c_step, to, length, 2, width);
-    if (j < x->count) update_thin(from + j * step, step, c + j * c_step, to, length, 1, width);
-  }
+static void update_run(const block_run *x, const real *c, real *y, size_t padded, size_t count) {
+  size_t r = 0;
+  for (; padded == LANES && r + 8 <= count; r += 8) update_tile(x, r, c, y, LANES, 8, 1);
+  for (; r + TILE <= count; r += TILE) update_rows(x, r, c, y, padded, TILE);
+  for (; r < count; r++) update_rows(x, r, c, y, padded, 1);
 }
 
 static bk_status update(const bk_block_list *x, const double *c, bool add, void *y, size_t height, size_t width,
@@ -244,7 +199,8 @@ static bk_status update(const bk_block_list *x, const double *c, bool add, void 
     return BK_OK;
   }
   const size_t padded = bk_round_up(width, LANES), c_stride = bk_round_up(width, BK_PADDING);
-  const size_t batch = batch_rows(padded);
+  /* The sums stay in the second-level cache, so that the blocks can be read in long stretches. */
+  const size_t batch = bk_min(bk_round_up((x->count > 4 ? 131072 : 16384) / sizeof(real) / padded + 1, 8), height);
   const bool direct = padded == width && !aliased;
   real *coefficients = bk_scratch((x->total + (direct ? 0 : batch)) * padded, sizeof(real));
   if (!coefficients) return BK_NO_MEMORY;
@@ -260,13 +216,12 @@ static bk_status update(const bk_block_list *x, const double *c, bool add, void 
     const real *block = x->data, *factor = coefficients;
     for (size_t j = 0; j < x->count;) {
       block_run run = {.count = 0};
-      size_t depth = 0, r = 0;
-      for (; j < x->count && run.count < 8 && depth < 48; block += height * x->widths[j++]) {
+      size_t depth = 0;
+      for (; j < x->count && run.count < 8 && depth < 32; block += height * x->widths[j++]) {
         run.start[run.count] = block + i * x->widths[j];
         depth += run.width[run.count++] = x->widths[j];
       }
-      for (; r + TILE_HEIGHT <= count; r += TILE_HEIGHT) update_rows(&run, r, factor, sums, padded, TILE_HEIGHT);
-      for (; r < count; r++) update_rows(&run, r, factor, sums, padded, 1);
+      update_run(&run, factor, sums, padded, count);
       factor += depth * padded;
     }
     if (!direct) copy_rows(to, width, sums, padded, count, width);
