@@ -106,12 +106,12 @@ BK_INLINE void set_pair(void *y, bool single, size_t k, double first, double sec
 BK_INLINE void copy_run_as(const copy_job *job, const char *x, char *y, size_t count, size_t length,
                            const bool x_single, const bool y_single) {
   const size_t x_stride = job->from->stride, y_stride = job->to->stride;
-  if (length == 1) {
-    for (size_t i = 0; i < count; i++) set_entry(y, y_single, i * y_stride, entry(x, x_single, i * x_stride));
-    return;
-  }
   if (length == x_stride && length == y_stride) {
     for (size_t k = 0; k < count * length; k++) set_entry(y, y_single, k, entry(x, x_single, k));
+    return;
+  }
+  if (length == 1) {
+    for (size_t i = 0; i < count; i++) set_entry(y, y_single, i * y_stride, entry(x, x_single, i * x_stride));
     return;
   }
   /* Two at a time, ending on an overlap, is quicker for these short runs than a call or a vectorised loop's set-up. */
@@ -146,19 +146,18 @@ static bk_status copy_part(const void *data, size_t part, size_t parts) {
   const copy_job *job = data;
   const bk_range rows = bk_share(job->rows, part, parts);
   const bk_columns *from = job->from, *to = job->to;
-  const size_t width = job->count, size = from->single ? 4 : 8;
-  if (width > 0 && from->single == to->single && from->stride == width && to->stride == width &&
-      run_length(job, 0) == width) {
-    const size_t at = rows.begin * width;
-    memmove((char *)to->data + (to->offsets[0] + at) * size, (char *)from->data + (from->offsets[0] + at) * size,
-            (rows.end - rows.begin) * width * size);
+  const size_t width = job->count, count = rows.end - rows.begin;
+  if (width > 0 && from->stride == width && to->stride == width && run_length(job, 0) == width) {
+    const char *x = (const char *)from->data + (from->offsets[0] + rows.begin * width) * (from->single ? 4 : 8);
+    char *y = (char *)to->data + (to->offsets[0] + rows.begin * width) * (to->single ? 4 : 8);
+    if (from->single == to->single) memmove(y, x, count * width * (to->single ? 4 : 8));
+    else copy_run(job, x, y, count, width);
     return BK_OK;
   }
   for (size_t row = rows.begin; row < rows.end; row += BATCH) {
     for (size_t j = 0, length; j < job->count; j += length) {
       length = run_length(job, j);
-      const size_t count = bk_min(BATCH, rows.end - row);
-      copy_run(job, locate(job->from, j, length, row), locate(job->to, j, length, row), count, length);
+      copy_run(job, locate(from, j, length, row), locate(to, j, length, row), bk_min(BATCH, rows.end - row), length);
     }
   }
   return BK_OK;

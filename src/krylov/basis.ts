@@ -55,6 +55,13 @@ export class Basis {
     return { ...within(this.storage, end - start, start), widths };
   }
 
+  /** The columns from `start` on, and the next block as if it had been pushed. */
+  withNext(start: number, width: number): BlockList {
+    this.widths[this.blocks] = width;
+    const widths = this.widths.subarray(this.blocksBefore(start), this.blocks + 1);
+    return { ...within(this.storage, this.columns + width - start, start), widths };
+  }
+
   /** The last boundary between blocks that is not past `column`. */
   boundary(column: number): number {
     let at = this.columns;

@@ -4,6 +4,7 @@ import { cholesky, divideByUpper } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
 import type { Space } from "../space/space.js";
 import { Basis } from "./basis.js";
+import type { Framed } from "./frame.js";
 
 /** W = V C + Q R. Q has one column for each independent column of W, so R is in echelon form and may be wide. */
 export interface Orthonormalised {
@@ -14,8 +15,9 @@ export interface Orthonormalised {
 
 /** A column that shrinks by this much is rounding error. */
 export const NEGLIGIBLE = 2e-15;
+const NEGLIGIBLE_IN_SINGLE = 5e-7;
 /** Cholesky QR loses ε·κ² of orthogonality, so past this condition number a second round could not restore it. */
-const CHOLESKY_LIMIT = 1e6;
+const CHOLESKY_LIMIT = { double: 1e6, single: 100 };
 /** A pass that removes no more than this, relative to what it leaves, needs no repeating (Daniel et al. 1976). */
 const REMOVED_LIMIT = 0.7;
 
@@ -27,10 +29,10 @@ const REMOVED_LIMIT = 0.7;
  */
 export function orthonormalise(
   space: Space,
-  V: BlockList,
+  V: Framed,
   W: Block,
   recent?: BlockList,
-  negligible: number = NEGLIGIBLE,
+  negligible: number = space.single ? NEGLIGIBLE_IN_SINGLE : NEGLIGIBLE,
 ): Orthonormalised | undefined {
   const C = space.small(V.columns, W.columns);
   if (recent) C.assign(project(space, recent, W), V.columns - recent.columns, 0);
@@ -43,10 +45,11 @@ export function tallQr(space: Space, X: Block): Orthonormalised | undefined {
 }
 
 /** W −= V C, for C = Vᴴ W. */
-export function project(space: Space, V: BlockList, W: Block): SmallMatrix {
+export function project(space: Space, V: Framed, W: Block): SmallMatrix {
   if (V.columns === 0) return space.small(0, W.columns);
-  const C = space.inner(V, W);
-  space.addProduct(W, V, C, -1);
+  const products = space.inner(V, W);
+  const C = V.inverse?.adjointTimes(products) ?? products;
+  space.addProduct(W, V, V.inverse?.times(C) ?? C, -1);
   return C;
 }
 
@@ -58,7 +61,7 @@ function refine(
   removed: SmallMatrix,
   againstV: boolean,
   round: number,
-  negligible: number = NEGLIGIBLE,
+  negligible: number = space.single ? NEGLIGIBLE_IN_SINGLE : NEGLIGIBLE,
 ): Orthonormalised | undefined {
   const h = againstV ? project(space, V, W) : removed;
   const C = removed.plus(h);
@@ -75,7 +78,7 @@ function refine(
 
   const { R, condition } = factor;
   space.divide(W, R);
-  const leaks = V.columns > 0 && (condition > 100 || divideByUpper(h, R).norm() > REMOVED_LIMIT);
+  const leaks = V.columns > 0 && (condition > 100 || Math.max(...divideByUpper(h, R).columnNorms()) > REMOVED_LIMIT);
   if (!leaks && condition <= 3) return { Q: W, C, R };
   const again = refine(space, V, W, space.small(V.columns, W.columns), leaks, round + 1);
   return again && { Q: again.Q, C: C.plus(again.C.times(R)), R: again.R.times(R) };
@@ -85,13 +88,18 @@ function refine(
 function gramFactor(space: Space, W: Block, floors: Float64Array): { R: SmallMatrix; condition: number } | undefined {
   const G = space.inner(W, W);
   const norms = range(W.columns).map((j) => Math.sqrt(G.abs(j, j)));
-  if (!norms.every((norm) => norm > 1e-120 && norm < 1e120)) return undefined;
+  if (!norms.every((norm) => space.holdsSquareOf(norm))) return undefined;
   const R = cholesky(G);
   if (!R || floors.some((floor, j) => R.abs(j, j) < 100 * floor)) return undefined;
-  if (W.columns === 1) return { R, condition: 1 };
+  const condition = conditionOf(R, norms);
+  return condition < CHOLESKY_LIMIT[space.single ? "single" : "double"] ? { R, condition } : undefined;
+}
+
+/** That of a triangular R once its columns, which have these norms, are scaled alike. */
+export function conditionOf(R: SmallMatrix, norms: ArrayLike<number> = R.columnNorms()): number {
+  if (R.columns === 1) return 1;
   const unit = R.scaleColumns((j) => 1 / norms[j]);
-  const condition = divideByUpper(R.identity(R.rows), unit).norm() / Math.sqrt(R.rows);
-  return condition < CHOLESKY_LIMIT ? { R, condition } : undefined;
+  return divideByUpper(R.identity(R.rows), unit).norm() / Math.sqrt(R.rows);
 }
 
 /** The safe way: one column at a time, at any scale, dropping those that depend on the ones before. */
@@ -112,7 +120,7 @@ function byColumns(
     const w = space.copyColumns(W, [j], Q.next(1));
     const known = V.columns + Q.columns;
     const column = coefficients.view(0, j, known, 1);
-    const floor = Math.max(negligible * sizes[j], 1e-305);
+    const floor = Math.max(negligible * sizes[j], space.single ? 1e-30 : 1e-305);
     let [before, norm] = [Infinity, norms[j]];
     while (norm > floor && norm < REMOVED_LIMIT * before) {
       column.assign(column.plus(project(space, V, w).above(project(space, Q.range(), w))));

@@ -54,11 +54,11 @@ export class RecycledSpace {
   keep(state: KrylovState): void {
     const { V, Z, head: Wk } = state;
     this.clear();
-    const space = state.space.scope();
+    const space = state.space.scope(undefined, false);
     const gather = (basis: typeof V): Block => space.gather(basis.range(0, Wk!.columns));
     this.held = { space, vectors: { W: space.copy(Wk!), U: Z && gather(Z), C: gather(V) } };
     space.keepAll();
-    this.stale = false;
+    this.stale = state.space.single;
   }
 
   /** Takes vectors that come without their products. */

@@ -26,16 +26,22 @@ export function recyclingRestart(state: KrylovState, deflation: Deflation): bool
   const signs = joint.R.view(0, 0, k, k);
   const P = joint.Q.assign(joint.Q.columnRange(0, k).times(signs));
   const L = P.adjointTimes(state.qr.N).times(S);
-  V.replace(0, space.multiply(V.range(), P), k);
+  V.replace(0, space.multiply(V.range(), state.stored(P)), k);
   state.H = H.identity(P.columns, k);
   state.beginCycle(L);
   state.eigenvalues = values;
   return true;
 }
 
-function extract(state: KrylovState, { extraction, strategy }: Deflation): Eigenpairs | undefined {
-  const { space, V, Z, H, s } = state;
+function extract(state: KrylovState, deflation: Deflation): Eigenpairs | undefined {
+  const [{ space, V, Z, H, s, frame }, { strategy }] = [state, deflation];
   const ofStrategy =
     strategy === "B" ? { vectors: V.range(0, s), inV: 0 } : strategy === "A" && Z && { vectors: Z.range() };
-  return extractPairs({ space, parts: ofStrategy ? [ofStrategy] : state.parts }, V.range(), H, true, extraction);
+  return extractPairs(
+    { space, parts: ofStrategy ? [ofStrategy] : state.parts, frame, qr: state.qr },
+    V.range(),
+    H,
+    true,
+    deflation,
+  );
 }

@@ -3,6 +3,7 @@ import { isNumericalFailure } from "../backend/kernels.js";
 import { type Complex, divide } from "../base/complex.js";
 import { eig, type Eigenpairs, qr, solveUpper } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
+import { dominantPairs } from "./dominant.js";
 
 export type Extraction = "harmonic" | "rayleigh-ritz" | "oblique";
 /** The space W for a flexible method's eigenproblem (Carvalho et al. 2011): Z, [C, V] or [Wₖ, V]. */
@@ -29,8 +30,12 @@ export const byModulus = (a: Complex, b: Complex): number => modulus(a) - modulu
 
 /** The pairs of A g = θ B g, or undefined if they cannot be computed. */
 export function pencilPairs(A: SmallMatrix, B?: SmallMatrix): Eigenpairs | undefined {
+  return unlessFailed(() => eig(A, B));
+}
+
+function unlessFailed<Result>(work: () => Result): Result | undefined {
   try {
-    return eig(A, B);
+    return work();
   } catch (error) {
     if (isNumericalFailure(error)) return undefined;
     throw error;
@@ -39,10 +44,18 @@ export function pencilPairs(A: SmallMatrix, B?: SmallMatrix): Eigenpairs | undef
 
 /**
  * The pairs of T g = θ K g, for upper triangular T. They are taken from T⁻¹K g = g/θ, which is most accurate for the
- * smallest θ and needs neither Hᴴ H nor an inverse of K, which is singular at stagnation.
+ * smallest θ and needs neither Hᴴ H nor an inverse of K, which is singular at stagnation. Those that are not
+ * wanted may be left out, and the others then hold to the given accuracy.
  */
-export function harmonicPairs(T: SmallMatrix, K: SmallMatrix): Eigenpairs | undefined {
-  const pairs = pencilPairs(solveUpper(T, K));
+export function harmonicPairs(
+  T: SmallMatrix,
+  K: SmallMatrix,
+  { count, target }: Partial<Deflation>,
+  accuracy: number,
+): Eigenpairs | undefined {
+  const M = solveUpper(T, K);
+  const pairs =
+    (count && target !== "largest" && unlessFailed(() => dominantPairs(M, count, accuracy))) || pencilPairs(M);
   return pairs && { ...pairs, values: pairs.values.map((mu) => divide({ re: 1, im: 0 }, mu)) };
 }
 

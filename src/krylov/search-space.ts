@@ -3,7 +3,12 @@ import type { Block, BlockList } from "../space/block.js";
 import { cholesky, divideByUpper, type Eigenpairs, qr } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
 import type { Space } from "../space/space.js";
-import { type Extraction, harmonicPairs, pencilPairs } from "./ritz.js";
+import type { Frame } from "./frame.js";
+import { type Deflation, harmonicPairs, pencilPairs } from "./ritz.js";
+import type { UpdatedQr } from "./updated-qr.js";
+
+/** Any vectors may be recycled or added to a space, so these need only be good ones. */
+const ROUGH = 1e-5;
 
 /** Some consecutive columns of W. If they are columns of V too, `inV` is the first of those. */
 export interface Part {
@@ -16,6 +21,10 @@ export interface SearchSpace {
   readonly space: Space;
   readonly parts: readonly Part[];
   readonly used?: readonly number[];
+  /** If the stored vectors of V are not themselves orthonormal. */
+  readonly frame?: Frame;
+  /** The factors of H, if they are at hand. */
+  readonly qr?: UpdatedQr;
 }
 
 /** out += W Y */
@@ -38,18 +47,21 @@ function widthOfParts(parts: readonly Part[]): number {
  * fails once a space is recycled to a new right-hand side.
  */
 export function extractPairs(
-  { space, parts: given, used }: SearchSpace,
+  { space, parts: given, used, frame, qr: factors }: SearchSpace,
   V: BlockList,
   H: SmallMatrix,
   orthonormal: boolean,
-  extraction: Extraction = "harmonic",
+  wanted: Partial<Deflation> = {},
 ): Eigenpairs | undefined {
+  const { extraction } = wanted;
   const parts = given.filter(({ vectors }) => vectors.columns > 0);
   if (parts.length === 0 || !Number.isFinite(H.norm())) return undefined;
   const gram = orthonormal ? H.identity(V.columns) : space.inner(V, V);
-  const products = parts.map(({ vectors, inV }) =>
-    inV === undefined ? space.inner(V, vectors) : gram.columnRange(inV, inV + vectors.columns),
-  );
+  const products = parts.map(({ vectors, inV }) => {
+    if (inV !== undefined) return (frame?.T ?? gram).columnRange(inV, inV + vectors.columns);
+    const stored = space.inner(V, vectors);
+    return frame?.inverse.adjointTimes(stored) ?? stored;
+  });
   const pick = (M: SmallMatrix): SmallMatrix => (used ? M.pickColumns(used) : M);
   const K = pick(products.reduce((left, right) => left.beside(right))); // Vᴴ W
 
@@ -57,7 +69,8 @@ export function extractPairs(
   if (extraction === "rayleigh-ritz") {
     const between = (i: number, j: number): SmallMatrix => {
       const { vectors, inV } = parts[i];
-      if (inV !== undefined) return products[j].rowRange(inV, inV + vectors.columns);
+      if (inV !== undefined)
+        return frame ? products[i].adjointTimes(products[j]) : products[j].rowRange(inV, inV + vectors.columns);
       return parts[j].inV === undefined ? space.inner(vectors, parts[j].vectors) : between(j, i).adjoint();
     };
     const rows = parts.map((_, i) => parts.map((__, j) => between(i, j)).reduce((left, right) => left.beside(right)));
@@ -67,6 +80,7 @@ export function extractPairs(
   // A QR of A W, not the normal form that Ramezani and Toutounian 2020 print in (10), which squares the condition.
   const root = orthonormal ? undefined : Number.isFinite(gram.norm()) && cholesky(gram);
   if (!orthonormal && !root) return undefined;
-  const { Q, R } = qr(root ? root.times(H) : H);
-  return harmonicPairs(R, Q.adjointTimes(root ? divideByUpper(K.adjoint(), root).adjoint() : K));
+  const { Q, R } = factors && !root ? { Q: factors.Q1, R: factors.T } : qr(root ? root.times(H) : H);
+  const right = Q.adjointTimes(root ? divideByUpper(K.adjoint(), root).adjoint() : K);
+  return harmonicPairs(R, right, wanted, ROUGH);
 }

@@ -70,7 +70,7 @@ export class KrylovState extends Relation {
 
   /** Begins a cycle with the residual V L, once V, Z and H are in place. */
   beginCycle(L: SmallMatrix): void {
-    this.coordinates.clear().assign(L);
+    this.coordinates.clear().assign(this.reframe(L));
     this.qr.reset(this.H);
     this.S = this.qr.N.adjointTimes(this.L);
     this.steps = 0;
@@ -103,8 +103,8 @@ export class KrylovState extends Relation {
   /** The residual as a block times a small matrix. Undefined at a step that has no Galerkin iterate. */
   residual(): { vectors: Part["vectors"]; S: SmallMatrix } | undefined {
     const { V, VN, S, qr } = this;
-    if (qr.singular) return { vectors: V.range(), S };
-    if (!this.shape.galerkin) return VN ? { vectors: VN, S } : { vectors: V.range(), S: qr.N.times(S) };
+    if (qr.singular) return { vectors: V.range(), S: this.stored(S) };
+    if (!this.shape.galerkin) return VN ? { vectors: VN, S } : { vectors: V.range(), S: this.stored(qr.N.times(S)) };
     const galerkin = this.galerkinResidual();
     return galerkin && { vectors: V.range(this.s), S: galerkin };
   }

@@ -18,8 +18,8 @@ export class UpdatedQr {
 
   /** `like` gives the scalar type. */
   constructor(like: SmallMatrix, mostRows: number, mostColumns: number) {
-    this.unitary = like.zeros(mostRows, mostRows);
-    this.triangle = like.zeros(mostColumns, mostColumns);
+    this.unitary = like.room(mostRows, mostRows);
+    this.triangle = like.room(mostColumns, mostColumns);
   }
 
   get Q1(): SmallMatrix {

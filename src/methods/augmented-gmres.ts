@@ -168,7 +168,7 @@ export class AugmentedGmres extends ArnoldiSubspace {
   private choose(): RitzSpace | undefined {
     const { state } = this;
     const { deflation } = this.scheme;
-    const pairs = extractPairs(state, state.V.range(), state.H, state.process.orthonormal, deflation.extraction);
+    const pairs = extractPairs(state, state.V.range(), state.H, state.process.orthonormal, deflation);
     const chosen = pairs && select(pairs, deflation, state);
     if (chosen) state.eigenvalues = chosen.values;
     return chosen?.G.columns ? chosen : undefined;

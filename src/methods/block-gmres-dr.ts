@@ -61,6 +61,8 @@ export class BlockGmresDr extends ArnoldiSubspace {
 
 /** The share of ‖H‖ by which A Z = V H may be broken. Ill-conditioned eigenvectors can break it by more. */
 const RELATION_LIMIT = 1e-10;
+/** The accuracy of the eigenvectors, on which the relation rests. */
+const EXACT = 1e-13;
 
 /**
  * The deflated restart, steps 3 to 7 (also Giraud, Jing and Xiang 2021, Theorem 2). It keeps harmonic Ritz vectors, at
@@ -84,9 +86,12 @@ export function compress(
   { Q1, N, T }: UpdatedQr,
   deflation: Deflation,
 ): { N: SmallMatrix; values: Complex[] } | undefined {
-  const { space, V, Z, s, H } = relation;
+  const { space, V, Z, s, frame } = relation;
+  // From the stored search vectors to the first m columns of V.
+  const onV = (M: SmallMatrix): SmallMatrix => (frame ? M.times(frame.inverse.view(0, 0, s, s)) : M);
+  const H = onV(relation.H);
   // Step 3. The harmonic Ritz pairs, from the pencil (9) as T g = θ Q₁(1:m, :)ᴴ g. The paper's (11) does not conform.
-  const pairs = deflation.count > 0 ? harmonicPairs(T, Q1.rowRange(0, s).adjoint()) : undefined;
+  const pairs = deflation.count > 0 ? harmonicPairs(onV(T), Q1.rowRange(0, s).adjoint(), deflation, EXACT) : undefined;
   if (deflation.count > 0 && !pairs) return undefined;
 
   // Step 4. G is an orthonormal basis of k of them.
@@ -102,8 +107,8 @@ export function compress(
   const HPk = H.times(Pk);
   const kept = P.adjointTimes(HPk);
   if (HPk.plus(P.times(kept), -1).norm() > RELATION_LIMIT * H.norm()) return undefined;
-  Z?.replace(0, space.multiply(Z.range(), Pk));
-  V.replace(0, space.multiply(V.range(), P), G.columns);
+  Z?.replace(0, space.multiply(Z.range(), relation.stored(Pk)));
+  V.replace(0, space.multiply(V.range(), relation.stored(P)), G.columns);
   relation.H = kept;
   return { N: P.adjointTimes(N), values };
 }

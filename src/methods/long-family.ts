@@ -8,7 +8,8 @@ import type { Subspace, SubspaceContext } from "../krylov/long/subspace.js";
 import { SStepGmres } from "./s-step-gmres.js";
 import { SimplerGmres } from "./simpler-gmres.js";
 import { arnoldi, type ProcessFactory, revealingArnoldi } from "../krylov/process.js";
-import type { Coupling, System } from "../krylov/system.js";
+import type { Coupling, Iteration, System } from "../krylov/system.js";
+import { inSingleBasis } from "../krylov/long/single-basis.js";
 import type { WidthRule } from "../krylov/width.js";
 import { cycleSizes } from "./cycle.js";
 import { longRecurrence } from "./long-recurrence.js";
@@ -31,6 +32,8 @@ interface Row {
 interface Form {
   readonly options: MethodOption[];
   readonly deflates: boolean;
+  /** Whether its subspaces work on a basis with a frame, and on one in single precision. */
+  readonly versatile?: boolean;
   /** The vectors that a subspace holds besides its basis, for blocks of p columns and k kept vectors. */
   extraVectors(p: number, k: number, given: MethodOptions): number;
   subspaces(setting: Setting, system: System, contexts: SubspaceContext[], columns: number): Subspace[];
@@ -56,6 +59,8 @@ function longFamily(row: Row, form: Form): Method {
   const { summary, paper, coupling, process, restart = "plain", width = "fixed", flexible = false, galerkin } = row;
   const options: MethodOption[] = ["restart", "basisSize", ...form.options];
   if (form.deflates) options.push("deflate", "deflationTarget");
+  const versatile = form.versatile === true && process === undefined;
+  if (versatile) options.push("precision");
 
   const configure = (given: MethodOptions, { dimension, columns }: Shape): ConfiguredMethod => {
     const p = coupling === "block" ? columns : 1;
@@ -68,6 +73,7 @@ function longFamily(row: Row, form: Form): Method {
     const scheme: ArnoldiScheme = {
       basisSize: m,
       process: processOf(row, given),
+      mayFrame: versatile && coupling !== "global",
       galerkin,
       carriesResidual: process === "hessenberg" || (coupling === "global" && !galerkin),
       width,
@@ -84,20 +90,22 @@ function longFamily(row: Row, form: Form): Method {
     const perSubspace =
       m + (scheme.carriesResidual ? 4 : 2) * p + (flexible || inner ? m : 0) + form.extraVectors(p, kept, given);
     const shared = 4 * columns + kept * (restart === "thick" ? 1 : restart === "recycling" ? (flexible ? 7 : 5) : 4);
+    const start = (system: System, floors?: readonly number[]): Iteration =>
+      longRecurrence(system, {
+        coupling,
+        flexible: inner || (flexible && system.M !== undefined),
+        maxBlockWidth,
+        floors,
+        createSubspaces: (contexts, blockWidth) =>
+          form.subspaces({ given, scheme, p, steps }, system, contexts, blockWidth),
+      });
     return {
       vectors: (columns / p) * perSubspace + shared,
-      coefficients: ((coupling === "columnwise" ? 3 * columns : 3) + 6) * (m + p) ** 2,
+      coefficients: ((coupling === "columnwise" ? columns : 1) * (scheme.mayFrame ? 5 : 3) + 6) * (m + p) ** 2,
       wholeSteps: coupling === "global",
       keepsSolved: coupling !== "columnwise",
       patience: process === "hessenberg" || galerkin || given.truncate ? ERRATIC_PATIENCE : undefined,
-      start: (system) =>
-        longRecurrence(system, {
-          coupling,
-          flexible: inner || (flexible && system.M !== undefined),
-          maxBlockWidth,
-          createSubspaces: (contexts, blockWidth) =>
-            form.subspaces({ given, scheme, p, steps }, system, contexts, blockWidth),
-        }),
+      start: versatile && given.precision === "mixed" ? inSingleBasis(start, k > 0) : start,
     };
   };
   return { summary, paper, coupling, flexible, options, configure };
@@ -115,6 +123,7 @@ export function arnoldiFamily(row: Row): Method {
   return longFamily(row, {
     options,
     deflates: restart !== "plain",
+    versatile: true,
     extraVectors: (_, k) => (restart === "recycling" ? k : 0),
     subspaces({ scheme }, system, contexts, columns) {
       const subspaces = contexts.map((context) => new BlockGmresDr(context, columns, scheme));
@@ -134,6 +143,7 @@ export function augmentedFamily(row: Row & Pick<AugmentedScheme, "placement">): 
   const method = longFamily(row, {
     options: ["extraction", "recycle", ...(row.process ? [] : (["augmentation"] as const))],
     deflates: true,
+    versatile: true,
     extraVectors: (p, k, { augmentation }) => (augmentation === "inner" ? 14 * p : 2 * k + p),
     subspaces({ scheme, given }, system, contexts, columns) {
       const { count } = scheme.deflation;

@@ -11,14 +11,16 @@ export interface LongScheme {
   /** Whether to store M⁻¹V. */
   readonly flexible: boolean;
   readonly maxBlockWidth: number;
+  /** If given, the bases hold floats, and the run ends at these residual norms, below which its estimates would lie. */
+  readonly floors?: readonly number[];
   /** A subspace for each context, for blocks of so many columns. */
   createSubspaces(contexts: SubspaceContext[], columns: number): Subspace[];
 }
 
 export function* longRecurrence(system: System, scheme: LongScheme): Iteration {
   const { X, M, targets, budget } = system;
-  const { coupling, flexible } = scheme;
-  const lockstep = new Lockstep(system, coupling);
+  const { coupling, flexible, floors } = scheme;
+  const lockstep = new Lockstep(system, coupling, floors !== undefined);
   const { groups } = lockstep;
   const contexts = groups.map((columns) => lockstep.contextOf(columns, flexible, scheme.maxBlockWidth));
   const subspaces = scheme.createSubspaces(contexts, coupling === "block" ? X.columns : 1);
@@ -27,7 +29,7 @@ export function* longRecurrence(system: System, scheme: LongScheme): Iteration {
 
   const norms = Float64Array.from(system.norms);
   const measure = (i: number): void => subspaces[i].norms.forEach((norm, j) => (norms[groups[i][j]] = norm));
-  const unsolved = (i: number): boolean => groups[i].some((j) => norms[j] > targets[j]);
+  const unsolved = (i: number): boolean => groups[i].some((j) => norms[j] > Math.max(targets[j], floors?.[j] ?? 0));
   const peek = (out: Block): void => {
     const corrections = subspaces.map((subspace) => subspace.peek(subspace.space.block(subspace.correction.columns)));
     lockstep.advance(system.space.copy(X, out), corrections, flexible);

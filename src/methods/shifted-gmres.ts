@@ -2,7 +2,7 @@
  * Shifted block GMRES, with deflated restarts and seed selection (Sun, Huang, Jing and Carpentieri 2018).
  *
  * One relation K V = V H serves all shifts: (A − σI) Z = V H_σ. Without preconditioning K = A, Z = V and
- * H_σ = H − σE, where E = [I; 0]. With shift-and-invert K = (A − τI)⁻¹, Z = V H and H_σ = E + (τ − σ)H.
+ * H_σ = H − σE, where E = [I; 0], or under a frame its T. With shift-and-invert K = (A − τI)⁻¹, Z = V H and H_σ = E + (τ − σ)H.
  * The seed's residual is minimised, so it lies in range(V N). Every other shift is made to leave its residual there
  * too, which lets one basis serve them all again after a restart.
  */
@@ -59,8 +59,8 @@ export type ShiftedIteration = Generator<ShiftedStep, Settled, void>;
 
 export function* shiftedGmres(system: ShiftedSystem, scheme: ShiftedScheme): ShiftedIteration {
   const { space, K, pole, B, X } = system;
-  const relation = new Relation(space, B.columns, { basisSize: scheme.basisSize, flexible: false });
-  const L = relation.admit(B);
+  const relation = new Relation(space, B.columns, { basisSize: scheme.basisSize, flexible: false, mayFrame: true });
+  const L = relation.reframe(relation.admit(B));
   const seed = new ShiftedQr(relation, system.seed, pole, space.complex);
   let live = system.members.map((member) => new Projection(relation, member, pole, L));
   let eigenvalues: Complex[] = [];
@@ -72,7 +72,7 @@ export function* shiftedGmres(system: ShiftedSystem, scheme: ShiftedScheme): Shi
   const endCycle = (): void => {
     live.forEach(finish);
     const coefficients = Y.rowRange(0, relation.s);
-    if (pole) space.addProduct(X, relation.V.range(), relation.H.times(coefficients));
+    if (pole) space.addProduct(X, relation.V.range(), relation.stored(relation.H.times(coefficients)));
     else space.addProduct(X, relation.V.range(0, relation.s), coefficients);
     Y.clear();
   };
@@ -96,7 +96,8 @@ export function* shiftedGmres(system: ShiftedSystem, scheme: ShiftedScheme): Shi
     const deflated = seed.qr.singular ? undefined : compress(relation, seed.qr, scheme.deflation);
     const kept = deflated ?? compress(relation, seed.qr, { count: 0 })!;
     if (deflated) eigenvalues = deflated.values;
-    live = live.filter((projection) => projection.restart(kept.N));
+    const N = relation.reframe(kept.N);
+    live = live.filter((projection) => projection.restart(N));
     if (live.length === 0) return { eigenvalues };
     seed.reset(scheme.selectsSeed ? (nextSeed(live, space.complex, pole) ?? seed.shift) : seed.shift);
     cycles++;
@@ -141,14 +142,13 @@ class ShiftedQr {
 
   /** The columns of H_σ, from those of H that start at `first`. */
   private shifted(h: SmallMatrix, first: number): SmallMatrix {
-    const { shift, pole, like } = this;
-    const scale = like.zeros(h.columns, h.columns);
-    const diagonal = like.zeros(h.rows, h.columns);
-    for (let j = 0; j < h.columns; j++) {
-      if (pole) scale.set(j, j, pole.re - shift.re, pole.im - shift.im);
-      diagonal.set(first + j, j, pole ? 1 : -shift.re, pole ? 0 : -shift.im);
-    }
-    return diagonal.plus(pole ? h.times(scale) : this.complex ? h.toComplex() : h);
+    const { shift, pole, like, relation } = this;
+    const E = relation.frame?.T.view(0, first, h.rows, h.columns) ?? like.zeros(h.rows, h.columns);
+    for (let j = 0; j < h.columns && !relation.frame; j++) E.set(first + j, j, 1);
+    const [plain, scaled] = pole ? [E, h] : [h, E];
+    const factor = like.zeros(h.columns, h.columns);
+    for (let j = 0; j < h.columns; j++) factor.set(j, j, (pole?.re ?? 0) - shift.re, (pole?.im ?? 0) - shift.im);
+    return scaled.times(factor).plus(this.complex ? plain.toComplex() : plain);
   }
 }
 

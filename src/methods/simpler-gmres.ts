@@ -63,7 +63,7 @@ export class SimplerGmres extends Subspace {
     this.V = new Basis(this.space, m, columns === 1);
     this.process = scheme.process(this.space);
     this.R = this.space.block(columns);
-    [this.T, this.S] = [this.space.small(m, m), this.space.small(m, columns)];
+    [this.T, this.S] = [this.space.small(0, 0).room(m, m), this.space.small(m, columns)];
   }
 
   get size(): number {
@@ -151,9 +151,9 @@ export class SimplerGmres extends Subspace {
   private restart(deflation: Deflation): boolean {
     const { V, space, searchSpace, first } = this;
     const T = this.T.view(0, 0, V.columns, V.columns);
-    const pairs = extractPairs(searchSpace, V.range(), T, true);
     const room = { shape: { basisSize: this.scheme.laterBasisSize }, frontierWidth: first.columns };
     const count = Math.min(deflation.count + first.columns, room.shape.basisSize - first.columns);
+    const pairs = extractPairs(searchSpace, V.range(), T, true, { count, target: deflation.target });
     const chosen = pairs && select(pairs, { ...deflation, count }, room);
     if (!chosen?.G.columns) return false;
 

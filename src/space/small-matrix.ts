@@ -1,7 +1,11 @@
 /** Small dense matrices: the coefficients of a method, whose size does not depend on the rows of the problem. */
 import type { DenseKernels } from "../backend/kernels.js";
 import type { Complex } from "../base/complex.js";
+import { transient } from "../base/memory.js";
 import { norm, reals } from "../base/reals.js";
+
+/** From this length on, a view and a call take less time than a loop. */
+const LONG = 48;
 
 /** Column-major, real or complex. `view`, `rowRange` and `columnRange` share storage; all else returns new matrices. */
 export class SmallMatrix {
@@ -21,6 +25,14 @@ export class SmallMatrix {
 
   zeros(rows: number, columns: number): SmallMatrix {
     return new SmallMatrix(this.kernels, this.complex, rows, columns);
+  }
+
+  /** The same for a matrix that grows during a run. A large one is on large pages, and must not reach a caller. */
+  room(rows: number, columns: number): SmallMatrix {
+    const length = rows * columns * this.parts;
+    const data =
+      length < 2 ** 15 ? reals(length) : transient(Float64Array, length, "a projected problem; try a smaller restart");
+    return new SmallMatrix(this.kernels, this.complex, rows, columns, data);
   }
 
   identity(rows: number, columns: number = rows): SmallMatrix {
@@ -74,7 +86,8 @@ export class SmallMatrix {
     for (let c = 0; c < M.columns; c++) {
       const from = M.index(0, c);
       const to = this.index(i, j + c);
-      for (let k = 0; k < length; k++) data[to + k * step] = source[from + k];
+      if (step === 1 && length > LONG) data.set(source.subarray(from, from + length), to);
+      else for (let k = 0; k < length; k++) data[to + k * step] = source[from + k];
     }
     return this;
   }

@@ -24,7 +24,7 @@ interface Columns {
 
 /**
  * The vectors of one problem, and all that a method may do with them. Every block is allocated here, and every sum
- * over rows is a result of `inner`, `bilinear`, `norms` or `run`, which complete it with the backend's `reduce`.
+ * over rows is completed here, with the backend's `reduce`.
  */
 export class Space {
   readonly backend: Backend;
@@ -70,6 +70,17 @@ export class Space {
     return new Space(this.workspace, rows, this.complex, this.threads, this.single, this.taken, partition);
   }
 
+  /** The same in single precision. Its blocks are released with this one's. */
+  inSingle(): Space {
+    return new Space(this.workspace, this.rows, this.complex, this.threads, true, this.taken, this.partition);
+  }
+
+  /** Whether sums of squares about this size are safe from overflow and underflow. */
+  holdsSquareOf(norm: number): boolean {
+    const bound = this.single ? 1e13 : 1e120;
+    return norm > 1 / bound && norm < bound;
+  }
+
   /** A block with any contents. */
   block(columns: number): Block {
     const length = this.rows * columns * (this.complex ? 2 : 1);
@@ -112,7 +123,8 @@ export class Space {
 
   copy(X: Block, Y: Block = this.block(X.columns)): Block {
     const length = X.rows * widthOf(X);
-    if (this.threads === 1 || length < SHARED_COPY) Y.data.set(X.data.subarray(0, length));
+    const alone = this.threads === 1 || length < SHARED_COPY;
+    if (alone && isSingle(X) === isSingle(Y)) Y.data.set(X.data.subarray(0, length));
     else this.transfer(rowMajor(X, range(X.columns)), rowMajor({ ...X, data: Y.data }, range(X.columns)), X.rows);
     return Y;
   }
@@ -124,10 +136,23 @@ export class Space {
       for (const [block, first] of blocksOf(Y)) C.assign(this.inner(X, block), 0, first);
       return C;
     }
-    const { simd } = this.backend;
-    this.kernels.inner(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, blockWidths(X), X.data, C.data);
+    this.ownInner(X, Y, C.data);
     this.backend.reduce?.sums(C.data);
     return C;
+  }
+
+  /** Xᴴ Y for each pair, in one reduction. */
+  inners(pairs: readonly (readonly [BlockList, Block])[]): SmallMatrix[] {
+    const lengths = pairs.map(([X, Y]) => X.columns * widthOf(Y));
+    const all = reals(lengths.reduce((sum, length) => sum + length, 0));
+    let at = 0;
+    const products = pairs.map(([X, Y], k) => {
+      const data = all.subarray(at, (at += lengths[k]));
+      this.ownInner(X, Y, data);
+      return new SmallMatrix(this.backend.dense, this.complex, X.columns, Y.columns, data);
+    });
+    this.backend.reduce?.sums(all);
+    return products;
   }
 
   /** Xᵀ Y. Read as real blocks of twice the width, X and Y give all products of their parts in one pass. */
@@ -313,6 +338,11 @@ export class Space {
     const { simd } = this.backend;
     this.kernels.gatherRows(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, X.rows, X.data, order, scales);
     return Y;
+  }
+
+  private ownInner(X: BlockList, Y: Block, C: Float64Array): void {
+    const { simd } = this.backend;
+    this.kernels.inner(simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, blockWidths(X), X.data, C);
   }
 
   private update(Y: Block, X: BlockList, C: SmallMatrix, alpha: number, add: boolean): Block {

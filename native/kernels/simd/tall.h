@@ -193,9 +193,9 @@ static void update_run(const block_run *x, const real *c, real *y, size_t padded
 static bk_status update(const bk_block_list *x, const double *c, bool add, void *y, size_t height, size_t width,
                         bk_range rows) {
   const bool aliased = (uintptr_t)y - (uintptr_t)x->data < height * x->total * sizeof(real);
-  if (bk_is_thin(x, width) && !aliased) {
-    if (width == 1) update_thin_rows(x, c, add, y, height, rows, 1);
-    else update_thin_rows(x, c, add, y, height, rows, 2);
+  if (bk_is_thin(x, width)) {
+    if (width == 1) update_thin_rows(x, c, add, aliased, y, height, rows, 1);
+    else update_thin_rows(x, c, add, aliased, y, height, rows, 2);
     return BK_OK;
   }
   const size_t padded = bk_round_up(width, LANES), c_stride = bk_round_up(width, BK_PADDING);

@@ -71,17 +71,22 @@ INLINE void update_thin(const real *x, size_t step, const double *c, real *y, si
   if (k < length) update_thin_vector(x, step, y, k, length - k, straight, crossed, blocks, width);
 }
 
-INLINE void update_thin_rows(const bk_block_list *x, const double *c, bool add, real *y, size_t height, bk_range rows,
-                             const int width) {
-  const size_t batch = 8192, step = height * width, c_step = width * BK_PADDING;
+/* Y may be one of the blocks, so the sums of a batch gather apart from it. */
+INLINE void update_thin_rows(const bk_block_list *x, const double *c, bool add, bool aliased, real *y, size_t height,
+                             bk_range rows, const int width) {
+  enum { REALS = 2048 };
+  real apart[REALS];
+  const size_t batch = aliased ? (size_t)REALS / width : 8192, step = height * width, c_step = width * BK_PADDING;
   for (size_t i = rows.begin; i < rows.end; i += batch) {
     const real *from = (const real *)x->data + i * width;
-    real *to = y + i * width;
+    real *to = aliased ? apart : y + i * width;
     const size_t length = bk_min(batch, rows.end - i) * width;
     if (!add) memset(to, 0, length * sizeof(real));
+    else if (aliased) memcpy(to, y + i * width, length * sizeof(real));
     size_t j = 0;
     for (; j + 4 <= x->count; j += 4) update_thin(from + j * step, step, c + j * c_step, to, length, 4, width);
     for (; j + 2 <= x->count; j += 2) update_thin(from + j * step, step, c + j * c_step, to, length, 2, width);
     if (j < x->count) update_thin(from + j * step, step, c + j * c_step, to, length, 1, width);
+    if (aliased) memcpy(y + i * width, to, length * sizeof(real));
   }
 }

@@ -64,14 +64,14 @@ export abstract class ArnoldiSubspace extends Subspace {
   protected productsOf(V: Block): Request {
     const { state, scheme } = this;
     const inner = scheme.basisSize - state.s <= (scheme.innerVectors ?? 0);
-    return { V, Z: state.Z?.next(V.columns), W: state.V.next(V.columns), inner };
+    return { V, Z: state.Z?.next(V.columns), W: state.V.next(V.columns), inner, sums: state.prepare(V.columns) };
   }
 
   override finish(recycled: RecycledSpace): void {
     const { state, scheme } = this;
     const extraction = scheme.ritzValues === "standard" ? "rayleigh-ritz" : "harmonic";
     const pairs =
-      scheme.ritzValues && extractPairs(state, state.V.range(), state.H, state.process.orthonormal, extraction);
+      scheme.ritzValues && extractPairs(state, state.V.range(), state.H, state.process.orthonormal, { extraction });
     // Algorithm 2 of Giraud et al. returns without this, so a system solved within one cycle would recycle nothing.
     if (scheme.restart === "recycling" && state.steps > 0 && recyclingRestart(state, scheme.deflation))
       recycled.keep(state);

@@ -1,5 +1,6 @@
 import { type Block, type LinearMap, range, within } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
+import { together } from "../one-pass.js";
 import type { Coupling, System } from "../system.js";
 import type { SubspaceContext, Request } from "./subspace.js";
 
@@ -17,6 +18,8 @@ export class Lockstep {
   constructor(
     private readonly system: System,
     private readonly coupling: Coupling,
+    /** Whether the subspaces hold floats. A and M still see doubles. */
+    private readonly single: boolean = false,
   ) {
     const columns = range(system.R.columns);
     this.groups = coupling === "columnwise" ? columns.map((j) => [j]) : [columns];
@@ -25,8 +28,9 @@ export class Lockstep {
 
   contextOf(columns: number[], flexible: boolean, maxBlockWidth: number): SubspaceContext {
     const { space, system } = this;
+    const own = this.single ? space.inSingle() : space;
     return {
-      space: this.coupling === "global" ? space.stacked(columns.length) : space,
+      space: this.coupling === "global" ? own.stacked(columns.length) : own,
       flexible,
       norms: (X) => space.norms(this.unstacked(X)),
       target: (j) => system.targets[columns[j]],
@@ -51,11 +55,18 @@ export class Lockstep {
     ];
     const Z = requests[0].Z && requests.map((request) => this.unstacked(request.Z!));
     let wide = this.join(V);
-    if (M) M.apply(wide, (wide = Z?.length === 1 ? Z[0] : this.temporary("preconditioned", wide.columns)));
+    const direct = requests.length === 1 && !this.single;
+    if (M) M.apply(wide, (wide = Z && direct ? Z[0] : this.temporary("preconditioned", wide.columns)));
     if (Z) this.distribute(wide, Z);
-    const product = W.length === 1 ? W[0] : this.temporary("product", wide.columns);
+    // A Z = V H must hold for the Z that is stored.
+    if (Z && this.single) wide = this.join(Z);
+    const product = direct ? W[0] : this.temporary("product", wide.columns);
     this.system.A.apply(wide, product);
     this.distribute(product, W);
+    together(
+      this.space,
+      requests.flatMap(({ sums }) => sums ?? []),
+    );
     return wide.columns;
   }
 
@@ -74,7 +85,8 @@ export class Lockstep {
   }
 
   private join(parts: Block[]): Block {
-    if (parts.length === 1) return parts[0];
+    if (parts.length === 1)
+      return this.single ? this.space.copy(parts[0], this.temporary("staged", parts[0].columns)) : parts[0];
     const staged = this.temporary("staged", parts.length);
     parts.forEach((part, j) => this.space.copy(part, within(staged, 1, j)));
     // R has been split among the subspaces by now, so its storage is free.

@@ -1,6 +1,7 @@
 import type { Complex } from "../../base/complex.js";
 import type { Block } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
+import type { Summing } from "../one-pass.js";
 import type { RecycledSpace } from "../recycled.js";
 
 /** What a subspace knows of the system that it works on. */
@@ -25,6 +26,8 @@ export interface Request {
   readonly inner?: boolean;
   /** Whether V is from outside the Krylov space. */
   readonly added?: boolean;
+  /** To be run once W is there, beside those of the other subspaces. */
+  readonly sums?: Summing<void>;
 }
 
 /**

@@ -1,0 +1,107 @@
+/**
+ * An Arnoldi step that reads the basis once. The new block is made orthogonal to the last few blocks only, which hold
+ * most of it. Its products with all the others are measured, and go into the `Frame` in place of being subtracted, which
+ * would be a second pass. The subtraction follows only when the stored vectors would become too ill-conditioned.
+ */
+import type { Block, BlockList } from "../space/block.js";
+import { cholesky, divideByUpper, solveSquare } from "../space/factorise.js";
+import type { SmallMatrix } from "../space/small-matrix.js";
+import type { Space } from "../space/space.js";
+import type { Basis } from "./basis.js";
+import type { Frame, Framed } from "./frame.js";
+import { conditionOf, type Orthonormalised, orthonormalise } from "./orthonormalise.js";
+
+/** Work that yields the X and Y of each Xᴴ Y that it needs, so that several can share one reduction. */
+export type Summing<Result> = Generator<readonly [BlockList, Block], Result, SmallMatrix>;
+
+/** Runs them side by side. */
+export function together<Result>(space: Space, tasks: readonly Summing<Result>[]): Result[] {
+  const states = tasks.map((task) => task.next());
+  for (;;) {
+    const open = states.flatMap((state, i) => (state.done ? [] : [{ i, pair: state.value }]));
+    if (open.length === 0) return states.map(({ value }) => value as Result);
+    const products = space.inners(open.map(({ pair }) => pair));
+    open.forEach(({ i }, k) => (states[i] = tasks[i].next(products[k])));
+  }
+}
+
+/**
+ * For a condition number κ of the stored vectors, V is orthonormal to ε κ² and A Z = V H holds to ε κ. A block that has
+ * shrunk to less than `shrunk` of its size has too few digits left for a Gram matrix that was found by subtraction.
+ */
+const LIMITS = { double: { condition: 300, shrunk: 1e-4 }, single: { condition: 10, shrunk: 3e-2 } };
+
+/** Q̃ = V·above + Q·corner, and the columns of T⁻¹ that go with it. */
+interface Measured {
+  readonly above: SmallMatrix;
+  readonly corner: SmallMatrix;
+  readonly inverse: SmallMatrix;
+}
+
+export class OnePass {
+  private readonly limits: (typeof LIMITS)["double"];
+  /** The next block takes on the skew of those before it, so after one has been cleaned, one more is. */
+  private cleansNext = false;
+
+  constructor(
+    private readonly space: Space,
+    private readonly V: Basis,
+    private readonly frame: Frame,
+  ) {
+    this.limits = LIMITS[space.single ? "single" : "double"];
+  }
+
+  /**
+   * For W in `V.next`, of which most lies in the columns from `recent` on: W = V C + Q R with the orthonormal V and Q. The
+   * frame gains the vectors that are left in W's storage. Undefined if W is not finite.
+   */
+  *absorb(W: Block, recent: number): Summing<Orthonormalised | undefined> {
+    const { space, V, frame, limits } = this;
+    const known = (): Framed => ({ ...V.range(), inverse: frame.inverse });
+    let step = (yield* this.removeRecent(W, V.boundary(recent))) ?? orthonormalise(space, known(), W);
+    for (let round = 0; step && step.Q.columns > 0; round++) {
+      const { Q, C, R }: Orthonormalised = step;
+      const found = yield* this.measure(Q);
+      const skew = found ? Math.max(...found.inverse.columnNorms()) : Infinity;
+      const cleans: boolean = skew > limits.condition || (round === 0 && this.cleansNext);
+      if (round === 0) this.cleansNext = cleans && !this.cleansNext;
+      if (found && (!cleans || round >= 2)) {
+        frame.append(found.above.above(found.corner), found.inverse);
+        return { Q, C: C.plus(found.above.times(R)), R: found.corner.times(R) };
+      }
+      if (round > 2) return undefined;
+      const next: Orthonormalised | undefined =
+        found && round === 0 && skew < 1 / limits.shrunk
+          ? { Q: space.multiply(V.withNext(0, Q.columns), found.inverse, Q), C: found.above, R: found.corner }
+          : orthonormalise(space, known(), Q);
+      step = next && { Q: next.Q, C: C.plus(next.C.times(R)), R: next.R.times(R) };
+    }
+    return step;
+  }
+
+  /** W = V C + Q̃ R in one sweep, with Q̃ nearly orthonormal and orthogonal to Ṽ from `first` on. Not if W is nearly dependent. */
+  private *removeRecent(W: Block, first: number): Summing<Orthonormalised | undefined> {
+    const { space, V, frame, limits } = this;
+    const [list, count] = [V.withNext(first, W.columns), V.columns - first];
+    const products = yield [list, W];
+    const [along, own, T] = [products.rowRange(0, count), products.rowRange(count), frame.T.columnRange(first)];
+    const sizes = Array.from({ length: W.columns }, (_, j) => Math.sqrt(own.abs(j, j)));
+    if (!sizes.every((size) => space.holdsSquareOf(size)) || !Number.isFinite(along.norm())) return undefined;
+    const D = solveSquare(T.adjointTimes(T), along);
+    const R = D && cholesky(own.plus(along.adjointTimes(D), -1));
+    if (!D || !R || sizes.some((size, j) => R.abs(j, j) < limits.shrunk * size)) return undefined;
+    if (conditionOf(R) > limits.condition) return undefined;
+    space.multiply(list, divideByUpper(D.scaleColumns(() => -1).above(R.identity(R.rows)), R), W); // (W − Ṽ D) R⁻¹
+    return { Q: W, C: T.times(D), R };
+  }
+
+  /** The pass over the whole basis. Undefined if Q̃ lies too near its span. */
+  private *measure(Q: Block): Summing<Measured | undefined> {
+    const { V, frame } = this;
+    const products = yield [V.withNext(0, Q.columns), Q];
+    if (!Number.isFinite(products.norm())) return undefined;
+    const above = frame.inverse.adjointTimes(products.rowRange(0, V.columns));
+    const corner = cholesky(products.rowRange(V.columns).plus(above.adjointTimes(above), -1));
+    return corner && { above, corner, inverse: frame.inverseColumns(above, corner) };
+  }
+}
