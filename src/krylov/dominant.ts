@@ -1,7 +1,7 @@
 /** A few eigenpairs of a small matrix, by subspace iteration with Rayleigh-Ritz projection (Stewart 1976). */
 import { Random } from "../base/random.js";
 import { range } from "../space/block.js";
-import { eig, type Eigenpairs, qr } from "../space/factorise.js";
+import { eig, type Eigenpairs } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
 
 /** Below this order, all pairs together cost little. */
@@ -16,12 +16,15 @@ export function dominantPairs(M: SmallMatrix, count: number, accuracy: number): 
   if (n < Math.max(LEAST_ORDER, 4 * width) || !(size > 0 && size < 1e150)) return undefined;
   // All pairs take as long as about this many steps.
   const most = (5 * n) / width;
-  let Q = M.zeros(n, width);
+  const [Q, MQ] = [M.zeros(n, width), M.zeros(n, width)];
   new Random(1).fill(Q.data);
 
   for (let [taken, steps] = [0, 4]; taken + steps <= most;) {
-    for (let step = 0; step < steps; step++, taken++) Q = qr(M.times(Q)).Q;
-    const MQ = M.times(Q);
+    for (let step = 0; step < steps; step++, taken++) {
+      // The kernel works in place. Fresh matrices would cost as much as the arithmetic.
+      M.kernels.qr(M.complex, n, width, width, MQ.setProduct(M, Q).data, Q.data);
+    }
+    MQ.setProduct(M, Q);
     const projected = Q.adjointTimes(MQ);
     const { values, vectors, paired } = eig(projected);
     const moduli = values.map(({ re, im }) => Math.hypot(re, im));

@@ -1,5 +1,5 @@
 import type { BlockList } from "../space/block.js";
-import { divideByUpper, solveUpper } from "../space/factorise.js";
+import { cholesky, solveUpper } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
 
 /** Stored vectors Ṽ that stand for the orthonormal V = Ṽ·inverse. */
@@ -13,6 +13,8 @@ export interface Framed extends BlockList {
  */
 export class Frame {
   size = 0;
+  /** The columns that are not all zero. */
+  private written = 0;
   private readonly factor: SmallMatrix;
   private readonly reciprocal: SmallMatrix;
 
@@ -32,22 +34,29 @@ export class Frame {
 
   /** Starts again from this factor. */
   reset(T: SmallMatrix): void {
-    for (const matrix of [this.T, this.inverse]) matrix.clear();
-    this.size = T.rows;
+    for (const matrix of [this.factor, this.reciprocal]) matrix.columnRange(0, this.written).clear();
+    this.size = this.written = T.rows;
     this.T.assign(T);
     this.inverse.assign(solveUpper(T, T.identity(T.rows)));
   }
 
-  /** The columns that T⁻¹ would gain if T gained [above; corner]. */
-  inverseColumns(above: SmallMatrix, corner: SmallMatrix): SmallMatrix {
-    const negated = this.inverse.times(above).scaleColumns(() => -1);
-    return divideByUpper(negated.above(corner.identity(corner.rows)), corner);
-  }
-
-  append(columns: SmallMatrix, inverseColumns: SmallMatrix): void {
-    this.factor.assign(columns, 0, this.size);
-    this.reciprocal.assign(inverseColumns, 0, this.size);
-    this.size += columns.columns;
+  /**
+   * Works out the next columns of T and T⁻¹, from [Ṽ Q̃]ᴴ Q̃, which it overwrites. They are part of the frame once `size` has grown to take them
+   * in. Undefined if Q̃ lies too near the span of Ṽ.
+   */
+  propose(products: SmallMatrix): { T: SmallMatrix; inverse: SmallMatrix } | undefined {
+    const [{ size }, { rows, columns }] = [this, products];
+    const [T, inverse] = [this.factor, this.reciprocal].map((matrix) => matrix.view(0, size, rows, columns));
+    this.written = Math.max(this.written, rows);
+    const above = T.rowRange(0, size).setProduct(this.inverse, products.rowRange(0, size), true);
+    const rest = products.rowRange(size).plus(above.adjointTimes(above), -1);
+    const corner = Number.isFinite(rest.norm()) ? cholesky(rest) : undefined;
+    if (!corner) return undefined;
+    const reciprocal = solveUpper(corner, corner.identity(columns));
+    T.assign(corner, size, 0);
+    const scaled = products.rowRange(0, size).setProduct(above, reciprocal);
+    inverse.assign(reciprocal, size, 0).rowRange(0, size).setProduct(this.inverse, scaled, false, -1);
+    return { T, inverse };
   }
 
   /** Follows V when its last columns are multiplied by the unitary F. Returns what those of Ṽ must be multiplied by. */

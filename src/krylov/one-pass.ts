@@ -8,8 +8,8 @@ import { cholesky, divideByUpper, solveSquare } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
 import type { Space } from "../space/space.js";
 import type { Basis } from "./basis.js";
-import type { Frame, Framed } from "./frame.js";
-import { conditionOf, type Orthonormalised, orthonormalise } from "./orthonormalise.js";
+import type { Frame } from "./frame.js";
+import { conditionOf, orthonormalise } from "./orthonormalise.js";
 
 /** Work that yields the X and Y of each Xᴴ Y that it needs, so that several can share one reduction. */
 export type Summing<Result> = Generator<readonly [BlockList, Block], Result, SmallMatrix>;
@@ -31,11 +31,11 @@ export function together<Result>(space: Space, tasks: readonly Summing<Result>[]
  */
 const LIMITS = { double: { condition: 300, shrunk: 1e-4 }, single: { condition: 10, shrunk: 3e-2 } };
 
-/** Q̃ = V·above + Q·corner, and the columns of T⁻¹ that go with it. */
-interface Measured {
-  readonly above: SmallMatrix;
-  readonly corner: SmallMatrix;
-  readonly inverse: SmallMatrix;
+/** W = [Ṽ Q̃] h for the columns of Ṽ from `first` on, with Q̃ in the storage of W. */
+interface Expansion {
+  readonly Q: Block;
+  readonly first: number;
+  readonly h: SmallMatrix;
 }
 
 export class OnePass {
@@ -52,35 +52,48 @@ export class OnePass {
   }
 
   /**
-   * For W in `V.next`, of which most lies in the columns from `recent` on: W = V C + Q R with the orthonormal V and Q. The
-   * frame gains the vectors that are left in W's storage. Undefined if W is not finite.
+   * For W in `V.next`, of which most lies in the columns from `recent` on. The frame gains the vectors that are left in W's
+   * storage, and the result is the coordinates of W in the orthonormal basis. Undefined if W is not finite.
    */
-  *absorb(W: Block, recent: number): Summing<Orthonormalised | undefined> {
+  *absorb(W: Block, recent: number): Summing<SmallMatrix | undefined> {
     const { space, V, frame, limits } = this;
-    const known = (): Framed => ({ ...V.range(), inverse: frame.inverse });
-    let step = (yield* this.removeRecent(W, V.boundary(recent))) ?? orthonormalise(space, known(), W);
-    for (let round = 0; step && step.Q.columns > 0; round++) {
-      const { Q, C, R }: Orthonormalised = step;
-      const found = yield* this.measure(Q);
+    let known = (yield* this.removeRecent(W, V.boundary(recent))) ?? this.removeAll(W);
+    for (let round = 0; known && round < 4; round++) {
+      const { Q, first, h }: Expansion = known;
+      if (Q.columns === 0) return frame.T.columnRange(first).times(h);
+      const found = frame.propose(yield [V.withNext(0, Q.columns), Q]);
       const skew = found ? Math.max(...found.inverse.columnNorms()) : Infinity;
-      const cleans: boolean = skew > limits.condition || (round === 0 && this.cleansNext);
+      const cleans: boolean = !(skew <= limits.condition) || (round === 0 && this.cleansNext);
       if (round === 0) this.cleansNext = cleans && !this.cleansNext;
-      if (found && (!cleans || round >= 2)) {
-        frame.append(found.above.above(found.corner), found.inverse);
-        return { Q, C: C.plus(found.above.times(R)), R: found.corner.times(R) };
+      if (!cleans) {
+        frame.size += Q.columns;
+        return frame.T.columnRange(first).times(h);
       }
-      if (round > 2) return undefined;
-      const next: Orthonormalised | undefined =
+      const next: Expansion | undefined =
         found && round === 0 && skew < 1 / limits.shrunk
-          ? { Q: space.multiply(V.withNext(0, Q.columns), found.inverse, Q), C: found.above, R: found.corner }
-          : orthonormalise(space, known(), Q);
-      step = next && { Q: next.Q, C: C.plus(next.C.times(R)), R: next.R.times(R) };
+          ? this.expansion(space.multiply(V.withNext(0, Q.columns), found.inverse, Q), found.T)
+          : this.removeAll(Q);
+      const old = V.columns - first;
+      known = next && { ...next, h: next.h.times(h.rowRange(old)) };
+      known?.h.assign(known.h.rowRange(first, V.columns).plus(h.rowRange(0, old)), first, 0);
     }
-    return step;
+    return undefined;
   }
 
-  /** W = V C + Q̃ R in one sweep, with Q̃ nearly orthonormal and orthogonal to Ṽ from `first` on. Not if W is nearly dependent. */
-  private *removeRecent(W: Block, first: number): Summing<Orthonormalised | undefined> {
+  /** From W = [V Q] coordinates. */
+  private expansion(Q: Block, coordinates: SmallMatrix): Expansion {
+    const { size, inverse } = this.frame;
+    return { Q, first: 0, h: inverse.times(coordinates.rowRange(0, size)).above(coordinates.rowRange(size)) };
+  }
+
+  /** The plain way, which also drops dependent columns. */
+  private removeAll(W: Block): Expansion | undefined {
+    const step = orthonormalise(this.space, { ...this.V.range(), inverse: this.frame.inverse }, W);
+    return step && this.expansion(step.Q, step.C.above(step.R));
+  }
+
+  /** In one sweep, leaves Q̃ nearly orthonormal and orthogonal to Ṽ from `first` on. Not if W is nearly dependent. */
+  private *removeRecent(W: Block, first: number): Summing<Expansion | undefined> {
     const { space, V, frame, limits } = this;
     const [list, count] = [V.withNext(first, W.columns), V.columns - first];
     const products = yield [list, W];
@@ -92,16 +105,6 @@ export class OnePass {
     if (!D || !R || sizes.some((size, j) => R.abs(j, j) < limits.shrunk * size)) return undefined;
     if (conditionOf(R) > limits.condition) return undefined;
     space.multiply(list, divideByUpper(D.scaleColumns(() => -1).above(R.identity(R.rows)), R), W); // (W − Ṽ D) R⁻¹
-    return { Q: W, C: T.times(D), R };
-  }
-
-  /** The pass over the whole basis. Undefined if Q̃ lies too near its span. */
-  private *measure(Q: Block): Summing<Measured | undefined> {
-    const { V, frame } = this;
-    const products = yield [V.withNext(0, Q.columns), Q];
-    if (!Number.isFinite(products.norm())) return undefined;
-    const above = frame.inverse.adjointTimes(products.rowRange(0, V.columns));
-    const corner = cholesky(products.rowRange(V.columns).plus(above.adjointTimes(above), -1));
-    return corner && { above, corner, inverse: frame.inverseColumns(above, corner) };
+    return { Q: W, first, h: D.above(R) };
   }
 }

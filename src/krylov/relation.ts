@@ -5,7 +5,6 @@ import type { Space } from "../space/space.js";
 import { Basis } from "./basis.js";
 import { Frame } from "./frame.js";
 import { OnePass, type Summing, together } from "./one-pass.js";
-import type { Orthonormalised } from "./orthonormalise.js";
 import { arnoldi, type Process, type ProcessFactory } from "./process.js";
 
 export interface BasisShape {
@@ -42,7 +41,7 @@ export class Relation {
   /** The columns of that which are not all zero. */
   private written = 0;
   private readonly onePass: OnePass | undefined;
-  private prepared: { step: Orthonormalised | undefined } | undefined;
+  private prepared: { h: SmallMatrix | undefined } | undefined;
 
   constructor(
     readonly space: Space,
@@ -126,17 +125,18 @@ export class Relation {
   orthogonalise(b: number): SmallMatrix | undefined {
     const { V, s } = this;
     if (this.onePass && !this.prepared) together(this.space, [this.prepare(b)]);
-    const step = this.prepared ? this.prepared.step : this.process.absorb(V, V.next(b), { recent: s - b });
+    const step = this.prepared ? undefined : this.process.absorb(V, V.next(b), { recent: s - b });
+    const h = step ? step.C.above(step.R) : this.prepared?.h;
     this.prepared = undefined;
-    if (!step) return void (this.overflowed = true);
-    V.push(step.Q.columns);
+    if (!h) return void (this.overflowed = true);
+    V.push(h.rows - V.columns);
     this.Z?.push(b);
-    return step.C.above(step.R);
+    return h;
   }
 
   /** The tall work of `orthogonalise`, for a caller who runs that of several relations together. It needs a frame. */
   *prepare(b: number): Summing<void> {
-    if (this.onePass) this.prepared = { step: yield* this.onePass.absorb(this.V.next(b), this.s - b) };
+    if (this.onePass) this.prepared = { h: yield* this.onePass.absorb(this.V.next(b), this.s - b) };
   }
 
   /** One whole step, which returns the new columns of H. */

@@ -56,16 +56,17 @@ export function extractPairs(
   const { extraction } = wanted;
   const parts = given.filter(({ vectors }) => vectors.columns > 0);
   if (parts.length === 0 || !Number.isFinite(H.norm())) return undefined;
-  const gram = orthonormal ? H.identity(V.columns) : space.inner(V, V);
+  const gram = orthonormal ? undefined : space.inner(V, V);
   const products = parts.map(({ vectors, inV }) => {
-    if (inV !== undefined) return (frame?.T ?? gram).columnRange(inV, inV + vectors.columns);
+    if (inV !== undefined) return (frame?.T ?? gram ?? H.identity(V.columns)).columnRange(inV, inV + vectors.columns);
     const stored = space.inner(V, vectors);
     return frame?.inverse.adjointTimes(stored) ?? stored;
   });
   const pick = (M: SmallMatrix): SmallMatrix => (used ? M.pickColumns(used) : M);
   const K = pick(products.reduce((left, right) => left.beside(right))); // Vᴴ W
 
-  if (extraction === "oblique") return pencilPairs(gram.times(H).rowRange(0, H.columns), K.rowRange(0, H.columns));
+  if (extraction === "oblique")
+    return pencilPairs((gram?.times(H) ?? H).rowRange(0, H.columns), K.rowRange(0, H.columns));
   if (extraction === "rayleigh-ritz") {
     const between = (i: number, j: number): SmallMatrix => {
       const { vectors, inV } = parts[i];
@@ -78,7 +79,7 @@ export function extractPairs(
   }
 
   // A QR of A W, not the normal form that Ramezani and Toutounian 2020 print in (10), which squares the condition.
-  const root = orthonormal ? undefined : Number.isFinite(gram.norm()) && cholesky(gram);
+  const root = gram && Number.isFinite(gram.norm()) && cholesky(gram);
   if (!orthonormal && !root) return undefined;
   const { Q, R } = factors && !root ? { Q: factors.Q1, R: factors.T } : qr(root ? root.times(H) : H);
   const right = Q.adjointTimes(root ? divideByUpper(K.adjoint(), root).adjoint() : K);

@@ -184,14 +184,18 @@ export class SmallMatrix {
     return norm(this.columnNorms(), 0, this.columns);
   }
 
-  private product(adjoint: boolean, B: SmallMatrix): SmallMatrix {
-    if (B.complex !== this.complex) return this.toComplex().product(adjoint, B.toComplex());
-    const C = this.zeros(adjoint ? this.columns : this.rows, B.columns);
+  /** Overwrites this with alpha·A B, or alpha·Aᴴ B. All three are real, or all complex, and this overlaps neither. */
+  setProduct(A: SmallMatrix, B: SmallMatrix, adjoint: boolean = false, alpha: number = 1): this {
     // prettier-ignore
     this.kernels.multiply(
-      this.complex, adjoint, false, C.rows, C.columns, B.rows, 1, 0,
-      this.data, this.offset, this.stride, B.data, B.offset, B.stride, C.data, 0, C.stride,
+      this.complex, adjoint, false, this.rows, this.columns, B.rows, alpha, 0,
+      A.data, A.offset, A.stride, B.data, B.offset, B.stride, this.data, this.offset, this.stride,
     );
-    return C;
+    return this;
+  }
+
+  private product(adjoint: boolean, B: SmallMatrix): SmallMatrix {
+    if (B.complex !== this.complex) return this.toComplex().product(adjoint, B.toComplex());
+    return this.zeros(adjoint ? this.columns : this.rows, B.columns).setProduct(this, B, adjoint);
   }
 }
