@@ -3,7 +3,7 @@ import type { Solution } from "../driver/result.js";
 import type { MatrixLike } from "../matrix/convert.js";
 import { isOperatorLike, type OperatorLike } from "../operator/matrix-free.js";
 import { checkOptions } from "../solve/options.js";
-import { toShifts } from "../solve/shifted/inputs.js";
+import { toMassMatrix, toShifts } from "../solve/shifted/inputs.js";
 import { checkShiftedOptions } from "../solve/shifted/options.js";
 import { solveShiftedInSteps } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";
@@ -47,7 +47,9 @@ export async function solveShiftedAsync(
   shifts: ArrayLike<Shift>,
   options: ShiftedOptions = {},
 ): Promise<ShiftedSolution> {
-  const [checked, list] = [checkShiftedOptions(options), toShifts(shifts)];
+  const [given, list] = [checkShiftedOptions(options), toShifts(shifts)];
+  const { mass } = given;
+  const checked = mass === undefined || isOperatorLike(mass) ? given : { ...given, mass: snapshot(toMassMatrix(mass)) };
   const [control, data] = splitControl(checked);
   if (isOperatorLike(A) || holdsCode(data))
     return paced(solveShiftedInSteps(snapshot(A), copyOfBlock(B), list, checked));

@@ -11,7 +11,7 @@ import type { Stage } from "./stage.js";
 /** So few rows are factored without a look at them. */
 const TINY = 400;
 /** Dearer factors wait until the sturdier iterations have failed. */
-const MOST_DIRECT = 2e11;
+export const MOST_DIRECT = 2e11;
 /** An iteration may cost this many times its rival, since a change of route loses what was spent. */
 const PATIENCE = 1.25;
 

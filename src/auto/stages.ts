@@ -3,7 +3,7 @@ import { isHermitian } from "../operator/stored-matrix.js";
 import { NONE, type Preconditioning } from "../precond/preconditioning.js";
 import { iterationCost, usualIterations } from "./costs.js";
 import { hasLongRows, widest } from "./panel-width.js";
-import { isWide, refinement, shortRecurrence, sturdyReason, sturdyRecurrence, takesCg } from "./recurrence.js";
+import { isWide, mayMix, refinement, shortRecurrence, sturdyReason, sturdyRecurrence, takesCg } from "./recurrence.js";
 import type { Proposal, Situation, StageRule } from "./stage.js";
 
 type Propose = StageRule["propose"];
@@ -76,7 +76,10 @@ const longFirst: Propose = (situation) => {
     ? "it takes the options and the preconditioner that were given"
     : "A is a function, so products count as costly and are kept few";
   const horizon = stored && !fixed ? { after: 2 * usualIterations(rows), most: 10 * usualIterations(rows) } : undefined;
-  return start && { method: long, preconditioning: start, reason, horizon };
+  // Under a light preconditioner the basis is the cost, and a large one takes more than one cycle.
+  const halves = stored && !fixed && rows >= 20_000 && long.startsWith("ib-") && mayMix(situation);
+  const options = halves ? ({ precision: "mixed" } as const) : undefined;
+  return start && { method: long, preconditioning: start, reason, horizon, options };
 };
 
 /** Restarted methods can stall where a short recurrence, which never restarts, does not. */

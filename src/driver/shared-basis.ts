@@ -2,7 +2,7 @@
 import type { Complex } from "../base/complex.js";
 import type { Steps } from "../base/steps.js";
 import type { DenseMatrix } from "../matrix/dense.js";
-import type { Member, ShiftedIteration, ShiftedSystem } from "../methods/shifted-gmres.js";
+import type { Member, ShiftedIteration, ShiftedStep, ShiftedSystem } from "../methods/shifted-gmres.js";
 import { range } from "../space/block.js";
 import type { Verdict } from "./column.js";
 import { type Demands, loadScaled, type ScaledColumns } from "./demands.js";
@@ -10,16 +10,21 @@ import { iterate, Watch } from "./iterate.js";
 import type { Monitor } from "./monitor.js";
 import { type Horizon, SHIFT_DIVERGED } from "./stall.js";
 
-export interface Family extends Demands, Pick<ShiftedSystem, "space" | "K" | "pole" | "seed"> {
+export interface Family extends Demands, Pick<ShiftedSystem, "space" | "K" | "before" | "pole" | "seed"> {
   readonly shifts: readonly Complex[];
   readonly monitor: Monitor;
   readonly horizon: Horizon | undefined;
+  /** Whether the iterates of shifts that fail are dropped, unless a limit has ended the run. */
+  readonly tentative: boolean;
+  /** If given, the basis never restarts, and ends after so many steps in which no shift has been solved. */
+  readonly lull: number | undefined;
   start(system: ShiftedSystem): ShiftedIteration;
 }
 
 /** The columns of one shift, and the member through which the method reports on them. */
 class ShiftWatch extends Watch {
   readonly member: Member;
+  steps = 0;
   private readonly stepped: number[];
   private cycle = 1;
 
@@ -32,6 +37,7 @@ class ShiftWatch extends Watch {
 
   takeStep(cycle: number): void {
     const { norms, frozen } = this.member;
+    this.steps++;
     // The method freezes a shift itself if its residual leaves the basis.
     if (frozen) return void (this.ending = "lost");
     this.observe(norms, cycle, this.stepped);
@@ -65,9 +71,15 @@ class ShiftWatch extends Watch {
   }
 }
 
-/** Solves some columns for all shifts, into `solutions`. Returns how each shift's columns ended. */
-export function* solveShared(family: Family, indices: number[], solutions: DenseMatrix[]): Steps<Verdict[][]> {
-  const { monitor, K, pole, seed } = family;
+/** How the columns of one shift ended, and whether its iterate was kept. */
+export interface Ending {
+  readonly verdicts: Verdict[];
+  readonly kept: boolean;
+}
+
+/** Solves some columns for all shifts, into their answers. */
+export function* solveShared(family: Family, indices: number[], answerOf: (i: number) => DenseMatrix): Steps<Ending[]> {
+  const { monitor, K, before, pole, seed, lull } = family;
   const space = family.space.scope();
   const scaled = loadScaled(space, family, indices);
   const { B, units } = scaled;
@@ -82,18 +94,30 @@ export function* solveShared(family: Family, indices: number[], solutions: Dense
   let breakdown: string | undefined;
   if (members.some(({ frozen }) => !frozen) && !monitor.stops(all)) {
     const budget = (): number => (pole ? Infinity : monitor.productsLeft);
-    const iteration = family.start({ space, K, pole, seed, B, X, members, budget });
-    ({ breakdown } = yield* iterate(iteration, watches, ({ cycles }, watch) => watch.takeStep(cycles), monitor, all));
+    const iteration = family.start({ space, K, before, pole, seed, B, X, members, budget, restarts: !lull });
+    const solvedAt = (): number =>
+      watches.reduce((last, { ending, steps }) => (ending === "passed" ? Math.max(last, steps) : last), 0);
+    let lastSolved = 0;
+    const observe = ({ cycles }: ShiftedStep, watch: ShiftWatch): void => {
+      watch.takeStep(cycles);
+      if (lull && watch.steps - lastSolved > lull && watch.steps - (lastSolved = solvedAt()) > lull)
+        watch.ending ??= "slow";
+    };
+    ({ breakdown } = yield* iterate(iteration, watches, observe, monitor, all));
   }
 
-  members.forEach(({ columns }, i) => {
-    const x = space.pick(X, columns);
-    const solution = x.columns > B.columns ? { ...x, complex: true, columns: B.columns } : x;
-    space.store(space.combine(solution, [solution, units]), solutions[i], indices);
-    space.release(x);
+  const drops = family.tentative && !monitor.stops(all);
+  const endings = watches.map((watch, i): Ending => {
+    const kept = !drops || watch.ending === "passed";
+    if (kept) {
+      const x = space.pick(X, watch.member.columns);
+      const solution = x.columns > B.columns ? { ...x, complex: true, columns: B.columns } : x;
+      space.store(space.combine(solution, [solution, units]), answerOf(i), indices);
+      space.release(x);
+      monitor.finishPanel(watch.columns.filter(({ status }) => !status));
+    }
+    return { verdicts: watch.verdicts(breakdown, monitor), kept };
   });
-  const verdicts = watches.map((watch) => watch.verdicts(breakdown, monitor));
-  monitor.finishPanel(all.filter(({ status }) => !status));
   space.releaseAll();
-  return verdicts;
+  return endings;
 }

@@ -3,6 +3,8 @@
  *
  * One relation K V = V H serves all shifts: (A − σI) Z = V H_σ. Without preconditioning K = A, Z = V and
  * H_σ = H − σE, where E = [I; 0], or under a frame its T. With shift-and-invert K = (A − τI)⁻¹, Z = V H and H_σ = E + (τ − σ)H.
+ * With a mass matrix, Z is stored and the relation is K Z = V H: either Z = M⁻¹V and K = A, or Z = (A − τM)⁻¹V and K = M.
+ * The same two H_σ then give (A − σM) Z = V H_σ, and the second needs no inverse of M.
  * The seed's residual is minimised, so it lies in range(V N). Every other shift is made to leave its residual there
  * too, which lets one basis serve them all again after a restart.
  */
@@ -39,7 +41,11 @@ export interface Member {
 export interface ShiftedSystem {
   readonly space: Space;
   readonly K: LinearMap;
-  /** τ, if K is (A − τI)⁻¹. */
+  /** Gives Z from V, where there is a mass matrix. */
+  readonly before: LinearMap | undefined;
+  /** If not, there is one cycle, in which each shift's residual is minimised. */
+  readonly restarts: boolean;
+  /** τ, under shift-and-invert. */
   readonly pole: Complex | undefined;
   readonly seed: Complex;
   readonly B: Block;
@@ -58,10 +64,14 @@ export interface ShiftedStep {
 export type ShiftedIteration = Generator<ShiftedStep, Settled, void>;
 
 export function* shiftedGmres(system: ShiftedSystem, scheme: ShiftedScheme): ShiftedIteration {
-  const { space, K, pole, B, X } = system;
-  const relation = new Relation(space, B.columns, { basisSize: scheme.basisSize, flexible: false, mayFrame: true });
+  const { space, K, before, restarts, pole, B, X } = system;
+  const relation = new Relation(space, B.columns, {
+    basisSize: scheme.basisSize,
+    flexible: before !== undefined,
+    mayFrame: true,
+  });
   const L = relation.reframe(relation.admit(B));
-  const seed = new ShiftedQr(relation, system.seed, pole, space.complex);
+  const seed = restarts ? new ShiftedQr(relation, system.seed, pole, space.complex) : undefined;
   let live = system.members.map((member) => new Projection(relation, member, pole, L));
   let eigenvalues: Complex[] = [];
 
@@ -72,7 +82,8 @@ export function* shiftedGmres(system: ShiftedSystem, scheme: ShiftedScheme): Shi
   const endCycle = (): void => {
     live.forEach(finish);
     const coefficients = Y.rowRange(0, relation.s);
-    if (pole) space.addProduct(X, relation.V.range(), relation.stored(relation.H.times(coefficients)));
+    if (relation.Z) space.addProduct(X, relation.Z.range(), coefficients);
+    else if (pole) space.addProduct(X, relation.V.range(), relation.stored(relation.H.times(coefficients)));
     else space.addProduct(X, relation.V.range(0, relation.s), coefficients);
     Y.clear();
   };
@@ -80,16 +91,19 @@ export function* shiftedGmres(system: ShiftedSystem, scheme: ShiftedScheme): Shi
 
   for (let cycles = 1; relation.frontierWidth > 0;) {
     const b = Math.min(relation.frontierWidth, scheme.maxBlockWidth, scheme.basisSize - relation.s, system.budget());
-    K.apply(relation.directions(b), relation.V.next(b));
+    const [V, Z] = [relation.directions(b), relation.Z?.next(b)];
+    before?.apply(V, Z!);
+    K.apply(Z ?? V, relation.V.next(b));
     const h = relation.extend(b);
     if (!h) return settle("a product overflowed");
-    seed.append(h);
+    seed?.append(h);
     for (const projection of live) projection.append(h, seed);
     yield { width: b, cycles, settle };
 
     live.filter(({ member }) => member.frozen).forEach(finish);
     live = live.filter(({ member }) => !member.frozen);
     if (relation.s < scheme.basisSize || relation.frontierWidth === 0) continue;
+    if (!seed) break;
 
     endCycle();
     // The vectors and N must both come from the seed that defined this cycle's residuals, not from the next one.
@@ -167,21 +181,23 @@ class Projection {
     this.S = this.L = this.factors.complex ? L.toComplex() : L;
   }
 
-  append(h: SmallMatrix, seed: ShiftedQr): void {
+  /** With no seed, it is its own. */
+  append(h: SmallMatrix, seed: ShiftedQr | undefined): void {
     const { factors, L } = this;
     factors.append(h);
     // N_σᴴ removes Y from the problem: (N_σᴴ N) S = N_σᴴ L.
     const { N, singular } = factors.qr;
-    const S = singular ? undefined : solveSquare(N.adjointTimes(seed.qr.N), N.rowRange(0, L.rows).adjointTimes(L));
+    const least = N.rowRange(0, L.rows).adjointTimes(L);
+    const S = singular ? undefined : seed ? solveSquare(N.adjointTimes(seed.qr.N), least) : least;
     this.S = S && S.norm() < 1e100 ? S : undefined;
     this.member.norms = this.S?.columnNorms() ?? Array(L.columns).fill(Infinity);
   }
 
   /** Y, in the arithmetic of the basis: on a real one, the two parts of a complex column lie side by side. */
-  solve(seed: ShiftedQr): SmallMatrix {
+  solve(seed: ShiftedQr | undefined): SmallMatrix {
     const { relation, factors, S } = this;
     const L = this.L.padded(factors.qr.rows);
-    const Y = factors.qr.solve(S ? L.plus(seed.qr.N.times(S), -1) : L);
+    const Y = factors.qr.solve(S && seed ? L.plus(seed.qr.N.times(S), -1) : L);
     if (Y.complex === relation.space.complex) return Y;
     const parts = relation.space.small(Y.rows, 2 * Y.columns);
     for (let j = 0; j < parts.columns; j++) {

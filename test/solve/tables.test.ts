@@ -4,7 +4,7 @@ import { stageRules } from "../../src/auto/stages.js";
 import { nativeBackend } from "../../src/backend/node/native.js";
 import { createPreconditioner, gallery } from "../../src/index.js";
 import { DenseMatrix } from "../../src/matrix/dense.js";
-import { shiftedOperator } from "../../src/operator/shifted.js";
+import { Pencil } from "../../src/operator/pencil.js";
 import { storedOperator } from "../../src/operator/stored.js";
 import { bindForm } from "../../src/precond/forms.js";
 import { chooseReordering } from "../../src/precond/reordering.js";
@@ -63,7 +63,7 @@ describe.each(builtNames)("%s", (name) => {
 
 test("stored and shifted operators have their adjoints", () => {
   const A = storedOperator(gallery.convectionDiffusion2d({ grid: 12, velocity: [9, 4], reaction: c(10, 60) }), backend);
-  for (const operator of [A, shiftedOperator(A, c(3, -7), true), A.assembled.shifted(c(3, -7))]) {
+  for (const operator of [A, new Pencil(A, undefined, true).applied(c(3, -7)), A.assembled.shifted(c(3, -7))]) {
     expectAdjoint(operator.bind, operator.adjoint().bind);
   }
 });

@@ -13,6 +13,7 @@ const unshared = [...methods.flatMap(({ options }) => options), "stopRule", "mat
 export const shiftedOptionRules = {
   ...Object.fromEntries(Object.entries(optionRules).filter(([name]) => !unshared.includes(name))),
   method: { kind: "choice", choices: namesOf(true), help: "the method (auto)" },
+  mass: { kind: "matrix", help: "with shifts: the M of (A - shift M) X = B, or a column with its diagonal" },
   shiftInvert: { kind: "shift", help: "with shifts: precondition with the inverse of A minus this shift" },
   finishAlone: { kind: "flag", help: "with shifts: solve on its own one that the shared basis fails on (true)" },
 } satisfies Partial<Record<keyof ShiftedOptions, OptionRule>> as Readonly<Record<string, OptionRule>>;

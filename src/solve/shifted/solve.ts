@@ -1,31 +1,26 @@
-/** (A − σI) X = B for many σ: one shared basis, then a check of each shift, and a solve of its own where that fails. */
+/** (A − σM) X = B for many σ: shared bases, then a check of each shift, and a solve of its own where that fails. */
 import { checkHonoured } from "../../auto/method-choice.js";
-import { choosePanelWidth } from "../../auto/panel-width.js";
-import { automaticShifts } from "../../auto/shifts.js";
 import type { Complex } from "../../base/complex.js";
 import { finishSteps, type Steps } from "../../base/steps.js";
-import type { Verdict } from "../../driver/column.js";
-import { ConvergenceError, explainFailure, type Outcome } from "../../driver/failure.js";
-import { bytesOf, fitPanels } from "../../driver/memory.js";
+import { ConvergenceError, explainFailure } from "../../driver/failure.js";
 import { Monitor } from "../../driver/monitor.js";
-import { type Family, solveShared } from "../../driver/shared-basis.js";
+import type { StageReport } from "../../driver/result.js";
 import { type MatrixLike, toDense } from "../../matrix/convert.js";
-import { DenseMatrix } from "../../matrix/dense.js";
-import { shiftedMethodNamed } from "../../methods/table.js";
+import type { DenseMatrix } from "../../matrix/dense.js";
 import type { OperatorLike } from "../../operator/matrix-free.js";
 import type { LinearOperator } from "../../operator/operator.js";
-import { bindInShiftedSpace } from "../../operator/shifted.js";
-import { type LinearMap, range } from "../../space/block.js";
+import { Pencil } from "../../operator/pencil.js";
 import { stepsWithWorkspace } from "../../space/choose.js";
-import { Space } from "../../space/space.js";
 import type { Workspace } from "../../space/workspace.js";
 import { checkRows, refuseMixing, toDemands, toOperator, withDeadline } from "../inputs.js";
-import { finishShift } from "./finish.js";
-import { toInversion, toShifts } from "./inputs.js";
+import type { BasisReport } from "./basis.js";
+import { toMass, toShifts } from "./inputs.js";
+import { Member } from "./member.js";
 import { checkShiftedOptions } from "./options.js";
+import { runBases, shiftText, solverOfLeftovers } from "./routes.js";
 import type { Shift, ShiftedOptions, ShiftedSolution, ShiftSolution } from "./types.js";
 
-/** Solves (A − σI) X = B for each shift σ. Note the minus sign. */
+/** Solves (A − σI) X = B for each shift σ, or (A − σM) X = B with the option `mass`. Note the minus sign. */
 export function solveShifted(
   A: MatrixLike | OperatorLike,
   B: MatrixLike,
@@ -68,78 +63,31 @@ export function* solveFamily(
   given: ShiftedOptions,
 ): Steps<FamilyOutcome> {
   const options = withDeadline(given, workspace.backend);
-  const { total = B.rows, most = B.rows } = workspace.partition ?? {};
   checkRows("A", A.rows, B);
-  refuseMixing(A);
-  const monitor = new Monitor(options, total, B.columns * shifts.length);
+  const M = options.mass === undefined ? undefined : toMass(options.mass, B, workspace.backend);
+  const monitor = new Monitor(options, workspace.partition?.total ?? B.rows, B.columns * shifts.length);
   const method = options.method === undefined || options.method === "auto" ? "s-bgmres-dr-sh" : options.method;
+  const pencil = new Pencil(A, M, A.complex || B.complex || (M?.complex ?? false));
+  for (const one of [A, M]) refuseMixing(one);
   checkHonoured(method, options);
-  const demands = toDemands(B, options);
-  const complexData = A.complex || B.complex;
-  if (complexData) A.checkComplexLinear?.(B.rows);
+  const sweep = { pencil, demands: toDemands(B, options), options, monitor, workspace };
+  if (pencil.complex) for (const one of [A, M]) one?.checkComplexLinear?.(B.rows);
 
-  const tightest = Array.from(demands.tolerances).reduce((least, value) => Math.min(least, value), 1e-6);
-  const inversion = toInversion(A, complexData, options, tightest, workspace);
-  checkRows("shiftInvert.solve", inversion?.inverse.rows, B);
-  const pole = inversion?.pole;
-  const seed = firstSeed(shifts, pole);
-  const complexK = complexData || (inversion !== undefined && (inversion.pole.im !== 0 || inversion.inverse.complex));
-  const complex = complexK || seed.im !== 0;
-  const parts = shifts.reduce((sum, { im }) => sum + (im !== 0 && !complex ? 2 : 1), 0);
-  const automatic = automaticShifts(A, shifts.length, options);
-  const shaped = { ...automatic.options, ...options };
-  const { width, bytes, start } = fitPanels(
-    choosePanelWidth("block", A.assembled, B.columns, options.panelWidth ?? automatic.panelWidth),
-    { memoryLimit: options.memoryLimit, backend: workspace.backend },
-    (columns) => {
-      const one = shiftedMethodNamed(method).configure(shaped, { dimension: total, columns });
-      const footprint = {
-        vectors: one.vectors + (parts + 3) * columns,
-        coefficients: one.coefficients * (parts + 4),
-      };
-      return { start: one.start, bytes: bytesOf(footprint, most, complex) };
-    },
-  );
-
-  const space = new Space(workspace, B.rows, complex, options.threads);
-  const map = bindInShiftedSpace(inversion?.inverse ?? A, space, complexK, monitor);
-  let inversions = 0;
-  const K: LinearMap = {
-    apply(X, Y) {
-      if (inversion) inversions += X.columns;
-      else monitor.matvecs += X.columns;
-      map.apply(X, Y);
-    },
-  };
-  const family: Family = { ...demands, space, K, pole, seed, shifts, monitor, start, horizon: automatic.horizon };
-  const answers = shifts.map(({ im }) => new DenseMatrix(B.rows, B.columns, complexData || im !== 0));
-  const verdicts: Verdict[][] = shifts.map(() => []);
-  monitor.reserved = B.columns * shifts.length;
-  for (let first = 0; first < B.columns; first += width) {
-    const panel = yield* solveShared(family, range(Math.min(width, B.columns - first), first), answers);
-    panel.forEach((columns, i) => columns.forEach((column) => verdicts[i].push(column)));
-  }
-
-  const reason =
-    options.method === method ? "it was named" : "one basis serves all shifts, and the worst of them steers it";
-  const solved = verdicts.flat().filter(({ status }) => status === "converged").length;
-  const preconditioner = pole ? "shift-and-invert" : "none";
-  const shared = {
-    stages: [{ method, preconditioner, precision: "double", reason, solved, matvecs: monitor.matvecs } as const],
-    ...monitor.totals(),
-    method,
-    preconditioner,
-    panelWidth: width,
-    workingMemory: bytes,
-  };
-  const context = { A, demands, options, monitor, workspace, shared };
-  const outcomes: (Outcome & { solution: ShiftSolution })[] = [];
-  for (const [i, shift] of shifts.entries())
-    outcomes.push(yield* finishShift(context, shift, answers.shift()!, verdicts[i]));
-
+  const members = shifts.map((shift) => new Member(sweep, shift));
+  const { reports, inversions } = yield* runBases(sweep, method, members);
+  const leftovers = members.filter(({ solved }) => !solved).length;
+  const solveAlone = solverOfLeftovers(sweep, leftovers > 1 && !workspace.partition);
+  // Neighbours follow each other, so that each finds the most use in what the last has left.
+  for (const member of members.toSorted(({ shift: a }, { shift: b }) => a.re - b.re || a.im - b.im))
+    yield* member.finish(solveAlone);
   monitor.confirm();
 
+  const totals = monitor.totals();
+  const idle: BasisReport = { ...totals, stages: [], method, preconditioner: "none", panelWidth: 1, workingMemory: 0 };
+  const outcomes = members.map((member) => member.outcome(idle));
   const solutions = outcomes.map(({ solution }) => solution);
+  const alone = solutions.filter(({ finishedAlone }) => finishedAlone);
+  const leading = reports.at(-1) ?? alone[0] ?? idle;
   const result: ShiftedSolution = {
     solutions,
     converged: solutions.every(({ converged }) => converged),
@@ -147,28 +95,32 @@ export function* solveFamily(
     warnings: solutions.flatMap(({ shift, warnings }) =>
       warnings.map(({ code, message }) => ({ code, message: `At σ = ${shiftText(shift)}: ${message}` })),
     ),
-    ...shared,
-    ...monitor.totals(),
+    stages: reports.length > 0 ? reports.flatMap(({ stages }) => stages) : summed(alone),
+    ...totals,
+    method: leading.method,
+    preconditioner: leading.preconditioner,
+    panelWidth: leading.panelWidth,
+    workingMemory: [leading, ...reports].reduce((most, { workingMemory }) => Math.max(most, workingMemory), 0),
     inversions,
-    backend: space.backend.name,
+    backend: workspace.backend.name,
   };
   const failed = outcomes.filter(({ solution }) => !solution.converged);
   if (failed.length === 0) return { solution: result };
-  const which = `${failed.length} of ${shifts.length} shifts failed. At σ = ${shiftText(failed[0].solution.shift)}`;
-  const untried = [
-    !pole && "shiftInvert near σ",
-    !failed[0].solution.finishedAlone && "a solve for this shift apart",
-  ].filter(Boolean);
+  const { shift, finishedAlone, stages } = failed[0].solution;
+  const which = `${failed.length} of ${shifts.length} shifts failed. At σ = ${shiftText(shift)}`;
+  const inverted = stages.some(({ preconditioner }) => ["shift-and-invert", "lu"].includes(preconditioner));
+  const untried = [!inverted && "shiftInvert near σ", !finishedAlone && "a solve for this shift apart"].filter(Boolean);
   const advice = `${untried.length > 0 ? `Try ${untried.join(", or ")}; ` : ""}σ may be an eigenvalue.`;
   return { solution: result, failure: `${which}, ${explainFailure(failed[0], advice)}` };
 }
 
-function shiftText({ re, im }: Complex): string {
-  return `${re}${im ? `${im > 0 ? "+" : ""}${im}i` : ""}`;
-}
-
-/** The first shift, as in the paper, unless that is τ: there H_σ = E, which holds no information. */
-function firstSeed(shifts: Complex[], pole: Complex | undefined): Complex {
-  const found = shifts.find(({ re, im }) => re !== pole?.re || im !== pole.im);
-  return found ?? { re: 2 * Math.abs(pole?.re ?? 0) + 1, im: 0 };
+/** The stages of shifts that were solved apart, with like ones added up. */
+function summed(solutions: readonly ShiftSolution[]): StageReport[] {
+  const found = new Map<string, StageReport>();
+  for (const { method, preconditioner, precision, reason, solved, matvecs } of solutions.flatMap((one) => one.stages)) {
+    const key = `${method} ${preconditioner} ${precision}`;
+    const earlier = found.get(key) ?? { method, preconditioner, precision, reason, solved: 0, matvecs: 0 };
+    found.set(key, { ...earlier, solved: earlier.solved + solved, matvecs: earlier.matvecs + matvecs });
+  }
+  return [...found.values()];
 }

@@ -1,5 +1,6 @@
 import type { Complex } from "../../base/complex.js";
 import type { Solution } from "../../driver/result.js";
+import type { MatrixLike } from "../../matrix/convert.js";
 import type { ShiftedMethodName } from "../../methods/table.js";
 import type { OperatorLike } from "../../operator/matrix-free.js";
 import type { Solver } from "../solver.js";
@@ -14,7 +15,9 @@ export interface ShiftedOptions extends Omit<SolveOptions, Unshared> {
   method?: ShiftedMethodName | "auto";
   /** Any other would break the shift structure; see `shiftInvert`. */
   preconditioner?: "none";
-  /** Preconditions with (A − τI)⁻¹. Give τ, or τ and an accurate `solve` for A − τI. */
+  /** M, to solve (A − σM) X = B. It may be singular. One column stands for a diagonal matrix. Default: the identity. */
+  mass?: MatrixLike | OperatorLike;
+  /** Preconditions with (A − τM)⁻¹. Give τ, or τ and an accurate `solve` for A − τM. */
   shiftInvert?: Shift | { shift: Shift; solve?: Solver | OperatorLike };
   /** Whether a shift that the shared basis does not solve is then solved on its own. Default true. */
   finishAlone?: boolean;
@@ -30,6 +33,6 @@ export interface ShiftSolution extends Solution {
 /** The counts are over all shifts, with a shared product counted once. */
 export interface ShiftedSolution extends Omit<Solution, "x" | "columns"> {
   readonly solutions: readonly ShiftSolution[];
-  /** Applications of (A − τI)⁻¹ to one vector. */
+  /** Applications of (A − τM)⁻¹ to one vector. */
   readonly inversions: number;
 }

@@ -1,0 +1,137 @@
+/** What becomes of one shift: the checks of the answers that shared bases give it, and a solve of its own if those fail. */
+import { widest } from "../../auto/panel-width.js";
+import type { Complex } from "../../base/complex.js";
+import type { Steps } from "../../base/steps.js";
+import type { Column, Verdict } from "../../driver/column.js";
+import type { Outcome } from "../../driver/failure.js";
+import { Monitor } from "../../driver/monitor.js";
+import { checkAnswer } from "../../driver/panel.js";
+import { type Solution, summarise, type Warning } from "../../driver/result.js";
+import { warningsOf } from "../../driver/warnings.js";
+import { DenseMatrix } from "../../matrix/dense.js";
+import type { LinearOperator } from "../../operator/operator.js";
+import { Space } from "../../space/space.js";
+import { isAutomatic } from "../inputs.js";
+import type { SolveOptions } from "../types.js";
+import type { BasisReport, Sweep } from "./basis.js";
+import type { ShiftSolution } from "./types.js";
+
+type Counts = Pick<Solution, "matvecs" | "residualMatvecs" | "cycles" | "seconds">;
+
+interface Checked {
+  readonly x: DenseMatrix;
+  readonly columns: Column[];
+  readonly warnings: readonly Warning[];
+}
+
+/** Solves with A − σM, from a guess that is set aside if it is worse than zero. */
+export type SolveAlone = (A: LinearOperator, guess: DenseMatrix | undefined, options: SolveOptions) => Steps<Outcome>;
+
+export class Member {
+  /** The steps that each column has taken on shared bases. */
+  private readonly steps: number[];
+  private readonly bases: BasisReport[] = [];
+  private readonly counts: Counts[] = [];
+  private checked: Checked | undefined;
+  private alone: Outcome | undefined;
+  /** Products are set aside for its first check. */
+  private reserved: number;
+
+  constructor(
+    private readonly sweep: Sweep,
+    readonly shift: Complex,
+  ) {
+    this.reserved = sweep.demands.B.columns;
+    this.steps = new Array<number>(this.reserved).fill(0);
+    sweep.monitor.reserved += this.reserved;
+  }
+
+  get solved(): boolean {
+    return this.checked?.columns.every(({ status }) => status === "converged") ?? false;
+  }
+
+  /** The steps that `maxIterations` still allows it. */
+  get stepsLeft(): number {
+    return (this.sweep.options.maxIterations ?? Infinity) - this.steps.reduce((a, b) => Math.max(a, b), 0);
+  }
+
+  /** Takes in what a basis has left. `x` is overwritten. */
+  takeIn(report: BasisReport, x: DenseMatrix | undefined, verdicts: readonly Verdict[]): void {
+    this.bases.push(report);
+    this.counts.push(report);
+    const summed = verdicts.map((verdict, j) => ({ ...verdict, iterations: (this.steps[j] += verdict.iterations) }));
+    if (x) this.check(x, summed, Math.min(widest.check, 4 * report.panelWidth)); // within the memory that the basis had
+  }
+
+  /** Gives every column a status, by a solve of its own if that is needed and allowed. */
+  *finish(solveAlone: SolveAlone): Steps<void> {
+    const { pencil, demands, options, monitor } = this.sweep;
+    const { B } = demands;
+    const { tolerance, absoluteTolerance, threads, memoryLimit, seed, signal, onSetUp, finishAlone = true } = options;
+    this.release();
+    const maxIterations = this.stepsLeft < Infinity ? this.stepsLeft : undefined;
+    // With no answer to check first, complete factors need one product for a column.
+    const room = monitor.productsLeft > (this.checked ? 2 : 1) * B.columns;
+    if (finishAlone && !this.solved && room && maxIterations !== 0 && !monitor.aborted) {
+      const limits = { maxMatvecs: monitor.productsLeft, maxIterations, signal, threads, memoryLimit };
+      const given = { tolerance, absoluteTolerance, seed, onSetUp, ...limits, onProgress: monitor.relay() };
+      this.alone = yield* solveAlone(pencil.assembled(this.shift), this.checked?.x, given);
+      this.counts.push(this.alone.solution);
+      monitor.absorb(this.alone.solution);
+    } else if (!this.checked) {
+      const verdicts = this.steps.map((iterations) => ({ ...monitor.interruption(iterations), iterations }));
+      this.check(undefined, verdicts, widest.check);
+    }
+    const columns = this.alone?.solution.columns ?? this.checked!.columns.map((column) => column.result());
+    monitor.addSolved(columns.filter(({ status }) => status === "converged").length);
+  }
+
+  /** Once it is finished. `idle` speaks for a shift that nothing has run on. */
+  outcome(idle: BasisReport): Outcome & { solution: ShiftSolution } {
+    const { shift, checked, alone, steps, bases, sweep } = this;
+    const columns =
+      alone?.solution.columns.map((column, j) => ({ ...column, iterations: column.iterations + steps[j] })) ??
+      checked!.columns.map((column) => column.result());
+    const total = (count: keyof Counts): number => this.counts.reduce((sum, part) => sum + part[count], 0);
+    const { history, eigenvalues, panelWidth, workingMemory, ...last } = bases.at(-1) ?? alone?.solution ?? idle;
+    const { method, preconditioner } = alone?.solution ?? last;
+    const solution: ShiftSolution = {
+      x: (alone?.solution ?? checked!).x,
+      ...summarise(columns),
+      warnings: (alone?.solution ?? checked!).warnings,
+      ...{ history, eigenvalues, panelWidth, workingMemory, method, preconditioner },
+      stages: [...bases, ...(alone ? [alone.solution] : [])].flatMap(({ stages }) => stages),
+      backend: sweep.workspace.backend.name,
+      shift,
+      finishedAlone: alone !== undefined,
+      cycles: total("cycles"),
+      matvecs: total("matvecs"),
+      residualMatvecs: total("residualMatvecs"),
+      seconds: total("seconds"),
+    };
+    const freedom = { namedMethod: false, givenPreconditioner: false, stored: sweep.pencil.A.assembled !== undefined };
+    return { solution, verdicts: alone?.verdicts ?? checked!.columns, freedom };
+  }
+
+  private release(): void {
+    this.sweep.monitor.reserved -= this.reserved;
+    this.reserved = 0;
+  }
+
+  private check(answer: DenseMatrix | undefined, verdicts: readonly Verdict[], width: number): void {
+    const { pencil, demands, options, monitor, workspace } = this.sweep;
+    const { B } = demands;
+    const x = answer ?? new DenseMatrix(B.rows, B.columns, pencil.complex || this.shift.im !== 0);
+    const space = new Space(workspace, B.rows, x.complex, options.threads);
+    this.release();
+    const own = new Monitor({ maxMatvecs: monitor.productsLeft }, B.rows, B.columns);
+    const [operator, balances] = [pencil.applied(this.shift), isAutomatic(options) && options.finishAlone !== false];
+    const problem = { ...demands, space, operator, A: operator.bind(space), x, monitor: own, balances };
+    const stepped = answer && verdicts.some(({ iterations }) => iterations > 0);
+    // An answer that is worse than zero, or not finite, is set aside.
+    const columns = checkAnswer(problem, stepped ? { x0: x, limit: 1 } : undefined, verdicts, width);
+    this.checked = { x, columns, warnings: warningsOf(problem, columns) };
+    this.counts.push(own.totals());
+    monitor.absorb(own.totals());
+  }
+}
