@@ -1,9 +1,11 @@
 /**
  * A paper is `{ name, counting, figures }`, where `counting` says how its figures are counted and converted.
  *
- * A figure is `{ what, published, band, measure }`. `published` is left out where the paper prints no number, and the
- * band then comes from a prototype that shares no code with the library. A figure that reads a matrix from ../shared
- * is marked `shared`, and one that the tests leave to the script `slow`.
+ * A figure is `{ what, published, band, rival, measure }`. `published` is left out where the paper prints no number. A
+ * band rests on the paper's count and those of a prototype that shares no code with the library, never on ours. `rival`
+ * is the count of the plainer method that the row is meant to beat, and lies outside the band. A count that rounding
+ * decides has no band, and is only shown. A figure that reads a matrix from ../shared is marked `shared`, and one that
+ * the tests leave to the script `slow`.
  */
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -28,7 +30,8 @@ export function judge(figure) {
   if (!canRun(figure)) return { verdict: "skipped" };
   try {
     const value = figure.measure();
-    return { value, verdict: value >= figure.band[0] && value <= figure.band[1] ? "ok" : "OUTSIDE" };
+    const [low, high] = figure.band ?? [-Infinity, Infinity];
+    return { value, verdict: value >= low && value <= high ? "ok" : "OUTSIDE" };
   } catch (error) {
     return { verdict: "FAILED", error };
   }

@@ -24,7 +24,7 @@ export const units = ({ rows }, columns) => gallery.unitBlock({ rows, indices: l
 export const ones = ({ rows }) => gallery.formulaBlock({ rows, columns: 1, entry: () => 1 });
 
 /** The middle result of an odd number of seeds. */
-export const median = (measure, seeds = 3) => list(seeds, measure).sort((a, b) => a - b)[(seeds - 1) / 2];
+export const median = (measure, seeds = 7) => list(seeds, measure).sort((a, b) => a - b)[(seeds - 1) / 2];
 
 /** B with its last digit changed, except at seed 0: a draw for a count that rounding decides. */
 export function nudged(B, seed) {
@@ -70,6 +70,12 @@ export const solved = (A, B, options) => confirmed(A, B, solve(A, B, options), o
 export const after = (steps, A, B, options) => solve(A, B, { ...options, maxIterations: steps, onFailure: "return" });
 
 export const estimates = ({ history }) => history.map(({ residual }) => residual);
+
+/** The gap between the residuals of two runs over so many steps, on normal columns: the median of the draws. */
+export const historyGap = (steps, A, columns, first, second) =>
+  median((seed) =>
+    gap(...[first, second].map((options) => estimates(after(steps, A, normal(A, columns, seed), options)))),
+  );
 
 export const frobenius = ({ columns }) => norm(columns.map(({ residualNorm }) => residualNorm));
 

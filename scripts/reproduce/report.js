@@ -6,19 +6,21 @@ const [START, END] = ["<!-- Written by npm run reproduce. -->", "<!-- End of the
 
 const shown = (value) => (Number.isInteger(value) ? String(value) : value.toExponential(0));
 
-export function bandText([low, high]) {
+export function bandText(band) {
+  if (!band) return "none";
+  const [low, high] = band;
   return low === high ? shown(low) : low === 0 ? `≤ ${shown(high)}` : `${shown(low)}–${shown(high)}`;
 }
 
-function cells({ what, published = "–", band }, { value }) {
-  return [what, String(published), value === undefined ? "–" : shown(value), bandText(band)];
+function cells({ what, published = "–", band, rival = "–" }, { value }) {
+  return [what, String(published), value === undefined ? "–" : shown(value), bandText(band), String(rival)];
 }
 
-function aligned([what, published, ours, band], verdict) {
-  return `  ${what.padEnd(70)}${published.padStart(9)}${ours.padStart(7)}${band.padStart(11)}  ${verdict}`.trimEnd();
+function aligned([what, published, ours, band, rival], verdict) {
+  return `  ${what.padEnd(70)}${published.padStart(9)}${ours.padStart(7)}${band.padStart(11)}${rival.padStart(9)}  ${verdict}`.trimEnd();
 }
 
-export const header = aligned(["", "published", "ours", "band"], "");
+export const header = aligned(["", "published", "ours", "band", "plainer"], "");
 
 export function heading({ name, counting }) {
   return `\n${name}\n${counting.replace(/(.{1,100})(?: |$)/g, "  | $1\n").trimEnd()}`;
@@ -37,7 +39,9 @@ export function rewritten(text, papers, results) {
     figures.map((figure, i) => `| ${[i === 0 ? name : "", ...cells(figure, results.get(figure))].join(" | ")} |`),
   );
   const written = [
-    ["| paper | figure | published | ours | band |", "| --- | --- | --: | --: | --: |", ...rows].join("\n"),
+    ["| paper | figure | published | ours | band | plainer |", "| --- | --- | --: | --: | --: | --: |", ...rows].join(
+      "\n",
+    ),
     "### How each paper counts",
     ["| paper | counting and stop rule |", "| --- | --- |"]
       .concat(papers.map(({ name, counting }) => `| ${name} | ${counting} |`))

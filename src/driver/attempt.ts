@@ -141,6 +141,7 @@ function* runOnce(
     negative,
     isLost,
     budget,
+    remark: (text) => monitor.remarks.add(text),
   });
   const settled = yield* iterate(iteration, [watch], observe, monitor, panel.columns);
   // With no products left to check a second x, the estimates must choose.

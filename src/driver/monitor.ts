@@ -20,6 +20,8 @@ export class Monitor {
   /** Products set aside for residuals that are still to come. */
   reserved = 0;
   readonly maxIterations: number;
+  /** What the method at work has had to say. */
+  readonly remarks = new Set<string>();
   private cycles = 0;
   private eigenvalues: readonly Complex[] = [];
   private readonly history: HistoryEntry[] = [];

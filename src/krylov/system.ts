@@ -34,6 +34,8 @@ export interface System {
   readonly recompute: ((R: Block, columns: readonly number[]) => void) | undefined;
   /** For a method that never restarts: whether column j, with this estimate at this step, should start again. */
   isLost(j: number, norm: number, step: number): boolean;
+  /** Tells the caller, in the stage's report, that the method has departed from its usual course. */
+  remark?(text: string): void;
   /** The products that the next step may spend: at least 1, and at the start enough for a whole step if the method needs that. */
   budget(): number;
 }

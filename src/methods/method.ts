@@ -57,6 +57,7 @@ export type MethodOption = keyof MethodOptions | "recycle";
 export interface MethodInfo<Name extends string = string> {
   readonly name: Name;
   readonly summary: string;
+  /** The paper that it follows. Where the method is older, its origin comes first, before a semicolon. */
   readonly paper: string;
   readonly coupling: Coupling;
   /** Whether the preconditioner may vary from step to step. */

@@ -151,6 +151,10 @@ export function polynomialGlobal(degree: number, builder: Builder, start: Start)
     phases.set(system.attempt, phase);
     const size = Math.hypot(...range(system.X.columns).map((j) => system.norms[j]));
     [phase.best, phase.idle] = size < 0.9 * phase.best ? [size, 0] : [phase.best, phase.idle + 1];
+    if (phase.idle >= PATIENCE && phase.Q) {
+      const next = phase.builders.length > 0 ? "was replaced by one from global GMRES" : "was dropped";
+      system.remark?.(`a polynomial made no progress, and ${next}`);
+    }
     if (phase.idle >= PATIENCE) [phase.Q, phase.idle] = [undefined, 0];
     if (phase.Q || phase.builders.length === 0) return preconditioned(system, phase.Q, start);
     return buildingSteps(system, degree, phase.builders.shift()!, (Q) => (phase.Q = Q));

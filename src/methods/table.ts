@@ -38,15 +38,15 @@ const CG_TUNING = { updatesPerPass: Infinity };
 // prettier-ignore
 const table = {
   "gmres": arnoldiFamily({
-    summary: "restarted GMRES on each column", paper: ELBOUYAHYAOUI,
+    summary: "restarted GMRES on each column", paper: `Saad and Schultz 1986; ${ELBOUYAHYAOUI}`,
     coupling: "columnwise", restart: "plain",
   }),
   "fgmres": arnoldiFamily({
-    summary: "flexible GMRES on each column", paper: CHAPMAN,
+    summary: "flexible GMRES on each column", paper: `Saad 1993; ${CHAPMAN}`,
     coupling: "columnwise", restart: "plain", flexible: true,
   }),
   "gmres-dr": arnoldiFamily({
-    summary: "GMRES with deflated restarts on each column", paper: MORGAN,
+    summary: "GMRES with deflated restarts on each column", paper: `Morgan 2002; ${MORGAN}`,
     coupling: "columnwise", restart: "thick",
   }),
   "fgmres-dr": arnoldiFamily({
@@ -54,7 +54,7 @@ const table = {
     coupling: "columnwise", restart: "thick", flexible: true,
   }),
   "bgmres": arnoldiFamily({
-    summary: "restarted block GMRES", paper: ELBOUYAHYAOUI,
+    summary: "restarted block GMRES", paper: `Vital 1990; ${ELBOUYAHYAOUI}`,
     coupling: "block", restart: "plain",
   }),
   "bgmres-dr": arnoldiFamily({
@@ -82,7 +82,7 @@ const table = {
     coupling: "block", restart: "thick", flexible: true, width: "adaptive",
   }),
   "gcro-dr": arnoldiFamily({
-    summary: "GCRO-DR, which recycles, on each column", paper: CARVALHO,
+    summary: "GCRO-DR, which recycles, on each column", paper: `Parks, de Sturler, Mackey, Johnson and Maiti 2006; ${CARVALHO}`,
     coupling: "columnwise", restart: "recycling",
   }),
   "fgcro-dr": arnoldiFamily({
@@ -125,7 +125,7 @@ const table = {
   }),
   "bvgmres": sStepFamily({ summary: "s-step GMRES on each column", paper: "Li 1997", coupling: "columnwise" }),
   "cmrh": arnoldiFamily({
-    summary: "restarted CMRH on each column", paper: RAMEZANI, coupling: "columnwise", process: "hessenberg",
+    summary: "restarted CMRH on each column", paper: `Sadok 1999; ${RAMEZANI}`, coupling: "columnwise", process: "hessenberg",
   }),
   "bcmrh": arnoldiFamily({ summary: "block CMRH", paper: ABDAOUI, coupling: "block", process: "hessenberg" }),
   "sbcmrh": simplerFamily({ summary: "simpler block CMRH", paper: ABDAOUI, coupling: "block", process: "hessenberg" }),
@@ -159,17 +159,17 @@ const table = {
     summary: "IDR(s) with quasi-minimal residuals on each column", paper: "Du, Sogabe and Zhang 2011",
     coupling: "columnwise", form: "smoothed",
   }),
-  "bicgstab": withPrecision(bicgstabFamily({ summary: "BiCGStab on each column", paper: SONNEVELD, coupling: "columnwise" })),
+  "bicgstab": withPrecision(bicgstabFamily({ summary: "BiCGStab on each column", paper: `van der Vorst 1992; ${SONNEVELD}`, coupling: "columnwise" })),
   "gl-bicgstab": withPrecision(bicgstabFamily({ summary: "global BiCGStab", paper: BOUYGHF, coupling: "global" })),
   "bl-bicgstab": bicgstabFamily({ summary: "block BiCGStab, stabilised", paper: DU, coupling: "block" }),
-  "bicgstab-l": bicgstabLFamily({ summary: "BiCGstab(ℓ) on each column", paper: SONNEVELD, coupling: "columnwise" }),
+  "bicgstab-l": bicgstabLFamily({ summary: "BiCGstab(ℓ) on each column", paper: `Sleijpen and Fokkema 1993; ${SONNEVELD}`, coupling: "columnwise" }),
   "tfqmr": tfqmrFamily({ summary: "transpose-free QMR on each column", paper: "Freund 1993", coupling: "columnwise" }),
   "cg": withPrecision(symmetricFamily({
-    summary: "conjugate gradients on each column", paper: WINDISCH,
+    summary: "conjugate gradients on each column", paper: `Hestenes and Stiefel 1952; ${WINDISCH}`,
     coupling: "columnwise", needs: "positive-definite", recurrence: cg, blocks: 2, tuning: CG_TUNING,
   })),
   "bcg": symmetricFamily({
-    summary: "block conjugate gradients, stabilised", paper: WINDISCH,
+    summary: "block conjugate gradients, stabilised", paper: `O'Leary 1980; ${WINDISCH}`,
     coupling: "block", needs: "positive-definite", recurrence: cg, blocks: 2, tuning: CG_TUNING,
   }),
   "cocg": withPrecision(symmetricFamily({
@@ -181,7 +181,7 @@ const table = {
     coupling: "block", needs: "symmetric", recurrence: cocg, blocks: 2, tuning: CG_TUNING,
   }),
   "minres": symmetricFamily({
-    summary: "MINRES on each column", paper: SCHMELZER,
+    summary: "MINRES on each column", paper: `Paige and Saunders 1975; ${SCHMELZER}`,
     coupling: "columnwise", needs: "hermitian", recurrence: minres, blocks: 7,
   }),
   "bminres": symmetricFamily({

@@ -324,7 +324,7 @@ export class PanelLoop {
       method,
       preconditioner: preconditioning.label,
       precision: (takesPrecision && (this.options.precision ?? options?.precision)) || "double",
-      reason,
+      reason: [reason, ...this.problem.monitor.remarks].join("; "),
       solved: (earlier?.solved ?? 0) + solved,
       matvecs: (earlier?.matvecs ?? 0) + matvecs,
       ...(forecast && {

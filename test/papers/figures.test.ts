@@ -20,7 +20,7 @@ function testFigures(figures) {
 }
 
 for (const { name, figures } of papers) {
-  const quick = figures.filter(({ slow }) => !slow);
+  const quick = figures.filter(({ slow, band }) => band && !slow);
   const [own, shared] = [quick.filter((figure) => !figure.shared), quick.filter((figure) => figure.shared)];
   if (own.length > 0) describe(name, () => testFigures(own));
   if (shared.length > 0) describeShared(`${name}, on public matrices`, () => testFigures(shared));

@@ -12,7 +12,22 @@ const script = fileURLToPath(new URL("../../scripts/reproduce/run.js", import.me
 const run = (...words) => spawnSync(process.execPath, [script, ...words], { encoding: "utf8" });
 
 test("the paper of every method has figures", () => {
-  expect(new Set(papers.map(({ name }) => name))).toEqual(new Set(methods.map(({ paper }) => paper)));
+  expect(new Set(papers.map(({ name }) => name))).toEqual(
+    new Set(methods.map(({ paper }) => paper.split("; ").at(-1))),
+  );
+});
+
+const figures = papers.flatMap((paper) => paper.figures);
+
+test("every method has a figure or an identity", () => {
+  const named = new Set(figures.flatMap(({ what }) => what.split(/[ ,:]+/)));
+  expect(methods.map(({ name }) => name).filter((name) => !named.has(name))).toEqual([]);
+});
+
+test("no band holds the count of the plainer method", () => {
+  const rivalled = figures.filter(({ rival }) => typeof rival === "number");
+  expect(rivalled.length).toBeGreaterThan(30);
+  expect(rivalled.filter(({ band, rival }) => rival <= band[1]).map(({ what }) => what)).toEqual([]);
 });
 
 test("only a figure inside its band passes", () => {
@@ -24,12 +39,12 @@ test("only a figure inside its band passes", () => {
 test("the script prints the papers of the authors it is given", () => {
   const { status, stdout } = run("morgan");
   expect(status).toBe(0);
-  expect(stdout).toMatch(/Morgan 2005\n.*\n {2}Table 5, matrix 1, .* 412 +\d+ +392–432 {2}ok\n/);
+  expect(stdout).toMatch(/Morgan 2005\n.*\n {2}Table 5, matrix 1, .* 412 +\d+ +392–432 +stalls {2}ok\n/);
   expect(run("nobody")).toMatchObject({ status: 2, stderr: expect.stringContaining('No paper is by "nobody"') });
 });
 
 test("docs/papers.md has today's figures and bands", () => {
   const text = readFileSync(page, "utf8");
-  const withoutOurs = (markdown) => markdown.replace(/^((?:\|[^|\n]*){3})\|[^|\n]*(\|[^|\n]*\|)$/gm, "$1$2");
+  const withoutOurs = (markdown) => markdown.replace(/^((?:\|[^|\n]*){3})\|[^|\n]*((?:\|[^|\n]*){2}\|)$/gm, "$1$2");
   expect(withoutOurs(text)).toBe(withoutOurs(rewritten(text, papers, { get: () => ({}) })));
 });

@@ -156,8 +156,8 @@ describe("escalation", () => {
 });
 
 test("shifts on which the shared basis is slow are finished on their own", () => {
-  const A = gallery.convectionDiffusion2d({ grid: 50, scale: 1 });
-  const [B, shifts] = [randomBlock(A.rows, 2), [-1000, 3000]];
+  const A = gallery.convectionDiffusion3d({ grid: 24, scale: 1 });
+  const [B, shifts] = [randomBlock(A.rows, 2), [-5000, 3000]];
   const family = solveShifted(A, B, shifts);
   family.solutions.forEach((solution, i) => expectSolved(A, B, solution, { shift: shifts[i], rounding: 1e-11 }));
   expect(family.solutions.map(({ finishedAlone }) => finishedAlone)).toEqual([false, true]);

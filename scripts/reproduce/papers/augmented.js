@@ -83,33 +83,59 @@ function outerSteps(subspace, preconditioner, seed) {
   return solved(A, b, { ...options, ...stop, x0 }).iterations;
 }
 
+const PLAIN_STEPS = { "no preconditioner": 786, "block Jacobi": 235, "block SSOR": 107 };
+
 export const chapman = {
   name: "Chapman and Saad 1997",
   counting:
     "Outer steps, with 4 of 25 vectors added, until the residual of a random guess has fallen by 1e-8. The rows of " +
     "the matrix are scaled to norm 1, and then its columns.",
   figures: [
-    ["gmres", "no preconditioner", 786, 578, 922],
-    ["gmres-e", "no preconditioner", 288, 274, 279],
-    ["inner-outer gmres-e", "no preconditioner", 263, 248, 273],
-    ["gmres", "block Jacobi", 235, 211, 235],
-    ["gmres-e", "block Jacobi", 110, 107, 109],
-    ["inner-outer gmres-e", "block Jacobi", 72, 69, 72],
-    ["gmres", "block SSOR", 107, 104, 136],
-    ["gmres-e", "block SSOR", 72, 64, 72],
-    ["inner-outer gmres-e", "block SSOR", 33, 29, 32],
-  ].map(([subspace, preconditioner, published, ...seen]) => ({
-    what: `Table 2, sherman5, ${preconditioner}, ${subspace}`,
-    published,
-    band: spanning(published, ...seen),
-    shared: true,
-    measure: () => median((seed) => outerSteps(subspace, preconditioner, seed)),
-  })),
+    ...[
+      ["gmres", "no preconditioner", 786, 578, 922],
+      ["gmres-e", "no preconditioner", 288, 274, 279],
+      ["inner-outer gmres-e", "no preconditioner", 263, 248, 273],
+      ["gmres", "block Jacobi", 235, 211, 235],
+      ["gmres-e", "block Jacobi", 110, 107, 109],
+      ["inner-outer gmres-e", "block Jacobi", 72, 69, 72],
+      ["gmres", "block SSOR", 107, 104, 136],
+      ["gmres-e", "block SSOR", 72, 64, 72],
+      ["inner-outer gmres-e", "block SSOR", 33, 29, 32],
+    ].map(([subspace, preconditioner, published, ...seen]) => ({
+      what: `Table 2, sherman5, ${preconditioner}, ${subspace}`,
+      published,
+      band: spanning(published, ...seen),
+      rival: subspace === "gmres" ? undefined : PLAIN_STEPS[preconditioner],
+      shared: true,
+      measure: () => median((seed) => outerSteps(subspace, preconditioner, seed)),
+    })),
+    {
+      what: "identity: with X among its vectors, the residual of bgmres-e after one cycle",
+      band: atMost(1e-10),
+      measure: () =>
+        median((seed) => {
+          const A = gallery.bidiagonal({ spectrum: 1 });
+          const X = uniform(A, 3, seed);
+          const options = { method: "bgmres-e", restart: 5, deflate: 3, augmentation: "fixed", recycle: X };
+          return Math.max(...after(5, A, times(A, X), options).columns.map(({ residual }) => residual));
+        }),
+    },
+  ],
 };
+
+function firstCycle(options) {
+  const A = gallery.kroneckerSum({
+    factor: gallery.tridiagonal({ size: 40, lower: -1.1, upper: -0.9 }),
+    dimensions: 2,
+  });
+  return after(48, A, ones(A), { restart: 48, ...options });
+}
 
 export const li = {
   name: "Li 1997",
-  counting: "Cycles of 48 vectors with ILU(0) on the right, tested at their ends and charged 49 products each.",
+  counting:
+    "Cycles of 48 vectors with ILU(0) on the right, tested at their ends and charged 49 products each. " +
+    "The gaps from GMRES may be at most 100 times those of the prototype.",
   figures: [
     ...[1, 2, 4, 6, 8, 12].map((powers) => ({
       what: `Table 4, sherman3, bvgmres, s = ${powers}`,
@@ -122,15 +148,25 @@ export const li = {
       },
     })),
     {
-      what: "identity: a cycle of bvgmres with s = 8 ends at the x of gmres",
-      band: atMost(1e-9),
+      what: "a Kronecker sum, bvgmres, s = 4: error in the residual after one cycle",
+      band: atMost(1e-6),
+      measure: () => Math.abs(firstCycle({ method: "bvgmres", powers: 4 }).columns[0].residual / 0.0882104 - 1),
+    },
+    ...[
+      [2, 1e-11],
+      [4, 1e-11],
+      [6, 2e-10],
+      [8, 1e-9],
+      [12, 4e-7],
+    ].map(([powers, bound]) => ({
+      what: `identity: a cycle of bvgmres with s = ${powers} ends at the x of gmres`,
+      band: atMost(bound),
       measure() {
-        const factor = gallery.tridiagonal({ size: 40, lower: -1.1, upper: -0.9 });
-        const A = gallery.kroneckerSum({ factor, dimensions: 2 });
-        const cycle = (options) => after(48, A, ones(A), { restart: 48, ...options }).x.data;
-        const [x, expected] = [cycle({ method: "bvgmres", powers: 8 }), cycle({ method: "gmres" })];
+        const [x, expected] = [{ method: "bvgmres", powers }, { method: "gmres" }].map(
+          (options) => firstCycle(options).x.data,
+        );
         return norm(x.map((value, i) => value - expected[i])) / norm(expected);
       },
-    },
+    })),
   ],
 };

@@ -36,13 +36,12 @@ export const abdaoui = {
     "Example 4 (ν, c, r) to a relative 1e-10 in the Frobenius norm. The simpler methods are tested at each step and " +
     "charged r(steps + 1) products; the classical ones are tested at cycle ends. On (1, 1, 3) rounding steers sbcmrh " +
     "from its third cycle on: changing B in the last digit gives 441 to 474 products, and 411 to 507 in a plain " +
-    "transcription of the paper. So that count is a median, and the first two cycles are compared with the transcription.",
+    "transcription of the paper. So that count has no band, and the first two cycles are compared with the transcription.",
   figures: [
     {
       what: "Example 4 (1, 1, 3), sbcmrh: products, median of 21",
       published: 447,
       slow: true,
-      band: [447, 453], // starting from an orthonormal block cost the prototype two steps
       measure() {
         const [A, B] = example4([1, 1, 3]);
         return median((seed) => simplerProducts(A, nudged(B, seed), "sbcmrh"), 21);
@@ -58,6 +57,9 @@ export const abdaoui = {
       [[1, 1, 3], "sbgmres", 366],
       [[1, 1, 1], "sbcmrh", 142],
       [[1, 1, 1], "sbgmres", 120],
+      [[1, 10, 1], "sbcmrh", 62],
+      [[100, 1, 1], "sbcmrh", 154],
+      [[100, 10, 1], "sbcmrh", 152],
       [[1, 10, 3], "sbcmrh", 183],
       [[1, 10, 3], "sbgmres", 183],
     ].map(([problem, method, published]) => ({
@@ -123,6 +125,7 @@ export const ramezani = {
     what: `Table 2, ${matrix}, ${method}`,
     published,
     band: spanning(published, ...seen),
+    rival: method === "cmrh" ? undefined : matrix === "sherman4" ? 19 : 426,
     shared: matrix === "sherman4",
     measure() {
       const A =
@@ -158,22 +161,23 @@ function globalCycles(example, method, seed) {
 export const zhang = {
   name: "Zhang and Gu 2013",
   counting:
-    "Cycles to a relative 1e-10 in the Frobenius norm, tested at cycle ends; one draw for gl-gmres, whose count does " +
-    "not vary. pgl-cmrh is tested at each step and in each column, and the cycle that builds its polynomial is " +
-    "not counted. Its count varies widely with B.",
+    "Cycles to a relative 1e-10 in the Frobenius norm, tested at cycle ends. " +
+    "pgl-cmrh is tested at each step and in each column, and the cycle that builds its polynomial is " +
+    "not counted. Its count varies widely with B. On Example 2 the prototype does not match the paper either, so that " +
+    "band is the prototype's own range.",
   figures: [
     ["Example 1, N = 100", "gl-gmres", 121, exactly(121)],
     ["Example 1, N = 100", "gl-cmrh", 85, spanning(85, 71, 72)],
-    ["Example 1, N = 100", "pgl-cmrh", 24, spanning(24, 13, 28)],
+    ["Example 1, N = 100", "pgl-cmrh", 24, spanning(24, 13, 28), 85],
     ["Example 2, N = 20, q = 1", "gl-gmres", 14, exactly(14)],
     ["Example 2, N = 20, q = 1", "gl-cmrh", 13, spanning(13, 11)],
-    ["Example 2, N = 20, q = 1", "pgl-cmrh", 2, spanning(2, 3, 5)],
-  ].map(([example, method, published, band]) => ({
+    ["Example 2, N = 20, q = 1", "pgl-cmrh", 2, [3, 5], 13],
+  ].map(([example, method, published, band, rival]) => ({
     what: `${example}, ${method}`,
     published,
     band,
-    slow: example.startsWith("Example 1") && method !== "gl-gmres",
-    measure: () =>
-      method === "gl-gmres" ? globalCycles(example, method, 0) : median((seed) => globalCycles(example, method, seed)),
+    rival,
+    slow: example.startsWith("Example 1"),
+    measure: () => median((seed) => globalCycles(example, method, seed)),
   })),
 };

@@ -55,16 +55,18 @@ export const jbilou = {
     {
       what: "identity: gl-gmres on a block of rank one has the residuals of gmres",
       band: atMost(1e-10),
-      measure() {
-        const A = convection(20, 0.5);
-        const b = normal(A, 1);
-        const B = gallery.formulaBlock({ rows: A.rows, columns: 3, entry: (i, j) => (j + 1) * b.data[i] });
-        const history = (rhs, method) => estimates(after(30, A, rhs, { method, restart: 10 }));
-        return gap(history(B, "gl-gmres"), history(b, "gmres"));
-      },
+      measure: () =>
+        median((seed) => {
+          const A = convection(20, 0.5);
+          const b = normal(A, 1, seed);
+          const B = gallery.formulaBlock({ rows: A.rows, columns: 3, entry: (i, j) => (j + 1) * b.data[i] });
+          const history = (rhs, method) => estimates(after(30, A, rhs, { method, restart: 10 }));
+          return gap(history(B, "gl-gmres"), history(b, "gmres"));
+        }),
     },
     {
       what: "Table 2's matrix as stated, gl-gmres: cycles",
+      published: 15,
       band: exactly(74),
       measure: () => globalCycles("gl-gmres", 0.5),
     },
@@ -73,7 +75,12 @@ export const jbilou = {
       band: exactly(81),
       measure: () => globalCycles("gl-fom", 0.5),
     },
-    { what: "with δh/2 = 0.5, gl-gmres: cycles", band: exactly(17), measure: () => globalCycles("gl-gmres", 61) },
+    {
+      what: "with δh/2 = 0.5, gl-gmres: cycles",
+      published: 15,
+      band: exactly(17),
+      measure: () => globalCycles("gl-gmres", 61),
+    },
     {
       what: "Lyapunov equation on a 6 × 6 grid: cycles",
       band: exactly(5),
@@ -86,16 +93,19 @@ export const jbilou = {
 };
 
 const morganProducts = (A, options) =>
-  products(solved(A, normal(A, 3), { tolerance: 0, absoluteTolerance: 1e-8, ...options }));
+  median((seed) => products(solved(A, normal(A, 3, seed), { tolerance: 0, absoluteTolerance: 1e-8, ...options })));
 
 export const morgan = {
   name: "Morgan 2005",
-  counting: "Products until each of three normal columns has an absolute residual of 1e-8; one draw.",
+  counting:
+    "Products until each of three normal columns has an absolute residual of 1e-8. The plainer method does not " +
+    "deflate. The paper finds no gain from that on matrix 4, nor for gmres-dr on matrix 3.",
   figures: [
     ...[412, 371, 263, 336, 295].map((published, i) => ({
       what: `Table 5, ${i < 4 ? `matrix ${i + 1}` : "sherman4"}, bgmres-dr (90, 3, 18)`,
       published,
       band: within(published, 0.05),
+      rival: ["stalls", 1270, 314, undefined, 946][i],
       shared: i === 4,
       measure() {
         const A = i < 4 ? gallery.bidiagonal({ spectrum: i + 1 }) : stored("sherman4");
@@ -106,6 +116,7 @@ export const morgan = {
       what: `Table 5, matrix ${i + 1}, gmres-dr (30, 6)`,
       published,
       band: within(published, 0.1),
+      rival: ["stalls", 1126][i],
       measure: () =>
         morganProducts(gallery.bidiagonal({ spectrum: i + 1 }), { method: "gmres-dr", basisSize: 30, deflate: 6 }),
     })),
@@ -140,12 +151,14 @@ export const gutknecht = {
       what: "unit vectors: products of rr-bgmres, % of bgmres",
       published: "about 50",
       band: spanning(50, 59),
+      rival: 100,
       measure: () => Math.round(100 * deflatedShare((A) => units(A, 5))),
     },
     {
       what: "nearly of rank one: products of rr-bgmres, % of bgmres",
       published: "about 50",
       band: spanning(50, 57),
+      rival: 100,
       measure: () => Math.round(100 * median((seed) => deflatedShare(nearlyRankOne(seed)))),
     },
   ],
@@ -171,7 +184,12 @@ export const calandra = {
     const name = maxBlockWidth ? `${method}, at most ${maxBlockWidth} wide` : method;
     const run = () => pointSources({ method, maxBlockWidth });
     return [
-      { what: `${name}: products`, band: within(count, 0.02), measure: () => products(run()) },
+      {
+        what: `${name}: products`,
+        band: within(count, 0.02),
+        rival: count < 704 ? 704 : undefined,
+        measure: () => products(run()),
+      },
       { what: `${name}: steps`, band: within(steps, 0.02), measure: () => run().iterations },
     ];
   }),

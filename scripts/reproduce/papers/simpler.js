@@ -1,24 +1,10 @@
 /** Simpler block GMRES. */
 import { atMost, exactly, spanning } from "../figure.js";
 import { gallery } from "../library.js";
-import {
-  after,
-  estimates,
-  gap,
-  list,
-  median,
-  norm,
-  normal,
-  products,
-  stored,
-  uniform,
-  untilFrobenius,
-} from "../measure.js";
+import { historyGap, list, median, norm, normal, products, stored, uniform, untilFrobenius } from "../measure.js";
 
-function historyGap(A, columns) {
-  const history = (method) => estimates(after(30, A, uniform(A, columns), { method, restart: 10 }));
-  return gap(history("sbgmres"), history("bgmres"));
-}
+const gapOn = (A, columns) =>
+  historyGap(30, A, columns, { method: "sbgmres", restart: 10 }, { method: "bgmres", restart: 10 });
 
 export const liu = {
   name: "Liu and Zhong 2008",
@@ -30,12 +16,12 @@ export const liu = {
       what: "identity: sbgmres has the residuals of bgmres, on jpwh_991",
       band: atMost(1e-9),
       shared: true,
-      measure: () => historyGap(stored("jpwh_991"), 10),
+      measure: () => gapOn(stored("jpwh_991"), 10),
     },
     {
       what: "identity: the same on a bidiagonal matrix",
       band: atMost(1e-9),
-      measure: () => historyGap(gallery.bidiagonal({ spectrum: 3 }), 3),
+      measure: () => gapOn(gallery.bidiagonal({ spectrum: 3 }), 3),
     },
     {
       what: "that matrix, sbgmres: steps",
@@ -87,6 +73,7 @@ export const tajaddini = {
       what: `Table ${table}, ${matrix}, d-sbgmres-dr (${m}, ${k}, ${p})`,
       published,
       band: exactly(published),
+      rival: matrix === "bidiagonal" && table === 7 ? (m === 20 ? 1780 : 1290) : undefined,
       slow: m === 30 || matrix === "tridiagonal" || k === 24,
       measure() {
         const A = matrices[matrix]();
@@ -94,13 +81,13 @@ export const tajaddini = {
       },
     })),
     {
-      what: "Table 9, Helmholtz, d-sbgmres-dr (30, 10, 5), one draw",
+      what: "Table 9, Helmholtz, d-sbgmres-dr (30, 10, 5)",
       published: 1550,
       band: [1550, 1690],
       slow: true,
       measure() {
         const A = matrices.Helmholtz();
-        return deflatedProducts(A, normal(A, 5), 30, 10);
+        return median((seed) => deflatedProducts(A, normal(A, 5, seed), 30, 10));
       },
     },
     ...[
@@ -111,6 +98,7 @@ export const tajaddini = {
       what: `Table ${table}, bidiagonal, ${method}, m = 20, p = ${p}`,
       published,
       band: spanning(published, ...seen),
+      rival: method === "sbgmres-dr" && p === 10 ? 1780 : undefined,
       slow: true,
       measure() {
         const A = matrices.bidiagonal();
