@@ -18,7 +18,7 @@ const PARTS = [
   "distributed",
 ];
 const FIELD_PARTS = ["field", "direct", "multigrid", "regret"];
-const ONLY_IF_NAMED = [...FIELD_PARTS, "release", "dense-rows"];
+const ONLY_IF_NAMED = [...FIELD_PARTS, "long-methods", "costly", "sweep", "release", "dense-rows"];
 const CHECKS = ["counts", "times"];
 const RELEASED = "bb58f0c";
 
@@ -39,6 +39,9 @@ The parts ${FIELD_PARTS.join(", ")} run only if they are named. They take --peer
   --plot FILE   writes the speed ratios of "field" as SVG
   --afresh      forgets what earlier searches found for these problems
   --quick       small models, and only those files that --only names
+
+The parts long-methods, costly and sweep run only if they are named. They take --peers, --rounds and --quick, and the
+first takes --against.
 
 The part "dense-rows" runs only if it is named. It times each set-up at two sizes, and takes --quick.
 

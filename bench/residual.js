@@ -1,21 +1,34 @@
 /** The judge of every side. It is plain code, so that a fault in the library's kernels cannot hide itself. */
 
-/** ‖b − (A − σI)x‖ / ‖b‖ for real σ, with b and x of A's scalar type. For b = 0 it is the norm above the line. */
-function relativeResidual({ rows, rowPointers, columnIndices, values, complex }, shift, b, x) {
-  const parts = complex ? 2 : 1;
-  let [residual, scale] = [0, 0];
+/** y = Ax, with x of A's scalar type. */
+function multiply({ rows, rowPointers, columnIndices, values, complex }, x) {
+  const y = new Float64Array(x.length);
   for (let i = 0; i < rows; i++) {
-    let re = b[parts * i] + shift * x[parts * i];
-    let im = complex ? b[2 * i + 1] + shift * x[2 * i + 1] : 0;
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
       const j = columnIndices[k];
       if (complex) {
-        re -= values[2 * k] * x[2 * j] - values[2 * k + 1] * x[2 * j + 1];
-        im -= values[2 * k] * x[2 * j + 1] + values[2 * k + 1] * x[2 * j];
-      } else re -= values[k] * x[j];
+        y[2 * i] += values[2 * k] * x[2 * j] - values[2 * k + 1] * x[2 * j + 1];
+        y[2 * i + 1] += values[2 * k] * x[2 * j + 1] + values[2 * k + 1] * x[2 * j];
+      } else y[i] += values[k] * x[j];
     }
-    residual += re * re + im * im;
-    scale += b[parts * i] ** 2 + (complex ? b[2 * i + 1] ** 2 : 0);
+  }
+  return y;
+}
+
+function apply(A, steps, x) {
+  if (!steps) return multiply(A, x);
+  let y = x;
+  for (let step = 0; step < steps; step++) y = multiply(A, y);
+  return y.map((value, k) => x[k] - value);
+}
+
+/** ‖b − (A − σM)x‖ / ‖b‖ for real σ. For b = 0 it is the norm above the line. */
+function relativeResidual(A, { mass, steps }, shift, b, x) {
+  const [y, parts] = [apply(A, steps, x), A.complex ? 2 : 1];
+  let [residual, scale] = [0, 0];
+  for (let k = 0; k < b.length; k++) {
+    residual += (b[k] - y[k] + shift * (mass ? mass[Math.floor(k / parts)] : 1) * x[k]) ** 2;
+    scale += b[k] ** 2;
   }
   return Math.sqrt(residual / (scale || 1));
 }
@@ -24,13 +37,14 @@ function relativeResidual({ rows, rowPointers, columnIndices, values, complex },
  * The largest relative residual of `count` columns from `first` on; NaN if any is. `X` holds those columns for each
  * shift of each system, in that order.
  */
-export function worstResidual({ systems, shifts }, { first, count }, X) {
+export function worstResidual(problem, { first, count }, X) {
+  const { systems, shifts } = problem;
   let [worst, offset] = [0, 0];
   for (const { A, B } of systems) {
     for (const shift of shifts) {
       for (let j = first; j < first + count; j++) {
         const b = B.column(j);
-        worst = Math.max(worst, relativeResidual(A, shift, b, X.subarray(offset, (offset += b.length))));
+        worst = Math.max(worst, relativeResidual(A, problem, shift, b, X.subarray(offset, (offset += b.length))));
       }
     }
   }

@@ -1,6 +1,7 @@
 /**
  * The eight workloads. A problem is `{ systems, shifts, definite }`: each system `{ A, B }` is solved for each shift,
- * as (A − σI)X = B, and `definite` tells a peer that it may use CG and Cholesky.
+ * as (A − σI)X = B, and `definite` tells a peer that it may use CG and Cholesky. A problem may also have `mass`, a diagonal
+ * that stands for I, or `steps`, which makes its operator I − A^steps, for every side to apply as a function.
  */
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";

@@ -1,4 +1,5 @@
 /** `block-krylov/kernels`: the sparse product and the dense factorisations, on the public matrix types. */
+import { checkList } from "./base/check.js";
 import "./backend/node/host.js";
 import { isNumericalFailure } from "./backend/kernels.js";
 import { checkFields, checkFlag } from "./base/check.js";
@@ -15,18 +16,31 @@ import { SmallMatrix } from "./space/small-matrix.js";
 import { Space } from "./space/space.js";
 import * as factorise from "./space/factorise.js";
 
+export interface MultiplyOptions extends Pick<SolveOptions, "threads" | "backend"> {
+  /** Receives the product, in place of a new matrix. It may be X. */
+  out?: DenseMatrix;
+}
+
+const multiplyRules = {
+  threads: optionRules.threads,
+  backend: optionRules.backend,
+  out: { kind: "matrix", help: "receives the product" },
+} as const;
+
 /** The product A X. It is complex if either factor is. */
-export function multiply(
-  A: MatrixLike,
-  X: MatrixLike,
-  options: Pick<SolveOptions, "threads" | "backend"> = {},
-): DenseMatrix {
-  const { threads, backend } = checkRules(options, { threads: optionRules.threads, backend: optionRules.backend });
+export function multiply(A: MatrixLike, X: MatrixLike, options: MultiplyOptions = {}): DenseMatrix {
+  const { threads, backend, out } = checkRules(options, multiplyRules);
   const [matrix, x] = [toSparse("A", A), toDense("X", X)];
   if (matrix.columns !== x.rows) {
     throw new InputError("ERR_SHAPE", `A has ${matrix.columns} columns, but X has ${x.rows} rows`);
   }
-  const y = new DenseMatrix(matrix.rows, x.columns, matrix.complex || x.complex);
+  const [rows, complex] = [matrix.rows, matrix.complex || x.complex];
+  const y = out ?? new DenseMatrix(rows, x.columns, complex);
+  if (!(y instanceof DenseMatrix) || y.rows !== rows || y.columns !== x.columns || y.complex !== complex) {
+    const wanted = `${complex ? "complex" : "real"} ${rows} × ${x.columns}`;
+    throw new InputError("ERR_SHAPE", `out must be a ${wanted} matrix from dense`);
+  }
+  checkList("out.data", y.data, rows * x.columns * (complex ? 2 : 1));
   withWorkspace(backend, (workspace) => {
     const [domain, image] = [x.rows, y.rows].map((rows) => new Space(workspace, rows, y.complex, threads));
     const product = image.block(x.columns);

@@ -3,6 +3,7 @@
  *
  * A problem is a folder of raw arrays in the machine's byte order. For system t, `t.pointers` and `t.indices` (int32)
  * and `t.values` hold A in CSR form, and `t.b` holds B by columns. Scalars are doubles, or pairs of them.
+ * `mass` holds the real diagonal of a mass matrix, if there is one.
  *
  * A driver lives for many jobs. For each, it:
  *   1. reads a line of tab-separated `key=value` fields: those of `jobLine`, then the settings of its method;
@@ -19,7 +20,8 @@ import { createInterface } from "node:readline";
 
 const FILES = { pointers: "rowPointers", indices: "columnIndices", values: "values" };
 
-export function writeProblem(folder, { systems }) {
+export function writeProblem(folder, { systems, mass }) {
+  if (mass) writeFileSync(join(folder, "mass"), mass);
   systems.forEach(({ A, B }, t) => {
     for (const [name, field] of Object.entries(FILES)) writeFileSync(join(folder, `${t}.${name}`), A[field]);
     writeFileSync(join(folder, `${t}.b`), B.data);
@@ -31,10 +33,11 @@ export function readArray(Type, path) {
   return new Type(buffer.slice(byteOffset, byteOffset + length));
 }
 
-export function jobLine(folder, { systems, shifts }, { first, count, tolerance, output }, settings) {
+export function jobLine(folder, { systems, shifts, mass, steps }, { first, count, tolerance, output }, settings) {
   const { rows, complex } = systems[0].A;
   const problem = { folder, rows, complex: Number(complex), systems: systems.length, shifts: shifts.join(",") };
-  return Object.entries({ ...problem, first, count, tolerance, output, ...settings })
+  const optional = { ...(mass && { mass: join(folder, "mass") }), ...(steps && { steps }) };
+  return Object.entries({ ...problem, ...optional, first, count, tolerance, output, ...settings })
     .map(([key, value]) => `${key}=${value}`)
     .join("\t");
 }

@@ -85,6 +85,22 @@ def sum_over(ranks, job, value):
     return sum(int(np.loadtxt(f"{job['output']}.{rank}")) for rank in range(ranks.size))
 
 
+class Stepping:
+    """I − A^steps, for a job with `steps`. `step` applies A to an array. All of them count their products together."""
+
+    products = 0
+
+    def __init__(self, step, job):
+        self.step, self.steps = step, int(job["steps"])
+
+    def __call__(self, x):
+        Stepping.products += 1
+        y = x
+        for _ in range(self.steps):
+            y = self.step(y)
+        return x - y
+
+
 def serve(build, solve, ranks=ALONE):
     """build(csr, job) makes the peer's matrix, and is not timed. solve(A, shift, B, job) returns X and its set-up time.
 
@@ -106,12 +122,15 @@ def serve(build, solve, ranks=ALONE):
         if not next(lines, None):
             return
         try:
+            Stepping.products = 0
             ranks.barrier()
             start = time.perf_counter()
             results = [solve(A, shift, B, job) for A, B in systems for shift in shifts]
             ranks.barrier()
             seconds = time.perf_counter() - start
             facts = {"bytes": sum_over(ranks, job, peak()), **results[0][2]()} if peak else {}
+            if "steps" in job:
+                facts["products"] = Stepping.products
         except Exception as error:
             answer(error=" ".join(str(error).split()))
             continue

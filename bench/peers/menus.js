@@ -1,10 +1,10 @@
 /** What each peer may choose from. An entry has a `label`, and the `settings` that its driver reads. */
 import { shapeOf } from "../workloads.js";
 
-const petsc = (label, options, more) => ({ label, settings: { options, ...more } });
+export const petsc = (label, options, more) => ({ label, settings: { options, ...more } });
 
 // Both make PETSc test the residual of the system itself, not a preconditioned one.
-const RIGHT = "-ksp_pc_side right -ksp_norm_type unpreconditioned";
+export const RIGHT = "-ksp_pc_side right -ksp_norm_type unpreconditioned";
 export const CG = "-ksp_type cg -ksp_norm_type unpreconditioned";
 export const BICGSTAB = `-ksp_type bcgs ${RIGHT}`;
 export const gmres = (restart) => `-ksp_type gmres -ksp_gmres_restart ${restart} ${RIGHT}`;

@@ -2,10 +2,23 @@
  * Solves with this library, in a process of its own like every peer. The job's `options` are JSON. An argument is the
  * URL of another build's entry point, which then solves in place of this one.
  */
-import { serve } from "./exchange.js";
+import { readArray, serve } from "./exchange.js";
 import { watchMemory, watchSetUp } from "./profile.js";
 
 const { createSolver, csr, dense, solve, solveShifted } = await import(process.argv[2] ?? "../../dist/index.js");
+
+const { multiply } = await import("../../dist/kernels.js");
+
+/** I − A^steps */
+function stepping(A, steps) {
+  return {
+    rows: A.rows,
+    applyBlock(X, Y) {
+      for (let step = 0; step < steps; step++) multiply(A, step === 0 ? X : Y, { out: Y });
+      for (let k = 0; k < Y.data.length; k++) Y.data[k] = X.data[k] - Y.data[k];
+    },
+  };
+}
 
 function sequence(systems, options) {
   const solver = createSolver(systems[0].A, options);
@@ -24,8 +37,11 @@ function report(solutions, products = solutions.reduce((sum, { matvecs }) => sum
 }
 
 await serve((arrays, shifts, job) => {
-  const systems = arrays.map(({ A, B }) => ({ A: csr(A), B: dense(B) }));
-  const options = JSON.parse(job.options);
+  const systems = arrays.map(({ A, B }) => ({
+    A: job.steps ? stepping(csr(A), Number(job.steps)) : csr(A),
+    B: dense(B),
+  }));
+  const options = { ...JSON.parse(job.options), ...(job.mass && { mass: readArray(Float64Array, job.mass) }) };
   const [{ A, B }] = systems;
   if (job.profile) {
     const peak = watchMemory();

@@ -11,7 +11,7 @@ import time
 import numpy as np
 from petsc4py import PETSc
 
-from exchange import Ranks, serve
+from exchange import Ranks, Stepping, serve
 from petsc_factors import describe
 
 CORRECTIONS = 3
@@ -28,7 +28,21 @@ def build(csr, job):
         A.scale(-1)
     if "profile" in job:
         PETSc.Log.begin()
-    return A
+    return PETSc.Mat().createPython((sizes, sizes), Shell(A, job)).setUp() if "steps" in job else A
+
+
+class Shell:
+    def __init__(self, A, job):
+        self.A, self.vectors = A, list(A.createVecs())
+        self.apply = Stepping(self.step, job)
+
+    def step(self, x):
+        self.vectors.reverse()
+        self.A.mult(x, self.vectors[0])
+        return self.vectors[0]
+
+    def mult(self, _, x, y):
+        self.apply(x).copy(y)
 
 
 def create_solver(A, job):
@@ -96,7 +110,33 @@ def iterate(ksp, A, B, X, tolerance):
             x.axpy(1, correction)
 
 
+class Sweep:
+    """A − σM for one shift after another, in one matrix and one solver, so that they share an analysis."""
+
+    def __init__(self, A, job):
+        self.matrix, self.diagonal, self.ksp = A.copy(), A.getDiagonal(), None
+        self.mass = vector(np.fromfile(job["mass"]))
+        for option in (PETSc.Mat.Option.SYMMETRIC, PETSc.Mat.Option.SYMMETRY_ETERNAL):
+            self.matrix.setOption(option, "symmetric" in job)
+
+    def solve(self, shift, B, job):
+        start = time.perf_counter()
+        self.matrix.setDiagonal(self.diagonal - self.mass * shift)
+        self.ksp = self.ksp or create_solver(self.matrix, job)
+        self.ksp.setOperators(self.matrix)
+        self.ksp.setUp()
+        set_up = time.perf_counter() - start
+        X = np.zeros_like(B)
+        solve_directly(self.ksp, B, X)
+        refine(self.ksp, self.matrix, B, X, float(job["tolerance"]))
+        return X, set_up
+
+
 def solve(A, shift, B, job):
+    if "mass" in job:
+        if "sweep" not in job:
+            job["sweep"] = Sweep(A, job)
+        return job["sweep"].solve(shift, B, job)
     start = time.perf_counter()
     if shift:
         A = A.copy()

@@ -55,6 +55,14 @@ describe.concurrent("--shifts", () => {
     expect(report.solutions[0]).not.toHaveProperty("x");
   });
 
+  it("reads --mass as a matrix or as its diagonal", async () => {
+    const twice = gallery.tridiagonal({ size: 64, diagonal: 2, lower: 0, upper: 0 });
+    for (const mass of [twice, fromColumns(Array(64).fill(2))]) {
+      const { status, reached } = await solveFor(flow, [-1, c(1, 2)], `--shifts -0.5,0.5+1i --mass ${saved(mass)}`);
+      expect([status, Math.max(...reached) <= 1e-8]).toEqual([0, true]);
+    }
+  });
+
   it("exits with 1 for a singular shift, and still writes the others", async () => {
     const { status, stdout, stderr, reached } = await solveFor(diagonal, [-1, 3], "--shifts -1,3");
     expect(status).toBe(1);
@@ -74,6 +82,7 @@ describe.concurrent("--shifts", () => {
 
   it.each([
     [/same Krylov spaces.*Use --shift-invert/, ["--preconditioner", "ilu0"]],
+    [/mass.* 3 /, ["--mass", saved(fromColumns([1, 2, 3]))]],
     [/Leave out --x0/, ["--x0", saved(B)]],
     [/needs .* of working memory.*--memory-limit is 1 kB/, ["--memory-limit", "1kB"]],
   ])("exits with 2 and the reason: %s", async (message, words) => {

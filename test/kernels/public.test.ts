@@ -23,6 +23,10 @@ test("multiply takes any mix of real and complex, and any shape", () => {
         const Y = multiply(A, toDense(X, complexX), options);
         expect(Y.complex).toBe(complexA || complexX);
         expectClose(plain(Y), sparseTimes(A, X));
+        const out = m === n && complexX === Y.complex ? toDense(X, complexX) : multiply(A, toDense(X, complexX));
+        const given = m === n && complexX === Y.complex ? out : toDense(X, complexX);
+        expect(multiply(A, given, { ...options, out })).toBe(out);
+        expect(out.data).toEqual(Y.data);
       }
     },
     { runs: 60, examples },
@@ -138,6 +142,7 @@ describe("bad input gets a typed error", () => {
 
   test.each([
     ["factors that do not fit", () => multiply(square, [1, 2, 3]), "ERR_SHAPE", /2 columns.*3 rows/],
+    ["an out that does not fit", () => multiply(square, [1, 2], { out: square }), "ERR_SHAPE", /out.*real 2 × 1/],
     ["no threads", () => multiply(square, square, { threads: 0 }), "ERR_OPTION", /threads/],
     ["a misspelt option of multiply", () => multiply(square, square, { thread: 1 }), "ERR_OPTION", /"threads"/],
     ["a misspelt option of qr", () => qr(square, { pivoted: true }), "ERR_OPTION", /"pivot"/],

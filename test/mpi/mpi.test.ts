@@ -144,6 +144,7 @@ describe.runIf(present)("under mpirun", () => {
       ["zero pivot", "ERR_ZERO_PIVOT"],
       ["not Hermitian between ranks", "ERR_NOT_HERMITIAN"],
       ["cmrh", "ERR_OPTION"],
+      ["mass", "ERR_OPTION"],
       ["limit", "ERR_NOT_CONVERGED"],
       ...(size > 1
         ? [

@@ -94,6 +94,7 @@ record("not Hermitian between ranks", () =>
   mpi.solve(mpi.gallery.toeplitz({ size: n, bands: { 0: 4, 500: 1 } }, countOf(n)), B, { method: "cg" }),
 );
 record("cmrh", () => mpi.solve(A, B, { method: "cmrh" }));
+record("mass", () => mpi.solveShifted(A, B, [0], { mass: Array(B.rows).fill(1) }));
 record("limit", () => mpi.solve(A, B, { maxIterations: 2 }));
 const kinds = new Set();
 for (let i = 0; i < 100; i++) {

@@ -155,6 +155,13 @@ describe.each([false, true])("with complex data: %s", (complex) => {
     same({ x: negated(after(20, A, negated(B), { method: "gl-cmrh" }).x) }, after(20, A, B, { method: "gl-cmrh" }));
   });
 
+  test("PGl-CMRH says so when it gives its polynomial up", () => {
+    const indefinite = gallery.convectionDiffusion2d({ grid: 20, reaction: -300, scale: 1 });
+    const { stages } = solve(indefinite, randomBlock(400, 2), { method: "pgl-cmrh", restart: 4, onFailure: "return" });
+    expect(stages[0].reason).toMatch(/replaced.*dropped/);
+    expect(solve(A, B, { method: "pgl-cmrh" }).stages[0].reason).not.toMatch(/dropped/);
+  });
+
   test("the polynomial of PGl-CMRH is that of Phase I, and of degree 1 changes nothing", () => {
     const { history } = after(6, A, B, { method: "pgl-cmrh", degree: 5 });
     expect(history.map(({ matvecs }, i) => matvecs - (history[i - 1]?.matvecs ?? 0))).toEqual([3, 3, 3, 3, 3, 3 + 15]);

@@ -177,7 +177,9 @@ function enhancedResiduals(seed) {
   const [full, partial, plain] = ["full", "partial", "none"].map((enhancement) =>
     estimates(solved(cube(), b, { ...options, enhancement })),
   );
-  return full.map((_, k) => ({ full: full[k], partial: partial[k], plain: plain[k] })).filter(({ plain }, k) => k >= 2 && plain < 1);
+  return full
+    .map((_, k) => ({ full: full[k], partial: partial[k], plain: plain[k] }))
+    .filter(({ plain }, k) => k >= 2 && plain < 1);
 }
 
 export const bouyghf = {
@@ -224,7 +226,9 @@ export const bouyghf = {
       band: atMost(99),
       rival: 100,
       measure: () =>
-        median((seed) => Math.ceil(100 * Math.min(...enhancedResiduals(seed).map(({ partial, plain }) => partial / plain)))),
+        median((seed) =>
+          Math.ceil(100 * Math.min(...enhancedResiduals(seed).map(({ partial, plain }) => partial / plain))),
+        ),
     },
     {
       what: "gl-bicgstab, 6 columns: steps",

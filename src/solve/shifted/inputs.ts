@@ -10,7 +10,7 @@ import type { SparseMatrix } from "../../matrix/sparse.js";
 import { isOperatorLike, MatrixFreeOperator, type OperatorLike } from "../../operator/matrix-free.js";
 import type { LinearOperator } from "../../operator/operator.js";
 import { storedOperator } from "../../operator/stored.js";
-import { checkRows, toSquare } from "../inputs.js";
+import { toSquare } from "../inputs.js";
 
 export function toShift(name: string, value: unknown): Complex {
   const { re, im } = isComplex(value) ? value : { re: value as number, im: 0 };
@@ -33,6 +33,7 @@ export function toMassMatrix(mass: MatrixLike): SparseMatrix {
 export function toMass(mass: MatrixLike | OperatorLike, B: DenseMatrix, backend: Backend): LinearOperator {
   if (backend.reduce) throw new InputError("ERR_OPTION", "mass is not available across ranks. Solve each shift apart.");
   const M = isOperatorLike(mass) ? new MatrixFreeOperator("mass", mass) : storedOperator(toMassMatrix(mass), backend);
-  checkRows("mass", M.rows, B);
+  if (M.rows !== undefined && M.rows !== B.rows)
+    throw new InputError("ERR_SHAPE", `mass has ${M.rows} rows, but the system has ${B.rows}`);
   return M;
 }

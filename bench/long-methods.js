@@ -1,0 +1,76 @@
+/** Block GMRES and recycling on one core: this build in both precisions, against another build, Belos and PETSc. */
+import { gallery } from "../dist/index.js";
+import { alternate, inSeconds, speedUp, speedUpCell, withContest } from "./contest.js";
+import { figure, geometricMean, printTable, progress } from "./measure.js";
+import { belosEntry, gmres, petsc, petscEntries } from "./peers/menus.js";
+import { otherBuild } from "./release/builds.js";
+import { loadWorkload } from "./workloads.js";
+
+const [BLOCK, RESTART] = [8, 30];
+const blockGmres = { method: "bgmres", preconditioner: "ilu0", restart: RESTART, panelWidth: BLOCK };
+const withIlu = (entry) => ({ belos: belosEntry("block-gmres", BLOCK, RESTART), petsc: entry });
+
+/** Two families of right-hand sides for one bidiagonal matrix (Giraud, Jing and Xiang 2022). */
+function families(quick) {
+  const A = gallery.bidiagonal({ spectrum: 1, size: quick ? 1000 : 5000 });
+  const systems = [0, 1].map((seed) => ({ A, B: gallery.randomBlock({ rows: A.rows, columns: 20, seed }) }));
+  return { systems, shifts: [0] };
+}
+
+// Blocks are solved one after another, so one block of `flow` shows all that there is to see.
+const cases = [
+  { name: "flow", columns: BLOCK, options: blockGmres, entries: withIlu(petscEntries.gmres) },
+  { name: "pipe", options: blockGmres, entries: withIlu(petscEntries.gmres) },
+  {
+    name: "drift",
+    options: { method: "ib-bgcro-dr", preconditioner: "ilu0" },
+    entries: withIlu(petscEntries.longGmres),
+  },
+  {
+    name: "two families",
+    load: families,
+    options: { method: "ib-bgcro-dr", preconditioner: "none", basisSize: 300, deflate: 30 },
+    entries: { petsc: petsc("GMRES(100)", `${gmres(100)} -pc_type none`) },
+  },
+];
+
+async function measure(contest, { columns, options, entries }, other, { rounds, peers }) {
+  const side = (more, library) => () => contest.ours(1, { options: { ...options, ...more }, columns, library });
+  const results = await alternate(
+    { old: side({}, other), double: side({}), mixed: side({ precision: "mixed" }) },
+    rounds,
+  );
+  for (const [peer, entry] of Object.entries(entries))
+    if (peers.includes(peer)) results[peer] = await contest.peer(peer, entry, 1, { columns, limit: 40 });
+  return results;
+}
+
+export async function run(settings) {
+  const other = otherBuild(settings.against);
+  const [rows, measured] = [[], []];
+  for (const one of cases) {
+    const problem = one.load?.(settings.quick) ?? loadWorkload(one.name, settings.quick);
+    if (!problem) continue;
+    progress(`${one.options.method} on ${one.name}`);
+    const results = await withContest(problem, (contest) => measure(contest, one, other, settings));
+    const { old, double, mixed } = results;
+    const peerCell = (peer) => {
+      const { fault, seconds } = results[peer] ?? { fault: "not run" };
+      return fault ?? `${figure(seconds)}; ${figure(seconds / double.seconds)}`;
+    };
+    measured.push(results);
+    rows.push([
+      ...[one.name, one.options.method, [old, double, mixed].map(({ products }) => products).join(", ")],
+      ...[inSeconds(double), speedUpCell(old, double), speedUpCell(old, mixed), peerCell("belos"), peerCell("petsc")],
+    ]);
+  }
+  const mean = (side) => `**${geometricMean(measured.map((one) => speedUp(one.old, one[side]))).toFixed(2)}**`;
+  printTable(
+    `Long recurrences against ${settings.against}: 1 core, rounds: ${settings.rounds}; the peers run once`,
+    [
+      ...["problem", "method", "products: that build, double, mixed", "ours, s", "times faster", "in mixed precision"],
+      ...["Belos block GMRES: s; over ours", "PETSc GMRES: s; over ours"],
+    ],
+    [...rows, ["**geometric mean**", "", "", "", mean("double"), mean("mixed"), "", ""]],
+  );
+}
