@@ -1,6 +1,7 @@
 /** The layers of `src`, lowest first. A file imports from its own folder and from those before it, types included. */
 const layers = [
   "base",
+  "matrix/data",
   "matrix",
   "matrix/gallery",
   "backend",
@@ -26,11 +27,13 @@ const layers = [
   "auto",
   "solve",
   "solve/shifted",
+  "solve/least-squares",
   "async",
   "io/common",
   "io/matrix-market",
   "io/numpy",
   "io/table",
+  "io/petsc",
   "io",
   "mpi",
   "", // the entry points

@@ -1,7 +1,8 @@
 import "./backend/node/host.js";
 
 export type { ReadOptions } from "./io/common/content.js";
-export { readMatrix, readProblem, writeMatrix } from "./io/index.js";
-export { solveAsync, solveShiftedAsync } from "./async/solve.js";
+export type { FileContent, ParseOptions } from "./io/parse.js";
+export { parseMatrix, readMatrix, readProblem, writeMatrix } from "./io/index.js";
+export { solveAsync, solveLeastSquaresAsync, solveShiftedAsync } from "./async/solve.js";
 export { type AsyncSolver, createSolverAsync } from "./async/solver.js";
 export * from "./solvers.js";

@@ -16,6 +16,7 @@ import { SmallMatrix } from "./space/small-matrix.js";
 import { Space } from "./space/space.js";
 import * as factorise from "./space/factorise.js";
 
+/** The options of `multiply`. */
 export interface MultiplyOptions extends Pick<SolveOptions, "threads" | "backend"> {
   /** Receives the product, in place of a new matrix. It may be X. */
   out?: DenseMatrix;
@@ -50,6 +51,7 @@ export function multiply(A: MatrixLike, X: MatrixLike, options: MultiplyOptions 
   return y;
 }
 
+/** The result of `qr`. */
 export interface QrResult {
   Q: DenseMatrix;
   R: DenseMatrix;
@@ -69,6 +71,7 @@ export function qr(A: MatrixLike, options: { full?: boolean; pivot?: boolean } =
   return { Q: fromSmall(Q), R: fromSmall(R), permutation: order };
 }
 
+/** The result of `svd`. */
 export interface SvdResult {
   U: DenseMatrix;
   /** From the largest down. */
@@ -82,6 +85,7 @@ export function svd(A: MatrixLike): SvdResult {
   return { U: fromSmall(U), singularValues: sigma.slice(), V: fromSmall(Vh.adjoint()) };
 }
 
+/** The result of `qz`. */
 export interface QzResult {
   /** Upper triangular, but for real data with a 2 × 2 block for each conjugate pair. */
   S: DenseMatrix;
@@ -99,6 +103,7 @@ export function qz(A: MatrixLike, B: MatrixLike): QzResult {
   return { S, T, Q, Z, eigenvalues: factorise.ratios(result) };
 }
 
+/** The result of `eig`. */
 export interface EigResult {
   eigenvalues: Complex[];
   /** Column j belongs to eigenvalue j and has norm 1. Real if the data and all eigenvalues are. */

@@ -1,13 +1,32 @@
 /** The exports that need nothing of Node. */
 export type { BackendName } from "./backend/kernels.js";
-export { BackendError, BlockKrylovError, FileError, InputError, type InputErrorCode } from "./base/errors.js";
+export {
+  BackendError,
+  BlockKrylovError,
+  type ErrorCode,
+  FileError,
+  InputError,
+  type InputErrorCode,
+} from "./base/errors.js";
 export type { MatrixLike } from "./matrix/convert.js";
 export type { Complex } from "./base/complex.js";
 export { dense, type DenseInit, DenseMatrix } from "./matrix/dense.js";
+export { blocks, diagonal, identity, kronecker } from "./matrix/compose.js";
+export type { MatrixJson } from "./matrix/data/json.js";
+export { type FixedSystem, fixUnknowns } from "./matrix/fixed.js";
+export type { Real } from "./matrix/real.js";
 export { gallery } from "./matrix/gallery/index.js";
 export { rigidBodyModes } from "./matrix/rigid-body.js";
 export type { BlockFunction, Operator, OperatorLike, VectorFunction } from "./operator/matrix-free.js";
-export { csr, type CsrInit, fromTriplets, SparseMatrix, type TripletsInit } from "./matrix/sparse.js";
+export {
+  csc,
+  type CscInit,
+  csr,
+  type CsrInit,
+  fromTriplets,
+  SparseMatrix,
+  type TripletsInit,
+} from "./matrix/sparse.js";
 export type { MethodInfo } from "./methods/method.js";
 export { type MethodName, methods, type ShiftedMethodName } from "./methods/table.js";
 export type { Preconditioner } from "./precond/preconditioner.js";
@@ -16,6 +35,13 @@ export type { PreconditionerName, PreconditionerOptions } from "./precond/row.js
 export { type EquationSolution, solveLyapunov, solveSylvester } from "./solve/equations.js";
 export { ConvergenceError } from "./driver/failure.js";
 export { createPreconditioner, solve } from "./solve/solve.js";
+export { solveLeastSquares } from "./solve/least-squares/solve.js";
+export type {
+  LeastSquaresColumn,
+  LeastSquaresOptions,
+  LeastSquaresSolution,
+  RectangularOperator,
+} from "./solve/least-squares/types.js";
 export { solveShifted } from "./solve/shifted/solve.js";
 export type { Shift, ShiftedOptions, ShiftedSolution, ShiftSolution } from "./solve/shifted/types.js";
 export { createSolver, type NewValues, type Solver, type UpdateOptions } from "./solve/solver.js";

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { InputError } from "../src/base/errors.js";
 import { gallery } from "../src/matrix/gallery/index.js";
 import { withRows } from "../src/matrix/row-range.js";
-import { recheck } from "../src/matrix/sparse.js";
+import { recheck } from "../src/matrix/data/assemble.js";
 
 const list = (length, at) => Array.from({ length }, (_, i) => at(i));
 const apply = (matrix, solution) => Array.from(gallery.rightHandSide({ matrix, solution }).data);

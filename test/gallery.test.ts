@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { InputError } from "../src/base/errors.js";
 import { gallery } from "../src/matrix/gallery/index.js";
-import { recheck } from "../src/matrix/sparse.js";
+import { recheck } from "../src/matrix/data/assemble.js";
 import { Random } from "../src/base/random.js";
 
 const z = (re, im = 0) => ({ re, im });

@@ -2,6 +2,7 @@
 import { host } from "../backend/host.js";
 import { InputError } from "../base/errors.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
+import { readerOf } from "../matrix/data/foreign.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { isOperatorLike } from "../operator/matrix-free.js";
 import { SparseMatrix } from "../matrix/sparse.js";
@@ -20,7 +21,7 @@ const DEPTH = 8;
 export function holdsCode(value: unknown, depth: number = 0): boolean {
   if (isOperatorLike(value) || stateOf(value)) return true;
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return false;
-  if (value instanceof Preconditioner) return false;
+  if (value instanceof Preconditioner || readerOf(value)) return false;
   if (depth > DEPTH) throw new InputError("ERR_OPTION", "The options contain themselves, or nest too deeply");
   return Object.values(value).some((field) => holdsCode(field, depth + 1));
 }

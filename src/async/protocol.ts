@@ -11,7 +11,7 @@ export interface Recipe {
 }
 
 export type Task =
-  | { readonly kind: "solve"; readonly A: unknown; readonly B: unknown; readonly options: unknown }
+  | { readonly kind: "solve" | "least-squares"; readonly A: unknown; readonly B: unknown; readonly options: unknown }
   | {
       readonly kind: "shifted";
       readonly A: unknown;

@@ -1,7 +1,11 @@
 /** Values on their way between threads. A structured clone drops classes, so they travel as tags. */
 import { asBytes } from "../base/as-bytes.js";
+import { allocate } from "../base/check.js";
 import { BackendError, BlockKrylovError, InputError, type InputErrorCode } from "../base/errors.js";
 import { ConvergenceError } from "../driver/failure.js";
+import { toMatrix } from "../matrix/convert.js";
+import { isPlain } from "../matrix/data/convert.js";
+import { readerOf } from "../matrix/data/foreign.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { Preconditioner, type PreconditionerData } from "../precond/preconditioner.js";
@@ -15,7 +19,7 @@ const TAG = "$class";
 
 export function pack(value: unknown, carry: Carrier): unknown {
   if (typeof value !== "object" || value === null) return value;
-  if (ArrayBuffer.isView(value)) return carry(value);
+  if (ArrayBuffer.isView(value)) return carry(checkLength(value));
   if (Array.isArray(value)) return value.map((item) => pack(item, carry));
   if (value instanceof Preconditioner) return { [TAG]: "preconditioner", data: pack(value.data, sharedOnce) };
   if (value instanceof Error) {
@@ -23,8 +27,18 @@ export function pack(value: unknown, carry: Carrier): unknown {
     return { [TAG]: "error", name, message, stack, code, solution: pack(solution, carry) };
   }
   const tag = value instanceof SparseMatrix ? "sparse" : value instanceof DenseMatrix ? "dense" : undefined;
+  // Without its class, the matrix of another library would be misread.
+  if (!tag && (readerOf(value) || (!isPlain(value) && "data" in value)))
+    return pack(toMatrix("A matrix", value), carry);
   const fields = mapFields(value as Fields, (field) => pack(field, carry));
   return tag ? { ...fields, [TAG]: tag } : fields;
+}
+
+/** A structured clone holds the length of an array in 32 bits. */
+function checkLength(array: ArrayBufferView): ArrayBufferView {
+  if (array.byteLength < 2 ** 32) return array;
+  const remedy = "Solve fewer columns at a time, or use the blocking call in a thread of your own.";
+  throw new InputError("ERR_TOO_LARGE", `An array of 4 GiB or more cannot pass to or from a worker thread. ${remedy}`);
 }
 
 export function unpack(value: unknown): unknown {
@@ -62,7 +76,8 @@ const copies = new WeakMap<ArrayBufferView, ArrayBufferView>();
 
 /** One copy in shared memory of an array that never changes, kept as long as the array is. */
 const sharedOnce: Carrier = (array) => {
-  if (!copies.has(array)) copies.set(array, copyInto(new SharedArrayBuffer(array.byteLength), array));
+  if (!copies.has(array))
+    copies.set(array, copyInto(allocate(SharedArrayBuffer, array.byteLength, "a copy for a worker"), array));
   return copies.get(array)!;
 };
 
@@ -79,7 +94,7 @@ export const shared: Carrier = (array) => {
 /** Copies each array into a buffer that `postMessage` is to hand over. */
 export function copiedTo(transfer: ArrayBuffer[]): Carrier {
   return (array) => {
-    transfer.push(new ArrayBuffer(array.byteLength));
+    transfer.push(allocate(ArrayBuffer, array.byteLength, "a copy for a worker"));
     return copyInto(transfer.at(-1)!, array);
   };
 }

@@ -1,7 +1,16 @@
-/** `solve` and `solveShifted`, without blocking the event loop. */
-import type { Solution } from "../driver/result.js";
-import type { MatrixLike } from "../matrix/convert.js";
+/** The one-off solvers, without blocking the event loop. */
+import { checkRules } from "../base/option-rules.js";
+import type { Solution, SolutionOf } from "../driver/result.js";
+import { type MatrixLike, toSparse } from "../matrix/convert.js";
+import { SparseMatrix } from "../matrix/sparse.js";
 import { isOperatorLike, type OperatorLike } from "../operator/matrix-free.js";
+import { leastSquaresInSteps } from "../solve/least-squares/solve.js";
+import {
+  type LeastSquaresOptions,
+  leastSquaresRules,
+  type LeastSquaresSolution,
+  type RectangularOperator,
+} from "../solve/least-squares/types.js";
 import { checkOptions } from "../solve/options.js";
 import { toMassMatrix, toShifts } from "../solve/shifted/inputs.js";
 import { checkShiftedOptions } from "../solve/shifted/options.js";
@@ -24,11 +33,11 @@ import { submit } from "./pool.js";
 import { copiedTo, pack, unpack } from "./serialise.js";
 
 /** As `solve`. A stored A is solved on a worker thread; a function runs on this one, which yields between steps. */
-export async function solveAsync(
-  A: MatrixLike | OperatorLike,
-  B: MatrixLike,
+export async function solveAsync<Given extends MatrixLike | OperatorLike, Sides extends MatrixLike>(
+  A: Given,
+  B: Sides,
   options: SolveOptions = {},
-): Promise<Solution> {
+): Promise<SolutionOf<Given | Sides>> {
   const checked = checkOptions(options);
   const [control, data] = splitControl(checked);
   if (isOperatorLike(A) || holdsCode(data)) {
@@ -61,6 +70,29 @@ export async function solveShiftedAsync(
   };
   const order = { task: { kind: "shifted", ...task, shifts: list }, transfer, ...control, unstarted } as const;
   return submit(order) as Promise<ShiftedSolution>;
+}
+
+/** As `solveLeastSquares`, on the same threads as `solveAsync`. */
+export async function solveLeastSquaresAsync<Given extends MatrixLike | RectangularOperator, Sides extends MatrixLike>(
+  A: Given,
+  B: Sides,
+  options: LeastSquaresOptions = {},
+): Promise<SolutionOf<Given | Sides, LeastSquaresSolution>> {
+  const checked = withOwnGuess(checkRules(options, leastSquaresRules));
+  if (isOperatorLike(A)) return paced(leastSquaresInSteps(A, copyOfBlock(B), checked));
+  const [[control, data], transfer] = [splitControl(checked), [] as ArrayBuffer[]];
+  const matrix = packMatrix(A instanceof SparseMatrix ? A : toSparse("A", A));
+  const task = { A: matrix, B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
+  const unstarted = (): Promise<LeastSquaresSolution> => {
+    const own = unpack(task) as { A: MatrixLike; B: MatrixLike; options: LeastSquaresOptions };
+    return paced(leastSquaresInSteps(own.A, own.B, { ...own.options, ...control }));
+  };
+  return submit({
+    task: { kind: "least-squares", ...task },
+    transfer,
+    ...control,
+    unstarted,
+  }) as Promise<LeastSquaresSolution>;
 }
 
 /** The result of a solve that was aborted before it began: its guess, judged on this thread with nothing built. */

@@ -2,9 +2,10 @@
 import { InputError } from "../base/errors.js";
 import type { Steps } from "../base/steps.js";
 import { deliver } from "../driver/failure.js";
-import type { Solution } from "../driver/result.js";
+import type { Solution, SolutionOf } from "../driver/result.js";
 import type { MatrixLike } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
+import type { From } from "../matrix/real.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { isOperatorLike, type OperatorLike } from "../operator/matrix-free.js";
 import { checkOptions, checkOverrides } from "../solve/options.js";
@@ -51,14 +52,21 @@ export class AsyncSolver {
     forgotten.register(this, home, this);
   }
 
-  async solve(B: MatrixLike, options: CallOptions = {}): Promise<Solution> {
+  /** Solves AX = B. The options hold for this call alone. */
+  async solve<Self extends AsyncSolver, Sides extends MatrixLike>(
+    this: Self,
+    B: Sides,
+    options: CallOptions = {},
+  ): Promise<SolutionOf<Self | Sides>> {
     return this.#inTurn(this.#open().solve(B, checkOverrides(options)));
   }
 
+  /** Changes the matrix, as `Solver.update` does. */
   async update(A: NewMatrix, options: UpdateOptions = {}): Promise<void> {
     return this.#inTurn(this.#open().update(A, updatePolicy(options)));
   }
 
+  /** A copy of the recycled vectors, if there are any. */
   async recycled(): Promise<DenseMatrix | undefined> {
     return this.#inTurn(this.#open().recycled);
   }
@@ -69,6 +77,11 @@ export class AsyncSolver {
     this.#home = undefined;
     forgotten.unregister(this);
     return this.#inTurn(() => home?.dispose());
+  }
+
+  /** Disposes of it at the end of the block of `await using solver = await createSolverAsync(A)`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
   }
 
   #open(): Home {
@@ -89,10 +102,11 @@ export class AsyncSolver {
 
 const forgotten = new FinalizationRegistry<Home>((home) => home.dispose());
 
-export async function createSolverAsync(
-  A: MatrixLike | OperatorLike,
+/** As `createSolver`. A solver for a stored A lives on a worker thread. */
+export async function createSolverAsync<Given extends MatrixLike | OperatorLike>(
+  A: Given,
   options: SolveOptions = {},
-): Promise<AsyncSolver> {
+): Promise<From<Given, AsyncSolver>> {
   const checked = checkOptions(options);
   const onWorker = !isOperatorLike(A) && !holdsCode(splitControl(checked)[1]);
   return new AsyncSolver(onWorker ? await workerHome(A, checked) : localHome(A, checked));

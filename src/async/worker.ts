@@ -1,10 +1,12 @@
 /** A thread of the pool. It runs one task at a time, and keeps the solvers that live on it. */
 import { parentPort } from "node:worker_threads";
 import "../backend/node/host.js";
+import { finishSteps } from "../base/steps.js";
 import type { Progress } from "../driver/result.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { SetUpProgress } from "../precond/direct/request.js";
+import { leastSquaresInSteps } from "../solve/least-squares/solve.js";
 import { solveShifted } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions } from "../solve/shifted/types.js";
 import { solve } from "../solve/solve.js";
@@ -49,6 +51,8 @@ function perform(task: Task, control: CallOptions): unknown {
   switch (task.kind) {
     case "solve":
       return solve(A, B, options);
+    case "least-squares":
+      return finishSteps(leastSquaresInSteps(A, B, options));
     case "shifted":
       return solveShifted(A, B, task.shifts as Shift[], options as ShiftedOptions);
     case "open":

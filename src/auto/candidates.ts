@@ -7,7 +7,7 @@ import { prepareFronts } from "../precond/complete.js";
 import { ELIMINATION_COST, ORDERING_COST, weightOf } from "../precond/costs.js";
 import { Factorisation } from "../precond/direct/factorisation.js";
 import { buildPreconditioner, type Prepared } from "../precond/preconditioner.js";
-import { type Preconditioning, preconditioningOf } from "../precond/preconditioning.js";
+import { type Preconditioning, preconditioningOf, transposedPreconditioning } from "../precond/preconditioning.js";
 import { chooseReordering } from "../precond/reordering.js";
 import type { PreconditionerOptions } from "../precond/row.js";
 import { preconditionerNamed, predictedBytes, predictedCost } from "../precond/table.js";
@@ -25,6 +25,8 @@ export class Candidates {
   private prepared: Prepared | null | undefined;
   /** A scalar LU is known to take more multiplications than this. */
   private leastWork = 0;
+  /** Those of the transpose, if the complete factors have come from there. */
+  private lender: Candidates | undefined;
 
   constructor(
     private readonly A: Assembled,
@@ -32,6 +34,15 @@ export class Candidates {
     readonly bytes: number,
     private readonly wishes: Pick<Budget, "columns" | "keeper" | "passesZeros" | "eitherSign"> = {},
   ) {}
+
+  /** Takes over what has been built for the transpose of A, or for its conjugate transpose. */
+  borrow(other: Candidates, conjugate: boolean): void {
+    for (const [key, theirs] of other.built) {
+      const made = this.built.has(key) ? undefined : transposedPreconditioning(theirs, conjugate);
+      if (made) this.built.set(key, made);
+      if (made && key === COMPLETE_KEY) this.lender = other;
+    }
+  }
 
   /** Whether asking for it costs nothing more. */
   has(options: PreconditionerOptions): boolean {
@@ -54,7 +65,7 @@ export class Candidates {
   }
 
   get isOrdered(): boolean {
-    return Boolean(this.prepared);
+    return Boolean(this.prepared ?? this.lender);
   }
 
   get hasFactors(): boolean {
@@ -78,7 +89,7 @@ export class Candidates {
   /** What complete factors cost to make, and to solve so many columns with, once A is ordered. */
   factorCosts(columns: number): { build: number; solve: number } | undefined {
     const { prepared, A } = this;
-    if (!prepared) return undefined;
+    if (!prepared) return this.lender?.factorCosts(columns);
     if (prepared instanceof Factorisation) return prepared.costs(columns, this.budget(Infinity));
     const { build, apply } = predictedCost(COMPLETE, A, prepared.fill);
     const fits = predictedBytes(COMPLETE, A, prepared.fill) <= this.bytes;

@@ -63,6 +63,12 @@ export class StageSelector {
     return { base: this.base, legacy: legacy && (lends ? legacy : { ...legacy, asset: undefined }) };
   }
 
+  /** Takes over what the selector of the transposed matrix has built. */
+  borrow(other: StageSelector, conjugate: boolean): void {
+    if (other.candidates && !other.brief.singular && !this.brief.singular)
+      this.candidates?.borrow(other.candidates, conjugate);
+  }
+
   get automatic(): boolean {
     return (this.brief.wishes.method ?? "auto") === "auto";
   }

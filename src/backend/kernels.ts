@@ -100,6 +100,7 @@ export interface DenseKernels {
 export type CompiledKernels = DirectKernels & DissectionKernels & EliminationKernels & OrderingKernels;
 
 export const backendNames = ["native", "wasm", "js"] as const;
+/** Where the arithmetic runs: in the addon, in WebAssembly or in plain JavaScript. */
 export type BackendName = (typeof backendNames)[number];
 
 /** Turns results over this process's rows into results over all rows, in place. Every process must make the same calls. */

@@ -1,4 +1,4 @@
-/** What the native addon does for the layers beneath the backends, once it is loaded. No result depends on it. */
+/** What the native addon does for the layers beneath the backends, once it is loaded. No result depends on it beyond rounding. */
 
 export interface AddonHelp {
   /** The index of the array's first element that starts a large page. It may be past the end. */
@@ -8,6 +8,22 @@ export interface AddonHelp {
   allFinite(values: Float64Array): boolean;
   /** Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
   isCanonical(columns: number, rowPointers: Int32Array, columnIndices: Int32Array): boolean;
+  readonly bestSimd: number;
+  /** The kernel of that name. */
+  product(
+    simd: number,
+    threads: number,
+    rows: number,
+    columns: number,
+    complex: boolean,
+    rowPointers: Int32Array,
+    columnIndices: Int32Array,
+    values: Float64Array,
+    width: number,
+    X: Float64Array,
+    Y: Float64Array,
+    subtract: boolean,
+  ): void;
 }
 
 export let addonHelp: AddonHelp | undefined;

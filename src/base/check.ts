@@ -1,7 +1,7 @@
 /** Checks on callers' arguments, shared by every public function. */
-import { closest, distance } from "fastest-levenshtein";
 import { helpWith } from "./addon-help.js";
 import { describe, InputError } from "./errors.js";
+import { suggest } from "./suggest.js";
 
 /** Rows, columns and stored entries are indexed with 32 bits. */
 export const MAX_SIZE = 2 ** 31 - 2;
@@ -48,19 +48,6 @@ export function checkFinite(values: ArrayLike<unknown>, place: (index: number) =
 export function checkFlag(name: string, value: unknown): boolean {
   if (value === undefined || typeof value === "boolean") return value === true;
   throw new InputError("ERR_TYPE", `${name} must be true or false; got ${describe(value)}`);
-}
-
-/** " Did you mean …?" for a word close to a known one, and otherwise the list of known ones. */
-export function suggest(word: string, known: readonly string[]): string {
-  const folded = known.map((name) => name.toLowerCase());
-  const lower = word.toLowerCase();
-  const abbreviates = (name: string): boolean =>
-    name.startsWith(lower.slice(0, 3)) && distance(lower, name) === name.length - lower.length;
-  const extended = lower.length > 2 ? folded.find(abbreviates) : undefined;
-  const nearest = extended ?? closest(lower, folded);
-  const guess = ` Did you mean "${known[folded.indexOf(nearest)]}"?`;
-  const close = extended !== undefined || distance(lower, nearest) <= Math.max(2, word.length / 3);
-  return close ? guess : `${guess} The choices are ${known.join(", ")}.`;
 }
 
 /** Throws unless `value` is an object whose keys are all among `known`. */

@@ -1,15 +1,18 @@
 /** The base of every error that the library raises. `code` is stable; the wording of a message is not. */
 export class BlockKrylovError extends Error {
-  constructor(
-    readonly code: string,
-    message: string,
-    options?: ErrorOptions,
-  ) {
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode | (string & {}), message: string, options?: ErrorOptions) {
     super(message, options);
+    this.code = code as ErrorCode;
     this.name = new.target.name;
   }
 }
 
+/** The `code` of any error of the library. */
+export type ErrorCode = InputErrorCode | "ERR_NOT_CONVERGED" | "ERR_BACKEND" | "ERR_WORKER" | "ERR_RANK";
+
+/** The `code` of an `InputError`. */
 export type InputErrorCode =
   | "ERR_TYPE"
   | "ERR_SHAPE"
@@ -49,6 +52,8 @@ export class FileError extends InputError {
 
 /** The kernels cannot be loaded, or one of them failed. */
 export class BackendError extends BlockKrylovError {
+  declare readonly code: "ERR_BACKEND";
+
   constructor(message: string, options?: ErrorOptions) {
     super("ERR_BACKEND", message, options);
   }

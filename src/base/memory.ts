@@ -1,8 +1,8 @@
 /**
  * Zeroed arrays for the library's own use, on large pages. Their first touch costs as little as a tenth of that of small
- * ones, which can be most of a solve. These arrays are views into larger buffers, so none may be handed to a caller.
+ * ones, which can be most of a solve. These arrays are views into larger buffers, so only those of `owned` may be handed to a caller.
  */
-import { addonHelp } from "./addon-help.js";
+import { addonHelp, helpWith } from "./addon-help.js";
 import { allocate } from "./check.js";
 import type { Steps } from "./steps.js";
 
@@ -38,6 +38,20 @@ function apart<T extends Numbers>(Kind: ArrayKind<T>, length: number, purpose: s
   if (!addonHelp || doubles < 2 * PAGE || doubles > 2 ** 31) return allocate<T>(Kind, length, purpose);
   const { buffer, byteOffset } = onLargePages(doubles, purpose);
   return new Kind(buffer, byteOffset, length);
+}
+
+/** An array that fills its own buffer. The large pages that lie wholly within it are used. */
+export function owned<T extends Numbers>(Kind: ArrayKind<T>, length: number, purpose: string): T {
+  const array = allocate<T>(Kind, length, purpose);
+  const doubles = Math.floor(array.byteLength / 8);
+  if (doubles >= 2 * PAGE) helpWith(doubles)?.prepare(new Float64Array(array.buffer, 0, doubles), 0);
+  return array;
+}
+
+export function ownedCopy<T extends Numbers>(from: T): T {
+  const copy = owned(from.constructor as ArrayKind<T>, from.length, "a matrix");
+  copy.set(from);
+  return copy;
 }
 
 let briefSolves = 0;

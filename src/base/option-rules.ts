@@ -1,5 +1,6 @@
 /** What an option may be, as data. Checks and command-line flags are both made from such rules. */
-import { checkFields, isList, suggest } from "./check.js";
+import { checkFields, isList } from "./check.js";
+import { suggest } from "./suggest.js";
 import { describe, InputError } from "./errors.js";
 
 export type OptionRule = { readonly help?: string } & (
@@ -8,7 +9,8 @@ export type OptionRule = { readonly help?: string } & (
   | { readonly kind: "tolerances" }
   /** 0 or more, or if `signed` anything but 0. */
   | { readonly kind: "number"; readonly most?: number; readonly signed?: boolean }
-  | { readonly kind: "flag" }
+  /** True or false, or a further word. */
+  | { readonly kind: "flag"; readonly or?: string }
   /** A real or complex number, or an object that is checked where it is used. */
   | { readonly kind: "shift" }
   /** One of `choices`, or with `each` a list of them. With `open`, code may also give a function or an object, which is checked where it is used. With `file`, the command line may name a matrix. */
@@ -72,7 +74,8 @@ function unmet(rule: OptionRule, value: unknown): string | undefined {
           : "a finite number, 0 or more";
     }
     case "flag":
-      return typeof value === "boolean" ? undefined : "true or false";
+      if (typeof value === "boolean" || (rule.or !== undefined && value === rule.or)) return undefined;
+      return rule.or ? `true, false or "${rule.or}"` : "true or false";
     case "shift":
       return Number.isFinite(value) || (typeof value === "object" && value) ? undefined : "a real or complex number";
     case "function":

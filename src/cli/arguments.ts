@@ -1,12 +1,13 @@
 /** Splits the words of a command line into a command, its operands and its flags. */
 import { parseArgs } from "node:util";
-import { suggest } from "../base/check.js";
+import { suggest } from "../base/suggest.js";
 import { type Arguments, type Command, type Flag, usageError } from "./common/command.js";
 
 export const commonFlags: readonly Flag[] = [
-  { name: "json", help: "print one JSON object on standard output, for errors too" },
-  { name: "help", short: "h", help: "show this help" },
-  { name: "version", short: "v", help: "show the version" },
+  { name: "json", group: "General", help: "print one JSON object on standard output, for errors too" },
+  { name: "quiet", short: "q", group: "General", help: "print no summary and no progress, only errors and warnings" },
+  { name: "help", short: "h", group: "General", help: "show this help" },
+  { name: "version", short: "v", group: "General", help: "show the version" },
 ];
 
 export interface Invocation {
@@ -15,6 +16,7 @@ export interface Invocation {
   readonly help: boolean;
   readonly version: boolean;
   readonly json: boolean;
+  readonly quiet: boolean;
 }
 
 /** Never fails, so that the common flags hold even when the rest of the line is wrong. */
@@ -29,6 +31,7 @@ export function splitCommand(words: readonly string[]): Invocation {
     help: has("--help", "-h"),
     version: has("--version", "-v"),
     json: has("--json"),
+    quiet: has("--quiet", "-q"),
   };
 }
 
@@ -36,8 +39,15 @@ export function usage({ name, operands }: Command): string {
   return ["block-krylov", name, ...operands, "[flags]"].join(" ");
 }
 
-export function parseArguments(command: Command, words: readonly string[]): Arguments {
+export function parseArguments(command: Command, given: readonly string[]): Arguments {
   const known = [...command.flags, ...commonFlags];
+  // A word that is plainly meant as the value is left to be refused as one.
+  const words = given.map((word, k) => {
+    const { optional } = known.find(({ name }) => `--${name}` === word) ?? {};
+    return optional && !optional.includes(given[k + 1]) && !/^(yes|no|on|off|[01])$/i.test(given[k + 1])
+      ? `${word}=${optional[0]}`
+      : word;
+  });
   const options = Object.fromEntries(
     known.map(
       ({ name, short, value }) => [name, { type: value ? "string" : "boolean", ...(short && { short }) }] as const,
@@ -53,7 +63,9 @@ export function parseArguments(command: Command, words: readonly string[]): Argu
     if (!flag) {
       const word = words[token.index].split("=")[0];
       const spellings = known.map(({ name }) => `--${name}`);
-      throw usageError(`Unknown flag ${word}.${suggest(word.replace(/^-+/, "--"), spellings)}`);
+      throw usageError(
+        `Unknown flag ${word}.${suggest(word, spellings, `"block-krylov ${command.name} --help" lists the flags.`)}`,
+      );
     }
     const { value, inlineValue } = token;
     if (!flag.value && value !== undefined) throw usageError(`--${flag.name} takes no value`);

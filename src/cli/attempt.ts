@@ -24,9 +24,10 @@ export async function interruptible<Value>(work: (signal: AbortSignal) => Promis
 export async function attempt(
   solve: (control: Control) => Promise<Result>,
   signal: AbortSignal,
+  quiet: boolean,
   offTerminal?: Display,
 ): Promise<{ solution: Result; error?: Outcome["error"] }> {
-  const display = canRedraw(process.stderr) ? progressBar(process.stderr) : offTerminal;
+  const display = quiet ? undefined : canRedraw(process.stderr) ? progressBar(process.stderr) : offTerminal;
   try {
     return { solution: await solve({ signal, onProgress: display?.update, onSetUp: display?.setUp }) };
   } catch (error) {

@@ -9,7 +9,7 @@ import { attempt, interruptible } from "./attempt.js";
 import { type Arguments, type Command, exitStatus, type Outcome, usageError } from "./common/command.js";
 import { prepareReport, readingFlags, reportFlag } from "./common/files.js";
 import { duration, grouped, scientific } from "./common/layout.js";
-import { flagName, inputsOf, optionFlags, readOptions, readValue } from "./common/options.js";
+import { flagName, inputsOf, optionFlags, preconditionerFlags, readOptions, readValue } from "./common/options.js";
 import { columnsFlag, problemFromFiles, readRandomness } from "./common/problem.js";
 import { problemRows, summaryJson } from "./common/summary.js";
 import { comparisonReport } from "./report/page.js";
@@ -34,6 +34,7 @@ export const compareCommand: Command = {
     reportFlag,
     columnsFlag,
     ...optionFlags.filter(({ name }) => ownFlags.includes(name)),
+    ...preconditionerFlags,
     ...readingFlags,
   ],
   run,
@@ -60,6 +61,7 @@ async function run(given: Arguments): Promise<Outcome> {
         const { solution } = await attempt(
           (control) => solveAsync(problem.A, problem.B, { ...shares[k], ...control }),
           signal,
+          flags.has("quiet"),
         );
         entries.push({ name, result: solution as Solution });
       } catch (refusal) {

@@ -1,6 +1,6 @@
 /** The text of --help, made from the commands' own declarations. */
 import { commonFlags, usage } from "./arguments.js";
-import type { Command } from "./common/command.js";
+import { type Command, type Flag, groups } from "./common/command.js";
 import { table, wrap } from "./common/layout.js";
 
 const EXIT_STATUS = "Exit status: 0 solved, 1 not converged, 2 bad input, 3 an internal fault, 130 Ctrl-C.";
@@ -17,9 +17,14 @@ export function overview(commands: readonly Command[]): string {
 }
 
 export function commandHelp(command: Command): string {
-  const rows = [...command.flags, ...commonFlags].map(({ name, short, value, help }): [string, string] => [
-    `${short ? `-${short}, ` : ""}--${name}${value ? ` ${value}` : ""}`,
+  const flags = [...command.flags, ...commonFlags];
+  const rowOf = ({ name, short, value, optional, help }: Flag): [string, string] => [
+    `${short ? `-${short}, ` : ""}--${name}${optional ? ` [${value}]` : value ? ` ${value}` : ""}`,
     help,
-  ]);
-  return [`Usage: ${usage(command)}`, wrap(command.details).join("\n"), table(rows), EXIT_STATUS].join("\n\n");
+  ];
+  const sections = groups.flatMap((heading) => {
+    const rows = flags.filter(({ group = groups[0] }) => group === heading).map(rowOf);
+    return rows.length > 0 ? [`${heading}:\n${table(rows)}`] : [];
+  });
+  return [`Usage: ${usage(command)}`, wrap(command.details).join("\n"), ...sections, EXIT_STATUS].join("\n\n");
 }

@@ -3,7 +3,7 @@ import { toSparse } from "../matrix/convert.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { transpose } from "../matrix/transpose.js";
 import { type Arguments, type Command, exitStatus, type Outcome, usageError } from "./common/command.js";
-import { openOperand, prepareOutput, readingFlags } from "./common/files.js";
+import { formatFlag, openOperand, prepareOutput, readingFlags } from "./common/files.js";
 import { counted, grouped, scientific } from "./common/layout.js";
 import { shape } from "./common/summary.js";
 
@@ -20,8 +20,13 @@ export const convertCommand: Command = {
   name: "convert",
   operands: ["FROM", "TO"],
   summary: "write a matrix in another format",
-  details: "Reads FROM, and writes TO in the format of its ending: .mtx, .npy, .npz or .csv, with .gz if you wish.",
-  flags: [{ name: "rhs", help: "write the right-hand sides that FROM holds, and not its matrix" }, ...readingFlags],
+  details:
+    "Reads FROM, and writes TO in the format of its ending: .mtx, .npy, .npz, .csv or .json, with .gz if you wish.",
+  flags: [
+    { name: "rhs", help: "write the right-hand sides that FROM holds, and not its matrix" },
+    formatFlag,
+    ...readingFlags,
+  ],
   run: convert,
 };
 
@@ -94,7 +99,7 @@ function symmetryOf(A: SparseMatrix): string {
 }
 
 function convert({ operands: [from, to], flags }: Arguments): Outcome {
-  const output = prepareOutput(to, [from]);
+  const output = prepareOutput(to, [from], flags.get("format"));
   if (output.isStdout && flags.has("json")) throw usageError("--json and TO cannot both use standard output");
   const { A, B } = openOperand(from, flags);
   const matrix = flags.has("rhs") ? B?.() : A;

@@ -1,8 +1,8 @@
 /** The command line: picks the command, and prints what comes of it. */
-import { suggest } from "../base/check.js";
+import { suggest } from "../base/suggest.js";
 import { BlockKrylovError, FileError, InputError } from "../base/errors.js";
 import { systemCode } from "../io/common/system.js";
-import { parseArguments, splitCommand } from "./arguments.js";
+import { type Invocation, parseArguments, splitCommand } from "./arguments.js";
 import { buildMpiCommand } from "./build-mpi.js";
 import { type Command, exitStatus, type Outcome, usageError } from "./common/command.js";
 import { compareCommand } from "./compare.js";
@@ -51,9 +51,11 @@ function failure(error: unknown): Outcome {
   return { status, json: {}, error: { code, message, ...place } };
 }
 
-function print({ status, text, json, error, stdoutTaken }: Outcome, asJson: boolean): void {
+function print({ status, text, json, error, warnings = [], stdoutTaken }: Outcome, asked: Invocation): void {
   process.exitCode = status;
-  if (asJson) process.stdout.write(`${JSON.stringify({ ...json, error })}\n`);
+  if (asked.json) process.stdout.write(`${JSON.stringify({ ...json, error })}\n`);
+  else if (asked.quiet && !asked.help && !asked.version)
+    for (const warning of warnings) process.stderr.write(`block-krylov: warning: ${warning}\n`);
   else if (text !== undefined) (stdoutTaken ? process.stderr : process.stdout).write(`${text}\n`);
   if (error) process.stderr.write(`block-krylov: ${error.message}\n`);
 }
@@ -69,4 +71,4 @@ process.stdout.on("error", (error) => {
 const words = process.argv.slice(2);
 void dispatch(words)
   .catch(failure)
-  .then((outcome) => print(outcome, splitCommand(words).json));
+  .then((outcome) => print(outcome, splitCommand(words)));

@@ -1,10 +1,18 @@
 /** The commands that solve a system: `solve` and `demo`. */
-import { solveAsync, solveShiftedAsync } from "../index.js";
+import { solveAsync, solveLeastSquaresAsync, solveShiftedAsync } from "../index.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { attempt, type Control, interruptible } from "./attempt.js";
 import { type Arguments, type Command, exitStatus, type Flag, type Outcome, usageError } from "./common/command.js";
-import { prepareOutput, prepareReport, readingFlags, reportFlag } from "./common/files.js";
-import { inputsOf, optionFlags, readOptions, readShiftedOptions } from "./common/options.js";
+import { formatFlag, prepareOutput, prepareReport, readingFlags, reportFlag } from "./common/files.js";
+import {
+  inputsOf,
+  optionFlags,
+  preconditionerFlags,
+  readLeastSquaresOptions,
+  readOptions,
+  readShiftedOptions,
+  withFlagNames,
+} from "./common/options.js";
 import {
   columnsFlag,
   demoProblem,
@@ -19,13 +27,27 @@ import { sideBySide } from "./side-by-side.js";
 import { type Result, summaryJson, summaryText } from "./common/summary.js";
 import { readShifts } from "./common/values.js";
 
-const outFlag: Flag = { name: "out", short: "o", value: "FILE", help: "write X here, as .mtx, .npy, .npz or .csv" };
+const outFlag: Flag = {
+  name: "out",
+  short: "o",
+  value: "FILE",
+  help: "write X here, as .mtx, .npy, .npz, .csv or .json",
+};
 const shiftsFlag: Flag = {
   name: "shifts",
+  group: "Kind of problem",
   value: "S[,S...]",
   help: "solve (A − σI)X = B for each σ, as in 0,-0.4,1+2i; --out gets the solutions side by side",
 };
-const solverFlags = [reportFlag, shiftsFlag, ...optionFlags, ...readingFlags];
+const leastSquaresFlag: Flag = {
+  name: "least-squares",
+  group: "Kind of problem",
+  help: "minimise ‖B − AX‖, for A of any shape",
+};
+const solverFlags = [
+  { ...formatFlag, help: `${formatFlag.help}. With no --out, X goes to standard output` },
+  ...[reportFlag, shiftsFlag, leastSquaresFlag, ...optionFlags, ...preconditionerFlags, ...readingFlags],
+];
 
 export const solveCommand: Command = {
   name: "solve",
@@ -54,16 +76,16 @@ async function run(
   offTerminal?: Display,
 ): Promise<Outcome> {
   const { operands, flags } = given;
-  const [out, inputs] = [flags.get("out"), inputsOf(given)];
+  const [out, inputs] = [flags.get("out") ?? (flags.has("format") ? "-" : undefined), inputsOf(given)];
   const task = readTask(flags);
   const randomness = readRandomness(flags, task.seed);
-  const output = out === undefined ? undefined : prepareOutput(out, operands);
+  const output = out === undefined ? undefined : prepareOutput(out, operands, flags.get("format"));
   if (output?.isStdout && flags.has("json")) throw usageError("--json and --out cannot both use standard output");
   const report = prepareReport(flags, inputs);
 
   const problem = pose(randomness);
   const { solution, error, interrupted } = await interruptible(async (signal) => ({
-    ...(await attempt((control) => task.solve(problem, control), signal, offTerminal)),
+    ...(await attempt((control) => task.solve(problem, control), signal, flags.has("quiet"), offTerminal)),
     interrupted: signal.aborted,
   }));
   output?.write(xOf(solution));
@@ -73,6 +95,7 @@ async function run(
     text: summaryText(problem, solution, output?.name),
     json: summaryJson(problem, solution, out),
     error,
+    warnings: solution.warnings.map(({ message }) => withFlagNames(message)),
     stdoutTaken: output?.isStdout,
   };
 }
@@ -85,6 +108,14 @@ interface Task {
 
 function readTask(flags: Arguments["flags"]): Task {
   const list = flags.get("shifts");
+  if (flags.has("least-squares")) {
+    if (list !== undefined) throw usageError("--shifts cannot go with --least-squares");
+    const options = readLeastSquaresOptions(flags);
+    return {
+      seed: undefined,
+      solve: ({ A, B }, { signal, onProgress }) => solveLeastSquaresAsync(A, B, { ...options, signal, onProgress }),
+    };
+  }
   if (list === undefined) {
     const options = readOptions(flags);
     return { seed: options.seed, solve: ({ A, B }, control) => solveAsync(A, B, { ...options, ...control }) };

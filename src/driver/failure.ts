@@ -22,6 +22,7 @@ export interface Freedom {
 
 /** Some column did not reach its tolerance. `solution` holds the best result. */
 export class ConvergenceError<Result = Solution> extends BlockKrylovError {
+  declare readonly code: "ERR_NOT_CONVERGED";
   declare readonly solution: Result;
 
   constructor(message: string, solution: Result) {

@@ -11,6 +11,9 @@ export interface Limits {
   readonly onProgress?: (progress: Progress) => void;
 }
 
+/** What it reads of a column. */
+type Tracked = Pick<Column, "status" | "iterations" | "estimate" | "rhsNorm" | "progress">;
+
 type Totals = Pick<Solution, "cycles" | "matvecs" | "residualMatvecs" | "seconds" | "history" | "eigenvalues">;
 
 /** The counts, limits, history and progress of one solve. */
@@ -54,7 +57,7 @@ export class Monitor {
   }
 
   /** Whether these columns may take no further step. */
-  stops(columns: readonly Column[]): boolean {
+  stops(columns: readonly Tracked[]): boolean {
     return this.productsLeft < 1 || columns.some(({ iterations }) => iterations >= this.maxIterations) || this.aborted;
   }
 
@@ -67,7 +70,7 @@ export class Monitor {
     return expired ? { status: "limit", reason: "timeLimit" } : { status: "aborted", reason: undefined };
   }
 
-  cutShort(column: Column): void {
+  cutShort(column: Tracked): void {
     if (!column.status) Object.assign(column, this.interruption(column.iterations));
   }
 
@@ -77,7 +80,7 @@ export class Monitor {
   }
 
   /** Notes a step of this width on the `active` columns of a panel. `passed` says that their estimates have all passed. */
-  record(width: number, active: readonly Column[], panel: readonly Column[], passed: boolean): void {
+  record(width: number, active: readonly Tracked[], panel: readonly Tracked[], passed: boolean): void {
     const residual = active.reduce((worst, { estimate, rhsNorm }) => Math.max(worst, estimate / rhsNorm || 0), 0);
     const entry = { iteration: this.history.length + 1, matvecs: this.matvecs, residual, width };
     this.history.push(entry);
@@ -88,7 +91,7 @@ export class Monitor {
   }
 
   /** Reports a step that has waited, with the columns of the panel at work as they now stand. */
-  confirm(panel: readonly Column[] = []): void {
+  confirm(panel: readonly Tracked[] = []): void {
     const entry = this.unconfirmed;
     this.unconfirmed = undefined;
     if (entry) this.report(entry, panel);
@@ -100,7 +103,7 @@ export class Monitor {
   }
 
   /** These columns are finished or, with `sign` −1, were finished and are taken up again. */
-  finishPanel(panel: readonly Column[], sign: number = 1): void {
+  finishPanel(panel: readonly Tracked[], sign: number = 1): void {
     this.gained += sign * progressOf(panel);
     this.solved += sign * solvedOf(panel);
   }
@@ -131,7 +134,7 @@ export class Monitor {
     return { iteration: this.history.length + iteration, matvecs: this.matvecs + matvecs, residual, width };
   }
 
-  private report(entry: HistoryEntry, panel: readonly Column[], solvedElsewhere: number = 0): void {
+  private report(entry: HistoryEntry, panel: readonly Tracked[], solvedElsewhere: number = 0): void {
     const { columns, seconds } = this;
     const solved = this.solved + solvedOf(panel) + solvedElsewhere;
     const fraction = solved === columns ? 1 : Math.min((this.gained + progressOf(panel)) / columns, 0.999);
@@ -140,5 +143,5 @@ export class Monitor {
   }
 }
 
-const progressOf = (panel: readonly Column[]): number => panel.reduce((sum, { progress }) => sum + progress, 0);
-const solvedOf = (panel: readonly Column[]): number => panel.filter(({ status }) => status === "converged").length;
+const progressOf = (panel: readonly Tracked[]): number => panel.reduce((sum, { progress }) => sum + progress, 0);
+const solvedOf = (panel: readonly Tracked[]): number => panel.filter(({ status }) => status === "converged").length;

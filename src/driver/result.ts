@@ -2,10 +2,13 @@
 import type { BackendName } from "../backend/kernels.js";
 import type { Complex } from "../base/complex.js";
 import type { DenseMatrix } from "../matrix/dense.js";
+import type { IfReal, Real } from "../matrix/real.js";
 import type { MethodName, ShiftedMethodName } from "../methods/table.js";
 
+/** How the solve of one column ended. */
 export type Status = "converged" | "limit" | "stagnated" | "breakdown" | "aborted";
 
+/** One iteration. */
 export interface HistoryEntry {
   /** Steps so far, over all panels. */
   readonly iteration: number;
@@ -17,6 +20,7 @@ export interface HistoryEntry {
   readonly width: number;
 }
 
+/** What `onProgress` is told after each iteration. */
 export interface Progress extends HistoryEntry {
   /** Columns that are solved, and have been checked. */
   readonly solved: number;
@@ -26,6 +30,7 @@ export interface Progress extends HistoryEntry {
   readonly seconds: number;
 }
 
+/** The result for one column of B. */
 export interface ColumnResult {
   readonly status: Status;
   /** ‖b − Ax‖ / ‖b‖, recomputed from the x returned. 0 where b is zero. */
@@ -59,7 +64,10 @@ export interface Warning {
   readonly message: string;
 }
 
+/** What a solve returns. `JSON.stringify` writes all of it, and the parsed `x` is accepted wherever a matrix is. */
 export interface Solution {
+  /** That of its JSON form. */
+  readonly version?: number;
   readonly x: DenseMatrix;
   /** Whether every column met its tolerance. */
   readonly converged: boolean;
@@ -89,6 +97,9 @@ export interface Solution {
   /** The approximate eigenvalues of A M⁻¹ kept at the last deflated restart. Empty if there was none. */
   readonly eigenvalues: readonly Complex[];
 }
+
+/** A solution whose `x` is known to be real if all of `Inputs` are. */
+export type SolutionOf<Inputs, Result = Solution> = IfReal<Inputs, Result & { readonly x: Real<DenseMatrix> }, Result>;
 
 /** The fields of a solution that follow from its columns. */
 export function summarise(columns: readonly ColumnResult[]): Pick<Solution, "converged" | "columns" | "iterations"> {

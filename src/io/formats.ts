@@ -1,17 +1,19 @@
-/** Which format a file is in: told from the content for reading, and from the name for writing. */
+/** Which format a file is in, told from its content. */
+import { Buffer } from "buffer";
 import { FileError } from "../base/errors.js";
-import type { Chunks } from "./common/chunks.js";
-import type { Content, Matrix, ReadOptions } from "./common/content.js";
+import { isAbaqus, readAbaqus } from "./abaqus.js";
+import type { Content, ReadOptions } from "./common/content.js";
 import { asciiCompatible } from "./common/encoding.js";
 import type { Input } from "./common/input.js";
 import { isHarwellBoeing, readHarwellBoeing } from "./harwell-boeing.js";
+import { readJson } from "./json.js";
 import { readMatlab } from "./matlab.js";
 import { readMatrixMarket } from "./matrix-market/read.js";
-import { writeMatrixMarket } from "./matrix-market/write.js";
-import { readNpy, writeNpy } from "./numpy/npy.js";
-import { readNpz, writeNpz } from "./numpy/npz.js";
+import { readNpy } from "./numpy/npy.js";
+import { readNpz } from "./numpy/npz.js";
+import { isPetscBinary, readPetscBinary } from "./petsc/binary.js";
+import { isPetscText, readPetscText } from "./petsc/matlab-text.js";
 import { readTable } from "./table/read.js";
-import { writeTable } from "./table/write.js";
 
 export const readers = {
   "matrix-market": (input) => ({ A: readMatrixMarket(input) }),
@@ -19,6 +21,10 @@ export const readers = {
   npy: readNpy,
   npz: readNpz,
   mat: readMatlab,
+  petsc: readPetscBinary,
+  "petsc-matlab": readPetscText,
+  abaqus: readAbaqus,
+  json: readJson,
   table: readTable,
 } satisfies Record<string, (input: Input, options: ReadOptions) => Content>;
 
@@ -40,11 +46,12 @@ const foreignContent: readonly (readonly [signature: RegExp, reason: string])[] 
   [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, "this text is in UTF-32; save it as UTF-8"],
 ];
 
-export function formatOfContent(input: Input): FormatName {
+export function formatOfContent(input: Input, { layout }: ReadOptions): FormatName {
   const { path, head } = input;
   const start = head.toString("latin1");
   if (start.startsWith("\x93NUMPY")) return "npy";
   if (/^PK[^ -~]{2}/.test(start)) return "npz";
+  if (isPetscBinary(start)) return "petsc";
   const foreign = foreignContent.find(([signature]) => signature.test(start));
   if (foreign) throw new FileError("ERR_FORMAT", foreign[1], { path });
   if (/^MATLAB \d|^.{124}(\0[^ -~]IM|[^ -~]\0MI)/s.test(start)) return "mat";
@@ -56,24 +63,14 @@ export function formatOfContent(input: Input): FormatName {
     .filter(Boolean);
   if (lines.some((line) => /^%+ ?matrixmarket/i.test(line))) return "matrix-market";
   if (isHarwellBoeing(lines)) return "harwell-boeing";
+  if (isPetscText(lines)) return "petsc-matlab";
+  if (/^\s*(\{\s*"|\[\s*[-\d[{])/.test(text)) return "json";
+  if (layout === undefined ? isAbaqus(lines, path) : layout === "abaqus") return "abaqus";
+  if (layout !== undefined && !text.includes("\0")) return "table";
   // A list of entries that has lost its header would pass for a table, so here the name has a say.
   if (/\.(mtx|mm)(\.gz)?$/i.test(path)) return "matrix-market";
   if (/\.(hb|rb|[rcpi][suhzr][ae])(\.gz)?$/i.test(path)) return "harwell-boeing";
   if (!text.includes("\0")) return "table";
   const advice = /\.mat$/i.test(path) ? `; if it is a level 4 MAT-file, ${RESAVE}` : "";
   throw new FileError("ERR_FORMAT", `this is binary data in no known format${advice}`, { path });
-}
-
-type Writer = (matrix: Matrix, path: string) => Chunks;
-
-const writers: Readonly<Record<string, Writer | undefined>> = { npy: writeNpy, npz: writeNpz, csv: writeTable };
-const extensions = /\.(npy|npz|mat|csv|tsv|xlsx|json|h5|hb|rb|[rc][su]a|zip|tar|tgz|bz2|xz|zst)(?=(\.gz)?$)/i;
-
-/** A name that promises no format, such as /dev/stdout, gets Matrix Market. */
-export function writerOfName(path: string): Writer {
-  const extension = extensions.exec(path)?.[1];
-  const writer = extension === undefined ? writeMatrixMarket : writers[extension.toLowerCase()];
-  if (writer) return writer;
-  const reason = `.${extension} files cannot be written; end the name in .mtx, .npy, .npz or .csv`;
-  throw new FileError("ERR_FILE", reason, { path });
 }

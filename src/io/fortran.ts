@@ -3,8 +3,8 @@ import { numberFault, quote, valueOf } from "./common/faults.js";
 import { enlarged, nextCapacity } from "./common/growth.js";
 import type { Scanner } from "./common/scanner.js";
 
-export interface Layout {
-  readonly perLine: number;
+interface Field {
+  readonly start: number;
   readonly width: number;
   /** The digits that follow a decimal point that is not written. */
   readonly decimals: number;
@@ -12,36 +12,81 @@ export interface Layout {
   readonly scale: number;
 }
 
+/** The fields of the first line, and of each later one. Those repeat the last group of the format, if it has groups. */
+export interface Layout {
+  readonly first: readonly Field[];
+  readonly later: readonly Field[];
+}
+
+const [MOST_FIELDS, MOST_DEPTH] = [10_000, 16];
+const ITEM =
+  /^(?:([+-]?\d+)P|(\d*)X|TR(\d+)|T(\d+)|B[NZ]|S[PS]?|:|(\d*)(I|E[SN]?|[DFG])([1-9]\d?)(?:\.(\d+))?(?:E\d+)?|(\d*)\()/i;
+
+/** Undefined if it cannot be read. */
+function parseFormat(format: string): Layout | undefined {
+  let [fields, position, scale, steps, lastGroup]: [Field[], number, number, number, number] = [[], 0, 0, 0, 1];
+  /** Takes the items from `at` on, and returns the place after their closing bracket, or NaN. */
+  const group = (at: number, depth: number): number => {
+    while (format[at] !== ")") {
+      const match = ITEM.exec(format.slice(format[at] === "," ? ++at : at));
+      if (!match || depth > MOST_DEPTH || (steps += 1 + Number(match[5] ?? 0)) > MOST_FIELDS) return NaN;
+      const [text, power, skip, right, column, count, kind, width, decimals = 0, repeats] = match;
+      if (repeats !== undefined && depth === 0) lastGroup = at;
+      const inside = (at += text.length);
+      if (power !== undefined) scale = Number(power);
+      if (column !== undefined) position = Number(column) - 1;
+      if ((skip ?? right) !== undefined) position += Number((skip ?? right) || 1);
+      for (let k = 0; kind && k < Number(count || 1); k++, position += Number(width)) {
+        const whole = /i/i.test(kind);
+        fields.push({
+          start: position,
+          width: Number(width),
+          decimals: whole ? 0 : Number(decimals),
+          scale: whole ? 0 : scale,
+        });
+      }
+      for (let k = 0; repeats !== undefined && k < Number(repeats || 1) && !Number.isNaN(at); k++)
+        at = ++steps > MOST_FIELDS ? NaN : group(inside, depth + 1);
+      if (Number.isNaN(at)) return NaN;
+    }
+    return at + 1;
+  };
+  const line = (from: number): Field[] => {
+    [fields, position, steps] = [[], 0, 0];
+    return group(from, 0) === format.length ? fields : [];
+  };
+  const first = line(1);
+  const later = line(lastGroup);
+  return first.length > 0 && later.length > 0 ? { first, later } : undefined;
+}
+
+/** The outermost brackets of a line, each with what it holds. */
+function bracketsIn(line: string): string[] {
+  const found: string[] = [];
+  for (let at = 0, depth = 0, start = 0; at < Math.min(line.length, 1000); at++) {
+    if (line[at] === "(" && depth++ === 0) start = at;
+    if (line[at] === ")" && depth > 0 && --depth === 0) found.push(line.slice(start, at + 1));
+  }
+  return found;
+}
+
 /** The formats on the scanner's line, of which there must be at least `needed`. */
 export function readLayouts(scanner: Scanner, needed: number): Layout[] {
   if (!scanner.nextLine()) throw scanner.error("the file ends before its line of formats");
-  const formats =
-    scanner
-      .text()
-      .replace(/\s/g, "")
-      .match(/\((?:[^()]|\([^()]*\))*\)/g) ?? [];
+  const formats = bracketsIn(scanner.text().replace(/\s/g, ""));
   if (formats.length < needed)
     throw scanner.error(`expected ${needed} formats such as (16I5), but found ${formats.length}`);
   return formats.map((format) => {
-    const match = /^(?:([+-]?\d+)P,?)?(\d*)(I|E[SN]?|[DFG])([1-9]\d?)(?:\.(\d+))?(?:E\d+)?$/i.exec(
-      format.replace(/(\d+)\((\d)P,?/i, "($2P$1").replace(/[()]/g, ""),
-    );
-    if (!match || Number(match[2] || 1) === 0)
-      throw scanner.error(`the Fortran format ${quote(format)} cannot be read`);
-    const [, scale = 0, perLine, kind, width, decimals = 0] = match;
-    return {
-      perLine: Number(perLine || 1),
-      width: Number(width),
-      decimals: /i/i.test(kind) ? 0 : Number(decimals),
-      scale: Number(scale),
-    };
+    const layout = parseFormat(format);
+    if (layout) return layout;
+    throw scanner.error(`the Fortran format ${quote(format)} cannot be read`);
   });
 }
 
 /** Begins on a new line. `fault` says what is wrong with a value that is a number, given its index. */
 export function readList(
   scanner: Scanner,
-  { perLine, width, decimals, scale }: Layout,
+  { first, later }: Layout,
   count: number,
   role: string,
   fault?: (value: number, index: number) => string | undefined,
@@ -51,19 +96,22 @@ export function readList(
     const cutOff = (): Error =>
       scanner.error(`too few ${role}s: ${count} promised, ${found} found. The file may be cut off`);
     if (!scanner.nextLine()) throw cutOff();
-    const [line, wanted] = [scanner.indentedText(), Math.min(perLine, count - found)];
+    const fields = found === 0 ? first : later;
+    const [line, wanted] = [scanner.indentedText(), Math.min(fields.length, count - found)];
+    const endOf = (k: number): number => fields[k].start + fields[k].width;
     // A last number that has lost its end would still be a number.
-    if (aligned && found + wanted === count && line.length < wanted * width) throw cutOff();
-    aligned = line.trimEnd().length === perLine * width;
+    if (aligned && found + wanted === count && line.length < endOf(wanted - 1)) throw cutOff();
+    aligned = line.trimEnd().length === endOf(fields.length - 1);
     // Some writers, SciPy among them, make their fields narrower than their format says.
-    const words = line.trim().split(/\s+/);
+    const words = line.trim().split(/\s+/, wanted + 1);
     const spaced = words.length === wanted && words.every((word) => !Number.isNaN(valueOf(word)));
-    if (!spaced && line.trimEnd().length <= (wanted - 1) * width) throw cutOff();
+    if (!spaced && line.trimEnd().length <= fields[wanted - 1].start) throw cutOff();
     for (let k = 0; k < wanted; k++, found++) {
+      const { start, width, decimals, scale } = fields[k];
       const field = spaced
         ? words[k]
         : line
-            .slice(k * width, (k + 1) * width)
+            .slice(start, start + width)
             .trim()
             .replace(/(?<=[ed]) (?=\d)/i, "+");
       let value = valueOf(field);

@@ -1,18 +1,26 @@
 /** Reading and writing matrix files. */
 import { fileURLToPath } from "node:url";
-import { checkFields, checkFlag } from "../base/check.js";
-import { describe, FileError, InputError } from "../base/errors.js";
+import { describe, InputError } from "../base/errors.js";
 import { type MatrixLike, toMatrix } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Content, ReadOptions } from "./common/content.js";
-import { type FormatName, formatOfContent, readers, writerOfName } from "./formats.js";
-import { gzip } from "./common/gzip.js";
-import { withInput } from "./common/input.js";
-import { probeOutput, writeOutput } from "./common/output.js";
+import { withInput } from "./common/file-input.js";
+import { zlibCodec } from "./common/gzip.js";
+import { probeOutput } from "./common/output.js";
+import type { FormatName } from "./formats.js";
+import {
+  checkReadOptions,
+  contentOf,
+  type FileContent,
+  inFileTerms,
+  parseContent,
+  type ParseOptions,
+} from "./parse.js";
+import { writerOfName, writeWith } from "./writers.js";
 
 /**
- * Reads a Matrix Market, Harwell-Boeing, Rutherford-Boeing, .npy, .npz, .mat or CSV file, gzipped or not.
+ * Reads a Matrix Market, Harwell-Boeing, Rutherford-Boeing, .npy, .npz, .mat, PETSc, Abaqus, JSON, CSV or triplet file, gzipped or not.
  * @throws FileError with the cause and, where there is one, the line.
  */
 export function readMatrix(path: string | URL, options: ReadOptions = {}): SparseMatrix | DenseMatrix {
@@ -36,48 +44,24 @@ export function readContent(
 ): Content & { format: FormatName } {
   const name = toPath(path);
   checkReadOptions(options);
-  return inFileTerms(name, () =>
-    withInput(name, (input) => {
-      const format = formatOfContent(input);
-      accept?.(format, name);
-      if (options.variable !== undefined && format !== "mat" && format !== "npz") {
-        throw new FileError("ERR_OPTION", "only .mat and .npz files have variables to choose from", { path: name });
-      }
-      const { A, B }: Content = readers[format](input, options);
-      return { format, A, B: B && (() => inFileTerms(name, B)) };
-    }),
-  );
-}
-
-function checkReadOptions(options: ReadOptions): void {
-  checkFields("options", options, ["variable", "decimal", "header"]);
-  const { variable = "", decimal = ".", header } = options;
-  checkFlag("header", header);
-  if (typeof variable !== "string")
-    throw new InputError("ERR_OPTION", `variable must be a name; got ${describe(variable)}`);
-  if (decimal !== "." && decimal !== ",")
-    throw new InputError("ERR_OPTION", `decimal must be "." or ","; got ${describe(decimal)}`);
-}
-
-function inFileTerms<T>(name: string, read: () => T): T {
-  try {
-    return read();
-  } catch (cause) {
-    if (cause instanceof FileError || !(cause instanceof InputError)) throw cause;
-    // The matrix builders know nothing of files.
-    if (cause.code === "ERR_TOO_LARGE") throw new FileError(cause.code, cause.message, { path: name, cause });
-    throw new FileError("ERR_FORMAT", `${cause.message} (rows and columns counted from 0)`, { path: name, cause });
-  }
+  return inFileTerms(name, () => withInput(name, (input) => contentOf(input, options, accept)));
 }
 
 /**
- * Writes Matrix Market, or .npy, .npz or .csv if the name says so, and gzips it if the name ends in `.gz`. Every
+ * As `readMatrix`, for the content of a file: text, bytes, or an upload.
+ * @throws FileError with the cause and, where there is one, the line.
+ */
+export function parseMatrix(content: FileContent, options: ParseOptions = {}): SparseMatrix | DenseMatrix {
+  return parseContent(content, options, zlibCodec).A;
+}
+
+/**
+ * Writes Matrix Market, or .npy, .npz, .csv or .json if the name says so, and gzips it if the name ends in `.gz`. Every
  * double reads back exactly. An existing file is replaced only once the new one is complete.
  */
 export function writeMatrix(path: string | URL, matrix: MatrixLike): void {
   const name = toPath(path);
-  const chunks = writerOfName(name)(toMatrix("matrix", matrix), name);
-  writeOutput(name, /\.gz$/i.test(name) ? gzip(chunks) : chunks);
+  writeWith(writerOfName(name), name, toMatrix("matrix", matrix));
 }
 
 /** Throws what `writeMatrix` would throw on account of the path, and changes nothing. */

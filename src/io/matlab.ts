@@ -1,7 +1,9 @@
 /** MATLAB's level 5 MAT-files, which `save -v6` and `save -v7` write. */
+import { Buffer } from "buffer";
 import { dense } from "../matrix/dense.js";
 import { Bytes } from "./common/bytes.js";
 import {
+  addVariable,
   chooseVariables,
   type Content,
   fromColumns,
@@ -10,7 +12,6 @@ import {
   sizeFault,
   type Variable,
 } from "./common/content.js";
-import { inflate } from "./common/gzip.js";
 import type { Input } from "./common/input.js";
 
 const [MATRIX, COMPRESSED] = [14, 15];
@@ -33,12 +34,12 @@ const types: Readonly<Record<number, string | undefined>> = {
 /** Structs inside structs are followed this far. */
 const DEPTH = 3;
 
-export function readMatlab({ path, chunks }: Input, { variable }: ReadOptions): Content {
+export function readMatlab({ path, chunks, codec }: Input, { variable }: ReadOptions): Content {
   const file = new Bytes(path, chunks);
   const order = file.take(128).toString("latin1", 126);
   if (order !== "IM" && order !== "MI") throw file.error("the header of the MAT-file is damaged");
   const variables = new Map<string, Variable>();
-  const reader = (bytes: Bytes): Elements => new Elements(bytes, order === "IM", variables);
+  const reader = (bytes: Bytes): Elements => new Elements(bytes, order === "IM", variables, variable);
   while (!file.atEnd()) {
     const tag = reader(file).tag();
     if (tag.type !== COMPRESSED) {
@@ -46,7 +47,7 @@ export function readMatlab({ path, chunks }: Input, { variable }: ReadOptions): 
       continue;
     }
     const end = file.position + tag.length;
-    const inflated = new Bytes(path, inflate(path, "zlib", file.pieces(tag.length)));
+    const inflated = new Bytes(path, codec.inflate(path, "zlib", file.pieces(tag.length)));
     reader(inflated).array(reader(inflated).tag());
     if (!inflated.atEnd()) throw file.error("a compressed variable is longer than it says");
     file.skipTo(end);
@@ -66,6 +67,8 @@ class Elements {
     private readonly bytes: Bytes,
     private readonly little: boolean,
     private readonly variables: Map<string, Variable>,
+    /** The only one whose numbers are needed, if one was named. */
+    private readonly wanted: string | undefined,
   ) {}
 
   /** An element of up to four bytes has its length in the upper half of its type. */
@@ -92,7 +95,7 @@ class Elements {
       if (kind === STRUCT && depth < DEPTH && shape.every((size) => size === 1)) {
         const [[width], names] = [this.numbers(end), this.numbers(end)];
         for (let at = 0; width >= 1 && at < names.length; at += width)
-          this.array(this.tag(), `${name}.${textOf(names.subarray(at, at + width))}`, depth + 1);
+          this.array(this.tag(), `${name}.${textOf(names.subarray(at, at + Math.min(width, 256)))}`, depth + 1);
       }
     }
     if (bytes.position > end) throw bytes.error("the MAT-file is damaged: a variable overruns its length");
@@ -102,18 +105,24 @@ class Elements {
   private matrix(name: string, flags: number, shape: number[], end: number): void {
     const { bytes } = this;
     const [[rows, columns], sparse, complex] = [shape, (flags & 0xff) === SPARSE, (flags & COMPLEX) !== 0];
-    const limit = (entries?: number): void => {
+    const note = (build: () => Matrix): void =>
+      addVariable(bytes.path, this.variables, name.slice(0, 256), { sparse, size: rows * columns, build });
+    // One that is too large is an error only if it is chosen.
+    const refuses = (entries?: number): boolean => {
       const fault = sizeFault(rows, columns, entries);
-      if (fault) throw bytes.error(fault, "ERR_TOO_LARGE");
+      if (!fault && (this.wanted ?? name) === name) return false;
+      note(() => {
+        throw bytes.error(fault!, "ERR_TOO_LARGE");
+      });
+      return true;
     };
-    limit(sparse ? (end - bytes.position) >>> 2 : undefined);
+    if (refuses(sparse ? (end - bytes.position) >>> 2 : undefined)) return;
     const [indices, pointers] = sparse ? [this.numbers(end), this.numbers(end)] : [];
     const count = pointers ? pointers[columns] : rows * columns;
     if (indices && !(count >= 0 && count <= indices.length))
       throw bytes.error("the MAT-file is damaged: its column pointers are wrong");
-    if (sparse) limit(count);
-    // MATLAB labels the bytes of a logical sparse matrix as doubles, so they are not read.
-    const re = sparse && flags & LOGICAL ? new Float64Array(count).fill(1) : this.numbers(end);
+    if (sparse && refuses(count)) return;
+    const re = sparse && flags & LOGICAL ? this.truths(end, count) : this.numbers(end);
     const parts = complex ? [re, this.numbers(end)] : [re];
     if (parts.some(({ length }) => (sparse ? length < count : length !== count)))
       throw bytes.error(`the MAT-file is damaged: ${count} values were promised, and ${re.length} found`);
@@ -125,7 +134,19 @@ class Elements {
       if (!indices || !pointers) return dense({ rows, columns, complex, data: values });
       return fromColumns(shape, pointers, indices.subarray(0, count), { values, complex });
     };
-    this.variables.set(name, { sparse, size: rows * columns, build });
+    note(build);
+  }
+
+  /** MATLAB labels the bytes of a logical sparse matrix as doubles, so their number must tell their size. */
+  private truths(within: number, count: number): Float64Array {
+    const { bytes } = this;
+    if (bytes.position >= within) return new Float64Array(count).fill(1);
+    const { type, length, end } = this.tag();
+    const labelled = types[type] ?? "u1";
+    const code = length >= count * Number(labelled[1]) ? labelled : "u1";
+    const values = length >= count ? bytes.numbers(code, this.little, count) : new Float64Array(count).fill(1);
+    bytes.skipTo(Math.min(end, within));
+    return values.map((value) => Number(value !== 0));
   }
 
   private numbers(within: number, most: number = Infinity): Float64Array {

@@ -1,85 +1,122 @@
-import { allocate, checkFields, checkFinite, checkFlag, checkList, checkSize } from "../base/check.js";
 import type { Complex } from "../base/complex.js";
-import { describe, InputError } from "../base/errors.js";
+import { type MatrixLike, toData } from "./data/convert.js";
+import { checkOrder, DenseData, denseData, type DenseInit, entryAt, finiteDense } from "./data/dense.js";
+import { type MatrixJson, toJson } from "./data/json.js";
+import { checkIndex, type Indices } from "./data/lists.js";
+import { listOf, SELF, toAddend, toFactor, toRightFactor, toSelection } from "./data/operands.js";
+import { denseTimesSparse } from "./data/product.js";
+import { selectDense } from "./data/select.js";
+import { compressed, expanded } from "./data/sparse.js";
+import { multiples, sumDense } from "./data/sum.js";
+import { conjugates, transposeDense } from "./data/transpose.js";
+import type { EntryOf, From, IfReal, Real, RealInit } from "./real.js";
 
-/** A dense matrix in column-major order. Complex data holds re, im pairs. Build one with `dense`. */
-export class DenseMatrix {
-  /** @internal Takes `data` as it is, unchecked. */
-  constructor(
-    readonly rows: number,
-    readonly columns: number,
-    readonly complex: boolean,
-    data?: Float64Array,
-  ) {
-    this.data = data ?? allocate(Float64Array, rows * columns * (complex ? 2 : 1), `a ${rows} × ${columns} matrix`);
+export { type DenseInit, densePlace } from "./data/dense.js";
+
+/** A dense matrix in column-major order. Complex data holds re, im pairs. Build one with `dense`. No method changes it. */
+export class DenseMatrix extends DenseData {
+  /** @internal The same array, with the methods. */
+  static of(M: DenseData): DenseMatrix {
+    return M instanceof DenseMatrix ? M : new DenseMatrix(M.rows, M.columns, M.complex, M.data);
   }
-
-  readonly data: Float64Array;
 
   /** Column j, counted from 0, as a view of `data`. */
   column(j: number): Float64Array {
-    if (!Number.isInteger(j) || j < 0 || j >= this.columns) {
-      throw new InputError("ERR_INDEX", `Column ${describe(j)} is not among the ${this.columns} of this matrix`);
-    }
+    checkIndex("Column", j, this.columns);
     const length = this.rows * (this.complex ? 2 : 1);
     return this.data.subarray(j * length, (j + 1) * length);
   }
 
+  /** The entry in row i and column j: a number, or `{ re, im }` if the matrix is complex. */
+  get<Self extends DenseMatrix>(this: Self, i: number, j: number = 0): EntryOf<Self> {
+    checkIndex("Row", i, this.rows);
+    checkIndex("Column", j, this.columns);
+    return entryAt(this.data, this.complex, i + j * this.rows) as EntryOf<Self>;
+  }
+
   /** The matrix as an array of rows: numbers, or `{ re, im }` if it is complex. */
-  toRows(): (number | Complex)[][] {
+  toRows<Self extends DenseMatrix>(this: Self): EntryOf<Self>[][] {
     const { rows, columns, data, complex } = this;
-    const entry = (k: number): number | Complex => (complex ? { re: data[2 * k], im: data[2 * k + 1] } : data[k]);
+    const entry = (k: number): EntryOf<Self> => entryAt(data, complex, k) as EntryOf<Self>;
     return Array.from({ length: rows }, (_, i) => Array.from({ length: columns }, (_, j) => entry(i + j * rows)));
   }
-}
 
-export interface DenseInit {
-  rows: number;
-  columns: number;
-  /** Zeros if left out. */
-  data?: ArrayLike<number>;
-  complex?: boolean;
-  /** The order of `data`. Default `"column"`. */
-  order?: "column" | "row";
-}
+  /** A flat copy of the entries, row after row unless `order` says otherwise. Complex ones are re, im pairs. */
+  toArray(order: "row" | "column" = "row"): Float64Array {
+    checkOrder(order);
+    return order === "row" ? transposeDense(this).data : this.data.slice();
+  }
 
-/** Words the position of `data[index]` in a column-major matrix. */
-export function densePlace(name: string, rows: number, complex: boolean): (index: number) => string {
-  return (index) => {
-    const k = complex ? Math.floor(index / 2) : index;
-    return `${name} at row ${k % rows}, column ${Math.floor(k / rows)}`;
-  };
+  /** A copy of the main diagonal. */
+  diagonal<Self extends DenseMatrix>(this: Self): IfReal<Self, Float64Array, Float64Array | Complex[]> {
+    const [{ rows, columns, complex, data }, parts] = [this, this.complex ? 2 : 1];
+    const values = new Float64Array(Math.min(rows, columns) * parts);
+    return listOf(
+      values.map((_, k) => data[k + Math.floor(k / parts) * rows * parts]),
+      complex,
+    ) as Float64Array;
+  }
+
+  /** Aᵀ, without conjugation. */
+  transpose<Self extends DenseMatrix>(this: Self): From<Self, DenseMatrix> {
+    return DenseMatrix.of(transposeDense(finiteDense(SELF, this)));
+  }
+
+  /** Aᴴ, the conjugate transpose. */
+  adjoint<Self extends DenseMatrix>(this: Self): From<Self, DenseMatrix> {
+    const T = this.transpose();
+    if (T.complex) conjugates(T.data, T.data);
+    return T;
+  }
+
+  /** factor·A */
+  scaled<Self extends DenseMatrix, Factor extends number | Complex>(
+    this: Self,
+    factor: Factor,
+  ): From<Self | Factor, DenseMatrix> {
+    const [{ rows, columns, complex, data }, by] = [finiteDense(SELF, this), toFactor(factor)];
+    return finiteDense(
+      "The multiple",
+      new DenseMatrix(rows, columns, complex || by.im !== 0, multiples(data, complex, by)),
+    );
+  }
+
+  /** A + factor·B, which is dense. */
+  plus<Self extends DenseMatrix, Other extends MatrixLike, Factor extends number | Complex = number>(
+    this: Self,
+    B: Other,
+    factor: Factor | 1 = 1,
+  ): From<Self | Other | Factor, DenseMatrix> {
+    const A = finiteDense(SELF, this);
+    return DenseMatrix.of(finiteDense("The sum", sumDense(A, expanded(toAddend(A, B)), toFactor(factor))));
+  }
+
+  /** The product A X, which is dense. */
+  times<Self extends DenseMatrix, Other extends MatrixLike>(this: Self, X: Other): From<Self | Other, DenseMatrix> {
+    const A = finiteDense(SELF, this);
+    return DenseMatrix.of(finiteDense("The product", denseTimesSparse(A, compressed(toRightFactor(A, X)))));
+  }
+
+  /** The submatrix of these rows and columns, in this order. An index may repeat, and a list that is left out means all. */
+  select<Self extends DenseMatrix>(
+    this: Self,
+    rows?: Indices | null,
+    columns?: Indices | null,
+  ): From<Self, DenseMatrix> {
+    const [down, across] = toSelection(this, rows, columns);
+    return DenseMatrix.of(selectDense(finiteDense(SELF, this), down, across));
+  }
+
+  /** What `JSON.stringify` writes. It loses nothing, and is accepted wherever a matrix is. */
+  toJSON(): MatrixJson {
+    return toJson(toData(SELF, this));
+  }
 }
 
 /** A dense matrix that holds a checked copy of `data`. */
+export function dense(init: RealInit<DenseInit>): Real<DenseMatrix>;
+/** The same, where it may be complex. */
+export function dense(init: DenseInit): DenseMatrix;
 export function dense(init: DenseInit): DenseMatrix {
-  checkFields("the argument of dense", init, ["rows", "columns", "data", "complex", "order"]);
-  const rows = checkSize("rows", init.rows);
-  const columns = checkSize("columns", init.columns);
-  const complex = checkFlag("complex", init.complex);
-  const { order = "column" } = init;
-  if (order !== "column" && order !== "row") {
-    throw new InputError("ERR_OPTION", `order must be "column" or "row"; got ${describe(order)}`);
-  }
-  if (init.data === undefined) return new DenseMatrix(rows, columns, complex);
-
-  const parts = complex ? 2 : 1;
-  const reason = ` for a ${complex ? "complex " : ""}${rows} × ${columns} matrix`;
-  const data = checkList("data", init.data, rows * columns * parts, reason);
-  checkFinite(data, (index) => {
-    const k = Math.floor(index / parts);
-    const [i, j] = order === "row" ? [Math.floor(k / columns), k % columns] : [k % rows, Math.floor(k / rows)];
-    return `data[${index}] (row ${i}, column ${j})`;
-  });
-
-  const matrix = new DenseMatrix(rows, columns, complex);
-  if (order === "column") matrix.data.set(data);
-  else {
-    for (let i = 0, from = 0; i < rows; i++) {
-      for (let j = 0; j < columns; j++) {
-        for (let part = 0; part < parts; part++) matrix.data[(i + j * rows) * parts + part] = data[from++];
-      }
-    }
-  }
-  return matrix;
+  return DenseMatrix.of(denseData(init));
 }

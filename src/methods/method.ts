@@ -54,6 +54,7 @@ export interface MethodOptions {
 
 export type MethodOption = keyof MethodOptions | "recycle";
 
+/** An entry of `methods`. */
 export interface MethodInfo<Name extends string = string> {
   readonly name: Name;
   readonly summary: string;

@@ -208,12 +208,14 @@ const shiftedTable = {
   }),
 } satisfies Record<string, ShiftedMethod>;
 
+/** A value of the option `method`. */
 export type MethodName = keyof typeof table;
 
 export function methodNamed(name: MethodName): Method {
   return table[name];
 }
 
+/** A value of the option `method` of `solveShifted`. */
 export type ShiftedMethodName = keyof typeof shiftedTable;
 
 export function shiftedMethodNamed(name: ShiftedMethodName): ShiftedMethod {

@@ -12,6 +12,7 @@ import { distributedBackend } from "./backend.js";
 import { DistributedMatrix } from "./matrix.js";
 import { agree, anywhere, largest, ranksOnNode } from "./world.js";
 
+/** The option that distributed solves have besides those of `solve`. */
 export interface Overlap {
   /** The layers of neighbouring rows that each rank's preconditioner takes in. Default 0, which is block Jacobi. */
   overlap?: number;

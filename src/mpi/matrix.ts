@@ -12,6 +12,7 @@ import { type Halo, ownerOf } from "./halo.js";
 import { split, splitMap } from "./split.js";
 import { anywhere, largest, rank, size, startsOf, sumInto, swap } from "./world.js";
 
+/** A matrix whose rows are shared among the ranks. Build one with `distribute` or `readMatrix`. */
 export class DistributedMatrix {
   /** The rows, and columns, of the whole matrix. */
   readonly size: number;

@@ -1,9 +1,10 @@
 /** The solvers, on a distributed matrix. All ranks make each call, and each gets its own rows of x. */
+import { isComplex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
 import { finishSteps } from "../base/steps.js";
 import { deliver, type Outcome } from "../driver/failure.js";
 import type { Solution } from "../driver/result.js";
-import { isComplex, type MatrixLike } from "../matrix/convert.js";
+import type { MatrixLike } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { checkOptions, checkOverrides } from "../solve/options.js";
 import { toShifts } from "../solve/shifted/inputs.js";
@@ -37,11 +38,13 @@ function run(state: SolverState, B: MatrixLike, overrides: CallOptions = {}): Ou
   return finishSteps(state.solve(toShare("B", B, (state.A as DistributedOperator).matrix), overrides));
 }
 
+/** Solves AX = B. All ranks call it, each with its own rows of B, and each gets its own rows of x. */
 export function solve(A: DistributedMatrix, B: MatrixLike, options: SolveOptions & Overlap = {}): Solution {
   const outcome = together("solve", () => run(open(A, options, false), B));
   return deliver(outcome, options);
 }
 
+/** Solves (A − σI) X = B for each shift, with the rows shared as for `solve`. */
 export function solveShifted(
   A: DistributedMatrix,
   B: MatrixLike,
@@ -118,6 +121,11 @@ export class DistributedSolver {
     this.#state = undefined;
   }
 
+  /** For `using`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
   #open(): SolverState {
     const state = this.#state;
     if (!state) throw new InputError("ERR_STATE", "This solver has been disposed of");
@@ -125,6 +133,7 @@ export class DistributedSolver {
   }
 }
 
+/** A solver for one distributed system after another. All ranks make each call on it. */
 export function createSolver(A: DistributedMatrix, options: SolveOptions & Overlap = {}): DistributedSolver {
   return new DistributedSolver(together("createSolver", () => open(A, options, true)));
 }

@@ -10,6 +10,7 @@ import type { SparseMatrix } from "../matrix/sparse.js";
 import { DistributedMatrix } from "./matrix.js";
 import { agree, fromEach, rank, size, together } from "./world.js";
 
+/** How the rows are shared among the ranks. */
 export interface ShareOptions {
   /** How many rows this rank takes. Default: an even share. */
   rows?: number;

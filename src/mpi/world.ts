@@ -5,7 +5,11 @@ import { BlockKrylovError, InputError, type InputErrorCode } from "../base/error
 import { loadMpiAddon } from "./addon.js";
 
 const addon = loadMpiAddon();
-export const { rank, size, ranksOnNode } = addon;
+/** This process's place among the ranks, from 0. */
+export const rank: number = addon.rank;
+/** The number of ranks. */
+export const size: number = addon.size;
+export const { ranksOnNode } = addon;
 
 /** What this rank has sent so far. */
 export const traffic = { reductions: 0, reducedBytes: 0, messages: 0, messageBytes: 0 };

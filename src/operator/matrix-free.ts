@@ -4,17 +4,20 @@ import { describe, InputError } from "../base/errors.js";
 import { ROUNDOFF } from "../base/precision.js";
 import { Random } from "../base/random.js";
 import { norm } from "../base/reals.js";
+import { readerOf } from "../matrix/data/foreign.js";
+import { conjugates } from "../matrix/data/transpose.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { type Block, type LinearMap, range, widthOf } from "../space/block.js";
 import type { Space } from "../space/space.js";
 import type { Rounding } from "./accuracy.js";
-import type { LinearOperator } from "./operator.js";
+import type { Ledger, LinearOperator } from "./operator.js";
 
 /** Fills y, which starts as zeros, or returns the product. Complex vectors hold re, im pairs. */
 export type VectorFunction = (x: Float64Array, y: Float64Array) => ArrayLike<number> | void;
 /** The same for many vectors at once. The matrices are column-major, and their width changes from call to call. */
 export type BlockFunction = (X: DenseMatrix, Y: DenseMatrix) => DenseMatrix | ArrayLike<number> | void;
 
+/** A matrix that is given by what it does to vectors. */
 export interface Operator {
   /** If given, it is checked against the problem. */
   rows?: number;
@@ -25,6 +28,10 @@ export interface Operator {
   applyBlock?: BlockFunction;
   /** Whether a column of the product depends on other columns. `applyBlock` then always gets them all. */
   mixesColumns?: boolean;
+  /** Applies Aᴴ, which for a real A is Aᵀ. `transpose` and `solveLeastSquares` need it. */
+  applyAdjoint?: VectorFunction;
+  /** Used in preference to `applyAdjoint`. */
+  applyAdjointBlock?: BlockFunction;
 }
 
 /** A bare function works in the arithmetic of the problem: it gets complex vectors if any input is complex. */
@@ -32,7 +39,30 @@ export type OperatorLike = Operator | VectorFunction;
 
 export function isOperatorLike(value: unknown): value is OperatorLike {
   if (typeof value === "function") return true;
-  return typeof value === "object" && value !== null && ("apply" in value || "applyBlock" in value);
+  if (typeof value !== "object" || value === null) return false;
+  return ("apply" in value || "applyBlock" in value) && readerOf(value) === undefined;
+}
+
+/** The operator that applies Aᴴ, or with no `conjugate` Aᵀ. `name` is what messages call it. */
+export function transposedFunction(name: string, given: OperatorLike, conjugate: boolean): Operator {
+  const A: Operator = typeof given === "function" ? {} : given;
+  if (typeof (A.applyAdjointBlock ?? A.applyAdjoint) !== "function") {
+    const wanted = "give it as { apply, applyAdjoint }, where applyAdjoint multiplies by the conjugate transpose";
+    throw new InputError("ERR_OPTION", `${name} is a function with no adjoint; ${wanted}`);
+  }
+  const { rows, complex, mixesColumns } = A;
+  const [apply, applyBlock] = [A.applyAdjoint?.bind(A), A.applyAdjointBlock?.bind(A)];
+  const adjoint = { rows, complex, mixesColumns, apply, applyBlock };
+  if (conjugate || !complex) return adjoint;
+  const checked = new MatrixFreeOperator(`The adjoint of ${name}`, adjoint);
+  return {
+    ...adjoint,
+    applyBlock(X, Y) {
+      conjugates(X.data, X.data);
+      checked.call(X, Y);
+      conjugates(Y.data, Y.data);
+    },
+  };
 }
 
 /** A checked operator. `name` is what messages call it. */
@@ -69,23 +99,33 @@ export class MatrixFreeOperator implements LinearOperator {
     return { share: 8 * ROUNDOFF, norm: this.gain };
   }
 
-  bind(space: Space): LinearMap {
+  transposed(conjugate: boolean): LinearOperator {
+    return new MatrixFreeOperator(
+      `The adjoint of ${this.name}`,
+      transposedFunction(this.name, this.operator, conjugate),
+    );
+  }
+
+  /** Y lies in `image`, where that is another space. */
+  bind(space: Space, _?: Ledger, image: Space = space): LinearMap {
     const complex = this.bare ? space.complex : this.complex;
     // To a real operator, a complex block is a real one of twice the width.
     const seen = (X: Block): Block => (complex === X.complex ? X : { ...X, complex, columns: widthOf(X) });
-    let buffers = [new Float64Array(0), new Float64Array(0)];
+    const buffers = [new Float64Array(0), new Float64Array(0)];
     return {
       apply: (X, Y) => {
-        const length = X.rows * widthOf(X);
-        if (buffers[0].length < length) buffers = buffers.map(() => new Float64Array(length));
-        const { rows, columns } = seen(X);
-        const [x, y] = buffers.map((buffer) => new DenseMatrix(rows, columns, complex, buffer.subarray(0, length)));
+        const [x, y] = [X, Y].map((block, k) => {
+          const length = block.rows * widthOf(X);
+          if (buffers[k].length < length) buffers[k] = new Float64Array(length);
+          return new DenseMatrix(block.rows, seen(X).columns, complex, buffers[k].subarray(0, length));
+        });
+        const { rows, columns } = y;
         space.store(seen(X), x);
         y.data.fill(0);
         if (this.mixesColumns && complex !== X.complex) this.callOnParts(x, y);
         else this.call(x, y);
-        space.load(y, range(columns), seen(Y));
-        const [before, after] = [space.norms(X), space.norms(Y)];
+        image.load(y, range(columns), seen(Y));
+        const [before, after] = [space.norms(X), image.norms(Y)];
         if (after.every(Number.isFinite)) return this.noteGains(before, after);
         // After a huge input, overflow is the method's breakdown and no fault of the function.
         const at = y.data.findIndex((value) => !Number.isFinite(value));
@@ -140,7 +180,8 @@ export class MatrixFreeOperator implements LinearOperator {
     }
   }
 
-  private call(X: DenseMatrix, Y: DenseMatrix): void {
+  /** Y must be zero. */
+  call(X: DenseMatrix, Y: DenseMatrix): void {
     const { operator } = this;
     if (operator.applyBlock) return this.accept(operator.applyBlock(X, Y), Y.data, operator.applyBlock);
     for (let j = 0; j < X.columns; j++) {

@@ -33,6 +33,8 @@ export interface LinearOperator {
   bind(space: Space, ledger?: Ledger): LinearMap;
   /** Aᴴ, where that can be had. */
   adjoint?(): LinearOperator;
+  /** Aᵀ or Aᴴ, for a caller who asks to solve with that. It throws if the caller has given no adjoint. */
+  transposed?(conjugate: boolean): LinearOperator;
   /** Throws if it would misread complex vectors of this length. */
   checkComplexLinear?(rows: number): void;
 }

@@ -1,9 +1,9 @@
 import type { Complex } from "../base/complex.js";
 import { scaleExactly } from "../base/exact.js";
 import { ROUNDOFF } from "../base/precision.js";
+import { blocks } from "../matrix/compose.js";
 import { shiftedMatrix } from "../matrix/shift.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { sideBySide } from "../matrix/sum.js";
 import { type Block, type LinearMap, widthOf } from "../space/block.js";
 import { subtractExactly } from "../space/maps.js";
 import type { Space } from "../space/space.js";
@@ -103,7 +103,7 @@ export class Pencil {
     const [stacked, low] = [work.withRows(2 * X.rows).block(X.columns), work.block(X.columns)];
     space.copy(X, stacked);
     scaleExactly({ re: -re, im: -im }, X.data, X.complex, length, stacked.data.subarray(length), low.data);
-    subtractExactly(space, (this.joined ??= sideBySide(A, M)), stacked, R, E);
+    subtractExactly(space, (this.joined ??= blocks([[A, M]])), stacked, R, E);
     space.sparseMap(M).subtract!(low, R);
     work.releaseAll();
   }

@@ -2,7 +2,7 @@ import type { Backend } from "../backend/kernels.js";
 import { heed } from "../base/interrupt.js";
 import { shiftedMatrix } from "../matrix/shift.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import { conjugated, transpose } from "../matrix/transpose.js";
+import { transpose } from "../matrix/transpose.js";
 import type { MatrixFacts } from "../space/facts.js";
 import { subtractExactly } from "../space/maps.js";
 import { type EquationScales, type Rounding, roundingOf } from "./accuracy.js";
@@ -25,7 +25,8 @@ export function storedOperator(matrix: SparseMatrix, backend: Backend): LinearOp
       return stored.scales;
     },
     bind: (space) => space.sparseMap(matrix),
-    adjoint: () => storedOperator(conjugated(transpose(matrix)), backend),
+    adjoint: () => storedOperator(transpose(matrix, true), backend),
+    transposed: (conjugate) => storedOperator(transpose(matrix, conjugate), backend),
     assembled: {
       rows,
       entries,

@@ -4,7 +4,7 @@
  */
 import { lasting } from "../base/memory.js";
 import type { LinearMap } from "../space/block.js";
-import { type FrontalFactors, frontalMap } from "../space/frontal.js";
+import { type FrontalFactors, frontalMap, type Transposition } from "../space/frontal.js";
 import type { Factors } from "../space/maps.js";
 import type { Space } from "../space/space.js";
 import { bindLevel, cycleMap, type Level } from "./multigrid/cycle.js";
@@ -15,7 +15,7 @@ import type { Reordering } from "./reordering.js";
 interface Forms {
   diagonal: { readonly inverse: Float64Array; readonly complex: boolean };
   triangular: { readonly factors: Factors };
-  frontal: { readonly factors: FrontalFactors; readonly entries: number };
+  frontal: { readonly factors: FrontalFactors; readonly entries: number; readonly transpose?: Transposition };
   multigrid: {
     readonly levels: readonly Level[];
     readonly coarsest: Form | undefined;
@@ -45,7 +45,7 @@ const forms: {
     entries: ({ factors: { lower, upper } }) => lower.rows + lower.entries + upper.entries,
   },
   frontal: {
-    bind: ({ factors }, space) => frontalMap(space, factors),
+    bind: ({ factors, transpose }, space) => frontalMap(space, factors, transpose),
     entries: ({ entries }) => entries,
   },
   multigrid: {

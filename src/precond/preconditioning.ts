@@ -1,8 +1,9 @@
 import type { withPolynomial } from "../methods/polynomial.js";
 import type { Assembled, LinearOperator, Subdomain } from "../operator/operator.js";
-import type { Preconditioner } from "./preconditioner.js";
+import { Preconditioner } from "./preconditioner.js";
 import type { BuiltName } from "./row.js";
 import { preconditionerNamed } from "./table.js";
+import { mayTranspose, transposedPreconditioner } from "./transposed.js";
 
 /** A preconditioner of any origin as a solve uses it: built, the caller's function, an inner solver or a polynomial. */
 export interface Preconditioning {
@@ -53,4 +54,14 @@ export function preconditioningOf(M: Preconditioner, assembled: Assembled | unde
     { label: M.name, M, definite, negative, complete, needsDouble, entries: M.entries, ...whole },
     assembled?.subdomain,
   );
+}
+
+/** The same for Aᵀ or Aᴴ, if it is one that was built. */
+export function transposedPreconditioning(
+  given: Preconditioning | undefined,
+  conjugate: boolean,
+): Preconditioning | undefined {
+  if (!(given?.M instanceof Preconditioner) || given.dependentRow !== undefined || !mayTranspose(given.M, conjugate))
+    return undefined;
+  return { ...given, M: transposedPreconditioner(given.M, conjugate) };
 }

@@ -24,8 +24,10 @@ export type BuiltName =
   | "block-jacobi"
   | "amg"
   | "approximate-cholesky";
+/** A built-in preconditioner, by name. */
 export type PreconditionerName = "none" | "polynomial" | BuiltName;
 
+/** A built-in preconditioner with its options. Each says which preconditioners take it. */
 export interface PreconditionerOptions extends ReorderingOptions, Partial<ThresholdOptions> {
   name: BuiltName;
   /** `iluk`: the level of fill. Default 1. */

@@ -13,6 +13,7 @@ export interface Nested {
   readonly A: LinearOperator;
   readonly complex: boolean;
   readonly options: SolveOptions;
+  sideFor(transpose: SolveOptions["transpose"]): Nested;
   solveFrom(B: DenseMatrix, guess: Guess | undefined, options: SolveOptions): Steps<Outcome>;
 }
 

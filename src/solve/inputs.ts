@@ -15,7 +15,8 @@ import type { SolveOptions } from "./types.js";
 export function toSquare(name: string, A: unknown): SparseMatrix {
   const matrix = toSparse(name, A);
   if (matrix.rows === matrix.columns) return matrix;
-  throw new InputError("ERR_SHAPE", `${name} must be square; it is ${matrix.rows} × ${matrix.columns}`);
+  const hint = name === "A" ? ". For the x that comes nearest to solving it, use solveLeastSquares." : "";
+  throw new InputError("ERR_SHAPE", `${name} must be square; it is ${matrix.rows} × ${matrix.columns}${hint}`);
 }
 
 export function toOperator(A: MatrixLike | OperatorLike, backend: Backend): LinearOperator {

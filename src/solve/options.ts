@@ -13,6 +13,7 @@ export const namesOf = (shifted: boolean): string[] => [
 
 export const optionRules: Readonly<Record<keyof SolveOptions, OptionRule>> = {
   method: { kind: "choice", choices: namesOf(false), help: "the method (auto)" },
+  transpose: { kind: "flag", or: "conjugate", help: "solve with the transpose of A, or its conjugate transpose" },
   tolerance: { kind: "tolerances", help: "relative residual to reach, for all columns or for each (1e-8)" },
   absoluteTolerance: { kind: "tolerances", help: "residual norm that also counts as solved (0)" },
   stopRule: { kind: "choice", choices: ["residual", "backward-error"], each: true, help: "what the tolerance bounds" },

@@ -15,6 +15,7 @@ import type { Problem } from "../driver/problem.js";
 import { type Solution, type StageReport, summarise } from "../driver/result.js";
 import { warningsOf } from "../driver/warnings.js";
 import type { RecycledSpace } from "../krylov/recycled.js";
+import { JSON_VERSION } from "../matrix/data/json.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { refiningFirst } from "../methods/refinement.js";
 import { methodNamed } from "../methods/table.js";
@@ -133,6 +134,7 @@ export class PanelLoop {
     const { converged, columns, iterations } = summarise(this.results.map((column) => column.result()));
     const { cycles, matvecs, residualMatvecs, seconds, history, eigenvalues } = monitor.totals();
     const solution: Solution = {
+      version: JSON_VERSION,
       x,
       converged,
       columns,

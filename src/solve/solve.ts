@@ -1,7 +1,7 @@
 import { keepingNothing } from "../base/memory.js";
 import { finishSteps, type Steps } from "../base/steps.js";
 import { deliver, type Outcome } from "../driver/failure.js";
-import type { Solution } from "../driver/result.js";
+import type { Solution, SolutionOf } from "../driver/result.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { OperatorLike } from "../operator/matrix-free.js";
@@ -17,10 +17,15 @@ import { checkOptions } from "./options.js";
 import { budgetFor } from "./preconditioning.js";
 import { solveMixed } from "./stacked.js";
 import { SolverState } from "./state.js";
+import { transposedOperator, transposedOptions } from "./transposed.js";
 import type { SolveOptions } from "./types.js";
 
 /** Solves AX = B. Throws a `ConvergenceError` if a column is not solved, unless `onFailure` is `"return"`. */
-export function solve(A: MatrixLike | OperatorLike, B: MatrixLike, options: SolveOptions = {}): Solution {
+export function solve<Given extends MatrixLike | OperatorLike, Sides extends MatrixLike>(
+  A: Given,
+  B: Sides,
+  options: SolveOptions = {},
+): SolutionOf<Given | Sides> {
   return finishSteps(solveInSteps(A, B, checkOptions(options)));
 }
 
@@ -42,7 +47,10 @@ export function* solveInSteps(
 }
 
 function* solveOnce(workspace: Workspace, A: LinearOperator, B: DenseMatrix, options: SolveOptions): Steps<Outcome> {
-  return yield* new SolverState(A, options, { workspace, columns: B.columns }).solve(B);
+  const conjugate = options.transpose === "conjugate";
+  const system = options.transpose ? transposedOperator(A, conjugate) : A;
+  const own = options.transpose ? transposedOptions(options, conjugate) : options;
+  return yield* new SolverState(system, own, { workspace, columns: B.columns }).solve(B);
 }
 
 type BuildOptions = Pick<SolveOptions, "backend" | "memoryLimit" | "threads" | "onSetUp">;

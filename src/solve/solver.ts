@@ -2,9 +2,11 @@ import { checkFields, checkList, isList } from "../base/check.js";
 import { describe, InputError } from "../base/errors.js";
 import { finishSteps } from "../base/steps.js";
 import { deliver } from "../driver/failure.js";
-import type { Solution } from "../driver/result.js";
+import type { SolutionOf } from "../driver/result.js";
 import { type MatrixLike, toDense } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
+import { readerOf } from "../matrix/data/foreign.js";
+import type { From } from "../matrix/real.js";
 import { csr, SparseMatrix } from "../matrix/sparse.js";
 import type { OperatorLike } from "../operator/matrix-free.js";
 import { borrowWorkspace, returnWorkspace } from "../space/choose.js";
@@ -14,6 +16,15 @@ import { checkOptions, checkOverrides } from "./options.js";
 import { SolverState, type UpdatePolicy } from "./state.js";
 import type { CallOptions, SolveOptions } from "./types.js";
 
+declare global {
+  // For `using`, in programs whose own types lack it.
+  interface SymbolConstructor {
+    readonly dispose: unique symbol;
+    readonly asyncDispose: unique symbol;
+  }
+}
+
+/** The options of `update`. */
 export interface UpdateOptions {
   /**
    * Default `"auto"`: one that was named is rebuilt, and one that the solver chose is kept while that costs less. One
@@ -35,7 +46,7 @@ export class Solver {
   /** @internal */
   constructor(state: SolverState) {
     this.#state = state;
-    registerSolver(this, () => this.state);
+    registerSolver(this, () => this.state.sideFor(this.state.options.transpose));
   }
 
   /** @internal */
@@ -46,11 +57,16 @@ export class Solver {
 
   /** A copy of the recycled vectors, which the option `recycle` of another solver takes. Undefined if there are none. */
   get recycled(): DenseMatrix | undefined {
-    return this.state.recycled.read();
+    const { state } = this;
+    return state.sideFor(state.options.transpose).recycled.read();
   }
 
   /** Solves AX = B, for any number of columns. The options hold for this call alone. */
-  solve(B: MatrixLike, options: CallOptions = {}): Solution {
+  solve<Self extends Solver, Sides extends MatrixLike>(
+    this: Self,
+    B: Sides,
+    options: CallOptions = {},
+  ): SolutionOf<Self | Sides> {
     const { state } = this;
     const overrides = checkOverrides(options);
     return deliver(finishSteps(state.solve(toDense("B", B), overrides)), { ...state.options, ...overrides });
@@ -70,9 +86,18 @@ export class Solver {
     returnWorkspace(this.#state.workspace);
     this.#state = undefined;
   }
+
+  /** Disposes of it at the end of the block of `using solver = createSolver(A)`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
 }
 
-export function createSolver(A: MatrixLike | OperatorLike, options: SolveOptions = {}): Solver {
+/** A solver for one system after another, on a matrix that stays or changes. */
+export function createSolver<Given extends MatrixLike | OperatorLike>(
+  A: Given,
+  options: SolveOptions = {},
+): From<Given, Solver> {
   const checked = checkOptions(options);
   const workspace = borrowWorkspace(checked.backend);
   return new Solver(new SolverState(toOperator(A, workspace.backend), checked, { workspace, sequence: true }));
@@ -92,7 +117,12 @@ export function updatePolicy(options: UpdateOptions): UpdatePolicy {
 export function toNewMatrix(old: SparseMatrix | undefined, given: unknown): MatrixLike | OperatorLike {
   const bare = isList(given) && typeof given[0] === "number";
   const named =
-    typeof given === "object" && given !== null && "values" in given && !isList(given) && !("rows" in given);
+    typeof given === "object" &&
+    given !== null &&
+    "values" in given &&
+    !isList(given) &&
+    !("rows" in given) &&
+    !readerOf(given);
   if (!bare && !named) return given as MatrixLike;
   if (!old) {
     throw new InputError("ERR_TYPE", "New values need a stored pattern, but this solver's A is a function");

@@ -40,8 +40,8 @@ export function* solveStacked(
       `${method} treats columns as vectors, but this operator mixes them. Use one of ${global.join(", ")}.`,
     );
   }
-  const refused = (["panelWidth", "stopRule", "matrixNorm", "nullSpace"] as const).find(
-    (option) => options[option] !== undefined,
+  const refused = (["panelWidth", "stopRule", "matrixNorm", "nullSpace", "transpose"] as const).find(
+    (option) => options[option] !== undefined && options[option] !== false,
   );
   if (refused) throw new InputError("ERR_OPTION", `An operator that mixes columns cannot honour ${refused}`);
   if (typeof options.shadowSpace === "object")

@@ -8,14 +8,16 @@ import { RecycledSpace } from "../krylov/recycled.js";
 import { toDense } from "../matrix/convert.js";
 import { dense, type DenseMatrix } from "../matrix/dense.js";
 import type { LinearOperator } from "../operator/operator.js";
+import { isHermitian } from "../operator/stored-matrix.js";
 import { Keeper } from "../precond/keeper.js";
-import type { Preconditioning } from "../precond/preconditioning.js";
+import { type Preconditioning, transposedPreconditioning } from "../precond/preconditioning.js";
 import type { Workspace } from "../space/workspace.js";
 import type { Nested } from "./inner.js";
 import { checkRows, isAutomatic, refuseMixing, toGuess, withDeadline } from "./inputs.js";
 import { PanelLoop } from "./panel-loop.js";
 import { choosePreconditioner, UNFINISHED, varyingOf } from "./preconditioning.js";
 import { SingularAnalysis } from "./singular.js";
+import { transposedExperience, transposedOperator, transposedOptions } from "./transposed.js";
 import type { SolveOptions } from "./types.js";
 
 /** The most that the residual of the caller's guess may be, in multiples of ‖b‖. */
@@ -33,6 +35,7 @@ export interface Setting {
   readonly balances?: boolean;
   /** Whether A is known not to be singular. */
   readonly regular?: boolean;
+  readonly experience?: Experience;
 }
 
 /** What becomes of the preconditioner when the matrix changes. */
@@ -53,18 +56,20 @@ export class SolverState implements Nested {
   private current: SetUp;
   private readonly keeper = new Keeper();
   private busy = false;
+  /** The states of Aᵀ and Aᴴ, by whether they conjugate. */
+  private readonly sides = new Map<boolean, SolverState>();
 
   constructor(
     A: LinearOperator,
     options: SolveOptions,
     private readonly setting: Setting,
   ) {
-    const given = options.recycle === undefined ? undefined : toDense("recycle", options.recycle);
+    const given = options.recycle === undefined || options.transpose ? undefined : toDense("recycle", options.recycle);
     this.workspace = setting.workspace;
     // The time limit of a kept solver is for each of its calls.
     this.options = setting.sequence ? options : withDeadline(options, this.workspace.backend);
     this.recycled = new RecycledSpace(given && dense({ ...given }));
-    this.current = this.setUp(A, this.options, setting.preconditioning);
+    this.current = this.setUp(A, this.options, setting.preconditioning, setting.experience);
   }
 
   get A(): LinearOperator {
@@ -111,6 +116,7 @@ export class SolverState implements Nested {
     const resized = A.rows !== undefined && A.rows !== (this.A.rows ?? A.rows);
     return () => {
       this.current = next;
+      this.dropSides();
       if (resized) this.recycled.clear();
       this.recycled.invalidate();
     };
@@ -124,6 +130,7 @@ export class SolverState implements Nested {
 
   dispose(): void {
     this.checkIdle();
+    this.dropSides();
     this.recycled.clear();
     this.workspace.recall();
     this.workspace.clear();
@@ -133,7 +140,39 @@ export class SolverState implements Nested {
     const options = { ...this.options, ...overrides };
     checkRows("A", this.A.rows, B);
     const x0 = toGuess(options.x0, B, options.maxMatvecs);
-    return this.solveFrom(B, x0 && { x0, limit: GUESS_LIMIT }, options);
+    return this.sideFor(options.transpose).solveFrom(B, x0 && { x0, limit: GUESS_LIMIT }, options);
+  }
+
+  /** The state that solves with A, Aᵀ or Aᴴ. Each takes over the preconditioners that the others have built. */
+  sideFor(transpose: SolveOptions["transpose"]): SolverState {
+    if (!transpose && this.sides.size === 0) return this;
+    this.checkIdle();
+    for (const [conjugate, side] of this.sides) this.selector.borrow(side.selector, conjugate);
+    if (!transpose) return this;
+    const conjugate = transpose === "conjugate" && this.complex;
+    if (!this.sides.has(conjugate)) this.sides.set(conjugate, this.newSide(conjugate));
+    const side = this.sides.get(conjugate)!;
+    side.selector.borrow(this.selector, conjugate);
+    return side;
+  }
+
+  /** The null space and the recycled vectors that the caller gave are those of the system that it solves by default. */
+  private newSide(conjugate: boolean): SolverState {
+    const { A, analysis, selector, options } = this;
+    const usual = Boolean(options.transpose) && conjugate === (options.transpose === "conjugate" && this.complex);
+    const hermitian = A.assembled && isHermitian(A.assembled.facts) && (conjugate || !A.complex);
+    const own = usual || hermitian ? options : { ...options, nullSpace: undefined, recycle: undefined };
+    return new SolverState(transposedOperator(A, conjugate), transposedOptions(own, conjugate), {
+      ...this.setting,
+      preconditioning:
+        analysis.singularity || own.nullSpace ? undefined : transposedPreconditioning(selector.brief.fixed, conjugate),
+      experience: transposedExperience(selector.experience(true), conjugate),
+    });
+  }
+
+  private dropSides(): void {
+    for (const side of this.sides.values()) side.recycled.clear();
+    this.sides.clear();
   }
 
   *solveFrom(B: DenseMatrix, guess: Guess | undefined, given: SolveOptions): Steps<Outcome> {
@@ -162,7 +201,8 @@ export class SolverState implements Nested {
     const method = chooseMethod(options, varying, sequence);
     refuseMixing(A);
     checkSuitable(method, A);
-    const analysis = new SingularAnalysis(A, workspace, regular ? undefined : options);
+    const own = options.transpose ? { ...options, nullSpace: undefined } : options;
+    const analysis = new SingularAnalysis(A, workspace, regular ? undefined : own);
     const chooses = isAutomatic(options) && options.preconditioner === undefined;
     const { advisory, source } = analysis.singularity ?? {};
     // A preconditioner that the caller names is left to report a fault of the pattern.
@@ -188,7 +228,7 @@ export class SolverState implements Nested {
   }
 
   private checkIdle(): void {
-    if (this.busy)
+    if (this.busy || (this.sides.size > 0 && [...this.sides.values()].some(({ busy }) => busy)))
       throw new InputError("ERR_STATE", "This solver is in the middle of a solve, and takes one call at a time");
   }
 }

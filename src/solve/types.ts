@@ -9,6 +9,7 @@ import type { SetUpProgress } from "../precond/direct/request.js";
 import type { Preconditioner } from "../precond/preconditioner.js";
 import type { PreconditionerName, PreconditionerOptions } from "../precond/row.js";
 
+/** What the tolerance bounds: ‖b − Ax‖ over ‖b‖, or over ‖b‖ + ‖A‖‖x‖. */
 export type StopRule = "residual" | "backward-error";
 
 /** Q(A) ≈ A⁻¹, from `degree` steps (5) of a method (`"gmres"`) on a random vector. */
@@ -24,7 +25,10 @@ interface InnerSolverLike {
   dispose(): void;
 }
 
+/** The options of `solve` and `createSolver`. None is required. */
 export interface SolveOptions extends MethodOptions {
+  /** Solves AᵀX = B, or with `"conjugate"` AᴴX = B. A preconditioner that is given is that of A itself. Default false. */
+  transpose?: boolean | "conjugate";
   /** A name from `methods`. Default `"auto"`. */
   method?: MethodName | "auto";
   /** Column j is solved when ‖b − Ax‖ ≤ max(tolerance·‖b‖, absoluteTolerance). Default 1e-8. */
@@ -80,6 +84,7 @@ export interface SolveOptions extends MethodOptions {
 
 /** The options that may differ from one solve of a solver to the next. */
 export const callOptionNames = [
+  "transpose",
   "tolerance",
   "absoluteTolerance",
   "stopRule",
@@ -95,4 +100,6 @@ export const callOptionNames = [
   "signal",
   "onFailure",
 ] as const;
+
+/** The options that one call of a solver may set for itself. */
 export type CallOptions = Pick<SolveOptions, (typeof callOptionNames)[number]>;

@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { readMatrix } from "../../src/index.js";
 import { arrayChunks } from "../../src/io/numpy/npy.js";
+import { zlibCodec } from "../../src/io/common/gzip.js";
 import { writeZip } from "../../src/io/numpy/zip.js";
 import { scratch } from "../io/scratch.js";
 import { run } from "./run.js";
@@ -12,7 +13,7 @@ const members = {
   "A.npy": arrayChunks("f8", [2, 2], Float64Array.of(2, 1, 1, 0)),
   "B.npy": arrayChunks("f8", [2], Float64Array.of(11, 3)),
 };
-writeFileSync(system, Buffer.concat([...writeZip(system, members)]));
+writeFileSync(system, Buffer.concat([...writeZip(system, members, zlibCodec)]));
 
 test.concurrent("solve takes the right-hand sides that are in the file", async () => {
   const out = path("X.csv");

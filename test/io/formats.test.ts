@@ -5,6 +5,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { dense, FileError, fromTriplets, readMatrix, readProblem, writeMatrix } from "../../src/index.js";
 import { arrayChunks } from "../../src/io/numpy/npy.js";
+import { zlibCodec } from "../../src/io/common/gzip.js";
 import { writeZip } from "../../src/io/numpy/zip.js";
 import { toDense } from "../../src/matrix/convert.js";
 import { failure, market, scratch } from "./scratch.js";
@@ -17,7 +18,7 @@ const written = (name, matrix) => {
   writeMatrix(where, matrix);
   return readFileSync(where);
 };
-const zipped = (members) => Buffer.concat([...writeZip("", members)]);
+const zipped = (members) => Buffer.concat([...writeZip("", members, zlibCodec)]);
 const ints = (...values) => arrayChunks("i4", [values.length], Int32Array.from(values));
 
 // prettier-ignore

@@ -71,7 +71,7 @@ describe("writeMatrix", () => {
     expect(text(where)).toBe(market("matrix array real general", "2 2", "1", "0.1", "-0", "1e-300"));
   });
 
-  it.each(["x.xlsx", "x.JSON", "x.rua.gz", "x.mat"])("does not put Matrix Market in %s", (name) => {
+  it.each(["x.xlsx", "x.H5", "x.rua.gz", "x.mat"])("does not put Matrix Market in %s", (name) => {
     const where = path(name);
     expect(() => writeMatrix(where, [7])).toThrow(/files cannot be written.*\.mtx/);
     expect(() => checkWritable(where)).toThrow(/files cannot be written/);

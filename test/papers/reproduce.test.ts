@@ -39,7 +39,7 @@ test("only a figure inside its band passes", () => {
 test("the script prints the papers of the authors it is given", () => {
   const { status, stdout } = run("morgan");
   expect(status).toBe(0);
-  expect(stdout).toMatch(/Morgan 2005\n.*\n {2}Table 5, matrix 1, .* 412 +\d+ +392–432 +stalls {2}ok\n/);
+  expect(stdout).toMatch(/Morgan 2005\n(?: {2}\|.*\n)+ {2}Table 5, matrix 1, .* 412 +\d+ +392–432 +stalls {2}ok\n/);
   expect(run("nobody")).toMatchObject({ status: 2, stderr: expect.stringContaining('No paper is by "nobody"') });
 });
 

@@ -1,8 +1,7 @@
 /** (K − σM) X = B. */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { ConvergenceError, fromTriplets, gallery, methods, solveShifted, solveShiftedAsync } from "../../src/index.js";
-import { sumOf } from "../../src/matrix/sum.js";
+import { ConvergenceError, gallery, methods, solveShifted, solveShiftedAsync } from "../../src/index.js";
 import { exactResidual, quotient, whole } from "../support/exact.js";
 import { c, distance, expectRefusal, fromColumns, partsOf, product, randomBlock } from "../support/plain.js";
 import { list } from "../support/problems.js";
@@ -182,27 +181,4 @@ test("any pencil gets honest answers", () => {
     expectHonestFamily(A, M, rhs, shifts, solveShifted(A, rhs, shifts, { mass: M, onFailure: "return" }));
   });
   fc.assert(property, { seed: 17, numRuns: 60 });
-});
-
-test("the assembled pencil has the entries of both matrices", () => {
-  const property = fc.property(random, fc.boolean(), scalar, (shape, complex, factor) => {
-    const A = randomSparse({ ...shape, kind: "general" });
-    const M = randomSparse({ ...shape, kind: "hollow", complex, seed: shape.seed + 1 });
-    const entries = [A, M].flatMap((one) =>
-      one
-        .toDense()
-        .toRows()
-        .flatMap((row, i) => row.map((value, j) => ({ i, j, ...toComplex(value), by: one === A ? c(1) : factor }))),
-    );
-    const expected = fromTriplets({
-      rows: shape.n,
-      columns: shape.n,
-      rowIndices: entries.map(({ i }) => i),
-      columnIndices: entries.map(({ j }) => j),
-      values: entries.flatMap(({ re, im, by }) => [re * by.re - im * by.im, re * by.im + im * by.re]),
-      complex: true,
-    });
-    expect(distance(sumOf(A, M, factor).toDense(), expected.toDense())).toBeLessThan(1e-15);
-  });
-  fc.assert(property, { seed: 17, numRuns: 40 });
 });

@@ -8,7 +8,7 @@ import { Slabs } from "../../base/memory.js";
 import { packageFile } from "../../base/package-file.js";
 import type { Backend, BlockKernels, CompiledKernels, DenseKernels } from "../kernels.js";
 
-export interface Addon extends AddonHelp, BlockKernels, CompiledKernels, DenseKernels {
+export interface Addon extends Omit<AddonHelp, "product">, BlockKernels, CompiledKernels, DenseKernels {
   readonly blasCorrect: boolean;
   readonly blasVersion: string;
   /** An index into `simdLevels`. */

@@ -3,6 +3,18 @@ import { InputError } from "../../base/errors.js";
 
 export const exitStatus = { success: 0, notConverged: 1, badInput: 2, fault: 3, interrupted: 130 } as const;
 
+/** In the order of the help. */
+export const groups = [
+  "Input and output",
+  "Kind of problem",
+  "Accuracy and limits",
+  "Method",
+  "Preconditioner",
+  "Reading tables",
+  "General",
+] as const;
+export type Group = (typeof groups)[number];
+
 export interface Flag {
   /** Without the dashes. */
   readonly name: string;
@@ -10,6 +22,10 @@ export interface Flag {
   /** What the help calls its value. A switch has none. */
   readonly value?: string;
   readonly help: string;
+  /** The heading that the help lists it under. */
+  readonly group?: Group;
+  /** A flag with a value may also stand alone, for the first of these. */
+  readonly optional?: readonly string[];
 }
 
 export interface Command {
@@ -34,6 +50,8 @@ export interface Outcome {
   readonly text?: string;
   readonly json: object;
   readonly error?: { readonly code: string; readonly message: string; readonly path?: string; readonly line?: number };
+  /** What `text` holds that must be said even under `--quiet`. */
+  readonly warnings?: readonly string[];
   /** The command wrote data to standard output, so `text` belongs on standard error. */
   readonly stdoutTaken?: boolean;
 }

@@ -3,7 +3,9 @@ import { fstatSync, type Stats, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { FileError } from "../../base/errors.js";
 import type { ReadOptions } from "../../io/common/content.js";
-import { checkWritable, readContent, writeMatrix } from "../../io/index.js";
+import { suggest } from "../../base/suggest.js";
+import { checkWritable, readContent } from "../../io/index.js";
+import { writerOfName, writers, writeWith } from "../../io/writers.js";
 import { probeOutput, writeOutput } from "../../io/common/output.js";
 import { descriptorNamed, systemCode } from "../../io/common/system.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
@@ -19,7 +21,20 @@ export interface Output {
 export const readingFlags: readonly Flag[] = [
   { name: "decimal", value: "MARK", help: "the decimal mark of a table that leaves it in doubt: . or ," },
   { name: "header", value: "true|false", help: "whether the first row of a table holds names, if that is in doubt" },
-];
+  {
+    name: "layout",
+    value: "NAME[,NAME]",
+    help: "what the lines of text with no banner are: dense, triplets or abaqus. Two names are for A and for B",
+  },
+  { name: "index-base", value: "0|1", help: "the first index of triplets (0 if any index is 0, else 1)" },
+  { name: "symmetric", help: "the triplets of A are one triangle of a symmetric matrix" },
+].map((flag) => ({ ...flag, group: "Reading tables" }));
+
+export const formatFlag: Flag = {
+  name: "format",
+  value: "NAME",
+  help: `the format to write, in place of the name's ending: ${Object.keys(writers).join(", ")}`,
+};
 
 /** FILE:NAME stands for a variable in FILE, unless a file has that very name. */
 function splitVariable(name: string): [path: string, variable?: string] {
@@ -27,27 +42,38 @@ function splitVariable(name: string): [path: string, variable?: string] {
   return path && !statusOf(name) && statusOf(path) ? [path, variable] : [name];
 }
 
-export function openOperand(name: string, flags: Arguments["flags"]): ReturnType<typeof readContent> {
+/** `role` is 0 for A, 1 for B, and 2 for the file of an option, which no flag for triplets reaches. */
+export function openOperand(name: string, flags: Arguments["flags"], role: number = 0): ReturnType<typeof readContent> {
   const [[path, variable], header] = [splitVariable(name), flags.get("header")];
   if (header !== undefined && header !== "true" && header !== "false")
     throw usageError("--header must be true or false");
-  const options = { variable, decimal: flags.get("decimal"), header: header && header === "true" } as ReadOptions;
+  const [layouts, base] = [flags.get("layout")?.split(",") ?? [], flags.get("index-base")];
+  if (layouts.length > 2) throw usageError("--layout takes one name, or one for A and one for B");
+  if (base !== undefined && base !== "0" && base !== "1") throw usageError("--index-base must be 0 or 1");
+  const layout = role < 2 ? layouts[Math.min(role, layouts.length - 1)] : undefined;
+  const options = {
+    ...{ variable, decimal: flags.get("decimal"), header: header && header === "true", layout },
+    ...(base && (role === 0 || layout === "triplets") && { indexBase: Number(base) }),
+    ...(role === 0 && flags.has("symmetric") && { symmetric: true }),
+  } as ReadOptions;
   try {
     return readContent(path === "-" ? "/dev/stdin" : path, options);
   } catch (error) {
     if (error instanceof FileError) {
       error.message = error.message
         .replace("with the option variable", `as ${name}:NAME`)
-        .replace(/the option (decimal|header)/, "--$1");
+        .replace(/the option (decimal|header|layout|symmetric)/, "--$1");
     }
     throw error;
   }
 }
 
 /** Checks at once that `name` can be written and is none of `inputs`, so that no work is done in vain. */
-export function prepareOutput(name: string, inputs: readonly string[]): Output {
+export function prepareOutput(name: string, inputs: readonly string[], format?: string): Output {
   const path = name === "-" ? "/dev/stdout" : name;
-  checkWritable(path);
+  if (format !== undefined && !Object.hasOwn(writers, format))
+    throw usageError(`Unknown --format "${format}".${suggest(format, Object.keys(writers))}`);
+  (format === undefined ? checkWritable : probeOutput)(path);
   const existing = statusOf(path);
   refuseOverwriting(name, path, inputs);
 
@@ -58,7 +84,7 @@ export function prepareOutput(name: string, inputs: readonly string[]): Output {
     isStdout,
     write(matrix) {
       try {
-        writeMatrix(path, matrix);
+        writeWith(format === undefined ? writerOfName(path) : writers[format]!, path, matrix);
       } catch (error) {
         if (!isStdout || systemCode((error as Error).cause) !== "EPIPE") throw error;
       }

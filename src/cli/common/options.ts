@@ -2,22 +2,47 @@
 import { InputError } from "../../base/errors.js";
 import type { OptionRule } from "../../base/option-rules.js";
 import { valueOf } from "../../io/common/faults.js";
+import { preconditionerRules, rulesOfPreconditioner } from "../../precond/options.js";
+import type { BuiltName } from "../../precond/row.js";
+import { type LeastSquaresOptions, leastSquaresRules } from "../../solve/least-squares/types.js";
 import { checkOptions, optionRules } from "../../solve/options.js";
 import { shiftedOptionRules } from "../../solve/shifted/options.js";
 import type { ShiftedOptions } from "../../solve/shifted/types.js";
 import type { SolveOptions } from "../../solve/types.js";
-import { type Arguments, type Flag, usageError } from "./command.js";
+import { type Arguments, type Flag, type Group, usageError } from "./command.js";
 import { openOperand } from "./files.js";
 import { readBytes, readShift } from "./values.js";
 
 type Rules = Readonly<Record<string, OptionRule>>;
 
 /** The command line reports a failure through its exit status, so it keeps `onFailure` to itself. */
-const rules = Object.entries({ ...optionRules, ...shiftedOptionRules }).filter(
+const rules = Object.entries({ ...optionRules, ...shiftedOptionRules, ...leastSquaresRules }).filter(
   ([option, { kind }]) => kind !== "function" && kind !== "signal" && option !== "onFailure",
 );
 
 const optionNames = rules.map(([option]) => option);
+/** Those that a message may name, and that are no plain English. */
+const mentioned = optionNames.filter((option) => option !== "transpose");
+
+/** The options of the preconditioners, by those of the flags. One that shares its name with a solver's option is prefixed. */
+const ownOptions = new Map(
+  Object.entries({
+    ...preconditionerRules(),
+    degree: { ...optionRules.degree, help: "polynomial: its degree (5)" },
+    builder: { ...optionRules.polynomial, help: "polynomial: the method that builds it (gmres)" },
+  }).map(([option, rule]) => [
+    option in optionRules ? `preconditioner${option[0].toUpperCase()}${option.slice(1)}` : option,
+    { option, rule },
+  ]),
+);
+
+const grouping: Partial<Record<Group, readonly string[]>> = {
+  "Input and output": ["x0"],
+  "Kind of problem": ["transpose", "nullSpace", "mass", "shiftInvert", "finishAlone", "damping", "scaleColumns"],
+  "Accuracy and limits": ["tolerance", "absoluteTolerance", "stopRule", "matrixNorm", "maxIterations", "maxMatvecs", "timeLimit", "memoryLimit"], // prettier-ignore
+  Preconditioner: ["preconditioner", ...ownOptions.keys()],
+  General: ["seed", "threads", "backend"],
+};
 
 /** The options that count bytes, and so may have a unit. */
 const sizes = ["memoryLimit"];
@@ -26,25 +51,35 @@ const placeholders: Partial<Record<OptionRule["kind"], string>> = {
   integer: "N",
   number: "X",
   tolerances: "T[,T...]",
-  flag: "true|false",
   shift: "S",
   choice: "NAME",
   matrix: "FILE",
 };
 
-export const optionFlags: readonly Flag[] = rules.flatMap(([option, rule]): Flag[] => {
+export const optionFlags: readonly Flag[] = rules.flatMap(([option, rule]) => groupedFlags(option, rule));
+export const preconditionerFlags: readonly Flag[] = [...ownOptions].flatMap(([option, { rule }]) =>
+  groupedFlags(option, rule),
+);
+
+function groupedFlags(option: string, rule: OptionRule): Flag[] {
+  const group = (Object.keys(grouping) as Group[]).find((heading) => grouping[heading]!.includes(option)) ?? "Method";
+  return flagsOf(option, rule).map((flag) => ({ ...flag, group }));
+}
+
+function flagsOf(option: string, rule: OptionRule): Flag[] {
   const [name, value, { help = "" }] = [flagName(option), placeholders[rule.kind] ?? "VALUE", rule];
   if (sizes.includes(option)) return [{ name, value: "SIZE", help: `${help}; 500MB and 2GB will do too` }];
   if (rule.kind === "flag") {
     const negation = { name: `no-${name}`, help: `the same as --${name} false` };
-    return [{ name, value, help }, negation];
+    const optional = ["true", "false", ...(rule.or ? [rule.or] : [])];
+    return [{ name, value: optional.join("|"), optional, help }, negation];
   }
   if (rule.kind !== "choice") return [{ name, value, help }];
-  const plain = choicesOf(optionRules, option);
+  const plain = option in optionRules ? choicesOf(optionRules, option) : rule.choices;
   const shifted = choicesOf(shiftedOptionRules, option).filter((choice) => !plain.includes(choice));
   const choices = plain.join(", ") + (shifted.length > 0 ? `; with --shifts: ${shifted.join(", ")}` : "");
   return [{ name, value: rule.each ? "NAME[,NAME...]" : rule.file ? "NAME|FILE" : value, help: `${help}: ${choices}` }];
-});
+}
 
 function namesFile(rule: OptionRule, text: string | undefined): text is string {
   return (
@@ -55,9 +90,8 @@ function namesFile(rule: OptionRule, text: string | undefined): text is string {
 
 /** All the files that a command line reads. */
 export function inputsOf({ operands, flags }: Arguments): string[] {
-  const files = rules.flatMap(([option, rule]) =>
-    [flags.get(flagName(option))].filter((text) => namesFile(rule, text)),
-  );
+  const all = [...rules, ...[...ownOptions].map(([option, { rule }]) => [option, rule] as const)];
+  const files = all.flatMap(([option, rule]) => [flags.get(flagName(option))].filter((text) => namesFile(rule, text)));
   const inputs = [...operands, ...files];
   if (inputs.filter((name) => name === "-").length < 2) return inputs;
   throw usageError('Standard input ("-") can give only one of the matrices');
@@ -74,26 +108,67 @@ export function flagName(option: string): string {
 
 /** The options of `solve` that the flags give, each checked on its own. */
 export function readOptions(flags: Arguments["flags"]): SolveOptions {
-  return readByRules(flags, optionRules, "needs --shifts");
+  const options: SolveOptions = readByRules(
+    flags,
+    optionRules,
+    (option) => `needs --${option in leastSquaresRules ? "least-squares" : "shifts"}`,
+  );
+  const given = [...ownOptions].flatMap(([name, { option, rule }]) => {
+    const value = readFlag(flags, name, rule);
+    return value === undefined ? [] : [{ name, option, value }];
+  });
+  if (given.length === 0) return options;
+  const { preconditioner = "none" } = options;
+  if (preconditioner === "none")
+    throw usageError(`--${flagName(given[0].name)} is an option of a preconditioner; name one with --preconditioner`);
+  const takes =
+    preconditioner === "polynomial"
+      ? ["degree", "builder"]
+      : Object.keys(rulesOfPreconditioner(preconditioner as BuiltName));
+  const stray = given.find(({ option }) => !takes.includes(option));
+  if (stray) throw usageError(`The preconditioner ${preconditioner} does not take --${flagName(stray.name)}`);
+  const own = Object.fromEntries(given.map(({ option, value }) => [option, value]));
+  return { ...options, preconditioner: { name: preconditioner as BuiltName, ...own } };
+}
+
+/** The same for `solveLeastSquares`. */
+export function readLeastSquaresOptions(flags: Arguments["flags"]): LeastSquaresOptions {
+  return readAlone(flags, leastSquaresRules, "least-squares");
 }
 
 /** The same for `solveShifted`. */
 export function readShiftedOptions(flags: Arguments["flags"]): ShiftedOptions {
-  return readByRules(flags, shiftedOptionRules, "cannot go with --shifts");
+  return readAlone(flags, shiftedOptionRules, "shifts");
 }
 
+/** For a kind of solve that takes no preconditioner, and that the flag `kind` asks for. */
+function readAlone(flags: Arguments["flags"], allowed: Rules, kind: string): object {
+  const stray = preconditionerFlags.find(({ name }) => flags.has(name));
+  if (stray) throw usageError(`--${stray.name} cannot go with --${kind}`);
+  return readByRules(flags, allowed, () => `cannot go with --${kind}`);
+}
+
+const spellingsGiven = (flags: Arguments["flags"], option: string): string[] =>
+  [flagName(option), `no-${flagName(option)}`].filter((name) => flags.has(name));
+
 /** `refusal` is said of a flag that `allowed` lacks. */
-function readByRules(flags: Arguments["flags"], allowed: Rules, refusal: string): object {
+function readByRules(flags: Arguments["flags"], allowed: Rules, refusal: (option: string) => string): object {
   const options: Record<string, unknown> = {};
   for (const option of optionNames) {
-    const given = [flagName(option), `no-${flagName(option)}`].filter((name) => flags.has(name));
-    if (given.length === 0) continue;
-    if (given.length > 1) throw usageError(`Give only one of --${given.join(" and --")}`);
-    if (!allowed[option]) throw usageError(`--${given[0]} ${refusal}`);
-    const [rule, text] = [allowed[option], flags.get(flagName(option)) ?? "false"];
-    options[option] = namesFile(rule, text) ? openOperand(text, flags).A : readValue(option, rule, text);
+    const [given] = spellingsGiven(flags, option);
+    if (given === undefined) continue;
+    if (!allowed[option]) throw usageError(`--${given} ${refusal(option)}`);
+    options[option] = readFlag(flags, option, allowed[option]);
   }
   return options;
+}
+
+function readFlag(flags: Arguments["flags"], option: string, rule: OptionRule): unknown {
+  const given = spellingsGiven(flags, option);
+  if (given.length === 0) return undefined;
+  if (given.length > 1) throw usageError(`Give only one of --${given.join(" and --")}`);
+  const text = flags.get(flagName(option)) ?? "false";
+  return namesFile(rule, text) ? openOperand(text, flags, 2).A : readValue(option, rule, text);
 }
 
 export function readValue(option: string, rule: OptionRule, text: string): unknown {
@@ -136,17 +211,18 @@ function readTolerances(flag: string, text: string): number | number[] {
 }
 
 /** Rewords a complaint of the library for someone who knows only the flags and the files. */
-export function inFlagTerms(cause: unknown, names = optionNames): unknown {
+export function inFlagTerms(cause: unknown, names = mentioned): unknown {
   if (!(cause instanceof InputError)) return cause;
   const message = withFlagNames(cause.message, names).replace(/\brow \d+/, "$& (counted from 0)");
   return new InputError(cause.code, message, { cause });
 }
 
 /** Leaves alone quoted text, which is the user's, and "the preconditioner" and its like, which are plain English. */
-export function withFlagNames(message: string, names = optionNames): string {
+export function withFlagNames(message: string, names = mentioned): string {
   const english = "(?:[Tt]he|[Aa]|[Aa]n|another|another method or|stronger|flexible|recycling) ";
   const mention = new RegExp(`"[^"]*"|(?<!\\b${english}|-)\\b(${names.join("|")})\\b`, "g");
   return message
     .replace(mention, (text, option?: string) => (option ? `--${flagName(option)}` : text))
-    .replace("use solveShifted", "give --shifts");
+    .replace("use solveShifted", "give --shifts")
+    .replace("use solveLeastSquares", "give --least-squares");
 }

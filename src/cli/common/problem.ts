@@ -41,12 +41,17 @@ export function problemFromFiles(
   }
   const { A, B: inside } = openOperand(fileA, flags);
   const { rows } = A;
-  if (rows !== A.columns) {
-    const hint = fileB === undefined ? "" : ". The matrix comes first, then the right-hand sides";
+  if (rows !== A.columns && !flags.has("least-squares")) {
+    const hints = [
+      fileB !== undefined && "The matrix comes first, then the right-hand sides",
+      A instanceof DenseMatrix && A.columns === 3 && "If its lines are row, column and value, give --layout triplets",
+      "For the x that comes nearest, give --least-squares to solve",
+    ];
+    const hint = hints.map((one) => (one ? `. ${one}` : "")).join("");
     throw new InputError("ERR_SHAPE", `A must be square, but ${fileA} is ${rows} × ${A.columns}${hint}`);
   }
   if (fileB === undefined && (columns !== undefined || !inside)) {
-    const X = columns === undefined ? ones(rows) : randomBlock(rows, columns, seed);
+    const X = columns === undefined ? ones(A.columns) : randomBlock(A.columns, columns, seed);
     const factor = columns === undefined ? "a column of ones, as no B was given" : `a random block (seed ${seed})`;
     return {
       A,
@@ -55,7 +60,7 @@ export function problemFromFiles(
     };
   }
   // Of a file that holds a whole system, it is the right-hand sides that are meant.
-  const other = fileB === undefined ? { A, B: inside } : openOperand(fileB, flags);
+  const other = fileB === undefined ? { A, B: inside } : openOperand(fileB, flags, 1);
   const [B, source] = other.B ? [other.B(), `the right-hand side in ${fileB ?? fileA}`] : [other.A, fileB];
   if (B.rows !== rows) {
     const hint = B.columns === rows ? ". Each right-hand side must be a column, so transpose it" : "";

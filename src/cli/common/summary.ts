@@ -1,25 +1,48 @@
 /** The account of a finished solve, for people and for programs. */
 import type { ColumnResult, Solution } from "../../driver/result.js";
+import type { DenseMatrix } from "../../matrix/dense.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
+import type { LeastSquaresSolution } from "../../solve/least-squares/types.js";
 import type { ShiftedSolution, ShiftSolution } from "../../solve/shifted/types.js";
 import { counted, duration, grouped, scientific } from "./layout.js";
 import { withFlagNames } from "./options.js";
 import type { Problem } from "./problem.js";
 import { shiftText } from "./values.js";
 
-export type Result = Solution | ShiftedSolution;
+export type Result = Solution | ShiftedSolution | LeastSquaresSolution;
 type Row = readonly [label: string, text: string];
 
 const MOST_LISTED = 5;
+/** An X of no more rows and columns is shown. */
+const [SHOWN_ROWS, SHOWN_COLUMNS] = [12, 4];
 
 export function summaryText(problem: Problem, result: Result, out: string | undefined): string {
   const layout = "solutions" in result && result.solutions.length > 1 ? ", the shifts side by side" : "";
   const written = `${result.converged ? "" : "best so far, "}written to ${out}${layout}`;
   const rows = [
     ...summaryRows(problem, result),
-    ["X", out === undefined ? "not saved; --out X.mtx writes it" : written],
+    ...listed(
+      "X",
+      out === undefined
+        ? [...("x" in result ? shownRows(result.x) : []), "not saved; --out X.mtx writes it"]
+        : [written],
+    ),
   ];
   return [verdictOf(problem, result), ...rows.map(([label, text]) => `  ${label.padEnd(10)}${text}`)].join("\n");
+}
+
+function shownRows(x: DenseMatrix): string[] {
+  if (x.rows > SHOWN_ROWS || x.columns > (x.complex ? SHOWN_COLUMNS / 2 : SHOWN_COLUMNS)) return [];
+  const short = (value: number): number => Number(value.toPrecision(7));
+  const cells = x
+    .toRows()
+    .map((row) =>
+      row.map((value) =>
+        typeof value === "number" ? String(short(value)) : shiftText({ re: short(value.re), im: short(value.im) }),
+      ),
+    );
+  const widthOf = (j: number): number => Math.max(...cells.map((row) => row[j].length));
+  return cells.map((row) => row.map((cell, j) => cell.padStart(widthOf(j))).join("  "));
 }
 
 export function problemRows({ A, B, origin }: Problem): Row[] {
@@ -40,7 +63,18 @@ export function summaryRows(problem: Problem, result: Result): Row[] {
     ...problemRows(problem),
     ["method", `${method}, ${preconditioner === "none" ? "no preconditioner" : `preconditioner ${preconditioner}`}`],
     ["work", work.join(", ")],
-    ["residual", residualText(columns, shifted ? "(A − σI)x" : "Ax")],
+    [
+      "residual",
+      residualText(
+        columns,
+        method === "lsmr" ? "residual of the normal equations" : `‖b − ${shifted ? "(A − σI)x" : "Ax"}‖ / ‖b‖`,
+      ),
+    ],
+    ...(method === "lsmr"
+      ? listed("misfit", [
+          `${scientific(columns.reduce((most, one) => Math.max(most, one.residualNorm), 0))} (‖b − Ax‖)`,
+        ])
+      : []),
     ...(shifted ? listed("shifts", shiftLines(result.solutions)) : listed("unsolved", unsolvedLines(columns))),
     ...result.warnings.map(({ message }): Row => ["warning", withFlagNames(message)]),
   ];
@@ -63,8 +97,8 @@ export function verdictOf({ B: { columns } }: Problem, result: Result): string {
   return `${verdict} in ${duration(result.seconds)}`;
 }
 
-function residualText(columns: readonly ColumnResult[], product: string): string {
-  return `${scientific(worstOf(columns))} (${columns.length > 1 ? "the largest " : ""}‖b − ${product}‖ / ‖b‖, recomputed)`;
+function residualText(columns: readonly ColumnResult[], measure: string): string {
+  return `${scientific(worstOf(columns))} (${columns.length > 1 ? "the largest " : ""}${measure}, recomputed)`;
 }
 
 function unsolvedLines(columns: readonly ColumnResult[]): string[] {

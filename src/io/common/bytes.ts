@@ -1,7 +1,10 @@
 /** Reads binary data from a stream of chunks. */
+import { Buffer } from "buffer";
+import { allocate } from "../../base/check.js";
 import { FileError, type InputErrorCode } from "../../base/errors.js";
 import type { Chunks } from "./chunks.js";
 import { enlarged, nextCapacity } from "./growth.js";
+import type { Input } from "./input.js";
 
 type Getter = (view: DataView, at: number, little: boolean) => number;
 
@@ -76,4 +79,27 @@ export class Bytes {
     }
     return values;
   }
+}
+
+/** The most that one buffer can hold. */
+export const MAX_FILE_BYTES = 2 ** 32 - 2;
+
+export function tooLarge(path: string): FileError {
+  return new FileError("ERR_TOO_LARGE", "the file is over the limit of 4 GiB for its format; use Matrix Market", {
+    path,
+  });
+}
+
+/** All of an input, for a format that cannot be read from start to end. */
+export function wholeOf({ path, chunks }: Input): Buffer {
+  const pieces: (Buffer | undefined)[] = [];
+  let length = 0;
+  for (const chunk of chunks) {
+    if ((length += chunk.length) > MAX_FILE_BYTES) throw tooLarge(path);
+    pieces.push(chunk);
+  }
+  const whole = allocate(Uint8Array, length, "the file");
+  for (let k = 0, at = 0; k < pieces.length; at += pieces[k]!.length, pieces[k++] = undefined)
+    whole.set(pieces[k]!, at);
+  return Buffer.from(whole.buffer);
 }

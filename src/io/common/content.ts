@@ -1,5 +1,6 @@
 /** What a reader gives, and what all readers check. */
-import { MAX_SIZE, suggest } from "../../base/check.js";
+import { MAX_SIZE } from "../../base/check.js";
+import { suggest } from "../../base/suggest.js";
 import { FileError } from "../../base/errors.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import { csr, type SparseMatrix } from "../../matrix/sparse.js";
@@ -14,13 +15,20 @@ export interface Content {
   readonly B?: () => Matrix;
 }
 
+/** What a file leaves open. Most need none of it. */
 export interface ReadOptions {
-  /** In a .mat or .npz file: the matrix to read, such as `"K"` or `"Problem.b"`. */
+  /** In a .mat, .npz or PETSc file: the matrix to read, such as `"K"` or `"Problem.b"`. */
   variable?: string;
   /** In a table: the decimal mark, where the file leaves it in doubt. */
   decimal?: "." | ",";
   /** In a table: whether the first row holds names, where the file leaves it in doubt. */
   header?: boolean;
+  /** In text with no banner: whether a line is a row, `row column value`, or Abaqus's `node, dof, node, dof, value`. */
+  layout?: "dense" | "triplets" | "abaqus";
+  /** In triplets: the first index. Default: 0 if any index is 0, and otherwise 1. */
+  indexBase?: 0 | 1;
+  /** In triplets: whether the file lists one triangle of a symmetric matrix. Default false. */
+  symmetric?: boolean;
 }
 
 /** An empty row takes memory but no room in the file, so without a limit a few bytes could claim gigabytes. */
@@ -53,6 +61,14 @@ export interface Variable {
   readonly sparse: boolean;
   readonly size: number;
   readonly build: () => Matrix;
+}
+
+/** Each takes room on V8's heap, and little in the file. */
+export const MOST_VARIABLES = 100_000;
+
+export function addVariable(path: string, variables: Map<string, Variable>, name: string, variable: Variable): void {
+  if (variables.set(name, variable).size <= MOST_VARIABLES) return;
+  throw new FileError("ERR_TOO_LARGE", `the file is over the limit of ${MOST_VARIABLES} variables`, { path });
 }
 
 /** The named variable; or A, with B if there is one; or the only one that could be meant. */

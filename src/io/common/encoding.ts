@@ -1,4 +1,5 @@
 /** Brings text to an encoding in which ASCII characters are single bytes. */
+import { Buffer } from "buffer";
 import type { Chunks } from "./chunks.js";
 import type { Input } from "./input.js";
 

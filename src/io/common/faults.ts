@@ -1,4 +1,5 @@
 /** Says what is wrong with a field of a text file. The fast readers learn only that something is. */
+import { Buffer } from "buffer";
 import { describe } from "../../base/errors.js";
 import { parseDecimal } from "./decimal.js";
 

@@ -15,3 +15,19 @@ export function enlarged<T extends Int32Array | Float64Array>(array: T, length: 
   larger.set(array);
   return larger;
 }
+
+/** A list whose length nothing promises. */
+export class Numbers {
+  length = 0;
+  private room = new Float64Array(16);
+
+  push(value: number): void {
+    if (this.length === this.room.length) this.room = enlarged(this.room, 2 * this.length);
+    this.room[this.length++] = value;
+  }
+
+  /** A view of those so far. */
+  get all(): Float64Array {
+    return this.room.subarray(0, this.length);
+  }
+}

@@ -1,31 +1,21 @@
 /** Gzip and its kin on streams of chunks. node:zlib is either synchronous or streaming; minizlib makes it both. */
+import { crc32 } from "node:zlib";
 import { Gunzip, Gzip, Inflate, InflateRaw, ZlibError } from "minizlib";
-import { FileError } from "../../base/errors.js";
 import type { Chunks } from "./chunks.js";
+import { type Codec, inflationError, STEP_BYTES, type Wrapping } from "./codec.js";
 
-/** Deflate expands by 1032 times at most, so this bounds what one step can put out at about 16 MiB. */
-const STEP_BYTES = 1 << 14;
-
-export function isGzip(head: Buffer): boolean {
-  return head[0] === 0x1f && head[1] === 0x8b;
-}
+export const zlibCodec: Codec = { inflate, crc32 };
 
 export function gzip(chunks: Chunks): Chunks {
   return through(new Gzip({ portable: true }), chunks);
 }
 
-/** The checksum and the length come last, so they are checked only if the stream is read to its end. */
-export function* inflate(path: string, wrapping: "gzip" | "zlib" | "raw", chunks: Chunks): Chunks {
+function* inflate(path: string, wrapping: Wrapping, chunks: Chunks): Chunks {
   try {
     yield* through(new { gzip: Gunzip, zlib: Inflate, raw: InflateRaw }[wrapping]({}), chunks);
   } catch (cause) {
     if (!(cause instanceof ZlibError)) throw cause;
-    const detail = cause.message.replaceAll("zlib: ", "").replace("incorrect data check", "its checksum is wrong");
-    const fault = cause.code === "Z_BUF_ERROR" ? "is cut off" : `is corrupt: ${detail}`;
-    throw new FileError("ERR_FORMAT", `the ${wrapping === "gzip" ? "gzip" : "compressed"} data ${fault}`, {
-      path,
-      cause,
-    });
+    throw inflationError(path, wrapping, cause.code === "Z_BUF_ERROR" ? undefined : cause.message, cause);
   }
 }
 

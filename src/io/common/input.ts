@@ -1,40 +1,41 @@
 /** The content of a file as a stream of chunks, with any gzip wrapping taken off. */
-import { closeSync, openSync, readSync } from "node:fs";
+import { Buffer } from "buffer";
 import { FileError } from "../../base/errors.js";
 import type { Chunks } from "./chunks.js";
-import { inflate, isGzip } from "./gzip.js";
-import { accessing, blocking, descriptorNamed } from "./system.js";
+import type { Codec } from "./codec.js";
 
 export interface Input {
   readonly path: string;
   /** The first bytes, enough to tell the format by. `chunks` holds them too. */
   readonly head: Buffer;
   readonly chunks: Chunks;
+  readonly codec: Codec;
 }
 
-const CHUNK_BYTES = 1 << 16;
+export const CHUNK_BYTES = 1 << 16;
 const HEAD_BYTES = 2048;
 /** How far to inflate past a fault, in search of damage that would explain it. */
 const DIAGNOSIS_BYTES = 1 << 26;
 
-/** Reads from start to end and never seeks, so that a pipe serves as well as a file. */
-export function withInput<T>(path: string, read: (input: Input) => T): T {
-  return accessing(path, "read", () => {
-    const borrowed = descriptorNamed(path);
-    const descriptor = borrowed ?? openSync(path, "r");
-    try {
-      const input = withHead(path, readChunks(descriptor));
-      return isGzip(input.head) ? readInflated(input, read) : read(input);
-    } finally {
-      if (borrowed === undefined) closeSync(descriptor);
-    }
-  });
+type Source = Omit<Input, "head">;
+
+export function withChunks<T>(source: Source, read: (input: Input) => T): T {
+  const input = withHead(source);
+  return isGzip(input.head) ? readInflated(input, read) : read(input);
 }
 
-function readInflated<T>({ path, chunks }: Input, read: (input: Input) => T): T {
-  const inflated = inflate(path, "gzip", chunks);
+/** In pieces, as a file would come. */
+export function* chunksOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Chunks {
+  for (let at = 0; at < byteLength; at += CHUNK_BYTES)
+    yield Buffer.from(buffer, byteOffset + at, Math.min(CHUNK_BYTES, byteLength - at));
+}
+
+const isGzip = (head: Buffer): boolean => head[0] === 0x1f && head[1] === 0x8b;
+
+function readInflated<T>({ path, chunks, codec }: Input, read: (input: Input) => T): T {
+  const inflated = codec.inflate(path, "gzip", chunks);
   try {
-    const input = withHead(path, inflated);
+    const input = withHead({ path, chunks: inflated, codec });
     if (isGzip(input.head)) throw new FileError("ERR_FORMAT", "the file is gzipped twice; gunzip it once", { path });
     return read(input);
   } catch (error) {
@@ -43,15 +44,6 @@ function readInflated<T>({ path, chunks }: Input, read: (input: Input) => T): T 
     throw error;
   } finally {
     inflated.return?.();
-  }
-}
-
-function* readChunks(descriptor: number): Chunks {
-  for (;;) {
-    const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-    const length = blocking(() => readSync(descriptor, chunk));
-    if (length === 0) return;
-    yield chunk.subarray(0, length);
   }
 }
 
@@ -65,7 +57,7 @@ function take(chunks: Chunks, bytes: number, receive?: (chunk: Buffer) => void):
   }
 }
 
-function withHead(path: string, rest: Chunks): Input {
+function withHead({ path, chunks: rest, codec }: Source): Input {
   const first: Buffer[] = [];
   take(rest, HEAD_BYTES, (chunk) => first.push(chunk));
   const start = Buffer.concat(first);
@@ -73,5 +65,5 @@ function withHead(path: string, rest: Chunks): Input {
     yield start;
     yield* rest;
   }
-  return { path, head: start.subarray(0, HEAD_BYTES), chunks: all() };
+  return { path, head: start.subarray(0, HEAD_BYTES), chunks: all(), codec };
 }

@@ -12,19 +12,6 @@ type Target =
   | { readonly kind: "device"; readonly path: string }
   | { readonly kind: "file"; readonly path: string; readonly old?: fs.Stats };
 
-const CHUNK_CHARACTERS = 1 << 16;
-
-export function* inChunks(lines: Iterable<string>): Chunks {
-  let text = "";
-  for (const line of lines) {
-    text += `${line}\n`;
-    if (text.length < CHUNK_CHARACTERS) continue;
-    yield Buffer.from(text, "latin1");
-    text = "";
-  }
-  yield Buffer.from(text, "latin1");
-}
-
 export function writeOutput(path: string, chunks: Chunks): void {
   accessing(path, "written", () => {
     const target = locate(path);

@@ -1,4 +1,5 @@
 /** Reads lines of blank-separated numbers from a stream of text. */
+import { Buffer } from "buffer";
 import { FileError, type InputErrorCode } from "../../base/errors.js";
 import type { Chunks } from "./chunks.js";
 import { parseDecimal } from "./decimal.js";
@@ -16,6 +17,8 @@ const enum Byte {
 }
 
 const MAX_LINE_BYTES = 1 << 24;
+/** More are of no use to a message, and would fill V8's heap. */
+const MOST_FIELDS = 100_000;
 
 export class Scanner {
   /** The current line, counted from 1. At the end of the file, the last one that was not blank. */
@@ -110,7 +113,9 @@ export class Scanner {
 
   /** The fields of `text`, without a comment. */
   fields(): string[] {
-    const fields = this.text().match(/[^ \t]+/g) ?? [];
+    const fields = this.text()
+      .split(/[ \t]+/, MOST_FIELDS)
+      .filter(Boolean);
     const comment = fields.findIndex((field) => field.charCodeAt(0) === this.comment);
     return comment < 0 ? fields : fields.slice(0, comment);
   }

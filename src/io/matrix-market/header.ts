@@ -1,5 +1,6 @@
 /** The banner and the size line of a Matrix Market file. */
-import { MAX_SIZE, suggest } from "../../base/check.js";
+import { MAX_SIZE } from "../../base/check.js";
+import { suggest } from "../../base/suggest.js";
 import { sizeFault } from "../common/content.js";
 import { countFault, quote, wholeFault } from "../common/faults.js";
 import type { Scanner } from "../common/scanner.js";
@@ -44,9 +45,12 @@ export function readHeader(scanner: Scanner): Header {
 function readBanner(scanner: Scanner): Banner {
   if (!scanner.nextLine()) throw scanner.error("the file is empty");
   const text = scanner.text().trim();
-  const [mark, ...words] = text.toLowerCase().split(/\s+/);
+  const [mark, ...words] = text.toLowerCase().split(/\s+/, 100);
   if (mark !== "%%matrixmarket" && mark !== "%matrixmarket") {
-    throw scanner.error(`a Matrix Market file must begin with a banner such as ${EXAMPLE}; got ${quote(text)}`);
+    const hint = /^\d+[\s,]+\d+[\s,]+[^\s,]+$/.test(text)
+      ? '. If every line is row, column and value, set the option layout to "triplets"'
+      : "";
+    throw scanner.error(`a Matrix Market file must begin with a banner such as ${EXAMPLE}; got ${quote(text)}${hint}`);
   }
   const parts = Object.entries<readonly string[]>(vocabulary);
   parts.forEach(([part, choices], k) => {

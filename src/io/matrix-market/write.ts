@@ -1,9 +1,8 @@
 /** The Matrix Market text of a matrix: coordinate format if it is sparse, array format if it is dense. */
 import type { DenseMatrix } from "../../matrix/dense.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
-import type { Chunks } from "../common/chunks.js";
+import { type Chunks, inChunks } from "../common/chunks.js";
 import { formatDecimal } from "../common/decimal.js";
-import { inChunks } from "../common/output.js";
 
 export function writeMatrixMarket(matrix: SparseMatrix | DenseMatrix): Chunks {
   return inChunks(matrix instanceof SparseMatrix ? coordinateLines(matrix) : arrayLines(matrix));

@@ -1,5 +1,5 @@
 /** NumPy's .npy format, versions 1 to 3. */
-import { endianness } from "node:os";
+import { Buffer } from "buffer";
 import { toDense } from "../../matrix/convert.js";
 import { dense, type DenseMatrix } from "../../matrix/dense.js";
 import { Bytes, numberTypes } from "../common/bytes.js";
@@ -21,7 +21,8 @@ const MAGIC = "\x93NUMPY";
 const MAX_HEADER_BYTES = 1 << 16;
 const complexParts: Readonly<Record<string, string | undefined>> = { c8: "f4", c16: "f8" };
 
-export function readArray(bytes: Bytes): NumpyArray {
+/** `descr` is the type as NumPy writes it, and undefined for records. */
+export function readHeader(bytes: Bytes): { shape: number[]; fortran: boolean; descr: string | undefined } {
   const start = bytes.take(8);
   if (start.toString("latin1", 0, 6) !== MAGIC) throw bytes.error("an array does not begin as a .npy file does");
   if (start[6] < 1 || start[6] > 3) throw bytes.error(`version ${start[6]} of the .npy format is unknown`);
@@ -33,15 +34,19 @@ export function readArray(bytes: Bytes): NumpyArray {
   );
   if (!descr || !order || !sizes) throw bytes.error(`the .npy header is malformed: ${quote(header.trim())}`);
 
-  const shape = (sizes[1].match(/\d+/g) ?? []).map(Number);
+  return { shape: (sizes[1].match(/\d+/g) ?? []).map(Number), fortran: order[1] === "True", descr: descr[1] };
+}
+
+export function readArray(bytes: Bytes): NumpyArray {
+  const { shape, fortran, descr } = readHeader(bytes);
   const fault = sizeFault(
     shape[0] ?? 1,
     shape.slice(1).reduce((product, size) => product * size, 1),
   );
   if (fault) throw bytes.error(fault, "ERR_TOO_LARGE");
   const count = shape.reduce((product, size) => product * size, 1);
-  const [, mark, code = ""] = /^([<>|])([a-zA-Z]\d+)$/.exec(descr[1] ?? "") ?? [];
-  const array = { shape, fortran: order[1] === "True", complex: complexParts[code] !== undefined };
+  const [, mark, code = ""] = /^([<>|])([a-zA-Z]\d+)$/.exec(descr ?? "") ?? [];
+  const array = { shape, fortran, complex: complexParts[code] !== undefined };
   let result: NumpyArray;
   if (/^[SU]\d\d?$/.test(code) && count === 1) {
     const text = bytes.take(Number(code.slice(1)) * (code[0] === "U" ? 4 : 1)).toString("latin1");
@@ -51,11 +56,11 @@ export function readArray(bytes: Bytes): NumpyArray {
       ...array,
       values: bytes.numbers(complexParts[code] ?? code, mark !== ">", count * (array.complex ? 2 : 1)),
     };
-  } else if (descr[1] === "|O") {
+  } else if (descr === "|O") {
     throw bytes.error("the array holds pickled Python objects; save a sparse matrix with scipy.sparse.save_npz");
   } else
     throw bytes.error(
-      `the array has the type ${quote(descr[1] ?? "record")}; save it with astype(float) or astype(complex)`,
+      `the array has the type ${quote(descr ?? "record")}; save it with astype(float) or astype(complex)`,
     );
   if (!bytes.atEnd()) throw bytes.error("more data follow the array than its header promises");
   return result;
@@ -82,7 +87,7 @@ const PIECE_BYTES = 1 << 24;
 
 /** `type` lacks its byte order, which is the machine's. */
 export function arrayChunks(type: string, shape: readonly number[], data: ArrayBufferView): Buffer[] {
-  const mark = type.startsWith("S") ? "|" : endianness() === "LE" ? "<" : ">";
+  const mark = type.startsWith("S") ? "|" : new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? "<" : ">";
   const sizes = shape.length === 1 ? `${shape[0]},` : shape.join(", ");
   const fields = `{'descr': '${mark}${type}', 'fortran_order': ${shape.length > 1 ? "True" : "False"}, 'shape': (${sizes}), }`;
   const header = Buffer.from(`${`${MAGIC}\x01\0..${fields}`.padEnd(127)}\n`, "latin1");

@@ -1,27 +1,26 @@
 /** As much of the zip format as NumPy uses: stored and deflated members, with or without Zip64. */
-import { crc32 } from "node:zlib";
+import { Buffer } from "buffer";
 import { FileError } from "../../base/errors.js";
+import { MAX_FILE_BYTES, tooLarge, wholeOf } from "../common/bytes.js";
 import type { Chunks } from "../common/chunks.js";
+import type { Codec } from "../common/codec.js";
+import { MOST_VARIABLES } from "../common/content.js";
 import { quote } from "../common/faults.js";
-import { inflate } from "../common/gzip.js";
-import type { Input } from "../common/input.js";
+import { chunksOf, type Input } from "../common/input.js";
 
 const [LOCAL, CENTRAL, END, END_64, LOCATOR_64] = [0x04034b50, 0x02014b50, 0x06054b50, 0x06064b50, 0x07064b50];
 const [STORED, DEFLATED, IN_ZIP_64] = [0, 8, 0xffffffff];
-const [MAX_ARCHIVE_BYTES, MAX_MEMBER_BYTES] = [2 ** 32 - 2, 2 ** 35];
+const MAX_MEMBER_BYTES = 2 ** 35;
+/** The end record lies within so many bytes of the end. */
+const TAIL_BYTES = 1 << 17;
 /** No deflate stream expands by more. */
 const MAX_RATIO = 1032;
 
 /** Each member's content, by name. The directory comes last in the file, so the archive is held in memory. */
-export function readZip({ path, chunks }: Input): Map<string, () => Chunks> {
-  const pieces: Buffer[] = [];
-  let length = 0;
-  for (const chunk of chunks) {
-    if ((length += chunk.length) > MAX_ARCHIVE_BYTES) throw tooLarge(path);
-    pieces.push(chunk);
-  }
+export function readZip(input: Input): Map<string, () => Chunks> {
+  const [{ path }, zip] = [input, wholeOf(input)];
   try {
-    return directory(path, Buffer.concat(pieces.splice(0)));
+    return directory(input, zip);
   } catch (cause) {
     if (!(cause instanceof RangeError)) throw cause;
     throw new FileError("ERR_FORMAT", "the zip directory is missing or damaged. The file may be cut off", {
@@ -31,22 +30,27 @@ export function readZip({ path, chunks }: Input): Map<string, () => Chunks> {
   }
 }
 
-function directory(path: string, zip: Buffer): Map<string, () => Chunks> {
+function directory({ path, codec }: Input, zip: Buffer): Map<string, () => Chunks> {
   const long = (at: number): number => Number(zip.readBigUInt64LE(at));
   const marked = (at: number, signature: number): number => {
     if (zip.readUInt32LE(at) !== signature) throw new RangeError("no signature");
     return at;
   };
-  const end = marked(zip.lastIndexOf("PK\x05\x06", undefined, "latin1"), END);
+  // Buffer's searches and conversions count in 31 bits, so they get only short views.
+  const tail = Math.max(0, zip.length - TAIL_BYTES);
+  const end = marked(tail + zip.subarray(tail).lastIndexOf("PK\x05\x06", undefined, "latin1"), END);
   const end64 = end >= 20 && zip.readUInt32LE(end - 20) === LOCATOR_64 ? marked(long(end - 12), END_64) : undefined;
   const count = end64 === undefined ? zip.readUInt16LE(end + 10) : long(end64 + 32);
   let at = end64 === undefined ? zip.readUInt32LE(end + 16) : long(end64 + 48);
+
+  if (count > MOST_VARIABLES)
+    throw new FileError("ERR_TOO_LARGE", `the archive is over the limit of ${MOST_VARIABLES} members`, { path });
 
   const members = new Map<string, () => Chunks>();
   for (let k = 0; k < count; k++) {
     const short = (offset: number): number => zip.readUInt16LE(marked(at, CENTRAL) + offset);
     const [flags, method, nameEnd] = [short(8), short(10), at + 46 + short(28)];
-    const [name, checksum] = [zip.toString("utf8", at + 46, nameEnd), zip.readUInt32LE(at + 16)];
+    const [name, checksum] = [zip.subarray(at + 46, Math.min(nameEnd, at + 302)).toString(), zip.readUInt32LE(at + 16)];
     let extra = nameEnd;
     const [size, packed, local] = [24, 20, 42].map((offset) => {
       if (zip.readUInt32LE(at + offset) !== IN_ZIP_64) return zip.readUInt32LE(at + offset);
@@ -66,21 +70,17 @@ function directory(path: string, zip: Buffer): Map<string, () => Chunks> {
     if (size > Math.min(MAX_MEMBER_BYTES, MAX_RATIO * (packed + 1)))
       throw refuse(`claims ${size} bytes, which is over the limit for its ${packed} packed ones`, "ERR_TOO_LARGE");
     members.set(name, function* (): Chunks {
-      const stored = [zip.subarray(start, start + packed)].values();
+      const stored = chunksOf(zip.subarray(start, start + packed));
       let [found, sum] = [0, 0];
-      for (const chunk of method === STORED ? stored : inflate(path, "raw", stored)) {
+      for (const chunk of method === STORED ? stored : codec.inflate(path, "raw", stored)) {
         if ((found += chunk.length) > size) break;
-        sum = crc32(chunk, sum);
+        sum = codec.crc32(chunk, sum);
         yield chunk;
       }
       if (found !== size || sum !== checksum) throw refuse("is corrupt: its size or checksum is wrong");
     });
   }
   return members;
-}
-
-function tooLarge(path: string): FileError {
-  return new FileError("ERR_TOO_LARGE", "the archive is over the limit of 4 GiB; use Matrix Market", { path });
 }
 
 /** Little-endian fields, each given as its width in bytes and its value. */
@@ -95,12 +95,16 @@ function record(...fields: (readonly [bytes: number, value: number])[]): Buffer 
 }
 
 /** The members are stored, and dated 1980, so that the same matrix gives the same file. */
-export function* writeZip(path: string, members: Readonly<Record<string, readonly Buffer[]>>): Chunks {
+export function* writeZip(
+  path: string,
+  members: Readonly<Record<string, readonly Buffer[]>>,
+  { crc32 }: Codec,
+): Chunks {
   const entries: Buffer[] = [];
   let offset = 0;
   for (const [name, chunks] of Object.entries(members)) {
     const size = chunks.reduce((sum, { length }) => sum + length, 0);
-    if (offset + size + 4096 > MAX_ARCHIVE_BYTES) throw tooLarge(path);
+    if (offset + size + 4096 > MAX_FILE_BYTES) throw tooLarge(path);
     const checksum = chunks.reduce((sum, chunk) => crc32(chunk, sum), 0);
     // The version needed, the flags, the method, the time and date, the checksum, both sizes, the name, no extra field.
     // prettier-ignore

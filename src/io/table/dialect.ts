@@ -1,4 +1,5 @@
 /** How a table separates its cells and marks its decimals, told from its first lines. */
+import { InputError } from "../../base/errors.js";
 import type { ReadOptions } from "../common/content.js";
 
 /** A blank stands for any run of blanks and tabs. */
@@ -12,6 +13,9 @@ const CELL: Readonly<Record<Delimiter, RegExp>> = {
   " ": /[ \t]*(?:"([^"]*)"|([^ \t]*))([ \t]+|$)/y,
 };
 
+/** Each cell of a line is a string on V8's heap. */
+const MOST_CELLS = 2 ** 21;
+
 /** Without their quotes and padding, and without empty ones at the end. */
 export function cellsOf(line: string, delimiter: Delimiter): string[] {
   const [cells, pattern] = [[] as string[], CELL[delimiter]];
@@ -19,6 +23,8 @@ export function cellsOf(line: string, delimiter: Delimiter): string[] {
   for (let match; (match = pattern.exec(line));) {
     cells.push((match[1] ?? match[2]).trim());
     if (match[3] === "") break;
+    if (cells.length === MOST_CELLS)
+      throw new InputError("ERR_TOO_LARGE", `a line is over the limit of ${MOST_CELLS} cells`);
   }
   while (cells.at(-1) === "") cells.pop();
   return cells;

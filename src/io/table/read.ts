@@ -1,4 +1,4 @@
-/** A dense matrix from CSV, or from columns parted by blanks. */
+/** A matrix from CSV, or from columns parted by blanks. */
 import { MAX_SIZE } from "../../base/check.js";
 import { dense } from "../../matrix/dense.js";
 import type { Content, ReadOptions } from "../common/content.js";
@@ -7,6 +7,7 @@ import { enlarged } from "../common/growth.js";
 import type { Input } from "../common/input.js";
 import { Scanner } from "../common/scanner.js";
 import { cellsOf, DecimalMarks, delimiterOf, standsForNumber } from "./dialect.js";
+import { isIndex, likeness, namedOrder, tripletsOf } from "./triplets.js";
 
 interface Line {
   readonly text: string;
@@ -64,6 +65,22 @@ export function readTable(input: Input, options: ReadOptions): Content {
   const columns = first.length;
   let [re, im] = [new Float64Array(0), undefined as Float64Array | undefined];
   let count = 0;
+  const order =
+    names?.length === columns + (unheaded ? 0 : skipped) && options.layout !== "dense"
+      ? namedOrder(names.slice(-columns))
+      : undefined;
+  const asked =
+    order !== undefined ||
+    options.layout === "triplets" ||
+    options.indexBase !== undefined ||
+    options.symmetric === true;
+  if (asked && (columns < 2 || columns > 4))
+    throw refuse(
+      `triplets have a row, a column and a value on each line, but this one has ${columns} cells`,
+      sample[0],
+    );
+  // Our own CSV files have a point in every number, and are dense whatever they hold.
+  let pointed = delimiter === ",";
   const add = (at: Line): void => {
     const cells = cellsOf(at.text, delimiter).slice(skipped);
     if (cells.length !== columns)
@@ -71,8 +88,8 @@ export function readTable(input: Input, options: ReadOptions): Content {
     if (count + columns > MAX_SIZE)
       throw scanner.error(`the table is over the limit of ${MAX_SIZE} entries`, "ERR_TOO_LARGE");
     if (count + columns > re.length) re = enlarged(re, 2 * (count + columns));
-    for (const [j, cell] of cells.entries()) {
-      if (cell === "") throw refuse(`cell ${j + 1 + skipped} is empty`, at);
+    for (const [j, cell] of (order?.map((k) => cells[k]) ?? cells).entries()) {
+      if (cell === "") throw refuse(`cell ${(order?.[j] ?? j) + 1 + skipped} is empty`, at);
       const text = marks.plain(cell, at.line);
       if (text === undefined)
         throw refuse(
@@ -82,6 +99,13 @@ export function readTable(input: Input, options: ReadOptions): Content {
       const [real, imaginary] = partsOf(text);
       if (!Number.isFinite(real) || !Number.isFinite(imaginary ?? 0))
         throw refuse(numberFault("value", cell) ?? `${quote(cell)} is not a number`, at);
+      if (j < 2) pointed &&= cell.includes(".");
+      if (asked && j < 2 && (!isIndex(real) || imaginary || real < (options.indexBase ?? 0)))
+        throw refuse(
+          `the ${j ? "column" : "row"} ${quote(cell)} must be a whole number, ${options.indexBase ?? 0} or more`,
+          at,
+        );
+      if (asked && imaginary !== undefined && columns === 4) throw refuse(`${quote(cell)} must be a real number`, at);
       if (imaginary !== undefined)
         (im = im && im.length > count ? im : enlarged(im ?? new Float64Array(0), re.length))[count] = imaginary;
       re[count++] = real;
@@ -97,11 +121,24 @@ export function readTable(input: Input, options: ReadOptions): Content {
     );
   }
   const rows = count / (columns || 1);
-  if (delimiter === " " && !header && options.header === undefined && isBannerless(re, rows, columns)) {
+  const unsettled = !header && options.header === undefined && options.layout !== "dense";
+  if (unsettled && (delimiter === " " || asked) && isBannerless(re, rows, columns)) {
     throw refuse(
       "this looks like a Matrix Market file, which must begin with a banner; if it is a table, set the option header to false",
       sample[0],
     );
+  }
+  const table = { rows, columns, re: re.subarray(0, count), im };
+  const settled =
+    options.layout === "dense" ||
+    pointed ||
+    header !== undefined ||
+    (options.header === false && isBannerless(re, rows, columns));
+  const verdict = asked ? "certain" : settled ? "none" : likeness(table);
+  if (verdict === "certain") return { A: tripletsOf(table, options, (reason) => refuse(reason, sample[0])) };
+  if (verdict === "possible") {
+    const readings = `a dense ${rows} × ${columns} matrix, or triplets (row, column, value) of a sparse one`;
+    throw refuse(`this could be ${readings}; set the option layout to "dense" or "triplets"`, sample[0]);
   }
   const data = im
     ? Float64Array.from({ length: 2 * count }, (_, k) => (k % 2 ? (im![k >>> 1] ?? 0) : re[k >>> 1]))
@@ -146,7 +183,7 @@ function opening(
 }
 
 /** Reads 1.5, 1-2i, 2j and NumPy's (1+2j). A bare exponent, as in Fortran's 0.5-100, is not a table's. */
-function partsOf(text: string): [number, number?] {
+export function partsOf(text: string): [number, number?] {
   if (!/[ij]\)?$/i.test(text)) return [/[\d.][+-]/.test(text) ? NaN : valueOf(text)];
   const [, real = "0", imaginary = ""] = /^\(?(?:(.*[\d.])(?=[+-]))?\+?(.+)[ij]\)?$/i.exec(text) ?? [];
   return [valueOf(real), valueOf(imaginary)];

@@ -1,10 +1,9 @@
 import { FileError } from "../../base/errors.js";
 import { toDense } from "../../matrix/convert.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
-import type { Chunks } from "../common/chunks.js";
+import { type Chunks, inChunks } from "../common/chunks.js";
 import type { Matrix } from "../common/content.js";
 import { formatDecimal } from "../common/decimal.js";
-import { inChunks } from "../common/output.js";
 
 /** CSV with no header. Complex cells are written as 1.0+2.0j, which NumPy reads. */
 export function writeTable(matrix: Matrix, path: string): Chunks {

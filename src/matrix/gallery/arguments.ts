@@ -1,8 +1,7 @@
 /** Checks on the kinds of argument that several builders take. */
 import { checkFields, checkFinite, checkList, checkSize, isList } from "../../base/check.js";
-import type { Complex } from "../../base/complex.js";
+import { type Complex, isComplex } from "../../base/complex.js";
 import { describe, InputError } from "../../base/errors.js";
-import { isComplex } from "../convert.js";
 
 export type Scalar = number | Complex;
 

@@ -3,6 +3,7 @@ import type { Watch } from "../../backend/ordering-kernels.js";
 import { heed, type Stop } from "../../base/interrupt.js";
 import { WorkMeter } from "../../base/work-meter.js";
 
+/** What `onSetUp` is told as a complete factorisation goes on. */
 export interface SetUpProgress {
   readonly preconditioner: string;
   readonly phase: "ordering" | "factorisation" | "done";

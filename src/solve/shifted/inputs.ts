@@ -1,9 +1,10 @@
 /** The arguments of a shifted solve. */
 import type { Backend } from "../../backend/kernels.js";
-import { checkFinite, checkList } from "../../base/check.js";
+import { checkList } from "../../base/check.js";
 import type { Complex } from "../../base/complex.js";
 import { InputError } from "../../base/errors.js";
-import { isComplex, type MatrixLike, toDense, toMatrix } from "../../matrix/convert.js";
+import { type MatrixLike, toDense, toMatrix } from "../../matrix/convert.js";
+import { toScalar } from "../../matrix/data/lists.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import { diagonalMatrix } from "../../matrix/diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
@@ -13,9 +14,7 @@ import { storedOperator } from "../../operator/stored.js";
 import { toSquare } from "../inputs.js";
 
 export function toShift(name: string, value: unknown): Complex {
-  const { re, im } = isComplex(value) ? value : { re: value as number, im: 0 };
-  checkFinite([re, im], () => name);
-  return { re, im };
+  return toScalar(value, () => name);
 }
 
 export function toShifts(shifts: unknown): Complex[] {

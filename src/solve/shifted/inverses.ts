@@ -1,10 +1,9 @@
 /** The inverses that a shared basis is built from. */
 import { Candidates } from "../../auto/candidates.js";
 import { checkFields } from "../../base/check.js";
-import type { Complex } from "../../base/complex.js";
+import { type Complex, isComplex } from "../../base/complex.js";
 import { InputError } from "../../base/errors.js";
 import { defaultMemoryLimit } from "../../driver/memory.js";
-import { isComplex } from "../../matrix/convert.js";
 import { isOperatorLike, MatrixFreeOperator } from "../../operator/matrix-free.js";
 import type { LinearOperator } from "../../operator/operator.js";
 import type { Preconditioning } from "../../precond/preconditioning.js";

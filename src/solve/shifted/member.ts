@@ -8,6 +8,7 @@ import { Monitor } from "../../driver/monitor.js";
 import { checkAnswer } from "../../driver/panel.js";
 import { type Solution, summarise, type Warning } from "../../driver/result.js";
 import { warningsOf } from "../../driver/warnings.js";
+import { JSON_VERSION } from "../../matrix/data/json.js";
 import { DenseMatrix } from "../../matrix/dense.js";
 import type { LinearOperator } from "../../operator/operator.js";
 import { Space } from "../../space/space.js";
@@ -96,6 +97,7 @@ export class Member {
     const { history, eigenvalues, panelWidth, workingMemory, ...last } = bases.at(-1) ?? alone?.solution ?? idle;
     const { method, preconditioner } = alone?.solution ?? last;
     const solution: ShiftSolution = {
+      version: JSON_VERSION,
       x: (alone?.solution ?? checked!).x,
       ...summarise(columns),
       warnings: (alone?.solution ?? checked!).warnings,

@@ -6,9 +6,13 @@ import { checkOptions, namesOf, optionRules } from "../options.js";
 import type { ShiftedOptions } from "./types.js";
 
 const shiftedMethodOptions = methods.flatMap(({ shifted, options }): readonly string[] => (shifted ? options : []));
-const unshared = [...methods.flatMap(({ options }) => options), "stopRule", "matrixNorm", "nullSpace"].filter(
-  (name) => !shiftedMethodOptions.includes(name),
-);
+const unshared = [
+  ...methods.flatMap(({ options }) => options),
+  "stopRule",
+  "matrixNorm",
+  "nullSpace",
+  "transpose",
+].filter((name) => !shiftedMethodOptions.includes(name));
 
 export const shiftedOptionRules = {
   ...Object.fromEntries(Object.entries(optionRules).filter(([name]) => !unshared.includes(name))),

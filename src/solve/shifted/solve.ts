@@ -6,6 +6,7 @@ import { ConvergenceError, explainFailure } from "../../driver/failure.js";
 import { Monitor } from "../../driver/monitor.js";
 import type { StageReport } from "../../driver/result.js";
 import { type MatrixLike, toDense } from "../../matrix/convert.js";
+import { JSON_VERSION } from "../../matrix/data/json.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import type { OperatorLike } from "../../operator/matrix-free.js";
 import type { LinearOperator } from "../../operator/operator.js";
@@ -18,15 +19,14 @@ import { toMass, toShifts } from "./inputs.js";
 import { Member } from "./member.js";
 import { checkShiftedOptions } from "./options.js";
 import { runBases, shiftText, solverOfLeftovers } from "./routes.js";
-import type { Shift, ShiftedOptions, ShiftedSolution, ShiftSolution } from "./types.js";
+import type { Shift, ShiftedOptions, ShiftedSolution, ShiftedSolutionOf, ShiftSolution } from "./types.js";
 
 /** Solves (A − σI) X = B for each shift σ, or (A − σM) X = B with the option `mass`. Note the minus sign. */
-export function solveShifted(
-  A: MatrixLike | OperatorLike,
-  B: MatrixLike,
-  shifts: ArrayLike<Shift>,
-  options: ShiftedOptions = {},
-): ShiftedSolution {
+export function solveShifted<
+  Given extends MatrixLike | OperatorLike,
+  Sides extends MatrixLike,
+  Shifts extends ArrayLike<Shift>,
+>(A: Given, B: Sides, shifts: Shifts, options: ShiftedOptions = {}): ShiftedSolutionOf<Given | Sides | Shifts> {
   return finishSteps(solveShiftedInSteps(A, B, shifts, checkShiftedOptions(options)));
 }
 
@@ -89,6 +89,7 @@ export function* solveFamily(
   const alone = solutions.filter(({ finishedAlone }) => finishedAlone);
   const leading = reports.at(-1) ?? alone[0] ?? idle;
   const result: ShiftedSolution = {
+    version: JSON_VERSION,
     solutions,
     converged: solutions.every(({ converged }) => converged),
     iterations: solutions.reduce((most, { iterations }) => Math.max(most, iterations), 0),

@@ -1,16 +1,26 @@
 import type { Complex } from "../../base/complex.js";
-import type { Solution } from "../../driver/result.js";
+import type { Solution, SolutionOf } from "../../driver/result.js";
 import type { MatrixLike } from "../../matrix/convert.js";
 import type { ShiftedMethodName } from "../../methods/table.js";
 import type { OperatorLike } from "../../operator/matrix-free.js";
 import type { Solver } from "../solver.js";
 import type { SolveOptions } from "../types.js";
 
+/** A real or complex σ. */
 export type Shift = number | Complex;
 
 type Unshared =
-  "method" | "preconditioner" | "recycle" | "extraction" | "strategy" | "stopRule" | "matrixNorm" | "nullSpace";
+  | "method"
+  | "preconditioner"
+  | "recycle"
+  | "extraction"
+  | "strategy"
+  | "stopRule"
+  | "matrixNorm"
+  | "nullSpace"
+  | "transpose";
 
+/** The options of `solveShifted`. */
 export interface ShiftedOptions extends Omit<SolveOptions, Unshared> {
   method?: ShiftedMethodName | "auto";
   /** Any other would break the shift structure; see `shiftInvert`. */
@@ -35,4 +45,9 @@ export interface ShiftedSolution extends Omit<Solution, "x" | "columns"> {
   readonly solutions: readonly ShiftSolution[];
   /** Applications of (A − τM)⁻¹ to one vector. */
   readonly inversions: number;
+}
+
+/** The same, where each `x` is known to be real if all of `Inputs` are. */
+export interface ShiftedSolutionOf<Inputs> extends ShiftedSolution {
+  readonly solutions: readonly SolutionOf<Inputs, ShiftSolution>[];
 }

@@ -1,0 +1,52 @@
+/** Entries that are gathered one by one, outside V8's heap. */
+import { MAX_SIZE } from "../../base/check.js";
+import { InputError } from "../../base/errors.js";
+import { fromTriplets, type SparseMatrix } from "../../matrix/sparse.js";
+import { sizeFault } from "./content.js";
+import { Numbers } from "./growth.js";
+
+export class Triplets {
+  readonly rows = new Numbers();
+  readonly columns = new Numbers();
+  private readonly values = new Numbers();
+
+  constructor(private readonly complex: boolean) {}
+
+  /** Counted from 0. */
+  add(row: number, column: number, re: number, im: number = 0): void {
+    if (this.rows.length === MAX_SIZE)
+      throw new InputError("ERR_TOO_LARGE", `the matrix is over the limit of ${MAX_SIZE} entries`);
+    this.rows.push(row);
+    this.columns.push(column);
+    this.values.push(re);
+    if (this.complex) this.values.push(im);
+  }
+
+  /** Whether there are entries on both sides of the diagonal. */
+  get hasBothTriangles(): boolean {
+    const [rows, columns] = [this.rows.all, this.columns.all];
+    return rows.some((i, k) => i < columns[k]) && rows.some((i, k) => i > columns[k]);
+  }
+
+  /** Adds (j, i) for each (i, j) off the diagonal. */
+  mirror(): void {
+    const [columns, values, parts] = [this.columns.all, this.values.all, this.complex ? 2 : 1];
+    this.rows.all.forEach(
+      (i, k) => i !== columns[k] && this.add(columns[k], i, values[k * parts], values[k * parts + parts - 1]),
+    );
+  }
+
+  build(rows: number, columns: number): SparseMatrix {
+    const fault = sizeFault(rows, columns, this.rows.length);
+    if (fault) throw new InputError("ERR_TOO_LARGE", fault);
+    const { complex, values } = this;
+    return fromTriplets({
+      rows,
+      columns,
+      complex,
+      rowIndices: this.rows.all,
+      columnIndices: this.columns.all,
+      values: values.all,
+    });
+  }
+}

@@ -1,0 +1,115 @@
+/** From a preconditioner for A to one for Aᵀ or Aᴴ, with no new factorisation or coarsening. */
+import { blankData } from "../matrix/data/sparse.js";
+import { sumSparse } from "../matrix/data/sum.js";
+import { conjugates } from "../matrix/data/transpose.js";
+import { SparseMatrix, trimmed } from "../matrix/sparse.js";
+import { transpose } from "../matrix/transpose.js";
+import { divide } from "../base/complex.js";
+import type { Factors } from "../space/maps.js";
+import type { Compressed } from "../space/sparse-algebra.js";
+import type { Form } from "./forms.js";
+import type { Smoother } from "./multigrid/smoother.js";
+import { inverseOrder } from "./ordering/graph.js";
+import { Preconditioner } from "./preconditioner.js";
+
+const made = [false, true].map(() => new WeakMap<Preconditioner, Preconditioner>());
+
+const derived = new WeakSet<Preconditioner>();
+
+/** Not if it is itself the other kind of transpose, since frontal factors cannot be merely conjugated. */
+export function mayTranspose(M: Preconditioner, conjugate: boolean): boolean {
+  return !derived.has(M) || made[Number(conjugate && M.complex)].has(M);
+}
+
+/** Doing it twice gives M itself. */
+export function transposedPreconditioner(M: Preconditioner, conjugate: boolean): Preconditioner {
+  const known = made[Number(conjugate && M.complex)];
+  if (!known.has(M)) {
+    const T = new Preconditioner({ ...M.data, form: transposedForm(M.data.form, conjugate && M.complex) });
+    known.set(M, T).set(T, M);
+    derived.add(T);
+  }
+  return known.get(M)!;
+}
+
+function transposedForm(form: Form, conjugate: boolean): Form {
+  const mirrored = (values: Float64Array): Float64Array => (conjugate ? conjugates(values) : values);
+  switch (form.kind) {
+    case "diagonal":
+      return { ...form, inverse: mirrored(form.inverse) };
+    case "triangular":
+      return { ...form, factors: transposedFactors(form.factors, conjugate) };
+    case "frontal":
+      return { ...form, transpose: conjugate ? "conjugate" : true };
+    case "multigrid": {
+      const levels = form.levels.map(({ smoother, P, R, visits }) => ({
+        smoother: transposedSmoother(smoother, conjugate),
+        P: transpose(inDouble(R), conjugate),
+        R: transpose(inDouble(P), conjugate),
+        visits,
+      }));
+      return { ...form, levels, coarsest: form.coarsest && transposedForm(form.coarsest, conjugate) };
+    }
+    case "reordered": {
+      const [rows, places] = [inverseOrder(form.places), inverseOrder(form.rows)];
+      return {
+        kind: "reordered",
+        inner: transposedForm(form.inner, conjugate),
+        ...{ rows, rowScales: new Float64Array(rows).map((j) => form.columnScales[j]) },
+        ...{ places, columnScales: new Float64Array(places).map((i) => form.rowScales[i]) },
+      };
+    }
+  }
+}
+
+/** The transpose of (I + L)(D + U) is (I + UᵀD⁻¹)(D + DLᵀ). */
+function transposedFactors({ lower, upper, inverse: given }: Factors, conjugate: boolean): Factors {
+  const { complex, rows } = lower;
+  const [L, U, inverse] = [
+    transpose(upper, conjugate),
+    transpose(lower, conjugate),
+    conjugate ? conjugates(given) : given,
+  ];
+  const scale = (values: Float64Array, k: number, re: number, im: number): void => {
+    if (!complex) values[k] *= re;
+    else values.set([re * values[2 * k] - im * values[2 * k + 1], re * values[2 * k + 1] + im * values[2 * k]], 2 * k);
+  };
+  const [parts, imaginary] = complex ? [2, 1] : [1, 0];
+  L.columnIndices.forEach((j, k) => scale(L.values, k, inverse[parts * j], imaginary * inverse[parts * j + imaginary]));
+  for (let i = 0; i < rows; i++) {
+    const { re, im } = divide(
+      { re: 1, im: 0 },
+      { re: inverse[parts * i], im: imaginary * inverse[parts * i + imaginary] },
+    );
+    // A zero in D⁻¹ marks a null direction, which is left out.
+    for (let k = U.rowPointers[i]; k < U.rowPointers[i + 1]; k++) scale(U.values, k, Number.isFinite(re) ? re : 0, im);
+  }
+  return { lower: L, upper: U, inverse };
+}
+
+function inDouble({ rows, columns, complex, rowPointers, columnIndices, values }: Compressed): SparseMatrix {
+  const doubles = values instanceof Float64Array ? values : new Float64Array(values);
+  return new SparseMatrix(rows, columns, complex, rowPointers, columnIndices, doubles);
+}
+
+/** Splits the transposed level as `bk_smoother` says, with the same parts and the same diagonal. */
+function transposedSmoother({ lower, upper, inverse, bounds }: Smoother, conjugate: boolean): Smoother {
+  const [left, right] = [lower, upper].map((side) => transpose(inDouble(side), conjugate));
+  const { rows, complex, entries, rowPointers, columnIndices, values } = sumSparse(left, right, { re: 1, im: 0 });
+  const sides = [0, 1].map(() => blankData(rows, rows, complex, entries));
+  const [used, isShared, parts] = [[0, 0], new Uint8Array(rows), complex ? 2 : 1];
+  for (let i = 0, part = 0; i < rows; i++) {
+    while (bounds[part + 1] <= i) part++;
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      const j = columnIndices[k];
+      const side = j >= bounds[part] && j < i ? 0 : 1;
+      if (j < bounds[part] || j >= bounds[part + 1]) isShared[j] = 1;
+      for (let p = 0; p < parts; p++) sides[side].values[used[side] * parts + p] = values[k * parts + p];
+      sides[side].columnIndices[used[side]++] = j;
+    }
+    for (const side of [0, 1]) sides[side].rowPointers[i + 1] = used[side];
+  }
+  const shared = new Int32Array(rows).map((_, j) => j).filter((j) => isShared[j] === 1);
+  const [L, U] = sides.map((side) => trimmed(SparseMatrix.of(side)));
+  return { lower: L, upper: U, inverse: conjugate ? conjugates(new Float64Array(inverse)) : inverse, bounds, shared };
+}

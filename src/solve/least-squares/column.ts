@@ -1,0 +1,55 @@
+/** What is known of one column of a least-squares problem. */
+import type { Status } from "../../driver/result.js";
+import type { LeastSquaresColumn } from "./types.js";
+
+/** The norms of a residual of the normal equations: as the caller's A has it, and with the columns scaled. */
+export type Norms = readonly [plain: number, scaled: number];
+
+export interface Check {
+  readonly norms: Norms;
+  /** What rounding may hide of them. */
+  readonly doubts: Norms;
+  readonly misfit: number;
+}
+
+export class Column {
+  status: Status | undefined;
+  reason: string | undefined;
+  iterations = 0;
+  best!: Check;
+  /** The relative residual, as last checked or estimated. */
+  estimate = 1;
+  readonly rhsNorm = 1;
+
+  constructor(
+    private readonly atZero: Norms,
+    private readonly targets: Norms,
+    /** What takes b and x, and the plain norms, from the scaled problem to the caller's. */
+    readonly unit: number,
+    private readonly normalUnit: number,
+  ) {}
+
+  /** By how many times a check misses the tolerance. */
+  excess({ norms, doubts }: Check = this.best): number {
+    return Math.max(...norms.map((norm, k) => (norm + doubts[k] === 0 ? 0 : (norm + doubts[k]) / this.targets[k])));
+  }
+
+  /** It falls as x gets better, also where the tolerance is zero. */
+  distance({ norms }: Check = this.best): number {
+    return Math.max(...norms.map((norm, k) => (norm === 0 ? 0 : norm / this.atZero[k])));
+  }
+
+  get progress(): number {
+    const share = Math.log(this.estimate) / Math.log(this.targets[0] / this.atZero[0]);
+    return this.status === "converged" ? 1 : share > 0 ? Math.min(share, 0.99) : 0;
+  }
+
+  result(): LeastSquaresColumn {
+    const { status, iterations, unit, best } = this;
+    const [residual, normalResidualNorm] = [
+      best.norms[0] / this.atZero[0] || 0,
+      best.norms[0] * unit * this.normalUnit,
+    ];
+    return { status: status!, residual, residualNorm: best.misfit * unit, normalResidualNorm, iterations };
+  }
+}

@@ -1,0 +1,197 @@
+/** Some columns of a least-squares problem: runs of LSMR, each judged on the true residual of the normal equations. */
+import { ROUNDOFF } from "../../base/precision.js";
+import type { Steps } from "../../base/steps.js";
+import type { Demands } from "../../driver/demands.js";
+import type { Monitor } from "../../driver/monitor.js";
+import type { DenseMatrix } from "../../matrix/dense.js";
+import { lsmr } from "../../methods/lsmr.js";
+import { type Block, range, widthOf } from "../../space/block.js";
+import type { Space } from "../../space/space.js";
+import { type Check, Column, type Norms } from "./column.js";
+import { inversePowerOfTwo, type Side, type System } from "./system.js";
+
+export interface Job extends Demands {
+  readonly system: System;
+  readonly domain: Space;
+  readonly image: Space;
+  readonly forward: Side;
+  readonly adjoint: Side;
+  readonly monitor: Monitor;
+  readonly x0: DenseMatrix | undefined;
+  readonly x: DenseMatrix;
+}
+
+/** Where b is orthogonal to the range of A, Aᴴb is only rounding. So ‖Aᴴb‖ counts as at least this share of ‖A‖‖b‖. */
+const LEAST_SHARE = 1e-6;
+/** A run ends once its estimate has fallen so far. Past that it would only amplify rounding. */
+const DEEPEST_FALL = 1e-15;
+/** A run that does not bring the true residual down by this factor is the last. */
+const LEAST_GAIN = 0.5;
+
+export class Panel {
+  readonly columns: Column[];
+  /** [b; 0] at about unit norm, and the best y. */
+  private readonly B: Block;
+  private readonly Y: Block;
+  /** D⁻¹, over its largest entry. */
+  private readonly weights: Float64Array;
+  private readonly domain: Space;
+  private readonly image: Space;
+  private readonly atZero: readonly Check[];
+
+  constructor(
+    private readonly job: Job,
+    private readonly indices: readonly number[],
+  ) {
+    const { system, adjoint, monitor, tolerances, absoluteTolerances } = job;
+    const [domain, image] = [job.domain.scope(), job.image.scope()];
+    const leastScale = system.scales.reduce((least, scale) => Math.min(least, scale), Infinity);
+    [this.domain, this.image, this.weights] = [domain, image, system.scales.map((scale) => leastScale / scale)];
+    this.B = image.zeros(indices.length);
+    image.withRows(system.rows).load(job.B, indices, this.top(this.B));
+    const factors = image.norms(this.B).map(inversePowerOfTwo);
+    const sizes = image.norms(image.combine(this.B, [this.B, factors]));
+    this.Y = domain.zeros(indices.length);
+
+    const G = domain.block(indices.length);
+    adjoint.apply(this.B, G);
+    monitor.matvecs += indices.length;
+    monitor.reserved -= indices.length;
+    this.columns = this.normsOf(G).map((norms, j) => {
+      const atZero = norms.map((norm) => Math.max(norm, LEAST_SHARE * system.size * sizes[j]));
+      const absolute = absoluteTolerances[indices[j]] * factors[j] * leastScale;
+      const share = Math.max(tolerances[indices[j]], absolute / atZero[0] || 0);
+      const column = new Column(
+        [atZero[0], atZero[1]],
+        [share * atZero[0], share * atZero[1]],
+        1 / factors[j],
+        1 / leastScale,
+      );
+      const doubt = ROUNDOFF * system.size * sizes[j];
+      column.best = { norms, doubts: [doubt, doubt], misfit: sizes[j] };
+      return column;
+    });
+    this.atZero = this.columns.map(({ best }) => best);
+    domain.release(G);
+  }
+
+  *solve(): Steps<void> {
+    const { job, columns, domain, image, Y } = this;
+    const { monitor, system, x0 } = job;
+    const affords = (count: number): boolean => monitor.productsLeft >= count && !monitor.aborted;
+    if (x0 && monitor.productsLeft >= 2 * columns.length) {
+      const guess = domain.load(x0, this.indices);
+      domain.combine(guess, [guess, columns.map(({ unit }) => 1 / unit)]);
+      domain.diagonalMap(system.scales.map((scale) => 1 / scale), false).apply(guess, guess); // prettier-ignore
+      this.offer(range(columns.length), guess, domain);
+    }
+    for (;;) {
+      for (const column of columns) if (column.excess() <= 1) column.status = "converged";
+      const open = range(columns.length).filter(
+        (j) => !columns[j].status && columns[j].iterations < monitor.maxIterations,
+      );
+      // Its residual, one step, and the check of that.
+      if (open.length === 0 || !affords(6 * open.length)) break;
+      const before = open.map((j) => columns[j].distance());
+      const work = { ...job, domain: domain.scope(), image: image.scope() };
+      const { next, whole } = yield* this.run(open, work);
+      this.offer(open, next, work.domain);
+      for (const space of [work.domain, work.image]) space.releaseAll();
+      open.forEach((j, k) => {
+        if (whole[k] && !(columns[j].distance() < LEAST_GAIN * before[k])) columns[j].status = "stagnated";
+      });
+    }
+    for (const column of columns) monitor.cutShort(column);
+    monitor.confirm(columns);
+    monitor.finishPanel(columns);
+    domain.diagonalMap(system.scales, false).apply(Y, Y);
+    domain.store(domain.combine(Y, [Y, columns.map(({ unit }) => unit)]), job.x, this.indices);
+    this.refuseOverflow();
+    for (const space of [domain, image]) space.releaseAll();
+  }
+
+  /** One run of LSMR from the best y. `whole` tells the columns that no limit has stopped. */
+  private *run(open: readonly number[], work: Job): Steps<{ next: Block; whole: boolean[] }> {
+    const { domain, image, monitor } = work;
+    const next = domain.pick(this.Y, open);
+    const [{ R, G }, correction] = [this.residuals(open, next, domain, image), domain.zeros(open.length)];
+    const [starts, all] = [domain.norms(G), open.map((j) => this.columns[j])];
+    const goals = all.map((column, k) => starts[k] * Math.max(0.7 / column.excess(), DEEPEST_FALL));
+    const whole = open.map(() => true);
+    const iteration = lsmr(work, R, G, correction);
+    monitor.reserved += 2 * open.length;
+    for (let active = range(open.length), step = iteration.next(); !step.done;) {
+      const estimates = step.value;
+      monitor.matvecs += 2 * active.length;
+      active.forEach((k, place) => {
+        all[k].iterations++;
+        all[k].estimate = (all[k].distance() * estimates[place]) / starts[k];
+      });
+      const unsolved = range(active.length).filter((place) => estimates[place] > goals[active[place]]);
+      monitor.record(active.length, active.map((k) => all[k]), this.columns, unsolved.length === 0); // prettier-ignore
+      yield;
+      const stopped = monitor.aborted || monitor.productsLeft < 2 * unsolved.length;
+      const staying = unsolved.filter((place) => !stopped && all[active[place]].iterations < monitor.maxIterations);
+      for (const place of unsolved) whole[active[place]] = staying.includes(place);
+      active = staying.map((place) => active[place]);
+      step = iteration.next(staying);
+    }
+    monitor.reserved -= 2 * open.length;
+    monitor.endRun(1, {});
+    return { next: domain.combine(next, [next, 1], [correction, 1]), whole };
+  }
+
+  /** R = B − SY, G = SᴴR, and the sizes E of the terms of G. */
+  private residuals(open: readonly number[], Y: Block, domain: Space, image: Space): Record<"R" | "G" | "E", Block> {
+    const { forward, adjoint, monitor } = this.job;
+    const [R, spare] = [image.pick(this.B, open), image.block(open.length)];
+    const [G, E] = [domain.zeros(open.length), domain.block(open.length)];
+    forward.subtractExactly(Y, R, spare);
+    image.release(spare);
+    adjoint.subtractExactly(R, G, E);
+    monitor.matvecs += 2 * open.length;
+    monitor.residualMatvecs += 2 * open.length;
+    return { R, G: domain.combine(G, [G, -1]), E };
+  }
+
+  /** Checks a y for each of these columns, and keeps those that are better. */
+  private offer(open: readonly number[], Y: Block, domain: Space): void {
+    const image = this.image.scope();
+    const { R, G, E } = this.residuals(open, Y, domain, image);
+    const [norms, sizes, misfits] = [this.normsOf(G), this.normsOf(E), image.norms(this.top(R))];
+    image.releaseAll();
+    const better = range(open.length).filter((k) => {
+      const column = this.columns[open[k]];
+      const check: Check = {
+        norms: norms[k],
+        doubts: [ROUNDOFF * sizes[k][0], ROUNDOFF * sizes[k][1]],
+        misfit: misfits[k],
+      };
+      const gains = column.distance(check) <= column.distance();
+      if (gains) column.best = check;
+      return gains;
+    });
+    domain.copyColumns(Y, better, this.Y, better.map((k) => open[k])); // prettier-ignore
+  }
+
+  /** An x beyond the range of doubles is no answer. */
+  private refuseOverflow(): void {
+    this.indices.forEach((index, j) => {
+      const x = this.job.x.column(index);
+      if (x.every(Number.isFinite)) return;
+      x.fill(0);
+      Object.assign(this.columns[j], { status: "breakdown", reason: "x overflows", best: this.atZero[j] });
+    });
+  }
+
+  private normsOf(G: Block): Norms[] {
+    const scaled = this.domain.norms(G);
+    const plain = this.job.system.uneven ? this.domain.weightedNorms(G, this.weights) : scaled;
+    return Array.from(scaled, (norm, j) => [plain[j], norm]);
+  }
+
+  private top(block: Block): Block {
+    const { rows } = this.job.system;
+    return { ...block, rows, data: block.data.subarray(0, rows * widthOf(block)) };
+  }
+}

@@ -1,0 +1,109 @@
+/** min ‖b − Ax‖² + λ²‖x‖² as the plain problem min ‖[b; 0] − Sy‖, where S = [A; λI] D and x = Dy. */
+import { checkSize } from "../../base/check.js";
+import { InputError } from "../../base/errors.js";
+import { blocks, identity } from "../../matrix/compose.js";
+import { toSparse } from "../../matrix/convert.js";
+import { withValues } from "../../matrix/data/sparse.js";
+import { SparseMatrix } from "../../matrix/sparse.js";
+import { transpose } from "../../matrix/transpose.js";
+import { isOperatorLike, MatrixFreeOperator, transposedFunction } from "../../operator/matrix-free.js";
+import { type Block, type LinearMap, widthOf } from "../../space/block.js";
+import { subtractExactly } from "../../space/maps.js";
+import type { Space } from "../../space/space.js";
+import type { LeastSquaresOptions, RectangularOperator } from "./types.js";
+
+export interface Side extends LinearMap {
+  /** R −= S X. If it can, it does so with no harm from cancellation, and sets E = |R| + |S||X|. Otherwise E is zero. */
+  subtractExactly(X: Block, R: Block, E: Block): void;
+}
+
+export interface System {
+  /** Those of A. S has more if there is damping. */
+  readonly rows: number;
+  readonly height: number;
+  readonly columns: number;
+  readonly complex: boolean;
+  /** The diagonal of D, in powers of two, so that scaling by it rounds nothing. */
+  readonly scales: Float64Array;
+  /** Whether those differ from each other. */
+  readonly uneven: boolean;
+  /** About the largest norm of a column of S, or 0 if that is not known. */
+  readonly size: number;
+  /** S and Sᴴ. */
+  bind(domain: Space, image: Space): { forward: Side; adjoint: Side };
+}
+
+/** Columns that differ more are scaled. */
+const MOST_SPREAD = 100;
+
+export function toSystem(A: unknown, rowsOfB: number, options: LeastSquaresOptions): System {
+  return isOperatorLike(A) ? matrixFree(A as RectangularOperator, rowsOfB, options) : stored(toSparse("A", A), options);
+}
+
+export function inversePowerOfTwo(size: number): number {
+  return size > 0 ? 2 ** -Math.max(-1000, Math.min(Math.round(Math.log2(size)), 1000)) : 1;
+}
+
+function stored(A: SparseMatrix, { damping = 0, scaleColumns }: LeastSquaresOptions): System {
+  const { rows, columns, complex } = A;
+  const whole = damping > 0 ? blocks([[A], [identity(columns).scaled(damping)]]) : A;
+  const columnOf = (k: number): number => whole.columnIndices[complex ? k >>> 1 : k];
+  const [sizes, squares] = [new Float64Array(columns), new Float64Array(columns)];
+  whole.values.forEach((value, k) => (sizes[columnOf(k)] = Math.max(sizes[columnOf(k)], Math.abs(value))));
+  whole.values.forEach((value, k) => (squares[columnOf(k)] += (value / sizes[columnOf(k)]) ** 2 || 0));
+  const norms = sizes.map((size, j) => size * Math.sqrt(squares[j]));
+  const greatest = norms.reduce((most, norm) => Math.max(most, norm), 0);
+  const uneven =
+    scaleColumns ??
+    ((damping > 0 || rows >= columns) && norms.some((norm) => norm > 0 && norm < greatest / MOST_SPREAD));
+  const scales = norms.map((norm) => inversePowerOfTwo((uneven && norm) || greatest));
+  const S = SparseMatrix.of(withValues(whole, whole.values.map((value, k) => value * scales[columnOf(k)]))); // prettier-ignore
+  const sideOf = (space: Space, M: SparseMatrix): Side => ({
+    apply: space.sparseMap(M).apply,
+    subtractExactly: (X, R, E) => subtractExactly(space, M, X, R, E),
+  });
+  const bind: System["bind"] = (domain, image) => ({
+    forward: sideOf(image, S),
+    adjoint: sideOf(domain, transpose(S, true)),
+  });
+  return { rows, height: S.rows, columns, complex, scales, uneven, size: greatest > 0 ? 1 : 0, bind };
+}
+
+function matrixFree(
+  given: RectangularOperator,
+  rowsOfB: number,
+  { damping = 0, scaleColumns }: LeastSquaresOptions,
+): System {
+  const [A, adjointOfA] = [given, transposedFunction("A", given, true)].map(
+    (one, k) => new MatrixFreeOperator(k === 0 ? "A" : "The adjoint of A", one),
+  );
+  if (scaleColumns) throw new InputError("ERR_OPTION", "scaleColumns needs the entries of A, which is a function");
+  if (A.mixesColumns) throw new InputError("ERR_OPTION", "solveLeastSquares takes no operator that mixes columns");
+  const [rows, columns] = [A.rows ?? rowsOfB, checkSize("A.columns", given.columns)];
+  const top = (U: Block): Block => ({ ...U, rows });
+  const bottom = (U: Block): Block => ({ ...U, rows: columns, data: U.data.subarray(rows * widthOf(U)) });
+  const sideOf = (space: Space, apply: LinearMap["apply"]): Side => ({
+    apply,
+    subtractExactly(X, R, E) {
+      apply(X, E);
+      space.combine(R, [R, 1], [E, -1]);
+      space.clear(E);
+    },
+  });
+  const bind: System["bind"] = (domain, image) => {
+    const upper = image.withRows(rows);
+    const [there, back] = [A.bind(domain, undefined, upper), adjointOfA.bind(upper, undefined, domain)];
+    return {
+      forward: sideOf(image, (V, U) => {
+        there.apply(V, top(U));
+        if (damping > 0) domain.combine(bottom(U), [V, damping]);
+      }),
+      adjoint: sideOf(domain, (U, V) => {
+        back.apply(top(U), V);
+        if (damping > 0) domain.combine(V, [V, 1], [bottom(U), damping]);
+      }),
+    };
+  };
+  const [height, scales] = [damping > 0 ? rows + columns : rows, new Float64Array(columns).fill(1)];
+  return { rows, height, columns, complex: A.complex, scales, uneven: false, size: 0, bind };
+}

@@ -1,0 +1,58 @@
+/** Compiled against the built declarations. It is never run. */
+import * as bk from "block-krylov";
+import { Matrix } from "ml-matrix";
+
+const A = bk.fromTriplets({ rows: 1, columns: 1, rowIndices: BigInt64Array.of(0n), columnIndices: [0], values: [2] });
+const K = bk.gallery.convectionDiffusion2d({ grid: 1, velocity: [(x, y) => x * y, 1], reaction: 2 });
+const fixed = bk.fixUnknowns(
+  bk.blocks([[A.plus(K, 2), null]]).times(bk.kronecker(bk.identity(1), bk.diagonal([1]))),
+  [0],
+);
+const B = fixed.rightHandSides(A.times(bk.gallery.randomBlock({ rows: 1, columns: 2 })), [3]);
+
+export const real: number[][][] = [
+  bk.solve(fixed.A, B).x.toRows(),
+  bk
+    .solve([[1]], [1])
+    .x.transpose()
+    .toRows(),
+  bk.solve((x, y) => y.set(x), new Float64Array(1)).x.toRows(),
+  bk.solve({ applyBlock: (X) => X.scaled(2) }, new Matrix([[1]])).x.toRows(),
+  bk.solveLeastSquares(A, B, { damping: 1 }).x.toRows(),
+  bk.solveShifted(A, B, [0, 1]).solutions[0].x.toRows(),
+  (await bk.solveAsync(A, B)).x.toRows(),
+  [[A.get(0, 0) + A.diagonal()[0]]],
+];
+
+export async function scoped(): Promise<number> {
+  using solver = bk.createSolver(A);
+  await using later = await bk.createSolverAsync(A);
+  return solver.solve(B, { transpose: "conjugate" }).x.get(0, 0) + (await later.solve(B)).x.get(0, 0);
+}
+
+const i = { re: 0, im: 1 };
+// @ts-expect-error A file may hold complex numbers.
+export const fromFile: number[][] = bk.solve(bk.readMatrix("A.mtx"), B).x.toRows();
+// @ts-expect-error So does this B.
+export const complexB: number[][] = bk.solve(A, [[i]]).x.toRows();
+// @ts-expect-error And this A.
+export const complexA: number = A.scaled(i).get(0, 0);
+// @ts-expect-error And this model.
+export const model: number = bk.gallery.convectionDiffusion2d({ grid: 1, reaction: i }).get(0, 0);
+// @ts-expect-error And this x.
+export const shifted: number[][] = bk.solveShifted(A, B, [0, i]).solutions[1].x.toRows();
+// @ts-expect-error A misspelt field is still caught.
+bk.dense({ rows: 1, columns: 1, oder: "row" });
+
+/** A variable that began real takes any matrix. */
+export function stepped(given: bk.SparseMatrix): number {
+  let x = bk.dense({ rows: 1, columns: 1 });
+  x = bk.solve(given, x).x;
+  const entry = bk.solve(given, x).x.toRows()[0][0];
+  return typeof entry === "number" ? entry : entry.re;
+}
+
+export function codeOf(error: bk.BlockKrylovError): bk.ErrorCode {
+  // @ts-expect-error There is no such code.
+  return error.code === "ERR_SHAP" ? "ERR_SHAPE" : error.code;
+}
