@@ -14,6 +14,7 @@ const PARTS = [
   "memory",
   "server",
   "files",
+  "algebra",
   "backends",
   "distributed",
 ];
