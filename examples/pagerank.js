@@ -33,19 +33,17 @@ const factors = [0.99, 0.95, 0.9, 0.85];
 const shifts = factors.map((alpha) => 1 / alpha);
 const family = solveShifted(A, V, shifts, { tolerance: 1e-10 });
 
-/** How far one step of the surfer, r ← αPᵀr + (1 − α)v, moves r. Divided by 1 − α, it bounds the error in r. */
-function movement(rank, alpha, v) {
-  const next = v.map((value) => (1 - alpha) * value);
-  links.forEach((targets, page) => targets.forEach((to) => (next[to] += (alpha * rank[page]) / targets.length)));
-  return next.reduce((sum, value, i) => sum + Math.abs(value - rank[i]), 0);
-}
-
 let error = 0;
 factors.forEach((alpha, i) => {
-  const ranks = [0, 1].map((j) => family.solutions[i].x.column(j).map((value) => (-(1 - alpha) / alpha) * value));
-  const [general, personal] = ranks.map((rank) => rank.indexOf(Math.max(...rank)));
+  const ranks = family.solutions[i].x.scaled(-(1 - alpha) / alpha);
+  const [general, personal] = [0, 1].map((j) => ranks.column(j).indexOf(Math.max(...ranks.column(j))));
   console.log(`α = ${alpha}: page ${general} ranks first; from the last site, page ${personal}`);
-  error = Math.max(error, ...ranks.map((rank, j) => movement(rank, alpha, V.column(j)) / (1 - alpha)));
+  // How far one step of the surfer, r ← αPᵀr + (1 − α)v, moves r. Divided by 1 − α, that bounds the error in r.
+  const movement = V.scaled(1 - alpha)
+    .plus(A.times(ranks), alpha)
+    .plus(ranks, -1);
+  for (const j of [0, 1])
+    error = Math.max(error, movement.column(j).reduce((sum, value) => sum + Math.abs(value), 0) / (1 - alpha));
 });
 console.log(`${family.matvecs} products for ${factors.length} damping factors`);
 

@@ -1,13 +1,13 @@
 /** Backward Euler for the heat equation u' = −Lu on the unit square, with a growing step and three initial states. */
 import assert from "node:assert/strict";
-import { createSolver, gallery } from "block-krylov";
+import { createSolver, gallery, identity } from "block-krylov";
 
 const { sin, PI } = Math;
 const grid = 48;
 const h = 1 / (grid + 1);
 
-/** I + dt·L. Its pattern does not depend on dt. */
-const stepMatrix = (dt) => gallery.convectionDiffusion2d({ grid, reaction: 1 / dt, scale: dt });
+const L = gallery.convectionDiffusion2d({ grid, scale: 1 });
+const stepMatrix = (dt) => identity(L.rows).plus(L, dt);
 
 // A sine wave is an eigenvector of L, so a step divides it by 1 + dt·λ. That gives the answer to check against.
 const waves = Array.from({ length: 36 }, (_, m) => {
@@ -28,7 +28,7 @@ let U = exactState();
 const solver = createSolver(stepMatrix(dt), { tolerance: 1e-10 });
 
 for (let step = 1; step <= 12; step++) {
-  if (step % 3 === 0) solver.update(stepMatrix((dt *= 1.5)).values);
+  if (step % 3 === 0) solver.update(stepMatrix((dt *= 1.5)));
   const { x, matvecs } = solver.solve(U, { x0: U }); // (I + dt·L) U_next = U
   U = x;
   console.log(`step ${step}: dt = ${dt.toFixed(5)}, ${matvecs} products`);

@@ -3,13 +3,16 @@ import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { gzipSync } from "node:zlib";
 import { build } from "vite";
 import { attempt, cache, main, run, say, SetupError } from "./setup/shell.js";
 
 const PAGE = `
-import { gallery, solve, solveShifted } from "block-krylov";
+import { gallery, parseMatrix, solve, solveShifted } from "block-krylov";
 
-const A = gallery.convectionDiffusion3d({ grid: 20, velocity: [40, 20, 10] });
+const upload = Uint8Array.of(${gzipSync("2, 0.5\n0.5, 2\n").join()});
+const model = gallery.convectionDiffusion3d({ grid: 20, velocity: [40, 20, 10] });
+const A = parseMatrix(JSON.stringify(model.transpose())).scaled(parseMatrix(upload).get(1, 1));
 const B = gallery.randomBlock({ rows: A.rows, columns: 4 });
 const residual = ({ x, backend }, shift = 0) => {
   const r = B.column(3).map((b, i) => {

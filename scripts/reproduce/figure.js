@@ -2,7 +2,7 @@
  * A paper is `{ name, counting, figures }`, where `counting` says how its figures are counted and converted.
  *
  * A figure is `{ what, published, band, rival, measure }`. `published` is left out where the paper prints no number. A
- * band rests on the paper's count and those of a prototype that shares no code with the library, never on ours. `rival`
+ * band rests on the paper's count and those of a reference implementation in NumPy that shares no code with the library, never on ours. `rival`
  * is the count of the plainer method that the row is meant to beat, and lies outside the band. A count that rounding
  * decides has no band, and is only shown. A figure that reads a matrix from ../shared is marked `shared`, and one that
  * the tests leave to the script `slow`.
@@ -19,7 +19,7 @@ export const exactly = (count) => [count, count];
 /** The counts that lie within a share of this one. */
 export const within = (count, share) => [Math.ceil(count * (1 - share)), Math.floor(count * (1 + share))];
 
-/** For random data: the span of the published count and the prototype's few draws, and 5% more at each end. */
+/** For random data: the span of the published count and the reference implementation's few draws, and 5% more at each end. */
 export const spanning = (...counts) => [Math.floor(0.95 * Math.min(...counts)), Math.ceil(1.05 * Math.max(...counts))];
 
 /** For the gap between the two sides of an identity. */

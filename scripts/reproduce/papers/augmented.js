@@ -135,7 +135,7 @@ export const li = {
   name: "Li 1997",
   counting:
     "Cycles of 48 vectors with ILU(0) on the right, tested at their ends and charged 49 products each. " +
-    "The gaps from GMRES may be at most 100 times those of the prototype.",
+    "The gaps from GMRES may be at most 100 times those of the reference implementation.",
   figures: [
     ...[1, 2, 4, 6, 8, 12].map((powers) => ({
       what: `Table 4, sherman3, bvgmres, s = ${powers}`,

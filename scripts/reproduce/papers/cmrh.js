@@ -163,8 +163,8 @@ export const zhang = {
   counting:
     "Cycles to a relative 1e-10 in the Frobenius norm, tested at cycle ends. " +
     "pgl-cmrh is tested at each step and in each column, and the cycle that builds its polynomial is " +
-    "not counted. Its count varies widely with B. On Example 2 the prototype does not match the paper either, so that " +
-    "band is the prototype's own range.",
+    "not counted. Its count varies widely with B. On Example 2 the reference implementation does not match the paper either, so that " +
+    "band is the reference implementation's own range.",
   figures: [
     ["Example 1, N = 100", "gl-gmres", 121, exactly(121)],
     ["Example 1, N = 100", "gl-cmrh", 85, spanning(85, 71, 72)],

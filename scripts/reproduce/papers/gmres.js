@@ -50,7 +50,7 @@ export const jbilou = {
   name: "Jbilou, Messaoudi and Sadok 1999",
   counting:
     "Cycles of 10 steps on ten unit vectors, with each column tested at cycle ends. Table 2 prints 15 cycles, which " +
-    "the matrix as stated does not give, so the bands are the prototype's. δh/2 = 0.5 is our guess at what was run.",
+    "the matrix as stated does not give, so the bands are the reference implementation's. δh/2 = 0.5 is our guess at what was run.",
   figures: [
     {
       what: "identity: gl-gmres on a block of rank one has the residuals of gmres",

@@ -186,8 +186,8 @@ export const bouyghf = {
   name: "Bouyghf, Messaoudi and Sadok 2023",
   counting:
     "The results are plots. Steps on the paper's problem to a relative 1e-10 in the Frobenius norm, with s = 8 and " +
-    "the minimal-residual ω. Our global and block forms are biorthogonal, and the prototype's are the paper's. " +
-    "In the prototype the full enhancement saves 3% to 11% of the steps.",
+    "the minimal-residual ω. Our global and block forms are biorthogonal, and the reference implementation's are the paper's. " +
+    "In the reference implementation the full enhancement saves 3% to 11% of the steps.",
   figures: [
     ...[
       ["idr-proto", 1, 126],
@@ -326,6 +326,11 @@ export const vanDerVorst = {
       what: "identity: on a real definite matrix cocg has the residuals of cg",
       band: atMost(1e-9),
       measure: () => historyGap(20, gallery.poisson2d({ grid: 20 }), 1, { method: "cocg" }, { method: "cg" }),
+    },
+    {
+      what: "identity: there bcocg has the residuals of bcg, on three columns",
+      band: atMost(1e-9),
+      measure: () => historyGap(20, gallery.poisson2d({ grid: 20 }), 3, { method: "bcocg" }, { method: "bcg" }),
     },
     {
       what: "a complex symmetric matrix with four eigenvalues, cocg: steps",
