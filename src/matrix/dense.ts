@@ -34,10 +34,15 @@ export class DenseMatrix extends DenseData {
     return entryAt(this.data, this.complex, i + j * this.rows) as EntryOf<Self>;
   }
 
-  /** The matrix as an array of rows: numbers, or `{ re, im }` if it is complex. */
-  toRows<Self extends DenseMatrix>(this: Self): EntryOf<Self>[][] {
+  /**
+   * The matrix as an array of rows: numbers, or `{ re, im }` if it is complex. That of a real matrix is a `number[][]` wherever
+   * one is expected, as in `const rows: number[][] = x.toRows()`.
+   */
+  toRows<Self extends DenseMatrix, Entry extends number | Complex = number | Complex>(
+    this: Self,
+  ): (IfReal<Self, number, number | Complex> | Entry)[][] {
     const { rows, columns, data, complex } = this;
-    const entry = (k: number): EntryOf<Self> => entryAt(data, complex, k) as EntryOf<Self>;
+    const entry = (k: number): Entry => entryAt(data, complex, k) as Entry;
     return Array.from({ length: rows }, (_, i) => Array.from({ length: columns }, (_, j) => entry(i + j * rows)));
   }
 

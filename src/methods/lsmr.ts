@@ -11,8 +11,19 @@ export interface Bidiagonalisation {
   readonly adjoint: LinearMap;
 }
 
+export interface Estimates {
+  /** ‖Sᴴ(r − Sy)‖ */
+  readonly normal: number;
+  /** A close lower bound on ‖r − Sy‖: that of LSQR. */
+  readonly misfit: number;
+  /** A lower bound on ‖S‖. */
+  readonly norm: number;
+}
+
 /** The two QR factorisations of one column's bidiagonal matrix. */
-class Rotations {
+class Rotations implements Estimates {
+  misfit: number;
+  norm: number;
   private alphaBar: number;
   private zetaBar: number;
   private rho = 1;
@@ -21,12 +32,12 @@ class Rotations {
   private sBar = 0;
 
   constructor(alpha: number, beta: number) {
-    this.alphaBar = alpha;
+    this.misfit = beta;
+    this.norm = this.alphaBar = alpha;
     this.zetaBar = alpha * beta;
   }
 
-  /** ‖Sᴴ(r − Sy)‖ */
-  get estimate(): number {
+  get normal(): number {
     return Math.abs(this.zetaBar);
   }
 
@@ -34,6 +45,7 @@ class Rotations {
   advance(alpha: number, beta: number): [a: number, b: number, c: number] {
     const rho = Math.hypot(this.alphaBar, beta);
     const [c, s] = [this.alphaBar / rho, beta / rho];
+    [this.misfit, this.norm] = [s * this.misfit, Math.max(this.norm, Math.hypot(alpha, beta))];
     const theta = s * alpha;
     const thetaBar = this.sBar * rho;
     const rhoBar = Math.hypot(this.cBar * rho, theta);
@@ -57,7 +69,7 @@ export function* lsmr(
   R: Block,
   G: Block,
   Y: Block,
-): Generator<number[], void, number[]> {
+): Generator<readonly Estimates[], void, number[]> {
   let [beta, alpha] = [image.norms(R), domain.norms(G)];
   let U = image.combine(R, [R, inverses(beta)]);
   let V = domain.combine(G, [G, inverses(alpha)]);
@@ -76,7 +88,7 @@ export function* lsmr(
     const pass = new FusedPass().combine(V, [V, inverses(alpha)]).combine(HBar, [H, 1], [HBar, a]);
     domain.run(pass.combine(X, [X, 1], [HBar, b]).combine(H, [V, 1], [H, c]));
 
-    const staying = yield states.map(({ rotations }) => rotations.estimate);
+    const staying = yield states.map(({ rotations }) => rotations);
     if (staying.length === states.length) continue;
     domain.copyColumns(X, range(states.length), Y, states.map(({ column }) => column)); // prettier-ignore
     if (staying.length === 0) return;

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { solveLeastSquaresAsync } from "../../dist/index.js";
 import { ConvergenceError, dense, gallery, solveLeastSquares } from "../../src/index.js";
-import { c, distance, expectRefusal, fromColumns, randomBlock } from "../support/plain.js";
+import { c, distance, expectRefusal, expectWithin, fromColumns, randomBlock } from "../support/plain.js";
 import { list } from "../support/problems.js";
 
 const plain = (M) => M.toRows().map((row) => row.map((value) => (typeof value === "number" ? c(value) : value)));
@@ -73,6 +73,11 @@ test("of many minimisers it gives the one of least norm", () => {
   expect(distance(wide.x, fromColumns([1, 2, 2000]))).toBeLessThan(1e-10);
   const twins = solveLeastSquares([[1, 3], [1, 3], [1, 3]], [5, 10, 15]); // prettier-ignore
   expect(distance(twins.x, fromColumns([1, 3]))).toBeLessThan(1e-10);
+});
+
+test("data that fit exactly give their coefficients, though the normal equations are met long before", () => {
+  const [A, coefficients] = [formula(100, 5, (i, j) => (i / 10) ** j), list(5, (j) => 10 ** -j)];
+  solveLeastSquares(A, A.times(coefficients)).x.data.forEach((value, j) => expectWithin(value, coefficients[j], 1e-5));
 });
 
 test("units do not matter", () => {

@@ -52,6 +52,14 @@ export function stepped(given: bk.SparseMatrix): number {
   return typeof entry === "number" ? entry : entry.re;
 }
 
+/** Code that allows for complex entries compiles for a real problem too. */
+export const narrowed: number[] = bk
+  .solve(A, B)
+  .x.toRows()
+  .map(([entry]) => (typeof entry === "number" ? entry : entry.re));
+const { x } = bk.solve(A, B);
+export const passed: number = ((rows: number[][]) => rows[0][0])(x.toRows());
+
 export function codeOf(error: bk.BlockKrylovError): bk.ErrorCode {
   // @ts-expect-error There is no such code.
   return error.code === "ERR_SHAP" ? "ERR_SHAPE" : error.code;

@@ -23,7 +23,8 @@ export class Column {
 
   constructor(
     private readonly atZero: Norms,
-    private readonly targets: Norms,
+    /** The share of those that is allowed. */
+    readonly share: number,
     /** What takes b and x, and the plain norms, from the scaled problem to the caller's. */
     readonly unit: number,
     private readonly normalUnit: number,
@@ -31,7 +32,9 @@ export class Column {
 
   /** By how many times a check misses the tolerance. */
   excess({ norms, doubts }: Check = this.best): number {
-    return Math.max(...norms.map((norm, k) => (norm + doubts[k] === 0 ? 0 : (norm + doubts[k]) / this.targets[k])));
+    return Math.max(
+      ...norms.map((norm, k) => (norm + doubts[k] === 0 ? 0 : (norm + doubts[k]) / (this.share * this.atZero[k]))),
+    );
   }
 
   /** It falls as x gets better, also where the tolerance is zero. */
@@ -40,7 +43,7 @@ export class Column {
   }
 
   get progress(): number {
-    const share = Math.log(this.estimate) / Math.log(this.targets[0] / this.atZero[0]);
+    const share = Math.log(this.estimate) / Math.log(this.share);
     return this.status === "converged" ? 1 : share > 0 ? Math.min(share, 0.99) : 0;
   }
 

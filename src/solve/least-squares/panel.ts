@@ -4,7 +4,7 @@ import type { Steps } from "../../base/steps.js";
 import type { Demands } from "../../driver/demands.js";
 import type { Monitor } from "../../driver/monitor.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
-import { lsmr } from "../../methods/lsmr.js";
+import { type Estimates, lsmr } from "../../methods/lsmr.js";
 import { type Block, range, widthOf } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
 import { type Check, Column, type Norms } from "./column.js";
@@ -25,6 +25,8 @@ export interface Job extends Demands {
 const LEAST_SHARE = 1e-6;
 /** A run ends once its estimate has fallen so far. Past that it would only amplify rounding. */
 const DEEPEST_FALL = 1e-15;
+/** The same for a run that has met the tolerance, and goes on only to make x a backward-stable solution. */
+const DEEPEST_POLISH = 1e-13;
 /** A run that does not bring the true residual down by this factor is the last. */
 const LEAST_GAIN = 0.5;
 
@@ -61,12 +63,7 @@ export class Panel {
       const atZero = norms.map((norm) => Math.max(norm, LEAST_SHARE * system.size * sizes[j]));
       const absolute = absoluteTolerances[indices[j]] * factors[j] * leastScale;
       const share = Math.max(tolerances[indices[j]], absolute / atZero[0] || 0);
-      const column = new Column(
-        [atZero[0], atZero[1]],
-        [share * atZero[0], share * atZero[1]],
-        1 / factors[j],
-        1 / leastScale,
-      );
+      const column = new Column([atZero[0], atZero[1]], share, 1 / factors[j], 1 / leastScale);
       const doubt = ROUNDOFF * system.size * sizes[j];
       column.best = { norms, doubts: [doubt, doubt], misfit: sizes[j] };
       return column;
@@ -117,6 +114,12 @@ export class Panel {
     const [{ R, G }, correction] = [this.residuals(open, next, domain, image), domain.zeros(open.length)];
     const [starts, all] = [domain.norms(G), open.map((j) => this.columns[j])];
     const goals = all.map((column, k) => starts[k] * Math.max(0.7 / column.excess(), DEEPEST_FALL));
+    // Where the misfit is small, a small normal residual says little of x. So the tests of Paige and Saunders must pass too.
+    const isDone = (k: number, { normal, misfit, norm }: Estimates): boolean => {
+      const { share } = all[k];
+      const stable = normal <= share * norm * misfit || misfit <= share * this.atZero[open[k]].misfit;
+      return normal <= goals[k] && (stable || normal <= DEEPEST_POLISH * starts[k]);
+    };
     const whole = open.map(() => true);
     const iteration = lsmr(work, R, G, correction);
     monitor.reserved += 2 * open.length;
@@ -125,9 +128,9 @@ export class Panel {
       monitor.matvecs += 2 * active.length;
       active.forEach((k, place) => {
         all[k].iterations++;
-        all[k].estimate = (all[k].distance() * estimates[place]) / starts[k];
+        all[k].estimate = (all[k].distance() * estimates[place].normal) / starts[k];
       });
-      const unsolved = range(active.length).filter((place) => estimates[place] > goals[active[place]]);
+      const unsolved = range(active.length).filter((place) => !isDone(active[place], estimates[place]));
       monitor.record(active.length, active.map((k) => all[k]), this.columns, unsolved.length === 0); // prettier-ignore
       yield;
       const stopped = monitor.aborted || monitor.productsLeft < 2 * unsolved.length;

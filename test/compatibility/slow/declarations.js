@@ -1,8 +1,14 @@
 /** Reads the built declarations as a strict TypeScript project that uses the package would. */
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 
-const entryFiles = { ".": "index", browser: "browser", "./kernels": "kernels", "./mpi": "mpi" };
+/** The declarations of each entry, where the package says that they are. */
+function entriesOf(root) {
+  const { exports } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+  const entries = [".", "./kernels", "./mpi"].map((entry) => [entry, exports[entry].import]);
+  return [...entries, ["browser", exports["."].browser]].map(([entry, { types }]) => [entry, join(root, types)]);
+}
 
 const settings = {
   strict: true,
@@ -19,7 +25,7 @@ const settings = {
  * the members of each exported class and object type, or the words of a union of strings.
  */
 export function compile(root, programs = []) {
-  const paths = Object.entries(entryFiles).map(([entry, name]) => [entry, join(root, "dist", `${name}.d.ts`)]);
+  const paths = entriesOf(root);
   const program = ts.createProgram([...programs, ...paths.map(([, path]) => path)], settings);
   const checker = program.getTypeChecker();
   const isOwn = (file) => !file.fileName.includes("/node_modules/");
