@@ -65,9 +65,7 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const { server, url } = await serve(A, Number(process.argv[2] ?? 0));
   console.log(`Solving for ${A.rows} unknowns at ${url}`);
   if (process.argv[2] === undefined) {
-    // The sums of A's rows are A times ones.
-    const sum = (i) => A.values.subarray(A.rowPointers[i], A.rowPointers[i + 1]).reduce((a, b) => a + b);
-    const B = Array.from({ length: A.rows }, (_, i) => [sum(i)]);
+    const B = A.times(new Float64Array(A.rows).fill(1)).toRows();
     const { x } = await (await fetch(url, { method: "POST", body: JSON.stringify({ B, tolerance: 1e-10 }) })).json();
     server.close();
     const error = Math.max(...x.map(([value]) => Math.abs(value - 1)));
