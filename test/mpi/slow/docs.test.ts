@@ -1,7 +1,7 @@
 /** The program in the manual that needs ranks. */
 import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { promisify } from "node:util";
+import { promisify, stripVTControlCharacters } from "node:util";
 import { expect, test } from "vitest";
 import { hasMpi, launch } from "../../../scripts/setup/mpi.js";
 import { buildMpiAddon } from "../../../src/mpi/addon.js";
@@ -14,5 +14,5 @@ test.runIf(hasMpi())("the code in docs/distributed.md runs on two ranks", async 
   const { stdout } = await promisify(execFile)(...launch(2, process.execPath, "--input-type=module", "-e", code), {
     cwd,
   });
-  expect(stdout).toMatch(/^\d+ 108000\n$/);
+  expect(stripVTControlCharacters(stdout)).toMatch(/^\d+ 108000\n$/);
 });
