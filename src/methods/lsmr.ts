@@ -14,16 +14,39 @@ export interface Bidiagonalisation {
 export interface Estimates {
   /** ‖Sᴴ(r − Sy)‖ */
   readonly normal: number;
-  /** A close lower bound on ‖r − Sy‖: that of LSQR. */
+  /** ‖r − Sy‖ */
   readonly misfit: number;
   /** A lower bound on ‖S‖. */
   readonly norm: number;
+}
+
+/** ‖r − Sy‖, from a third QR factorisation: that of the transpose of the second one's triangle. */
+class Misfit {
+  private betaDot = 0;
+  private rhoDot = 1;
+  private theta = 0;
+  private tau = 0;
+  private zeta = 0;
+
+  /** `least` is the misfit of LSQR, up to its sign. */
+  constructor(private least: number) {}
+
+  /** From the first rotation, and the new entries of the second triangle and of its right-hand side. */
+  advance(c: number, s: number, thetaBar: number, rhoBar: number, zeta: number): number {
+    const rho = Math.hypot(this.rhoDot, thetaBar);
+    const [cosine, sine] = [this.rhoDot / rho, thetaBar / rho];
+    this.betaDot = cosine * c * this.least - sine * this.betaDot;
+    this.tau = (this.zeta - this.theta * this.tau) / rho;
+    [this.least, this.theta, this.rhoDot, this.zeta] = [-s * this.least, sine * rhoBar, cosine * rhoBar, zeta];
+    return Math.hypot(this.betaDot - (zeta - this.theta * this.tau) / this.rhoDot, this.least);
+  }
 }
 
 /** The two QR factorisations of one column's bidiagonal matrix. */
 class Rotations implements Estimates {
   misfit: number;
   norm: number;
+  private readonly third: Misfit;
   private alphaBar: number;
   private zetaBar: number;
   private rho = 1;
@@ -32,7 +55,7 @@ class Rotations implements Estimates {
   private sBar = 0;
 
   constructor(alpha: number, beta: number) {
-    this.misfit = beta;
+    [this.misfit, this.third] = [beta, new Misfit(beta)];
     this.norm = this.alphaBar = alpha;
     this.zetaBar = alpha * beta;
   }
@@ -45,12 +68,13 @@ class Rotations implements Estimates {
   advance(alpha: number, beta: number): [a: number, b: number, c: number] {
     const rho = Math.hypot(this.alphaBar, beta);
     const [c, s] = [this.alphaBar / rho, beta / rho];
-    [this.misfit, this.norm] = [s * this.misfit, Math.max(this.norm, Math.hypot(alpha, beta))];
+    this.norm = Math.max(this.norm, Math.hypot(alpha, beta));
     const theta = s * alpha;
     const thetaBar = this.sBar * rho;
     const rhoBar = Math.hypot(this.cBar * rho, theta);
     const [cBar, sBar] = [(this.cBar * rho) / rhoBar, theta / rhoBar];
     const zeta = cBar * this.zetaBar;
+    this.misfit = this.third.advance(c, s, thetaBar, rhoBar, zeta);
     const a = -(thetaBar / this.rho) * (rho / this.rhoBar);
     Object.assign(this, { alphaBar: c * alpha, zetaBar: -sBar * this.zetaBar, rho, rhoBar, cBar, sBar });
     return [a, zeta / rho / rhoBar, -theta / rho];

@@ -75,9 +75,12 @@ test("of many minimisers it gives the one of least norm", () => {
   expect(distance(twins.x, fromColumns([1, 3]))).toBeLessThan(1e-10);
 });
 
-test("data that fit exactly give their coefficients, though the normal equations are met long before", () => {
+test.each(["native", "wasm", "js"])("on %s, data that fit exactly are fitted to the tolerance", (backend) => {
   const [A, coefficients] = [formula(100, 5, (i, j) => (i / 10) ** j), list(5, (j) => 10 ** -j)];
-  solveLeastSquares(A, A.times(coefficients)).x.data.forEach((value, j) => expectWithin(value, coefficients[j], 1e-5));
+  const b = A.times(coefficients);
+  const { x, columns } = solveLeastSquares(A, b, { backend });
+  expect(columns[0].residualNorm).toBeLessThanOrEqual(1e-8 * Math.hypot(...b.data));
+  x.data.forEach((value, j) => expectWithin(value, coefficients[j], 1e-5));
 });
 
 test("units do not matter", () => {
