@@ -1,4 +1,5 @@
 /** How the time of each set-up grows with n when A has dense rows or columns. Linear is 10, and quadratic 100. */
+import { nativeBackend } from "../lib/backend/node/native.js";
 import { createPreconditioner, fromTriplets } from "../lib/index.js";
 import { scheduleOf } from "../lib/space/schedule.js";
 import { denseMatrices } from "./dense-matrices.js";
@@ -18,7 +19,7 @@ const setUps = {
   equilibrate: built({ name: "jacobi", equilibrate: true }),
   schedule(A) {
     const { lower, upper } = createPreconditioner(A, "ssor").data.form.factors;
-    return () => scheduleOf(lower, upper, 2);
+    return () => scheduleOf({ backend: nativeBackend(), threads: 2 }, lower, upper);
   },
 };
 

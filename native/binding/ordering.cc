@@ -28,11 +28,18 @@ static const int32_t *read_copy(Arguments &in, const char *name, size_t length) 
   return in.copy<READ>({in.ints<READ>(name, length), length}).data;
 }
 
-static bk_pattern read_pattern(Arguments &in) {
+// For a kernel that checks each pointer as it reads it.
+static bk_pattern read_live_pattern(Arguments &in) {
   const size_t rows = in.size("rows", INT32_MAX - 1);
-  const int32_t *pointers = read_copy(in, "rowPointers", rows + 1);
+  const int32_t *pointers = in.ints<READ>("rowPointers", rows + 1);
   const auto indices = in.ints<READ>("columnIndices");
   return {rows, indices.length, pointers, indices.data};
+}
+
+static bk_pattern read_pattern(Arguments &in) {
+  bk_pattern a = read_live_pattern(in);
+  a.pointers = in.copy<READ>({a.pointers, a.rows + 1}).data;
+  return a;
 }
 
 static double graph_of(Arguments &in) {
@@ -55,12 +62,21 @@ static void breadth_first(Arguments &in) {
 }
 EXPORT_KERNEL(breadthFirst, breadth_first);
 
+static double add_tasks(Arguments &in) {
+  const bk_pattern factor = read_live_pattern(in);
+  bk_task_list list = {in.flag("backward"), in.size("threads"), in.size("length"), nullptr, in.size("count", 1 << 28), 0};
+  in.require(list.length > 0 && factor.rows / list.length < 1 << 28, "length", "is out of range");
+  list.tasks = in.ints<WRITTEN>("tasks", list.count + bk_most_tasks(factor.rows, list.length), 3);
+  double *rounds = in.doubles<WRITTEN>("rounds", 1);
+  in.check(bk_add_tasks(&factor, &list));
+  *rounds += static_cast<double>(list.rounds);
+  return static_cast<double>(list.count);
+}
+EXPORT_KERNEL(addTasks, add_tasks);
+
 static double neighbourhoods(Arguments &in) {
-  const size_t rows = in.size("rows", INT32_MAX - 1);
-  const int32_t *pointers = in.ints<READ>("rowPointers", rows + 1);
-  const auto indices = in.ints<READ>("columnIndices");
-  const bk_pattern a = {rows, indices.length, pointers, indices.data};
-  const size_t root = in.size("root", static_cast<double>(rows) - 1), longest = in.size("longest");
+  const bk_pattern a = read_live_pattern(in);
+  const size_t root = in.size("root", static_cast<double>(a.rows) - 1), longest = in.size("longest");
   const double reads = static_cast<double>(in.size("reads"));
   const auto reached = in.ints<WRITTEN>("reached");
   bk_growth growth = {root, longest, reads, reached.data, reached.length, 0, false};

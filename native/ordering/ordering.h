@@ -49,6 +49,20 @@ bk_status bk_strong_components(const bk_pattern *a, const int32_t *owners, int32
 /* The place of each row in a breadth-first search along the rows. */
 bk_status bk_breadth_first(const bk_pattern *a, int32_t *places, bk_watch watch);
 
+/* A `bk_schedule` that is being made. */
+typedef struct {
+  bool backward;
+  size_t threads, length; /* length: the rows that a task should have, at least 1 */
+  int32_t *tasks;         /* with room for `bk_most_tasks` more than `count` */
+  size_t count;
+  size_t rounds; /* in which the threads get through the tasks that were added */
+} bk_task_list;
+
+static inline size_t bk_most_tasks(size_t rows, size_t length) { return 2 * (rows / length) + 1; }
+
+/* Adds the tasks of one strictly triangular factor. */
+bk_status bk_add_tasks(const bk_pattern *factor, bk_task_list *list);
+
 /* A breadth-first search from one row, which passes through no row of more than `longest` entries. */
 typedef struct {
   size_t root, longest;

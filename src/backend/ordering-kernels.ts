@@ -27,6 +27,13 @@ export interface OrderingKernels {
     columnIndices: Int32Array,
     places: Int32Array,
   ): void;
+  /** As `bk_task_list`. Returns the new count, and adds to `rounds[0]`. */
+  addTasks(
+    ...args: [
+      ...[rows: number, rowPointers: Int32Array, columnIndices: Int32Array],
+      ...[backward: boolean, threads: number, length: number, count: number, tasks: Int32Array, rounds: Float64Array],
+    ]
+  ): number;
   /** As `bk_growth`. Returns the steps that `reached` holds, negated if the search was cut short. */
   neighbourhoods(
     rows: number,

@@ -71,8 +71,8 @@ export function lasting<T extends Numbers>(Kind: ArrayKind<T>, length: number, p
   return (briefSolves > 0 ? transient : apart)(Kind, length, purpose);
 }
 
-export function lastingCopy<T extends Numbers>(Kind: ArrayKind<T>, from: Numbers): T {
-  const copy = lasting(Kind, from.length);
+export function lastingCopy<T extends Numbers>(from: T): T {
+  const copy = lasting(from.constructor as ArrayKind<T>, from.length);
   copy.set(from);
   return copy;
 }

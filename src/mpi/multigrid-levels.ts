@@ -1,6 +1,7 @@
 /** The levels of multigrid that span the ranks. */
 import { heed } from "../base/interrupt.js";
-import { compressedMap, type LevelMaps } from "../precond/multigrid/cycle.js";
+import type { LevelMaps } from "../precond/multigrid/cycle.js";
+import { constantMap } from "../space/maps.js";
 import {
   allowance,
   type LevelSize,
@@ -93,7 +94,7 @@ export function buildLevels(
 }
 
 export function bindAcross(space: Space, { smoother, border, P, R, visits, coarsens }: SpanningLevel): LevelMaps {
-  const mapOf = (M: Transfer): LinearMap => splitMap(space, compressedMap(space, M.own), M);
+  const mapOf = (M: Transfer): LinearMap => splitMap(space, constantMap(space, M.own), M);
   return {
     rows: P.own.rows,
     coarseRows: P.own.columns,

@@ -81,7 +81,7 @@ export function ic0(stored: StoredMatrix, stop: Stop | undefined, sign: number =
   const { matrix: A, backend, facts } = stored;
   const parts = A.complex ? 2 : 1;
   let factors = split(stored);
-  const diagonal = lastingCopy(Float64Array, factors.inverse);
+  const diagonal = lastingCopy(factors.inverse);
   if (!((sign > 0 ? facts.leastRealDiagonal : -facts.greatestRealDiagonal) >= 1e-300) && A.rows > 0)
     return diagonal.findIndex((value, k) => k % parts === 0 && sign * value < 1e-300) / parts;
   let row = -1;

@@ -1,16 +1,12 @@
 /** Stored matrices as linear maps. A real one applies to complex blocks as it is: they are real blocks of twice the width. */
 import type { Complex } from "../base/complex.js";
-import type { Backend, Factors as FactorArguments, Values } from "../backend/kernels.js";
-import { lastingCopy } from "../base/memory.js";
+import type { Factors as FactorArguments, Values } from "../backend/kernels.js";
+import { lasting } from "../base/memory.js";
+import { reals } from "../base/reals.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { type Block, isSingle, type LinearMap, widthOf } from "./block.js";
 import { scheduleOf } from "./schedule.js";
-
-/** Where the kernels of a map run. */
-interface Executor {
-  readonly backend: Backend;
-  readonly threads: number;
-}
+import type { Compressed, Site } from "./sparse-algebra.js";
 
 /** (I + L)(D + U), with L and U strictly triangular. `inverse` is the diagonal of D⁻¹. */
 export interface Factors {
@@ -19,22 +15,42 @@ export interface Factors {
   readonly inverse: Float64Array;
 }
 
-/** The values in the precision of a block. The single-precision copy is made when it is first needed. */
-function precisions(values: Float64Array): (X: Block) => Values {
-  let single: Float32Array | undefined;
-  return (X) => (isSingle(X) ? (single ??= lastingCopy(Float32Array, values)) : values);
+const converted = new WeakMap<Values, Values>();
+
+/** A copy of values in single precision, or in double. */
+export function convert({ backend, threads }: Site, values: Values, single: boolean): Values {
+  const [copy, start] = [lasting<Values>(single ? Float32Array : Float64Array, values.length), reals(1)];
+  backend.blocks.copyColumns(backend.simd, threads, values.length, 1, values, 1, start, copy, 1, start);
+  return copy;
 }
 
-export function sparseMap({ backend, threads }: Executor, A: SparseMatrix): LinearMap {
-  const { rows, columns, complex, rowPointers, columnIndices } = A;
-  const values = precisions(A.values);
+/** Values that do not change, in the precision of a block. A copy is made when it is first needed, and kept in `copies`. */
+export function inPrecisionOf(
+  site: Site,
+  X: Block,
+  values: Values,
+  copies: WeakMap<Values, Values> = converted,
+): Values {
+  if (isSingle(X) === values instanceof Float32Array) return values;
+  if (!copies.has(values)) copies.set(values, convert(site, values, isSingle(X)));
+  return copies.get(values)!;
+}
+
+/** A caller may change the values of A between two maps, so by default each map has its own copy. */
+export function sparseMap(site: Site, A: Compressed, copies: WeakMap<Values, Values> = new WeakMap()): LinearMap {
+  const [{ backend, threads }, { rows, columns, complex, rowPointers, columnIndices, values }] = [site, A];
   const product = (X: Block, Y: Block, subtract: boolean): void =>
     // prettier-ignore
     backend.blocks.product(
-      backend.simd, threads, rows, columns, complex, rowPointers, columnIndices, values(X),
+      backend.simd, threads, rows, columns, complex, rowPointers, columnIndices, inPrecisionOf(site, X, values, copies),
       widthOf(X), X.data, Y.data, subtract,
     );
   return { apply: (X, Y) => product(X, Y, false), subtract: (X, Y) => product(X, Y, true) };
+}
+
+/** For a matrix of the library's own, which never changes. */
+export function constantMap(site: Site, A: Compressed): LinearMap {
+  return sparseMap(site, A, converted);
 }
 
 export function factorArguments(
@@ -44,38 +60,36 @@ export function factorArguments(
   return [L.rows, L.complex, L.rowPointers, L.columnIndices, lower, U.rowPointers, U.columnIndices, upper, diagonal];
 }
 
-/** What has been derived from a factorisation, kept as long as it is. */
-const derived = new WeakMap<Factors, { values: ((X: Block) => Values)[]; schedules: Map<number, Int32Array> }>();
+/** For each factorisation, by the number of threads. */
+const schedules = new WeakMap<Factors, Int32Array[]>();
 
 /** Applies the inverse of the factors' product. X and Y may be the same block. */
-export function factorsMap({ backend, threads }: Executor, factors: Factors): LinearMap {
-  const { lower, upper, inverse } = factors;
-  if (!derived.has(factors))
-    derived.set(factors, { values: [lower.values, upper.values, inverse].map(precisions), schedules: new Map() });
-  const { values, schedules } = derived.get(factors)!;
-  if (!schedules.has(threads)) schedules.set(threads, scheduleOf(lower, upper, threads));
+export function factorsMap(site: Site, factors: Factors): LinearMap {
+  const [{ backend, threads }, { lower, upper, inverse }] = [site, factors];
+  if (!schedules.has(factors)) schedules.set(factors, []);
+  const schedule = (schedules.get(factors)![threads] ??= scheduleOf(site, lower, upper));
   return {
     apply(X, Y) {
-      const list = factorArguments(
-        factors,
-        values.map((inPrecisionOf) => inPrecisionOf(X)),
-      );
-      backend.blocks.solveFactors(backend.simd, threads, ...list, widthOf(X), X.data, Y.data, schedules.get(threads)!);
+      const values = [lower.values, upper.values, inverse].map((part) => inPrecisionOf(site, X, part));
+      const list = factorArguments(factors, values);
+      backend.blocks.solveFactors(backend.simd, threads, ...list, widthOf(X), X.data, Y.data, schedule);
     },
   };
 }
 
-export function diagonalMap({ backend, threads }: Executor, diagonal: Float64Array, complex: boolean): LinearMap {
-  const values = precisions(diagonal);
+export function diagonalMap(site: Site, diagonal: Float64Array, complex: boolean): LinearMap {
+  const [{ backend, threads }, copies] = [site, new WeakMap<Values, Values>()];
   return {
-    apply: (X, Y) =>
-      backend.blocks.scaleRows(backend.simd, threads, complex, Y.rows, widthOf(Y), Y.data, X.data, values(X)),
+    apply(X, Y) {
+      const values = inPrecisionOf(site, X, diagonal, copies);
+      backend.blocks.scaleRows(backend.simd, threads, complex, Y.rows, widthOf(Y), Y.data, X.data, values);
+    },
   };
 }
 
 /** R −= (A − σI) X with no harm from cancellation, and E = |R| + |A||X| + |σ||X| for the R that came in. */
 export function subtractExactly(
-  { backend, threads }: Executor,
+  { backend, threads }: Site,
   A: SparseMatrix,
   X: Block,
   R: Block,

@@ -304,7 +304,7 @@ describe("threads in a triangular solve", () => {
     ],
   ])("give the serial bits on %s", (_, A, scheduled) => {
     const { lower, upper } = split(new StoredMatrix(A, nativeBackend()));
-    expect(scheduleOf(lower, upper, 3).length > 0).toBe(scheduled);
+    expect(scheduleOf({ backend: nativeBackend(), threads: 3 }, lower, upper).length > 0).toBe(scheduled);
     const M = createPreconditioner(A, "ilu0");
     for (const columns of [1, scheduled ? 5 : 37]) {
       const B = randomBlock(A.rows, columns);

@@ -1,7 +1,7 @@
 /** What the values of A decide before any ordering: the form of its factors, its scaling, and which pivots to aim for. */
 import type { FactorForm } from "../../backend/direct-kernels.js";
 import type { Watch } from "../../backend/ordering-kernels.js";
-import { transient } from "../../base/memory.js";
+import { lasting, lastingCopy, transient } from "../../base/memory.js";
 import type { Scaling } from "../../matrix/scaling.js";
 import { isHermitian, type StoredMatrix } from "../../operator/stored-matrix.js";
 import { denseLimit } from "../ordering/dense.js";
@@ -20,7 +20,7 @@ export interface Survey {
 
 export function survey({ matrix, facts, backend }: StoredMatrix): Survey {
   const { rows, complex, rowPointers, columnIndices, values } = matrix;
-  const [scales, found] = [new Float64Array(rows), new Float64Array(4)];
+  const [scales, found] = [lasting(Float64Array, rows), new Float64Array(4)];
   // The facts judge symmetry against the largest entries of the rows, which says little if the unknowns differ in scale.
   const knownHermitian = isHermitian(facts) && facts.largest < 1e3 * facts.leastDiagonal;
   backend.compiled!.survey(rows, complex, rowPointers, columnIndices, values, knownHermitian, scales, found);
@@ -87,14 +87,14 @@ function scaleAndMatch(
   if (form === "cholesky" || largest <= STRONG) {
     const oneSign = A.facts.leastRealDiagonal > 0 || A.facts.greatestRealDiagonal < 0;
     const likelyDefinite = form === "hermitian" && oneSign && largest <= 2;
-    return { form, mayBeReducible, likelyDefinite, rowScales: scales, columnScales: scales.slice() };
+    return { form, mayBeReducible, likelyDefinite, rowScales: scales, columnScales: lastingCopy(scales) };
   }
   const matching = A.matching(watch);
   if (typeof matching === "number") return matching;
   const [matched, rowScales, columnScales] = [
-    matching.columns.slice(),
-    matching.rowScales.slice(),
-    matching.columnScales.slice(),
+    lastingCopy(matching.columns),
+    lastingCopy(matching.rowScales),
+    lastingCopy(matching.columnScales),
   ];
   const [vertices, weights] = [transient(Int32Array, rows), transient(Int32Array, rows)];
   const size = A.backend.compiled!.choosePivots(

@@ -1,9 +1,10 @@
 /** The multigrid cycle. It sweeps forwards on the way down and backwards on the way up, so it is Hermitian if A is. */
 import { BACKWARD, FORWARD, FROM_ZERO } from "../../backend/multigrid-kernels.js";
 import { type Block, type LinearMap, widthOf } from "../../space/block.js";
+import { constantMap } from "../../space/maps.js";
 import type { Space } from "../../space/space.js";
-import type { Compressed, Site } from "../../space/sparse-algebra.js";
-import { inPrecisionOf, relax, type Smoother } from "./smoother.js";
+import type { Compressed } from "../../space/sparse-algebra.js";
+import { relax, type Smoother } from "./smoother.js";
 
 /** A level above the coarsest. */
 export interface Level {
@@ -37,24 +38,14 @@ export interface LevelMaps {
   readonly transfer: { readonly P: LinearMap; readonly R: LinearMap } | undefined;
 }
 
-export function compressedMap({ backend, threads }: Site, A: Compressed): LinearMap {
-  const product = (X: Block, Y: Block, subtract: boolean): void =>
-    // prettier-ignore
-    backend.blocks.product(
-      backend.simd, threads, A.rows, A.columns, A.complex, A.rowPointers, A.columnIndices,
-      inPrecisionOf(X, A.values), widthOf(X), X.data, Y.data, subtract,
-    );
-  return { apply: (X, Y) => product(X, Y, false), subtract: (X, Y) => product(X, Y, true) };
-}
-
 export function bindLevel(space: Space, { smoother, P, R, visits }: Level): LevelMaps {
   return {
     rows: P.rows,
     coarseRows: P.columns,
     visits,
     sweep: (direction, B, X, spare) => relax(space, smoother, direction, B, X, spare),
-    upper: compressedMap(space, smoother.upper),
-    transfer: P.columns > 0 ? { P: compressedMap(space, P), R: compressedMap(space, R) } : undefined,
+    upper: constantMap(space, smoother.upper),
+    transfer: P.columns > 0 ? { P: constantMap(space, P), R: constantMap(space, R) } : undefined,
   };
 }
 

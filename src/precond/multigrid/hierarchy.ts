@@ -1,6 +1,6 @@
 /** Builds the levels of algebraic multigrid, from a way to coarsen. */
-import { lastingCopy } from "../../base/memory.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
+import { convert } from "../../space/maps.js";
 import {
   bytesIn,
   type Compressed,
@@ -95,7 +95,7 @@ export const visitsOf = ({ entries }: LevelSize, above: LevelSize | undefined): 
 export function buildHierarchy(site: Site, finest: SparseMatrix, first: Coarsening, settings: Settings): Hierarchy {
   const { hermitian, conjugate, single, kept, keep } = settings;
   const [levels, sizes]: [Level[], LevelSize[]] = [[], []];
-  const compact = (M: SparseMatrix): Compressed => (single ? { ...M, values: lastingCopy(Float32Array, M.values) } : M);
+  const compact = (M: SparseMatrix): Compressed => (single ? { ...M, values: convert(site, M.values, true) } : M);
   let [A, coarsening, entriesLeft] = [finest, first, MOST_COMPLEXITY * finest.entries];
 
   /** The next level, by the first prolongator with which it keeps to the limits. */

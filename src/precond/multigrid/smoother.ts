@@ -1,8 +1,9 @@
 /** Gauss–Seidel, with a part of the rows for each thread. */
 import type { Values } from "../../backend/algebra-kernels.js";
-import { lasting, lastingCopy, transient } from "../../base/memory.js";
+import { lasting, transient } from "../../base/memory.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
-import { type Block, isSingle, widthOf } from "../../space/block.js";
+import { type Block, widthOf } from "../../space/block.js";
+import { convert, inPrecisionOf } from "../../space/maps.js";
 import { buildRows, type Compressed, contextOf, csrOf, type Site } from "../../space/sparse-algebra.js";
 
 /** As `bk_smoother` in native/kernels/relax.h. */
@@ -55,7 +56,7 @@ export function smootherOf(
   return {
     lower: cutTo(held, lower),
     upper: cutTo(held, upper),
-    inverse: single ? lastingCopy(Float32Array, own) : own,
+    inverse: single ? convert(site, own, true) : own,
     bounds,
     shared: marks.slice(0, count),
   };
@@ -83,23 +84,14 @@ function cutTo(rows: number, A: Compressed): Compressed {
   };
 }
 
-const converted = new WeakMap<Values, Values>();
-
-/** Values that never change, in the precision of a block. A copy is made when it is first needed. */
-export function inPrecisionOf(X: Block, values: Values): Values {
-  if (isSingle(X) === values instanceof Float32Array) return values;
-  if (!converted.has(values))
-    converted.set(values, lastingCopy<Values>(isSingle(X) ? Float32Array : Float64Array, values));
-  return converted.get(values)!;
-}
-
 /** One sweep on A X = B, in a direction that `bk_sweep` names. */
 export function relax(site: Site, smoother: Smoother, sweep: number, B: Block, X: Block, spare: Block): void {
   const { lower: L, upper: U, inverse, bounds, shared } = smoother;
+  const [below, above, diagonal] = [L.values, U.values, inverse].map((values) => inPrecisionOf(site, X, values));
   // prettier-ignore
   site.backend.blocks.relax(
-    site.backend.simd, site.threads, L.rows, L.complex, L.rowPointers, L.columnIndices, inPrecisionOf(X, L.values),
-    U.rowPointers, U.columnIndices, inPrecisionOf(X, U.values), inPrecisionOf(X, inverse), bounds, shared,
+    site.backend.simd, site.threads, L.rows, L.complex, L.rowPointers, L.columnIndices, below,
+    U.rowPointers, U.columnIndices, above, diagonal, bounds, shared,
     sweep, widthOf(X), B.data, X.data, spare.data,
   );
 }

@@ -36,7 +36,7 @@ export function conditionOf(site: Site, A: SparseMatrix, bind: Bind, total: numb
   return withSpace(site, A, (outer) => {
     const space = outer.scope(A.complex, true);
     const [b, x] = [space.block(1), space.block(1)];
-    b.data.set(diagonalOf(A));
+    space.copy({ ...b, data: diagonalOf(A) }, b);
     bind(space).apply(b, x);
     const [size] = space.norms(x);
     space.releaseAll();
