@@ -1,13 +1,13 @@
 /** Short arrays of doubles. */
 import { allocate } from "./check.js";
 
-const SLAB = 8192;
+const SLAB = 2 ** 15;
 let slab = new Float64Array(0);
 let used = 0;
 
 /** A zeroed array. Short ones are cut from a shared slab, which is several times cheaper than a buffer each. */
 export function reals(length: number): Float64Array {
-  if (length > SLAB / 8) return allocate(Float64Array, length, "a projected problem; try a smaller restart");
+  if (length > SLAB / 4) return allocate(Float64Array, length, "a projected problem; try a smaller restart");
   if (used + length > slab.length) [slab, used] = [new Float64Array(SLAB), 0];
   const start = used;
   used += length + (length & 1);

@@ -51,15 +51,13 @@ export class Basis {
 
   /** Columns `start` to `end`, which must be boundaries between blocks. */
   range(start: number = 0, end: number = this.columns): BlockList {
-    const widths = this.widths.subarray(this.blocksBefore(start), this.blocksBefore(end));
-    return { ...within(this.storage, end - start, start), widths };
+    return this.list(start, end - start, this.blocksBefore(end));
   }
 
   /** The columns from `start` on, and the next block as if it had been pushed. */
   withNext(start: number, width: number): BlockList {
     this.widths[this.blocks] = width;
-    const widths = this.widths.subarray(this.blocksBefore(start), this.blocks + 1);
-    return { ...within(this.storage, this.columns + width - start, start), widths };
+    return this.list(start, this.columns + width - start, this.blocks + 1);
   }
 
   /** The last boundary between blocks that is not past `column`. */
@@ -75,6 +73,12 @@ export class Basis {
 
   release(): void {
     this.space.release(this.storage);
+  }
+
+  private list(start: number, columns: number, endBlock: number): BlockList {
+    // Spreading one object into another would take as long as a small product.
+    const { data, rows, complex } = within(this.storage, columns, start);
+    return { data, rows, columns, complex, widths: this.widths.subarray(this.blocksBefore(start), endBlock) };
   }
 
   private blocksBefore(column: number): number {

@@ -6,6 +6,8 @@ import type { SmallMatrix } from "../space/small-matrix.js";
 
 /** Below this order, all pairs together cost little. */
 const LEAST_ORDER = 120;
+/** The weight of a guess against the random part of a starting vector. */
+const HEAD_START = 1e3;
 
 /**
  * At least the `count` pairs of M of largest modulus, with residuals of at most `accuracy` times their eigenvalues, or as
@@ -18,6 +20,8 @@ export function dominantPairs(M: SmallMatrix, count: number, accuracy: number): 
   const most = (5 * n) / width;
   const [Q, MQ] = [M.zeros(n, width), M.zeros(n, width)];
   new Random(1).fill(Q.data);
+  // After a deflated restart, the first coordinates are the eigenvectors of the cycle before.
+  for (let j = 0; j < count; j++) Q.set(j, j, HEAD_START * Math.sqrt(n));
 
   for (let [taken, steps] = [0, 4]; taken + steps <= most;) {
     for (let step = 0; step < steps; step++, taken++) {

@@ -8,7 +8,7 @@ import { type Deflation, harmonicPairs, pencilPairs } from "./ritz.js";
 import type { UpdatedQr } from "./updated-qr.js";
 
 /** Any vectors may be recycled or added to a space, so these need only be good ones. */
-const ROUGH = 1e-5;
+const ROUGH = 1e-3;
 
 /** Some consecutive columns of W. If they are columns of V too, `inV` is the first of those. */
 export interface Part {

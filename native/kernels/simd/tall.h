@@ -47,6 +47,23 @@ INLINE void inner_row(vector sums[8][3], const real *x, const real *y, uintptr_t
   }
 }
 
+INLINE void add_sum(double *to, vector sum) {
+  typedef double wide __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
+  *(wide *)to += __builtin_convertvector(sum, wide);
+}
+
+/* Three blocks, `step` reals apart, against a Y of one vector. A core draws more from memory on several streams. */
+INLINE void inner_three(const inner_piece *p, size_t step, const int columns) {
+  vector sums[3][8][3] = {{{{0}}}};
+  const real *x = p->x, *y = p->y;
+  for (size_t left = p->rows; left > 0; left--, x += columns, y += LANES) {
+    UNROLL for (int b = 0; b < 3; b++) inner_row(sums[b], x + b * step, y, (uintptr_t)(x + b * step) + 1024, columns, 1);
+  }
+  UNROLL for (int b = 0; b < 3; b++) {
+    UNROLL for (int c = 0; c < columns; c++) add_sum(p->g + (b * columns + c) * p->g_stride, sums[b][c][0]);
+  }
+}
+
 INLINE void inner_tile(inner_piece *p, const int columns, const int vectors) {
   /* A few sums would wait on their own additions, so then even and odd rows sum apart. */
   const bool splits = columns * vectors <= (TILE == 8 ? 8 : 6);
@@ -64,8 +81,7 @@ INLINE void inner_tile(inner_piece *p, const int columns, const int vectors) {
     UNROLL for (int v = 0; v < vectors; v++) {
       vector sum = even[c][v];
       if (splits) sum += odd[c][v];
-      typedef double wide __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
-      *(wide *)(p->g + c * p->g_stride + v * LANES) += __builtin_convertvector(sum, wide);
+      add_sum(p->g + c * p->g_stride + v * LANES, sum);
     }
   }
   p->ahead = ahead, p->x += columns, p->g += columns * p->g_stride;
@@ -128,6 +144,15 @@ static bk_status inner(const bk_block_list *x, const void *y, size_t height, siz
     if (packs) pack_strips(packed, p.y, count, width), p.y = packed;
     const real *block = x->data;
     for (size_t j = 0; j < x->count; j++) {
+      const size_t *three = x->widths + j;
+      if (TILE == 8 && streams && j + 2 < x->count && three[0] - 6 <= 2 && three[1] == *three && three[2] == *three) {
+        p.x = block + i * *three;
+        UNROLL for (int columns = 6; columns <= 8; columns++) {
+          if (*three == (size_t)columns) inner_three(&p, height * *three, columns);
+        }
+        block += 3 * height * *three, p.g += 3 * *three * g_stride, j += 2;
+        continue;
+      }
       const size_t own = x->widths[j], last = j + 1 == x->count, next = x->widths[last ? 0 : j + 1];
       p.x = block + i * own, p.x_stride = own, block += height * own;
       p.ahead = (uintptr_t)(last ? x->data : block) + (i + last * count) * next * sizeof(real);
