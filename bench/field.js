@@ -22,7 +22,7 @@ function plot(rows, cores) {
 }
 
 export async function run(options) {
-  const rows = await compare(options, { keys: options.peers });
+  const rows = await compare(options, { keys: options.peers, twice: true });
   for (const cores of options.cores) {
     const title = `The field suite with default options: ${inCores(cores)}, rounds: ${options.rounds}`;
     printTimes(

@@ -10,24 +10,25 @@ import { labelOf, Search } from "./search.js";
 const [FLOOR_FACTOR, FLOOR_SECONDS] = [1.5, 0.05];
 
 /** A trial may see few columns, so its winner can yet miss. The next entry then takes its place. */
-async function against(contest, ranking, cores, solveOptions, { rounds, peerLimit }) {
-  const ours = () => contest.ours(cores, { options: solveOptions, fresh: true });
+async function against(contest, ranking, cores, { solveOptions = {}, twice }, { rounds, peerLimit }) {
+  const side = (fresh) => () => contest.ours(cores, { options: solveOptions, fresh });
+  const sides = twice ? { ours: side(false), again: side(true) } : { ours: side(true) };
   for (const entry of ranking) {
     const peer = () => contest.peer(entry.program, entry, cores, { way: entry.way, limit: 2 * peerLimit });
     // The first run of a new driver would time its cold start.
     if (entry.estimate < 1) await peer();
-    const results = await alternate({ ours, peer }, rounds);
+    const results = await alternate({ ...sides, peer }, rounds);
     if (!results.peer.fault) return { ...results, entry };
     progress(`${labelOf(entry)} ${results.peer.fault}; taking the next entry`);
   }
-  return { ...(await alternate({ ours }, rounds)), peer: { fault: "none finished" } };
+  return { ...(await alternate(sides, rounds)), peer: { fault: "none finished" } };
 }
 
 /**
  * A row `{ name, cores, ours, peer, entry }` for each problem and number of cores. `more(contest, row)` adds fields.
- * `keys` name the peers, as `--peers` does.
+ * `keys` name the peers, as `--peers` does. With `twice`, a row also has `again`: the same solve once more in ours's process.
  */
-export async function compare(options, { keys, solveOptions = {}, more }) {
+export async function compare(options, { keys, more, ...how }) {
   const [rows, absent] = [[], []];
   for (const name of options.problems) {
     const problem = loadField(name, options.quick);
@@ -40,7 +41,7 @@ export async function compare(options, { keys, solveOptions = {}, more }) {
       for (const cores of options.cores) {
         const ranking = await search.rank(fieldMenu(name, problem, keys), cores);
         await contest.close();
-        const row = { name, cores, ...(await against(contest, ranking, cores, solveOptions, options)) };
+        const row = { name, cores, ...(await against(contest, ranking, cores, how, options)) };
         progress(`${name} on ${inCores(cores)}: ours ${inSeconds(row.ours)}, the peer ${inSeconds(row.peer)}`);
         rows.push({ ...row, ...(await more?.(contest, row)) });
       }
@@ -60,7 +61,9 @@ function withinFloor({ ours, peer }) {
 export function printTimes(title, rows) {
   const floor = `within ${FLOOR_FACTOR}× + ${1000 * FLOOR_SECONDS} ms`;
   const header = ["problem", "our method", "ours, s", "the best peer", "peer, s", "peer / ours: median (range)", floor];
-  const lines = rows.map(({ name, ours, peer, entry }) => [
+  const twice = rows.some(({ again }) => again);
+  if (twice) header.push("the same for our second solve");
+  const lines = rows.map(({ name, ours, again, peer, entry }) => [
     name,
     ours.fault ? "" : `${ours.method}, ${ours.preconditioner}`,
     inSeconds(ours),
@@ -68,13 +71,15 @@ export function printTimes(title, rows) {
     inSeconds(peer),
     ours.fault && !peer.fault ? "**loss**" : speedUpCell(peer, ours),
     withinFloor({ ours, peer }),
+    ...(twice ? [again ? speedUpCell(peer, again) : ""] : []),
   ]);
-  const ratios = rows.map(({ ours, peer }) => speedUp(peer, ours)).filter(Boolean);
-  if (ratios.length > 0) {
+  const ratiosOf = (side) => rows.map((row) => row[side] && speedUp(row.peer, row[side])).filter(Boolean);
+  const mean = (side) => `**${geometricMean(ratiosOf(side)).toFixed(2)}**`;
+  if (ratiosOf("ours").length > 0) {
     const verdicts = rows.map(withinFloor).filter(Boolean);
     const within = `${verdicts.filter((verdict) => verdict === "yes").length} of ${verdicts.length}`;
-    const mean = `**${geometricMean(ratios).toFixed(2)}**`;
-    lines.push([`**geometric mean of ${ratios.length} of the ${rows.length}**`, "", "", "", "", mean, within]);
+    const label = `**geometric mean of ${ratiosOf("ours").length} of the ${rows.length}**`;
+    lines.push([label, "", "", "", "", mean("ours"), within, ...(twice ? [mean("again")] : [])]);
   }
   printTable(title, header, lines);
 }
