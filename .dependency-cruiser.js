@@ -53,7 +53,7 @@ export default {
       error(
         `${folder || "entry"}-imports-from-above`,
         { path: filesOf(folder) },
-        { path: "^src/", pathNot: [...layers.slice(0, i + 1).map(filesOf), "wasm-binary"] },
+        { path: "^src/", pathNot: layers.slice(0, i + 1).map(filesOf) },
       ),
     ),
     error("method-sees-a-backend", { path: "^src/(krylov|methods)/" }, { path: "^src/backend/.*/" }),

@@ -1,12 +1,9 @@
-# Driven by scripts/build.js, which finds OpenBLAS and runs cmake-js.
+# Driven by scripts/setup/addon.js, which finds OpenBLAS and runs cmake-js.
 cmake_minimum_required(VERSION 3.16)
 project(block_krylov C CXX)
 
-set(BK_BLAS_LIBRARIES "" CACHE STRING "The static OpenBLAS archive, then the Fortran run-time libraries it needs")
+set(BK_BLAS_LIBRARIES "" CACHE STRING "The static OpenBLAS archive, then the Fortran run time that it needs; or none")
 option(BK_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-if(NOT BK_BLAS_LIBRARIES)
-  message(FATAL_ERROR "BK_BLAS_LIBRARIES is not set. Run `npm run build`, which finds or fetches OpenBLAS.")
-endif()
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_CXX_STANDARD 17)
@@ -16,29 +13,39 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 add_compile_options(-Wall -Wextra -Wshadow -Werror -fno-math-errno)
 # Compensated sums need each operation rounded as written. Only the inner loops below may contract.
 add_compile_options(-ffp-contract=off)
+# The checked forms of memcpy and the like are glibc's alone.
+add_compile_options(-U_FORTIFY_SOURCE)
 if(BK_SANITIZE)
   add_compile_options(-O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
 endif()
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")
+  # GCC would choose its atomic instructions at load, through a function that musl lacks.
+  add_compile_options(-mno-outline-atomics)
+elseif(MINGW)
+  # GCC does not align the stack for AVX on Windows, yet spills to it with moves that need that.
+  add_compile_options(-Wa,-muse-unaligned-vector-move)
+endif()
 
-file(GLOB sources CONFIGURE_DEPENDS
-  native/binding/*.cc native/direct/*.c native/kernels/*.c native/lapack/*.c native/multigrid/*.c native/node/*.cc
-  native/ordering/*.c native/sparse/*.c)
-add_library(block_krylov SHARED ${sources} ${CMAKE_JS_SRC})
-set_target_properties(block_krylov PROPERTIES PREFIX "" SUFFIX ".node")
-target_include_directories(block_krylov SYSTEM PRIVATE ${CMAKE_JS_INC})
+include_directories(SYSTEM ${CMAKE_JS_INC})
 # A worker that is being terminated cannot take an exception, and that must not end the process.
-target_compile_definitions(block_krylov PRIVATE
+add_compile_definitions(
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 
-function(add_table table source)
+file(GLOB sources CONFIGURE_DEPENDS
+  native/binding/*.cc native/direct/*.c native/kernels/*.c native/multigrid/*.c native/node/*.c native/node/*.cc
+  native/ordering/*.c native/sparse/*.c)
+add_library(kernels OBJECT ${sources})
+set(objects kernels)
+
+macro(add_table table source)
   add_library(${table} OBJECT ${source})
   target_compile_options(${table} PRIVATE -DBK_TABLE=bk_${table} -ffp-contract=fast ${ARGN})
-  target_link_libraries(block_krylov PRIVATE ${table})
-endfunction()
+  list(APPEND objects ${table})
+endmacro()
 
 # The inner loops for an instruction set, in each precision. Nothing else is compiled with its flags.
-function(add_loops name vector_bytes)
+macro(add_loops name vector_bytes)
   foreach(real_bytes 8 4)
     set(flags -DBK_VECTOR_BYTES=${vector_bytes} -DBK_REAL_BYTES=${real_bytes} ${ARGN})
     add_table(loops_${name}_${real_bytes} native/kernels/simd/loops.c ${flags})
@@ -46,19 +53,52 @@ function(add_loops name vector_bytes)
       add_table(fronts_${name}_${real_bytes}_${parts} native/direct/simd/fronts.c -DBK_PARTS=${parts} ${flags})
     endforeach()
   endforeach()
-endfunction()
+endmacro()
 
 add_loops(portable 16)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_loops(avx2 32 -mavx2 -mfma)
   add_loops(avx512 64 -mavx2 -mfma -mavx512f -mavx512vl -mavx512dq -mavx512bw)
-  target_compile_definitions(block_krylov PRIVATE BK_WITH_AVX)
+  target_compile_definitions(kernels PRIVATE BK_WITH_AVX)
 endif()
 
+function(add_addon name)
+  add_library(${name} MODULE ${ARGN})
+  set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX ".node")
+  target_link_libraries(${name} PRIVATE ${objects})
+  if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+    # nodelete: the pool's threads outlive the worker that loaded the addon.
+    target_link_options(${name} PRIVATE -Wl,--exclude-libs,ALL -Wl,--gc-sections -Wl,-z,nodelete)
+  elseif(APPLE)
+    target_link_options(${name} PRIVATE "LINKER:-undefined,dynamic_lookup")
+  endif()
+endfunction()
+
+if(BK_BLAS_LIBRARIES)
+  file(GLOB lapack CONFIGURE_DEPENDS native/lapack/*.c native/lapack/*.cc)
+else()
+  set(BK_BLAS_LIBRARIES "")
+endif()
+add_addon(block_krylov ${lapack})
 find_package(Threads REQUIRED)
-target_link_libraries(block_krylov PRIVATE ${BK_BLAS_LIBRARIES} ${CMAKE_JS_LIB} Threads::Threads m)
+target_link_libraries(block_krylov PRIVATE ${BK_BLAS_LIBRARIES} Threads::Threads m)
+
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  # nodelete: the pool's threads outlive the worker that loaded the addon. wrap: see native/lapack/openblas.c.
-  target_link_options(block_krylov PRIVATE
-    -Wl,--exclude-libs,ALL -Wl,--gc-sections -Wl,-z,nodelete -Wl,--wrap=openblas_num_threads_env)
+  if(BK_BLAS_LIBRARIES)
+    # See native/lapack/openblas.c and openblas_buffers.c.
+    target_link_options(block_krylov PRIVATE -Wl,--wrap=openblas_num_threads_env -Wl,--wrap=mmap)
+  endif()
+  # This one names no C library, and no version of a symbol in one, so it takes whichever Node has: musl, or any glibc.
+  if(NOT BK_SANITIZE)
+    add_addon(block_krylov_any_libc)
+    target_link_libraries(block_krylov_any_libc PRIVATE -nodefaultlibs stdc++ gcc_s gcc)
+  endif()
+elseif(MINGW)
+  # An import library that binds late. See native/node/windows.c.
+  list(GET CMAKE_JS_INC 0 headers)
+  file(STRINGS ${headers}/../def/node_api.def names REGEX "^(napi|node_api)_")
+  list(JOIN names "\n" names)
+  file(WRITE ${CMAKE_BINARY_DIR}/node.def "EXPORTS\n${names}\n")
+  execute_process(COMMAND ${CMAKE_DLLTOOL} -d node.def -D node.exe -y node.a WORKING_DIRECTORY ${CMAKE_BINARY_DIR})
+  target_link_libraries(block_krylov PRIVATE -static ${CMAKE_BINARY_DIR}/node.a)
 endif()

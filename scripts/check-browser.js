@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
-import { attempt, cache, main, run, say, SetupError } from "./setup/shell.js";
+import { installSystemPackages } from "./setup/debian.js";
+import { attempt, cache, main, run, say } from "./setup/shell.js";
 
 const PAGE = `
 import { gallery, parseMatrix, solve, solveShifted } from "block-krylov";
@@ -36,13 +37,14 @@ await build({ root: folder, configFile: false, logLevel: "warn", build: { lib, o
 assert.doesNotMatch(readFileSync(join(folder, "out/page.iife.js"), "utf8"), /["']node:|browser-external/);
 
 main(() => {
-  const browser = ["chromium", "chromium-browser", "google-chrome"].find((name) => attempt(name, ["--version"]));
-  if (!browser) throw new SetupError("This test needs Chromium. On Debian: sudo apt-get install chromium");
+  const found = ["chromium", "chromium-browser", "google-chrome"].find((name) => attempt(name, ["--version"]));
+  if (!found) installSystemPackages(["chromium"]);
+  const browser = found ?? "chromium";
   // Chromium's sandbox does not start as root, and the page is our own.
   const flags = [
     "--headless",
     "--disable-gpu",
-    "--disable-background-networking",
+    ...["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"],
     ...(process.getuid() === 0 ? ["--no-sandbox"] : []),
   ];
   const dom = run(browser, [...flags, "--dump-dom", pathToFileURL(join(folder, "index.html")).href], {

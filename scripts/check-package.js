@@ -1,10 +1,11 @@
-/** Packs the library, installs the tarball in an empty folder, and uses it there. With --git, installs from git too. */
+/** Packs the library, installs the tarball in an empty folder, and uses and deploys it there. With --git, installs from git too. */
 import assert from "node:assert/strict";
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { filesUnder, root, run, say } from "./setup/shell.js";
+import { checkDeployments } from "./setup/deployments.js";
+import { root, run, say } from "./setup/shell.js";
 
 const USE = `
   const A = bk.gallery.convectionDiffusion2d({ grid: 20, velocity: [9, 4] });
@@ -18,14 +19,14 @@ const programs = {
   "module.mts": `import * as bk from "block-krylov"; import * as kernels from "block-krylov/kernels";${USE}`,
   "script.cts": `import bk = require("block-krylov"); import kernels = require("block-krylov/kernels");${USE}`,
 };
-const SYSTEM_LIBRARIES = /^(libc|libm|libdl|librt|libpthread|libstdc\+\+|libgcc_s|ld-linux|ld-musl)[.-]/;
 
 const tool = (name, args, cwd = root) => run(join(root, "node_modules/.bin", name), args, { cwd });
 
-function use(cwd, source, flags) {
+function use(cwd, source) {
   mkdirSync(cwd);
-  writeFileSync(join(cwd, "package.json"), "{}");
-  run("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", ...flags, source], { cwd });
+  writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
+  const output = run("sh", ["-c", 'npm install --prefer-offline --no-audit --no-fund "$0" 2>&1', source], { cwd });
+  assert.doesNotMatch(output, /install.scripts?/i);
   for (const [name, code] of Object.entries(programs)) writeFileSync(join(cwd, name), code);
   tool("tsc", ["--strict", "--module", "node16", "--target", "es2022", ...Object.keys(programs)], cwd);
 
@@ -35,7 +36,6 @@ function use(cwd, source, flags) {
   const withoutAddon = { cwd, env: { BLOCK_KRYLOV_ADDON: "absent.node" } };
   assert.equal(run(process.execPath, ["script.cjs"], withoutAddon), "wasm true true\n");
   assert.equal(JSON.parse(node("node_modules/.bin/block-krylov", "doctor", "--json")).backend, "native");
-  return filesUnder(join(cwd, "node_modules/block-krylov"));
 }
 
 const folder = mkdtempSync(join(tmpdir(), "block-krylov-package-"));
@@ -45,21 +45,12 @@ try {
   tool("publint", ["run", tarball, "--strict"]);
   tool("attw", [tarball, "--profile", "node16"]);
 
-  const files = use(join(folder, "tarball"), tarball, ["--ignore-scripts"]);
-  const addons = files.filter((file) => file.endsWith(".node"));
-  assert.ok(addons.length > 0);
-  for (const addon of addons) {
-    const needed = run("readelf", ["--dynamic", addon]).match(/(?<=\(NEEDED\).*\[)[^\]]+/g);
-    assert.deepEqual(
-      needed.filter((name) => !SYSTEM_LIBRARIES.test(name)),
-      [],
-    );
-    assert.ok(files.includes(join(dirname(addon), "OpenBLAS.txt")), "The licence of OpenBLAS is missing");
-  }
-  say("The tarball installs without scripts, and solves from ES modules, CommonJS and the command line.");
+  use(join(folder, "tarball"), tarball);
+  say("The tarball installs with no script, and solves from ES modules, CommonJS and the command line.");
+  await checkDeployments(join(folder, "tarball"), join(folder, "elsewhere"));
 
   if (process.argv.includes("--git")) {
-    use(join(folder, "git"), `git+${pathToFileURL(root)}`, []);
+    use(join(folder, "git"), `git+${pathToFileURL(root)}`);
     say("So does the last commit, installed from git.");
   }
 } finally {

@@ -1,34 +1,44 @@
-/** All that a tarball holds, for the platform that this runs on. npm runs it for `npm pack` and for a git install. */
-import { copyFileSync, existsSync, mkdirSync, rmSync } from "node:fs";
+/**
+ * All that a tarball holds, for the platform that this runs on. npm runs it for `npm pack` and for a git install. With
+ * --all, it builds the other platforms' addons too, and packs.
+ */
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { attempt, cache, filesUnder, main, root, say } from "./setup/shell.js";
-import { buildAddon, buildAll } from "./setup/steps.js";
+import { buildAddon, sourceDigest } from "./setup/addon.js";
+import { crossCompile, crossPlatforms } from "./setup/platforms.js";
+import { DIGEST_FILE, placeAddon, prebuilds } from "./setup/prebuilds.js";
+import { main, root, run, say, SetupError } from "./setup/shell.js";
+import { buildAll } from "./setup/steps.js";
 
-/** Where each linked library's own licence is found, on Debian, Fedora and Alpine or in a fetched copy. */
-const licences = {
-  "OpenBLAS.txt": [
-    process.env.BLOCK_KRYLOV_OPENBLAS_LICENSE,
-    "/usr/share/doc/libopenblas-pthread-dev/copyright",
-    ...filesUnder(join(cache, "openblas/usr/share/doc/libopenblas-pthread-dev/copyright")),
-    "/usr/share/licenses/openblas/LICENSE",
-  ],
-  "node-addon-api.txt": [join(root, "node_modules/node-addon-api/LICENSE.md")],
-};
+const all = process.argv.includes("--all");
 
-// A file whose source is gone would otherwise stay, and be published.
-rmSync(join(root, "dist"), { recursive: true, force: true });
-main(buildAll);
-
-const { prebuildPath } = await import("../lib/backend/node/native.js");
-const addon = join(root, prebuildPath());
-rmSync(dirname(addon), { recursive: true, force: true });
-mkdirSync(dirname(addon), { recursive: true });
-copyFileSync(buildAddon(), addon);
-attempt("strip", ["--strip-unneeded", addon]);
-
-for (const [name, places] of Object.entries(licences)) {
-  const found = places.find((place) => place && existsSync(place));
-  if (found) copyFileSync(found, join(dirname(addon), name));
-  else say(`The licence for ${name} was not found, so do not publish this build. See docs/building.md.`);
+/** An addon that other sources made would not suit this JavaScript. */
+function removeStale() {
+  for (const name of existsSync(prebuilds) ? readdirSync(prebuilds) : []) {
+    const stamp = join(prebuilds, name, DIGEST_FILE);
+    if (existsSync(stamp) && readFileSync(stamp, "utf8") === sourceDigest()) continue;
+    say(`Removing prebuilds/${name}, which was built from other sources`);
+    rmSync(join(prebuilds, name), { recursive: true });
+  }
 }
-say(`Made ${prebuildPath()}`);
+
+/** On Linux, each build also links an addon for any C library. */
+function place(platform, addon, strip) {
+  const anyLibc = join(dirname(addon), "block_krylov_any_libc.node");
+  if (existsSync(anyLibc)) placeAddon(platform.replace(/^linux-/, "linuxmusl-"), anyLibc, { strip, strict: all });
+  placeAddon(platform, addon, { strip, strict: all });
+}
+
+main(() => {
+  const { platform, arch } = process;
+  if (all && `${platform}-${arch}` !== "linux-x64")
+    throw new SetupError("All prebuilds are made on Debian or Ubuntu, on an x86-64 processor.");
+  buildAll();
+  removeStale();
+  place(`${platform}${existsSync("/etc/alpine-release") ? "musl" : ""}-${arch}`, buildAddon(), "strip");
+  if (!all) return;
+  for (const [name, { prefix }] of Object.entries(crossPlatforms)) place(name, crossCompile(name), `${prefix}strip`);
+  const destination = process.argv[process.argv.indexOf("--all") + 1] ?? root;
+  const name = run("npm", ["pack", "--ignore-scripts", "--pack-destination", destination]).trim();
+  say(`Packed ${join(destination, name)}`);
+});

@@ -1,8 +1,9 @@
 /** Runs the tests of the kernels and solvers on an addon built with AddressSanitizer and UBSan. */
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
+import { buildAddon } from "./setup/addon.js";
 import { main, root, run } from "./setup/shell.js";
-import { buildAddon, buildAll } from "./setup/steps.js";
+import { buildAll } from "./setup/steps.js";
 
 main(() => {
   buildAll();

@@ -1,11 +1,8 @@
 /** The library in a browser: the solvers, on wasm. There is no file system and no pool of workers. */
-import { useHost } from "./backend/host.js";
-import { BackendError } from "./base/errors.js";
 import { pakoCodec } from "./io/common/pako.js";
 import { type FileContent, parseContent, type ParseOptions } from "./io/parse.js";
 import type { DenseMatrix } from "./matrix/dense.js";
 import type { SparseMatrix } from "./matrix/sparse.js";
-import { wasmBinary } from "./wasm-binary.js";
 
 export type { FileContent, ParseOptions };
 export * from "./solvers.js";
@@ -17,12 +14,3 @@ export * from "./solvers.js";
 export function parseMatrix(content: FileContent, options: ParseOptions = {}): SparseMatrix | DenseMatrix {
   return parseContent(content, options, pakoCodec).A;
 }
-
-useHost({
-  usual: () => "wasm",
-  native() {
-    throw new BackendError("The native backend needs Node. In a browser, use wasm or js.");
-  },
-  wasmBinary: () => Uint8Array.from(atob(wasmBinary), (character) => character.charCodeAt(0)),
-  memory: () => 4e9,
-});

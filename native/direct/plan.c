@@ -63,7 +63,7 @@ static bk_status find_branches(bk_plan *plan, size_t threads) {
       while (begin > 0 && before[end] - before[begin - plan->descendants[begin - 1]] <= most)
         begin -= plan->descendants[begin - 1];
       if (begin < end) found[total++] = (bk_branch){begin, end};
-      memset(plan->in_branch + begin, true, (size_t)(end - begin));
+      for (int32_t f = begin; f < end; f++) plan->in_branch[f] = true;
       end = begin < end ? begin : end - 1;
     }
     for (double above = most, least = 0.8 * most; plan->branch_count < total;

@@ -25,3 +25,7 @@ const bk_loops *bk_loops_for(bk_context context) {
   };
   return tables[context.simd][context.single];
 }
+
+void bk_add_small_product(bk_context context, const bk_small_product *product) {
+  bk_loops_for(context)->small_product(product);
+}

@@ -34,6 +34,8 @@ typedef struct {
   bk_status (*solve_right)(const double *t, void *y, size_t width, bk_range rows);
   /* Adds to the results. The AVX-512 tables have none. */
   bk_status (*fused)(const bk_fused_plan *plan, const double *coefficients, double *results, bk_range rows);
+  /* Only the addon's tables for doubles have this. */
+  void (*small_product)(const bk_small_product *product);
 } bk_loops;
 
 const bk_loops *bk_loops_for(bk_context context);

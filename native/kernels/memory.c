@@ -61,6 +61,18 @@ static void *take_large(size_t bytes) { return (void)bytes, NULL; }
 static bool give_back(void *memory) { return (void)memory, false; }
 #endif
 
+#ifdef _WIN32
+/* Windows has no aligned_alloc. All memory of this file then has the address that malloc gave just before it. */
+static void *onto_line(char *given) {
+  if (!given) return NULL;
+  void **line = (void **)(given + 64 - (uintptr_t)given % 64);
+  return line[-1] = given, line;
+}
+#define aligned_alloc(alignment, bytes) onto_line(malloc((bytes) + alignment))
+#define calloc(count, size) onto_line(calloc((count) + 64, size))
+#define free(memory) free(memory ? ((void **)memory)[-1] : NULL)
+#endif
+
 void *bk_allocate(uint64_t count, size_t size) {
   if (count > (SIZE_MAX - 2 * BK_LARGE_PAGE) / size) return NULL;
   const size_t bytes = ((size_t)count * size + 64) / 64 * 64;
@@ -72,6 +84,12 @@ void *bk_scratch(uint64_t count, size_t size) {
   void *memory = bk_allocate(count, size);
   return memory ? memset(memory, 0, ((size_t)count * size + 64) / 64 * 64) : NULL;
 }
+
+#ifndef __wasm__
+void *bk_untouched_zeros(uint64_t count, size_t size) {
+  return count <= SIZE_MAX / size - 64 ? calloc((size_t)count, size) : NULL;
+}
+#endif
 
 void bk_free(void *memory) {
   if (!give_back(memory)) free(memory);

@@ -16,7 +16,10 @@ void *bk_allocate(uint64_t count, size_t size);
 /* The same, zeroed. */
 void *bk_scratch(uint64_t count, size_t size);
 
-/* For memory from those, or from malloc. */
+/* Zeros whose pages, as a rule, take no memory until they are used. Not for WebAssembly. */
+void *bk_untouched_zeros(uint64_t count, size_t size);
+
+/* For memory from those. */
 void bk_free(void *memory);
 
 #define BK_LARGE_PAGE ((size_t)2 << 20)

@@ -6,7 +6,7 @@
 BK_INLINE void consider(bk_scalar z, size_t i, double *largest, size_t *row, const bool is_complex) {
   const double bound = fabs(z.re) + (is_complex ? fabs(z.im) : 0);
   if (bound <= *largest) return;
-  const double size = is_complex ? hypot(z.re, z.im) : bound;
+  const double size = is_complex ? bk_modulus(z) : bound;
   if (size > *largest || !isfinite(size)) *largest = isfinite(size) ? size : INFINITY, *row = i;
 }
 

@@ -11,6 +11,8 @@
 /* Kernels follow each other within microseconds, so a thread polls for this long before it sleeps. */
 #define POLL_NANOSECONDS 300000
 #define SLOTS 16
+/* That of a Worker. musl would give 128 kB. */
+#define STACK_BYTES ((size_t)4 << 20)
 /*
  * A helper that loses its processor in the middle of a part holds up the caller. Once that has cost more than helpers
  * have lately gained, callers work alone for so many times the loss, which bounds it by a share of their time.
@@ -138,18 +140,29 @@ static void *work(void *number) {
   return NULL;
 }
 
+static bool start_thread(size_t number) {
+  pthread_attr_t attributes;
+  if (pthread_attr_init(&attributes) != 0) return false;
+  pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+  pthread_attr_setstacksize(&attributes, STACK_BYTES);
+  pthread_t thread;
+  const bool running = pthread_create(&thread, &attributes, work, (void *)(uintptr_t)number) == 0;
+  pthread_attr_destroy(&attributes);
+  return running;
+}
+
 /* Threads start with all signals blocked, so that the host's handlers keep running on the host's threads. */
 static void start_threads(size_t wanted) {
+  pthread_mutex_lock(&lock);
+#ifndef _WIN32
   sigset_t all, previous;
   sigfillset(&all);
-  pthread_mutex_lock(&lock);
   pthread_sigmask(SIG_SETMASK, &all, &previous);
-  for (pthread_t thread; atomic_load(&started) < wanted;) {
-    if (pthread_create(&thread, NULL, work, (void *)(uintptr_t)atomic_load(&started)) != 0) break;
-    pthread_detach(thread);
-    atomic_fetch_add(&started, 1);
-  }
+#endif
+  while (atomic_load(&started) < wanted && start_thread(atomic_load(&started))) atomic_fetch_add(&started, 1);
+#ifndef _WIN32
   pthread_sigmask(SIG_SETMASK, &previous, NULL);
+#endif
   pthread_mutex_unlock(&lock);
 }
 

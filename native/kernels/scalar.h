@@ -40,6 +40,14 @@ BK_INLINE bk_scalar bk_reciprocal(bk_scalar z, bool is_complex) {
   return (bk_scalar){re * factor, -im * factor};
 }
 
+/* Free of overflow and underflow along the way. hypot is slower, and its usual version needs glibc 2.35. */
+BK_INLINE double bk_modulus(bk_scalar z) {
+  const double square = z.re * z.re + z.im * z.im;
+  if (square > 1e-290 && square < 1e290) return sqrt(square);
+  const double scale = square > 1 ? 0x1p-600 : 0x1p600, re = z.re * scale, im = z.im * scale;
+  return sqrt(re * re + im * im) / scale;
+}
+
 BK_INLINE bool bk_is_finite(bk_scalar z) { return isfinite(z.re) && isfinite(z.im); }
 
 #endif

@@ -19,6 +19,10 @@ extern "C" {
 bk_status bk_blas_start(void);
 const char *bk_blas_version(void);
 
+/* All that follows must be called between these two. Entering may wait, and fails if OpenBLAS can have no buffer. */
+bool bk_blas_enter(void);
+void bk_blas_leave(void);
+
 /* C = alpha op(A) op(B) + beta C, where C is m x n and op is the adjoint if its flag is set. */
 void bk_multiply(bool is_complex, bool adjoint_a, bool adjoint_b, int m, int n, int k, double alpha, const double *a,
                  int lda, const double *b, int ldb, double beta, double *c, int ldc);

@@ -45,11 +45,13 @@ static bk_status check_product(bool is_complex, bool adjoint, int n) {
 
 bk_status bk_blas_start(void) {
   openblas_set_num_threads(1);
+  if (!bk_blas_enter()) return BK_NO_MEMORY;
   /* Small matrices take other code in OpenBLAS than large ones. */
   bk_status status = check_product(false, false, 109);
   if (status == BK_OK) status = check_product(false, true, 23);
   if (status == BK_OK) status = check_product(true, false, 7);
   if (status == BK_OK) status = check_product(true, true, 41);
+  bk_blas_leave();
   return status;
 }
 

@@ -8,7 +8,7 @@ typedef struct {
   size_t longest;
 } smoothing_job;
 
-BK_INLINE double size_of(bk_scalar z, bool is_complex) { return is_complex ? hypot(z.re, z.im) : fabs(z.re); }
+BK_INLINE double size_of(bk_scalar z, bool is_complex) { return is_complex ? bk_modulus(z) : fabs(z.re); }
 
 /* Writes row i of T + factor sum, or that of T if the sum is too long or the factor is not finite. */
 BK_INLINE bool finish(const smoothing_job *job, bk_writer *writer, bk_sum *sum, bk_scalar factor, bool is_complex) {

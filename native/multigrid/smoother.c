@@ -16,12 +16,6 @@ static bk_range part_of(const bk_splitting *how, size_t i) {
   return (bk_range){(size_t)how->bounds[low], (size_t)how->bounds[low + 1]};
 }
 
-/* hypot is slow, and is needed only where the squares leave the range. */
-BK_INLINE double modulus(bk_scalar z) {
-  const double square = z.re * z.re + z.im * z.im;
-  return square > 1e-290 && square < 1e290 ? sqrt(square) : hypot(z.re, z.im);
-}
-
 BK_INLINE bool split_row(const split_job *job, bk_writer *writer, const bool is_complex) {
   const bk_csr a = job->a;
   const size_t i = writer->out.row;
@@ -43,14 +37,14 @@ BK_INLINE bool split_row(const split_job *job, bk_writer *writer, const bool is_
     } else if (j == i) {
       diagonal = z;
     } else {
-      const double size = is_complex ? modulus(z) : fabs(z.re);
+      const double size = is_complex ? bk_modulus(z) : fabs(z.re);
       others += size;
       if (j < own.begin || j >= own.end) across += size, __atomic_store_n(&job->how.shared[j], 1, __ATOMIC_RELAXED);
       if (!lower) bk_put(&out, j, z, is_complex);
     }
   }
   if (job->how.upper) {
-    const double size = is_complex ? hypot(diagonal.re, diagonal.im) : fabs(diagonal.re);
+    const double size = is_complex ? bk_modulus(diagonal) : fabs(diagonal.re);
     const double least = size + (3 * across > 2 * size ? across / 2 : 0), safe = job->how.safety * others;
     const double growth = size > 0 ? (safe > least ? safe : least) / size : 1;
     if (growth > 1) bk_put(&out, i, bk_times((bk_scalar){1 - growth, 0}, diagonal, is_complex), is_complex);

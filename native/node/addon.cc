@@ -1,6 +1,5 @@
 // The module: facts about this machine, and the kernels. It holds no state, so every worker thread may load it.
 #include "../binding/arguments.h"
-#include "../lapack/dense.h"
 
 namespace {
 
@@ -34,10 +33,7 @@ bool is_canonical(Arguments &in) {
 void limit_helpers(Arguments &in) { bk_limit_helpers(in.size("count", 256)); }
 
 Napi::Object start(Napi::Env env, Napi::Object exports) {
-  static const bool blas_correct = bk_blas_start() == BK_OK;
-  static const std::string blas_version = bk_blas_version();
-  exports["blasCorrect"] = blas_correct;
-  exports["blasVersion"] = blas_version;
+  if (Facts::add) Facts::add(exports);
   exports["bestSimd"] = static_cast<int>(bk_best_simd());
   for (const Export *entry = Export::first; entry; entry = entry->next) {
     exports[entry->name] = Napi::Function::New(env, entry->function);

@@ -132,6 +132,12 @@ struct Export {
   const Export *const next;
 };
 
+// What an optional part of the addon tells of itself as the addon starts.
+struct Facts {
+  static inline void (*add)(Napi::Object exports) = nullptr;
+  explicit Facts(void (*adder)(Napi::Object)) { add = adder; }
+};
+
 template <typename Reader, typename Result>
 Napi::Value run_binding(Result (*binding)(Reader &), const Napi::CallbackInfo &info) {
   Call call(info);

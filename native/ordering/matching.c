@@ -32,7 +32,7 @@ static inline double modulus(const bk_csr *a, int32_t k) {
   const double square = z.re * z.re + z.im * z.im;
   if (square > 1e-300 && square < 1e300) return sqrt(square);
   if (!bk_is_finite(z)) return INFINITY;
-  return fmin(hypot(z.re, z.im), 0x1.fffffffffffffp1023);
+  return fmin(bk_modulus(z), 0x1.fffffffffffffp1023);
 }
 
 /* log2 of a positive finite number, to within 0.008. It rises with x, and is the same on every platform. */

@@ -7,7 +7,7 @@
 
 static void *zeros(uint64_t count, size_t size) {
 #ifndef __wasm__
-  if (count > MOST_MAPPED) return count <= SIZE_MAX / size ? calloc((size_t)count, size) : NULL;
+  if (count > MOST_MAPPED) return bk_untouched_zeros(count, size);
 #endif
   void *memory = bk_allocate(count, size);
   if (!memory) return NULL;

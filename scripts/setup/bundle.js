@@ -3,28 +3,80 @@
  * Node and under Jest, with ES modules that forward to them, so that `require` and `import` give the same classes and the
  * same pool. Hundreds of modules would take longer to load, and leave garbage for the first solve to collect.
  */
-import { copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, isAbsolute, join, relative } from "node:path";
+import { build } from "esbuild";
 import { rollup } from "rollup";
 import { filesUnder, root } from "./shell.js";
+import { WASM } from "./wasm.js";
 
 const [lib, dist] = [join(root, "lib"), join(root, "dist")];
 const PUBLIC = ["index", "kernels", "mpi"];
-const ENTRIES = { ...Object.fromEntries(PUBLIC.map((name) => [name, name])), worker: "async/worker", cli: "cli/main" };
+const ENTRIES = {
+  ...Object.fromEntries([...PUBLIC, "browser"].map((name) => [name, name])),
+  worker: "async/worker",
+  cli: "cli/main",
+};
+
+/** Tracers such as @vercel/nft read this, to find the files that are opened by a computed path. */
+const FOR_TRACERS = `
+function filesForTracers() {
+  const path = require("path");
+  path.join(__dirname, "../../package.json");
+  path.join(__dirname, "../../prebuilds");
+  path.join(__dirname, "../../build/Release/block_krylov.node");
+  require.resolve(path.join(__dirname, "worker.js"));
+}`;
 
 function place(name) {
   mkdirSync(dirname(join(dist, name)), { recursive: true });
   return join(dist, name);
 }
 
+/** The worker as one script, for a bundle, which has no file to start it from. It is handed the wasm module. */
+async function workerSource() {
+  const handed = 'import { workerData } from "node:worker_threads"; export default () => workerData;';
+  const { outputFiles } = await build({
+    entryPoints: [join(lib, "async/worker.js")],
+    ...{ bundle: true, platform: "node", write: false, logLevel: "error", define: { "import.meta.url": "undefined" } },
+    // Errors take their names from their classes.
+    ...{ minifyWhitespace: true, minifySyntax: true },
+    plugins: [
+      {
+        name: "handed",
+        setup(on) {
+          on.onResolve({ filter: /^#wasm-binary$/ }, ({ path }) => ({ path, namespace: "handed" }));
+          on.onLoad({ filter: /./, namespace: "handed" }, () => ({ contents: handed }));
+        },
+      },
+    ],
+  });
+  const licence = readFileSync(join(root, "node_modules/fastest-levenshtein/LICENSE.md"), "utf8");
+  return `/* This holds fastest-levenshtein.\n${licence}*/\n${outputFiles[0].text}`;
+}
+
+/** See src/embedded.d.ts. Node reads these long texts only when they are needed. */
+function embed(name, text) {
+  writeFileSync(join(lib, `${name}.js`), `export default () => ${JSON.stringify(text)};\n`);
+  writeFileSync(place(`cjs/${name}.js`), `module.exports = ${JSON.stringify(text)};\n`);
+}
+
 rmSync(dist, { recursive: true, force: true });
+embed("wasm-binary", existsSync(join(root, WASM)) ? readFileSync(join(root, WASM), "base64") : "");
+embed("worker-source", await workerSource());
 const bundle = await rollup({
   input: Object.fromEntries(Object.entries(ENTRIES).map(([name, file]) => [name, join(lib, `${file}.js`)])),
-  external: (id) => !id.startsWith(".") && !isAbsolute(id),
+  external: (id) => !/^[.#]/.test(id) && !isAbsolute(id),
   onwarn({ message }) {
     throw new Error(message);
   },
-  plugins: [{ resolveImportMeta: () => 'require("node:url").pathToFileURL(__filename)' }],
+  plugins: [
+    {
+      resolveImportMeta: () => 'require("node:url").pathToFileURL(__filename)',
+      resolveId: (id) => (id.startsWith("#") ? id : null),
+      load: (id) => (id.startsWith("#") ? `export default () => require("./${id.slice(1)}.js");` : null),
+    },
+  ],
 });
 const { output } = await bundle.write({
   dir: join(dist, "cjs"),
@@ -32,12 +84,13 @@ const { output } = await bundle.write({
   chunkFileNames: "shared-[name].js",
   generatedCode: { preset: "es2015", symbols: false },
   hoistTransitiveImports: false,
+  footer: ({ moduleIds }) => (moduleIds.includes(join(lib, "base/package-file.js")) ? FOR_TRACERS : ""),
 });
 writeFileSync(place("cjs/package.json"), '{ "type": "commonjs" }\n');
 
 for (const file of filesUnder(lib)) {
   const name = relative(lib, file);
-  if (name.endsWith(".d.ts") && !/^(cli|browser|wasm-binary)\b/.test(name)) copyFileSync(file, place(`cjs/${name}`));
+  if (name.endsWith(".d.ts") && !/^cli\b/.test(name)) copyFileSync(file, place(`cjs/${name}`));
 }
 for (const name of PUBLIC) {
   const { exports } = output.find(({ fileName }) => fileName === `${name}.js`);

@@ -1,15 +1,16 @@
-/** Unpacks Debian or Ubuntu packages into the build cache. Needs no root and leaves the system as it is. */
+/** Packages of Debian or Ubuntu. */
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { attempt, cache, run, say } from "./shell.js";
+import { attempt, cache, run, say, SetupError } from "./shell.js";
 
 export const hasApt = () => attempt("apt-get", ["--version"]) !== undefined && attempt("dpkg-deb", ["--version"]);
 
 /**
- * Returns the folder that holds the packages' files. `choose` gets a function that runs apt-cache, and returns the
- * names. Apt works on lists of its own, as the system's may be absent or out of date.
+ * Unpacks packages into the build cache, with no root and no change to the system, and returns the folder that holds their
+ * files. `choose` gets a function that runs apt-cache, and returns the names. Apt works on lists of its own, as the system's
+ * may be absent, out of date or for another architecture.
  */
-export function unpack(name, choose) {
+export function unpack(name, choose, architecture) {
   const target = join(cache, name);
   if (existsSync(target)) return target;
 
@@ -19,6 +20,7 @@ export function unpack(name, choose) {
     mkdirSync(join(work, folder), { recursive: true });
   }
   const settings = [`Dir::State::Lists=${join(work, "lists")}`, `Dir::Cache=${work}`, "Debug::NoLocking=1"];
+  if (architecture) settings.push(`APT::Architecture=${architecture}`, `APT::Architectures=${architecture}`);
   const options = [...settings.flatMap((setting) => ["-o", setting]), "-c", join(import.meta.dirname, "apt.conf")];
   // One unreachable third-party source fails the update, yet the distribution's own lists may have arrived.
   attempt("apt-get", [...options, "update"]);
@@ -32,4 +34,22 @@ export function unpack(name, choose) {
   renameSync(join(work, "files"), target);
   rmSync(work, { recursive: true, force: true });
   return target;
+}
+
+const isInstalled = (name) =>
+  attempt("dpkg-query", ["--show", "--showformat=${db:Status-Status}", name]) === "installed";
+
+/** Installs into the system those that it lacks, through sudo unless this is root. */
+export function installSystemPackages(names) {
+  if (!hasApt()) throw new SetupError(`This needs Debian or Ubuntu, for the packages ${names.join(", ")}.`);
+  const missing = names.filter((name) => !isInstalled(name));
+  if (missing.length === 0) return;
+  const [command, ...apt] = [
+    ...(process.getuid() === 0 ? [] : ["sudo"]),
+    ...["env", "DEBIAN_FRONTEND=noninteractive", "apt-get"],
+  ];
+  say(`Installing ${missing.join(", ")} with apt-get`);
+  // One unreachable third-party source fails the update, yet the distribution's own lists may have arrived.
+  attempt(command, [...apt, "update"]);
+  run(command, [...apt, "install", "--yes", "--no-install-recommends", ...missing]);
 }

@@ -13,3 +13,13 @@ export const launch = (ranks, ...command) => [
     ...command,
   ],
 ];
+
+/** Debian installs it beside Open MPI under these names. UCX would look for network devices. */
+export const mpich = {
+  compiler: "mpicc.mpich",
+  isPresent: () => attempt("mpiexec.mpich", ["--version"]) !== undefined,
+  launch: (ranks, ...command) => [
+    "mpiexec.mpich",
+    ["-launcher", "fork", "-hosts", "127.0.0.1", "-genv", "UCX_TLS", "self,sm", "-n", String(ranks), ...command],
+  ],
+};

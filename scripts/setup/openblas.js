@@ -2,11 +2,11 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { basename, isAbsolute, join } from "node:path";
 import { hasApt, unpack } from "./debian.js";
-import { attempt, cache, filesUnder, SetupError } from "./shell.js";
+import { attempt, cache, filesUnder, say, SetupError } from "./shell.js";
 
 const compiler = process.env.CC ?? "cc";
 
-const ADVICE = `block-krylov links a static OpenBLAS, built with pthreads and LAPACK. Install one, then run this again:
+const ADVICE = `For the fastest small dense work, install a static OpenBLAS with pthreads and LAPACK, remove build/, and build again:
   Debian, Ubuntu   sudo apt-get install libopenblas-pthread-dev gfortran
   Fedora, RHEL     sudo dnf install openblas-static gcc-gfortran libgfortran-static libquadmath-static
   Alpine           sudo apk add openblas-static gfortran
@@ -20,6 +20,9 @@ void (*volatile lapack)(void) = dggev_;
 int main(void) { return openblas_get_parallel() != 1; }
 `;
 
+/** Apple's linker rejects the flags of GNU's. */
+const AS_ADDON = process.platform === "darwin" ? ["-Wl,-dead_strip"] : ["-Wl,--exclude-libs,ALL", "-Wl,--gc-sections"];
+
 /** Whether the libraries link into a shared object, hold LAPACK, and are the pthread flavour. */
 function suitable(libraries) {
   const folder = join(cache, "probe");
@@ -28,7 +31,7 @@ function suitable(libraries) {
   const link = (...flags) =>
     attempt(compiler, ["probe.c", ...flags, ...libraries, "-lpthread", "-lm"], { cwd: folder });
   return (
-    link("-shared", "-fPIC", "-Wl,--exclude-libs,ALL", "-Wl,--gc-sections", "-o", "probe.so") !== undefined &&
+    link("-shared", "-fPIC", ...AS_ADDON, "-o", "probe.so") !== undefined &&
     link("-o", "probe") !== undefined &&
     attempt(join(folder, "probe"), []) !== undefined
   );
@@ -52,7 +55,12 @@ function fromSystem() {
   const usual = folders.flatMap((folder) => ["libopenblasp.a", "libopenblas.a"].map((name) => join(folder, name)));
   const archives = (chosen ? [chosen] : usual).filter((path) => existsSync(path));
   // The static Fortran run time is preferred, but not every distribution compiles it for use in a shared object.
-  const runtimes = [["libgfortran.a", "libquadmath.a"], ["libgfortran.so"], ["libgfortran.so.5"]];
+  const runtimes = [
+    ["libgfortran.a", "libquadmath.a"],
+    ["libgfortran.so"],
+    ["libgfortran.so.5"],
+    ["libgfortran.dylib"],
+  ];
   for (const archive of archives) {
     const found = runtimes.map((names) => [archive, ...names.map(compilerLibrary).filter(Boolean)]).find(suitable);
     if (found) return found;
@@ -61,27 +69,31 @@ function fromSystem() {
   return undefined;
 }
 
-function fromPackages() {
-  const folder = unpack("openblas", (aptCache) => {
+/** The distribution's libraries, for this machine or for one of another `architecture`. */
+export function packagedOpenBlas(architecture) {
+  const choose = (aptCache) => {
     const version = /gfortran-(\d+)/.exec(aptCache("depends", "gfortran"))?.[1];
     if (!version) throw new SetupError("apt could not list the distribution's packages. Is the network reachable?");
     return ["libopenblas-pthread-dev", `libgfortran-${version}-dev`, `libgcc-${version}-dev`];
-  });
-  const files = filesUnder(folder);
+  };
+  const files = filesUnder(unpack(architecture ? `openblas-${architecture}` : "openblas", choose, architecture));
   const names = ["libopenblas.a", "libgfortran.a", "libquadmath.a"];
-  const libraries = names.map((name) => files.find((file) => basename(file) === name)).filter(Boolean);
-  if (!suitable(libraries)) throw new SetupError("The distribution's OpenBLAS does not link into an addon.");
-  return libraries;
+  return names.map((name) => files.find((file) => basename(file) === name)).filter(Boolean);
 }
 
-/** The libraries to link, in order. */
-export function findOpenBlas() {
-  const system = fromSystem();
-  if (system) return system;
-  if (!hasApt()) throw new SetupError(ADVICE);
+function fromPackages() {
   try {
-    return fromPackages();
+    return hasApt() ? [packagedOpenBlas()].find(suitable) : undefined;
   } catch (error) {
-    throw error instanceof SetupError ? new SetupError(`${error.message}\n${ADVICE}`) : error;
+    if (!(error instanceof SetupError)) throw error;
+    return void say(error.message);
   }
+}
+
+/** The libraries to link, in order. There may be none. */
+export function findOpenBlas() {
+  if (process.env.BLOCK_KRYLOV_OPENBLAS === "none") return [];
+  const found = fromSystem() ?? fromPackages();
+  if (!found) say(`No OpenBLAS was found, so the addon is built without it.\n${ADVICE}`);
+  return found ?? [];
 }

@@ -22,6 +22,9 @@ export function run(command, args, options = {}) {
   throw new SetupError(`\`${command} ${args.join(" ")}\` failed.\n${output}`);
 }
 
+/** Runs a script of an installed npm package. */
+export const tool = (path, args) => run(process.execPath, [join(root, "node_modules", path), ...args]);
+
 /** The output of a command, or undefined if it is missing or fails. */
 export function attempt(command, args, options) {
   try {
@@ -39,13 +42,18 @@ export function filesUnder(path) {
     .flatMap((name) => filesUnder(join(path, name)));
 }
 
-/** Runs `build` unless `output` exists and was made from these very `inputs` (paths) and `settings`. */
-export function whenStale({ name, inputs, settings = "", output }, build) {
+/** Of the files under some paths, and a text. */
+export function digestOf(inputs, settings = "") {
   const hash = createHash("sha256").update(settings);
   for (const file of inputs.flatMap((input) => filesUnder(join(root, input)))) {
     hash.update(relative(root, file)).update(readFileSync(file));
   }
-  const digest = hash.digest("hex");
+  return hash.digest("hex");
+}
+
+/** Runs `build` unless `output` exists and was made from these very `inputs` (paths) and `settings`. */
+export function whenStale({ name, inputs, settings, output }, build) {
+  const digest = digestOf(inputs, settings);
   const stamp = join(cache, "stamps", name);
   if (existsSync(join(root, output)) && existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
   mkdirSync(dirname(stamp), { recursive: true });

@@ -1,10 +1,10 @@
 /** Compiles the C kernels to WebAssembly, with the system's clang or one that is fetched. */
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { hasApt, unpack } from "./debian.js";
 import { attempt, cache, root, run, say, SetupError, whenStale } from "./shell.js";
 
-const OUTPUT = "build/wasm/kernels.wasm";
+export const WASM = "build/wasm/kernels.wasm";
 const TARGET = ["--target=wasm32", "-msimd128", "-mbulk-memory", "-matomics", "-mmutable-globals", "-nostdlib"];
 // Views of a shared memory stay valid when it grows. No other thread ever sees this one.
 const LINK = [
@@ -69,7 +69,7 @@ function sourcesIn(folder, extension) {
 }
 
 function compile({ command, env }) {
-  const folder = join(root, dirname(OUTPUT));
+  const folder = join(root, dirname(WASM));
   mkdirSync(folder, { recursive: true });
   const flags = [...TARGET, "-O3", "-ffp-contract=off", "-ffreestanding", "-Inative/wasm/include"];
   const clang = (...args) => run(command, [...flags, "-Wall", "-Wextra", "-Wshadow", "-Werror", ...args], { env });
@@ -97,7 +97,7 @@ function compile({ command, env }) {
   const kernels = ["direct", "kernels", "multigrid", "ordering", "sparse"]
     .flatMap((name) => sourcesIn(`native/${name}`, ".c"))
     .filter((source) => basename(source) !== "pool.c");
-  clang("-std=c11", ...LINK, ...kernels, ...sourcesIn("native/wasm", ".c"), ...bindings, ...loops, "-o", OUTPUT);
+  clang("-std=c11", ...LINK, ...kernels, ...sourcesIn("native/wasm", ".c"), ...bindings, ...loops, "-o", WASM);
 }
 
 /** Without clang the package still builds, and the wasm backend then says what it lacks. */
@@ -106,16 +106,12 @@ export function buildWasm() {
     ...["binding", "direct", "kernels", "multigrid", "ordering", "sparse", "wasm"].map((name) => `native/${name}`),
     "scripts/setup/wasm.js",
   ];
-  whenStale({ name: "wasm", inputs, output: OUTPUT }, () => {
-    rmSync(join(root, OUTPUT), { force: true });
+  whenStale({ name: "wasm", inputs, output: WASM }, () => {
+    rmSync(join(root, WASM), { force: true });
     const clang = findClang();
     say(
       clang ? "Compiling the WebAssembly kernels" : "There is no clang with wasm-ld, so the wasm backend is left out.",
     );
     if (clang) compile(clang);
   });
-  // As text in a module, it needs no loader and no fetch in a bundled page.
-  const text = existsSync(join(root, OUTPUT)) ? readFileSync(join(root, OUTPUT), "base64") : "";
-  writeFileSync(join(root, "lib/wasm-binary.js"), `export const wasmBinary = "${text}";\n`);
-  writeFileSync(join(root, "dist/kernels.wasm"), Buffer.from(text, "base64"));
 }

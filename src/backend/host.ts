@@ -1,17 +1,22 @@
-/** What differs between Node and a browser. Each entry point installs its own, so nothing else imports from Node. */
+/** What differs between Node and a browser. The entry points for Node install their own, so nothing else imports from it. */
+import { BackendError } from "../base/errors.js";
 import type { Backend, BackendName } from "./kernels.js";
 
 export interface Host {
   /** The backend that runs where none is named. */
   usual(): BackendName;
   native(): Backend;
-  /** Empty if the module was not built. */
-  wasmBinary(): Uint8Array;
   /** The bytes of memory that the machine has. */
   memory(): number;
 }
 
-let installed: Host;
+let installed: Host = {
+  usual: () => "wasm",
+  native() {
+    throw new BackendError("The native backend needs Node. In a browser, use wasm or js.");
+  },
+  memory: () => 4e9,
+};
 
 export function useHost(given: Host): void {
   installed = given;

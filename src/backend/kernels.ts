@@ -97,6 +97,17 @@ export interface DenseKernels {
   cholesky(complex: boolean, n: number, A: Reals): number;
 }
 
+/** Only the addon has this. */
+export interface SmallProductKernel {
+  /** C += alpha A B, or alpha Aᴴ B. */
+  addProduct(
+    ...args: [
+      ...[complex: boolean, simd: number, adjoint: boolean, m: number, n: number, k: number, alpha: number],
+      ...[...A: View, ...B: View, ...C: View],
+    ]
+  ): void;
+}
+
 export type CompiledKernels = DirectKernels & DissectionKernels & EliminationKernels & OrderingKernels;
 
 export const backendNames = ["native", "wasm", "js"] as const;

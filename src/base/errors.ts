@@ -10,7 +10,8 @@ export class BlockKrylovError extends Error {
 }
 
 /** The `code` of any error of the library. */
-export type ErrorCode = InputErrorCode | "ERR_NOT_CONVERGED" | "ERR_BACKEND" | "ERR_WORKER" | "ERR_RANK";
+export type ErrorCode =
+  InputErrorCode | "ERR_NOT_CONVERGED" | "ERR_BACKEND" | "ERR_WORKER" | "ERR_QUEUE_FULL" | "ERR_RANK";
 
 /** The `code` of an `InputError`. */
 export type InputErrorCode =

@@ -3,6 +3,7 @@
 /** All that is needed of an `AbortSignal`. */
 export interface Stop {
   readonly aborted: boolean;
+  readonly reason?: unknown;
 }
 
 /** The signal came during a set-up. The solve goes on without what was being built, and ends before its first step. */
@@ -43,6 +44,10 @@ export class Deadline implements Stop {
       return true;
     }
     return (this.expired ||= this.anywhere(this.late));
+  }
+
+  get reason(): unknown {
+    return this.signal?.reason;
   }
 
   /** By this process's own clock. */

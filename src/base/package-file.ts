@@ -1,6 +1,23 @@
+/** The one place that knows where the code is. */
+import { readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { guarded } from "./guarded.js";
 
-/** A file of this package, by its path from the package's root. The one place that knows where the code is. */
-export function packageFile(path: string): string {
-  return fileURLToPath(new URL(`../../${path}`, import.meta.url));
+let root: string | undefined | null = null;
+
+/** The package's folder. There is none if a bundler has moved the code, or if the folder may not be read. */
+export function packageRoot(): string | undefined {
+  if (root !== null) return root;
+  return (root = guarded(() => {
+    const folder = dirname(dirname(dirname(fileURLToPath(import.meta.url))));
+    const { name } = JSON.parse(readFileSync(resolve(folder, "package.json"), "utf8"));
+    return name === "block-krylov" ? folder : undefined;
+  }));
+}
+
+/** A file of this package, by its path from the package's root. */
+export function packageFile(path: string): string | undefined {
+  const folder = packageRoot();
+  return folder && resolve(folder, path);
 }

@@ -1,6 +1,6 @@
 /** The command `doctor`: what this installation runs on, and whether it works. */
 import { withWorkspace } from "../space/choose.js";
-import { loadAddon, simdLevels } from "../backend/node/native.js";
+import { blasInUse, loadAddon, simdLevels } from "../backend/node/native.js";
 import { gallery, solveAsync } from "../index.js";
 import { type Command, exitStatus, type Outcome } from "./common/command.js";
 import { scientific } from "./common/layout.js";
@@ -15,6 +15,12 @@ export const doctorCommand: Command = {
   run,
 };
 
+function describeBlas(): string {
+  const { blasVersion, blasFault } = loadAddon();
+  const faults = { "wrong products": "computes wrong products on this processor", "no memory": "has no address space" };
+  return blasInUse() ?? (blasFault ? `none, as ${blasVersion} ${faults[blasFault]}` : "none");
+}
+
 async function run(): Promise<Outcome> {
   const { name, simd, threads } = withWorkspace(undefined, ({ backend }) => backend);
   const A = gallery.convectionDiffusion2d({ grid: 16, velocity: [9, 4] });
@@ -27,7 +33,7 @@ async function run(): Promise<Outcome> {
     platform: `${process.platform}-${process.arch}`,
     backend: name,
     simd: name === "native" ? simdLevels[simd] : "simd128",
-    blas: name === "native" ? loadAddon().blasVersion : "none",
+    blas: name === "native" ? describeBlas() : "none",
     threads,
   };
   const residual = Math.max(...columns.map((column) => column.residual));

@@ -1,4 +1,5 @@
 import { BlockKrylovError } from "../base/errors.js";
+import type { Stop } from "../base/interrupt.js";
 import { builtNames, preconditionerNamed } from "../precond/table.js";
 import { range } from "../space/block.js";
 import type { Verdict } from "./column.js";
@@ -25,17 +26,21 @@ export class ConvergenceError<Result = Solution> extends BlockKrylovError {
   declare readonly code: "ERR_NOT_CONVERGED";
   declare readonly solution: Result;
 
-  constructor(message: string, solution: Result) {
-    super("ERR_NOT_CONVERGED", message);
+  /** If the signal of the solve has come, its reason is the `cause`. */
+  constructor(message: string, solution: Result, signal?: Stop) {
+    super("ERR_NOT_CONVERGED", message, signal?.reason === undefined ? undefined : { cause: signal.reason });
     // Not enumerable, or logging the error would print all of x.
     Object.defineProperty(this, "solution", { value: solution });
   }
 }
 
 /** Returns the solution, or throws it if a column is not solved and the caller has not asked for it back. */
-export function deliver(outcome: Outcome, { onFailure }: { onFailure?: "throw" | "return" }): Solution {
+export function deliver(
+  outcome: Outcome,
+  { onFailure, signal }: { onFailure?: "throw" | "return"; signal?: Stop },
+): Solution {
   if (outcome.solution.converged || onFailure === "return") return outcome.solution;
-  throw new ConvergenceError(explainFailure(outcome), outcome.solution);
+  throw new ConvergenceError(explainFailure(outcome), outcome.solution, signal);
 }
 
 /** Says the likeliest cause, which column fared worst, and what to try. `otherAdvice` serves where no cause is known. */

@@ -1,7 +1,9 @@
 /** Fits the panels of a solve into the memory that it may use. */
 import { host } from "../backend/host.js";
 import type { Backend } from "../backend/kernels.js";
+import { claim } from "../base/claims.js";
 import { InputError } from "../base/errors.js";
+import type { Stop } from "../base/interrupt.js";
 import { inUnits } from "../base/units.js";
 import type { Footprint } from "../methods/method.js";
 
@@ -17,7 +19,8 @@ export function bytesOf({ vectors, coefficients }: Footprint, rows: number, comp
 /** What `size` gives for the widest panel that fits, of at most `widest` columns. */
 export function fitPanels<Sized extends { bytes: number }>(
   widest: number,
-  { memoryLimit = defaultMemoryLimit(), backend }: { memoryLimit: number | undefined; backend: Backend },
+  backend: Backend,
+  { memoryLimit = defaultMemoryLimit(), signal }: { memoryLimit?: number; signal?: Stop },
   size: (width: number) => Sized,
 ): Sized & { width: number } {
   const limit = Math.min(memoryLimit, backend.capacity ?? Infinity);
@@ -32,7 +35,10 @@ export function fitPanels<Sized extends { bytes: number }>(
       break;
     }
   }
-  if (least.bytes <= limit) return Object.assign(least, { width });
+  if (least.bytes <= limit) {
+    claim("panels", least.bytes, signal);
+    return Object.assign(least, { width });
+  }
   const bound =
     limit < memoryLimit
       ? `the ${backend.name} backend has ${inUnits(limit)} for it in its 32-bit memory. Use another backend`

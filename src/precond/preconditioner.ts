@@ -1,3 +1,4 @@
+import { claim } from "../base/claims.js";
 import { InputError } from "../base/errors.js";
 import { WorkMeter } from "../base/work-meter.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
@@ -13,7 +14,7 @@ import { bindForm, entriesOf, type Form, levelsOf, undoing } from "./forms.js";
 import { denseLines } from "./ordering/dense.js";
 import { findReordering, reordered, type Reordering } from "./reordering.js";
 import type { Built, Failure, PreconditionerOptions, Traits } from "./row.js";
-import { isDefinite, preconditionerNamed } from "./table.js";
+import { isDefinite, preconditionerNamed, predictedBytes } from "./table.js";
 import { unmatched, zeroPivot } from "./zero-pivot.js";
 
 /** @internal All that a preconditioner consists of: plain data, so that it can go to another thread. */
@@ -117,6 +118,7 @@ function buildForm(given: PreconditionerOptions, A: StoredMatrix, budget: Budget
   if (typeof reordering === "number") return { badRow: reordering, unmatchable: true };
   if (!plain && !reordering) throw new OverBudget(budget.bytes);
 
+  claim("preconditioners", predictedBytes(options, A.matrix, reordering?.fill), budget.signal, budget.bytes);
   const built = row.build({
     A: reordering ? new StoredMatrix(reordered(A.matrix, reordering, meter), A.backend) : A,
     options,

@@ -55,5 +55,5 @@ function solveEquation(A: SparseMatrix, Bt: SparseMatrix, C: DenseMatrix, given:
   const { columns, ...rest } = outcome.solution;
   const solution = { ...rest, ...columns[0] };
   if (solution.converged || options.onFailure === "return") return solution;
-  throw new ConvergenceError(explainFailure(outcome), solution);
+  throw new ConvergenceError(explainFailure(outcome), solution, options.signal);
 }

@@ -233,7 +233,8 @@ export class PanelLoop {
     const { coupling, needs, flexible, configure } = methodNamed(stage.method);
     const { width, bytes, configured } = fitPanels(
       choosePanelWidth(coupling, A.assembled, columns, options.panelWidth, stage.panelWidth),
-      { memoryLimit: options.memoryLimit, backend: space.backend },
+      space.backend,
+      options,
       (panel) => {
         const one = configure(options, { dimension: space.dimension, columns: panel });
         const vectors = one.vectors + (DRIVER_VECTORS + (polynomial ? polynomial.degree + 1 : 0)) * panel;

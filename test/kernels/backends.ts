@@ -1,7 +1,10 @@
 import "../../src/backend/node/host.js";
 import { jsBackend } from "../../src/backend/js/index.js";
-import { loadAddon, nativeBackend, simdLevels } from "../../src/backend/node/native.js";
+import { blasInUse, denseWithoutLapack, loadAddon, nativeBackend, simdLevels } from "../../src/backend/node/native.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
+
+/** These are the same on every platform, so a run under an emulator leaves them out. */
+export const portable = (...entries) => (process.env.NATIVE_TESTS_ONLY ? [] : entries);
 
 /** Every backend that the kernel tests run on. Add a new one here and nowhere else. */
 export const backends = [
@@ -9,8 +12,17 @@ export const backends = [
     name: `native ${level}`,
     backend: nativeBackend(simd),
   })),
-  { name: "wasm", backend: wasmBackend() },
-  { name: "js", backend: jsBackend() },
+  ...portable({ name: "wasm", backend: wasmBackend() }, { name: "js", backend: jsBackend() }),
+];
+
+/** The same for the small dense kernels, which an addon has with LAPACK and without. */
+export const denseBackends = [
+  ...(blasInUse() ? [{ name: "LAPACK", backend: nativeBackend() }] : []),
+  ...simdLevels.slice(0, loadAddon().bestSimd + 1).map((level, simd) => ({
+    name: `native ${level} without LAPACK`,
+    backend: { dense: denseWithoutLapack(simd) },
+  })),
+  ...portable({ name: "wasm and js", backend: jsBackend() }),
 ];
 
 /** Three threads, because they share rows unevenly and outnumber the cores of a small machine. */

@@ -4,7 +4,7 @@ import { divide } from "../../src/base/complex.js";
 import * as factorise from "../../src/space/factorise.js";
 import { isNumericalFailure } from "../../src/backend/kernels.js";
 import { UpdatedQr } from "../../src/krylov/updated-qr.js";
-import { backends, scalars } from "./backends.js";
+import { denseBackends, scalars } from "./backends.js";
 import { expectClose, expectOrthonormal, expectSame, holds, plain, seeds, toSmall } from "./harness.js";
 import { expectEigenpairs, expectQr, expectQz, expectSvd } from "./identities.js";
 import {
@@ -29,7 +29,7 @@ import {
   zeros,
 } from "./reference.js";
 
-const cases = backends.flatMap((backend) => scalars.map((scalar) => ({ ...backend, ...scalar })));
+const cases = denseBackends.flatMap((backend) => scalars.map((scalar) => ({ ...backend, ...scalar })));
 const side = fc.nat(14);
 
 describe.each(cases)("$scalar small matrices on $name", ({ backend, complex }) => {
@@ -189,6 +189,15 @@ describe.each(cases)("$scalar small matrices on $name", ({ backend, complex }) =
       );
       expectEigenpairs(A, B ?? identity(n), values, V);
     });
+  });
+
+  test("eigenvalues do not depend on the units of the unknowns", () => {
+    const [n, source] = [8, fresh()];
+    const [U, wanted] = [source.orthonormal(n, n), indices(n, 1)];
+    const A = times(times(U, diagonal(wanted)), adjoint(U));
+    const graded = build(n, n, (i, j) => at(A, i, j).map((part) => part * 1e6 ** (i - j)));
+    const found = factorise.eig(small(graded)).values.map(({ re }) => re);
+    expectClose(rowOf(found.toSorted((a, b) => a - b)), rowOf(wanted), 1e-12);
   });
 
   const routines = {

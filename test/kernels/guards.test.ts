@@ -1,5 +1,5 @@
 /** Calls straight into the addon. A crash fails the file, and `npm run test:sanitize` makes any stray access one. */
-import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { readFileSync, realpathSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { BILINEAR, COMBINE, DOT } from "../../src/backend/kernels.js";
@@ -13,7 +13,8 @@ import { badIndices, badSizes, detached, mutate, outcomeOf, overlap, stranded, w
 import { watchedCalls } from "./watched-calls.js";
 
 const addon = loadAddon();
-const names = Object.keys(validCalls());
+const lapack = ["multiply", "solveTriangular", "qr", "svd", "qz", "eig", "lu", "cholesky"];
+const names = Object.keys(validCalls()).filter((name) => addon.blasVersion || !lapack.includes(name));
 const levels = indices(addon.bestSimd + 1);
 /** These take arrays of any length, and memory.test.ts has their results. */
 const anyLength = ["prepare", "pageStart", "allFinite", "isCanonical"];
@@ -30,19 +31,13 @@ test("the table has a call for every function of the addon", () => {
   );
 });
 
-test.runIf(existsSync("/proc/self/maps"))(
-  "the addon under test is instrumented exactly when the sanitizer runs",
-  () => {
-    const maps = readFileSync("/proc/self/maps", "utf8");
-    const paths = [...new Set(maps.match(/\/.*block_krylov\.node/g))];
-    expect(paths).toEqual([realpathSync(process.env.BLOCK_KRYLOV_ADDON ?? "build/Release/block_krylov.node")]);
-    const [binary, sanitized] = [readFileSync(paths[0]), /libasan/.test(process.env.LD_PRELOAD ?? "")];
-    expect(["__asan_report_load", "__ubsan_handle"].map((hook) => binary.includes(hook))).toEqual([
-      sanitized,
-      sanitized,
-    ]);
-  },
-);
+test.runIf(process.platform === "linux")("the addon under test is instrumented exactly when the sanitizer runs", () => {
+  const maps = readFileSync("/proc/self/maps", "utf8");
+  const paths = [...new Set(maps.match(/\/.*block_krylov\.node/g))];
+  expect(paths).toEqual([realpathSync(process.env.BLOCK_KRYLOV_ADDON ?? "build/Release/block_krylov.node")]);
+  const [binary, sanitized] = [readFileSync(paths[0]), /libasan/.test(process.env.LD_PRELOAD ?? "")];
+  expect(["__asan_report_load", "__ubsan_handle"].map((hook) => binary.includes(hook))).toEqual([sanitized, sanitized]);
+});
 
 describe.each(scalars)("$scalar calls", ({ complex }) => {
   const calls = validCalls({ complex, simd: addon.bestSimd });

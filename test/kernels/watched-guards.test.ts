@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadAddon } from "../../src/backend/node/native.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
-import { scalars } from "./backends.js";
+import { portable, scalars } from "./backends.js";
 import { holds, seeds } from "./harness.js";
 import { indices, Source } from "./reference.js";
 import { badIndices, badSizes, detached, outcomeOf, overlap, stranded, wrongTypes } from "./spoiled.js";
@@ -44,7 +44,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     }
   });
 
-  describe.each(hosts)("$host", ({ kernels }) => {
+  describe.each([hosts[0], ...portable(hosts[1])])("$host", ({ kernels }) => {
     describe.each(names)("%s", (name) => {
       const valid = smallCalls[name];
       let original;

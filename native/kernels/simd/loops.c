@@ -9,6 +9,10 @@
 #include "fused.h"
 #endif
 #include "tall.h"
+#if BK_REAL_BYTES == 8 && !defined(__wasm__)
+#define WITH_SMALL_PRODUCT
+#include "small.h"
+#endif
 
 const bk_loops BK_TABLE = {
     .product = product,
@@ -21,5 +25,8 @@ const bk_loops BK_TABLE = {
     .solve_right = solve_right,
 #if BK_VECTOR_BYTES <= 32
     .fused = fused,
+#endif
+#ifdef WITH_SMALL_PRODUCT
+    .small_product = small_product,
 #endif
 };

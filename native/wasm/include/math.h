@@ -5,4 +5,4 @@
 #define isfinite __builtin_isfinite
 #define isnan __builtin_isnan
 /* JavaScript supplies these. */
-double hypot(double, double), fmax(double, double), fmin(double, double);
+double fmax(double, double), fmin(double, double);

@@ -1,6 +1,6 @@
 /** The backend on the C kernels compiled to WebAssembly. Small dense work is the js backend's. */
+import wasmBinary from "#wasm-binary";
 import { BackendError } from "../../base/errors.js";
-import { host } from "../host.js";
 import { denseKernels } from "../js/dense/index.js";
 import type { Backend } from "../kernels.js";
 import { Frame, frameImports, type Global } from "./frame.js";
@@ -16,9 +16,16 @@ declare const WebAssembly: {
 
 let compiled: object | undefined;
 
-export function compileWasm(): object {
+function decode(base64: string): Uint8Array {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let k = 0; k < bytes.length; k++) bytes[k] = text.charCodeAt(k);
+  return bytes;
+}
+
+function compileWasm(): object {
   if (compiled) return compiled;
-  const bytes = host().wasmBinary();
+  const bytes = decode(wasmBinary());
   if (bytes.length === 0) {
     throw new BackendError("This copy was built without the wasm backend. Install clang and lld, and build it again.");
   }
@@ -38,7 +45,6 @@ export function wasmBackend(): Backend {
   const env = {
     aligned_alloc: (_: number, bytes: number) => heap.take(bytes >>> 0),
     free: (address: number) => heap.give(address >>> 0),
-    hypot: Math.hypot,
     fmax: (a: number, b: number) => (a > b || Number.isNaN(b) ? a : b),
     fmin: (a: number, b: number) => (a < b || Number.isNaN(b) ? a : b),
   };

@@ -1,4 +1,5 @@
 /** The course of a complete factorisation: balance, analyse, and factor in the cheapest way that proves accurate. */
+import { claim } from "../../base/claims.js";
 import { InputError } from "../../base/errors.js";
 import { MAX_SIZE } from "../../base/check.js";
 import { inUnits } from "../../base/units.js";
@@ -130,6 +131,7 @@ export class Factorisation {
     const delays = balanced.form !== "cholesky" && !balanced.likelyDefinite;
     for (let room = !delays ? 1 : A.backend.free ? 1.25 : 2; ;) {
       if (!this.fits(single, given)) throw this.tooLarge(inUnits(this.bytes(single)), given);
+      claim("preconditioners", this.bytes(single), given.signal, mostBytes);
       const watch = beginPhase(options.name, "factorisation", given);
       const attempt = { single, threshold, substitute, room, mostBytes, threads, watch };
       const made = unlessOutOfMemory(() => factorOnce(A.matrix, balanced, this.analysis, A.backend, attempt));

@@ -1,4 +1,5 @@
 /** Least squares, for A of any shape and rank. See docs/least-squares.md. */
+import { claim } from "../../base/claims.js";
 import { InputError } from "../../base/errors.js";
 import { checkRules } from "../../base/option-rules.js";
 import { finishSteps, type Steps } from "../../base/steps.js";
@@ -72,6 +73,8 @@ function* solveAll(
   const x = new DenseMatrix(system.columns, B.columns, complex);
   const job = { ...toDemands(B, options), ...system.bind(domain, image), system, domain, image, monitor, x0, x };
   const panelWidth = Math.max(1, Math.min(B.columns, options.panelWidth ?? USUAL_WIDTH));
+  const vectorBytes = (complex ? 16 : 8) * (LONG_VECTORS * system.height + SHORT_VECTORS * system.columns);
+  claim("panels", panelWidth * vectorBytes, options.signal);
   const columns: Column[] = [];
   for (let first = 0; first < B.columns; first += panelWidth) {
     const panel = new Panel(job, range(Math.min(panelWidth, B.columns - first), first));
@@ -80,14 +83,13 @@ function* solveAll(
   }
 
   const results = columns.map((column) => column.result());
-  const vectorBytes = (complex ? 16 : 8) * (LONG_VECTORS * system.height + SHORT_VECTORS * system.columns);
   const solution: LeastSquaresSolution = {
     ...{ version: JSON_VERSION, x, ...summarise(results), columns: results, warnings: [], ...monitor.totals() },
     ...{ method: "lsmr", preconditioner: system.uneven ? "column scaling" : "none", stages: [] },
     ...{ backend: workspace.backend.name, panelWidth, workingMemory: panelWidth * vectorBytes },
   };
   if (solution.converged || options.onFailure === "return") return solution;
-  throw new ConvergenceError(explain(columns), solution);
+  throw new ConvergenceError(explain(columns), solution, options.signal);
 }
 
 function explain(columns: readonly Column[]): string {

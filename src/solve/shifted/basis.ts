@@ -60,7 +60,8 @@ export function* runBasis(sweep: Sweep, plan: BasisPlan, shifts: readonly Comple
   const keepsZ = pencil.M !== undefined;
   const { width, bytes, start } = fitPanels(
     choosePanelWidth("block", pencil.A.assembled, B.columns, options.panelWidth ?? plan.panelWidth),
-    { memoryLimit: options.memoryLimit, backend: workspace.backend },
+    workspace.backend,
+    options,
     (columns) => {
       const one = shiftedMethodNamed(method).configure({ ...plan.options, ...options }, { dimension: total, columns });
       const vectors = (keepsZ ? 2 : 1) * one.vectors + (parts + 3) * columns;

@@ -49,9 +49,12 @@ interface FamilyOutcome {
 }
 
 /** @internal */
-export function deliverFamily({ solution, failure }: FamilyOutcome, { onFailure }: ShiftedOptions): ShiftedSolution {
+export function deliverFamily(
+  { solution, failure }: FamilyOutcome,
+  { onFailure, signal }: ShiftedOptions,
+): ShiftedSolution {
   if (failure === undefined || onFailure === "return") return solution;
-  throw new ConvergenceError(failure, solution);
+  throw new ConvergenceError(failure, solution, signal);
 }
 
 /** @internal */

@@ -1,18 +1,17 @@
-/** Cholesky's factorisation, a column at a time. */
-import { type Matrix, sum } from "./matrix.js";
+/** Cholesky's factorisation, a row at a time. */
+import type { Matrix } from "./matrix.js";
+import type { AddProduct } from "./multiply.js";
 
 /** A = Rᴴ R from the upper triangle; A becomes R. Returns the order of the first minor that is not positive, or 0. */
-export function cholesky(A: Matrix): number {
-  for (let j = 0; j < A.columns; j++) A.clear(j, j + 1);
-  for (let j = 0; j < A.columns; j++) {
-    for (let i = 0; i < j; i++) {
-      A.dot(i, A, j, 0, i);
-      A.set(i, j, (A.re(i, j) - sum[0]) / A.re(i, i), (A.im(i, j) - sum[1]) / A.re(i, i));
-    }
-    A.dot(j, A, j, 0, j);
-    const square = A.re(j, j) - sum[0];
-    if (!(square > 0)) return j + 1;
-    A.set(j, j, Math.sqrt(square));
+export function cholesky(add: AddProduct, A: Matrix): number {
+  const n = A.columns;
+  for (let j = 0; j < n; j++) A.clear(j, j + 1);
+  for (let i = 0; i < n; i++) {
+    add(A.view(i, i, 1, n - i), -1, A.view(0, i, i, 1), A.view(0, i, i, n - i), true);
+    if (!(A.re(i, i) > 0)) return i + 1;
+    const root = Math.sqrt(A.re(i, i));
+    A.set(i, i, root);
+    for (let j = i + 1; j < n; j++) A.set(i, j, A.re(i, j) / root, A.im(i, j) / root);
   }
   return 0;
 }

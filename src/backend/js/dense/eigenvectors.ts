@@ -1,6 +1,7 @@
 /** Right eigenvectors from the generalised Schur form, by back substitution in complex arithmetic. */
 import type { Complex } from "../../../base/complex.js";
 import { Matrix } from "./matrix.js";
+import type { AddProduct } from "./multiply.js";
 import { Pencil } from "./pencil.js";
 import { abs, EPSILON, hypot, minus, real, scaled, times, TINY } from "./scalar.js";
 
@@ -11,7 +12,7 @@ const LARGE = 1e100;
  * Overwrites Z with vectors of norm 1 whose largest entry is real. For real data a conjugate pair's two columns hold
  * the real and imaginary parts of its first vector. S and T must have entries near 1, and may be overwritten.
  */
-export function eigenvectors({ S, T, Z }: Pencil, alpha: Matrix, beta: Matrix): void {
+export function eigenvectors(add: AddProduct, { S, T, Z }: Pencil, alpha: Matrix, beta: Matrix): void {
   const n = S.rows;
   const P = new Pencil(S.toComplex(), T?.toComplex(), Z.copy(new Matrix(true, n, n)));
   const paired = (j: number): boolean => !S.complex && alpha.im(j, 0) > 0;
@@ -23,7 +24,7 @@ export function eigenvectors({ S, T, Z }: Pencil, alpha: Matrix, beta: Matrix): 
     const size = Math.max(abs(numerator), beta.re(j, 0));
     substitute(P, j, scaled(numerator, 1 / size), beta.re(j, 0) / size, y);
     v.clear(0);
-    for (let k = 0; k <= j; k++) v.add(0, y.re(k, 0), y.im(k, 0), P.Z, k);
+    add(v, 1, P.Z.view(0, 0, n, j + 1), y.view(0, 0, j + 1, 1), false);
     const peak = v.get(v.peak(0), 0);
     v.divide(0, peak.re, peak.im);
     // Near a defective pair, rounding gives a real eigenvalue a complex vector. Its real part serves as well.

@@ -1,11 +1,11 @@
-/** The small dense kernels in plain JavaScript. native/lapack/dense.h states what each computes. */
+/** The small dense kernels in JavaScript, on any product of matrices. native/lapack/dense.h states what each computes. */
 import type { DenseKernels } from "../../kernels.js";
 import { cholesky } from "./cholesky.js";
 import { eigenvectors } from "./eigenvectors.js";
 import { finite } from "./failure.js";
 import { lu } from "./lu.js";
 import { Matrix } from "./matrix.js";
-import { multiply } from "./multiply.js";
+import { type AddProduct, addProduct, multiply } from "./multiply.js";
 import { Pencil } from "./pencil.js";
 import { qr } from "./qr.js";
 import { qz } from "./qz.js";
@@ -16,40 +16,42 @@ const square = (complex: boolean, n: number, data: Float64Array): Matrix => new 
 const input = (complex: boolean, n: number, data: Float64Array): Matrix => finite(square(complex, n, data));
 const values = (n: number, data: Float64Array): Matrix => new Matrix(true, n, 1, data);
 
-export const denseKernels: DenseKernels = {
+export const denseKernelsOn = (add: AddProduct): DenseKernels => ({
   multiply(complex, adjointA, adjointB, m, n, k, alpha, beta, a, atA, strideA, b, atB, strideB, c, atC, strideC) {
     const A = new Matrix(complex, adjointA ? k : m, adjointA ? m : k, a, atA, strideA);
     const B = new Matrix(complex, adjointB ? n : k, adjointB ? k : n, b, atB, strideB);
-    multiply(A, adjointB ? B.adjoint() : B, new Matrix(complex, m, n, c, atC, strideC), adjointA, alpha, beta);
+    multiply(add, A, adjointB ? B.adjoint() : B, new Matrix(complex, m, n, c, atC, strideC), adjointA, alpha, beta);
   },
 
   solveTriangular(complex, right, upper, m, n, T, offset, stride, B) {
     const [solve, side] = right ? [solveRight, n] : [solveLeft, m];
-    solve(new Matrix(complex, side, side, T, offset, stride), new Matrix(complex, m, n, B), upper);
+    solve(add, new Matrix(complex, side, side, T, offset, stride), new Matrix(complex, m, n, B), upper);
   },
 
   qr(complex, m, n, q, A, Q, ...[order]) {
-    qr(finite(new Matrix(complex, m, n, A)), new Matrix(complex, m, q, Q), order);
+    qr(add, finite(new Matrix(complex, m, n, A)), new Matrix(complex, m, q, Q), order);
   },
 
   svd(complex, m, n, A, U, sigma, Vh) {
     const rank = Math.min(m, n);
     const V = new Matrix(complex, n, rank);
-    svd(finite(new Matrix(complex, m, n, A)), new Matrix(complex, m, rank, U), sigma, V);
+    svd(add, finite(new Matrix(complex, m, n, A)), new Matrix(complex, m, rank, U), sigma, V);
     V.adjoint(new Matrix(complex, rank, n, Vh));
   },
 
   qz(complex, n, alpha, beta, Q, Z, A, B) {
     const P = new Pencil(input(complex, n, A), input(complex, n, B), square(complex, n, Z), square(complex, n, Q));
-    qz(P, values(n, alpha), values(n, beta));
+    qz(add, P, values(n, alpha), values(n, beta));
   },
 
   eig(complex, n, alphas, betas, vectors, A, ...[B]) {
     const P = new Pencil(input(complex, n, A), B && input(complex, n, B), square(complex, n, vectors));
     const [alpha, beta] = [values(n, alphas), values(n, betas)];
-    qz(P, alpha, beta, () => eigenvectors(P, alpha, beta));
+    qz(add, P, alpha, beta, () => eigenvectors(add, P, alpha, beta));
   },
 
-  lu: (complex, n, A, order) => lu(input(complex, n, A), order),
-  cholesky: (complex, n, A) => cholesky(input(complex, n, A)),
-};
+  lu: (complex, n, A, order) => lu(add, input(complex, n, A), order),
+  cholesky: (complex, n, A) => cholesky(add, input(complex, n, A)),
+});
+
+export const denseKernels: DenseKernels = /* @__PURE__ */ denseKernelsOn(addProduct);

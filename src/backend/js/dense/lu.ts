@@ -1,8 +1,9 @@
 /** Gaussian elimination with row pivoting. */
 import type { Matrix } from "./matrix.js";
+import type { AddProduct } from "./multiply.js";
 
 /** A(order, :) = L U in place. Returns 1 + the index of the first zero pivot, or 0. */
-export function lu(A: Matrix, order: Int32Array): number {
+export function lu(add: AddProduct, A: Matrix, order: Int32Array): number {
   const n = A.rows;
   let failed = 0;
   for (let i = 0; i < n; i++) order[i] = i;
@@ -15,7 +16,8 @@ export function lu(A: Matrix, order: Int32Array): number {
     [order[k], order[pivot]] = [order[pivot], order[k]];
     for (let j = 0; j < n; j++) A.swap(k, j, pivot, j);
     A.divide(k, A.re(k, k), A.im(k, k), k + 1);
-    for (let j = k + 1; j < n; j++) A.add(j, -A.re(k, j), -A.im(k, j), A, k, k + 1);
+    const rest = n - k - 1;
+    add(A.view(k + 1, k + 1, rest, rest), -1, A.view(k + 1, k, rest, 1), A.view(k, k + 1, 1, rest), false);
   }
   return failed;
 }

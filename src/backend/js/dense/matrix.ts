@@ -25,6 +25,11 @@ export class Matrix {
     return this.offset + (i + j * this.stride) * this.parts;
   }
 
+  /** The `rows` × `columns` part whose first entry is (i, j). It shares this one's storage. */
+  view(i: number, j: number, rows: number, columns: number): Matrix {
+    return new Matrix(this.complex, rows, columns, this.data, this.index(i, j), this.stride);
+  }
+
   re(i: number, j: number): number {
     return this.data[this.index(i, j)];
   }

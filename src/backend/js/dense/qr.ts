@@ -1,11 +1,13 @@
 /** Householder QR, with the column pivoting of Businger and Golub (1965). */
-import { Matrix, sum } from "./matrix.js";
+import { Matrix } from "./matrix.js";
+import type { AddProduct } from "./multiply.js";
 import { hypot, powerOfTwo } from "./scalar.js";
 
 /** A(:, order) = Q R. A becomes R, whose diagonal is real. With no `order` there is no pivoting. */
-export function qr(A: Matrix, Q: Matrix, order?: Int32Array): void {
+export function qr(add: AddProduct, A: Matrix, Q: Matrix, order?: Int32Array): void {
   const steps = Math.min(A.rows, A.columns);
   const tau = new Matrix(A.complex, steps, 1);
+  const reflect = reflector(add, A, Math.max(A.columns, Q.columns));
   // A reflector adds a column's norm to its first entry, and that sum must not overflow.
   const shrink = A.largest() > 2 ** 1000 ? 2 ** 16 : 1;
   A.scale(1 / shrink);
@@ -13,11 +15,11 @@ export function qr(A: Matrix, Q: Matrix, order?: Int32Array): void {
   for (let k = 0; k < steps; k++) {
     if (order) pivot(A, k, order);
     makeReflector(A, k, tau);
-    reflect(A, k, tau.re(k, 0), -tau.im(k, 0), A, k + 1);
+    reflect(k, tau.re(k, 0), -tau.im(k, 0), A, k + 1);
   }
   Q.setIdentity();
   for (let k = steps - 1; k >= 0; k--) {
-    reflect(A, k, tau.re(k, 0), tau.im(k, 0), Q, k);
+    reflect(k, tau.re(k, 0), tau.im(k, 0), Q, k);
     A.clear(k, k + 1);
   }
   A.scale(shrink);
@@ -53,15 +55,22 @@ function makeReflector(A: Matrix, k: number, tau: Matrix): void {
 }
 
 /** Applies I − (re + i·im) v vᴴ, with v kept in column k of V, to the columns of X from `first`. */
-function reflect(V: Matrix, k: number, re: number, im: number, X: Matrix, first: number): void {
-  if (re === 0 && im === 0) return;
-  for (let j = first; j < X.columns; j++) {
-    V.dot(k, X, j, k + 1);
-    const dotRe = sum[0] + X.re(k, j);
-    const dotIm = sum[1] + X.im(k, j);
-    const byRe = im * dotIm - re * dotRe;
-    const byIm = -re * dotIm - im * dotRe;
-    X.set(k, j, X.re(k, j) + byRe, X.im(k, j) + byIm);
-    X.add(j, byRe, byIm, V, k, k + 1);
-  }
+type Reflect = (k: number, re: number, im: number, X: Matrix, first: number) => void;
+
+function reflector(add: AddProduct, V: Matrix, mostColumns: number): Reflect {
+  const row = new Matrix(V.complex, 1, mostColumns);
+  return (k, re, im, X, first) => {
+    const count = X.columns - first;
+    if ((re === 0 && im === 0) || count <= 0) return;
+    const w = row.view(0, 0, 1, count);
+    const v = V.view(k + 1, k, V.rows - k - 1, 1);
+    const below = X.view(k + 1, first, v.rows, count);
+    for (let j = 0; j < count; j++) w.set(0, j, X.re(k, first + j), X.im(k, first + j));
+    add(w, 1, v, below, true); // w = vᴴ X
+    for (let j = 0; j < count; j++) {
+      w.set(0, j, im * w.im(0, j) - re * w.re(0, j), -re * w.im(0, j) - im * w.re(0, j));
+      X.set(k, first + j, X.re(k, first + j) + w.re(0, j), X.im(k, first + j) + w.im(0, j));
+    }
+    add(below, 1, v, w, false); // X −= τ v w
+  };
 }

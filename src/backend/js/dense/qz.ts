@@ -1,8 +1,9 @@
 /** The QZ iteration (Moler and Stewart 1973). Real data stay real: a complex shift is taken with its conjugate. */
 import type { Complex } from "../../../base/complex.js";
+import { balance } from "./balance.js";
 import { notConverged } from "./failure.js";
 import { Matrix } from "./matrix.js";
-import { multiply } from "./multiply.js";
+import { type AddProduct, multiply } from "./multiply.js";
 import type { Pencil } from "./pencil.js";
 import { qr } from "./qr.js";
 import { EPSILON, hypot, minus, scaled, times, TINY } from "./scalar.js";
@@ -14,11 +15,14 @@ const MOST_SWEEPS = 500;
 
 /**
  * Brings a pencil to generalised Schur form. alpha and beta are complex columns; beta comes out real and not negative.
- * `then` runs on that form while S and alpha, and T and beta, are still scaled to entries near 1.
+ * With no T, S is balanced first, and Z takes in that scaling. `then` runs on that form while S and alpha, and
+ * T and beta, are still scaled to entries near 1.
  */
-export function qz(P: Pencil, alpha: Matrix, beta: Matrix, then?: () => void): void {
+export function qz(add: AddProduct, P: Pencil, alpha: Matrix, beta: Matrix, then?: () => void): void {
+  P.Z.setIdentity();
+  if (!P.T) balance(P.S, P.Z);
   const [sizeS, sizeT] = [P.S.normalise(), P.T?.normalise() ?? 1];
-  reduce(P);
+  reduce(add, P);
   iterate(P, alpha, beta);
   then?.();
   for (const M of [P.S, alpha]) M.scale(sizeS);
@@ -26,14 +30,13 @@ export function qz(P: Pencil, alpha: Matrix, beta: Matrix, then?: () => void): v
 }
 
 /** Makes T triangular and S Hessenberg. */
-function reduce(P: Pencil): void {
+function reduce(add: AddProduct, P: Pencil): void {
   const { S, T } = P;
   const n = S.rows;
-  P.Z.setIdentity();
   if (T) {
     const Q = P.Q ?? new Matrix(S.complex, n, n);
-    qr(T, Q);
-    multiply(Q, S.copy(), S, true);
+    qr(add, T, Q);
+    multiply(add, Q, S.copy(), S, true);
   }
   for (let j = 0; j < n; j++) for (let i = n - 1; i > j + 1; i--) P.eliminate(i, j, n);
 }

@@ -2,7 +2,7 @@
 import { reals } from "../../../base/reals.js";
 import { notConverged } from "./failure.js";
 import { Matrix, sum } from "./matrix.js";
-import { multiply } from "./multiply.js";
+import { type AddProduct, multiply } from "./multiply.js";
 import { qr } from "./qr.js";
 import { Rotation } from "./rotation.js";
 import { EPSILON, hypot, TINY } from "./scalar.js";
@@ -10,13 +10,13 @@ import { EPSILON, hypot, TINY } from "./scalar.js";
 const MOST_SWEEPS = 60;
 
 /** The thin A = U diag(sigma) Vᴴ, with sigma falling. A is overwritten. */
-export function svd(A: Matrix, U: Matrix, sigma: Float64Array, V: Matrix): void {
+export function svd(add: AddProduct, A: Matrix, U: Matrix, sigma: Float64Array, V: Matrix): void {
   const { complex, rows: m, columns: n } = A;
-  if (m < n) return svd(A.adjoint(), V, sigma, U);
+  if (m < n) return svd(add, A.adjoint(), V, sigma, U);
   const square = (): Matrix => new Matrix(complex, n, n);
   const size = A.normalise();
   const [Q, order] = [new Matrix(complex, m, n), new Int32Array(n)];
-  qr(A, Q, order); // A P = Q R
+  qr(add, A, Q, order); // A P = Q R
   const X = new Matrix(complex, n, n, A.data, 0, m).adjoint();
   const W = square().setIdentity();
   orthogonalise(X, W); // X = Rᴴ W, so A = (Q W) (P X)ᴴ
@@ -29,9 +29,9 @@ export function svd(A: Matrix, U: Matrix, sigma: Float64Array, V: Matrix): void 
     left.add(j, 1, 0, W, from);
     for (let i = 0; i < n; i++) right.set(order[i], j, X.re(i, from), X.im(i, from));
   });
-  multiply(Q, left, U);
+  multiply(add, Q, left, U);
   // QR normalises the columns up to sign, and completes the basis where they vanish.
-  qr(right, V);
+  qr(add, right, V);
   for (let j = 0; j < n; j++) if (right.re(j, j) < 0) V.divide(j, -1, 0);
 }
 

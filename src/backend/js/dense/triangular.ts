@@ -1,8 +1,23 @@
 /** Substitution. T is upper triangular, or else lower with a unit diagonal; its other entries are not read. */
 import type { Matrix } from "./matrix.js";
+import type { AddProduct } from "./multiply.js";
 
-/** B = T⁻¹ B */
-export function solveLeft(T: Matrix, B: Matrix, upper: boolean): void {
+/** Up to this order, a triangle is solved entry by entry. */
+const LEAF = 8;
+
+/** B = T⁻¹ B. It goes by halves, so that most of the work is in products. */
+export function solveLeft(add: AddProduct, T: Matrix, B: Matrix, upper: boolean): void {
+  const n = T.rows;
+  if (n <= LEAF) return substitute(T, B, upper);
+  const half = n >> 1;
+  const [first, count, next] = upper ? [n - half, half, 0] : [0, half, half];
+  const [known, rest] = [B.view(first, 0, count, B.columns), B.view(next, 0, n - count, B.columns)];
+  solveLeft(add, T.view(first, first, count, count), known, upper);
+  add(rest, -1, T.view(next, first, n - count, count), known, false);
+  solveLeft(add, T.view(next, next, n - count, n - count), rest, upper);
+}
+
+function substitute(T: Matrix, B: Matrix, upper: boolean): void {
   const n = T.rows;
   for (let j = 0; j < B.columns; j++) {
     for (let step = 0; step < n; step++) {
@@ -14,11 +29,11 @@ export function solveLeft(T: Matrix, B: Matrix, upper: boolean): void {
 }
 
 /** B = B T⁻¹ */
-export function solveRight(T: Matrix, B: Matrix, upper: boolean): void {
+export function solveRight(add: AddProduct, T: Matrix, B: Matrix, upper: boolean): void {
   const n = T.rows;
   for (let step = 0; step < n; step++) {
-    const j = upper ? step : n - 1 - step;
-    for (let k = upper ? 0 : j + 1; k < (upper ? j : n); k++) B.add(j, -T.re(k, j), -T.im(k, j), B, k);
+    const [j, first] = upper ? [step, 0] : [n - 1 - step, n - step];
+    add(B.view(0, j, B.rows, 1), -1, B.view(0, first, B.rows, step), T.view(first, j, step, 1), false);
     if (upper) B.divide(j, T.re(j, j), T.im(j, j));
   }
 }

@@ -1,45 +1,17 @@
-// The small dense kernels, which only the addon has. src/backend/kernels.ts lists the arguments.
-#include "../lapack/dense.h"
-
-#include <algorithm>
-
-#include "../binding/arguments.h"
+// The small dense kernels on LAPACK. src/backend/kernels.ts lists the arguments.
+#include "../node/dense_arguments.h"
+#include "dense.h"
 
 namespace {
 
-class DenseArguments : public Arguments {
+// Holds a turn in OpenBLAS for as long as the call lasts.
+class LapackArguments : public DenseArguments {
  public:
-  explicit DenseArguments(Call &call) : Arguments(call), is_complex(flag("complex")) {}
-
-  // LAPACK counts workspace in 32 bits, which bounds a side.
-  int side(const char *name) { return static_cast<int>(size(name, 1 << 23)); }
-
-  double *matrix(const char *name, int rows, int columns) {
-    const size_t entries = static_cast<size_t>(rows) * static_cast<size_t>(columns);
-    require(entries <= INT32_MAX, name, "is too large");
-    return doubles<WRITTEN>(name, entries * parts_of(is_complex));
-  }
-
-  struct View {
-    double *data;
-    int stride;
-  };
-
-  // A matrix inside a larger one: the array, the offset in reals, and the leading dimension.
-  View view(const char *name, int rows, int columns) {
-    const auto array = doubles<WRITTEN>(name);
-    const size_t offset = size("offset", static_cast<double>(array.length));
-    const int stride = side("stride");
-    require(stride >= std::max(rows, 1), "stride", "is less than the rows");
-    const size_t extent = rows && columns ? static_cast<size_t>(columns - 1) * stride + rows : 0;
-    require(extent * parts_of(is_complex) <= array.length - offset, name, "is too short");
-    return {array.data + offset, stride};
-  }
-
-  const bool is_complex;
+  explicit LapackArguments(Call &call) : DenseArguments(call) { check(bk_blas_enter() ? BK_OK : BK_NO_MEMORY); }
+  ~LapackArguments() { bk_blas_leave(); }
 };
 
-void multiply(DenseArguments &in) {
+void multiply(LapackArguments &in) {
   const bool adjoint_a = in.flag("adjointA"), adjoint_b = in.flag("adjointB");
   const int m = in.side("m"), n = in.side("n"), k = in.side("k");
   const double alpha = in.number("alpha"), beta = in.number("beta");
@@ -50,14 +22,14 @@ void multiply(DenseArguments &in) {
               c.stride);
 }
 
-void solve_triangular(DenseArguments &in) {
+void solve_triangular(LapackArguments &in) {
   const bool right = in.flag("right"), upper = in.flag("upper");
   const int m = in.side("m"), n = in.side("n"), order = right ? n : m;
   const auto t = in.view("T", order, order);
   bk_solve_triangular(in.is_complex, right, upper, m, n, t.data, t.stride, in.matrix("B", m, n));
 }
 
-void qr(DenseArguments &in) {
+void qr(LapackArguments &in) {
   const int m = in.side("m"), n = in.side("n"), q = in.side("q");
   in.require(q >= std::min(m, n) && q <= m, "q", "is out of range");
   double *a = in.matrix("A", m, n), *q_factor = in.matrix("Q", m, q);
@@ -67,7 +39,7 @@ void qr(DenseArguments &in) {
   in.check(bk_qr(in.is_complex, m, n, a, q, q_factor, order));
 }
 
-void svd(DenseArguments &in) {
+void svd(LapackArguments &in) {
   const int m = in.side("m"), n = in.side("n"), k = std::min(m, n);
   double *a = in.matrix("A", m, n), *u = in.matrix("U", m, k), *s = in.doubles<WRITTEN>("s", k),
          *vh = in.matrix("Vh", k, n);
@@ -76,7 +48,7 @@ void svd(DenseArguments &in) {
 }
 
 template <bool schur>
-void pencil(DenseArguments &in) {
+void pencil(LapackArguments &in) {
   const int n = in.side("n");
   double *alpha = in.doubles<WRITTEN>("alpha", 2 * n), *beta = in.doubles<WRITTEN>("beta", 2 * n);
   double *q = schur ? in.matrix("Q", n, n) : nullptr, *z = in.matrix("Z", n, n);
@@ -86,7 +58,7 @@ void pencil(DenseArguments &in) {
 }
 
 template <bool pivoted>
-double triangulate(DenseArguments &in) {
+double triangulate(LapackArguments &in) {
   const int n = in.side("n");
   double *a = in.matrix("A", n, n);
   int32_t *order = pivoted ? in.ints<WRITTEN>("order", n) : nullptr;
@@ -95,6 +67,15 @@ double triangulate(DenseArguments &in) {
   in.check(pivoted ? bk_lu(in.is_complex, n, a, order, &failed) : bk_cholesky(in.is_complex, n, a, &failed));
   return failed;
 }
+
+void describe(Napi::Object exports) {
+  static const bk_status status = bk_blas_start();
+  static const std::string version = bk_blas_version();
+  exports["blasVersion"] = version;
+  if (status != BK_OK) exports["blasFault"] = status == BK_FAILED ? "wrong products" : "no memory";
+}
+
+const Facts facts(describe);
 
 }  // namespace
 

@@ -1,0 +1,44 @@
+/** Compiles the addon, for this machine or with a cross compiler. */
+import { rmSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { findOpenBlas } from "./openblas.js";
+import { attempt, digestOf, root, say, SetupError, tool, whenStale } from "./shell.js";
+
+const SOURCES = ["binding", "direct", "kernels", "lapack", "multigrid", "node", "ordering", "sparse"];
+const inputs = ["CMakeLists.txt", ...SOURCES.map((name) => `native/${name}`)];
+
+export const sourceDigest = () => digestOf(inputs);
+
+function requireTools() {
+  const missing = [process.env.CC ?? "cc", process.env.CXX ?? "c++", "cmake"].filter(
+    (command) => attempt(command, ["--version"]) === undefined,
+  );
+  if (missing.length === 0) return;
+  throw new SetupError(
+    `The addon needs a C and C++ compiler and CMake; not found: ${missing.join(", ")}.\n` +
+      "On Debian and Ubuntu: sudo apt-get install build-essential cmake",
+  );
+}
+
+/** Builds the addon into `folder`/Release and returns its path. `blas` gives the libraries to link, which may be none. */
+export function buildAddon({ folder = "build", definitions = [], blas = findOpenBlas } = {}) {
+  const output = `${folder}/Release/block_krylov.node`;
+  const settings = JSON.stringify([definitions, process.env.BLOCK_KRYLOV_OPENBLAS, process.env.CC]);
+  whenStale({ name: folder.replaceAll("/", "-"), inputs, settings, output }, () => {
+    requireTools();
+    const all = [`BK_BLAS_LIBRARIES=${blas().join(";") || "OFF"}`, ...definitions];
+    const flags = ["--out", join(root, folder), ...all.map((definition) => `--CD${definition}`)];
+    say(`Compiling the native kernels in ${folder}`);
+    const configure = () => tool("cmake-js/bin/cmake-js", ["configure", ...flags]);
+    try {
+      configure();
+    } catch {
+      // CMake refuses a folder that it configured before the checkout moved.
+      rmSync(join(root, folder), { recursive: true, force: true });
+      configure();
+    }
+    tool("cmake-js/bin/cmake-js", ["build", "--parallel", String(availableParallelism()), ...flags]);
+  });
+  return join(root, output);
+}

@@ -1,0 +1,21 @@
+/** A user's program, which each way of deploying must run. It prints the backends that solved, or fails. */
+import assert from "node:assert/strict";
+import { createSolverAsync, gallery, InputError, poolStatus, solve, solveAsync } from "block-krylov";
+import { worstResidual } from "./residual.js";
+
+async function main() {
+  const A = gallery.convectionDiffusion2d({ grid: 24, velocity: [9, 4] });
+  const B = gallery.randomBlock({ rows: A.rows, columns: 3 });
+  const options = { method: "ib-bgmres-dr", restart: 10 };
+  const pending = solveAsync(A, B, options);
+  const thread = poolStatus().running > 0 ? "worker" : "caller";
+  const solver = await createSolverAsync(A);
+  const usual = [solve(A, B), solve(A, B, options), await pending, await solver.solve(B)];
+  for (const { x } of [...usual, await solveAsync(A, B, { backend: "wasm" })])
+    assert.ok(worstResidual(A, B, x) <= 1e-8);
+  await assert.rejects(solveAsync(A, [1]), (error) => error instanceof InputError && error.code === "ERR_SHAPE");
+  await solver.dispose();
+  console.log(...new Set(usual.map(({ backend }) => backend)), thread);
+}
+
+main();

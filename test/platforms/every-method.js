@@ -1,0 +1,51 @@
+/** Solves by every method and every kind of preconditioner with the installed package, which must find its own addon. */
+import assert from "node:assert/strict";
+import { mkdtempSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import * as bk from "block-krylov";
+import { worstResidual } from "../deploy/residual.js";
+
+const { gallery } = bk;
+let count = 0;
+
+function check(name, A, B, { x, backend }, shift) {
+  const residual = worstResidual(A, B, x, shift);
+  assert.ok(backend === "native" && residual <= 1e-8, `${name} on ${backend} left ${residual}`);
+  count++;
+}
+
+for (const complex of [false, true]) {
+  const B = gallery.randomBlock({ rows: 144, columns: 3, complex });
+  for (const { name, needs, shifted, options } of bk.methods) {
+    const A = gallery.convectionDiffusion2d({ grid: 12, velocity: needs ? [0, 0] : [9, 4] });
+    // Cycles are short, so that restarts and their eigenproblems are reached.
+    const given = { method: name, ...(options.includes("deflate") && { restart: 12, deflate: 4 }) };
+    if (shifted) check(name, A, B, bk.solveShifted(A, B, [0, -2], given).solutions[1], -2);
+    else check(name, A, B, bk.solve(A, B, given));
+  }
+}
+
+// This one is large enough for threads, and for the one-pass basis.
+const A = gallery.convectionDiffusion3d({ grid: 22, velocity: [0, 0, 0] });
+const B = gallery.randomBlock({ rows: A.rows, columns: 8 });
+const cases = [
+  ...["ilu0", "ic0", "ilut", "amg", "approximate-cholesky", "lu"].map((preconditioner) => ({ preconditioner })),
+  { preconditioner: { name: "cholesky", ordering: "nested-dissection", precision: "single" } },
+  ...["double", "mixed"].map((precision) => ({ method: "ib-bgcro-dr", preconditioner: "ilu0", precision })),
+].map((options) => ({ ...options, threads: 3 }));
+const later = await Promise.all(cases.map((options) => bk.solveAsync(A, B, options)));
+cases.forEach((options, k) => {
+  const now = bk.solve(A, B, options);
+  check(JSON.stringify(options), A, B, now);
+  assert.deepEqual(later[k].x.data, now.x.data, `A worker got other bits for ${JSON.stringify(options)}`);
+});
+
+const folder = mkdtempSync("files-");
+for (const name of ["A.mtx.gz", "A.npz"]) {
+  const small = gallery.poisson2d({ grid: 5 });
+  for (const M of [small.scaled(2), small]) bk.writeMatrix(join(folder, name), M);
+  assert.deepEqual(bk.readMatrix(join(folder, name)).values, small.values);
+}
+rmSync(folder, { recursive: true });
+
+console.log(`${count} solves passed on ${process.platform}-${process.arch}`);
