@@ -1,6 +1,6 @@
 /** The arguments of a distributed solve, checked on each rank and then against the others'. */
 import { Workspace } from "../space/workspace.js";
-import { describe, InputError } from "../base/errors.js";
+import { BlockKrylovError, describe, InputError } from "../base/errors.js";
 import { type MatrixLike, toComplex, toDense } from "../matrix/convert.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { Preconditioner } from "../precond/preconditioner.js";
@@ -10,6 +10,7 @@ import { checkOptions } from "../solve/options.js";
 import type { SolveOptions } from "../solve/types.js";
 import { distributedBackend } from "./backend.js";
 import { DistributedMatrix } from "./matrix.js";
+import { rounding } from "./rounding.js";
 import { agree, anywhere, largest, ranksOnNode } from "./world.js";
 
 /** The option that distributed solves have besides those of `solve`. */
@@ -30,7 +31,20 @@ export function toDistributed(A: unknown): DistributedMatrix {
   return A;
 }
 
+let roundAlike = false;
+
+function checkRounding(): void {
+  if ((roundAlike ||= agree(rounding()))) return;
+  throw new BlockKrylovError(
+    "ERR_RANK",
+    `The ranks round differently, so they would not stay in step. This one runs on ${rounding().setting}. ` +
+      "Give all the same Node and the same kind of processor, or set BLOCK_KRYLOV_SIMD and OPENBLAS_CORETYPE " +
+      "on all to what the oldest has, such as avx2 and Haswell.",
+  );
+}
+
 export function workspaceFor(A: DistributedMatrix): Workspace {
+  checkRounding();
   const { starts, first, size } = A;
   const most = starts.slice(1).reduce((rows, end, r) => Math.max(rows, end - starts[r]), 0);
   return new Workspace(distributedBackend(), { first, total: size, most });

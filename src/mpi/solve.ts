@@ -100,7 +100,7 @@ export class DistributedSolver {
       this.#state?.recycled.clear();
       throw error;
     }
-    return deliver(outcome, { onFailure: options.onFailure ?? this.#state?.options.onFailure });
+    return deliver(outcome, { onFailure: options.onFailure ?? this.#state?.options.onFailure, signal: options.signal });
   }
 
   /** The new matrix must have its rows shared as the old one has. */

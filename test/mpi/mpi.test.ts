@@ -38,7 +38,7 @@ test("importing it unbuilt says what to run", async () => {
 
 describe.runIf(present)("under mpirun", () => {
   beforeAll(() => {
-    buildMpiAddon();
+    buildMpiAddon("-Werror");
     writeMatrix(join(folder, "A.mtx"), flow);
     writeMatrix(join(folder, "B.mtx"), B);
     writeFileSync(join(folder, "S.mtx"), market("matrix array real symmetric", "3 3", 4, 1, 2, 5, 0, 6));

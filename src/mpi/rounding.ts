@@ -1,0 +1,20 @@
+/** Each rank solves the small problems for itself. If two got different bits, they would take different branches. */
+import { blasInUse, nativeBackend, simdLevels } from "../backend/node/native.js";
+import { Random } from "../base/random.js";
+import { eig, qr, svd } from "../space/factorise.js";
+import { SmallMatrix } from "../space/small-matrix.js";
+
+let known: { readonly setting: string; readonly results: number[] } | undefined;
+
+/** What decides how this process rounds, in words, and some results that show whatever else does. */
+export function rounding(): NonNullable<typeof known> {
+  if (known) return known;
+  const { dense, simd } = nativeBackend();
+  const results = [false, true].flatMap((complex) => {
+    const A = new SmallMatrix(dense, complex, 12, 12);
+    new Random(1).fill(A.data);
+    const factors = [qr(A.times(A)).R.data, svd(A).sigma, eig(A).vectors.data];
+    return [...factors.flatMap((data) => [...data]), ...A.data.map((x) => Math.hypot(x, Math.log(x * x)) ** 0.3)];
+  });
+  return (known = { setting: `${process.arch}, ${simdLevels[simd]}, ${blasInUse() ?? "no OpenBLAS"}`, results });
+}
