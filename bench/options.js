@@ -13,6 +13,7 @@ const PARTS = [
   "kernels",
   "memory",
   "server",
+  "overload",
   "files",
   "algebra",
   "backends",

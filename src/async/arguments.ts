@@ -11,6 +11,7 @@ import { stateOf } from "../solve/inner.js";
 import { toSquare } from "../solve/inputs.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
 import { copiedTo, pack, shared, unpack } from "./serialise.js";
+import { workersAllowed } from "./threads.js";
 
 type Control = Pick<CallOptions, "signal" | "onProgress" | "onSetUp">;
 
@@ -24,6 +25,11 @@ export function holdsCode(value: unknown, depth: number = 0): boolean {
   if (value instanceof Preconditioner || readerOf(value)) return false;
   if (depth > DEPTH) throw new InputError("ERR_OPTION", "The options contain themselves, or nest too deeply");
   return Object.values(value).some((field) => holdsCode(field, depth + 1));
+}
+
+/** Whether a solve must run on the caller's thread, even if A is stored. */
+export function staysHere(options: object = {}): boolean {
+  return holdsCode(options) || !workersAllowed();
 }
 
 export function splitControl<Options extends Control>(options: Options): [Control, Omit<Options, keyof Control>] {

@@ -1,134 +1,127 @@
-/** The worker threads: one for each core, started when needed. Jobs start in the order in which they came. */
-import { availableParallelism } from "node:os";
-import { Worker } from "node:worker_threads";
+/** The worker threads, started when needed. Jobs start in the order in which they came, and share the cores and the memory. */
+import { usableCores } from "../backend/node/machine.js";
 import { shareCores } from "../backend/node/native.js";
 import { BlockKrylovError } from "../base/errors.js";
-import { packageFile } from "../base/package-file.js";
-import type { CallOptions } from "../solve/types.js";
-import { unpack } from "./serialise.js";
-import type { Reply, Request, Task } from "./protocol.js";
+import { checkRules, type OptionRules } from "../base/option-rules.js";
+import { defaultMemoryLimit } from "../driver/memory.js";
+import { inOwnTurn, watchSignal } from "./aborts.js";
+import { ABORTED, GRANTED } from "./protocol.js";
+import { type Job, Seat } from "./seat.js";
+import { mostWorkers } from "./threads.js";
 
-/** An idle worker collects no garbage, so one that holds no solver is let go after this long. */
-const IDLE_MILLISECONDS = 30_000;
+/** The settings of the pool that runs the async solves. */
+export interface PoolOptions {
+  /** The most solves that run at once. Default: the cores that the process may use. */
+  workers?: number;
+  /** The most calls that may wait. One more is rejected with `ERR_QUEUE_FULL`. Default: no limit. */
+  maxQueue?: number;
+  /** The bytes that the solves on workers may take together. Default: half of the machine's, or the container's. */
+  memoryLimit?: number;
+}
 
-export interface Order extends Pick<CallOptions, "signal" | "onProgress" | "onSetUp"> {
-  readonly task: Task;
-  readonly transfer?: ArrayBuffer[];
+/** The settings of the pool, and its load at this moment. */
+export interface PoolStatus extends Required<PoolOptions> {
+  /** The calls that a worker has taken, and those that wait for one. */
+  running: number;
+  queued: number;
+}
+
+export interface Order extends Omit<Job, "flags" | "resolve" | "reject"> {
   /** The seat that must run it. */
   readonly seat?: Seat;
   /** The result, if the signal comes before a worker is free. */
   readonly unstarted?: () => Promise<unknown>;
 }
 
-interface Job extends Order {
-  readonly abort: Int32Array;
-  readonly resolve: (value: unknown) => void;
-  readonly reject: (error: unknown) => void;
-  /** What the caller's `onProgress` or `onSetUp` threw. */
-  thrown?: { readonly error: unknown };
-}
+const rules: OptionRules = {
+  workers: { kind: "integer", least: 1, most: 1024 },
+  maxQueue: { kind: "integer", least: 0 },
+  memoryLimit: { kind: "integer", least: 1 },
+};
 
-/** A place for a worker. It outlives its thread. */
-export class Seat {
-  job: Job | undefined;
-  readonly solvers = new Set<number>();
-  private worker: Worker | undefined;
-  private timer: NodeJS.Timeout | undefined;
+/** The share of the memory that is set aside for solves that are too small to ask. */
+const SMALL_SHARE = 1 / 4;
 
-  start(job: Job): void {
-    this.job = job;
-    clearTimeout(this.timer);
-    try {
-      const request: Request = {
-        task: job.task,
-        abort: job.abort,
-        progress: job.onProgress !== undefined,
-        setUp: job.onSetUp !== undefined,
-      };
-      (this.worker ??= this.spawn()).postMessage(request, job.transfer);
-      this.worker.ref();
-    } catch (cause) {
-      this.fail(`could not be started (${(cause as Error).message})`, cause);
-    }
-  }
-
-  drop(solver: number): void {
-    this.solvers.delete(solver);
-    this.worker?.postMessage({ dispose: solver } satisfies Request);
-    if (!this.job) this.rest();
-  }
-
-  private spawn(): Worker {
-    // The caller's flags, such as --input-type or a loader, are about the caller's code.
-    const worker = new Worker(packageFile("dist/cjs/worker.js"), { execArgv: [], name: "block-krylov" });
-    let cause: Error | undefined;
-    worker.on("message", (reply: Reply) => this.worker === worker && this.receive(reply));
-    worker.on("error", (error) => (cause = error));
-    worker.on("exit", (code) => {
-      if (this.worker !== worker) return;
-      this.worker = undefined;
-      if (this.job)
-        this.fail(`stopped (${cause?.message ?? `exit code ${code}`}). The next call gets a new one`, cause);
-    });
-    return worker;
-  }
-
-  private receive(reply: Reply): void {
-    const job = this.job!;
-    if ("progress" in reply || "setUp" in reply) {
-      try {
-        if (job.thrown) return;
-        if ("setUp" in reply) job.onSetUp!(reply.setUp);
-        else job.onProgress!(reply.progress);
-      } catch (error) {
-        job.thrown = { error };
-        Atomics.store(job.abort, 0, 1);
-      }
-      return;
-    }
-    if (job.thrown) job.reject(job.thrown.error);
-    else if ("error" in reply) job.reject(unpack(reply.error));
-    else job.resolve(unpack(reply.value));
-    this.rest();
-    dispatch();
-  }
-
-  private fail(what: string, cause: unknown): void {
-    this.job!.reject(new BlockKrylovError("ERR_WORKER", `The worker thread of this solve ${what}.`, { cause }));
-    this.rest();
-    queueMicrotask(dispatch);
-  }
-
-  private rest(): void {
-    this.job = undefined;
-    this.worker?.unref();
-    clearTimeout(this.timer);
-    if (this.solvers.size > 0) return;
-    this.timer = setTimeout(() => {
-      if (this.solvers.size > 0) return;
-      void this.worker?.terminate();
-      this.worker = undefined;
-    }, IDLE_MILLISECONDS).unref();
-  }
-}
-
+let settings: Required<PoolOptions> | undefined;
 const seats: Seat[] = [];
-const queue: Job[] = [];
-let onCallersThread = 0;
+const queue = new Set<Job & Order>();
+/** The seats that have jobs, the oldest job first. */
+let busy: Seat[] = [];
+/** The solves on the caller's thread, and the calls of solvers that wait behind their earlier ones. */
+let [onCallersThread, behind] = [0, 0];
 
-function allSeats(): Seat[] {
-  if (seats.length === 0) seats.push(...Array.from({ length: availableParallelism() }, () => new Seat()));
-  return seats;
+const current = (): Required<PoolOptions> =>
+  (settings ??= {
+    workers: Math.min(usableCores(), mostWorkers()),
+    maxQueue: Infinity,
+    memoryLimit: defaultMemoryLimit(),
+  });
+
+/** Changes the settings that are given. Solves under way or waiting go on. */
+export function configurePool(options: PoolOptions): void {
+  const unlimited = options?.maxQueue === Infinity;
+  const given = checkRules(unlimited ? { ...options, maxQueue: undefined } : options, rules);
+  settings = { ...current(), ...given, ...(unlimited && { maxQueue: Infinity }) };
+  settings.workers = Math.min(settings.workers, mostWorkers());
+  if (seats.length > 0) dispatch();
+}
+
+/** The settings of the pool, and its load at this moment. */
+export function poolStatus(): PoolStatus {
+  return { ...current(), running: seats.filter(({ job }) => job).length, queued: queue.size + behind };
+}
+
+/** Those beyond the pool's size only serve the solvers that they hold. */
+function openSeats(): Seat[] {
+  const { workers } = current();
+  while (seats.length < workers) seats.push(new Seat(dispatch));
+  return seats.slice(0, workers);
 }
 
 function dispatch(): void {
-  for (const seat of allSeats()) {
-    const at = seat.job ? -1 : queue.findIndex((job) => (job.seat ?? seat) === seat);
-    if (at >= 0) seat.start(queue.splice(at, 1)[0]);
+  const [{ workers, memoryLimit }, open] = [current(), openSeats()];
+  busy = busy.filter(({ job }) => job);
+  for (const job of queue) {
+    if (busy.length >= workers) break;
+    const seat = (job.seat ? [job.seat] : open).find(({ idle }) => idle);
+    if (!seat) continue;
+    queue.delete(job);
+    seat.start(job, (SMALL_SHARE * memoryLimit) / workers);
+    if (seat.job) busy.push(seat);
   }
+  for (const seat of seats.slice(workers)) seat.retire();
+  grantMemory((1 - SMALL_SHARE) * memoryLimit);
   // The kernels' own threads take only the cores that no solve is on.
-  const running = seats.filter(({ job }) => job).length + Math.min(onCallersThread, 1);
-  shareCores(running > 1 ? Math.max(seats.length - running, 0) : undefined);
+  const running = busy.filter(({ wanted }) => wanted === 0).length + Math.min(onCallersThread, 1);
+  shareCores(running > 1 ? Math.max(usableCores() - running, 0) : undefined);
+}
+
+/** Those that hold memory come first, and then the oldest. If none that holds any can go on, one goes over the limit. */
+function grantMemory(limit: number): void {
+  const waiting = busy.filter(({ wanted }) => wanted > 0);
+  for (const seat of waiting.sort((a, b) => Number(b.granted > 0) - Number(a.granted > 0))) {
+    const others = seats.filter((other) => other !== seat && other.granted > 0);
+    const fits = others.reduce((sum, { granted }) => sum + granted, seat.wanted) <= limit;
+    if (!fits && others.some(({ wanted }) => wanted === 0)) return;
+    [seat.granted, seat.wanted] = [seat.wanted, 0];
+    Atomics.store(seat.job!.flags, GRANTED, 1);
+    Atomics.notify(seat.job!.flags, GRANTED);
+  }
+}
+
+/** Throws if a call would have to wait, and too many do. It comes before any copy of the arguments. */
+export function admit(mustWait: boolean = false, seat?: Seat): void {
+  const { workers, maxQueue, running, queued } = poolStatus();
+  const free = !mustWait && running < workers && (seat ? [seat] : openSeats()).some(({ idle }) => idle);
+  if (free || queued < maxQueue) return;
+  const message = `${queued} async calls are waiting already, and maxQueue is ${maxQueue}. Try again later.`;
+  throw new BlockKrylovError("ERR_QUEUE_FULL", message);
+}
+
+/** Counts a call among those that wait, until the function that it returns is called. */
+export function waitBehind(): () => void {
+  behind++;
+  return () => void behind--;
 }
 
 /** Counts a solve on the caller's thread among those that share the cores. */
@@ -143,32 +136,28 @@ export async function occupyingCore<Result>(work: () => Promise<Result>): Promis
   }
 }
 
-/** Gives a solver the seat that has the fewest. */
-export function seatFor(solver: number): Seat {
-  const load = ({ solvers, job }: Seat): number => solvers.size + (job ? 0.5 : 0);
-  const seat = allSeats().reduce((best, other) => (load(other) < load(best) ? other : best));
-  seat.solvers.add(solver);
-  return seat;
+/** The seat that has the fewest solvers. */
+export function seatForSolver(): Seat {
+  const load = ({ solvers, idle }: Seat): number => solvers.size + (idle ? 0 : 0.5);
+  return openSeats().reduce((best, other) => (load(other) < load(best) ? other : best));
 }
 
 export async function submit(order: Order): Promise<unknown> {
   const { signal, unstarted } = order;
-  if (signal?.aborted && unstarted) return unstarted();
-  let job: Job;
+  if (signal?.aborted && unstarted) return inOwnTurn(unstarted);
+  let job: Job & Order;
   const onAbort = (): void => {
-    Atomics.store(job.abort, 0, 1);
-    if (!unstarted || !queue.includes(job)) return;
-    queue.splice(queue.indexOf(job), 1);
-    job.resolve(unstarted());
+    Atomics.store(job.flags, ABORTED, 1);
+    if (unstarted && queue.delete(job)) job.resolve(inOwnTurn(unstarted));
   };
-  signal?.addEventListener("abort", onAbort);
+  const unwatch = signal && watchSignal(signal, onAbort);
   try {
     return await new Promise((resolve, reject) => {
-      queue.push((job = { ...order, abort: new Int32Array(new SharedArrayBuffer(4)), resolve, reject }));
-      if (signal?.aborted) Atomics.store(job.abort, 0, 1);
+      queue.add((job = { ...order, flags: new Int32Array(new SharedArrayBuffer(8)), resolve, reject }));
+      if (signal?.aborted) onAbort();
       dispatch();
     });
   } finally {
-    signal?.removeEventListener("abort", onAbort);
+    unwatch?.();
   }
 }

@@ -23,11 +23,16 @@ export type Task =
   | { readonly kind: "next"; readonly solver: Recipe; readonly B: unknown; readonly options: unknown }
   | { readonly kind: "update"; readonly solver: Recipe; readonly A: unknown; readonly policy: UpdatePolicy };
 
+/** The flags of a task: that it is to end, and that it may have the memory that it last claimed. */
+export const [ABORTED, GRANTED] = [0, 1];
+
 export type Request =
   | {
       readonly task: Task;
-      /** Shared memory, set to 1 to end the solve: a busy worker reads no messages. */
-      readonly abort: Int32Array;
+      /** Shared memory, as a busy worker reads no messages. */
+      readonly flags: Int32Array;
+      /** The bytes that it may take without asking. */
+      readonly allowance: number;
       readonly progress: boolean;
       readonly setUp: boolean;
     }
@@ -36,5 +41,6 @@ export type Request =
 export type Reply =
   | { readonly progress: Progress }
   | { readonly setUp: SetUpProgress }
+  | { readonly claim: number }
   | { readonly value: unknown }
   | { readonly error: unknown };

@@ -18,18 +18,19 @@ import { solveShiftedInSteps } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";
 import { solveInSteps } from "../solve/solve.js";
 import type { SolveOptions } from "../solve/types.js";
+import { judgeGuess, standInFor, withoutWork } from "./aborts.js";
 import {
   copyOfBlock,
-  holdsCode,
   packBlock,
   packMatrix,
   snapshot,
   splitControl,
+  staysHere,
   withBackend,
   withOwnGuess,
 } from "./arguments.js";
 import { paced } from "./pace.js";
-import { submit } from "./pool.js";
+import { admit, submit } from "./pool.js";
 import { copiedTo, pack, unpack } from "./serialise.js";
 
 /** As `solve`. A stored A is solved on a worker thread; a function runs on this one, which yields between steps. */
@@ -40,12 +41,13 @@ export async function solveAsync<Given extends MatrixLike | OperatorLike, Sides 
 ): Promise<SolutionOf<Given | Sides>> {
   const checked = checkOptions(options);
   const [control, data] = splitControl(checked);
-  if (isOperatorLike(A) || holdsCode(data)) {
+  if (isOperatorLike(A) || staysHere(data)) {
     return paced(solveInSteps(snapshot(A), copyOfBlock(B), withOwnGuess(checked)));
   }
+  admit();
   const transfer: ArrayBuffer[] = [];
   const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
-  const unstarted = (): Promise<Solution> => judgeGuess(task, control.signal);
+  const unstarted = (): Promise<Solution> => paced(judgeGuess(task, control.signal));
   return submit({ task: { kind: "solve", ...task }, transfer, ...control, unstarted }) as Promise<Solution>;
 }
 
@@ -60,13 +62,14 @@ export async function solveShiftedAsync(
   const { mass } = given;
   const checked = mass === undefined || isOperatorLike(mass) ? given : { ...given, mass: snapshot(toMassMatrix(mass)) };
   const [control, data] = splitControl(checked);
-  if (isOperatorLike(A) || holdsCode(data))
+  if (isOperatorLike(A) || staysHere(data))
     return paced(solveShiftedInSteps(snapshot(A), copyOfBlock(B), list, checked));
+  admit();
   const transfer: ArrayBuffer[] = [];
   const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
   const unstarted = (): Promise<ShiftedSolution> => {
-    const own = unpack(task) as { A: MatrixLike; B: MatrixLike; options: ShiftedOptions };
-    return paced(solveShiftedInSteps(own.A, own.B, list, { ...own.options, ...control, shiftInvert: undefined }));
+    const own = unpack(task) as { A: SparseMatrix; B: MatrixLike; options: ShiftedOptions };
+    return paced(solveShiftedInSteps(standInFor(own.A), own.B, list, withoutWork(own.options, control.signal)));
   };
   const order = { task: { kind: "shifted", ...task, shifts: list }, transfer, ...control, unstarted } as const;
   return submit(order) as Promise<ShiftedSolution>;
@@ -79,7 +82,8 @@ export async function solveLeastSquaresAsync<Given extends MatrixLike | Rectangu
   options: LeastSquaresOptions = {},
 ): Promise<SolutionOf<Given | Sides, LeastSquaresSolution>> {
   const checked = withOwnGuess(checkRules(options, leastSquaresRules));
-  if (isOperatorLike(A)) return paced(leastSquaresInSteps(A, copyOfBlock(B), checked));
+  if (isOperatorLike(A) || staysHere()) return paced(leastSquaresInSteps(snapshot(A), copyOfBlock(B), checked));
+  admit();
   const [[control, data], transfer] = [splitControl(checked), [] as ArrayBuffer[]];
   const matrix = packMatrix(A instanceof SparseMatrix ? A : toSparse("A", A));
   const task = { A: matrix, B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
@@ -93,10 +97,4 @@ export async function solveLeastSquaresAsync<Given extends MatrixLike | Rectangu
     ...control,
     unstarted,
   }) as Promise<LeastSquaresSolution>;
-}
-
-/** The result of a solve that was aborted before it began: its guess, judged on this thread with nothing built. */
-export function judgeGuess(packed: object, signal: AbortSignal | undefined): Promise<Solution> {
-  const { A, B, options } = unpack(packed) as { A: MatrixLike; B: MatrixLike; options: SolveOptions };
-  return paced(solveInSteps(A, B, { ...options, signal, preconditioner: "none" }));
 }

@@ -12,6 +12,7 @@ import { checkOptions, checkOverrides } from "../solve/options.js";
 import type { UpdatePolicy } from "../solve/state.js";
 import { createSolver, updatePolicy, type NewValues, toNewMatrix, type UpdateOptions } from "../solve/solver.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
+import { judgeGuess } from "./aborts.js";
 import {
   copyOfBlock,
   holdsCode,
@@ -19,14 +20,15 @@ import {
   packMatrix,
   snapshot,
   splitControl,
+  staysHere,
   withBackend,
   withOwnGuess,
 } from "./arguments.js";
 import { paced } from "./pace.js";
-import { type Seat, seatFor, submit } from "./pool.js";
+import { admit, seatForSolver, submit, waitBehind } from "./pool.js";
 import type { Recipe } from "./protocol.js";
 import { copiedTo, pack, shared, unpack } from "./serialise.js";
-import { judgeGuess } from "./solve.js";
+import type { Seat } from "./seat.js";
 
 type NewMatrix = MatrixLike | OperatorLike | NewValues;
 
@@ -35,6 +37,8 @@ type Later<Result> = () => Result | Promise<Result>;
 
 /** Where a solver lives. */
 interface Home {
+  /** None on the caller's thread. */
+  readonly seat?: Seat;
   solve(B: MatrixLike, options: CallOptions): Later<Solution>;
   update(A: NewMatrix, policy: UpdatePolicy): Later<void>;
   recycled: Later<DenseMatrix | undefined>;
@@ -45,6 +49,7 @@ interface Home {
 export class AsyncSolver {
   #home: Home | undefined;
   #last: Promise<unknown> = Promise.resolve();
+  #unfinished = 0;
 
   /** @internal */
   constructor(home: Home) {
@@ -58,12 +63,12 @@ export class AsyncSolver {
     B: Sides,
     options: CallOptions = {},
   ): Promise<SolutionOf<Self | Sides>> {
-    return this.#inTurn(this.#open().solve(B, checkOverrides(options)));
+    return this.#inTurn(this.#admitted().solve(B, checkOverrides(options)));
   }
 
   /** Changes the matrix, as `Solver.update` does. */
   async update(A: NewMatrix, options: UpdateOptions = {}): Promise<void> {
-    return this.#inTurn(this.#open().update(A, updatePolicy(options)));
+    return this.#inTurn(this.#admitted().update(A, updatePolicy(options)));
   }
 
   /** A copy of the recycled vectors, if there are any. */
@@ -89,12 +94,28 @@ export class AsyncSolver {
     throw new InputError("ERR_STATE", "This solver has been disposed of");
   }
 
+  #admitted(): Home {
+    const home = this.#open();
+    if (home.seat) admit(this.#unfinished > 0, home.seat);
+    return home;
+  }
+
   #inTurn<Result>(work: Later<Result>): Promise<Result> {
-    const result = this.#last.then(work);
-    // The handler refers to the solver, so that it is not collected while a call is under way.
+    const stopWaiting = this.#unfinished > 0 && this.#home?.seat ? waitBehind() : undefined;
+    const begin = async (): Promise<Result> => {
+      stopWaiting?.();
+      try {
+        return await work();
+      } finally {
+        // This also refers to the solver, so that it is not collected while a call is under way.
+        this.#unfinished--;
+      }
+    };
+    // A call for a worker reaches the pool at once if it can, so that the next call finds it there.
+    const result = this.#unfinished++ === 0 && this.#home?.seat ? begin() : this.#last.then(begin);
     this.#last = result.then(
-      () => void this,
-      () => void this,
+      () => {},
+      () => {},
     );
     return result;
   }
@@ -108,8 +129,8 @@ export async function createSolverAsync<Given extends MatrixLike | OperatorLike>
   options: SolveOptions = {},
 ): Promise<From<Given, AsyncSolver>> {
   const checked = checkOptions(options);
-  const onWorker = !isOperatorLike(A) && !holdsCode(splitControl(checked)[1]);
-  return new AsyncSolver(onWorker ? await workerHome(A, checked) : localHome(A, checked));
+  const local = isOperatorLike(A) || staysHere(splitControl(checked)[1]);
+  return new AsyncSolver(local ? localHome(A, checked) : await workerHome(A, checked));
 }
 
 /** The arguments of `update` as they are now. */
@@ -141,9 +162,11 @@ let solversMade = 0;
 
 async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
   const [usual, data] = splitControl(options);
+  const seat = seatForSolver();
+  admit(false, seat);
   // Every task brings the recipe, so a worker that replaces a dead one makes the solver again.
   let solver: Recipe = { id: solversMade++, A: packMatrix(A), options: pack(withBackend(data), shared) };
-  const seat: Seat = seatFor(solver.id);
+  seat.solvers.add(solver.id);
   try {
     await submit({ task: { kind: "open", solver }, seat, ...usual });
   } catch (error) {
@@ -151,15 +174,18 @@ async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
     throw error;
   }
   return {
+    seat,
     solve(given, overrides) {
       const [own, rest] = splitControl(overrides);
       const control = { ...usual, ...own };
       const transfer: ArrayBuffer[] = [];
       const [B, options] = [packBlock(given, transfer), pack(rest, copiedTo(transfer))];
       const unstarted = (): Promise<Solution> =>
-        judgeGuess(
-          { A: solver.A, B, options: { ...(solver.options as object), ...(options as object) } },
-          control.signal,
+        paced(
+          judgeGuess(
+            { A: solver.A, B, options: { ...(solver.options as object), ...(options as object) } },
+            control.signal,
+          ),
         );
       return () =>
         submit({

@@ -1,6 +1,8 @@
 /** A thread of the pool. It runs one task at a time, and keeps the solvers that live on it. */
 import { parentPort } from "node:worker_threads";
 import "../backend/node/host.js";
+import { keepAccount } from "../base/claims.js";
+import type { Stop } from "../base/interrupt.js";
 import { finishSteps } from "../base/steps.js";
 import type { Progress } from "../driver/result.js";
 import type { DenseMatrix } from "../matrix/dense.js";
@@ -12,7 +14,7 @@ import type { Shift, ShiftedOptions } from "../solve/shifted/types.js";
 import { solve } from "../solve/solve.js";
 import { createSolver, type Solver } from "../solve/solver.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
-import type { Recipe, Reply, Request, Task } from "./protocol.js";
+import { ABORTED, GRANTED, type Recipe, type Reply, type Request, type Task } from "./protocol.js";
 import { movedTo, pack, unpack } from "./serialise.js";
 
 /** Steps can be microseconds apart, and a message for each would flood the caller's event loop. */
@@ -22,10 +24,10 @@ const port = parentPort!;
 const solvers = new Map<number, Solver>();
 
 /** That of the task under way. One signal serves all tasks, so that a solver may keep it for its set-ups. */
-let abort: Int32Array = new Int32Array(1);
+let flags: Int32Array = new Int32Array(2);
 const signal = {
   get aborted(): boolean {
-    return Atomics.load(abort, 0) === 1;
+    return Atomics.load(flags, ABORTED) === 1;
   },
 } as AbortSignal;
 
@@ -36,6 +38,12 @@ function onSetUp(setUp: SetUpProgress): void {
   if (!tellsSetUp || (!marks && performance.now() - toldAt < PROGRESS_MILLISECONDS)) return;
   toldAt = performance.now();
   port.postMessage({ setUp } satisfies Reply);
+}
+
+function awaitMemory(claim: number, stop: Stop = signal): void {
+  Atomics.store(flags, GRANTED, 0);
+  port.postMessage({ claim } satisfies Reply);
+  while (!stop.aborted && Atomics.wait(flags, GRANTED, 0, PROGRESS_MILLISECONDS) === "timed-out");
 }
 
 function solverOf({ id, A, options }: Recipe): Solver {
@@ -80,7 +88,8 @@ port.on("message", (request: Request) => {
     unsent = progress;
     if (performance.now() - sentAt >= PROGRESS_MILLISECONDS) send();
   };
-  [abort, tellsSetUp, toldAt] = [request.abort, request.setUp, -Infinity];
+  [flags, tellsSetUp, toldAt] = [request.flags, request.setUp, -Infinity];
+  keepAccount((bytes, stop) => bytes > request.allowance && awaitMemory(bytes, stop));
 
   const transfer: ArrayBuffer[] = [];
   let reply: Reply;

@@ -1,0 +1,132 @@
+/** A place in the pool for a worker. It outlives its thread. */
+import type { Worker } from "node:worker_threads";
+import { BlockKrylovError } from "../base/errors.js";
+import { ConvergenceError } from "../driver/failure.js";
+import type { CallOptions } from "../solve/types.js";
+import { ABORTED, type Reply, type Request, type Task } from "./protocol.js";
+import { unpack } from "./serialise.js";
+import { startWorker } from "./threads.js";
+
+/** An idle worker collects no garbage, so one that holds no solver is let go after this long. */
+const IDLE_MILLISECONDS = 30_000;
+
+export interface Job extends Pick<CallOptions, "signal" | "onProgress" | "onSetUp"> {
+  readonly task: Task;
+  readonly transfer?: ArrayBuffer[];
+  readonly flags: Int32Array;
+  readonly resolve: (value: unknown) => void;
+  readonly reject: (error: unknown) => void;
+  /** What the caller's `onProgress` or `onSetUp` threw. */
+  thrown?: { readonly error: unknown };
+}
+
+export class Seat {
+  job: Job | undefined;
+  readonly solvers = new Set<number>();
+  /** The bytes that its job has been granted, and those that it waits for. A grant lasts until the memory is free. */
+  granted = 0;
+  wanted = 0;
+  private worker: Worker | undefined;
+  private timer: NodeJS.Timeout | undefined;
+
+  /** `changed` is called when a job has ended, or memory is wanted or has come free. */
+  constructor(private readonly changed: () => void) {}
+
+  get idle(): boolean {
+    return !this.job && this.granted === 0;
+  }
+
+  /** The job need not ask for less memory than its `allowance`. */
+  start(job: Job, allowance: number): void {
+    this.job = job;
+    clearTimeout(this.timer);
+    try {
+      const { task, flags, onProgress, onSetUp } = job;
+      const request: Request = { task, flags, allowance, progress: Boolean(onProgress), setUp: Boolean(onSetUp) };
+      (this.worker ??= this.spawn()).postMessage(request, job.transfer);
+      this.worker.ref();
+    } catch (cause) {
+      this.fail(`could not be started (${(cause as Error).message})`, cause);
+    }
+  }
+
+  drop(solver: number): void {
+    this.solvers.delete(solver);
+    this.worker?.postMessage({ dispose: solver } satisfies Request);
+    if (this.idle) this.rest();
+  }
+
+  /** Ends the worker, unless it has a job or a solver. */
+  retire(): void {
+    const { worker } = this;
+    if (this.job || this.solvers.size > 0 || !worker) return;
+    this.worker = undefined;
+    void worker.terminate().finally(() => {
+      if (this.job) return;
+      this.granted = 0;
+      this.changed();
+    });
+  }
+
+  private spawn(): Worker {
+    const worker = startWorker();
+    let cause: Error | undefined;
+    worker.on("message", (reply: Reply) => this.worker === worker && this.receive(reply));
+    worker.on("error", (error) => (cause = error));
+    worker.on("exit", (code) => {
+      if (this.worker !== worker) return;
+      this.worker = undefined;
+      if (this.job)
+        this.fail(`stopped (${cause?.message ?? `exit code ${code}`}). The next call gets a new one`, cause);
+    });
+    return worker;
+  }
+
+  private receive(reply: Reply): void {
+    const job = this.job!;
+    if ("progress" in reply || "setUp" in reply) return tell(job, reply);
+    if ("claim" in reply) this.wanted = reply.claim;
+    else {
+      if (job.thrown) job.reject(job.thrown.error);
+      else if ("error" in reply) job.reject(withCause(unpack(reply.error), job.signal));
+      else job.resolve(unpack(reply.value));
+      this.rest();
+    }
+    this.changed();
+  }
+
+  private fail(what: string, cause: unknown): void {
+    this.job!.reject(new BlockKrylovError("ERR_WORKER", `The worker thread of this solve ${what}.`, { cause }));
+    this.granted = 0;
+    this.rest();
+    queueMicrotask(this.changed);
+  }
+
+  private rest(): void {
+    [this.job, this.wanted] = [undefined, 0];
+    clearTimeout(this.timer);
+    if (this.solvers.size > 0) this.granted = 0;
+    // Only the end of its thread frees at once what a large solve has left.
+    if (this.granted > 0) return this.retire();
+    this.worker?.unref();
+    if (this.solvers.size === 0) (this.timer = setTimeout(() => this.retire(), IDLE_MILLISECONDS)).unref();
+  }
+}
+
+function tell(job: Job, reply: Extract<Reply, { progress: unknown } | { setUp: unknown }>): void {
+  try {
+    if (job.thrown) return;
+    if ("setUp" in reply) job.onSetUp!(reply.setUp);
+    else job.onProgress!(reply.progress);
+  } catch (error) {
+    job.thrown = { error };
+    Atomics.store(job.flags, ABORTED, 1);
+  }
+}
+
+/** A worker knows only that the signal has come, and not why. */
+function withCause(error: unknown, signal: AbortSignal | undefined): unknown {
+  return error instanceof ConvergenceError && signal?.aborted
+    ? Object.assign(new ConvergenceError(error.message, error.solution, signal), { stack: error.stack })
+    : error;
+}
