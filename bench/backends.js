@@ -4,7 +4,7 @@
  */
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { borrowWorkspace } from "../lib/space/choose.js";
 import { solve } from "../lib/index.js";
@@ -15,7 +15,9 @@ import { worstResidual } from "./residual.js";
 import { loadWorkload, TOLERANCE } from "./workloads.js";
 
 const self = fileURLToPath(import.meta.url);
-const NAMES = ["native", "wasm", "js"];
+/** The build links this addon too, on Linux. */
+const WITHOUT_LAPACK = fileURLToPath(new URL("../build/Release/block_krylov_any_libc.node", import.meta.url));
+const NAMES = ["native", ...(existsSync(WITHOUT_LAPACK) ? ["no LAPACK"] : []), "wasm", "js"];
 /** A run that is shorter than this is mostly the compiler's, the first time. */
 const BRIEF = 1;
 const solves = [
@@ -39,7 +41,10 @@ async function measure(children, order, rounds) {
   return results;
 }
 
-const header = (unit) => [...NAMES.map((name) => `${name}, ${unit}`), "wasm over native", "js over native"];
+const header = (unit) => [
+  ...NAMES.map((name) => `${name}, ${unit}`),
+  ...NAMES.slice(1).map((name) => `${name} over native`),
+];
 const cells = (results, unit) => [
   ...results.map(({ times }) => figure(unit * median(times))),
   ...results.slice(1).map(({ times }) => ratio(times, results[0].times)),
@@ -53,7 +58,11 @@ function bars([native, ...others]) {
 }
 
 export async function run({ rounds, quick, plot }) {
-  const children = NAMES.map((name) => fork(self, [name]).on("exit", (status) => status && process.exit(status)));
+  const start = (name) =>
+    name === "no LAPACK"
+      ? fork(self, ["native"], { env: { ...process.env, BLOCK_KRYLOV_ADDON: WITHOUT_LAPACK } })
+      : fork(self, [name]);
+  const children = NAMES.map((name) => start(name).on("exit", (status) => status && process.exit(status)));
   const [rows, groups, kernels] = [[], [], []];
   for (const [workload, options] of solves) {
     const label = `${workload}, ${options.method ?? "auto"}`;
@@ -74,7 +83,7 @@ export async function run({ rounds, quick, plot }) {
     "Time over that of the native backend, on one thread",
     { value: 2.5, label: "target for wasm" },
   ];
-  const picture = ratioPlot({ title, caption: machine(), series: ["wasm", "js"], groups, mark });
+  const picture = ratioPlot({ title, caption: machine(), series: NAMES.slice(1), groups, mark });
   writeFileSync(plot.replace(/[^/]*$/, "backends.svg"), picture);
 }
 

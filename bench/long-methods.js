@@ -34,6 +34,26 @@ const cases = [
   },
 ];
 
+/** The other families, on the same block of `flow`. The shifted one has no preconditioner, and four shifts. */
+const relatives = [
+  ...["gmres", "bgmres-dr", "bgmres-e", "sbgmres", "bcmrh"].map((method) => ({ options: { ...blockGmres, method } })),
+  { options: { method: "bgmres-dr-sh", restart: RESTART }, shifts: [0, -100, -300, -1000], columns: 4 },
+];
+
+async function compareRelatives(other, { quick, rounds, against }) {
+  const rows = [];
+  for (const { options, shifts = [0], columns = BLOCK } of relatives) {
+    progress(`${options.method} on flow`);
+    const { old, ours } = await withContest({ ...loadWorkload("flow", quick), shifts }, (contest) => {
+      const side = (library) => () => contest.ours(1, { options, columns, library });
+      return alternate({ old: side(other), ours: side() }, rounds);
+    });
+    rows.push([options.method, `${old.products}, ${ours.products}`, inSeconds(ours), speedUpCell(old, ours)]);
+  }
+  const header = ["method", "products: that build, this", "ours, s", "times faster"];
+  printTable(`Their relatives on flow, against ${against}`, header, rows);
+}
+
 async function measure(contest, { columns, options, entries }, other, { rounds, peers }) {
   const side = (more, library) => () => contest.ours(1, { options: { ...options, ...more }, columns, library });
   const results = await alternate(
@@ -73,4 +93,5 @@ export async function run(settings) {
     ],
     [...rows, ["**geometric mean**", "", "", "", mean("double"), mean("mixed"), "", ""]],
   );
+  await compareRelatives(other, settings);
 }

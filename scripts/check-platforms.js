@@ -9,13 +9,20 @@ import { closeSync, cpSync, mkdirSync, openSync, readdirSync, readFileSync, rmSy
 import { availableParallelism } from "node:os";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
-import { qemu, wine } from "./setup/emulators.js";
+import { musl, qemu, wine } from "./setup/emulators.js";
 import { checkLinks } from "./setup/links.js";
 import { cache, root, run, say } from "./setup/shell.js";
 
 const LIMIT_MILLISECONDS = 20 * 60_000;
 const here = () => ({ command: [process.execPath] });
-const runtimes = { "linux-arm64": qemu, "win32-x64": wine, "linuxmusl-x64": here, "linuxmusl-arm64": qemu };
+const runs = [
+  ["linux-arm64", qemu],
+  ["win32-x64", wine],
+  ["linuxmusl-x64", here],
+  ["linuxmusl-x64", musl],
+  ["linuxmusl-arm64", qemu],
+];
+const allPlatforms = [...new Set(runs.map(([platform]) => platform))];
 /** These have the very objects of the addon for glibc, whose kernel tests stand for theirs. */
 const relinked = (platform) => platform.startsWith("linuxmusl");
 
@@ -52,7 +59,7 @@ async function bundleKernelTests() {
 async function passes({ platform, runtime, script, withAddon }) {
   const { command, env, path = (same) => same } = runtime;
   const [cwd, started] = [join(folder, platform), performance.now()];
-  const log = join(cwd, `${basename(script)}.log`);
+  const log = join(cwd, `${runtime.name}-${basename(script)}.log`);
   const files = [openSync("/dev/null", "r"), openSync(log, "w")];
   const child = spawn(command[0], [...command.slice(1), path(script)], {
     cwd,
@@ -63,19 +70,22 @@ async function passes({ platform, runtime, script, withAddon }) {
   const [status] = await once(child, "exit");
   files.forEach((file) => closeSync(file));
   const [output, seconds] = [readFileSync(log, "utf8").trim(), (performance.now() - started) / 1000];
-  say(`${platform}, ${basename(script)}: ${output || `exit status ${status}`} (${seconds.toFixed(0)} s)`);
+  say(
+    `${platform} (${runtime.name}), ${basename(script)}: ${output || `exit status ${status}`} (${seconds.toFixed(0)} s)`,
+  );
   return status === 0 && / passed( on \S+)?$/.test(output);
 }
 
 const words = process.argv.slice(2);
 const chosen = (all, isNamed) => (all.some(isNamed) ? all.filter(isNamed) : all);
-const platforms = chosen(Object.keys(runtimes), (name) => words.includes(name));
+const platforms = chosen(allPlatforms, (name) => words.includes(name));
 platforms.forEach(install);
-checkLinks(join(root, "prebuilds"), ["linux-x64", ...Object.keys(runtimes)]);
+checkLinks(join(root, "prebuilds"), ["linux-x64", ...allPlatforms]);
 
 const kernelTests = await bundleKernelTests();
-const jobs = platforms.flatMap((platform) => {
-  const runtime = runtimes[platform]();
+const jobs = runs.flatMap(([platform, start]) => {
+  if (!platforms.includes(platform)) return [];
+  const runtime = { name: start.name, ...start() };
   const all = [
     { platform, runtime, script: join(folder, platform, "platforms/every-method.js") },
     ...(relinked(platform) ? [] : kernelTests).map((script) => ({ platform, runtime, script, withAddon: true })),

@@ -24,7 +24,8 @@ static size_t live, touched;
 static void *take(size_t bytes) {
   const size_t wanted = (bytes + UNIT - 1) / UNIT;
   pthread_mutex_lock(&lock);
-  if (!arena && (arena = aligned_alloc(BK_LARGE_PAGE, UNITS * UNIT))) bk_advise(arena, UNITS * UNIT);
+  char *const fresh = arena ? NULL : aligned_alloc(BK_LARGE_PAGE, UNITS * UNIT);
+  if (fresh) arena = fresh, bk_advise(fresh, UNITS * UNIT);
   size_t begin = 0, end = 0;
   while (end < UNITS && end - begin < wanted) {
     if (lengths[end] > 0) begin = end += lengths[end];

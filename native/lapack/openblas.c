@@ -1,4 +1,5 @@
 /* Makes OpenBLAS a quiet guest: one thread, no printing, and a check that it computes correctly on this processor. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "dense.h"
@@ -15,6 +16,27 @@ int xerbla_(const char *name, const int *info, size_t length) {
   (void)name, (void)info, (void)length;
   return 0;
 }
+
+#ifdef __aarch64__
+/* These replace OpenBLAS's norms. On Neoverse processors their squares underflow, and QR then takes a tiny column for 0. */
+static double norm_of(int n, const double *x, int step, int parts) {
+  double largest = 0, sum = 0;
+  for (ptrdiff_t i = 0; i < n; i++) {
+    for (int part = 0; part < parts; part++) largest = fmax(largest, fabs(x[i * step * parts + part]));
+  }
+  const double scale = largest > 0x1p400 ? 0x1p-600 : largest < 0x1p-400 ? 0x1p600 : 1;
+  for (ptrdiff_t i = 0; i < n; i++) {
+    for (int part = 0; part < parts; part++) {
+      const double entry = scale * x[i * step * parts + part];
+      sum += entry * entry;
+    }
+  }
+  return sqrt(sum) / scale;
+}
+
+double dnrm2_(count n, const double *x, count step) { return norm_of(*n, x, *step, 1); }
+double dznrm2_(count n, const double *x, count step) { return norm_of(*n, x, *step, 2); }
+#endif
 
 const char *bk_blas_version(void) { return openblas_get_config(); }
 

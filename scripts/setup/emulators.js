@@ -1,12 +1,32 @@
 /** Node for another platform, on this machine. Each gives `{ command, env, path }`; `path` turns ours into its own. */
-import { copyFileSync } from "node:fs";
+import { copyFileSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { installSystemPackages } from "./debian.js";
+import { installSystemPackages, unpack } from "./debian.js";
 import { fetchPackages } from "./fetched.js";
-import { cache, run } from "./shell.js";
+import { cache, filesUnder, run } from "./shell.js";
 
 const NODE = "20.20.2";
 const binary = (name, file) => join(fetchPackages(`${name}@${NODE}`), "node_modules", name, "bin", file);
+
+/** Debian's musl, which is its own loader. */
+export function muslLibrary(architecture) {
+  return filesUnder(unpack(`musl-${architecture}`, () => ["musl"], architecture)).find((file) =>
+    file.endsWith("/libc.so"),
+  );
+}
+
+/** npm has no Node for musl, but it has Bun, which loads the same addons. */
+export function musl() {
+  const [name, folder] = ["@oven/bun-linux-x64-musl-baseline", join(cache, "musl-libraries")];
+  mkdirSync(folder, { recursive: true });
+  for (const library of ["libstdc++.so.6", "libgcc_s.so.1"])
+    copyFileSync(run("cc", [`-print-file-name=${library}`]).trim(), join(folder, library));
+  // libstdc++ asks for glibc's loader, and gets the missing names in its place.
+  const flags = ["-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", "-nostdlib"];
+  run("cc", [...flags, "test/platforms/glibc_names.c", "-o", join(folder, "ld-linux-x86-64.so.2")]);
+  const bun = join(fetchPackages(`${name}@1.4.5`), "node_modules", name, "bin/bun");
+  return { command: [muslLibrary("amd64"), "--library-path", folder, bun, "--no-install"] };
+}
 
 export function qemu() {
   installSystemPackages(["qemu-user-static", "libstdc++6-arm64-cross"]);

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { unpack } from "./debian.js";
-import { filesUnder, run, say } from "./shell.js";
+import { muslLibrary } from "./emulators.js";
+import { run, say } from "./shell.js";
 
 /** Amazon Linux 2023 and RHEL 9 have that glibc, and Node 20 itself needs that libstdc++. */
 const NEWEST = { GLIBC: "2.34", GLIBCXX: "3.4.25", CXXABI: "1.3.11" };
@@ -28,8 +28,7 @@ function checkLinux(addon, anyLibc, architecture) {
     assert.ok(!(family in NEWEST && isNewer(version, NEWEST[family])), `${addon} needs ${name}`);
   }
   if (!anyLibc) return;
-  const musl = filesUnder(unpack(`musl-${architecture}`, () => ["musl"], architecture));
-  const offered = symbolsOf(musl.find((file) => file.endsWith("/libc.so"))).map(({ name }) => name);
+  const offered = symbolsOf(muslLibrary(architecture)).map(({ name }) => name);
   const lacking = wanted.filter(({ name }) => !/@(GLIBCXX|CXXABI|GCC)_/.test(name) && !offered.includes(name));
   assert.deepEqual(lacking, [], `${addon} needs what musl lacks`);
 }

@@ -45,3 +45,8 @@ test("workers can be terminated in the middle of threaded kernels, and the proce
     await bk.solveAsync(A, B, { ...endless, onProgress: () => process.exit(0) });`;
   expect(await run(code)).toEqual({ stdout: `${"ERR_WORKER\n".repeat(5)}true\n`, stderr: "" });
 });
+
+test("more callers than OpenBLAS has buffers for get their products, and nothing is printed", async () => {
+  const output = await promisify(execFile)(process.execPath, ["test/kernels/programs/crowd.js"], { cwd });
+  expect(output).toEqual({ stdout: '{"wrong":0}\n', stderr: "" });
+}, 120_000);

@@ -15,6 +15,9 @@ const [addon, wasm] = [loadAddon(), wasmBackend()];
 const names = Object.keys({ ...blockKernels, ...sparseKernels });
 const callsOf = (name, options) => (name in sparseKernels ? multigridCalls : validCalls)(options)[name];
 
+/** On ARM even the portable loops fuse a product with its sum, which wasm cannot, so large values differ in their last bits. */
+const digitsFor = (value) => (process.arch === "arm64" && Math.abs(value) > 1e3 ? 12 - Math.log10(Math.abs(value)) : 9);
+
 function failure(kernel, args) {
   try {
     kernel(...Object.values(args));
@@ -35,7 +38,7 @@ describe.each(scalars)("$scalar calls on wasm", ({ complex }) => {
       const [expected, actual] = indices(2).map(() => callsOf(name, { complex, n })());
       expect(wasm.blocks[name](...Object.values(actual))).toBe(addon[name](...Object.values(expected)));
       for (const key of Object.keys(expected).filter((key) => ArrayBuffer.isView(expected[key]))) {
-        const near = Array.from(expected[key], (value) => expect.closeTo(value, 9));
+        const near = Array.from(expected[key], (value) => expect.closeTo(value, digitsFor(value)));
         expect(Array.from(actual[key]), key).toEqual(near);
       }
     }

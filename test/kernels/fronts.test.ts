@@ -17,7 +17,7 @@ import { backends, scalars } from "./backends.js";
 import { holds, seeds } from "./harness.js";
 
 const compiled = backends.filter(({ backend }) => backend.compiled);
-const best = compiled.at(-2).backend;
+const best = compiled.findLast(({ backend }) => backend.name === "native").backend;
 
 /** With `blind` there is no matching and no scaling, so that pivoting has all the work. */
 function prepared(A, backend, { name = "lu", ordering = "amd", blind = false } = {}) {

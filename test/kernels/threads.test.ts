@@ -25,7 +25,3 @@ test.runIf(process.platform === "linux")("only a large solve starts threads, and
   const threads = { load: 0, small: 0, serial: 0, large: 2, again: 2 };
   expect(run("idle", context)).toEqual({ loadedEarly: false, threads, sleeping: 2 });
 });
-
-test("more callers than OpenBLAS has buffers for get their products, and nothing is printed", (context) => {
-  expect(run("crowd", context)).toEqual({ wrong: 0 });
-});

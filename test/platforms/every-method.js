@@ -40,6 +40,12 @@ cases.forEach((options, k) => {
   assert.deepEqual(later[k].x.data, now.x.data, `A worker got other bits for ${JSON.stringify(options)}`);
 });
 
+// An exception from C++ must unwind on this system too.
+const broken = gallery.poisson2d({ grid: 5 });
+const solver = bk.createSolver(broken, { method: "gmres" });
+broken.columnIndices[3] = 1e6;
+assert.throws(() => solver.solve(new Float64Array(25).fill(1)), { code: "BK_BAD_INDEX" });
+
 const folder = mkdtempSync("files-");
 for (const name of ["A.mtx.gz", "A.npz"]) {
   const small = gallery.poisson2d({ grid: 5 });
