@@ -10,7 +10,15 @@ import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { setImmediate } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { configurePool, ConvergenceError, gallery, InputError, solveAsync, solveShiftedAsync } from "block-krylov";
+import {
+  configurePool,
+  ConvergenceError,
+  gallery,
+  InputError,
+  poolStatus,
+  solveAsync,
+  solveShiftedAsync,
+} from "block-krylov";
 
 const LIMITS = {
   // JSON.parse blocks the event loop, for about 10 ms a megabyte.
@@ -22,7 +30,7 @@ const LIMITS = {
   requests: 64,
   milliseconds: 30_000,
 };
-const ROWS_AT_ONCE = 500;
+const NUMBERS_AT_ONCE = 2000;
 
 class Refusal extends Error {
   constructor(status, code, message) {
@@ -31,11 +39,24 @@ class Refusal extends Error {
   }
 }
 
+/** Parsing and printing block the event loop, so each of its turns takes one piece of that, from whichever request. */
+let lastTurn = Promise.resolve();
+const ownTurn = () => (lastTurn = lastTurn.then(() => setImmediate()));
+
+/** The pool would refuse the solve, but only once the body had been parsed. */
+function requireRoom() {
+  const { running, workers, queued, maxQueue } = poolStatus();
+  if (running >= workers && queued >= maxQueue) throw new Refusal(503, "ERR_QUEUE_FULL", "Too many solves are waiting");
+}
+
 async function bodyOf(request, { bytes }) {
+  requireRoom();
   const chunks = [];
   let size = 0;
   for await (const chunk of request) if ((size += chunk.length) <= bytes) chunks.push(chunk);
   if (size > bytes) throw new Refusal(413, "ERR_TOO_LARGE", `The body is over ${bytes} bytes`);
+  await ownTurn();
+  requireRoom();
   try {
     return { ...JSON.parse(Buffer.concat(chunks).toString()) };
   } catch (error) {
@@ -52,14 +73,15 @@ function checkWork({ B, shifts = [0] }, { vectors }) {
     throw new Refusal(400, "ERR_TYPE", "B must be an array of rows, and shifts an array");
 }
 
-/** A solution as JSON, in pieces between which other requests get their turn. */
+/** A solution as JSON, in pieces. */
 async function* jsonOf({ x, columns }) {
+  const step = Math.ceil(NUMBERS_AT_ONCE / Math.max(x.columns, 1));
   yield '{"x":[';
-  for (let first = 0; first < x.rows; first += ROWS_AT_ONCE) {
+  for (let first = 0; first < x.rows; first += step) {
+    await ownTurn();
     const rowAt = (_, i) => columns.map((_, j) => x.get(first + i, j));
-    const rows = Array.from({ length: Math.min(ROWS_AT_ONCE, x.rows - first) }, rowAt);
+    const rows = Array.from({ length: Math.min(step, x.rows - first) }, rowAt);
     yield `${first > 0 ? "," : ""}${JSON.stringify(rows).slice(1, -1)}`;
-    await setImmediate();
   }
   yield `],"residuals":${JSON.stringify(columns.map(({ residual }) => residual))}}`;
 }

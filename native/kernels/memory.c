@@ -25,7 +25,10 @@ static void *take(size_t bytes) {
   const size_t wanted = (bytes + UNIT - 1) / UNIT;
   pthread_mutex_lock(&lock);
   char *const fresh = arena ? NULL : aligned_alloc(BK_LARGE_PAGE, UNITS * UNIT);
-  if (fresh) arena = fresh, bk_advise(fresh, UNITS * UNIT);
+  if (fresh) {
+    arena = fresh;
+    bk_advise(fresh, UNITS * UNIT);
+  }
   size_t begin = 0, end = 0;
   while (end < UNITS && end - begin < wanted) {
     if (lengths[end] > 0) begin = end += lengths[end];
