@@ -35,10 +35,13 @@ void *__wrap_mmap(void *address, size_t bytes, int protection, int flags, int fi
   return spare ? spare : __real_mmap(address, bytes, protection, flags, file, offset);
 }
 
+/* Only if as much again is left, since V8 ends the process when it finds no address space. */
 static bool map_buffer(void) {
-  void *memory = __real_mmap(NULL, MOST_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (memory != MAP_FAILED) spares[spare_count++] = memory;
-  return memory != MAP_FAILED;
+  char *memory = __real_mmap(NULL, 2 * MOST_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) return false;
+  munmap(memory + MOST_BYTES, MOST_BYTES);
+  spares[spare_count++] = memory;
+  return true;
 }
 #else
 static bool map_buffer(void) { return true; }

@@ -28,8 +28,8 @@ export function holdsCode(value: unknown, depth: number = 0): boolean {
 }
 
 /** Whether a solve must run on the caller's thread, even if A is stored. */
-export function staysHere(options: object = {}): boolean {
-  return holdsCode(options) || !workersAllowed();
+export function staysHere(options: Control = {}): boolean {
+  return holdsCode(splitControl(options)[1]) || !workersAllowed();
 }
 
 export function splitControl<Options extends Control>(options: Options): [Control, Omit<Options, keyof Control>] {

@@ -4,10 +4,11 @@ import { shareCores } from "../backend/node/native.js";
 import { BlockKrylovError } from "../base/errors.js";
 import { checkRules, type OptionRules } from "../base/option-rules.js";
 import { defaultMemoryLimit } from "../driver/memory.js";
-import { inOwnTurn, watchSignal } from "./aborts.js";
-import { ABORTED, GRANTED } from "./protocol.js";
+import { ABORTED, GRANTED, newFlags, type OneOff } from "./protocol.js";
 import { type Job, Seat } from "./seat.js";
+import { watchSignal } from "./signals.js";
 import { mostWorkers } from "./threads.js";
+import { endUnstarted } from "./unstarted.js";
 
 /** The settings of the pool that runs the async solves. */
 export interface PoolOptions {
@@ -29,8 +30,8 @@ export interface PoolStatus extends Required<PoolOptions> {
 export interface Order extends Omit<Job, "flags" | "resolve" | "reject"> {
   /** The seat that must run it. */
   readonly seat?: Seat;
-  /** The result, if the signal comes before a worker is free. */
-  readonly unstarted?: () => Promise<unknown>;
+  /** The solve that it amounts to. If it has one, a signal takes it out of the queue. */
+  readonly alone?: OneOff;
 }
 
 const rules: OptionRules = {
@@ -143,17 +144,16 @@ export function seatForSolver(): Seat {
 }
 
 export async function submit(order: Order): Promise<unknown> {
-  const { signal, unstarted } = order;
-  if (signal?.aborted && unstarted) return inOwnTurn(unstarted);
+  const { signal, alone, transfer } = order;
   let job: Job & Order;
   const onAbort = (): void => {
     Atomics.store(job.flags, ABORTED, 1);
-    if (unstarted && queue.delete(job)) job.resolve(inOwnTurn(unstarted));
+    if (alone && queue.delete(job)) job.resolve(endUnstarted(alone, transfer, signal!));
   };
   const unwatch = signal && watchSignal(signal, onAbort);
   try {
     return await new Promise((resolve, reject) => {
-      queue.add((job = { ...order, flags: new Int32Array(new SharedArrayBuffer(8)), resolve, reject }));
+      queue.add((job = { ...order, flags: newFlags(), resolve, reject }));
       if (signal?.aborted) onAbort();
       dispatch();
     });

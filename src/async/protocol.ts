@@ -10,7 +10,7 @@ export interface Recipe {
   readonly options: unknown;
 }
 
-export type Task =
+export type OneOff =
   | { readonly kind: "solve" | "least-squares"; readonly A: unknown; readonly B: unknown; readonly options: unknown }
   | {
       readonly kind: "shifted";
@@ -18,13 +18,17 @@ export type Task =
       readonly B: unknown;
       readonly shifts: unknown;
       readonly options: unknown;
-    }
+    };
+
+export type Task =
+  | OneOff
   | { readonly kind: "open" | "recycled"; readonly solver: Recipe }
   | { readonly kind: "next"; readonly solver: Recipe; readonly B: unknown; readonly options: unknown }
   | { readonly kind: "update"; readonly solver: Recipe; readonly A: unknown; readonly policy: UpdatePolicy };
 
 /** The flags of a task: that it is to end, and that it may have the memory that it last claimed. */
 export const [ABORTED, GRANTED] = [0, 1];
+export const newFlags = (): Int32Array => new Int32Array(new SharedArrayBuffer(8));
 
 export type Request =
   | {

@@ -1,6 +1,6 @@
 /** The one-off solvers, without blocking the event loop. */
 import { checkRules } from "../base/option-rules.js";
-import type { Solution, SolutionOf } from "../driver/result.js";
+import type { SolutionOf } from "../driver/result.js";
 import { type MatrixLike, toSparse } from "../matrix/convert.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { isOperatorLike, type OperatorLike } from "../operator/matrix-free.js";
@@ -18,7 +18,6 @@ import { solveShiftedInSteps } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";
 import { solveInSteps } from "../solve/solve.js";
 import type { SolveOptions } from "../solve/types.js";
-import { judgeGuess, standInFor, withoutWork } from "./aborts.js";
 import {
   copyOfBlock,
   packBlock,
@@ -31,7 +30,7 @@ import {
 } from "./arguments.js";
 import { paced } from "./pace.js";
 import { admit, submit } from "./pool.js";
-import { copiedTo, pack, unpack } from "./serialise.js";
+import { copiedTo, pack } from "./serialise.js";
 
 /** As `solve`. A stored A is solved on a worker thread; a function runs on this one, which yields between steps. */
 export async function solveAsync<Given extends MatrixLike | OperatorLike, Sides extends MatrixLike>(
@@ -40,15 +39,10 @@ export async function solveAsync<Given extends MatrixLike | OperatorLike, Sides 
   options: SolveOptions = {},
 ): Promise<SolutionOf<Given | Sides>> {
   const checked = checkOptions(options);
-  const [control, data] = splitControl(checked);
-  if (isOperatorLike(A) || staysHere(data)) {
+  if (isOperatorLike(A) || staysHere(checked)) {
     return paced(solveInSteps(snapshot(A), copyOfBlock(B), withOwnGuess(checked)));
   }
-  admit();
-  const transfer: ArrayBuffer[] = [];
-  const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
-  const unstarted = (): Promise<Solution> => paced(judgeGuess(task, control.signal));
-  return submit({ task: { kind: "solve", ...task }, transfer, ...control, unstarted }) as Promise<Solution>;
+  return onWorker({ kind: "solve" }, () => A as MatrixLike, B, checked);
 }
 
 /** As `solveShifted`, on the same threads as `solveAsync`. */
@@ -61,18 +55,9 @@ export async function solveShiftedAsync(
   const [given, list] = [checkShiftedOptions(options), toShifts(shifts)];
   const { mass } = given;
   const checked = mass === undefined || isOperatorLike(mass) ? given : { ...given, mass: snapshot(toMassMatrix(mass)) };
-  const [control, data] = splitControl(checked);
-  if (isOperatorLike(A) || staysHere(data))
+  if (isOperatorLike(A) || staysHere(checked))
     return paced(solveShiftedInSteps(snapshot(A), copyOfBlock(B), list, checked));
-  admit();
-  const transfer: ArrayBuffer[] = [];
-  const task = { A: packMatrix(A), B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
-  const unstarted = (): Promise<ShiftedSolution> => {
-    const own = unpack(task) as { A: SparseMatrix; B: MatrixLike; options: ShiftedOptions };
-    return paced(solveShiftedInSteps(standInFor(own.A), own.B, list, withoutWork(own.options, control.signal)));
-  };
-  const order = { task: { kind: "shifted", ...task, shifts: list }, transfer, ...control, unstarted } as const;
-  return submit(order) as Promise<ShiftedSolution>;
+  return onWorker({ kind: "shifted", shifts: list }, () => A as MatrixLike, B, checked);
 }
 
 /** As `solveLeastSquares`, on the same threads as `solveAsync`. */
@@ -83,18 +68,23 @@ export async function solveLeastSquaresAsync<Given extends MatrixLike | Rectangu
 ): Promise<SolutionOf<Given | Sides, LeastSquaresSolution>> {
   const checked = withOwnGuess(checkRules(options, leastSquaresRules));
   if (isOperatorLike(A) || staysHere()) return paced(leastSquaresInSteps(snapshot(A), copyOfBlock(B), checked));
+  return onWorker({ kind: "least-squares" }, () => (A instanceof SparseMatrix ? A : toSparse("A", A)), B, checked);
+}
+
+/** A is converted, and the rest copied, only once the pool has room for the call. */
+function onWorker<Result>(
+  head: { kind: "solve" | "least-squares" } | { kind: "shifted"; shifts: unknown },
+  matrix: () => MatrixLike,
+  B: MatrixLike,
+  options: Pick<SolveOptions, "backend" | "signal" | "onProgress">,
+): Promise<Result> {
+  const [[control, data], transfer] = [splitControl(options), [] as ArrayBuffer[]];
   admit();
-  const [[control, data], transfer] = [splitControl(checked), [] as ArrayBuffer[]];
-  const matrix = packMatrix(A instanceof SparseMatrix ? A : toSparse("A", A));
-  const task = { A: matrix, B: packBlock(B, transfer), options: pack(withBackend(data), copiedTo(transfer)) };
-  const unstarted = (): Promise<LeastSquaresSolution> => {
-    const own = unpack(task) as { A: MatrixLike; B: MatrixLike; options: LeastSquaresOptions };
-    return paced(leastSquaresInSteps(own.A, own.B, { ...own.options, ...control }));
+  const task = {
+    ...head,
+    A: packMatrix(matrix()),
+    B: packBlock(B, transfer),
+    options: pack(withBackend(data), copiedTo(transfer)),
   };
-  return submit({
-    task: { kind: "least-squares", ...task },
-    transfer,
-    ...control,
-    unstarted,
-  }) as Promise<LeastSquaresSolution>;
+  return submit({ task, alone: task, transfer, ...control }) as Promise<Result>;
 }

@@ -12,7 +12,6 @@ import { checkOptions, checkOverrides } from "../solve/options.js";
 import type { UpdatePolicy } from "../solve/state.js";
 import { createSolver, updatePolicy, type NewValues, toNewMatrix, type UpdateOptions } from "../solve/solver.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
-import { judgeGuess } from "./aborts.js";
 import {
   copyOfBlock,
   holdsCode,
@@ -129,7 +128,7 @@ export async function createSolverAsync<Given extends MatrixLike | OperatorLike>
   options: SolveOptions = {},
 ): Promise<From<Given, AsyncSolver>> {
   const checked = checkOptions(options);
-  const local = isOperatorLike(A) || staysHere(splitControl(checked)[1]);
+  const local = isOperatorLike(A) || staysHere(checked);
   return new AsyncSolver(local ? localHome(A, checked) : await workerHome(A, checked));
 }
 
@@ -180,21 +179,17 @@ async function workerHome(A: MatrixLike, options: SolveOptions): Promise<Home> {
       const control = { ...usual, ...own };
       const transfer: ArrayBuffer[] = [];
       const [B, options] = [packBlock(given, transfer), pack(rest, copiedTo(transfer))];
-      const unstarted = (): Promise<Solution> =>
-        paced(
-          judgeGuess(
-            { A: solver.A, B, options: { ...(solver.options as object), ...(options as object) } },
-            control.signal,
-          ),
-        );
-      return () =>
-        submit({
+      const all = { ...(solver.options as object), ...(options as object) };
+      return () => {
+        const alone = { kind: "solve", A: solver.A, B, options: all } as const;
+        return submit({
           task: { kind: "next", solver, B, options },
+          alone,
           transfer,
           seat,
           ...control,
-          unstarted,
         }) as Promise<Solution>;
+      };
     },
     update(given, policy) {
       if (isOperatorLike(given)) {

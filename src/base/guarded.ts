@@ -6,3 +6,9 @@ export function guarded<Result>(probe: () => Result): Result | undefined {
     return undefined;
   }
 }
+
+/** Whether the permission model of Node or of Deno has raised it. */
+export function isDenied(error: unknown): boolean {
+  const { code, name } = (error ?? {}) as { code?: unknown; name?: unknown };
+  return code === "ERR_ACCESS_DENIED" || code === "ERR_DLOPEN_DISABLED" || name === "NotCapable";
+}

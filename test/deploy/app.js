@@ -1,6 +1,6 @@
 /** A user's program, which each way of deploying must run. It prints the backends that solved, or fails. */
 import assert from "node:assert/strict";
-import { createSolverAsync, gallery, InputError, poolStatus, solve, solveAsync } from "block-krylov";
+import { createSolverAsync, gallery, InputError, poolStatus, readMatrix, solve, solveAsync } from "block-krylov";
 import { worstResidual } from "./residual.js";
 
 async function main() {
@@ -14,6 +14,7 @@ async function main() {
   for (const { x } of [...usual, await solveAsync(A, B, { backend: "wasm" })])
     assert.ok(worstResidual(A, B, x) <= 1e-8);
   await assert.rejects(solveAsync(A, [1]), (error) => error instanceof InputError && error.code === "ERR_SHAPE");
+  assert.throws(() => readMatrix("/absent/A.mtx"), { name: "FileError", code: "ERR_FILE" });
   await solver.dispose();
   console.log(...new Set(usual.map(({ backend }) => backend)), thread);
 }

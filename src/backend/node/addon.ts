@@ -4,7 +4,7 @@ import * as modules from "node:module";
 import { resolve } from "node:path";
 import { type AddonHelp, useAddonHelp } from "../../base/addon-help.js";
 import { BackendError } from "../../base/errors.js";
-import { guarded } from "../../base/guarded.js";
+import { guarded, isDenied } from "../../base/guarded.js";
 import { packageFile, packageRoot } from "../../base/package-file.js";
 import type { BlockKernels, CompiledKernels, DenseKernels, SmallProductKernel } from "../kernels.js";
 
@@ -57,8 +57,8 @@ function load(): Addon | BackendError {
       causes.push(error as Error);
     }
   }
-  const cause = causes[Math.max(paths.findIndex(exists), 0)] as Error & { code?: string };
-  const denied = /DLOPEN_DISABLED|ACCESS_DENIED|NotCapable|PermissionDenied/.test(`${cause.code} ${cause.name}`);
+  const cause = causes[Math.max(paths.findIndex(exists), 0)];
+  const denied = isDenied(cause);
   const reason = denied || paths.some(exists) ? cause.message.split("\n")[0] : `there is no ${paths[0]}`;
   const remedy = denied
     ? "Allow native code: --allow-addons in Node, or --allow-ffi and --allow-read in Deno."

@@ -1,6 +1,7 @@
 /** What reading and writing share in their dealings with the operating system. */
 import { getSystemErrorMap } from "node:util";
 import { FileError } from "../../base/errors.js";
+import { isDenied } from "../../base/guarded.js";
 
 /**
  * The open descriptor that a name such as /dev/stdout stands for. Opening it anew would fail for a socket, which is
@@ -36,6 +37,10 @@ export function accessing<T>(path: string, action: "read" | "written", work: () 
     return work();
   } catch (cause) {
     const { code = "", errno = 0, syscall, message } = cause as NodeJS.ErrnoException;
+    if (isDenied(cause)) {
+      const reason = `cannot be ${action}: the permissions that this process was started with do not allow it`;
+      throw new FileError("ERR_FILE", reason, { path, cause });
+    }
     if (syscall === undefined) throw cause;
     const plainer: Record<string, string> = {
       ENOENT: action === "read" ? "there is no such file" : "its folder does not exist",

@@ -47,17 +47,20 @@ export function inversePowerOfTwo(size: number): number {
 function stored(A: SparseMatrix, { damping = 0, scaleColumns }: LeastSquaresOptions): System {
   const { rows, columns, complex } = A;
   const whole = damping > 0 ? blocks([[A], [identity(columns).scaled(damping)]]) : A;
-  const columnOf = (k: number): number => whole.columnIndices[complex ? k >>> 1 : k];
+  const { columnIndices, values } = whole;
+  const columnOf = (k: number): number => columnIndices[complex ? k >>> 1 : k];
   const [sizes, squares] = [new Float64Array(columns), new Float64Array(columns)];
-  whole.values.forEach((value, k) => (sizes[columnOf(k)] = Math.max(sizes[columnOf(k)], Math.abs(value))));
-  whole.values.forEach((value, k) => (squares[columnOf(k)] += (value / sizes[columnOf(k)]) ** 2 || 0));
+  for (let k = 0; k < values.length; k++) sizes[columnOf(k)] = Math.max(sizes[columnOf(k)], Math.abs(values[k]));
+  for (let k = 0; k < values.length; k++) squares[columnOf(k)] += (values[k] / sizes[columnOf(k)]) ** 2 || 0;
   const norms = sizes.map((size, j) => size * Math.sqrt(squares[j]));
   const greatest = norms.reduce((most, norm) => Math.max(most, norm), 0);
   const uneven =
     scaleColumns ??
     ((damping > 0 || rows >= columns) && norms.some((norm) => norm > 0 && norm < greatest / MOST_SPREAD));
   const scales = norms.map((norm) => inversePowerOfTwo((uneven && norm) || greatest));
-  const S = SparseMatrix.of(withValues(whole, whole.values.map((value, k) => value * scales[columnOf(k)]))); // prettier-ignore
+  const scaled = new Float64Array(values.length);
+  for (let k = 0; k < values.length; k++) scaled[k] = values[k] * scales[columnOf(k)];
+  const S = SparseMatrix.of(withValues(whole, scaled));
   const sideOf = (space: Space, M: SparseMatrix): Side => ({
     apply: space.sparseMap(M).apply,
     subtractExactly: (X, R, E) => subtractExactly(space, M, X, R, E),
