@@ -55,6 +55,9 @@ async function workerSource() {
   return `/* This holds fastest-levenshtein.\n${licence}*/\n${outputFiles[0].text}`;
 }
 
+/** Only files need these, and they would be a fifth of the time that the package takes to load. */
+const ON_FIRST_USE = /require\('(minizlib|node:zlib|node:crypto)'\)/g;
+
 /** See src/embedded.d.ts. Node reads these long texts only when they are needed. */
 function embed(name, text) {
   writeFileSync(join(lib, `${name}.js`), `export default () => ${JSON.stringify(text)};\n`);
@@ -74,6 +77,7 @@ const bundle = await rollup({
     {
       resolveImportMeta: () => 'require("node:url").pathToFileURL(__filename)',
       resolveId: (id) => (id.startsWith("#") ? id : null),
+      renderChunk: (code) => code.replace(ON_FIRST_USE, "new Proxy({}, { get: (_, name) => $&[name] })"),
       load: (id) => (id.startsWith("#") ? `export default () => require("./${id.slice(1)}.js");` : null),
     },
   ],
