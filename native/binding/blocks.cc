@@ -142,3 +142,25 @@ static void copy_columns(Arguments &in) {
   in.check(bk_copy_columns(in.context, &from, &to, rows, count));
 }
 EXPORT_KERNEL(copyColumns, copy_columns);
+
+// Y's columns come from the vectors that follow it, or with `apart` go to them. Those may have the other precision.
+static void interleave(Arguments &in) {
+  const Shape s(in);
+  const Array block = in.any_reals("Y", WRITTEN);
+  in.require(block.length >= uint64_t{s.rows} * s.width, "Y", "is too short");
+  const bool apart = in.flag("apart");
+  in.require(in.remaining() == s.columns, "width", "is not that of the vectors");
+  const size_t parts = parts_of(s.is_complex);
+  size_t *offsets = in.room<size_t>(2 * s.width), *own = offsets + s.width;
+  uintptr_t lowest = UINTPTR_MAX;
+  for (size_t j = 0; j < s.width; j++) {
+    own[j] = j % parts ? own[j - 1] : reinterpret_cast<uintptr_t>(in.reals<WRITTEN>("a vector", s.rows, parts));
+    if (own[j] < lowest) lowest = own[j];
+  }
+  const size_t size = in.context.single ? sizeof(float) : sizeof(double);
+  for (size_t j = 0; j < s.width; j++) offsets[j] = j, own[j] = (own[j] - lowest) / size + j % parts;
+  const bk_columns wide = {block.data, offsets, s.width, block.kind == Kind::FLOATS};
+  const bk_columns vectors = {reinterpret_cast<void *>(lowest), own, parts, in.context.single};
+  in.check(bk_copy_columns(in.context, apart ? &wide : &vectors, apart ? &vectors : &wide, s.rows, s.width));
+}
+EXPORT_KERNEL(interleave, interleave);

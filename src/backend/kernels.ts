@@ -10,7 +10,7 @@ import type { MultigridKernels } from "./multigrid-kernels.js";
 import type { OrderingKernels } from "./ordering-kernels.js";
 
 type Reals = Float64Array;
-/** Blocks and sparse values. Those of one call have the same precision, except in `copyColumns`. */
+/** Blocks and sparse values. Those of one call have the same precision, except in `copyColumns` and `interleave`. */
 export type Values = Float64Array | Float32Array;
 
 /** The instruction set and the number of threads. */
@@ -74,6 +74,8 @@ export interface BlockKernels extends AlgebraKernels, MultigridKernels {
       ...[code: Int32Array, coefficients: Reals, results: Reals, ...blocks: Values[]],
     ]
   ): void;
+  /** The columns of Y come from the vectors, or with `apart` go to them. */
+  interleave(...args: [...Context, ...Tall, apart: boolean, ...vectors: Values[]]): void;
   copyColumns(...args: [...Context, rows: number, count: number, ...from: Columns, ...to: Columns]): void;
 }
 

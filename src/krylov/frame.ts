@@ -1,10 +1,19 @@
-import type { BlockList } from "../space/block.js";
+import { type BlockList, range } from "../space/block.js";
 import { cholesky, solveUpper } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
+import type { Space } from "../space/space.js";
 
 /** Stored vectors Ṽ that stand for the orthonormal V = Ṽ·inverse. */
 export interface Framed extends BlockList {
   readonly inverse?: SmallMatrix;
+}
+
+const STRIP = 64;
+
+/** A product with a triangle goes in these stretches of rows, so as to leave out most of its zeros. */
+function strips(size: number): [from: number, to: number][] {
+  const count = Math.max(1, Math.floor(size / STRIP));
+  return range(count).map((k) => [k * STRIP, k + 1 < count ? (k + 1) * STRIP : size]);
 }
 
 /**
@@ -18,9 +27,8 @@ export class Frame {
   private readonly factor: SmallMatrix;
   private readonly reciprocal: SmallMatrix;
 
-  /** `like` gives the scalar type. */
-  constructor(like: SmallMatrix, capacity: number) {
-    [this.factor, this.reciprocal] = [like.room(capacity, capacity), like.room(capacity, capacity)];
+  constructor(space: Space, capacity: number) {
+    [this.factor, this.reciprocal] = [space.room(capacity, capacity), space.room(capacity, capacity)];
   }
 
   get T(): SmallMatrix {
@@ -48,14 +56,20 @@ export class Frame {
     const [{ size }, { rows, columns }] = [this, products];
     const [T, inverse] = [this.factor, this.reciprocal].map((matrix) => matrix.view(0, size, rows, columns));
     this.written = Math.max(this.written, rows);
-    const above = T.rowRange(0, size).setProduct(this.inverse, products.rowRange(0, size), true);
+    const above = T.rowRange(0, size);
+    for (const [from, to] of strips(size))
+      above.rowRange(from, to).setProduct(this.inverse.view(0, from, to, to - from), products.rowRange(0, to), true);
     const rest = products.rowRange(size).plus(above.adjointTimes(above), -1);
     const corner = Number.isFinite(rest.norm()) ? cholesky(rest) : undefined;
     if (!corner) return undefined;
     const reciprocal = solveUpper(corner, corner.identity(columns));
     T.assign(corner, size, 0);
     const scaled = products.rowRange(0, size).setProduct(above, reciprocal);
-    inverse.assign(reciprocal, size, 0).rowRange(0, size).setProduct(this.inverse, scaled, false, -1);
+    inverse.assign(reciprocal, size, 0);
+    for (const [from, to] of strips(size))
+      inverse
+        .rowRange(from, to)
+        .setProduct(this.inverse.view(from, from, to - from, size - from), scaled.rowRange(from), false, -1);
     return { T, inverse };
   }
 

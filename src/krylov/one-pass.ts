@@ -3,6 +3,7 @@
  * most of it. Its products with all the others are measured, and go into the `Frame` in place of being subtracted, which
  * would be a second pass. The subtraction follows only when the stored vectors would become too ill-conditioned.
  */
+import { briefly } from "../base/reals.js";
 import type { Block, BlockList } from "../space/block.js";
 import { cholesky, divideByUpper, solveSquare } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
@@ -14,15 +15,16 @@ import { conditionOf, orthonormalise } from "./orthonormalise.js";
 /** Work that yields the X and Y of each Xᴴ Y that it needs, so that several can share one reduction. */
 export type Summing<Result> = Generator<readonly [BlockList, Block], Result, SmallMatrix>;
 
-/** Runs them side by side. */
-export function together<Result>(space: Space, tasks: readonly Summing<Result>[]): Result[] {
-  const states = tasks.map((task) => task.next());
-  for (;;) {
-    const open = states.flatMap((state, i) => (state.done ? [] : [{ i, pair: state.value }]));
-    if (open.length === 0) return states.map(({ value }) => value as Result);
-    const products = space.inners(open.map(({ pair }) => pair));
-    open.forEach(({ i }, k) => (states[i] = tasks[i].next(products[k])));
-  }
+/** Runs them side by side, `briefly`. */
+export function together(space: Space, tasks: readonly Summing<void>[]): void {
+  briefly(() => {
+    for (let open = tasks.map((task) => ({ task, state: task.next() })); ;) {
+      open = open.filter(({ state }) => !state.done);
+      if (open.length === 0) return;
+      const products = space.inners(open.map(({ state }) => state.value!));
+      open.forEach((one, k) => (one.state = one.task.next(products[k])));
+    }
+  });
 }
 
 /**

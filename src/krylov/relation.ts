@@ -52,11 +52,11 @@ export class Relation {
     this.V = new Basis(space, m + columns, columns === 1);
     this.Z = shape.flexible ? new Basis(space, m, columns === 1) : undefined;
     this.process = (shape.process ?? arnoldi())(space);
-    this.hessenberg = space.small(0, 0).room(m + columns, m);
+    this.hessenberg = space.room(m + columns, m);
     const { dimension, backend } = space;
     const pays = dimension * columns >= FRAME_ENTRIES || backend.reduce !== undefined;
     if (shape.mayFrame && pays && dimension >= FRAME_ROWS * (m + columns)) {
-      this.frame = new Frame(this.hessenberg, m + columns);
+      this.frame = new Frame(space, m + columns);
       this.onePass = new OnePass(space, this.V, this.frame);
     }
   }
@@ -136,7 +136,11 @@ export class Relation {
 
   /** The tall work of `orthogonalise`, for a caller who runs that of several relations together. It needs a frame. */
   *prepare(b: number): Summing<void> {
-    if (this.onePass) this.prepared = { h: yield* this.onePass.absorb(this.V.next(b), this.s - b) };
+    if (!this.onePass) return;
+    const h = yield* this.onePass.absorb(this.V.next(b), this.s - b);
+    // It waits where it is to go, as its own memory does not last.
+    this.prepared = { h: h && this.hessenberg.view(0, this.s, h.rows, b).assign(h) };
+    this.written = this.s + b;
   }
 
   /** One whole step, which returns the new columns of H. */

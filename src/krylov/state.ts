@@ -1,4 +1,5 @@
 import type { Complex } from "../base/complex.js";
+import { briefly } from "../base/reals.js";
 import type { Block } from "../space/block.js";
 import { solveSquare } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
@@ -21,8 +22,6 @@ export interface StateShape extends BasisShape {
  */
 export class KrylovState extends Relation {
   readonly qr: UpdatedQr;
-  /** The residual is V N S. If V is orthonormal, it has the column norms and singular values of S = Nᴴ L. */
-  S: SmallMatrix;
   /** Steps in this cycle. */
   steps = 0;
   /** The approximate eigenvalues kept at the last restart. */
@@ -31,6 +30,8 @@ export class KrylovState extends Relation {
   head: Part["vectors"] | undefined;
   tail: Part["vectors"] | undefined;
   private readonly coordinates: SmallMatrix;
+  private readonly roomForS: SmallMatrix;
+  private rowsOfS = 0;
   private VN: Block | undefined;
 
   constructor(
@@ -40,8 +41,19 @@ export class KrylovState extends Relation {
   ) {
     super(space, columns, shape);
     this.coordinates = space.small(shape.basisSize + columns, columns);
-    this.qr = new UpdatedQr(this.coordinates, shape.basisSize + columns, shape.basisSize);
-    this.S = space.small(0, columns);
+    this.qr = new UpdatedQr(space, shape.basisSize + columns, shape.basisSize);
+    this.roomForS = space.small(shape.basisSize + columns, columns);
+  }
+
+  /** The residual is V N S. If V is orthonormal, it has the column norms and singular values of S = Nᴴ L. */
+  get S(): SmallMatrix {
+    return this.roomForS.rowRange(0, this.rowsOfS);
+  }
+
+  /** The state keeps no matrix that it has not made at its start, so all work on it may be done `briefly`. */
+  private set S(S: SmallMatrix) {
+    this.roomForS.assign(S);
+    this.rowsOfS = S.rows;
   }
 
   get L(): SmallMatrix {
@@ -86,11 +98,15 @@ export class KrylovState extends Relation {
   }
 
   override append(h: SmallMatrix): void {
-    const { space, V, VN } = this;
-    const [before, width] = [this.qr.rows, this.qr.rows - this.qr.columns];
     super.append(h);
     this.steps++;
-    const { H, L, qr } = this;
+    briefly(() => this.follow(h));
+  }
+
+  /** Brings the factors of H and the residual up to its new columns. */
+  private follow(h: SmallMatrix): void {
+    const { space, V, VN, H, L, qr } = this;
+    const [before, width] = [qr.rows, qr.rows - qr.columns];
     const update = qr.append(h).columnRange(h.columns); // N ← [N, I]·update
     // With T singular, N misses part of the residual. No step or restart follows, so S is all of it, in V's terms.
     this.S = qr.singular ? L.plus(H.times(qr.solve(L)), -1) : qr.N.adjointTimes(L);

@@ -16,8 +16,8 @@ export class UpdatedQr {
   private readonly unitary: SmallMatrix;
   private readonly triangle: SmallMatrix;
 
-  /** `like` gives the scalar type. */
-  constructor(like: SmallMatrix, mostRows: number, mostColumns: number) {
+  /** `like` gives the scalar type and the memory. */
+  constructor(like: Pick<SmallMatrix, "room">, mostRows: number, mostColumns: number) {
     this.unitary = like.room(mostRows, mostRows);
     this.triangle = like.room(mostColumns, mostColumns);
   }

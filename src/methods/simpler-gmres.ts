@@ -63,7 +63,7 @@ export class SimplerGmres extends Subspace {
     this.V = new Basis(this.space, m, columns === 1);
     this.process = scheme.process(this.space);
     this.R = this.space.block(columns);
-    [this.T, this.S] = [this.space.small(0, 0).room(m, m), this.space.small(m, columns)];
+    [this.T, this.S] = [this.space.room(m, m), this.space.small(m, columns)];
   }
 
   get size(): number {

@@ -12,6 +12,8 @@ import type { Partition, Workspace } from "./workspace.js";
 const SHARED_COPY = 2 ** 18;
 /** The reals that stay in the cache of one core. */
 const SLICE = 2 ** 16;
+/** A larger one may never be filled, so it is better left untouched than cleared. */
+const [LEAST_ROOM, MOST_ROOM] = [2 ** 13, 2 ** 18];
 
 /** Some columns of a matrix in either order, as the copying kernel addresses them. */
 interface Columns {
@@ -114,6 +116,15 @@ export class Space {
 
   small(rows: number, columns: number): SmallMatrix {
     return new SmallMatrix(this.backend.dense, this.complex, rows, columns);
+  }
+
+  /** As `SmallMatrix.room`. One of middling size is released with the blocks, so that the next panel has its memory. */
+  room(rows: number, columns: number): SmallMatrix {
+    const length = rows * columns * (this.complex ? 2 : 1);
+    if (length < LEAST_ROOM || length > MOST_ROOM) return this.small(0, 0).room(rows, columns);
+    const array = this.workspace.take(length).fill(0, 0, length);
+    this.taken.set(array, array);
+    return new SmallMatrix(this.backend.dense, this.complex, rows, columns, array.subarray(0, length));
   }
 
   clear(X: Block): Block {
@@ -312,6 +323,13 @@ export class Space {
     from: readonly number[] = range(X.columns),
   ): void {
     if (from.length > 0) this.transfer(rowMajor(X, from), columnMajor(M, columns));
+  }
+
+  /** The columns of Y come from these single columns or, if they are to come `apart`, go to them. */
+  interleave(Y: Block, vectors: readonly Block[], apart: boolean): Block {
+    const arrays = vectors.map(({ data }) => data);
+    this.kernels.interleave(this.backend.simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, apart, ...arrays);
+    return Y;
   }
 
   /** Multiplies column j of a caller's matrix. */

@@ -9,6 +9,8 @@ export interface Partition {
 
 /** A longer array is likely to be a basis, whose end may never be reached. */
 const MOST_READIED = 2 ** 23;
+/** A block does not get an array that is so many times too long, as a basis would then need another; unless that is small. */
+const [MOST_SLACK, SMALL] = [6, 2 ** 16];
 
 /** Hands out a backend's memory and takes it back, so that cycles, panels and repeated solves allocate once. */
 export class Workspace {
@@ -29,16 +31,20 @@ export class Workspace {
   take(length: number, threads: number = 1): Float64Array {
     const { idle } = this;
     const fit = idle.findIndex((array) => array.length >= length);
-    const array = fit >= 0 ? idle.splice(fit, 1)[0] : this.fresh(length, threads);
+    const array =
+      fit >= 0 && idle[fit].length <= Math.max(MOST_SLACK * length, SMALL)
+        ? idle.splice(fit, 1)[0]
+        : this.fresh(length, threads);
     this.out.set(array, false);
     return array;
   }
 
   private fresh(length: number, threads: number): Float64Array {
     const { idle } = this;
-    // All that is idle is too short. Let as much of it go as is now added, or mixed sizes would pile up.
+    // Of what is idle and too short, let as much go as is now added, or mixed sizes would pile up.
     const before = this.held;
-    while (before - this.held < length && idle.length > 0) this.drop(idle.pop()!);
+    for (let at = idle.findLastIndex((array) => array.length < length); at >= 0 && before - this.held < length; at--)
+      this.drop(idle.splice(at, 1)[0]);
     const array = this.backend.allocate(length);
     if (threads > 1 && length < MOST_READIED) this.backend.advise?.(array, threads);
     this.peak = Math.max(this.peak, (this.held += length));

@@ -107,6 +107,11 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       first: matrix(n, p),
       second: matrix(n, p),
     }),
+    interleave: () => ({
+      ...tall(),
+      apart: complex,
+      ...Object.fromEntries(indices(p).map((j) => [`vector${j}`, matrix(n, 1)])),
+    }),
     copyColumns: () => ({
       ...context,
       rows: n,

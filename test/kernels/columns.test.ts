@@ -151,6 +151,25 @@ describe("column copies", () => {
     },
     [7],
   );
+
+  testShapes(
+    "a block comes apart into vectors, and they come together in another order",
+    (width) => 125_000 / width,
+    (shape) => {
+      const { rows, columns, source } = shape;
+      const [X, order] = [source.matrix(rows, columns), source.shuffled(columns)];
+      const compute = (space) => {
+        const vectors = indices(columns).map(() => space.block(1));
+        space.interleave(toBlock(space, X), vectors, true);
+        const shuffled = order.map((j) => vectors[j]);
+        return [...vectors, space.interleave(space.block(columns), shuffled, false)].map(fromBlock);
+      };
+      expectEverywhere(shape, compute, [...indices(columns).map((j) => pick(X, [j])), pick(X, order)], {
+        tolerance: 0,
+      });
+    },
+    [7],
+  );
 });
 
 testShapes(

@@ -62,7 +62,8 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
           (v) => v.constructor !== right.constructor,
         );
         // Where a call has one block, or converts between blocks, single precision is as good as double.
-        const either = (key === "Y" && ["solveRight", "norms"].includes(name)) || key === "from" || key === "to";
+        const either =
+          (key === "Y" && ["solveRight", "norms", "interleave"].includes(name)) || key === "from" || key === "to";
         for (const value of [...wrongTypes, ...others]) {
           expect(changed(key, value), key).toBe(either && value instanceof Float32Array ? "returned" : "TypeError");
         }

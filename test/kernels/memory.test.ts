@@ -1,8 +1,10 @@
 /** Arrays on large pages, and the checks that the addon makes for the layers beneath it. */
+import assert from "node:assert";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadAddon } from "../../src/backend/node/native.js";
 import { keepingNothing, lasting, Slabs, transient } from "../../src/base/memory.js";
+import { briefly, reals } from "../../src/base/reals.js";
 import { finishSteps } from "../../src/base/steps.js";
 import { createPreconditioner, gallery, solve } from "../../src/index.js";
 
@@ -75,4 +77,22 @@ test("isCanonical agrees with its definition, whatever is spoilt", () => {
     expect(addon.isCanonical(6, pointers, indices)).toBe(expected);
   };
   fc.assert(fc.property(rows, harm, agrees), { seed: 5, numRuns: 2000 });
+});
+
+test("brief arrays are zeroed, and share no memory with each other or with those that last", () => {
+  const lengths = fc.array(fc.oneof(fc.nat(300), fc.nat(400_000)), { maxLength: 6 });
+  const kept = [];
+  const fill = (length, k) => {
+    const array = reals(length);
+    expect([array.length, array.some(Boolean)]).toEqual([length, false]);
+    return array.fill(k + 1);
+  };
+  const isIntact = (array, k) => array.every((value) => value === k + 1);
+  const apart = (list) => {
+    kept.push(fill(500, kept.length));
+    briefly(() => expect(list.map((length, k) => briefly(() => fill(length, k))).every(isIntact)).toBe(true));
+    expect(() => briefly(() => assert.fail())).toThrow();
+  };
+  fc.assert(fc.property(lengths, apart), { seed: 1, numRuns: 20 });
+  expect(kept.every(isIntact)).toBe(true);
 });

@@ -87,15 +87,13 @@ export class Lockstep {
   private join(parts: Block[]): Block {
     if (parts.length === 1)
       return this.single ? this.space.copy(parts[0], this.temporary("staged", parts[0].columns)) : parts[0];
-    const staged = this.temporary("staged", parts.length);
-    parts.forEach((part, j) => this.space.copy(part, within(staged, 1, j)));
     // R has been split among the subspaces by now, so its storage is free.
-    return this.space.load(staged, range(parts.length), within(this.system.R, parts.length));
+    return this.space.interleave(within(this.system.R, parts.length), parts, false);
   }
 
   private distribute(wide: Block, parts: Block[]): void {
-    if (wide === parts[0]) return;
-    (parts.length === 1 ? [wide] : this.split(wide)).forEach((part, j) => this.space.copy(part, parts[j]));
+    if (parts.length > 1) this.space.interleave(wide, parts, true);
+    else if (wide !== parts[0]) this.space.copy(wide, parts[0]);
   }
 
   private temporary(name: string, columns: number): Block {

@@ -61,3 +61,13 @@ export const scaleRows: BlockKernels["scaleRows"] = (_simd, _threads, complex, r
     }
   }
 };
+
+export const interleave: BlockKernels["interleave"] = (simd, threads, complex, rows, width, Y, apart, ...vectors) => {
+  const parts = complex ? 2 : 1;
+  const own = Float64Array.of(0, 1);
+  vectors.forEach((vector, j) => {
+    const offsets = own.map((part) => j * parts + part);
+    if (apart) copyColumns(simd, threads, rows, parts, Y, width, offsets, vector, parts, own);
+    else copyColumns(simd, threads, rows, parts, vector, parts, own, Y, width, offsets);
+  });
+};

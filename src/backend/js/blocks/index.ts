@@ -5,7 +5,7 @@
 import type { AlgebraKernels } from "../../algebra-kernels.js";
 import type { BlockKernels } from "../../kernels.js";
 import type { MultigridKernels } from "../../multigrid-kernels.js";
-import { copyColumns, gatherRows, scaleRows } from "./copy.js";
+import { copyColumns, gatherRows, scaleRows, interleave } from "./copy.js";
 import { facts } from "./facts.js";
 import { fused, norms } from "./fused.js";
 import { ilu0 } from "./ilu0.js";
@@ -33,4 +33,5 @@ export const blockKernels: Omit<BlockKernels, keyof (AlgebraKernels & MultigridK
   norms,
   fused,
   copyColumns,
+  interleave,
 };
