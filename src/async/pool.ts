@@ -84,7 +84,7 @@ function dispatch(): void {
   busy = busy.filter(({ job }) => job);
   for (const job of queue) {
     if (busy.length >= workers) break;
-    const seat = (job.seat ? [job.seat] : open).find(({ idle }) => idle);
+    const seat = (job.seat ? [job.seat] : open).find((one) => !one.job);
     if (!seat) continue;
     queue.delete(job);
     seat.start(job, (SMALL_SHARE * memoryLimit) / workers);
@@ -99,11 +99,12 @@ function dispatch(): void {
 
 /** Those that hold memory come first, and then the oldest. If none that holds any can go on, one goes over the limit. */
 function grantMemory(limit: number): void {
+  const leaving = seats.reduce((sum, seat) => sum + seat.leaving, 0);
   const waiting = busy.filter(({ wanted }) => wanted > 0);
   for (const seat of waiting.sort((a, b) => Number(b.granted > 0) - Number(a.granted > 0))) {
     const others = seats.filter((other) => other !== seat && other.granted > 0);
-    const fits = others.reduce((sum, { granted }) => sum + granted, seat.wanted) <= limit;
-    if (!fits && others.some(({ wanted }) => wanted === 0)) return;
+    const fits = others.reduce((sum, { granted }) => sum + granted, seat.wanted + leaving) <= limit;
+    if (!fits && (leaving > 0 || others.some(({ wanted }) => wanted === 0))) return;
     [seat.granted, seat.wanted] = [seat.wanted, 0];
     Atomics.store(seat.job!.flags, GRANTED, 1);
     Atomics.notify(seat.job!.flags, GRANTED);
@@ -113,7 +114,7 @@ function grantMemory(limit: number): void {
 /** Throws if a call would have to wait, and too many do. It comes before any copy of the arguments. */
 export function admit(mustWait: boolean = false, seat?: Seat): void {
   const { workers, maxQueue, running, queued } = poolStatus();
-  const free = !mustWait && running < workers && (seat ? [seat] : openSeats()).some(({ idle }) => idle);
+  const free = !mustWait && running < workers && (seat ? [seat] : openSeats()).some(({ job }) => !job);
   if (free || queued < maxQueue) return;
   const message = `${queued} async calls are waiting already, and maxQueue is ${maxQueue}. Try again later.`;
   throw new BlockKrylovError("ERR_QUEUE_FULL", message);
@@ -139,7 +140,7 @@ export async function occupyingCore<Result>(work: () => Promise<Result>): Promis
 
 /** The seat that has the fewest solvers. */
 export function seatForSolver(): Seat {
-  const load = ({ solvers, idle }: Seat): number => solvers.size + (idle ? 0 : 0.5);
+  const load = ({ solvers, job }: Seat): number => solvers.size + (job ? 0.5 : 0);
   return openSeats().reduce((best, other) => (load(other) < load(best) ? other : best));
 }
 

@@ -23,18 +23,15 @@ export interface Job extends Pick<CallOptions, "signal" | "onProgress" | "onSetU
 export class Seat {
   job: Job | undefined;
   readonly solvers = new Set<number>();
-  /** The bytes that its job has been granted, and those that it waits for. A grant lasts until the memory is free. */
+  /** The bytes that its job has been granted, and those that it waits for, and those of workers that are ending. */
   granted = 0;
   wanted = 0;
+  leaving = 0;
   private worker: Worker | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   /** `changed` is called when a job has ended, or memory is wanted or has come free. */
   constructor(private readonly changed: () => void) {}
-
-  get idle(): boolean {
-    return !this.job && this.granted === 0;
-  }
 
   /** The job need not ask for less memory than its `allowance`. */
   start(job: Job, allowance: number): void {
@@ -53,17 +50,17 @@ export class Seat {
   drop(solver: number): void {
     this.solvers.delete(solver);
     this.worker?.postMessage({ dispose: solver } satisfies Request);
-    if (this.idle) this.rest();
+    if (!this.job) this.rest();
   }
 
-  /** Ends the worker, unless it has a job or a solver. */
-  retire(): void {
+  /** Ends the worker, unless it has a job or a solver. It holds so many bytes until it has gone. */
+  retire(bytes: number = 0): void {
     const { worker } = this;
     if (this.job || this.solvers.size > 0 || !worker) return;
     this.worker = undefined;
+    this.leaving += bytes;
     void worker.terminate().finally(() => {
-      if (this.job) return;
-      this.granted = 0;
+      this.leaving -= bytes;
       this.changed();
     });
   }
@@ -97,17 +94,16 @@ export class Seat {
 
   private fail(what: string, cause: unknown): void {
     this.job!.reject(new BlockKrylovError("ERR_WORKER", `The worker thread of this solve ${what}.`, { cause }));
-    this.granted = 0;
     this.rest();
     queueMicrotask(this.changed);
   }
 
   private rest(): void {
-    [this.job, this.wanted] = [undefined, 0];
+    const { granted } = this;
+    [this.job, this.granted, this.wanted] = [undefined, 0, 0];
     clearTimeout(this.timer);
-    if (this.solvers.size > 0) this.granted = 0;
     // Only the end of its thread frees at once what a large solve has left.
-    if (this.granted > 0) return this.retire();
+    if (granted > 0) this.retire(granted);
     this.worker?.unref();
     if (this.solvers.size === 0) (this.timer = setTimeout(() => this.retire(), IDLE_MILLISECONDS)).unref();
   }

@@ -42,7 +42,7 @@ function onSetUp(setUp: SetUpProgress): void {
 
 function awaitMemory(claim: number, stop: Stop = signal): void {
   Atomics.store(flags, GRANTED, 0);
-  port.postMessage({ claim } satisfies Reply);
+  port.postMessage({ claim: Math.ceil(claim) } satisfies Reply);
   while (!stop.aborted && Atomics.wait(flags, GRANTED, 0, PROGRESS_MILLISECONDS) === "timed-out");
 }
 

@@ -15,3 +15,10 @@ export function divide(a: Complex, b: Complex): Complex {
   const [c, s] = [b.re / size, b.im / size];
   return { re: (a.re * c + a.im * s) / size, im: (a.im * c - a.re * s) / size + 0 };
 }
+
+/** As "1.5-2i", which the command line reads. `digits` rounds it. */
+export function shiftText({ re, im }: Complex, digits?: number): string {
+  const text = (value: number): number => (digits ? Number(value.toPrecision(digits)) : value);
+  if (im === 0) return String(text(re));
+  return re === 0 ? `${text(im)}i` : `${text(re)}${im > 0 ? "+" : ""}${text(im)}i`;
+}

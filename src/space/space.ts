@@ -3,6 +3,7 @@ import { reals } from "../base/reals.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { type Block, type BlockList, blocksOf, isSingle, type LinearMap, range, widthOf } from "./block.js";
+import { columnMajor, rowMajor, transfer } from "./columns.js";
 import { type Factor, FusedPass, type Term } from "./fused.js";
 import { diagonalMap, type Factors, factorsMap, sparseMap } from "./maps.js";
 import { SmallMatrix } from "./small-matrix.js";
@@ -14,15 +15,6 @@ const SHARED_COPY = 2 ** 18;
 const SLICE = 2 ** 16;
 /** A larger one may never be filled, so it is better left untouched than cleared. */
 const [LEAST_ROOM, MOST_ROOM] = [2 ** 13, 2 ** 18];
-
-/** Some columns of a matrix in either order, as the copying kernel addresses them. */
-interface Columns {
-  readonly data: Values;
-  readonly complex: boolean;
-  readonly stride: number;
-  /** Where each column's first entry lies. */
-  readonly starts: readonly number[];
-}
 
 /**
  * The vectors of one problem, and all that a method may do with them. Every block is allocated here, and every sum
@@ -136,7 +128,7 @@ export class Space {
     const length = X.rows * widthOf(X);
     const alone = this.threads === 1 || length < SHARED_COPY;
     if (alone && isSingle(X) === isSingle(Y)) Y.data.set(X.data.subarray(0, length));
-    else this.transfer(rowMajor(X, range(X.columns)), rowMajor({ ...X, data: Y.data }, range(X.columns)), X.rows);
+    else transfer(this, X.rows, rowMajor(X, range(X.columns)), rowMajor({ ...X, data: Y.data }, range(X.columns)));
     return Y;
   }
 
@@ -292,7 +284,7 @@ export class Space {
     const alike =
       X.complex === Y.complex && isSingle(X) === isSingle(Y) && X.columns === Y.columns && from.length === X.columns;
     if (alike && from.every((j, k) => j === k && to[k] === k)) return this.copy(X, Y);
-    if (from.length > 0) this.transfer(rowMajor(X, from), rowMajor(Y, to));
+    if (from.length > 0) transfer(this, this.rows, rowMajor(X, from), rowMajor(Y, to));
     return Y;
   }
 
@@ -311,7 +303,7 @@ export class Space {
   /** Y = M(:, columns). M is column-major: a caller's matrix, or single columns end to end. It may be real. */
   load(M: DenseMatrix | Block, columns: readonly number[], Y: Block = this.block(columns.length)): Block {
     if (Y.complex && !M.complex) this.clear(Y);
-    this.transfer(columnMajor(M, columns), rowMajor(Y, range(columns.length)));
+    transfer(this, this.rows, columnMajor(M, columns), rowMajor(Y, range(columns.length)));
     return Y;
   }
 
@@ -322,7 +314,7 @@ export class Space {
     columns: readonly number[] = range(X.columns),
     from: readonly number[] = range(X.columns),
   ): void {
-    if (from.length > 0) this.transfer(rowMajor(X, from), columnMajor(M, columns));
+    if (from.length > 0) transfer(this, this.rows, rowMajor(X, from), columnMajor(M, columns));
   }
 
   /** The columns of Y come from these single columns or, if they are to come `apart`, go to them. */
@@ -371,30 +363,6 @@ export class Space {
     );
     return Y;
   }
-
-  private transfer(from: Columns, to: Columns, rows: number = this.rows): void {
-    const parts = from.complex && to.complex ? 2 : 1;
-    const offsets = ({ starts }: Columns): Float64Array => {
-      const all = reals(starts.length * parts);
-      for (let k = 0; k < all.length; k++) all[k] = starts[Math.floor(k / parts)] + (k % parts);
-      return all;
-    };
-    // prettier-ignore
-    this.kernels.copyColumns(
-      this.backend.simd, this.threads, rows, from.starts.length * parts,
-      from.data, from.stride, offsets(from), to.data, to.stride, offsets(to),
-    );
-  }
-}
-
-function rowMajor(X: Block, columns: readonly number[]): Columns {
-  const starts = X.complex ? columns.map((j) => 2 * j) : columns;
-  return { data: X.data, complex: X.complex, stride: widthOf(X), starts };
-}
-
-function columnMajor({ data, rows, complex }: Block, columns: readonly number[]): Columns {
-  const parts = complex ? 2 : 1;
-  return { data, complex, stride: parts, starts: columns.map((j) => j * rows * parts) };
 }
 
 function ints(values: readonly number[]): Int32Array {

@@ -1,7 +1,7 @@
 import { getEventListeners } from "node:events";
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
-import { afterEach, describe, expect, test } from "vitest";
+import { afterEach, describe, expect, onTestFinished, test } from "vitest";
 import { processorQuota } from "../../src/backend/node/machine.js";
 import {
   configurePool,
@@ -32,7 +32,9 @@ function occupy(count, options = {}) {
   const stop = new AbortController();
   const crawl = { method: "gmres", restart: 2, signal: stop.signal, onFailure: "return", ...options };
   const pending = Array.from({ length: count }, () => solveAsync(slow, slowB, crawl));
-  return () => (stop.abort(), Promise.all(pending));
+  const release = () => (stop.abort(), Promise.all(pending));
+  onTestFinished(release);
+  return release;
 }
 
 const codeOf = (promise) => promise.then(() => "solved").catch(({ code }) => code);
@@ -111,6 +113,9 @@ describe("the memory limit of the pool", () => {
     const cases = [{}, { preconditioner: "amg" }, { method: "bgmres" }, { preconditioner: "lu" }];
     const found = await Promise.all(cases.map((given) => solveAsync(A, B, given)));
     expect(found.map(({ x }) => x)).toEqual(cases.map((given) => solve(A, B, given).x));
+    // A worker that is ending after a large solve does not keep the next from its place.
+    configurePool({ workers: 1, maxQueue: 0 });
+    for (const given of cases) expectSolved(A, B, await solveAsync(A, B, given));
   });
 });
 

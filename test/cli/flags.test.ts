@@ -2,7 +2,8 @@ import { describe, expect, it } from "vitest";
 import { parseArguments, splitCommand } from "../../src/cli/arguments.js";
 import { optionFlags, readOptions, readShiftedOptions, withFlagNames } from "../../src/cli/common/options.js";
 import { solveCommand } from "../../src/cli/solve.js";
-import { readShifts, shiftText } from "../../src/cli/common/values.js";
+import { shiftText } from "../../src/base/complex.js";
+import { readShifts } from "../../src/cli/common/values.js";
 import { optionRules } from "../../src/solve/options.js";
 import { shiftedOptionRules } from "../../src/solve/shifted/options.js";
 

@@ -1,4 +1,5 @@
 /** The account of a finished solve, for people and for programs. */
+import { shiftText } from "../../base/complex.js";
 import type { ColumnResult, Solution } from "../../driver/result.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
@@ -7,7 +8,6 @@ import type { ShiftedSolution, ShiftSolution } from "../../solve/shifted/types.j
 import { counted, duration, grouped, scientific } from "./layout.js";
 import { withFlagNames } from "./options.js";
 import type { Problem } from "./problem.js";
-import { shiftText } from "./values.js";
 
 export type Result = Solution | ShiftedSolution | LeastSquaresSolution;
 type Row = readonly [label: string, text: string];

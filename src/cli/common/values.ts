@@ -25,12 +25,6 @@ function toComplex(text: string): Complex | undefined {
   return { re: Number(re), im: Number(sign + im) };
 }
 
-/** In the notation that `readShift` takes. */
-export function shiftText({ re, im }: Complex): string {
-  if (im === 0) return String(re);
-  return re === 0 ? `${im}i` : `${re}${im > 0 ? "+" : ""}${im}i`;
-}
-
 /** kB, MB, GB and TB are powers of 1000, as in the library's messages; KiB and its like are powers of 1024. */
 export function readBytes(flag: string, text: string): number {
   const [, count, prefix, binary] = SIZE.exec(text) ?? [];

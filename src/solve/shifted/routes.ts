@@ -1,7 +1,7 @@
 /** The shared bases that a family of shifts gets, and the solver for those that are left. See docs/shifts.md. */
 import { PolePlanner, poleBetween } from "../../auto/poles.js";
 import { leavesChoice, plainBasis } from "../../auto/shifts.js";
-import type { Complex } from "../../base/complex.js";
+import { type Complex, shiftText } from "../../base/complex.js";
 import { InputError } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { defaultMemoryLimit } from "../../driver/memory.js";
@@ -95,9 +95,4 @@ export function solverOfLeftovers({ demands, workspace }: Sweep, sequence: boole
     }
     return outcome;
   };
-}
-
-export function shiftText({ re, im }: Complex, digits?: number): string {
-  const text = (value: number): number => (digits ? Number(value.toPrecision(digits)) : value);
-  return `${text(re)}${im ? `${im > 0 ? "+" : ""}${text(im)}i` : ""}`;
 }

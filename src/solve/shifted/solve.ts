@@ -1,6 +1,6 @@
 /** (A − σM) X = B for many σ: shared bases, then a check of each shift, and a solve of its own where that fails. */
 import { checkHonoured } from "../../auto/method-choice.js";
-import type { Complex } from "../../base/complex.js";
+import { type Complex, shiftText } from "../../base/complex.js";
 import { finishSteps, type Steps } from "../../base/steps.js";
 import { ConvergenceError, explainFailure } from "../../driver/failure.js";
 import { Monitor } from "../../driver/monitor.js";
@@ -18,7 +18,7 @@ import type { BasisReport } from "./basis.js";
 import { toMass, toShifts } from "./inputs.js";
 import { Member } from "./member.js";
 import { checkShiftedOptions } from "./options.js";
-import { runBases, shiftText, solverOfLeftovers } from "./routes.js";
+import { runBases, solverOfLeftovers } from "./routes.js";
 import type { Shift, ShiftedOptions, ShiftedSolution, ShiftedSolutionOf, ShiftSolution } from "./types.js";
 
 /** Solves (A − σI) X = B for each shift σ, or (A − σM) X = B with the option `mass`. Note the minus sign. */
