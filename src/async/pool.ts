@@ -82,6 +82,7 @@ function openSeats(): Seat[] {
 function dispatch(): void {
   const [{ workers, memoryLimit }, open] = [current(), openSeats()];
   busy = busy.filter(({ job }) => job);
+  grantMemory((1 - SMALL_SHARE) * memoryLimit);
   for (const job of queue) {
     if (busy.length >= workers) break;
     const seat = (job.seat ? [job.seat] : open).find((one) => !one.job);
@@ -91,7 +92,6 @@ function dispatch(): void {
     if (seat.job) busy.push(seat);
   }
   for (const seat of seats.slice(workers)) seat.retire();
-  grantMemory((1 - SMALL_SHARE) * memoryLimit);
   // The kernels' own threads take only the cores that no solve is on.
   const running = busy.filter(({ wanted }) => wanted === 0).length + Math.min(onCallersThread, 1);
   shareCores(running > 1 ? Math.max(usableCores() - running, 0) : undefined);
@@ -99,12 +99,14 @@ function dispatch(): void {
 
 /** Those that hold memory come first, and then the oldest. If none that holds any can go on, one goes over the limit. */
 function grantMemory(limit: number): void {
-  const leaving = seats.reduce((sum, seat) => sum + seat.leaving, 0);
+  const leaving = (): number => seats.reduce((sum, seat) => sum + seat.leaving, 0);
   const waiting = busy.filter(({ wanted }) => wanted > 0);
   for (const seat of waiting.sort((a, b) => Number(b.granted > 0) - Number(a.granted > 0))) {
-    const others = seats.filter((other) => other !== seat && other.granted > 0);
-    const fits = others.reduce((sum, { granted }) => sum + granted, seat.wanted + leaving) <= limit;
-    if (!fits && (leaving > 0 || others.some(({ wanted }) => wanted === 0))) return;
+    const others = seats.filter((other) => other !== seat && other.held > 0);
+    if (others.reduce((sum, { held }) => sum + held, seat.wanted + leaving()) > limit) {
+      for (const other of others) other.retire();
+      if (leaving() > 0 || others.some(({ job, wanted }) => job && wanted === 0)) return;
+    }
     [seat.granted, seat.wanted] = [seat.wanted, 0];
     Atomics.store(seat.job!.flags, GRANTED, 1);
     Atomics.notify(seat.job!.flags, GRANTED);

@@ -23,15 +23,21 @@ export interface Job extends Pick<CallOptions, "signal" | "onProgress" | "onSetU
 export class Seat {
   job: Job | undefined;
   readonly solvers = new Set<number>();
-  /** The bytes that its job has been granted, and those that it waits for, and those of workers that are ending. */
+  /** The bytes that its job has been granted, and those that it waits for. */
   granted = 0;
   wanted = 0;
+  /** What earlier jobs have left to the collector, and what workers hold that are ending. */
+  private garbage = 0;
   leaving = 0;
   private worker: Worker | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   /** `changed` is called when a job has ended, or memory is wanted or has come free. */
   constructor(private readonly changed: () => void) {}
+
+  get held(): number {
+    return Math.max(this.granted, this.garbage);
+  }
 
   /** The job need not ask for less memory than its `allowance`. */
   start(job: Job, allowance: number): void {
@@ -53,11 +59,11 @@ export class Seat {
     if (!this.job) this.rest();
   }
 
-  /** Ends the worker, unless it has a job or a solver. It holds so many bytes until it has gone. */
-  retire(bytes: number = 0): void {
-    const { worker } = this;
+  /** Ends the worker, unless it has a job or a solver. Nothing else frees its memory at once. */
+  retire(): void {
+    const { worker, garbage: bytes } = this;
     if (this.job || this.solvers.size > 0 || !worker) return;
-    this.worker = undefined;
+    [this.worker, this.garbage] = [undefined, 0];
     this.leaving += bytes;
     void worker.terminate().finally(() => {
       this.leaving -= bytes;
@@ -72,7 +78,7 @@ export class Seat {
     worker.on("error", (error) => (cause = error));
     worker.on("exit", (code) => {
       if (this.worker !== worker) return;
-      this.worker = undefined;
+      [this.worker, this.garbage] = [undefined, 0];
       if (this.job)
         this.fail(`stopped (${cause?.message ?? `exit code ${code}`}). The next call gets a new one`, cause);
     });
@@ -99,11 +105,9 @@ export class Seat {
   }
 
   private rest(): void {
-    const { granted } = this;
+    this.garbage = this.worker && this.solvers.size === 0 ? this.held : 0;
     [this.job, this.granted, this.wanted] = [undefined, 0, 0];
     clearTimeout(this.timer);
-    // Only the end of its thread frees at once what a large solve has left.
-    if (granted > 0) this.retire(granted);
     this.worker?.unref();
     if (this.solvers.size === 0) (this.timer = setTimeout(() => this.retire(), IDLE_MILLISECONDS)).unref();
   }

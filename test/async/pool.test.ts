@@ -113,7 +113,7 @@ describe("the memory limit of the pool", () => {
     const cases = [{}, { preconditioner: "amg" }, { method: "bgmres" }, { preconditioner: "lu" }];
     const found = await Promise.all(cases.map((given) => solveAsync(A, B, given)));
     expect(found.map(({ x }) => x)).toEqual(cases.map((given) => solve(A, B, given).x));
-    // A worker that is ending after a large solve does not keep the next from its place.
+    // What a large solve leaves behind keeps no later one from its place.
     configurePool({ workers: 1, maxQueue: 0 });
     for (const given of cases) expectSolved(A, B, await solveAsync(A, B, given));
   });
