@@ -39,8 +39,7 @@ async function workerSource() {
   const { outputFiles } = await build({
     entryPoints: [join(lib, "async/worker.js")],
     ...{ bundle: true, platform: "node", write: false, logLevel: "error", define: { "import.meta.url": "undefined" } },
-    // Errors take their names from their classes.
-    ...{ minifyWhitespace: true, minifySyntax: true },
+    minify: true,
     plugins: [
       {
         name: "handed",

@@ -33,7 +33,7 @@ async function bundled(cwd, elsewhere) {
   const common = { absWorkingDir: cwd, entryPoints: ["app.js"], bundle: true, platform: "node" };
   const ways = {
     "app.cjs": { format: "cjs" },
-    "app.mjs": { format: "esm", minify: true, keepNames: true },
+    "app.mjs": { format: "esm", minify: true },
     // With conditions of its own, esbuild takes the CommonJS files.
     "plain.cjs": { format: "cjs", conditions: [] },
   };

@@ -1,5 +1,7 @@
 /** The base of every error that the library raises. `code` is stable; the wording of a message is not. */
 export class BlockKrylovError extends Error {
+  /** Each class spells its own out, since bundlers rename classes. */
+  static readonly name: string = "BlockKrylovError";
   readonly code: ErrorCode;
 
   constructor(code: ErrorCode | (string & {}), message: string, options?: ErrorOptions) {
@@ -30,6 +32,7 @@ export type InputErrorCode =
 
 /** Something the caller gave cannot be used. The message says what, and where. */
 export class InputError extends BlockKrylovError {
+  static override readonly name: string = "InputError";
   declare readonly code: InputErrorCode;
 
   constructor(code: InputErrorCode, message: string, options?: ErrorOptions) {
@@ -39,6 +42,7 @@ export class InputError extends BlockKrylovError {
 
 /** A file cannot be read or written (`ERR_FILE`), is malformed (`ERR_FORMAT`) or is too large (`ERR_TOO_LARGE`). */
 export class FileError extends InputError {
+  static override readonly name: string = "FileError";
   readonly path: string;
   /** Counted from 1, where the fault lies on one line of a text file. */
   readonly line: number | undefined;
@@ -53,6 +57,7 @@ export class FileError extends InputError {
 
 /** The kernels cannot be loaded, or one of them failed. */
 export class BackendError extends BlockKrylovError {
+  static override readonly name: string = "BackendError";
   declare readonly code: "ERR_BACKEND";
 
   constructor(message: string, options?: ErrorOptions) {

@@ -23,6 +23,7 @@ export interface Freedom {
 
 /** Some column did not reach its tolerance. `solution` holds the best result. */
 export class ConvergenceError<Result = Solution> extends BlockKrylovError {
+  static override readonly name: string = "ConvergenceError";
   declare readonly code: "ERR_NOT_CONVERGED";
   declare readonly solution: Result;
 

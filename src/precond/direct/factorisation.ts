@@ -52,6 +52,9 @@ const [NOTICEABLE_MAGNIFICATION, SLIGHT_GROWTH] = [1e7, 8];
 /** More growth would make refinement slow, and calls for the safe threshold. */
 const MOST_GROWTH = 1e9;
 
+/** Roughly, for the graph, the work of the ordering and the tree. */
+const orderingBytes = ({ rows, entries }: StoredMatrix["matrix"]): number => 160 * rows + 16 * entries;
+
 export class Factorisation {
   private analysis: Analysis;
   private inherited: boolean;
@@ -59,6 +62,7 @@ export class Factorisation {
 
   /** Orders and analyses A. Returns a row that cannot be matched, if there is one. */
   static prepare(A: StoredMatrix, found: Survey, options: DirectOptions, given: Circumstances): Factorisation | number {
+    claim("preconditioners", orderingBytes(A.matrix), given.signal, given.bytes);
     const watch = beginPhase(options.name, "ordering", given);
     const balanced = balance(A, formFor(options.name, A, found), found, watch);
     return typeof balanced === "number" ? balanced : new Factorisation(A, balanced, options, given);
