@@ -1,7 +1,7 @@
 /** The base of every error that the library raises. `code` is stable; the wording of a message is not. */
 export class BlockKrylovError extends Error {
   /** Each class spells its own out, since bundlers rename classes. */
-  static readonly name: string = "BlockKrylovError";
+  static override readonly name: string = "BlockKrylovError";
   readonly code: ErrorCode;
 
   constructor(code: ErrorCode | (string & {}), message: string, options?: ErrorOptions) {
