@@ -3,6 +3,7 @@ import { parentPort } from "node:worker_threads";
 import "../backend/node/host.js";
 import { keepAccount } from "../base/claims.js";
 import type { Stop } from "../base/interrupt.js";
+import { countAllBuffers } from "../base/memory.js";
 import { finishSteps } from "../base/steps.js";
 import type { Progress } from "../driver/result.js";
 import type { DenseMatrix } from "../matrix/dense.js";
@@ -19,6 +20,8 @@ import { movedTo, pack, unpack } from "./serialise.js";
 
 /** Steps can be microseconds apart, and a message for each would flood the caller's event loop. */
 const PROGRESS_MILLISECONDS = 10;
+
+countAllBuffers();
 
 const port = parentPort!;
 const solvers = new Map<number, Solver>();

@@ -1,6 +1,9 @@
 /** What the native addon does for the layers beneath the backends, once it is loaded. No result depends on it beyond rounding. */
+import type * as passes from "./passes.js";
 
-export interface AddonHelp {
+type Passes = typeof passes;
+
+export interface AddonHelp extends Passes {
   /** The index of the array's first element that starts a large page. It may be past the end. */
   pageStart(array: Float64Array): number;
   /** Readies the pages under an array: all of them at once on so many threads, or with none as they come to be used. */

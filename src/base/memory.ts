@@ -22,10 +22,30 @@ const [PAGE, SMALL] = [2 ** 18, 2 ** 12];
 const doublesIn = ({ BYTES_PER_ELEMENT }: ArrayKind<Numbers>, length: number): number =>
   8 * Math.ceil((length * BYTES_PER_ELEMENT) / 64);
 
+let briefSolves = 0;
+
+/**
+ * V8 starts a full collection for every 64 MB of buffers, and the first few must also move all that loading has left
+ * behind. That would be a tenth of a first solve. It does not count shared buffers, so a thread's first solves take so
+ * many doubles from those. The next collection frees them like any others.
+ */
+let uncounted = 2 ** 25;
+
+/** For a thread that must keep to a memory limit, and so wants its garbage collected early. */
+export function countAllBuffers(): void {
+  uncounted = 0;
+}
+
+function zeros(length: number, purpose: string): Float64Array {
+  if (briefSolves === 0 || length > uncounted) return allocate(Float64Array, length, purpose);
+  uncounted -= length;
+  return new Float64Array(allocate(SharedArrayBuffer, 8 * length, purpose));
+}
+
 /** So many doubles, from the start of a large page on. A last page that would be mostly unused is left small. */
 function onLargePages(length: number, purpose: string): Float64Array {
   const covered = Math.max(length, PAGE * Math.floor(length / PAGE + 0.7));
-  const array = allocate(Float64Array, covered + PAGE, purpose);
+  const array = zeros(covered + PAGE, purpose);
   const start = addonHelp!.pageStart(array);
   const aligned = array.subarray(start, start + covered);
   addonHelp!.prepare(aligned, 0);
@@ -53,8 +73,6 @@ export function ownedCopy<T extends Numbers>(from: T): T {
   copy.set(from);
   return copy;
 }
-
-let briefSolves = 0;
 
 /** Runs a solve that keeps nothing, so that `lasting` arrays too may share their buffers. */
 export function* keepingNothing<Result>(steps: Steps<Result>): Steps<Result> {

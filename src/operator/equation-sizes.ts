@@ -15,7 +15,7 @@ const UNEVEN = 1e-4;
 /** See `EquationScales.sizes`. An empty row gets the size of the largest. */
 export function equationSizes(A: SparseMatrix, facts: MatrixFacts, backend: Backend, stop?: Stop): Float64Array[] {
   const { largest, leastRow, leastDiagonal, leastDiagonalShare, leastRealDiagonal, asymmetry, rowSizes } = facts;
-  const plain = leastDiagonal > 0 ? rowSizes : rowSizes.map((size) => size || largest);
+  const plain = leastDiagonal > 0 || !rowSizes.includes(0) ? rowSizes : rowSizes.map((size) => size || largest);
   if (leastRow > UNEVEN * largest) return [plain];
   if (leastDiagonalShare >= UNEVEN && (leastDiagonal > 0 || !hasFaintColumn(A, plain))) return [plain];
   if (!asymmetry && leastRealDiagonal > 0) return [plain, definiteSizes(A, largest)];

@@ -1,8 +1,10 @@
 /** The preconditioners that keep to a given pattern. Each returns the row of a zero pivot if it meets one. */
 import type { Backend } from "../backend/kernels.js";
+import { helpWith } from "../base/addon-help.js";
 import { divide } from "../base/complex.js";
 import { heed, type Stop } from "../base/interrupt.js";
 import { lastingCopy } from "../base/memory.js";
+import { firstPoorPivot } from "../base/passes.js";
 import type { WorkMeter } from "../base/work-meter.js";
 import { withinBlocks } from "../matrix/block-diagonal.js";
 import { diagonalOf } from "../matrix/diagonal.js";
@@ -84,23 +86,17 @@ export function ic0(stored: StoredMatrix, stop: Stop | undefined, sign: number =
   const diagonal = lastingCopy(factors.inverse);
   if (!((sign > 0 ? facts.leastRealDiagonal : -facts.greatestRealDiagonal) >= 1e-300) && A.rows > 0)
     return diagonal.findIndex((value, k) => k % parts === 0 && sign * value < 1e-300) / parts;
+  const poorPivot = helpWith(A.rows)?.firstPoorPivot ?? firstPoorPivot;
   let row = -1;
   for (let shift = 0; shift < 1e8; shift = Math.max(2 * shift, 1e-3)) {
     if (shift > 0) factors = split(stored);
     const { inverse } = factors;
     for (let k = 0; shift > 0 && k < inverse.length; k += parts) inverse[k] *= 1 + shift;
     const result = ilu0(factors, backend, stop, true);
-    row = typeof result === "number" ? result : firstPoorPivot(inverse, diagonal, parts, sign);
+    row = typeof result === "number" ? result : poorPivot(A.rows, A.complex, sign, inverse, diagonal);
     if (row < 0) return factors;
   }
   return row;
-}
-
-/** The first row whose pivot has the wrong sign or has nearly vanished, or −1. */
-function firstPoorPivot(inverse: Float64Array, diagonal: Float64Array, parts: number, sign: number): number {
-  for (let k = 0; k < inverse.length; k += parts)
-    if (!(sign * inverse[k] > 0 && inverse[k] * diagonal[k] < 1e10)) return k / parts;
-  return -1;
 }
 
 /** A without the entries outside its diagonal blocks of this order. */

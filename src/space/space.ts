@@ -1,4 +1,6 @@
 import { type Backend, type BlockKernels, isNumericalFailure, type Values } from "../backend/kernels.js";
+import { addonHelp } from "../base/addon-help.js";
+import { clear } from "../base/passes.js";
 import { reals } from "../base/reals.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
@@ -9,8 +11,8 @@ import { diagonalMap, type Factors, factorsMap, sparseMap } from "./maps.js";
 import { SmallMatrix } from "./small-matrix.js";
 import type { Partition, Workspace } from "./workspace.js";
 
-/** From so many reals on, threads share the copying of a block. */
-const SHARED_COPY = 2 ** 18;
+/** From so many reals on, the addon copies or clears a block sooner than V8, which is slow on shared buffers. */
+const LONG = 2 ** 14;
 /** The reals that stay in the cache of one core. */
 const SLICE = 2 ** 16;
 /** A larger one may never be filled, so it is better left untouched than cleared. */
@@ -120,14 +122,15 @@ export class Space {
   }
 
   clear(X: Block): Block {
-    X.data.fill(0, 0, X.rows * widthOf(X));
+    const length = X.rows * widthOf(X);
+    (length < LONG ? clear : (addonHelp?.clear ?? clear))(X.data.subarray(0, length));
     return X;
   }
 
   copy(X: Block, Y: Block = this.block(X.columns)): Block {
     const length = X.rows * widthOf(X);
-    const alone = this.threads === 1 || length < SHARED_COPY;
-    if (alone && isSingle(X) === isSingle(Y)) Y.data.set(X.data.subarray(0, length));
+    const short = length < LONG || this.backend.name !== "native";
+    if (short && isSingle(X) === isSingle(Y)) Y.data.set(X.data.subarray(0, length));
     else transfer(this, X.rows, rowMajor(X, range(X.columns)), rowMajor({ ...X, data: Y.data }, range(X.columns)));
     return Y;
   }

@@ -1,5 +1,7 @@
+import { helpWith } from "../../base/addon-help.js";
 import { checkFinite, checkSize } from "../../base/check.js";
 import { type Allocator, owned } from "../../base/memory.js";
+import { diagonal } from "../../base/passes.js";
 import { DenseData, withImaginary } from "./dense.js";
 
 /** The arrays of a `SparseMatrix`. The operations in this folder take and give these, and trust them. */
@@ -78,20 +80,9 @@ export function placeOf({ rowPointers, columnIndices }: SparseData, i: number, j
 export function diagonalValues(A: SparseData, make: Allocator = owned): Float64Array {
   const { complex, rowPointers, columnIndices, values } = A;
   const length = Math.min(A.rows, A.columns);
-  const diagonal = make(Float64Array, length * (complex ? 2 : 1), "a diagonal");
-  // As a rule it lies as far into its row as the one before.
-  for (let i = 0, offset = 0; i < length; i++) {
-    const end = rowPointers[i + 1];
-    let k = rowPointers[i] + offset;
-    if (k >= end || columnIndices[k] !== i) {
-      for (k = rowPointers[i]; k < end && columnIndices[k] < i;) k++;
-      if (k === end || columnIndices[k] !== i) continue;
-      offset = k - rowPointers[i];
-    }
-    if (!complex) diagonal[i] = values[k];
-    else for (let part = 0; part < 2; part++) diagonal[2 * i + part] = values[2 * k + part];
-  }
-  return diagonal;
+  const found = make(Float64Array, length * (complex ? 2 : 1), "a diagonal");
+  (helpWith(length)?.diagonal ?? diagonal)(length, complex, rowPointers, columnIndices, values, found);
+  return found;
 }
 
 /** Throws unless all entries are finite. `name` is what the message calls A. */

@@ -1,4 +1,7 @@
 /** The parts of a matrix's graph that nothing ties to the ground, so that a constant on one is a null vector. */
+import { helpWith } from "../../base/addon-help.js";
+import { groundsMultipliers } from "../../base/passes.js";
+import { diagonalOf } from "../../matrix/diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import type { MatrixFacts } from "../../space/facts.js";
 
@@ -92,27 +95,10 @@ function floating(roots: Int32Array, sums: LineSums): Groups {
   return { labels, count };
 }
 
-/** Whether some row is far from summing to zero over the unknowns with no diagonal entry. As a rule an early one is. */
-function groundsMultipliers(A: SparseMatrix): boolean {
-  const { rows, rowPointers, columnIndices, values, complex } = A;
-  const [UNKNOWN, MULTIPLIER, OTHER, kinds] = [0, 1, 2, new Uint8Array(rows)];
-  for (let i = 0; i < rows; i++) {
-    let sum = 0;
-    let size = 0;
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      const j = columnIndices[k];
-      if (kinds[j] === UNKNOWN) {
-        let at = rowPointers[j];
-        while (at < rowPointers[j + 1] && columnIndices[at] !== j) at++;
-        kinds[j] = at < rowPointers[j + 1] && !isZeroAt(A, at) ? OTHER : MULTIPLIER;
-      }
-      if (kinds[j] === OTHER) continue;
-      sum += values[complex ? 2 * k : k];
-      size += complex ? Math.abs(values[2 * k]) + Math.abs(values[2 * k + 1]) : Math.abs(values[k]);
-    }
-    if (Math.abs(sum) > 1e-8 * size) return true;
-  }
-  return false;
+/** Whether the unknowns with no diagonal entry are certain not to float together. */
+function holdsMultipliers(A: SparseMatrix): boolean {
+  const pass = helpWith(A.entries)?.groundsMultipliers ?? groundsMultipliers;
+  return pass(A.rows, A.complex, A.rowPointers, A.columnIndices, A.values, diagonalOf(A));
 }
 
 export function floatingComponents(A: SparseMatrix, facts: MatrixFacts): Components {
@@ -124,7 +110,7 @@ export function floatingComponents(A: SparseMatrix, facts: MatrixFacts): Compone
   const roots = facts.mayFloat ? componentRoots(A) : undefined;
   const found = roots && both((byColumns) => floating(roots, new LineSums(A.rows).add(A, byColumns)));
   if (found && found.right.count + found.left.count > 0) return found;
-  if (facts.leastDiagonal > 0 || (hermitian && groundsMultipliers(A))) return NO_COMPONENTS;
+  if (facts.leastDiagonal > 0 || (hermitian && holdsMultipliers(A))) return NO_COMPONENTS;
 
   // In a saddle-point matrix, the unknowns with no diagonal entry may float together, as an unpinned pressure does.
   const multipliers = new Uint8Array(A.rows).fill(1);

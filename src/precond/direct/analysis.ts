@@ -1,8 +1,10 @@
 /** From the pattern of A to the tree of fronts: all that is known before any arithmetic. */
 import type { Backend } from "../../backend/kernels.js";
 import type { GraphArguments, Watch } from "../../backend/ordering-kernels.js";
+import { helpWith } from "../../base/addon-help.js";
 import { MAX_SIZE } from "../../base/check.js";
 import { lasting, transient } from "../../base/memory.js";
+import { regroup } from "../../base/passes.js";
 import { withinBlocks } from "../../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { isScattered, reverseCuthillMcKee } from "../ordering/bandwidth.js";
@@ -112,7 +114,7 @@ function quotientOf(
   const pattern = { rows: graph.size, rowPointers: graph.starts, columnIndices: graph.neighbours };
   const merged = compiledGraph(kernels, pattern, meter, { size: count, rows: groups, columns: groups });
   const [ofRows, sums] = [transient(Int32Array, A.rows), transient(Int32Array, count)];
-  for (let i = 0; i < A.rows; i++) sums[(ofRows[i] = groups[vertices[i]])]++;
+  (helpWith(A.rows)?.regroup ?? regroup)(A.rows, vertices, groups, ofRows, sums);
   return { graph: graphArguments({ ...merged, weights: sums }), vertices: ofRows };
 }
 

@@ -41,7 +41,8 @@ export function permuted(site: Site, A: SparseMatrix, order: Int32Array, scales:
   const [{ rows, complex }, pointers] = [A, identityOrder(A.rows + 1)];
   const picking = (weights?: Float64Array): SparseMatrix => {
     const values = transient(Float64Array, rows * (complex ? 2 : 1));
-    for (let i = 0; i < rows; i++) values[complex ? 2 * i : i] = weights ? weights[order[i]] : 1;
+    if (!weights && !complex) values.fill(1);
+    else for (let i = 0; i < rows; i++) values[complex ? 2 * i : i] = weights ? weights[order[i]] : 1;
     return new SparseMatrix(rows, rows, complex, pointers, order, values);
   };
   return multiply(site, [picking(scales.rows), A, transposed(site, picking(scales.columns), false)], A.entries);

@@ -1,5 +1,7 @@
+import { helpWith } from "../../base/addon-help.js";
 import { allocate } from "../../base/check.js";
 import { lasting } from "../../base/memory.js";
+import { invertOrder, naturalOrder } from "../../base/passes.js";
 import { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 
@@ -60,12 +62,12 @@ export function isolating({ size, starts, neighbours }: Graph, flags: Uint8Array
 
 export function identityOrder(size: number): Int32Array {
   const order = lasting(Int32Array, size);
-  for (let i = 0; i < size; i++) order[i] = i;
+  (helpWith(size)?.naturalOrder ?? naturalOrder)(size, order);
   return order;
 }
 
 export function inverseOrder(order: Int32Array): Int32Array {
   const inverse = lasting(Int32Array, order.length);
-  for (let i = 0; i < order.length; i++) inverse[order[i]] = i;
+  (helpWith(order.length)?.invertOrder ?? invertOrder)(order.length, order, inverse);
   return inverse;
 }
