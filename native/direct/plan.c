@@ -78,13 +78,58 @@ static bk_status find_branches(bk_plan *plan, size_t threads) {
   return plan->branches ? BK_OK : BK_NO_MEMORY;
 }
 
+#define INLINE static inline __attribute__((always_inline))
+
+INLINE void put_value(const bk_plan *plan, size_t at, double value, bool single) {
+  if (single) ((float *)plan->entries.values)[at] = (float)value;
+  else ((double *)plan->entries.values)[at] = value;
+}
+
+static bool make_entries(bk_plan *plan, size_t count, size_t likely, size_t value_bytes) {
+  int32_t *others = bk_allocate(count, sizeof *others);
+  void *values = bk_allocate(count, value_bytes);
+  plan->entries = (bk_entries){others, values};
+  if (others && values) bk_touch(others, likely * sizeof *others), bk_touch(values, likely * value_bytes);
+  return others && values;
+}
+
 /*
- * One pass counts the entries under each pivot, and a second writes them. The symmetric forms take the lower triangle.
- * A can change between the two, so the second checks its room, and the lists start out zeroed.
+ * In the symmetric forms a pivot's column is the mirror image of its row, so one pass lists it. Each entry is written,
+ * and kept only if it lies on the right side of the diagonal, which no processor could guess.
  */
-static inline __attribute__((always_inline)) bk_status sort_entries(const bk_csr *a, const bk_frontal_factors *f,
-                                                                    bool single, bool writing, bk_plan *plan,
-                                                                    bk_meter *meter) {
+static bk_status list_mirrored(const bk_csr *a, const bk_frontal_factors *f, bool single, bk_plan *plan,
+                               bk_meter *meter) {
+  const size_t n = a->rows, parts = a->is_complex ? 2 : 1;
+  if (!make_entries(plan, a->entries, bk_min(a->entries, (a->entries + n) / 2), (single ? 4 : 8) * parts))
+    return BK_NO_MEMORY;
+  int32_t *const others = (int32_t *)plan->entries.others;
+  const double *const values = a->values, sign = f->form == BK_SYMMETRIC ? 1 : -1;
+  plan->entry_ends = plan->entry_starts + n;
+  for (size_t i = 0, at = 0; i < n; i++) {
+    bk_range row;
+    const size_t r = (uint32_t)f->places[0][i];
+    if (!bk_row_of(a, i, &row) || r >= n || row.end - row.begin > a->entries - at) return BK_BAD_INDEX;
+    plan->entry_starts[r] = (int32_t)at;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a->indices[k], c = j < n ? (uint32_t)f->places[1][j] : n;
+      if (c >= n) return BK_BAD_INDEX;
+      others[at] = (int32_t)c;
+      put_value(plan, at * parts, values[k * parts] * f->scales[0][i] * f->scales[1][j], single);
+      if (parts == 2) put_value(plan, 2 * at + 1, sign * values[2 * k + 1] * f->scales[0][i] * f->scales[1][j], single);
+      at += c >= r;
+    }
+    plan->entry_ends[r] = (int32_t)at;
+    if (!bk_spend(meter, 1 + row.end - row.begin)) return BK_STOPPED;
+  }
+  return BK_OK;
+}
+
+/*
+ * In the general form one pass counts the entries under each pivot, and a second writes them. A can change between the
+ * two, so the second checks its room, and the lists start out zeroed.
+ */
+INLINE bk_status sort_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bool writing, bk_plan *plan,
+                              bk_meter *meter) {
   const size_t n = a->rows, parts = a->is_complex ? 2 : 1;
   int32_t *const ends = plan->entry_starts, *const others = (int32_t *)plan->entries.others;
   for (size_t i = 0; i < n; i++) {
@@ -94,7 +139,6 @@ static inline __attribute__((always_inline)) bk_status sort_entries(const bk_csr
     for (size_t k = row.begin; k < row.end; k++) {
       const size_t j = (uint32_t)a->indices[k], c = j < n ? (uint32_t)f->places[1][j] : n;
       if (c >= n) return BK_BAD_INDEX;
-      if (r < c && f->form != BK_GENERAL) continue;
       int32_t *const end = ends + bk_min(r, c);
       if (!writing) {
         if (++*end == INT32_MAX) return BK_BAD_INDEX;
@@ -105,8 +149,7 @@ static inline __attribute__((always_inline)) bk_status sort_entries(const bk_csr
       others[at] = r < c ? ~(int32_t)c : (int32_t)r;
       for (size_t part = 0; part < parts; part++) {
         const double value = ((const double *)a->values)[k * parts + part] * f->scales[0][i] * f->scales[1][j];
-        if (single) ((float *)plan->entries.values)[at * parts + part] = (float)value;
-        else ((double *)plan->entries.values)[at * parts + part] = value;
+        put_value(plan, at * parts + part, value, single);
       }
     }
     if (!bk_spend(meter, 1 + row.end - row.begin)) return BK_STOPPED;
@@ -117,8 +160,10 @@ static inline __attribute__((always_inline)) bk_status sort_entries(const bk_csr
 static bk_status list_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bk_watch watch,
                               bk_plan *plan) {
   bk_meter meter = {watch, 0};
-  int32_t *starts = plan->entry_starts = bk_scratch(a->rows + 1, sizeof *starts);
+  int32_t *starts = plan->entry_starts = bk_scratch(a->rows + 1, 2 * sizeof *starts);
   if (!starts) return BK_NO_MEMORY;
+  if (f->form != BK_GENERAL) return list_mirrored(a, f, single, plan, &meter);
+  plan->entry_ends = starts + 1;
   const bk_status status = sort_entries(a, f, single, false, plan, &meter);
   if (status != BK_OK) return status;
   size_t total = 0;
@@ -126,12 +171,8 @@ static bk_status list_entries(const bk_csr *a, const bk_frontal_factors *f, bool
     if ((total += (size_t)starts[j]) > a->entries) return BK_BAD_INDEX;
     starts[j] = (int32_t)total;
   }
-  const size_t value_bytes = (single ? sizeof(float) : sizeof(double)) * (a->is_complex ? 2 : 1);
-  int32_t *others = bk_allocate(total, sizeof *others);
-  plan->entries = (bk_entries){others, bk_allocate(total, value_bytes)};
-  if (!others || !plan->entries.values) return BK_NO_MEMORY;
-  bk_touch(others, total * sizeof *others), bk_touch((void *)plan->entries.values, total * value_bytes);
-  memset(others, 0, total * sizeof *others);
+  if (!make_entries(plan, total, total, (single ? 4 : 8) * (a->is_complex ? 2 : 1))) return BK_NO_MEMORY;
+  memset((int32_t *)plan->entries.others, 0, total * sizeof *plan->entries.others);
   return sort_entries(a, f, single, true, plan, &meter);
 }
 

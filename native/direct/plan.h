@@ -19,8 +19,8 @@ typedef struct {
   bk_branch *branches;
   size_t branch_count;
   bool *in_branch;
-  /* The scaled entries of A under pivot j are entry_starts[j] up to entry_starts[j + 1]. */
-  int32_t *entry_starts;
+  /* The scaled entries of A under pivot j are entry_starts[j] up to entry_ends[j]. */
+  int32_t *entry_starts, *entry_ends;
   bk_entries entries;
 } bk_plan;
 

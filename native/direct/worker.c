@@ -107,7 +107,7 @@ static bool add_matrix(const bk_worker *w, size_t f, const bk_front *front, size
   const bk_plan *plan = w->whole->plan;
   for (size_t j = delayed; j < front->summed; j++) {
     const int32_t pivot = plan->tree->firsts[f] + (int32_t)(j - delayed);
-    const bk_range range = {(size_t)plan->entry_starts[pivot], (size_t)plan->entry_starts[pivot + 1]};
+    const bk_range range = {(size_t)plan->entry_starts[pivot], (size_t)plan->entry_ends[pivot]};
     for (size_t k = range.begin; k < range.end; k++) {
       const int32_t other = plan->entries.others[k], row = other < 0 ? ~other : other;
       if (row < pivot || !is_in_front(w, front, row)) return false;

@@ -91,6 +91,7 @@ static inline void gather(elimination *e, int32_t pivot, node *element, const in
     element->degree += member->weight;
     members[element->length++] = v;
     if (member->front != PASSIVE) {
+      __builtin_prefetch(e->pool + member->start);
       bk_dequeue(&e->queue, v);
     } else {
       members[element->length - 1] = members[element->front];
@@ -252,6 +253,19 @@ static void score_variables(elimination *e, int32_t pivot) {
   own->length = kept;
 }
 
+/* Pivots leap about the graph. This asks for what those that wait behind this one in its bucket will read. */
+static inline void look_ahead(const elimination *e, int32_t pivot) {
+  const bk_link *links = e->queue.links;
+  const int32_t next = links[pivot].next;
+  if (next < 0) return;
+  const int32_t later = links[next].next, *list = e->pool + e->nodes[next].start;
+  for (int32_t k = 0; k < e->nodes[next].length && k < 8; k++) __builtin_prefetch(e->nodes + list[k]);
+  if (later < 0) return;
+  __builtin_prefetch(e->pool + e->nodes[later].start);
+  __builtin_prefetch(links + links[later].next);
+  if (links[later].next >= 0) __builtin_prefetch(e->nodes + links[later].next);
+}
+
 static void eliminate(elimination *e, int32_t pivot) {
   place(e, pivot);
   form_element(e, pivot);
@@ -337,7 +351,9 @@ static bk_status run(elimination *e, const bk_graph *graph, int32_t eliminated, 
     if (!report(e, meter)) return BK_STOPPED;
   }
   while (e->placed < variables) {
-    eliminate(e, bk_take_least(&e->queue));
+    const int32_t pivot = bk_take_least(&e->queue);
+    look_ahead(e, pivot);
+    eliminate(e, pivot);
     if (!report(e, meter)) return BK_STOPPED;
   }
   place_dense(e, graph, eliminated);

@@ -5,7 +5,7 @@
  */
 import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, isAbsolute, join, relative } from "node:path";
-import { build } from "esbuild";
+import { build, transform } from "esbuild";
 import { rollup } from "rollup";
 import { filesUnder, root } from "./shell.js";
 import { WASM } from "./wasm.js";
@@ -14,6 +14,7 @@ const [lib, dist] = [join(root, "lib"), join(root, "dist")];
 const PUBLIC = ["index", "kernels", "mpi"];
 const ENTRIES = {
   ...Object.fromEntries([...PUBLIC, "browser"].map((name) => [name, name])),
+  files: "io/index",
   worker: "async/worker",
   cli: "cli/main",
 };
@@ -54,8 +55,18 @@ async function workerSource() {
   return `/* This holds fastest-levenshtein.\n${licence}*/\n${outputFiles[0].text}`;
 }
 
-/** Only files need these, and they would be a fifth of the time that the package takes to load. */
-const ON_FIRST_USE = /require\('(minizlib|node:zlib|node:crypto)'\)/g;
+/** The readers and writers would be a quarter of the time that the package takes to load, so they load on first use. */
+const FILES = ["parseMatrix", "readMatrix", "readProblem", "writeMatrix"];
+const filesOnFirstUse = {
+  resolveId: (id, importer) => (id === "./io/index.js" && importer === join(lib, "index.js") ? "\0files" : null),
+  load: (id) =>
+    id === "\0files"
+      ? FILES.map((name) => `export const ${name} = (...given) => require("./files.js").${name}(...given);`).join("\n")
+      : null,
+};
+
+/** Without comments and with escapes, the text takes one byte for each character in V8, which then reads it sooner. */
+const asAscii = { renderChunk: async (code) => (await transform(code, { charset: "ascii" })).code };
 
 /** See src/embedded.d.ts. Node reads these long texts only when they are needed. */
 function embed(name, text) {
@@ -73,10 +84,11 @@ const bundle = await rollup({
     throw new Error(message);
   },
   plugins: [
+    filesOnFirstUse,
+    asAscii,
     {
       resolveImportMeta: () => 'require("node:url").pathToFileURL(__filename)',
       resolveId: (id) => (id.startsWith("#") ? id : null),
-      renderChunk: (code) => code.replace(ON_FIRST_USE, "new Proxy({}, { get: (_, name) => $&[name] })"),
       load: (id) => (id.startsWith("#") ? `export default () => require("./${id.slice(1)}.js");` : null),
     },
   ],
@@ -84,6 +96,8 @@ const bundle = await rollup({
 const { output } = await bundle.write({
   dir: join(dist, "cjs"),
   format: "cjs",
+  // All that a solve runs is in one file. A call from one file to another costs a look-up, which is slow in cold code.
+  manualChunks: { core: [join(lib, "solvers.js")] },
   chunkFileNames: "shared-[name].js",
   generatedCode: { preset: "es2015", symbols: false },
   hoistTransitiveImports: false,

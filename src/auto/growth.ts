@@ -41,7 +41,8 @@ export function growthOf(A: StoredMatrix): Growth {
   }
   const { reached, whole } = best;
   const [steps, count] = [reached.length, reached.at(-1)!];
-  const widest = reached.reduce((most, total, step) => Math.max(most, total - (reached[step - 1] ?? 0)), 0);
+  let widest = reached[0];
+  for (let step = 1; step < steps; step++) widest = Math.max(widest, reached[step] - reached[step - 1]);
   // Twice the steps to half of the rows leaves out the tails, which say little.
   if (whole) return { depth: 2 * (reached.findIndex((total) => total >= count / 2) + 1), width: widest };
   // The rows within r steps are taken to grow as a power of r.

@@ -1,5 +1,6 @@
 /** Algebraic multigrid as a row of the table: picks the parts that suit A, and puts the direct solver at the bottom. */
 import { InputError } from "../base/errors.js";
+import { lasting } from "../base/memory.js";
 import { inUnits } from "../base/units.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { diagonalOf } from "../matrix/diagonal.js";
@@ -29,7 +30,7 @@ import {
 import { fromColumns, guessNearNullSpace, type NearNullSpace } from "./multigrid/near-null-space.js";
 import { cacheOrder, equationScales, permuted } from "./multigrid/renumber.js";
 import { asymmetry } from "./multigrid/sample.js";
-import { identityOrder } from "./ordering/graph.js";
+import { identityOrder, inverseOrder } from "./ordering/graph.js";
 import type { BuildContext, Built, PreconditionerOptions, PreconditionerRow } from "./row.js";
 
 const MOST_VECTORS = 32;
@@ -115,14 +116,12 @@ function build(context: BuildContext): Built {
     needsDouble: !settings.single || conditionOf(site, finest, (space) => bindForm(form, space)) > MOST_CONDITION,
   };
   if (!order) return { form, traits };
-  const ones = new Float64Array(order.length).fill(1);
-  return {
-    form: undoing(
-      { rows: order, columns: order, rowScales: scales?.rows ?? ones, columnScales: scales?.columns ?? ones },
-      form,
-    ),
-    traits,
-  };
+  const ones = lasting(Float64Array, order.length).fill(1);
+  const { rows: rowScales, columns: columnScales = ones } = scales ?? {};
+  const reordered: Form = rowScales
+    ? undoing({ rows: order, columns: order, rowScales, columnScales }, form)
+    : { kind: "reordered", inner: form, rows: order, rowScales: ones, places: inverseOrder(order), columnScales };
+  return { form: reordered, traits };
 }
 
 export const fitsFloats = ({ leastDiagonal, largest }: MatrixFacts): boolean => leastDiagonal > 1e-20 && largest < 1e20;

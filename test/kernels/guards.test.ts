@@ -16,8 +16,8 @@ const addon = loadAddon();
 const lapack = ["multiply", "solveTriangular", "qr", "svd", "qz", "eig", "lu", "cholesky"];
 const names = Object.keys(validCalls()).filter((name) => addon.blasVersion || !lapack.includes(name));
 const levels = indices(addon.bestSimd + 1);
-/** These take arrays of any length, and memory.test.ts has their results. */
-const anyLength = ["prepare", "pageStart", "allFinite", "isCanonical"];
+/** These take arrays of any length, and memory.test.ts or passes.test.ts has their results. */
+const anyLength = ["prepare", "pageStart", "allFinite", "isCanonical", "clear"];
 const isArray = ArrayBuffer.isView;
 
 const outcome = (name, args) => outcomeOf(() => addon[name](...Object.values(args)));
@@ -146,7 +146,11 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     ["solveFactors", "schedule", "RangeError"],
     ["gatherRows", "order", "BK_BAD_INDEX"],
     ["ilut", "order", "BK_BAD_INDEX"],
-    ...["facts", "split", "exactResidual"].flatMap((name) =>
+    ["invertOrder", "order", "BK_BAD_INDEX"],
+    ["regroup", "vertices", "BK_BAD_INDEX"],
+    ["regroup", "groupIndices", "BK_BAD_INDEX"],
+    ["diagonal", "rowPointers", "BK_BAD_INDEX"],
+    ...["facts", "split", "exactResidual", "groundsMultipliers"].flatMap((name) =>
       ["rowPointers", "columnIndices"].map((key) => [name, key, "BK_BAD_INDEX"]),
     ),
   ])("%s refuses a bad entry anywhere in its %s", (name, key, expected) => {

@@ -1,5 +1,6 @@
 /** Arrays on large pages, and the checks that the addon makes for the layers beneath it. */
 import assert from "node:assert";
+import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadAddon } from "../../src/backend/node/native.js";
@@ -47,10 +48,24 @@ test("what may be kept holds no memory of others, even after a solve has thrown"
   }
 });
 
+test("buffers that the collector does not count go only to solves that keep nothing, and run out", () => {
+  const script = `
+    import { keepingNothing, lasting } from "./lib/base/memory.js";
+    import { loadAddon } from "./lib/backend/node/addon.js";
+    loadAddon();
+    const take = () => lasting(Float64Array, 2 ** 22).buffer;
+    const brief = () => keepingNothing((function* () { return take(); })()).next().value;
+    const buffers = [take(), ...Array.from({ length: 20 }, brief)];
+    console.log(JSON.stringify(buffers.map((buffer) => (buffer instanceof SharedArrayBuffer ? buffer.byteLength : 0))));`;
+  const bytes = JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" }));
+  expect([bytes[0], bytes[1] > 0, bytes.at(-1)]).toEqual([0, true, 0]);
+  expect(bytes.reduce((sum, one) => sum + one)).toBeLessThanOrEqual(2 ** 28);
+});
+
 test("a solution has its buffer to itself", () => {
   const A = gallery.poisson2d({ grid: 100 });
   const { data } = solve(A, gallery.randomBlock({ rows: A.rows, columns: 3 })).x;
-  expect(data.buffer.byteLength).toBe(data.byteLength);
+  expect([data.buffer.constructor, data.buffer.byteLength]).toEqual([ArrayBuffer, data.byteLength]);
 });
 
 test("allFinite agrees with Number.isFinite", () => {

@@ -4,7 +4,7 @@ import { Gunzip, Gzip, Inflate, InflateRaw, ZlibError } from "minizlib";
 import type { Chunks } from "./chunks.js";
 import { type Codec, inflationError, STEP_BYTES, type Wrapping } from "./codec.js";
 
-export const zlibCodec: Codec = { inflate, crc32: (...given) => crc32(...given) };
+export const zlibCodec: Codec = { inflate, crc32 };
 
 export function gzip(chunks: Chunks): Chunks {
   return through(new Gzip({ portable: true }), chunks);
