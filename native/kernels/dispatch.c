@@ -26,6 +26,6 @@ const bk_loops *bk_loops_for(bk_context context) {
   return tables[context.simd][context.single];
 }
 
-void bk_add_small_product(bk_context context, const bk_small_product *product) {
+void bk_multiply_small(bk_context context, const bk_small_product *product) {
   bk_loops_for(context)->small_product(product);
 }

@@ -177,9 +177,9 @@ bk_status bk_solve_right(bk_context, bool is_complex, const double *t, void *y, 
 bk_status bk_pivoted_lu(bool is_complex, double *y, size_t rows, size_t width, const double *sizes, double tolerance,
                         double *pivots, double *u);
 
-/* C += alpha A B, or alpha A^H B, for small column-major matrices of doubles. The strides count reals. */
+/* C becomes or gains alpha A B, or alpha A^H B, for small column-major matrices of doubles. The strides count reals. */
 typedef struct {
-  bool is_complex, adjoint;
+  bool is_complex, adjoint, add;
   size_t rows, columns, depth;
   double alpha;
   const double *a, *b;
@@ -187,7 +187,7 @@ typedef struct {
   size_t a_stride, b_stride, c_stride;
 } bk_small_product;
 
-void bk_add_small_product(bk_context, const bk_small_product *product);
+void bk_multiply_small(bk_context, const bk_small_product *product);
 
 bk_status bk_fused(bk_context, const bk_fused_plan *plan, size_t rows, const double *coefficients, double *results);
 

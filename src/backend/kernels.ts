@@ -101,11 +101,11 @@ export interface DenseKernels {
 
 /** Only the addon has this. */
 export interface SmallProductKernel {
-  /** C += alpha A B, or alpha Aᴴ B. */
-  addProduct(
+  /** C becomes or gains alpha A B, or alpha Aᴴ B. */
+  smallProduct(
     ...args: [
-      ...[complex: boolean, simd: number, adjoint: boolean, m: number, n: number, k: number, alpha: number],
-      ...[...A: View, ...B: View, ...C: View],
+      ...[complex: boolean, simd: number, adjoint: boolean, add: boolean, m: number, n: number, k: number],
+      ...[alpha: number, ...A: View, ...B: View, ...C: View],
     ]
   ): void;
 }

@@ -29,12 +29,19 @@ function fromArena(length: number): Float64Array {
   const start = top;
   top += length + (-length & 7);
   if (top > arena.length) arena = allocate(Float64Array, Math.min(4 * top, MOST_ARENA + 8), "a projected problem");
-  return new Float64Array(arena.buffer, 8 * start, length).fill(0);
+  return new Float64Array(arena.buffer, 8 * start, length);
+}
+
+const fitsArena = (length: number): boolean => top >= 0 && length >= LEAST_IN_ARENA && top + length <= MOST_ARENA;
+
+/** As `reals`, but with any contents. */
+export function blankReals(length: number): Float64Array {
+  return fitsArena(length) ? fromArena(length) : reals(length);
 }
 
 /** A zeroed array. Short ones are cut from a shared slab, which is several times cheaper than a buffer each. */
 export function reals(length: number): Float64Array {
-  if (top >= 0 && length >= LEAST_IN_ARENA && top + length <= MOST_ARENA) return fromArena(length);
+  if (fitsArena(length)) return fromArena(length).fill(0);
   if (length > SLAB / 8) return allocate(Float64Array, length, "a projected problem; try a smaller restart");
   if (used + length > slab.length) [slab, used] = [new Float64Array(SLAB), 0];
   const start = used;

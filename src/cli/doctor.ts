@@ -1,6 +1,7 @@
 /** The command `doctor`: what this installation runs on, and whether it works. */
 import { withWorkspace } from "../space/choose.js";
-import { blasInUse, loadAddon, simdLevels } from "../backend/node/native.js";
+import { loadAddon } from "../backend/node/addon.js";
+import { blasInUse, simdLevels } from "../backend/node/native.js";
 import { gallery, solveAsync } from "../index.js";
 import { type Command, exitStatus, type Outcome } from "./common/command.js";
 import { scientific } from "./common/layout.js";

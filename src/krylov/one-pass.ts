@@ -15,8 +15,9 @@ import { conditionOf, orthonormalise } from "./orthonormalise.js";
 /** Work that yields the X and Y of each Xᴴ Y that it needs, so that several can share one reduction. */
 export type Summing<Result> = Generator<readonly [BlockList, Block], Result, SmallMatrix>;
 
-/** Runs them side by side, `briefly`. */
+/** Runs them `briefly`: side by side where that saves reductions, and otherwise in turn, so that each finds its vectors in the cache. */
 export function together(space: Space, tasks: readonly Summing<void>[]): void {
+  if (tasks.length > 1 && !space.backend.reduce) return tasks.forEach((task) => together(space, [task]));
   briefly(() => {
     for (let open = tasks.map((task) => ({ task, state: task.next() })); ;) {
       open = open.filter(({ state }) => !state.done);

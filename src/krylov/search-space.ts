@@ -81,7 +81,7 @@ export function extractPairs(
   // A QR of A W, not the normal form that Ramezani and Toutounian 2020 print in (10), which squares the condition.
   const root = gram && Number.isFinite(gram.norm()) && cholesky(gram);
   if (!orthonormal && !root) return undefined;
-  const { Q, R } = factors && !root ? { Q: factors.Q1, R: factors.T } : qr(root ? root.times(H) : H);
-  const right = Q.adjointTimes(root ? divideByUpper(K.adjoint(), root).adjoint() : K);
-  return harmonicPairs(R, right, wanted, ROUGH);
+  if (factors && !root) return harmonicPairs(factors.T, factors.leadingTimes(factors.columns, K), wanted, ROUGH);
+  const { Q, R } = qr(root ? root.times(H) : H);
+  return harmonicPairs(R, Q.adjointTimes(root ? divideByUpper(K.adjoint(), root).adjoint() : K), wanted, ROUGH);
 }

@@ -3,6 +3,7 @@ import type { SmallMatrix } from "../space/small-matrix.js";
 
 /** Below this, relative to the matrix, a pivot or a singular value is taken as zero. */
 const SINGULAR = 4e-15;
+const STRIP = 64;
 
 /**
  * The full QR, H = [Q₁ N] [T; 0], of a matrix that grows by columns and rows. Q is held explicitly: after a deflated
@@ -15,6 +16,8 @@ export class UpdatedQr {
   singular = false;
   private readonly unitary: SmallMatrix;
   private readonly triangle: SmallMatrix;
+  /** For each whole strip of Q₁'s columns, the row from which it is zero. */
+  private heights: number[] = [];
 
   /** `like` gives the scalar type and the memory. */
   constructor(like: Pick<SmallMatrix, "room">, mostRows: number, mostColumns: number) {
@@ -40,6 +43,7 @@ export class UpdatedQr {
     this.unitary.view(0, 0, this.rows, this.rows).clear();
     this.rows = this.columns = 0;
     this.singular = false;
+    this.heights = [];
     this.append(H);
   }
 
@@ -49,19 +53,34 @@ export class UpdatedQr {
     const s = this.columns;
     for (; this.rows < h.rows; this.rows++) this.unitary.set(this.rows, this.rows, 1);
     if (h.columns === 0) return h;
-    const t = this.unitary.view(0, 0, h.rows, h.rows).adjointTimes(h);
+    const t = this.leadingTimes(h.rows, h);
     const { Q, R } = qr(t.rowRange(s), true);
     this.N.assign(this.N.times(Q));
     this.triangle.assign(t.rowRange(0, s), 0, s).assign(R.rowRange(0, h.columns), s, s);
     this.columns += h.columns;
+    while (STRIP * (this.heights.length + 1) <= this.columns) this.heights.push(this.rows);
     this.singular ||= h.columnNorms().some((norm, j) => R.abs(j, j) <= SINGULAR * norm);
     return Q;
   }
 
   /** Follows H when its last rows are multiplied by Fᴴ, for unitary F. T does not change. */
   rotateLastRows(F: SmallMatrix): void {
-    const last = this.unitary.view(this.rows - F.rows, 0, F.rows, this.rows);
+    const first = this.rows - F.rows;
+    this.heights = this.heights.map((height) => (height > first ? this.rows : height));
+    const last = this.unitary.view(first, 0, F.rows, this.rows);
     last.assign(F.adjointTimes(last));
+  }
+
+  /** Q(:, 1:count)ᴴ M, without most of the zeros that Q has where H is banded. It takes in all of Q₁. */
+  leadingTimes(count: number, M: SmallMatrix): SmallMatrix {
+    const { unitary, heights } = this;
+    if (!(heights[0] < M.rows)) return unitary.view(0, 0, M.rows, count).adjointTimes(M);
+    const product = M.zeros(count, M.columns);
+    [...heights, M.rows].forEach((height, k) => {
+      const [from, to] = [STRIP * k, k < heights.length ? STRIP * (k + 1) : count];
+      product.rowRange(from, to).setProduct(unitary.view(0, from, height, to - from), M.rowRange(0, height), true);
+    });
+    return product;
   }
 
   /** argmin ‖L − H Y‖. Where rounding in so large a Y would swamp L, the smallest singular values are left out. */

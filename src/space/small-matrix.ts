@@ -2,7 +2,7 @@
 import type { DenseKernels } from "../backend/kernels.js";
 import type { Complex } from "../base/complex.js";
 import { transient } from "../base/memory.js";
-import { norm, reals } from "../base/reals.js";
+import { blankReals, norm, reals } from "../base/reals.js";
 
 /** From this length on, a view and a call take less time than a loop. */
 const LONG = 48;
@@ -80,10 +80,12 @@ export class SmallMatrix {
   assign(M: SmallMatrix, i: number = 0, j: number = 0): this {
     const { data } = this;
     const source = M.data;
-    const length = M.rows * M.parts;
     const step = this.parts / M.parts;
     if (step > 1) this.view(i, j, M.rows, M.columns).clear();
-    for (let c = 0; c < M.columns; c++) {
+    // Columns that follow each other on both sides move as one.
+    const whole = M.stride === M.rows && this.stride === M.rows;
+    const length = M.rows * M.parts * (whole ? M.columns : 1);
+    for (let c = 0; c < (whole ? 1 : M.columns); c++) {
       const from = M.index(0, c);
       const to = this.index(i, j + c);
       if (step === 1 && length > LONG) data.set(source.subarray(from, from + length), to);
@@ -98,7 +100,7 @@ export class SmallMatrix {
   }
 
   copy(): SmallMatrix {
-    return this.zeros(this.rows, this.columns).assign(this);
+    return this.blank(this.rows, this.columns).assign(this);
   }
 
   /** This matrix, or a copy if its entries do not start `data` and follow each other. */
@@ -194,8 +196,12 @@ export class SmallMatrix {
     return this;
   }
 
+  private blank(rows: number, columns: number): SmallMatrix {
+    return new SmallMatrix(this.kernels, this.complex, rows, columns, blankReals(rows * columns * this.parts));
+  }
+
   private product(adjoint: boolean, B: SmallMatrix): SmallMatrix {
     if (B.complex !== this.complex) return this.toComplex().product(adjoint, B.toComplex());
-    return this.zeros(adjoint ? this.columns : this.rows, B.columns).setProduct(this, B, adjoint);
+    return this.blank(adjoint ? this.columns : this.rows, B.columns).setProduct(this, B, adjoint);
   }
 }

@@ -1,6 +1,7 @@
 import "../../src/backend/node/host.js";
 import { jsBackend } from "../../src/backend/js/index.js";
-import { blasInUse, denseWithoutLapack, loadAddon, nativeBackend, simdLevels } from "../../src/backend/node/native.js";
+import { loadAddon } from "../../src/backend/node/addon.js";
+import { blasInUse, denseWithoutLapack, nativeBackend, simdLevels } from "../../src/backend/node/native.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
 
 /** These are the same on every platform, so a run under an emulator leaves them out. */

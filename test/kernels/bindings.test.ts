@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { blockKernels } from "../../src/backend/js/blocks/index.js";
 import { sparseKernels } from "../../src/backend/js/sparse/index.js";
 import { DOT } from "../../src/backend/kernels.js";
-import { loadAddon } from "../../src/backend/node/native.js";
+import { loadAddon } from "../../src/backend/node/addon.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
 import { scalars } from "./backends.js";
 import { validCalls } from "./calls.js";

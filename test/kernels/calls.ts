@@ -150,10 +150,11 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       ...view("B", n, 2),
       ...view("C", p, 2),
     }),
-    addProduct: () => ({
+    smallProduct: () => ({
       complex,
       simd,
       adjoint: n > 5,
+      add: p % 2 === 0,
       m: p,
       n: 5,
       k: n,

@@ -1,5 +1,5 @@
 /** One valid call of each kernel of native/direct, on a ring. watched-calls.ts has the rules. */
-import { loadAddon } from "../../src/backend/node/native.js";
+import { loadAddon } from "../../src/backend/node/addon.js";
 import { ring } from "./ordering-calls.js";
 import { indices } from "./reference.js";
 

@@ -3,7 +3,7 @@ import { readFileSync, realpathSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { BILINEAR, COMBINE, DOT } from "../../src/backend/kernels.js";
-import { loadAddon } from "../../src/backend/node/native.js";
+import { loadAddon } from "../../src/backend/node/addon.js";
 import { scalars } from "./backends.js";
 import { validCalls } from "./calls.js";
 import { holds, seeds } from "./harness.js";

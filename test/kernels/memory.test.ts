@@ -3,7 +3,7 @@ import assert from "node:assert";
 import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { loadAddon } from "../../src/backend/node/native.js";
+import { loadAddon } from "../../src/backend/node/addon.js";
 import { keepingNothing, lasting, Slabs, transient } from "../../src/base/memory.js";
 import { briefly, reals } from "../../src/base/reals.js";
 import { finishSteps } from "../../src/base/steps.js";

@@ -1,7 +1,7 @@
 /** Bad calls of the sparse and multigrid kernels. A crash fails the file; `npm run test:sanitize` makes any stray access one. */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { loadAddon } from "../../src/backend/node/native.js";
+import { loadAddon } from "../../src/backend/node/addon.js";
 import { holds, seeds } from "./harness.js";
 import { multigridCalls } from "./multigrid-calls.js";
 import { indices, Source } from "./reference.js";

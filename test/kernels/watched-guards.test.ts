@@ -1,7 +1,7 @@
 /** The guards of the kernels that take a watch. A crash fails the file, and the sanitizers make any stray access one. */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { loadAddon } from "../../src/backend/node/native.js";
+import { loadAddon } from "../../src/backend/node/addon.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
 import { portable, scalars } from "./backends.js";
 import { holds, seeds } from "./harness.js";

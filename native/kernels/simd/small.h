@@ -1,12 +1,25 @@
 /*
- * Products of small column-major matrices, for where there is no BLAS. They fit in the cache, so nothing is packed.
- * Vectors run down the columns. Lengths and strides count reals.
+ * Products of small column-major matrices. They fit in the cache, so nothing is packed. Vectors run down the columns.
+ * Lengths and strides count reals.
  */
+
+/* AVX-512 has the registers for tiles with twice the columns. */
+enum { WIDER = BK_VECTOR_BYTES == 64 ? 2 : 1 };
+
+INLINE real sum_of_lanes(vector terms) {
+#if HAS_MASKS && BK_REAL_BYTES == 8
+  return _mm512_reduce_add_pd(terms);
+#else
+  real sum = 0;
+  UNROLL for (int l = 0; l < LANES; l += 2) sum += terms[l] + terms[l + 1];
+  return sum;
+#endif
+}
 
 /* For `parts` of 2, the sums with the real and with the imaginary parts of B are kept apart until the end. */
 INLINE void plain_tile(const bk_small_product *p, size_t i, size_t j, size_t last, const int vectors, const int columns,
                        const int parts) {
-  vector sums[2][4][2] = {{{{0}}}};
+  vector sums[2][4 * WIDER][2] = {{{{0}}}};
   const real *a = p->a + i, *b = p->b + j * p->b_stride;
   for (size_t k = 0; k < p->depth; k++, a += p->a_stride, b += parts) {
     UNROLL for (int v = 0; v < vectors; v++) {
@@ -21,7 +34,7 @@ INLINE void plain_tile(const bk_small_product *p, size_t i, size_t j, size_t las
       real *to = p->c + (j + c) * p->c_stride + i + v * LANES;
       const size_t count = v + 1 < vectors ? LANES : last;
       if (parts == 2) sums[v][c][0] += SIGNS * SWAP(sums[v][c][1]);
-      store_first(to, load_first(to, count) + p->alpha * sums[v][c][0], count);
+      store_first(to, (p->add ? load_first(to, count) : (vector){0}) + p->alpha * sums[v][c][0], count);
     }
   }
 }
@@ -34,7 +47,7 @@ INLINE void plain_columns(const bk_small_product *p, size_t j, const int columns
   if (i < length) plain_tile(p, i, j, length - i, 1, columns, parts);
 }
 
-INLINE void adjoint_step(vector sums[4][2][2], const bk_small_product *p, const real *a, const real *b, size_t count,
+INLINE void adjoint_step(vector sums[4][2 * WIDER][2], const bk_small_product *p, const real *a, const real *b, size_t count,
                          const int rows, const int columns, const int parts) {
   UNROLL for (int c = 0; c < columns; c++) {
     const vector y = load_first(b + c * p->b_stride, count);
@@ -48,7 +61,7 @@ INLINE void adjoint_step(vector sums[4][2][2], const bk_small_product *p, const 
 
 INLINE void adjoint_tile(const bk_small_product *p, size_t i, size_t j, const int rows, const int columns,
                          const int parts) {
-  vector sums[4][2][2] = {{{{0}}}};
+  vector sums[4][2 * WIDER][2] = {{{{0}}}};
   const real *a = p->a + i * p->a_stride, *b = p->b + j * p->b_stride;
   const size_t length = p->depth * parts;
   size_t k = 0;
@@ -59,9 +72,8 @@ INLINE void adjoint_tile(const bk_small_product *p, size_t i, size_t j, const in
       UNROLL for (int part = 0; part < parts; part++) {
         vector terms = sums[r][c][part];
         if (part == 1) terms *= -SIGNS;
-        real sum = 0;
-        UNROLL for (int l = 0; l < LANES; l += 2) sum += terms[l] + terms[l + 1];
-        p->c[(j + c) * p->c_stride + (i + r) * parts + part] += p->alpha * sum;
+        real *to = p->c + (j + c) * p->c_stride + (i + r) * parts + part;
+        *to = (p->add ? *to : 0) + p->alpha * sum_of_lanes(terms);
       }
     }
   }
@@ -74,17 +86,20 @@ INLINE void adjoint_columns(const bk_small_product *p, size_t j, const int colum
   for (; i < p->rows; i++) adjoint_tile(p, i, j, 1, columns, parts);
 }
 
-INLINE void small_product_of(const bk_small_product *p, const bool adjoint, const int parts) {
-  const int most = adjoint ? 2 : 4 / parts;
-  size_t j = 0;
-  for (; j + most <= p->columns; j += most) {
-    if (adjoint) adjoint_columns(p, j, most, parts);
-    else plain_columns(p, j, most, parts);
+/* Takes the columns from j on, so many at a time, and returns the first that is left. */
+INLINE size_t in_strips(const bk_small_product *p, size_t j, const int columns, const bool adjoint, const int parts) {
+  for (; j + columns <= p->columns; j += columns) {
+    if (adjoint) adjoint_columns(p, j, columns, parts);
+    else plain_columns(p, j, columns, parts);
   }
-  for (; j < p->columns; j++) {
-    if (adjoint) adjoint_columns(p, j, 1, parts);
-    else plain_columns(p, j, 1, parts);
-  }
+  return j;
+}
+
+INLINE void small_product_of(const bk_small_product *given, const bool adjoint, const int parts) {
+  const bk_small_product local = *given, *p = &local;
+  const int usual = adjoint ? 2 : 4 / parts;
+  const size_t j = WIDER > 1 ? in_strips(p, 0, WIDER * usual, adjoint, parts) : 0;
+  in_strips(p, in_strips(p, j, usual, adjoint, parts), 1, adjoint, parts);
 }
 
 static void small_product(const bk_small_product *p) {

@@ -6,8 +6,6 @@ import type { Backend, DenseKernels } from "../kernels.js";
 import { addonIfAny, loadAddon } from "./addon.js";
 import { usableCores } from "./machine.js";
 
-export { loadAddon };
-
 export const simdLevels = ["portable", "avx2", "avx512"] as const;
 
 /** The LAPACK that the native backend uses, if it uses any. */
@@ -18,15 +16,37 @@ export function blasInUse(): string | undefined {
 
 /** Our own factorisations, on the addon's product. */
 export function denseWithoutLapack(simd: number): DenseKernels {
-  const { addProduct } = loadAddon();
+  const { smallProduct } = loadAddon();
   return denseKernelsOn((C, alpha, A, B, adjoint) => {
     if (C.rows === 0 || C.columns === 0 || B.rows === 0) return;
     // prettier-ignore
-    addProduct(
-      C.complex, simd, adjoint, C.rows, C.columns, B.rows, alpha,
+    smallProduct(
+      C.complex, simd, adjoint, true, C.rows, C.columns, B.rows, alpha,
       A.data, A.offset, A.stride, B.data, B.offset, B.stride, C.data, C.offset, C.stride,
     );
   });
+}
+
+/** The entries of a matrix that stays in one core's cache. */
+const CACHED = 2 ** 17;
+
+/**
+ * LAPACK's factorisations. With AVX-512 most products are our own: OpenBLAS packs its operands, which small ones do not
+ * repay, and it takes a processor that is newer than itself for one with AVX2.
+ */
+function denseWithLapack(simd: number): DenseKernels {
+  const addon = loadAddon();
+  if (simdLevels[simd] !== "avx512") return addon;
+  const { multiply, smallProduct, solveTriangular, qr, svd, qz, eig, lu, cholesky } = addon;
+  return {
+    ...{ solveTriangular, qr, svd, qz, eig, lu, cholesky },
+    multiply(complex, adjointA, adjointB, m, n, k, alpha, beta, A, atA, strideA, B, atB, strideB, C, atC, strideC) {
+      if (adjointB || beta !== 0 || m * k * (complex ? 2 : 1) > CACHED)
+        multiply(complex, adjointA, adjointB, m, n, k, alpha, beta, A, atA, strideA, B, atB, strideB, C, atC, strideC);
+      else
+        smallProduct(complex, simd, adjointA, false, m, n, k, alpha, A, atA, strideA, B, atB, strideB, C, atC, strideC);
+    },
+  };
 }
 
 function usualSimd(best: number): number {
@@ -44,7 +64,7 @@ export function nativeBackend(level?: number): Backend {
     name: "native",
     simd,
     blocks: addon,
-    dense: blasInUse() ? addon : denseWithoutLapack(simd),
+    dense: blasInUse() ? denseWithLapack(simd) : denseWithoutLapack(simd),
     compiled: addon,
     threads: usableCores(),
     advise: (array, threads) => addon.prepare(array, threads),

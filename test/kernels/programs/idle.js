@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { setTimeout } from "node:timers/promises";
-import { loadAddon } from "../../../lib/backend/node/native.js";
+import { loadAddon } from "../../../lib/backend/node/addon.js";
 import { solveGrid } from "./problem.js";
 
 // Node starts its own pool at the first asynchronous read.

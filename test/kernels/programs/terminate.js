@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
-import { loadAddon } from "../../../lib/backend/node/native.js";
+import { loadAddon } from "../../../lib/backend/node/addon.js";
 import { solveGrid } from "./problem.js";
 
 if (isMainThread) {
