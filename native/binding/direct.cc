@@ -29,11 +29,12 @@ static double choose_pivots(Arguments &in) {
 }
 EXPORT_KERNEL(choosePivots, choose_pivots);
 
-// Returns the number of fronts.
+// Returns the number of fronts. It finds the order itself if that is by minimum degree, and so checks the graph only once.
 static double analyse(Arguments &in) {
   const bk_watch watch = in.watch();
   const bk_graph graph = read_graph(in, watch);
   const size_t n = graph.size;
+  const bool by_degree = in.flag("byDegree");
   int32_t *order = in.ints<WRITTEN>("order", n);
   int32_t *firsts = in.ints<WRITTEN>("firsts", n + 1), *starts = in.ints<WRITTEN>("rowStarts", n + 1);
   const auto rows = in.ints<WRITTEN>("rows");
@@ -44,6 +45,7 @@ static double analyse(Arguments &in) {
   in.require_disjoint();
   bk_tree tree = {0, rows.length, in.room<int32_t>(n + 1), in.room<int32_t>(n + 1), rows.data};
   bk_prediction p;
+  if (by_degree) in.check(bk_minimum_degree(&graph, n, order, watch));
   in.check(bk_analyse(&graph, order, &tree, &p, watch));
   in.check(bk_place_rows(&graph, order, vertices.length, vertices.data, places));
   __builtin_memcpy(firsts, tree.firsts, (tree.count + 1) * sizeof *firsts);

@@ -5,7 +5,7 @@ import { cpSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { build } from "esbuild";
-import { fetchPackages } from "./fetched.js";
+import { fetchPackages, runtimeFile } from "./fetched.js";
 import { root, run, say } from "./shell.js";
 
 const TOOLS = ["@vercel/nft@1.11.23", "jest@30.5.2", "jest-environment-jsdom@30.5.2", "webpack@5.114.1"];
@@ -73,13 +73,12 @@ function underPermissions(cwd) {
 }
 
 function otherRuntimes(cwd) {
-  const binary = (name, version, file) => join(fetchPackages(`${name}@${version}`), "node_modules", name, file);
   const deno = ["env", `DENO_DIR=${cwd}/deno`, "DENO_NO_UPDATE_CHECK=1", "NO_COLOR=1"];
-  deno.push(binary("@deno/linux-x64-glibc", "2.9.6", "deno"), "run", "--no-prompt");
+  deno.push(runtimeFile("deno", "@deno/linux-x64-glibc", "deno"), "run", "--no-prompt");
   expectRun([...deno, "app.js"], cwd, "wasm worker", [/slower wasm backend/]);
   expectRun([...deno, "--allow-read", "app.js"], cwd, "wasm worker", [/--allow-ffi/]);
   expectRun([...deno, "-A", "app.js"], cwd, "native worker");
-  const bun = binary("@oven/bun-linux-x64-baseline", "1.4.5", "bin/bun");
+  const bun = runtimeFile("bun", "@oven/bun-linux-x64-baseline", "bin/bun");
   expectRun([bun, "--no-install", "app.js"], cwd, "native worker");
 }
 

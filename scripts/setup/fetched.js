@@ -11,3 +11,10 @@ export function fetchPackages(...specifiers) {
   run("npm", ["install", "--prefix", folder, "--force", "--no-audit", "--no-fund", "--ignore-scripts", ...specifiers]);
   return folder;
 }
+
+const VERSIONS = { node: "20.20.2", bun: "1.4.5", deno: "2.9.6" };
+
+/** The path of a file in the package of a runtime. */
+export function runtimeFile(runtime, name, file) {
+  return join(fetchPackages(`${name}@${VERSIONS[runtime]}`), "node_modules", name, file);
+}

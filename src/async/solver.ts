@@ -23,6 +23,7 @@ import {
   withBackend,
   withOwnGuess,
 } from "./arguments.js";
+import { Line } from "./line.js";
 import { paced } from "./pace.js";
 import { admit, seatForSolver, submit, waitBehind } from "./pool.js";
 import type { Recipe } from "./protocol.js";
@@ -47,7 +48,7 @@ interface Home {
 /** A `Solver` whose calls return promises. They run one after another, in the order in which they were made. */
 export class AsyncSolver {
   #home: Home | undefined;
-  #last: Promise<unknown> = Promise.resolve();
+  readonly #line = new Line();
   #unfinished = 0;
 
   /** @internal */
@@ -111,12 +112,7 @@ export class AsyncSolver {
       }
     };
     // A call for a worker reaches the pool at once if it can, so that the next call finds it there.
-    const result = this.#unfinished++ === 0 && this.#home?.seat ? begin() : this.#last.then(begin);
-    this.#last = result.then(
-      () => {},
-      () => {},
-    );
-    return result;
+    return this.#line.add(begin, this.#unfinished++ === 0 && Boolean(this.#home?.seat));
   }
 }
 

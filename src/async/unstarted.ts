@@ -11,37 +11,25 @@ import { solveShiftedInSteps } from "../solve/shifted/solve.js";
 import type { Shift } from "../solve/shifted/types.js";
 import { solveInSteps } from "../solve/solve.js";
 import type { SolveOptions } from "../solve/types.js";
+import { Line } from "./line.js";
 import { ABORTED, newFlags, type OneOff } from "./protocol.js";
 import { Seat } from "./seat.js";
 import { unpack } from "./serialise.js";
 
-/** Makes a line in which each piece of work waits for the one before. */
-function line(): (work: () => Promise<unknown>) => Promise<unknown> {
-  let last: Promise<unknown> = Promise.resolve();
-  return (work) => {
-    const result = last.then(work);
-    last = result.then(
-      () => {},
-      () => {},
-    );
-    return result;
-  };
-}
-
-const [here, aside] = [line(), line()];
+const [here, aside] = [new Line(), new Line()];
 let spare: Seat | undefined;
 
 /** A guess, and any least-squares problem, take a pass over A. A worker beside those of the pool makes it. */
 export function endUnstarted(task: OneOff, transfer: ArrayBuffer[] | undefined, signal: AbortSignal): Promise<unknown> {
   if (task.kind !== "least-squares" && (task.options as SolveOptions).x0 === undefined)
-    return here(() => setImmediate().then(() => finishSteps(fromZero(task, signal))));
+    return here.add(() => setImmediate().then(() => finishSteps(fromZero(task, signal))));
 
   const flags = newFlags();
   Atomics.store(flags, ABORTED, 1);
   const plain =
     task.kind === "solve" ? { ...task, options: { ...(task.options as object), preconditioner: "none" } } : task;
   spare ??= new Seat(() => {});
-  return aside(
+  return aside.add(
     () =>
       new Promise((resolve, reject) =>
         spare!.start({ task: plain, transfer, signal, flags, resolve, reject }, Infinity),

@@ -53,6 +53,7 @@ export interface DirectKernels {
     ...args: [
       Watch,
       ...GraphArguments,
+      byDegree: boolean,
       order: Int32Array,
       ...Tree,
       prediction: Float64Array,

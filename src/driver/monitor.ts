@@ -1,3 +1,4 @@
+import { now } from "../base/clock.js";
 import type { Complex } from "../base/complex.js";
 import { Deadline } from "../base/interrupt.js";
 import type { Settled } from "../krylov/system.js";
@@ -28,7 +29,7 @@ export class Monitor {
   private cycles = 0;
   private eigenvalues: readonly Complex[] = [];
   private readonly history: HistoryEntry[] = [];
-  private readonly started = performance.now();
+  private readonly started = now();
   /** Over the panels that are finished: the sum of the columns' progress, and those that are solved. */
   private gained = 0;
   private solved = 0;
@@ -127,7 +128,7 @@ export class Monitor {
   }
 
   private get seconds(): number {
-    return (performance.now() - this.started) / 1000;
+    return now() - this.started;
   }
 
   private continued({ iteration, matvecs, residual, width }: HistoryEntry): HistoryEntry {

@@ -4,11 +4,8 @@ import { Random } from "../base/random.js";
 import { eig, qr, svd } from "../space/factorise.js";
 import { SmallMatrix } from "../space/small-matrix.js";
 
-let known: { readonly setting: string; readonly results: number[] } | undefined;
-
 /** What decides how this process rounds, in words, and some results that show whatever else does. */
-export function rounding(): NonNullable<typeof known> {
-  if (known) return known;
+export function rounding(): { setting: string; results: number[] } {
   const { dense, simd } = nativeBackend();
   const results = [false, true].flatMap((complex) => {
     const A = new SmallMatrix(dense, complex, 12, 12);
@@ -16,5 +13,5 @@ export function rounding(): NonNullable<typeof known> {
     const factors = [qr(A.times(A)).R.data, svd(A).sigma, eig(A).vectors.data];
     return [...factors.flatMap((data) => [...data]), ...A.data.map((x) => Math.hypot(x, Math.log(x * x)) ** 0.3)];
   });
-  return (known = { setting: `${process.arch}, ${simdLevels[simd]}, ${blasInUse() ?? "no OpenBLAS"}`, results });
+  return { setting: `${process.arch}, ${simdLevels[simd]}, ${blasInUse() ?? "no OpenBLAS"}`, results };
 }

@@ -1,3 +1,4 @@
+import { now } from "../base/clock.js";
 import { keepingNothing } from "../base/memory.js";
 import { finishSteps, type Steps } from "../base/steps.js";
 import { deliver, type Outcome } from "../driver/failure.js";
@@ -34,16 +35,13 @@ export function* solveInSteps(
   givenB: MatrixLike,
   options: SolveOptions,
 ): Steps<Solution> {
-  const started = performance.now();
+  const started = now();
   const outcome = yield* stepsWithWorkspace(options.backend, (workspace) => {
     const [A, B] = [toOperator(givenA, workspace.backend), toDense("B", givenB)];
     checkRows("A", A.rows, B);
     return A.mixesColumns ? solveMixed(workspace, A, B, options) : keepingNothing(solveOnce(workspace, A, B, options));
   });
-  return deliver(
-    { ...outcome, solution: { ...outcome.solution, seconds: (performance.now() - started) / 1000 } },
-    options,
-  );
+  return deliver({ ...outcome, solution: { ...outcome.solution, seconds: now() - started } }, options);
 }
 
 function* solveOnce(workspace: Workspace, A: LinearOperator, B: DenseMatrix, options: SolveOptions): Steps<Outcome> {

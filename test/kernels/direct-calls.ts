@@ -26,6 +26,7 @@ function analysis(given) {
     size: n,
     ...ring(n, reach),
     weights: new Int32Array(n).fill(1),
+    byDegree: false,
     order: identity(n),
     firsts: new Int32Array(n + 1),
     rowStarts: new Int32Array(n + 1),

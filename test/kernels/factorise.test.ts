@@ -273,6 +273,31 @@ describe.each(cases)("$scalar small matrices on $name", ({ backend, complex }) =
       );
     });
 
+    test.each([[[]], [[7]], [[8, 9, 10, 11, 12, 13, 14, 15, 16, 17]]])(
+      "loses nothing by the zeros that it skips in a long band, with rotations after the steps %j",
+      (rotated) => {
+        const [source, qr] = [fresh(), new UpdatedQr(small(zeros(0, 0)), 170, 160)];
+        let H = zeros(10, 0);
+        qr.reset(small(H));
+        for (let step = 0; step < 18; step++) {
+          const h = source.matrix(H.rows + 8, 8);
+          qr.append(small(h));
+          H = beside(H, h);
+          if (!rotated.includes(step)) continue;
+          const [F, skip] = [source.orthonormal(10, 10), H.rows - 10];
+          qr.rotateLastRows(small(F));
+          const last = inner(
+            F,
+            build(10, H.columns, (i, j) => at(H, skip + i, j)),
+          );
+          H = build(H.rows, H.columns, (i, j) => (i < skip ? at(H, i, j) : at(last, i - skip, j)));
+        }
+        expectFactors(qr, H);
+        const M = source.matrix(H.rows, 3);
+        expectClose(plain(qr.leadingTimes(H.columns, small(M))), inner(plain(qr.Q1), M));
+      },
+    );
+
     test.each(["zero", "repeated"])("gives the solution of least norm after a %s column, until reset", (kind) => {
       const source = fresh();
       const [first, L] = [source.matrix(5, 2), source.matrix(5, 1)];

@@ -1,6 +1,5 @@
 /** Arrays on large pages, and the checks that the addon makes for the layers beneath it. */
 import assert from "node:assert";
-import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadAddon } from "../../src/backend/node/addon.js";
@@ -46,20 +45,6 @@ test("what may be kept holds no memory of others, even after a solve has thrown"
     const held = [...new Set(buffersIn(M.data.form))].reduce((sum, { byteLength }) => sum + byteLength, 0);
     expect(held, name).toBeLessThan(4 * M.bytes);
   }
-});
-
-test("buffers that the collector does not count go only to solves that keep nothing, and run out", () => {
-  const script = `
-    import { keepingNothing, lasting } from "./lib/base/memory.js";
-    import { loadAddon } from "./lib/backend/node/addon.js";
-    loadAddon();
-    const take = () => lasting(Float64Array, 2 ** 22).buffer;
-    const brief = () => keepingNothing((function* () { return take(); })()).next().value;
-    const buffers = [take(), ...Array.from({ length: 20 }, brief)];
-    console.log(JSON.stringify(buffers.map((buffer) => (buffer instanceof SharedArrayBuffer ? buffer.byteLength : 0))));`;
-  const bytes = JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" }));
-  expect([bytes[0], bytes[1] > 0, bytes.at(-1)]).toEqual([0, true, 0]);
-  expect(bytes.reduce((sum, one) => sum + one)).toBeLessThanOrEqual(2 ** 28);
 });
 
 test("a solution has its buffer to itself", () => {

@@ -24,7 +24,7 @@ const BUILT = "build/Release/block_krylov.node";
 const exists = (path: string | undefined): boolean => Boolean(path && guarded(() => existsSync(path)));
 
 /** The addons of the package that may suit this machine, the best first. That for musl loads under any glibc too. */
-export function prebuildPaths(): string[] {
+function prebuildPaths(): string[] {
   const { platform, arch } = process;
   const systems =
     platform !== "linux" ? [platform] : exists("/etc/alpine-release") ? ["linuxmusl"] : ["linux", "linuxmusl"];

@@ -58,10 +58,10 @@ export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, opt
         : name === "natural"
           ? compiledNaturalOrder(backend.compiled!, size)
           : transient(Int32Array, size);
-    if (name === "amd") backend.compiled!.minimumDegree(watch, ...graph, order);
+    if (name === "amd" && blocks) backend.compiled!.minimumDegree(watch, ...graph, order);
     if (name === "nested-dissection") backend.compiled!.nestedDissection(watch, backend.simd, threads, ...graph, order);
     if (blocks) sortByBlock(order, vertices, blocks);
-    return { ordering: name, ...treeOf(quotient, order, backend, watch) };
+    return { ordering: name, ...treeOf(quotient, order, name === "amd" && !blocks, backend, watch) };
   };
   const costOf = ({ prediction }: Ordered): number => factorCost(prediction, form, A.complex);
 
@@ -120,7 +120,14 @@ function quotientOf(
 
 type Ordered = Pick<Analysis, "tree" | "prediction" | "rowPlaces">;
 
-function treeOf({ graph, vertices }: Quotient, order: Int32Array, backend: Backend, watch: Watch): Ordered {
+/** `byDegree` has the kernel fill in the order. */
+function treeOf(
+  { graph, vertices }: Quotient,
+  order: Int32Array,
+  byDegree: boolean,
+  backend: Backend,
+  watch: Watch,
+): Ordered {
   const [rows, found] = [vertices.length, new Float64Array(5)];
   const [firsts, starts, rowPlaces] = [
     transient(Int32Array, order.length + 1),
@@ -129,12 +136,12 @@ function treeOf({ graph, vertices }: Quotient, order: Int32Array, backend: Backe
   ];
   // Memory that is never touched costs nothing, but wasm copies all of it.
   let below = lasting(Int32Array, Math.min((backend.free ? 4 : 16) * rows, 2 ** 28));
-  const run = (): number =>
-    backend.compiled!.analyse(watch, ...graph, order, firsts, starts, below, found, vertices, rowPlaces);
-  let count = run();
+  const run = (orders: boolean): number =>
+    backend.compiled!.analyse(watch, ...graph, orders, order, firsts, starts, below, found, vertices, rowPlaces);
+  let count = run(byDegree);
   while (found[4] > below.length && found[4] <= MAX_SIZE) {
     below = lasting(Int32Array, found[4], "the pattern of the factors");
-    count = run();
+    count = run(false);
   }
   const [entries, fill, work, stack, indices] = found;
   return {
