@@ -7,6 +7,7 @@
 
 #include "../kernels/pool.h"
 #include "direct.h"
+#include "subtrees.h"
 
 /* The loops may read this many bytes past the end of a front or a vector. */
 #define BK_OVERREAD 128
@@ -67,8 +68,9 @@ typedef struct {
   bk_status (*eliminate)(bk_eliminator *eliminator, bk_front *front);
   /* Writes the values of the front's factors. */
   void (*store)(const bk_eliminator *eliminator, const bk_front *front, void *values);
-  /* For some reals of each row, with a workspace of their own. */
-  bk_status (*solve)(const bk_frontal_factors *factors, const bk_frontal_solve *solve, bk_range reals, void *workspace);
+  /* For some reals of each row, with a workspace of their own. With subtrees, threads share the rows. */
+  bk_status (*solve)(const bk_frontal_factors *factors, const bk_frontal_solve *solve, bk_range reals, void *workspace,
+                     const bk_subtrees *subtrees);
 } bk_front_loops;
 
 const bk_front_loops *bk_front_loops_for(bk_context context, bool is_complex);

@@ -8,6 +8,7 @@
 #include "update.h"
 #include "pivot.h"
 #include "substitute.h"
+#include "branches.h"
 #include "solve.h"
 
 const bk_front_loops BK_TABLE = {

@@ -7,9 +7,13 @@ typedef struct {
   real *y;
   /* For each real of a row: -1 where a conjugate is wanted, and in single precision what brings its column near 1. */
   double *factors;
+  /* Those of the side at hand. */
+  const int32_t *places;
+  const double *scales;
 } transfer;
 
-static void choose_factors(const transfer *t, const double *scales, bool conjugated) {
+static void choose_factors(const transfer *t, bool conjugated) {
+  const double *scales = t->scales;
   const size_t count = t->reals.end - t->reals.begin;
   double *restrict factors = t->factors;
   for (size_t j = 0; j < count; j++) factors[j] = 0;
@@ -27,12 +31,16 @@ static void choose_factors(const transfer *t, const double *scales, bool conjuga
   }
 }
 
-static bool move_in(const transfer *t, const int32_t *places, const double *scales) {
+static bk_status move_in(const void *given, size_t part, size_t parts) {
+  const transfer local = *(const transfer *)given, *t = &local;
+  const int32_t *places = t->places;
+  const double *scales = t->scales;
+  const bk_range rows = bk_share(t->rows, part, parts);
   const size_t count = t->reals.end - t->reals.begin;
   const double *restrict factors = t->factors;
-  for (size_t i = 0, at = t->reals.begin; i < t->rows; i++, at += t->solve->width) {
+  for (size_t i = rows.begin, at = t->reals.begin + i * t->solve->width; i < rows.end; i++, at += t->solve->width) {
     const size_t place = (uint32_t)places[i];
-    if (UNLIKELY(place >= t->rows)) return false;
+    if (UNLIKELY(place >= t->rows)) return BK_BAD_INDEX;
     if (i + 8 < t->rows)
       __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)), 1);
     real *restrict y = t->y + place * t->stride;
@@ -42,16 +50,19 @@ static bool move_in(const transfer *t, const int32_t *places, const double *scal
       for (size_t j = 0; j < count; j++) y[j] = (real)(((const float *)t->solve->x)[at + j] * scale * factors[j]);
     else for (size_t j = 0; j < count; j++) y[j] = (real)(((const double *)t->solve->x)[at + j] * scale * factors[j]);
   }
-  return true;
+  return BK_OK;
 }
 
-static bool move_out(const transfer *t, const int32_t *places, const double *scales) {
+static bk_status move_out(const void *given, size_t part, size_t parts) {
+  const transfer local = *(const transfer *)given, *t = &local;
+  const int32_t *places = t->places;
+  const double *scales = t->scales;
+  const bk_range rows = bk_share(t->rows, part, parts);
   const size_t count = t->reals.end - t->reals.begin;
-  double *restrict factors = t->factors;
-  for (size_t j = 0; j < count; j++) factors[j] = 1 / factors[j];
-  for (size_t i = 0, at = t->reals.begin; i < t->rows; i++, at += t->solve->width) {
+  const double *restrict factors = t->factors;
+  for (size_t i = rows.begin, at = t->reals.begin + i * t->solve->width; i < rows.end; i++, at += t->solve->width) {
     const size_t place = (uint32_t)places[i];
-    if (UNLIKELY(place >= t->rows)) return false;
+    if (UNLIKELY(place >= t->rows)) return BK_BAD_INDEX;
     if (i + 8 < t->rows)
       __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)));
     const real *restrict y = t->y + place * t->stride;
@@ -60,19 +71,25 @@ static bool move_out(const transfer *t, const int32_t *places, const double *sca
       for (size_t j = 0; j < count; j++) ((float *)t->solve->y)[at + j] = (float)(y[j] * factors[j] * scale);
     else for (size_t j = 0; j < count; j++) ((double *)t->solve->y)[at + j] = y[j] * factors[j] * scale;
   }
-  return true;
+  return BK_OK;
 }
 
 /* The transpose of L D U has the triangles, places and scales the other way round, and that of L D L^H is its
  * conjugate. */
-static bk_status solve(const bk_frontal_factors *f, const bk_frontal_solve *given, bk_range reals, void *workspace) {
+static bk_status solve(const bk_frontal_factors *f, const bk_frontal_solve *given, bk_range reals, void *workspace,
+                       const bk_subtrees *subtrees) {
   const size_t count = reals.end - reals.begin, stride = bk_round_up(count, LANES);
   const size_t in = f->form == BK_GENERAL && given->transposed, out = 1 - in;
   const bool conjugated = given->conjugated != (given->transposed && is_conjugated(f->form));
-  const transfer t = {given, reals, f->rows, stride, workspace, given->column_factors + reals.begin};
-  const sweep s = {f, given->coupling.entries > 0 ? &given->coupling : NULL, in == 1, workspace, stride / LANES};
-  choose_factors(&t, f->scales[in], conjugated);
-  const bool sound = move_in(&t, f->places[in], f->scales[in]) && substitute(&s) &&
-                     move_out(&t, f->places[out], f->scales[out]);
-  return sound ? BK_OK : BK_BAD_INDEX;
+  double *factors = given->column_factors + reals.begin;
+  transfer t = {given, reals, f->rows, stride, workspace, factors, f->places[in], f->scales[in]};
+  const bk_csr *coupling = given->coupling.entries > 0 ? &given->coupling : NULL;
+  const sweep s = {f, coupling, in == 1, workspace, stride / LANES, {0, f->rows}, NULL};
+  choose_factors(&t, conjugated);
+  bk_status status = subtrees ? bk_parallel(subtrees->context, move_in, &t, subtrees->context.threads) : move_in(&t, 0, 1);
+  if (status == BK_OK) status = subtrees ? substitute_together(&s, subtrees) : substitute(&s) ? BK_OK : BK_BAD_INDEX;
+  if (status != BK_OK) return status;
+  for (size_t j = 0; j < count; j++) factors[j] = 1 / factors[j];
+  t.places = f->places[out], t.scales = f->scales[out];
+  return subtrees ? bk_parallel(subtrees->context, move_out, &t, subtrees->context.threads) : move_out(&t, 0, 1);
 }

@@ -8,6 +8,12 @@ typedef struct {
   bool transposed;        /* only in the general form */
   vector *y;
   size_t vectors; /* in a row of y */
+  /*
+   * If there is a spare row, the forward sweep subtracts only from these rows, and the rest from that. If they do not
+   * begin at 0, the sweep makes up what an earlier one has left out, so the fronts' own rows are solved already.
+   */
+  bk_range targets;
+  vector *spare;
 } sweep;
 
 /*
@@ -103,6 +109,17 @@ typedef struct {
   const scalar *inverse, *panels;
 } stored_front;
 
+/* Puts the spare row in place of those that are no targets. False if none is. */
+static bool redirect(const sweep *s, vector **rows, size_t count) {
+  const vector *begin = s->y + s->targets.begin * s->vectors, *end = s->y + s->targets.end * s->vectors;
+  bool any = false;
+  for (size_t r = 0; r < count; r++) {
+    if (rows[r] >= begin && rows[r] < end) any = true;
+    else rows[r] = s->spare;
+  }
+  return any;
+}
+
 /* False if an index is out of range. */
 INLINE bool solve_panel(const sweep *s, const stored_front *f, size_t start, bool backward) {
   const size_t width = bk_min(BK_PANEL, f->pivots - start), m = f->pivots + f->below;
@@ -110,7 +127,7 @@ INLINE bool solve_panel(const sweep *s, const stored_front *f, size_t start, boo
   const scalar *triangle = f->panels + bk_trapezium(start, m - start);
   vector *scattered[CHUNK];
   product p = {triangle, width, width, scattered, s->y + (f->first + start) * s->vectors, s->vectors, sign};
-  if (!backward) solve_triangle(&p, false);
+  if (!backward && s->targets.begin == 0) solve_triangle(&p, false);
   for (size_t done = 0, height = m - start - width, count; done < height; done += count) {
     count = bk_min(CHUNK, height - done);
     const size_t skipped = backward ? height - done - count : done, i = start + width + skipped;
@@ -120,6 +137,7 @@ INLINE bool solve_panel(const sweep *s, const stored_front *f, size_t start, boo
       if (UNLIKELY(row >= s->factors->rows)) return false;
       scattered[r] = s->y + row * s->vectors;
     }
+    if (!backward && s->spare && !redirect(s, scattered, count)) continue;
     if (backward) p.terms = count;
     subtract_product(&p, backward, backward ? width : count);
   }
@@ -196,28 +214,36 @@ INLINE bool is_blank(const sweep *s, const stored_front *f) {
   return true;
 }
 
-/* For some whole trees, which start at this row and index. Those move past them. */
-static bool solve_trees(const sweep *s, bk_range fronts, uint64_t *next_row, uint64_t *next_index) {
-  const size_t forward_triangle = s->transposed,
-               backward_triangle = bk_triangles(s->factors->form) - 1 - forward_triangle;
+/* For fronts that start at this row and index. Those move past them. */
+static bool sweep_forward(const sweep *s, bk_range fronts, uint64_t *row, uint64_t *index) {
   stored_front f;
   for (size_t number = fronts.begin; number < fronts.end; number++) {
-    if (!read_front(s->factors, number, forward_triangle, false, next_row, next_index, &f)) return false;
+    if (!read_front(s->factors, number, s->transposed, false, row, index, &f)) return false;
     if (s->coupling && !s->transposed && !couple(s, &f)) return false;
     for (size_t start = is_blank(s, &f) ? f.pivots : 0; start < f.pivots; start += BK_PANEL) {
       if (!solve_panel(s, &f, start, false)) return false;
     }
-    divide_by_pivots(s, &f);
   }
-  uint64_t row = *next_row, index = *next_index;
+  return true;
+}
+
+/* For fronts that end at this row and index. */
+static bool sweep_backward(const sweep *s, bk_range fronts, uint64_t row, uint64_t index) {
+  const size_t triangle = bk_triangles(s->factors->form) - 1 - s->transposed;
+  stored_front f;
   for (size_t number = fronts.end; number-- > fronts.begin;) {
-    if (!read_front(s->factors, number, backward_triangle, true, &row, &index, &f)) return false;
+    if (!read_front(s->factors, number, triangle, true, &row, &index, &f)) return false;
+    divide_by_pivots(s, &f);
     for (size_t panel = (f.pivots + BK_PANEL - 1) / BK_PANEL; panel-- > 0;) {
       if (!solve_panel(s, &f, panel * BK_PANEL, true)) return false;
     }
     if (s->coupling && s->transposed && !couple(s, &f)) return false;
   }
   return true;
+}
+
+static bool solve_trees(const sweep *s, bk_range fronts, uint64_t *row, uint64_t *index) {
+  return sweep_forward(s, fronts, row, index) && sweep_backward(s, fronts, *row, *index);
 }
 
 /* A tree at a time, which each block needs and which keeps a small one in the cache. The transpose starts from the
