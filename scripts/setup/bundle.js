@@ -55,7 +55,7 @@ async function workerSource() {
   return `/* This holds fastest-levenshtein.\n${licence}*/\n${outputFiles[0].text}`;
 }
 
-/** The readers and writers would be a quarter of the time that the package takes to load, so they load on first use. */
+/** The readers and writers would be a fifth of the time that the package takes to load, so they load on first use. */
 const FILES = ["parseMatrix", "readMatrix", "readProblem", "writeMatrix"];
 const filesOnFirstUse = {
   resolveId: (id, importer) => (id === "./io/index.js" && importer === join(lib, "index.js") ? "\0files" : null),

@@ -29,7 +29,7 @@ let briefSolves = 0;
  * behind. That would be a tenth of a first solve. It does not count shared buffers, so a thread's first solves take so
  * many doubles from those. The next collection frees them like any others.
  */
-let uncounted = 2 ** 25;
+let uncounted = typeof SharedArrayBuffer === "function" ? 2 ** 25 : 0;
 
 /** For a thread that must keep to a memory limit, and so wants its garbage collected early. */
 export function countAllBuffers(): void {

@@ -66,7 +66,13 @@ export class SparseMatrix extends SparseData {
 
   /** A copy of the main diagonal. */
   diagonal<Self extends SparseMatrix>(this: Self): IfReal<Self, Float64Array, Float64Array | Complex[]> {
-    return listOf(diagonalValues(this), this.complex) as Float64Array;
+    try {
+      return listOf(diagonalValues(this), this.complex) as Float64Array;
+    } catch (error) {
+      // The full check names the fault, but takes longer than finding the diagonal.
+      recheck(SELF, this);
+      throw error;
+    }
   }
 
   /** Aᵀ, without conjugation. */

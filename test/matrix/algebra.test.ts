@@ -237,5 +237,6 @@ test("a large matrix times one column, which the addon computes, is the same and
     const spoilt = large.select();
     spoilt[field][77] = value;
     expectRefusal(() => spoilt.times(ones), code, /matrix|rowPointers/);
+    if (field === "rowPointers") expectRefusal(() => spoilt.diagonal(), code, /rowPointers/);
   }
 });
