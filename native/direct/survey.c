@@ -19,14 +19,15 @@ static double scale_for(double size) {
   return size;
 }
 
-static void compare(bk_survey *found, bk_scalar z, bk_scalar mirror, double scale) {
+BK_INLINE void compare(bk_survey *found, bk_scalar z, bk_scalar mirror, double scale) {
+  if (!found->hermitian && !found->symmetric) return;
   const double slack = ROUNDING * (size_of(z) + (scale > 0 ? 1 / scale : 0)), apart = fabs(z.re - mirror.re);
   found->hermitian &= apart + fabs(z.im + mirror.im) <= slack;
   found->symmetric &= apart + fabs(z.im - mirror.im) <= slack;
 }
 
 /* Rows are visited in order, so the entries right of the diagonal in each earlier row are met in order too. */
-static bk_status compare_mirrors(const bk_csr *a, const double *scales, uint32_t *cursors, bk_survey *found) {
+BK_INLINE bk_status compare_mirrors(const bk_csr *a, const double *scales, uint32_t *cursors, bk_survey *found) {
   const bk_scalar zero = {0, 0};
   for (size_t i = 0; i <= a->rows; i++) {
     bk_range row = {0, a->rows}, other;
@@ -52,7 +53,7 @@ static bk_status compare_mirrors(const bk_csr *a, const double *scales, uint32_t
   return BK_OK;
 }
 
-static bk_status read_diagonal(const bk_csr *a, double *scales, uint32_t *cursors, bk_survey *found) {
+BK_INLINE bk_status read_diagonal(const bk_csr *a, double *scales, uint32_t *cursors, bk_survey *found) {
   for (size_t i = 0; i < a->rows; i++) {
     bk_range row;
     if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
@@ -67,23 +68,35 @@ static bk_status read_diagonal(const bk_csr *a, double *scales, uint32_t *cursor
   for (size_t i = 0; i < a->rows; i++) {
     bk_range row;
     if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
+    double most = 0;
     for (size_t k = row.begin; k < row.end; k++) {
       const size_t j = (uint32_t)a->indices[k];
       if (j >= a->rows) return BK_BAD_INDEX;
       const double size = size_of(bk_get(a->values, k, a->is_complex)) * scales[i] * scales[j];
-      if (size > found->largest) found->largest = size;
+      most = size > most ? size : most;
     }
+    if (most > found->largest) found->largest = most;
   }
   return BK_OK;
 }
 
+/* It works on copies, which the compiler can keep in registers. */
+BK_INLINE bk_status survey(bk_csr a, bool known_hermitian, double *scales, uint32_t *cursors, bk_survey *result,
+                           const bool is_complex) {
+  bk_survey found = {true, true, 0, 0};
+  a.is_complex = is_complex;
+  bk_status status = read_diagonal(&a, scales, cursors, &found);
+  if (known_hermitian) found.hermitian = true, found.symmetric = !is_complex;
+  else if (status == BK_OK) status = compare_mirrors(&a, scales, cursors, &found);
+  *result = found;
+  return status;
+}
+
 bk_status bk_survey_matrix(const bk_csr *a, bool known_hermitian, double *scales, bk_survey *found) {
-  *found = (bk_survey){true, true, 0, 0};
   uint32_t *cursors = bk_allocate(a->rows, sizeof *cursors);
   if (!cursors) return BK_NO_MEMORY;
-  bk_status status = read_diagonal(a, scales, cursors, found);
-  if (known_hermitian) found->hermitian = true, found->symmetric = !a->is_complex;
-  else if (status == BK_OK) status = compare_mirrors(a, scales, cursors, found);
+  const bk_status status = a->is_complex ? survey(*a, known_hermitian, scales, cursors, found, true)
+                                         : survey(*a, known_hermitian, scales, cursors, found, false);
   bk_free(cursors);
   return status;
 }

@@ -4,30 +4,55 @@
 
 /* Entries that differ by this share of their rows' largest, as assembly in another order leaves them, count as equal. */
 #define ROUNDING 1e-12
+/* So many rows ahead are likely to be in the cache. */
+#define NEARBY 2048
 
 static double size_at(const bk_csr *a, size_t k) {
   const bk_scalar z = bk_get(a->values, k, a->is_complex);
   return fabs(z.re) + fabs(z.im);
 }
 
+/* The entries of a row that no earlier row has mirrored yet. */
+typedef struct {
+  uint32_t next, end;
+} cursor;
+
+/* Asks for the mirror images of later entries, which lie all over a matrix that is numbered at random. */
+BK_INLINE void look_ahead(const bk_csr *a, const cursor *cursors, size_t k, const bool is_complex) {
+  const size_t soon = k + 48 < a->entries ? (uint32_t)a->indices[k + 24] : a->rows;
+  if (soon >= a->rows) return;
+  __builtin_prefetch((const void *)((uintptr_t)cursors + sizeof *cursors * (uint32_t)a->indices[k + 48]));
+  __builtin_prefetch(a->indices + cursors[soon].next);
+  __builtin_prefetch((const double *)a->values + (size_t)cursors[soon].next * (is_complex ? 2 : 1));
+}
+
+BK_INLINE double larger(double a, double b) { return a > b ? a : b; }
+BK_INLINE double smaller(double a, double b) { return a < b ? a : b; }
+
 /* Rows are visited in order, so the entries left of the diagonal in each later row are met in order too. */
-static bk_status find_asymmetry(const bk_csr *a, const double *largest, size_t *cursors, double *position) {
-  for (size_t i = 0; i < a->rows; i++) {
-    bk_range row, other;
-    if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
-    for (size_t k = cursors[i]; k < row.end; k++) {
-      const size_t j = (uint32_t)a->indices[k];
-      if (j >= a->rows || !bk_row_of(a, j, &other)) return BK_BAD_INDEX;
-      bk_scalar mirror = j == i ? bk_get(a->values, k, a->is_complex) : (bk_scalar){0, 0};
-      for (size_t column; j > i && cursors[j] < other.end && (column = (uint32_t)a->indices[cursors[j]]) <= i;) {
-        const size_t at = cursors[j]++;
-        if (column == i) mirror = bk_get(a->values, at, a->is_complex);
-        else if (size_at(a, at) > ROUNDING * (largest[j] < largest[column] ? largest[j] : largest[column])) {
+BK_INLINE bk_status find_asymmetry(const bk_csr a, const double *largest, cursor *cursors, double *position,
+                                   const bool is_complex) {
+  for (size_t i = 0; i < a.rows; i++) {
+    const size_t end = cursors[i].end;
+    const bool leaps = cursors[i].next < end && (uint32_t)a.indices[end - 1] > i + NEARBY;
+    for (size_t k = cursors[i].next; k < end; k++) {
+      const size_t j = (uint32_t)a.indices[k];
+      if (j >= a.rows) return BK_BAD_INDEX;
+      if (leaps) look_ahead(&a, cursors, k, is_complex);
+      const bk_scalar z = bk_get(a.values, k, is_complex);
+      bk_scalar mirror = j == i ? z : (bk_scalar){0, 0};
+      for (size_t column; j > i && cursors[j].next < cursors[j].end && (column = (uint32_t)a.indices[cursors[j].next]) <= i;) {
+        const size_t at = cursors[j].next++;
+        if (column == i) {
+          mirror = bk_get(a.values, at, is_complex);
+          break;
+        }
+        if (size_at(&a, at) > ROUNDING * smaller(largest[j], largest[column])) {
           return position[0] = (double)j, position[1] = (double)column, BK_OK;
         }
       }
-      const bk_scalar z = bk_get(a->values, k, a->is_complex);
-      if (fabs(z.re - mirror.re) + fabs(z.im + mirror.im) > ROUNDING * (largest[i] < largest[j] ? largest[i] : largest[j])) {
+      const double apart = fabs(z.re - mirror.re) + fabs(z.im + mirror.im);
+      if (apart > 0 && apart > ROUNDING * smaller(largest[i], largest[j])) {
         return position[0] = (double)i, position[1] = (double)j, BK_OK;
       }
     }
@@ -49,56 +74,37 @@ static bool is_grounded(line_sum line) {
   return fabs(line.re) + fabs(line.im) > 1e-15 * line.size * (line.count > 16 ? sqrt(line.count) : 4);
 }
 
-static size_t root_of(size_t *parents, size_t node) {
+static uint32_t root_of(uint32_t *parents, uint32_t node) {
   while (parents[node] != node) node = parents[node] = parents[parents[node]];
   return node;
 }
 
-/* Joins each row that is not marked with its columns. Node n stands for the ground, and stays a root. */
-static bool any_set_floats(const bk_csr *a, const bool *grounded) {
-  const size_t n = a->rows;
-  size_t *parents = bk_scratch(n + 1, sizeof *parents);
+/* Joins each row with its columns, until it is joined with the ground. Node n stands for that, and stays a root. */
+static bool any_floats(const bk_csr *a, const bool *grounded) {
+  const uint32_t n = (uint32_t)a->rows;
+  uint32_t *parents = bk_allocate((uint64_t)n + 1, sizeof *parents);
   if (!parents) return true;
-  for (size_t i = 0; i <= n; i++) parents[i] = i < n && !grounded[i] ? i : n;
-  for (size_t i = 0; i < n; i++) {
+  for (uint32_t i = 0; i < n; i++) parents[i] = grounded[i] ? n : i;
+  parents[n] = n;
+  for (uint32_t i = 0; i < n; i++) {
     bk_range row;
-    if (grounded[i] || !bk_row_of(a, i, &row)) continue;
-    for (size_t k = row.begin; k < row.end; k++) {
-      const size_t j = (uint32_t)a->indices[k];
+    if (!bk_row_of(a, i, &row)) continue;
+    uint32_t own = root_of(parents, i);
+    for (size_t k = row.begin; k < row.end && own != n; k++) {
+      const uint32_t j = (uint32_t)a->indices[k];
       if (j >= n || size_at(a, k) == 0) continue;
-      const size_t first = root_of(parents, i), second = root_of(parents, j);
-      parents[bk_min(first, second)] = first + second - bk_min(first, second);
+      const uint32_t other = root_of(parents, j), low = own < other ? own : other, high = own ^ other ^ low;
+      own = high == n ? n : low;
+      parents[low] = parents[high] = own;
     }
   }
   bool floats = false;
-  for (size_t i = 0; i < n; i++) floats |= parents[i] == i;
+  for (uint32_t i = 0; i < n; i++) floats |= parents[i] == i;
   bk_free(parents);
   return floats;
 }
 
-/* Marks rows that have an entry in a marked column. One pass down and one up do for a mesh that is numbered in order. */
-static bool any_floats(const bk_csr *a, bool *grounded) {
-  size_t left = 1;
-  for (int upwards = 0; upwards < 2 && left > 0; upwards++) {
-    left = 0;
-    for (size_t step = 0; step < a->rows; step++) {
-      const size_t i = upwards ? a->rows - 1 - step : step;
-      bk_range row;
-      if (grounded[i] || !bk_row_of(a, i, &row)) continue;
-      for (size_t k = row.begin; k < row.end && !grounded[i]; k++) {
-        const size_t j = (uint32_t)a->indices[k];
-        grounded[i] = j < a->rows && grounded[j] && size_at(a, k) > 0;
-      }
-      left += !grounded[i];
-    }
-  }
-  return left > 0 && any_set_floats(a, grounded);
-}
-
-BK_INLINE double larger(double a, double b) { return a > b ? a : b; }
-BK_INLINE double smaller(double a, double b) { return a < b ? a : b; }
-
-BK_INLINE bk_status read_rows(const bk_csr *a, double *largest, size_t *cursors, bool *grounded, double *restrict facts,
+BK_INLINE bk_status read_rows(const bk_csr *a, double *largest, cursor *cursors, bool *grounded, double *restrict facts,
                               const bool is_complex) {
   size_t below = 0, above = 0;
   for (size_t i = 0; i < a->rows; i++) {
@@ -116,7 +122,8 @@ BK_INLINE bk_status read_rows(const bk_csr *a, double *largest, size_t *cursors,
       most = larger(fabs(z.re) + fabs(z.im), most);
       add_entry(&sum, z);
     }
-    cursors[i] = row.begin, largest[i] = most, grounded[i] = is_grounded(sum);
+    cursors[i] = (cursor){(uint32_t)row.begin, (uint32_t)row.end};
+    largest[i] = most, grounded[i] = is_grounded(sum);
     facts[BK_LARGEST] = larger(most, facts[BK_LARGEST]);
     if (most > 0) facts[BK_LEAST_ROW] = smaller(most, facts[BK_LEAST_ROW]);
     const double size = fabs(diagonal.re) + fabs(diagonal.im);
@@ -130,7 +137,7 @@ BK_INLINE bk_status read_rows(const bk_csr *a, double *largest, size_t *cursors,
   facts[BK_BELOW] = (double)below, facts[BK_ABOVE] = (double)above;
   facts[BK_COLUMN_NORM] = facts[BK_ROW_NORM];
   facts[BK_FLOATING] = any_floats(a, grounded);
-  return BK_OK;
+  return find_asymmetry(*a, largest, cursors, facts + BK_ASYMMETRY_ROW, is_complex);
 }
 
 /* Only where A is not Hermitian do its columns tell more than its rows. */
@@ -152,7 +159,7 @@ static bk_status read_columns(const bk_csr *a, bool *grounded, double *facts) {
 }
 
 bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS], double *largest) {
-  size_t *cursors = bk_scratch(a->rows, sizeof *cursors);
+  cursor *cursors = bk_scratch(a->rows, sizeof *cursors);
   bool *grounded = bk_scratch(a->rows, sizeof *grounded);
   memset(facts, 0, BK_FACTS * sizeof *facts);
   facts[BK_LEAST_ROW] = facts[BK_LEAST_DIAGONAL] = facts[BK_LEAST_REAL_DIAGONAL] = INFINITY;
@@ -164,7 +171,6 @@ bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS], double *largest) {
     status = a->is_complex ? read_rows(a, largest, cursors, grounded, facts, true)
                            : read_rows(a, largest, cursors, grounded, facts, false);
   }
-  if (status == BK_OK) status = find_asymmetry(a, largest, cursors, facts + BK_ASYMMETRY_ROW);
   bk_free(cursors);
   if (status == BK_OK && facts[BK_ASYMMETRY_ROW] >= 0) status = read_columns(a, grounded, facts);
   bk_free(grounded);

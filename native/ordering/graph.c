@@ -63,6 +63,13 @@ static void group_rows(const bk_vertex_map *map, size_t rows, lists members) {
   for (size_t i = 0; i < rows; i++) members.items[members.starts[map->rows[i] + 1]++] = (int32_t)i;
 }
 
+/* A map may leap about the pattern, so this asks for what later members will read. */
+static inline void look_ahead(const bk_pattern *a, const int32_t *members, size_t m) {
+  if (m + 16 >= a->rows) return;
+  __builtin_prefetch(a->pointers + members[m + 16]);
+  __builtin_prefetch(a->indices + a->pointers[members[m + 8]]);
+}
+
 /* Lists at each vertex the others that its rows name, once each. */
 static bk_status list_targets(const bk_pattern *a, const bk_vertex_map *map, lists members, lists targets,
                               int32_t *marks, bk_meter *meter) {
@@ -71,6 +78,7 @@ static bk_status list_targets(const bk_pattern *a, const bk_vertex_map *map, lis
   for (int32_t v = 0; v < (int32_t)map->size; v++) {
     marks[v] = v;
     for (int32_t m = members.starts[v]; m < members.starts[v + 1]; m++) {
+      look_ahead(a, members.items, (size_t)m);
       const int32_t begin = a->pointers[members.items[m]], end = a->pointers[members.items[m] + 1];
       for (int32_t k = begin; k < end; k++) {
         const uint32_t j = (uint32_t)a->indices[k];

@@ -32,10 +32,13 @@ export interface ScaledColumns {
 export function loadScaled(space: Space, demands: Demands, indices: readonly number[]): ScaledColumns {
   const { tolerances, absoluteTolerances, matrixNorms, tie } = demands;
   const B = space.load(demands.B, indices);
-  const exponents = space.norms(B).map((size) => Math.max(-1000, Math.min(1000, Math.floor(Math.log2(size)))));
+  const sizes = space.norms(B);
+  const exponents = sizes.map((size) => Math.max(-1000, Math.min(1000, Math.floor(Math.log2(size)))));
   const [top, step] = [exponents.reduce((a, b) => Math.max(a, b), -1000), tie === "mixing" ? 4000 : tie ? 6 : 1];
   const units = exponents.map((exponent) => 2 ** (top - step * Math.floor((top - exponent) / step)));
-  const norms = space.norms(space.combine(B, [B, units.map((unit) => 1 / unit)]));
+  if (units.some((unit) => unit !== 1)) space.combine(B, [B, units.map((unit) => 1 / unit)]);
+  const moderate = tie !== "mixing" && sizes.every((size) => space.holdsSquareOf(size));
+  const norms = moderate ? sizes.map((size, j) => size / units[j]) : space.norms(B);
   const mean = tie === "mixing" ? norm(norms, 0, norms.length) / Math.sqrt(norms.length) : 0;
   const stateOf = (index: number, j: number): Column => {
     const reference = norms[j] || mean;

@@ -1,0 +1,81 @@
+/** Symmetry and floating parts, against their definitions on a dense table. */
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { fromTriplets } from "../../src/index.js";
+import { gatherFacts } from "../../src/space/facts.js";
+import { backends } from "./backends.js";
+import { indices } from "./reference.js";
+
+const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 11, numRuns: 300 });
+const size = 9;
+const node = fc.nat(size - 1);
+const graphs = fc.record({
+  edges: fc.array(fc.tuple(node, node), { maxLength: 14 }),
+  grounds: fc.array(node, { maxLength: 4 }),
+});
+
+function laplacian({ edges, grounds }, directed) {
+  const table = indices(size).map(() => Array(size).fill(0));
+  for (const [i, j] of directed
+    ? edges
+    : edges.flatMap(([i, j]) => [
+        [i, j],
+        [j, i],
+      ])) {
+    table[i][i]++;
+    table[i][j]--;
+  }
+  for (const i of grounds) table[i][i]++;
+  return table;
+}
+
+function stored(order, entries) {
+  const [rowIndices, columnIndices, values] = [0, 1, 2].map((part) => entries.map((entry) => entry[part]));
+  return fromTriplets({ rows: order, columns: order, rowIndices, columnIndices, values });
+}
+
+const entriesOf = (table) => table.flatMap((row, i) => row.flatMap((value, j) => (value ? [[i, j, value]] : [])));
+
+function floats(table) {
+  const sum = (line) => line.reduce((a, b) => a + b);
+  return indices(size).some((start) => {
+    const part = new Set([start]);
+    for (const i of part) for (const j of indices(size)) if (table[i][j] || table[j][i]) part.add(j);
+    return [...part].every((i) => sum(table[i]) === 0) || [...part].every((j) => sum(table.map((row) => row[j])) === 0);
+  });
+}
+
+describe.each(backends)("$name", ({ backend }) => {
+  const factsOf = (table) => gatherFacts(stored(size, entriesOf(table)), backend);
+
+  test("no floating part is overlooked", () =>
+    holds(graphs, fc.boolean(), (graph, directed) => {
+      const table = laplacian(graph, directed);
+      return factsOf(table).mayFloat || !floats(table);
+    }));
+
+  test.skipIf(backend.name === "js")("and none is suspected in a symmetric matrix that has none", () =>
+    holds(graphs, (graph) => factsOf(laplacian(graph, false)).mayFloat === floats(laplacian(graph, false))),
+  );
+
+  test("an asymmetry is named if there is one", () =>
+    holds(graphs, fc.boolean(), (graph, directed) => {
+      const table = laplacian(graph, directed);
+      const found = factsOf(table).asymmetry;
+      if (found) return table[found[0]][found[1]] !== table[found[1]][found[0]];
+      return entriesOf(table).every(([i, j, value]) => table[j][i] === value);
+    }));
+
+  test("also among rows that lie far apart", () => {
+    const order = 7001;
+    const across = (i) => (i * 2503 + 1) % order;
+    const entries = indices(order).flatMap((i) => [
+      [i, i, 5],
+      [i, across(i), -1],
+      [across(i), i, -1],
+    ]);
+    expect(gatherFacts(stored(order, entries), backend).asymmetry).toBeUndefined();
+    const { asymmetry } = gatherFacts(stored(order, [...entries, [4000, across(4000), 0.5]]), backend);
+    expect(asymmetry.toSorted((a, b) => a - b)).toEqual([across(4000), 4000]);
+  });
+});
