@@ -1,5 +1,6 @@
 #include "worker.h"
 
+#include "../kernels/fetch.h"
 #include "../kernels/memory.h"
 
 /* Makes room for so many bytes, and keeps the first `kept`. */
@@ -103,11 +104,20 @@ static void name_rows(bk_worker *w, size_t f, bk_front *front, size_t delayed) {
   for (size_t i = delayed; i < front->order; i++) w->places[list[i]] = (int32_t)i;
 }
 
+/* The entries lie in the order of A's rows, so this asks for those of a later pivot. */
+BK_FETCHES look_ahead(const bk_worker *w, size_t pivot) {
+  const bk_plan *plan = w->whole->plan;
+  const size_t last = (size_t)plan->tree->firsts[plan->tree->count] - 1;
+  const size_t k = (size_t)plan->entry_starts[bk_min(pivot + 12, last)];
+  bk_fetch(plan->entries.others, k * sizeof(int32_t)), bk_fetch(plan->entries.values, k * w->whole->value_bytes);
+}
+
 static bool add_matrix(const bk_worker *w, size_t f, const bk_front *front, size_t delayed) {
   const bk_plan *plan = w->whole->plan;
   for (size_t j = delayed; j < front->summed; j++) {
     const int32_t pivot = plan->tree->firsts[f] + (int32_t)(j - delayed);
     const bk_range range = {(size_t)plan->entry_starts[pivot], (size_t)plan->entry_ends[pivot]};
+    look_ahead(w, (size_t)pivot);
     for (size_t k = range.begin; k < range.end; k++) {
       const int32_t other = plan->entries.others[k], row = other < 0 ? ~other : other;
       if (row < pivot || !is_in_front(w, front, row)) return false;

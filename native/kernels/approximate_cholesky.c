@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "fetch.h"
 #include "memory.h"
 
 enum { NONE = -1, ELIMINATED = -2 };
@@ -107,7 +108,7 @@ static int32_t take_least(graph *g) {
   }
 }
 
-static inline void prefetch_chunk(const graph *g, int32_t at) {
+BK_FETCHES prefetch_chunk(const graph *g, int32_t at) {
   __builtin_prefetch(&g->chunks[at], 1), __builtin_prefetch(&g->chunks[at].values[CHUNK_REALS - 1], 1);
 }
 

@@ -18,12 +18,11 @@ typedef struct {
 } cursor;
 
 /* Asks for the mirror images of later entries, which lie all over a matrix that is numbered at random. */
-BK_INLINE void look_ahead(const bk_csr *a, const cursor *cursors, size_t k, const bool is_complex) {
+BK_INLINE void look_ahead(const bk_csr *a, const cursor *cursors, size_t k) {
   const size_t soon = k + 48 < a->entries ? (uint32_t)a->indices[k + 24] : a->rows;
   if (soon >= a->rows) return;
-  __builtin_prefetch((const void *)((uintptr_t)cursors + sizeof *cursors * (uint32_t)a->indices[k + 48]));
-  __builtin_prefetch(a->indices + cursors[soon].next);
-  __builtin_prefetch((const double *)a->values + (size_t)cursors[soon].next * (is_complex ? 2 : 1));
+  bk_fetch(cursors, sizeof *cursors * (uint32_t)a->indices[k + 48]);
+  bk_fetch_entry(a, cursors[soon].next);
 }
 
 BK_INLINE double larger(double a, double b) { return a > b ? a : b; }
@@ -38,7 +37,7 @@ BK_INLINE bk_status find_asymmetry(const bk_csr a, const double *largest, cursor
     for (size_t k = cursors[i].next; k < end; k++) {
       const size_t j = (uint32_t)a.indices[k];
       if (j >= a.rows) return BK_BAD_INDEX;
-      if (leaps) look_ahead(&a, cursors, k, is_complex);
+      if (leaps) look_ahead(&a, cursors, k);
       const bk_scalar z = bk_get(a.values, k, is_complex);
       bk_scalar mirror = j == i ? z : (bk_scalar){0, 0};
       for (size_t column; j > i && cursors[j].next < cursors[j].end && (column = (uint32_t)a.indices[cursors[j].next]) <= i;) {

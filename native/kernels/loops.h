@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "fetch.h"
 #include "kernels.h"
 #include "memory.h"
 #include "relax.h"
@@ -58,9 +59,14 @@ static inline bool bk_is_thin(const bk_block_list *x, size_t width) {
   return width <= 2;
 }
 
-/* The entries of row i. False if the row pointers are out of order or out of range. */
+BK_FETCHES bk_fetch_entry(const bk_csr *a, size_t k) {
+  bk_fetch(a->indices, 4 * k), bk_fetch(a->values, (a->is_complex ? 16 : 8) * k);
+}
+
+/* The entries of row i. False if the row pointers are out of order or out of range. It also asks for later rows. */
 static inline bool bk_row_of(const bk_csr *a, size_t i, bk_range *row) {
   *row = (bk_range){(uint32_t)a->pointers[i], (uint32_t)a->pointers[i + 1]};
+  bk_fetch_entry(a, row->end + 128);
   return row->begin <= row->end && row->end <= a->entries;
 }
 

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../kernels/fetch.h"
 #include "../kernels/memory.h"
 #include "ordering.h"
 
@@ -64,7 +65,7 @@ static void group_rows(const bk_vertex_map *map, size_t rows, lists members) {
 }
 
 /* A map may leap about the pattern, so this asks for what later members will read. */
-static inline void look_ahead(const bk_pattern *a, const int32_t *members, size_t m) {
+BK_FETCHES look_ahead(const bk_pattern *a, const int32_t *members, size_t m) {
   if (m + 16 >= a->rows) return;
   __builtin_prefetch(a->pointers + members[m + 16]);
   __builtin_prefetch(a->indices + a->pointers[members[m + 8]]);

@@ -9,6 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "../kernels/fetch.h"
 #include "../kernels/memory.h"
 #include "ordering.h"
 #include "score_queue.h"
@@ -254,7 +255,7 @@ static void score_variables(elimination *e, int32_t pivot) {
 }
 
 /* Pivots leap about the graph. This asks for what those that wait behind this one in its bucket will read. */
-static inline void look_ahead(const elimination *e, int32_t pivot) {
+BK_FETCHES look_ahead(const elimination *e, int32_t pivot) {
   const bk_link *links = e->queue.links;
   const int32_t next = links[pivot].next;
   if (next < 0) return;

@@ -7,18 +7,19 @@
 typedef struct {
   bk_csr factors[3];
   size_t count;
-  bool selects; /* whether the first factor has an entry in each row, and so is likely to be a permutation */
 } product_job;
+
+BK_INLINE void ask_for_row(const bk_csr *a, size_t i) {
+  const size_t k = (uint32_t)a->pointers[i];
+  bk_fetch_entry(a, k), bk_fetch(a->values, (a->is_complex ? 16 : 8) * k + 56);
+}
 
 /* Asks for the rows of B that later entries of A lead to. */
 BK_INLINE void look_ahead(const bk_csr *a, size_t k, const bk_csr *b) {
   const size_t soon = k + 16 < a->entries ? (uint32_t)a->indices[k + 8] : b->rows;
   if (soon >= b->rows) return;
-  __builtin_prefetch((const void *)((uintptr_t)b->pointers + 4 * (uintptr_t)(uint32_t)a->indices[k + 16]));
-  const uintptr_t at = (uint32_t)b->pointers[soon];
-  __builtin_prefetch((const void *)((uintptr_t)b->indices + 4 * at));
-  __builtin_prefetch((const void *)((uintptr_t)b->values + (b->is_complex ? 16 : 8) * at));
-  __builtin_prefetch((const void *)((uintptr_t)b->values + (b->is_complex ? 16 : 8) * at + 56));
+  bk_fetch(b->pointers, 4 * (uintptr_t)(uint32_t)a->indices[k + 16]);
+  ask_for_row(b, soon);
 }
 
 BK_INLINE bool write_row(const product_job *job, bk_writer *writer, const bool is_complex) {
@@ -29,14 +30,10 @@ BK_INLINE bool write_row(const product_job *job, bk_writer *writer, const bool i
   if (!bk_row_of(&a, writer->out.row, &row)) return false;
   for (size_t k = row.begin; k < row.end; k++) {
     const size_t j = (uint32_t)a.indices[k];
-    if (job->selects) look_ahead(&a, k, &b);
+    look_ahead(&a, k, &b);
     if (j >= b.rows || !bk_add_row(&first, bk_get(a.values, k, is_complex), &b, j, &work, is_complex)) return false;
   }
-  for (size_t k = 0; job->selects && job->count == 3 && k < first.count; k++) {
-    __builtin_prefetch(c.pointers + first.list[k]);
-    if (first.list[k] >= c.entries) continue;
-    __builtin_prefetch(c.indices + first.list[k]), __builtin_prefetch((double *)c.values + first.list[k]);
-  }
+  for (size_t k = 0; job->count == 3 && k < first.count; k++) ask_for_row(&c, first.list[k]);
   for (size_t k = 0; job->count == 3 && k < first.count; k++) {
     const size_t j = first.list[k];
     if (!bk_add_row(&second, bk_take(&first, j, is_complex), &c, j, &work, is_complex)) return false;
@@ -129,7 +126,7 @@ static bool has_groups(const bk_csr *a) {
 }
 
 bk_status bk_sparse_product(bk_context context, const bk_csr *factors, size_t count, bk_output *out) {
-  product_job job = {.count = count, .selects = factors[0].entries == factors[0].rows};
+  product_job job = {.count = count};
   double cycles = 4;
   for (size_t f = 0; f < count; f++) {
     job.factors[f] = factors[f];

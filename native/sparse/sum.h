@@ -44,6 +44,9 @@ BK_INLINE bk_scalar bk_take(bk_sum *sum, size_t j, bool is_complex) {
 BK_INLINE bool bk_add_row(bk_sum *sum, bk_scalar factor, const bk_csr *a, size_t i, size_t *work, bool is_complex) {
   bk_range row;
   if (!bk_row_of(a, i, &row)) return false;
+  /* A product reads from many places at once, and moves on slowly in each. */
+  bk_fetch(a->pointers, 4 * (i + 16));
+  bk_fetch_entry(a, row.end + 24);
   for (size_t k = row.begin; k < row.end; k++) {
     const size_t j = (uint32_t)a->indices[k];
     if (j >= a->columns) return false;

@@ -21,6 +21,7 @@ INLINE bool NAME(subtract_side)(const sweep_pass *p, const bk_csr *side, size_t 
                                 const int count, const bool is_complex, size_t stride, size_t last) {
   const size_t begin = (uint32_t)side->pointers[i], end = (uint32_t)side->pointers[i + 1];
   if (UNLIKELY(end > side->entries || begin > end)) return false;
+  fetch_entries(side->indices, side->values, begin, p->sweep == BK_BACKWARD, is_complex);
   size_t step = 0;
   if (!is_complex && count <= 2 && end - begin > 6) {
     V odd[2] = {(V){0}, (V){0}};

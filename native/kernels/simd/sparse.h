@@ -23,6 +23,12 @@ typedef struct {
   bk_range part, rows;
 } sweep_pass;
 
+/* Asks for the entries of rows that a pass will come to, from entry k. */
+INLINE void fetch_entries(const int32_t *indices, const void *values, size_t k, const bool backward, const bool is_complex) {
+  const uintptr_t later = backward ? k - 256 : k + 256;
+  bk_fetch(indices, later * sizeof *indices), bk_fetch(values, later * sizeof(real) * (is_complex ? 2 : 1));
+}
+
 /* The most vectors in a strip of a triangular solve. */
 #define SOLVE_VECTORS 4
 

@@ -51,6 +51,7 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
     const size_t i = backward ? p->rows.end - 1 - (step - p->rows.begin) : step;
     const size_t begin = (uint32_t)p->pointers[i], end = (uint32_t)p->pointers[i + 1];
     if (UNLIKELY(end > p->entries)) return false;
+    fetch_entries(p->indices, p->values, begin, backward, is_complex);
 
     if (count * STRIP_LANES * sizeof(real) >= 32) {
       /* Of the rows that this one reads, the farthest ahead is the one that is new to the cache. */

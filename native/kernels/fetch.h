@@ -1,0 +1,13 @@
+/* Asking for memory ahead of its use. */
+#ifndef BK_FETCH_H
+#define BK_FETCH_H
+
+#include <stdint.h>
+
+/* A function that only asks must have this. GCC takes it for one without effects, and drops the calls to it. */
+#define BK_FETCHES static inline __attribute__((always_inline)) void
+
+/* The address so many bytes on may lie outside any array. */
+BK_FETCHES bk_fetch(const void *from, uintptr_t bytes) { __builtin_prefetch((const void *)((uintptr_t)from + bytes)); }
+
+#endif
