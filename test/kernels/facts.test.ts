@@ -54,9 +54,10 @@ describe.each(backends)("$name", ({ backend }) => {
       return factsOf(table).mayFloat || !floats(table);
     }));
 
-  test.skipIf(backend.name === "js")("and none is suspected in a symmetric matrix that has none", () =>
-    holds(graphs, (graph) => factsOf(laplacian(graph, false)).mayFloat === floats(laplacian(graph, false))),
-  );
+  // The js backend always suspects one.
+  if (backend.name !== "js")
+    test("and none is suspected in a symmetric matrix that has none", () =>
+      holds(graphs, (graph) => factsOf(laplacian(graph, false)).mayFloat === floats(laplacian(graph, false))));
 
   test("an asymmetry is named if there is one", () =>
     holds(graphs, fc.boolean(), (graph, directed) => {
