@@ -137,7 +137,7 @@ static char *locate(const bk_columns *side, size_t j, size_t length, size_t row)
   const size_t size = side->single ? 4 : 8, share = side->stride > 2 ? j * BATCH : 0;
   char *at = (char *)side->data + (side->offsets[j] + row * side->stride) * size;
   for (size_t k = 0; k < length * BATCH * size; k += 64) {
-    __builtin_prefetch((const void *)((uintptr_t)at + (2 * BATCH * side->stride + share) * size + k));
+    bk_fetch(at, (2 * BATCH * side->stride + share) * size + k);
   }
   return at;
 }

@@ -126,7 +126,7 @@ BK_INLINE bool residual_strip(const residual_job *job, size_t i, bk_range row, s
     if (column >= a->columns) return false;
     /* These sums are too long for the processor to look ahead by itself. */
     if (k + AHEAD < a->entries)
-      __builtin_prefetch((const void *)((uintptr_t)(job->x + first) + (uint32_t)a->indices[k + AHEAD] * width * 8));
+      bk_fetch(job->x + first, (uint32_t)a->indices[k + AHEAD] * width * 8);
     add_term(&s, negated(a, k), job->x + column * width + first, count, has_fma);
   }
   if (is_shifted(job)) add_term(&s, job->shift, job->x + at, count, has_fma);

@@ -1,5 +1,6 @@
 /* Renumbering for the cache. On a mesh in random order, it halves the time of all that follows. */
 #include "../kernels/loops.h"
+#include "../kernels/fetch.h"
 #include "../kernels/memory.h"
 #include "ordering.h"
 
@@ -12,7 +13,7 @@ static bk_status search(const bk_pattern *a, uint32_t *queue, uint64_t *seen, bk
     }
     if (head + 8 < tail) __builtin_prefetch(a->pointers + queue[head + 8]);
     if (head + 4 < tail)
-      __builtin_prefetch((const void *)((uintptr_t)a->indices + 4 * (uint32_t)a->pointers[queue[head + 4]]));
+      bk_fetch(a->indices, 4 * (uint32_t)a->pointers[queue[head + 4]]);
     const size_t begin = (uint32_t)a->pointers[queue[head]], end = (uint32_t)a->pointers[queue[head] + 1];
     if (begin > end || end > a->entries) return BK_BAD_INDEX;
     for (size_t k = begin; k < end; k++) {

@@ -51,8 +51,8 @@ INLINE bool NAME(node)(const pass *p, size_t first, size_t shared, const pass_ki
   const size_t span = NODE * rows[0].length, lowest = rows[kind == BACKWARD ? NODE - 1 : 0].begin;
   size_t ahead = kind == BACKWARD ? lowest - 2 * span : lowest + 2 * span;
   for (size_t done = 0; done < shared; done += 2, ahead += 2 * NODE) {
-    __builtin_prefetch((const void *)((uintptr_t)p->indices + ahead * sizeof *p->indices));
-    __builtin_prefetch((const void *)((uintptr_t)p->values + ahead * sizeof(real)));
+    bk_fetch(p->indices, ahead * sizeof *p->indices);
+    bk_fetch(p->values, ahead * sizeof(real));
     UNROLL for (size_t odd = 0; odd < 2; odd++) {
       const size_t j = (uint32_t)p->indices[NAME(entry)(rows, done + odd, kind)];
       if (UNLIKELY(j >= p->columns)) return false;
