@@ -1,6 +1,7 @@
 // The kernels of the direct solver. src/backend/direct-kernels.ts lists the arguments.
 #include "../direct/direct.h"
 
+#include "../ordering/dissection.h"
 #include "graph.h"
 
 static void survey(Arguments &in) {
@@ -29,12 +30,15 @@ static double choose_pivots(Arguments &in) {
 }
 EXPORT_KERNEL(choosePivots, choose_pivots);
 
-// Returns the number of fronts. It finds the order itself if that is by minimum degree, and so checks the graph only once.
+enum Source { GIVEN, MINIMUM_DEGREE, SHALLOW_DISSECTION, NESTED_DISSECTION };
+
+// Returns the number of fronts. If it finds the order itself, most of the tree comes with that.
 static double analyse(Arguments &in) {
   const bk_watch watch = in.watch();
+  in.read_context();
   const bk_graph graph = read_graph(in, watch);
   const size_t n = graph.size;
-  const bool by_degree = in.flag("byDegree");
+  const size_t source = in.size("source", NESTED_DISSECTION);
   int32_t *order = in.ints<WRITTEN>("order", n);
   int32_t *firsts = in.ints<WRITTEN>("firsts", n + 1), *starts = in.ints<WRITTEN>("rowStarts", n + 1);
   const auto rows = in.ints<WRITTEN>("rows");
@@ -45,8 +49,13 @@ static double analyse(Arguments &in) {
   in.require_disjoint();
   bk_tree tree = {0, rows.length, in.room<int32_t>(n + 1), in.room<int32_t>(n + 1), rows.data};
   bk_prediction p;
-  if (by_degree) in.check(bk_minimum_degree(&graph, n, order, watch));
-  in.check(bk_analyse(&graph, order, &tree, &p, watch));
+  int32_t *own = source == GIVEN ? order : in.room<int32_t>(n);
+  bk_column *columns = source == GIVEN ? nullptr : in.room<bk_column>(n);
+  if (source == MINIMUM_DEGREE) in.check(bk_minimum_degree(&graph, n, own, columns, watch));
+  if (source == SHALLOW_DISSECTION) in.check(bk_shallow_dissection(in.context, &graph, own, columns, watch));
+  if (source == NESTED_DISSECTION) in.check(bk_nested_dissection(in.context, &graph, own, columns, watch));
+  in.check(bk_analyse(&graph, own, columns, &tree, &p, watch));
+  if (own != order) __builtin_memcpy(order, own, n * sizeof *order);
   in.check(bk_place_rows(&graph, order, vertices.length, vertices.data, places));
   __builtin_memcpy(firsts, tree.firsts, (tree.count + 1) * sizeof *firsts);
   if (p.rows <= static_cast<double>(tree.room))

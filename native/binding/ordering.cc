@@ -4,7 +4,7 @@
 static void minimum_degree(Arguments &in) {
   const bk_watch watch = in.watch();
   const bk_graph graph = read_graph(in, watch);
-  in.check(bk_minimum_degree(&graph, graph.size, in.ints<WRITTEN>("order", graph.size), watch));
+  in.check(bk_minimum_degree(&graph, graph.size, in.ints<WRITTEN>("order", graph.size), nullptr, watch));
 }
 EXPORT_KERNEL(minimumDegree, minimum_degree);
 

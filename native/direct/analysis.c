@@ -14,7 +14,13 @@ typedef struct {
   int32_t *spare[4];
   /* Some neighbours of one vertex. Picking them out first, with no branch, saves most wrong guesses of the processor. */
   int32_t *picked;
+  /* Until the heights are counted: each one that the ordering knew, or UNKNOWN; with BORDER if the vertex has a later
+   * neighbour whose height is unknown. */
+  uint32_t *given;
 } analysis;
+
+#define UNKNOWN 0x7fffffffu
+#define BORDER 0x80000000u
 
 enum { ARRAYS = 10 };
 
@@ -42,14 +48,18 @@ static bool take_order(analysis *s, const int32_t *order) {
   return true;
 }
 
-/* Liu (1986), with path compression. */
-static bool find_parents(analysis *s) {
+/* Liu (1986), with path compression, for the parents that the ordering has left open. */
+static bool find_parents(analysis *s, const bk_column *columns) {
   int32_t *ancestors = s->spare[0];
   for (int32_t i = 0; i < s->n; i++) {
-    s->parents[i] = ancestors[i] = s->n;
+    const bk_column column = columns ? columns[i] : bk_unknown_column();
+    s->parents[i] = ancestors[i] = column.climb > 0 ? i + column.climb : s->n;
+    s->given[i] = column.height < 0 ? UNKNOWN : (uint32_t)column.height;
+    if (!column.adopts) continue;
     const bk_range edges = edges_at(s, i);
     size_t count = 0;
     for (size_t e = edges.begin; e < edges.end; e++) count += (s->picked[count] = neighbour(s, e)) < i;
+    for (size_t k = 0; column.height < 0 && k < count; k++) s->given[s->picked[k]] |= BORDER;
     /* The paths advance in turn, a step each, and one that ends leaves the list. */
     while (count > 0) {
       size_t left = 0;
@@ -83,6 +93,8 @@ static void postorder(analysis *s, int32_t *sizes) {
   }
   for (int32_t j = 0; j < s->n; j++) ends[moves[j]] = moves[s->parents[j]], sizes[moves[j]] = old_sizes[j];
   memcpy(s->parents, ends, (size_t)s->n * sizeof *ends);
+  for (int32_t j = 0; j < s->n; j++) ((uint32_t *)s->pivots)[moves[j]] = s->given[j];
+  s->given = (uint32_t *)s->pivots;
   renumber(s, moves);
 }
 
@@ -94,13 +106,16 @@ static int32_t find_root(int32_t *links, int32_t j) {
 /*
  * Gilbert, Ng and Peyton (1994). Row i of L is a subtree. It adds its weight at each of its leaves, and takes it away
  * where the paths from two of them meet and above its root, so the sums over subtrees count it once in each column.
+ * A column of unknown height has only rows of unknown height, so the other rows are left out.
  */
 static bool count_heights(analysis *s, const int32_t *sizes) {
   int32_t *last_leaves = s->spare[1], *links = s->spare[2];
   uint32_t *sums = (uint32_t *)s->heights; /* A partial sum may wrap around. */
-  for (int32_t j = 0; j <= s->n; j++) last_leaves[j] = -1, links[j] = j, sums[j] = 0;
+  for (int32_t j = 0; j < s->n; j++)
+    last_leaves[j] = (s->given[j] & ~BORDER) == UNKNOWN ? -1 : INT32_MAX, links[j] = j, sums[j] = 0;
+  links[s->n] = s->n, sums[s->n] = 0;
   for (int32_t j = 0; j < s->n; j++) {
-    const bk_range edges = edges_at(s, j);
+    const bk_range edges = s->given[j] & BORDER ? edges_at(s, j) : (bk_range){0, 0};
     const int32_t before = j - sizes[j];
     size_t count = 0;
     for (size_t e = edges.begin; e < edges.end; e++) {
@@ -118,8 +133,10 @@ static bool count_heights(analysis *s, const int32_t *sizes) {
     if (!bk_spend(&s->meter, 1 + edges.end - edges.begin)) return false;
   }
   for (int32_t j = 0; j < s->n; j++) {
-    if (sizes[j] > 1) sums[j] -= (uint32_t)weight_at(s, j);
+    const uint32_t given = s->given[j] & ~BORDER;
+    if (given == UNKNOWN && sizes[j] > 1) sums[j] -= (uint32_t)weight_at(s, j);
     sums[s->parents[j]] += sums[j];
+    if (given != UNKNOWN) sums[j] = given;
   }
   return true;
 }
@@ -219,9 +236,9 @@ static bool list_rows(analysis *s, bk_tree *tree, const int32_t *parents, const 
   return true;
 }
 
-static bk_status run(analysis *s, int32_t *order, bk_tree *tree, bk_prediction *prediction) {
+static bk_status run(analysis *s, int32_t *order, const bk_column *columns, bk_tree *tree, bk_prediction *prediction) {
   if (!take_order(s, order)) return BK_BAD_INDEX;
-  if (!find_parents(s)) return BK_STOPPED;
+  if (!find_parents(s, columns)) return BK_STOPPED;
   int32_t *sizes = s->spare[0];
   postorder(s, sizes);
   if (!count_heights(s, sizes)) return BK_STOPPED;
@@ -236,7 +253,8 @@ static bk_status run(analysis *s, int32_t *order, bk_tree *tree, bk_prediction *
   return prediction->rows > (double)tree->room || list_rows(s, tree, parents, fronts) ? BK_OK : BK_STOPPED;
 }
 
-bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_prediction *prediction, bk_watch watch) {
+bk_status bk_analyse(const bk_graph *graph, int32_t *order, const bk_column *columns, bk_tree *tree,
+                     bk_prediction *prediction, bk_watch watch) {
   const size_t length = graph->size + 1;
   int32_t *memory = bk_allocate(length, ARRAYS * sizeof *memory);
   if (!memory) return BK_NO_MEMORY;
@@ -245,7 +263,8 @@ bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_pr
   int32_t **arrays[ARRAYS] = {&s.order,    &s.places,   &s.parents,  &s.pivots,  &s.heights,
                               &s.spare[0], &s.spare[1], &s.spare[2], &s.spare[3], &s.picked};
   for (size_t k = 0; k < ARRAYS; k++) *arrays[k] = memory + k * length;
-  const bk_status status = run(&s, order, tree, prediction);
+  s.given = (uint32_t *)s.heights;
+  const bk_status status = run(&s, order, columns, tree, prediction);
   bk_free(memory);
   return status;
 }

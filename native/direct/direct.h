@@ -57,8 +57,12 @@ typedef struct {
   double rows;    /* the length that the tree's rows need. They are not written unless they have it. */
 } bk_prediction;
 
-/* Finds the fronts for an order of the vertices, and changes it into one with the same fill that lists them in turn. */
-bk_status bk_analyse(const bk_graph *graph, int32_t *order, bk_tree *tree, bk_prediction *prediction, bk_watch watch);
+/*
+ * Finds the fronts for an order of the vertices, and changes it into one with the same fill that lists them in turn.
+ * `columns` is NULL, or else is trusted to be what the ordering wrote.
+ */
+bk_status bk_analyse(const bk_graph *graph, int32_t *order, const bk_column *columns, bk_tree *tree,
+                     bk_prediction *prediction, bk_watch watch);
 
 /* Gives each row its place, from the order of the vertices that they belong to. */
 bk_status bk_place_rows(const bk_graph *graph, const int32_t *order, size_t rows, const int32_t *vertices,

@@ -9,6 +9,9 @@
 #include "../kernels/pool.h"
 #include "dissection_pieces.h"
 
+/* A smaller graph does not repay the search. Without a cut, its numbering still helps minimum degree on a mesh. */
+enum { LEAST_SHALLOW = 32000 };
+
 /* Minimum degree is slow on such a vertex, and every separator would hold it. */
 static bool is_dense(const bk_graph *graph, int32_t v) {
   const double degree = graph->starts[v + 1] - graph->starts[v], n = (double)graph->size;
@@ -45,14 +48,21 @@ static void renumber(bk_workspace *work, const bk_graph *graph, const int32_t *s
   for (int32_t v = 0; v < copy->size; v++) state->order[v] = state->places[v] = v;
 }
 
-/* Makes one piece of the dense vertices, and one of the rest. */
+/* Whether the front of a search, halfway through its vertices, leaves hope of a thin separator. */
+static bool looks_plane(const bk_search *search, int32_t length) {
+  return length > 0 && bk_is_plane_cut((search->tails[length / 2] - length / 2) / 2, length);
+}
+
+/* Makes one piece of the dense vertices, and one of the rest. BK_FAILED if a shallow dissection would find no cut. */
 static bk_status start(bk_workspace *work, const bk_graph *graph, int32_t *sources, bk_dissection *state) {
   const int32_t n = state->graph.size;
   if (!bk_reserve(work, 3 * (uint64_t)n + 2)) return BK_NO_MEMORY;
   const bk_search search = bk_take_search(work, n);
   const int32_t sparse = list_by_search(work, graph, &search);
+  if (state->shallow && !work->stopped && !looks_plane(&search, sparse)) return BK_FAILED;
   memcpy(sources, search.queue, (size_t)n * sizeof *sources);
   renumber(work, graph, sources, state);
+  for (int32_t k = 0; state->columns && k < n; k++) state->columns[k] = bk_unknown_column();
   state->pieces[0] = (bk_piece){.end = sparse};
   if (sparse < n) state->pieces[sparse] = (bk_piece){.end = n, .is_ordered = true};
   return work->stopped ? BK_STOPPED : BK_OK;
@@ -118,12 +128,11 @@ static bk_status run_rounds(bk_context context, round_plan *plan, size_t threads
   return status;
 }
 
-static bk_status dissect(bk_context context, const bk_graph *graph, int32_t *order, bk_watch watch, int32_t *memory,
-                         bk_piece *pieces) {
+static bk_status run(bk_context context, const bk_graph *graph, int32_t *order, bk_dissection state, int32_t *memory,
+                     bk_watch watch) {
   const size_t n = graph->size, threads = bk_parts(context, 100.0 * (double)n);
   bk_workspace workspaces[BK_MAX_THREADS], storage = {.top = memory};
   for (size_t k = 0; k < threads; k++) workspaces[k] = (bk_workspace){.watch = watch};
-  bk_dissection state = {.graph.size = (int32_t)n, .pieces = pieces};
   state.graph.starts = bk_take(&storage, n + 1);
   state.graph.neighbours = bk_take(&storage, (size_t)graph->starts[n]);
   state.graph.weights = bk_take(&storage, n);
@@ -140,13 +149,26 @@ static bk_status dissect(bk_context context, const bk_graph *graph, int32_t *ord
   return status;
 }
 
-bk_status bk_nested_dissection(bk_context context, const bk_graph *graph, int32_t *order, bk_watch watch) {
+static bk_status dissect(bk_context context, const bk_graph *graph, int32_t *order, bk_column *columns, bool shallow,
+                         bk_watch watch) {
   const size_t n = graph->size;
   if (n == 0) return BK_OK;
   int32_t *memory = bk_allocate(6 * (uint64_t)n + 1 + (uint64_t)graph->starts[n], sizeof *memory);
   bk_piece *pieces = bk_allocate(n, sizeof *pieces);
-  const bk_status status = memory && pieces ? dissect(context, graph, order, watch, memory, pieces) : BK_NO_MEMORY;
+  const bk_dissection state = {.graph.size = (int32_t)n, .pieces = pieces, .columns = columns, .shallow = shallow};
+  const bk_status status = memory && pieces ? run(context, graph, order, state, memory, watch) : BK_NO_MEMORY;
   bk_free(memory);
   bk_free(pieces);
   return status;
+}
+
+bk_status bk_nested_dissection(bk_context context, const bk_graph *graph, int32_t *order, bk_column *columns,
+                               bk_watch watch) {
+  return dissect(context, graph, order, columns, false, watch);
+}
+
+bk_status bk_shallow_dissection(bk_context context, const bk_graph *graph, int32_t *order, bk_column *columns,
+                                bk_watch watch) {
+  const bk_status status = graph->size < LEAST_SHALLOW ? BK_FAILED : dissect(context, graph, order, columns, true, watch);
+  return status == BK_FAILED ? bk_minimum_degree(graph, graph->size, order, columns, watch) : status;
 }

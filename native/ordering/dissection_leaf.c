@@ -65,7 +65,8 @@ bk_status bk_order_leaf(const bk_dissection *state, bk_workspace *work, int32_t 
 
   int32_t *order = bk_take(work, size);
   const bk_graph graph = {(size_t)leaf.size, leaf.starts, leaf.neighbours, leaf.weights};
-  const bk_status status = bk_minimum_degree(&graph, size, order, (bk_watch){ask_without_share, work});
+  bk_column *columns = state->columns ? state->columns + begin : NULL;
+  const bk_status status = bk_minimum_degree(&graph, size, order, columns, (bk_watch){ask_without_share, work});
   if (status == BK_OK) bk_rearrange(state, begin, order, end - begin);
   return status;
 }

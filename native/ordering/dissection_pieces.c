@@ -8,6 +8,9 @@
 /* Minimum degree orders a small piece as well as dissection, and both sides of a thin separator in a larger one. */
 enum { LEAF_SIZE = 300, THIN_SIZE = 12000, THIN_SEPARATOR = 64 };
 
+/* A shallow dissection leaves pieces of a third of the graph, but within these sizes. */
+enum { LEAST_SHALLOW_LEAF = 45000, MOST_SHALLOW_LEAF = 150000 };
+
 /* So that a run of small pieces allocates once. It lies beyond the limit, which must depend on the piece alone. */
 enum { SPARE_WORDS = 1 << 16 };
 
@@ -26,6 +29,12 @@ bool bk_reserve(bk_workspace *work, uint64_t words) {
 void bk_rearrange(const bk_dissection *state, int32_t begin, int32_t *from, int32_t count) {
   for (int32_t k = 0; k < count; k++) from[k] = state->order[begin + from[k]];
   for (int32_t k = 0; k < count; k++) state->order[begin + k] = from[k], state->places[from[k]] = begin + k;
+}
+
+static int32_t leaf_size(const bk_dissection *state) {
+  if (!state->shallow) return LEAF_SIZE;
+  const int32_t third = state->graph.size / 3;
+  return third < LEAST_SHALLOW_LEAF ? LEAST_SHALLOW_LEAF : third > MOST_SHALLOW_LEAF ? MOST_SHALLOW_LEAF : third;
 }
 
 static size_t sum_degrees(const bk_dissection *state, int32_t begin, int32_t end) {
@@ -66,7 +75,7 @@ static void split_components(const bk_dissection *state, bk_workspace *work, int
   for (int32_t seed = 0; seed < graph->size; seed++) {
     if (search->seen[seed]) continue;
     const int32_t longer = bk_search_from(work, graph, search, seed, length);
-    if (longer - first > LEAF_SIZE) {
+    if (longer - first > leaf_size(state)) {
       state->pieces[begin + first] = (bk_piece){.end = begin + length, .record = record};
       first = length;
     }
@@ -99,14 +108,17 @@ static bool is_useful(const bk_subgraph *graph, const bk_cut *cut) {
 static bool split(const bk_dissection *state, bk_workspace *work, int32_t begin, int32_t size) {
   const bk_subgraph graph = size == state->graph.size ? state->graph : extract(state, work, begin, size);
   const bk_search search = bk_take_search(work, size);
-  const int32_t reached = bk_search_from(work, &graph, &search, 0, 0);
+  /* The whole graph is numbered breadth first, so its last vertex lies far out. */
+  const int32_t seed = state->shallow && size == state->graph.size ? size - 1 : 0;
+  const int32_t reached = bk_search_from(work, &graph, &search, seed, 0);
   if (reached < size) {
     split_components(state, work, begin, &graph, &search, reached);
     return true;
   }
   bk_record record = state->pieces[begin].record;
-  const bk_cut cut = bk_find_separator(work, &graph, &search, &record);
-  if (!is_useful(&graph, &cut)) return false;
+  const bk_cut cut =
+      state->shallow ? bk_find_level_separator(work, &graph, &search) : bk_find_separator(work, &graph, &search, &record);
+  if (!is_useful(&graph, &cut) || (state->shallow && !bk_is_plane_cut(cut.count, size))) return false;
   split_at(state, begin, size, &cut, record);
   return true;
 }
@@ -115,7 +127,7 @@ bk_status bk_advance_piece(const bk_dissection *state, bk_workspace *work, int32
   bk_piece *piece = &state->pieces[begin];
   const int32_t size = piece->end - begin;
   const size_t edges = sum_degrees(state, begin, piece->end);
-  if (size > LEAF_SIZE && !piece->is_leaf) {
+  if (size > leaf_size(state) && !piece->is_leaf) {
     /* The search needs 17 words for a vertex and one for an edge. Coarse graphs take what they can of the rest. */
     if (!bk_reserve(work, 32 * (uint64_t)size + 8 * (uint64_t)edges + 4096)) return BK_NO_MEMORY;
     const bool is_split = split(state, work, begin, size);

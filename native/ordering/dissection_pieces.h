@@ -18,6 +18,8 @@ typedef struct {
   bk_subgraph graph;
   int32_t *order, *places;
   bk_piece *pieces;
+  bk_column *columns; /* for each place, or NULL */
+  bool shallow;
 } bk_dissection;
 
 /* Splits the piece that begins at a place, or orders it. */

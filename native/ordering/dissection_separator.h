@@ -70,6 +70,9 @@ static inline double bk_cut_ratio(const bk_cut *cut) {
   return bk_ratio(cut->weights[BK_LEFT], cut->weights[BK_RIGHT], cut->weights[BK_SEPARATOR]);
 }
 
+/* Whether a separator is as small as those of a plane mesh with so many vertices. */
+static inline bool bk_is_plane_cut(double separator, double vertices) { return separator * separator <= 4 * vertices; }
+
 /* A breadth-first search. Once it has scanned queue[k], it has seen the vertices before queue[tails[k]]. */
 typedef struct {
   int32_t *queue, *tails;
@@ -108,5 +111,7 @@ void bk_keep_better(bk_cut *best, const bk_cut *cut, int32_t size);
 
 /* dissection_separator.c. The graph is connected, and `search` has gone through it. Updates the record. */
 bk_cut bk_find_separator(bk_workspace *work, const bk_subgraph *graph, const bk_search *search, bk_record *record);
+/* The same with the least effort: a level set of that search, or of one more. */
+bk_cut bk_find_level_separator(bk_workspace *work, const bk_subgraph *graph, const bk_search *search);
 
 #endif

@@ -26,7 +26,10 @@ typedef struct {
     int32_t outside; /* of an element: the weight that it does not share with the pivot's */
     uint32_t hash;   /* of a variable's list */
   };
-  int32_t follower; /* a ring through the vertices that have merged */
+  union {
+    int32_t follower; /* a ring through the vertices that have merged */
+    int32_t position; /* of the last vertex that an element has eliminated */
+  };
 } node;
 
 typedef struct {
@@ -36,6 +39,8 @@ typedef struct {
   int32_t *table;                /* of the pivot's variables, by hash */
   bk_score_queue queue;
   int32_t *order, placed;
+  bk_column *columns;
+  bool *adopts;      /* as in bk_column, for each variable */
   int32_t remaining; /* the weight that is not eliminated */
   size_t steps;      /* since the meter last heard */
   bool is_wide;      /* whether vertices have WIDE neighbours or more, on average */
@@ -54,8 +59,10 @@ static inline int32_t fill_bucket(const elimination *e, int32_t degree, int32_t 
 
 static void place(elimination *e, int32_t variable) {
   int32_t vertex = variable;
-  do e->order[e->placed++] = vertex;
-  while ((vertex = e->nodes[vertex].follower) != variable);
+  do {
+    if (e->columns) e->columns[e->placed] = (bk_column){.climb = 1, .adopts = e->adopts[variable]};
+    e->order[e->placed++] = vertex;
+  } while ((vertex = e->nodes[vertex].follower) != variable);
   e->remaining -= e->nodes[variable].weight;
   e->nodes[variable].weight = 0;
 }
@@ -103,7 +110,7 @@ static inline void gather(elimination *e, int32_t pivot, node *element, const in
 }
 
 /* The pivot's neighbours, direct or through its elements, become its list. Those elements are absorbed. */
-static void form_element(elimination *e, int32_t pivot) {
+static void form_element(elimination *e, int32_t pivot, int32_t position) {
   node *own = &e->nodes[pivot];
   const bool in_place = own->front == 0;
   if (!in_place && e->capacity - e->used < (own->degree < e->size ? own->degree : e->size)) compact(e);
@@ -113,6 +120,7 @@ static void form_element(elimination *e, int32_t pivot) {
     node *absorbed = &e->nodes[list[k]];
     gather(e, pivot, &element, e->pool + absorbed->start, absorbed->length);
     absorbed->length = absorbed->front = absorbed->degree = 0;
+    if (e->columns) e->columns[absorbed->position].climb = (uint32_t)(position - absorbed->position) & INT32_MAX;
   }
   gather(e, pivot, &element, list + own->front, own->length - own->front);
   if (!in_place) e->used += element.length;
@@ -149,6 +157,12 @@ static void measure_elements(elimination *e, int32_t pivot) {
 
 static inline uint32_t scramble(int32_t vertex) { return (uint32_t)vertex * ((uint32_t)vertex + 0x9e3779b9u); }
 
+/* Aggressive absorption. The element's parent will be the first of its vertices to go, which is not known yet. */
+static void absorb_early(elimination *e, node *element) {
+  for (int32_t k = 0; k < element->length; k++) e->adopts[e->pool[element->start + k]] = true;
+  element->length = 0;
+}
+
 /*
  * Takes from a variable's list what the pivot's element covers, puts that element in, and bounds the degree outside it.
  * False if nothing else is left.
@@ -162,7 +176,7 @@ static inline bool update_variable(elimination *e, int32_t pivot, node *variable
   for (int32_t k = 0; k < front; k++) {
     const int32_t v = list[k], outside = nodes[v].outside;
     if (outside > 0) bound += outside, hash += scramble(v), list[kept++] = v;
-    else nodes[v].length = 0; /* aggressive absorption */
+    else if (outside == 0) absorb_early(e, &nodes[v]);
   }
   const int32_t elements = kept;
   for (int32_t k = front; k < length; k++) {
@@ -196,7 +210,9 @@ static bool have_same_lists(elimination *e, const node *a, const node *b) {
   return same;
 }
 
-static void merge(node *into, node *variable) {
+static void merge(elimination *e, int32_t kept, int32_t merged) {
+  node *into = &e->nodes[kept], *variable = &e->nodes[merged];
+  e->adopts[kept] |= e->adopts[merged];
   const int32_t follower = into->follower;
   into->follower = variable->follower;
   variable->follower = follower;
@@ -232,7 +248,7 @@ static void merge_variables(elimination *e, int32_t pivot) {
     uint32_t slot = variable->hash * 0x85ebca6bu >> (32 - bits);
     while (e->table[slot] != NONE && !have_same_lists(e, &e->nodes[e->table[slot]], variable)) slot = (slot + 1) & mask;
     if (e->table[slot] == NONE) e->table[slot] = v;
-    else merge(&e->nodes[e->table[slot]], variable);
+    else merge(e, e->table[slot], v);
   }
 }
 
@@ -267,11 +283,21 @@ BK_FETCHES look_ahead(const elimination *e, int32_t pivot) {
   if (links[later].next >= 0) __builtin_prefetch(e->nodes + links[later].next);
 }
 
-static void eliminate(elimination *e, int32_t pivot) {
+/* The vertices that went with the pivot, from position `first` on, are a chain in the elimination tree. */
+static void record_columns(elimination *e, const bk_graph *graph, int32_t pivot, int32_t first) {
+  const int32_t last = e->nodes[pivot].position = e->placed - 1;
+  e->columns[last].climb = 0;
+  e->columns[last].height = e->nodes[pivot].degree;
+  for (int32_t k = last; k > first; k--) e->columns[k - 1].height = e->columns[k].height + graph->weights[e->order[k]];
+}
+
+static void eliminate(elimination *e, const bk_graph *graph, int32_t pivot) {
+  const int32_t first = e->placed;
   place(e, pivot);
-  form_element(e, pivot);
+  form_element(e, pivot, first);
   measure_elements(e, pivot);
   update_variables(e, pivot);
+  if (e->columns) record_columns(e, graph, pivot, first);
   merge_variables(e, pivot);
   score_variables(e, pivot);
 }
@@ -299,7 +325,8 @@ static bool allocate(elimination *e, const bk_graph *graph, int32_t eliminated) 
   const size_t words = (size_t)bk_bucket_of(2 * (float)e->remaining * (float)e->remaining) / 32 + 1;
   const size_t slots = (size_t)1 << table_bits(eliminated);
   const uint64_t links = (uint64_t)eliminated + 1;
-  const uint64_t bytes = n * sizeof(node) + links * sizeof(bk_link) + (33 * words + capacity + slots) * sizeof(int32_t);
+  const uint64_t bytes =
+      n * (sizeof(node) + sizeof(bool)) + links * sizeof(bk_link) + (33 * words + capacity + slots) * sizeof(int32_t);
   if (!(e->nodes = bk_allocate(bytes, 1))) return false;
   bk_touch(e->nodes, (size_t)bytes);
   e->queue.links = (bk_link *)(e->nodes + n) + 1;
@@ -308,6 +335,7 @@ static bool allocate(elimination *e, const bk_graph *graph, int32_t eliminated) 
   e->table = (int32_t *)(e->queue.used + words);
   e->pool = e->table + slots;
   e->capacity = (int32_t)capacity;
+  e->adopts = memset(e->pool + capacity, 0, (size_t)n * sizeof(bool));
   memset(e->queue.heads, NONE, 32 * words * sizeof(int32_t));
   memset(e->queue.used, 0, words * sizeof(uint32_t));
   return true;
@@ -338,7 +366,10 @@ static void place_dense(elimination *e, const bk_graph *graph, int32_t eliminate
     if (e->nodes[v].front != PASSIVE) continue;
     bk_enqueue(&e->queue, v, bk_bucket_of((float)(graph->starts[v + 1] - graph->starts[v])));
   }
-  while (e->placed < eliminated) e->order[e->placed++] = bk_take_least(&e->queue);
+  for (; e->placed < eliminated; e->placed++) {
+    e->order[e->placed] = bk_take_least(&e->queue);
+    if (e->columns) e->columns[e->placed] = bk_unknown_column();
+  }
 }
 
 static bk_status run(elimination *e, const bk_graph *graph, int32_t eliminated, bk_meter *meter) {
@@ -354,17 +385,18 @@ static bk_status run(elimination *e, const bk_graph *graph, int32_t eliminated, 
   while (e->placed < variables) {
     const int32_t pivot = bk_take_least(&e->queue);
     look_ahead(e, pivot);
-    eliminate(e, pivot);
+    eliminate(e, graph, pivot);
     if (!report(e, meter)) return BK_STOPPED;
   }
   place_dense(e, graph, eliminated);
   return BK_OK;
 }
 
-bk_status bk_minimum_degree(const bk_graph *graph, size_t eliminated, int32_t *order, bk_watch watch) {
+bk_status bk_minimum_degree(const bk_graph *graph, size_t eliminated, int32_t *order, bk_column *columns,
+                            bk_watch watch) {
   if (eliminated > graph->size) return BK_BAD_INDEX;
   if (eliminated == 0) return BK_OK;
-  elimination e = {.size = (int32_t)graph->size, .order = order};
+  elimination e = {.size = (int32_t)graph->size, .order = order, .columns = columns};
   e.is_wide = (size_t)graph->starts[eliminated] / WIDE >= eliminated;
   for (int32_t v = 0; v < e.size; v++) e.remaining += graph->weights[v];
   if (!allocate(&e, graph, (int32_t)eliminated)) return BK_NO_MEMORY;

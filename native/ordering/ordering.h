@@ -24,11 +24,25 @@ typedef struct {
 /* BK_BAD_INDEX unless all of the above holds, with at most `room` neighbours. The functions below rely on it. */
 bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch);
 
+/* What an ordering has learnt, on its way, of the column of L at one position. */
+typedef struct {
+  int32_t height;      /* the rows below the vertex's own; or -1, and then so are those of its ancestors */
+  uint32_t climb : 31; /* from its position to its parent's; 0 at a root, or if that is not known */
+  uint32_t adopts : 1; /* whether it may be a parent that is not known */
+} bk_column;
+
+static inline bk_column bk_unknown_column(void) {
+  bk_column column = {-1, 0, 1};
+  return column;
+}
+
 /*
  * Orders the first `eliminated` vertices. The others are a halo: they count in degrees, but are never pivots, and their
- * own lists are not read. Dense vertices go last. Any number of threads may call this at once.
+ * own lists are not read. Dense vertices go last. Any number of threads may call this at once. `columns` may be NULL;
+ * if it is not, `order` must be private.
  */
-bk_status bk_minimum_degree(const bk_graph *graph, size_t eliminated, int32_t *order, bk_watch watch);
+bk_status bk_minimum_degree(const bk_graph *graph, size_t eliminated, int32_t *order, bk_column *columns,
+                            bk_watch watch);
 
 /* Numbers the groups of vertices that have the same closed neighbourhood, in the order of their first members. */
 bk_status bk_twins(const bk_graph *graph, int32_t *groups, int32_t *count, bk_watch watch);

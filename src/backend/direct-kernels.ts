@@ -5,6 +5,10 @@ import type { GraphArguments, Watch } from "./ordering-kernels.js";
 export const factorForms = ["cholesky", "hermitian", "symmetric", "general"] as const;
 export type FactorForm = (typeof factorForms)[number];
 
+/** Where `analyse` gets its order, as `Source` in native/binding/direct.cc. */
+export const orderSources = ["given", "amd", "shallow-dissection", "nested-dissection"] as const;
+export type OrderSource = (typeof orderSources)[number];
+
 /** `BK_PANEL` and `BK_STRIP_BYTES`. */
 export const PANEL = 32;
 export const STRIP_BYTES = 32;
@@ -51,9 +55,9 @@ export interface DirectKernels {
   /** Returns the number of fronts. `prediction` takes the fields of `bk_prediction`. */
   analyse(
     ...args: [
-      Watch,
+      ...[Watch, ...Context],
       ...GraphArguments,
-      byDegree: boolean,
+      source: number,
       order: Int32Array,
       ...Tree,
       prediction: Float64Array,

@@ -23,10 +23,12 @@ function analysis(given) {
   const { n, reach } = sizes(given);
   return {
     watch: undefined,
+    simd: 0,
+    threads: 1,
     size: n,
     ...ring(n, reach),
     weights: new Int32Array(n).fill(1),
-    byDegree: false,
+    source: 0,
     order: identity(n),
     firsts: new Int32Array(n + 1),
     rowStarts: new Int32Array(n + 1),

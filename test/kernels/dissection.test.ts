@@ -1,62 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Random } from "../../src/base/random.js";
 import { WorkMeter } from "../../src/base/work-meter.js";
 import { countFill } from "../../src/precond/ordering/fill-count.js";
 import { identityOrder } from "../../src/precond/ordering/graph.js";
 import { minimumDegree } from "../../src/precond/ordering/minimum-degree.js";
 import { settings } from "./backends.js";
+import { eachVertex, grid, powerLaw, randomGraphs, triangulation } from "./graphs.js";
 
 const compiled = settings.filter(({ backend }) => backend.compiled);
-
-/** `build` calls its argument with the ends of each edge. Loops and repeats are dropped. */
-function graphFrom(size, build) {
-  const lists = Array.from({ length: size }, () => new Set());
-  build((u, v) => u !== v && lists[u].add(v) && lists[v].add(u));
-  const starts = new Int32Array(size + 1);
-  lists.forEach((list, v) => (starts[v + 1] = starts[v] + list.size));
-  const neighbours = Int32Array.from(lists.flatMap((list) => [...list]));
-  return { size, starts, neighbours, weights: new Int32Array(size).fill(1) };
-}
-
-function eachVertex(size, visit) {
-  return graphFrom(size, (join) => identityOrder(size).forEach((v) => visit(v, join)));
-}
-
-function grid(x, y, z = 1, name = (v) => v) {
-  return eachVertex(x * y * z, (v, join) => {
-    if (v % x > 0) join(name(v), name(v - 1));
-    if (v % (x * y) >= x) join(name(v), name(v - x));
-    if (v >= x * y) join(name(v), name(v - x * y));
-  });
-}
-
-function draws(seed) {
-  const random = new Random(seed);
-  return (limit) => Math.floor(limit * random.uniform());
-}
-
-/** A square grid with one diagonal, either way, in each cell. */
-function triangulation(side) {
-  const below = draws(1);
-  return eachVertex(side * side, (v, join) => {
-    if (v % side > 0) join(v, v - 1);
-    if (v >= side) join(v, v - side);
-    if (v % side > 0 && v >= side) join(...(below(2) ? [v, v - side - 1] : [v - 1, v - side]));
-  });
-}
-
-/** Each vertex joins three others, with odds in proportion to their degrees. */
-function powerLaw(size) {
-  const [below, ends] = [draws(2), [0]];
-  return eachVertex(size, (v, join) => {
-    for (let k = 0; k < 3; k++) {
-      const u = ends[below(ends.length)];
-      join(u, v);
-      ends.push(u, v);
-    }
-  });
-}
 
 function dissect({ backend, threads }, { size, starts, neighbours, weights }, watch = undefined) {
   const order = new Int32Array(size).fill(-1);
@@ -97,23 +48,7 @@ describe("nested dissection gives one permutation everywhere", () => {
   ])("for %s", (_, build) => void agreedOrder(build()));
 
   test("for random weighted graphs, from banded to expanding", () => {
-    const shapes = fc.record({
-      size: fc.integer({ min: 1, max: 3000 }),
-      density: fc.constantFrom(0.4, 1, 2, 6),
-      reach: fc.constantFrom(3, 30, 200, 3000),
-      heaviest: fc.constantFrom(1, 4, 100_000),
-      seed: fc.nat(),
-    });
-    const property = fc.property(shapes, ({ size, density, reach, heaviest, seed }) => {
-      const below = draws(seed);
-      const graph = graphFrom(size, (join) => {
-        for (let k = 0; k < density * size; k++) {
-          const v = below(size);
-          join(v, (v + below(reach)) % size);
-        }
-      });
-      agreedOrder({ ...graph, weights: graph.weights.map(() => 1 + below(heaviest)) });
-    });
+    const property = fc.property(randomGraphs, (graph) => void agreedOrder(graph));
     fc.assert(property, { seed: 1, numRuns: 100 });
   });
 });

@@ -1,4 +1,5 @@
 /** From the pattern of A to the tree of fronts: all that is known before any arithmetic. */
+import { type OrderSource, orderSources } from "../../backend/direct-kernels.js";
 import type { Backend } from "../../backend/kernels.js";
 import type { GraphArguments, Watch } from "../../backend/ordering-kernels.js";
 import { helpWith } from "../../base/addon-help.js";
@@ -32,7 +33,7 @@ export interface Analysis {
 }
 
 export interface AnalysisOptions {
-  /** Default: minimum degree, and nested dissection too where the saving that it promises is worth its time. */
+  /** Default: minimum degree, in a few pieces if A is a large plane mesh, and nested dissection too where the saving that it promises is worth its time. */
   readonly ordering: Ordering | undefined;
   readonly threads: number;
   readonly watch: Watch;
@@ -58,10 +59,15 @@ export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, opt
         : name === "natural"
           ? compiledNaturalOrder(backend.compiled!, size)
           : transient(Int32Array, size);
-    if (name === "amd" && blocks) backend.compiled!.minimumDegree(watch, ...graph, order);
-    if (name === "nested-dissection") backend.compiled!.nestedDissection(watch, backend.simd, threads, ...graph, order);
-    if (blocks) sortByBlock(order, vertices, blocks);
-    return { ordering: name, ...treeOf(quotient, order, name === "amd" && !blocks, backend, watch) };
+    if (blocks) {
+      if (name === "amd") backend.compiled!.minimumDegree(watch, ...graph, order);
+      if (name === "nested-dissection")
+        backend.compiled!.nestedDissection(watch, backend.simd, threads, ...graph, order);
+      sortByBlock(order, vertices, blocks);
+    }
+    const source = blocks || name === "rcm" || name === "natural" ? "given" : name;
+    const shallow = source === "amd" && !ordering;
+    return { ordering: name, ...treeOf(quotient, order, shallow ? "shallow-dissection" : source, backend, options) };
   };
   const costOf = ({ prediction }: Ordered): number => factorCost(prediction, form, A.complex);
 
@@ -120,13 +126,13 @@ function quotientOf(
 
 type Ordered = Pick<Analysis, "tree" | "prediction" | "rowPlaces">;
 
-/** `byDegree` has the kernel fill in the order. */
+/** Unless the order is given, the kernel fills it in. */
 function treeOf(
   { graph, vertices }: Quotient,
   order: Int32Array,
-  byDegree: boolean,
+  source: OrderSource,
   backend: Backend,
-  watch: Watch,
+  { threads, watch }: AnalysisOptions,
 ): Ordered {
   const [rows, found] = [vertices.length, new Float64Array(5)];
   const [firsts, starts, rowPlaces] = [
@@ -136,12 +142,16 @@ function treeOf(
   ];
   // Memory that is never touched costs nothing, but wasm copies all of it.
   let below = lasting(Int32Array, Math.min((backend.free ? 4 : 16) * rows, 2 ** 28));
-  const run = (orders: boolean): number =>
-    backend.compiled!.analyse(watch, ...graph, orders, order, firsts, starts, below, found, vertices, rowPlaces);
-  let count = run(byDegree);
+  const run = (from: OrderSource): number =>
+    // prettier-ignore
+    backend.compiled!.analyse(
+      watch, backend.simd, threads, ...graph, orderSources.indexOf(from), order, firsts, starts, below, found,
+      vertices, rowPlaces,
+    );
+  let count = run(source);
   while (found[4] > below.length && found[4] <= MAX_SIZE) {
     below = lasting(Int32Array, found[4], "the pattern of the factors");
-    count = run(false);
+    count = run("given");
   }
   const [entries, fill, work, stack, indices] = found;
   return {

@@ -1,0 +1,91 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { orderSources } from "../../src/backend/direct-kernels.js";
+import { WorkMeter } from "../../src/base/work-meter.js";
+import { countFill } from "../../src/precond/ordering/fill-count.js";
+import { identityOrder } from "../../src/precond/ordering/graph.js";
+import { settings } from "./backends.js";
+import { eachVertex, grid, powerLaw, randomGraphs, triangulation } from "./graphs.js";
+
+const compiled = settings.filter(({ backend }) => backend.compiled);
+const sources = orderSources.filter((source) => source !== "given");
+
+function analyse({ backend, threads }, graph, source, given = undefined, watch = undefined) {
+  const { size, starts, neighbours, weights } = graph;
+  const [firsts, rowStarts, prediction] = [new Int32Array(size + 1), new Int32Array(size + 1), new Float64Array(5)];
+  const [order, rows, places] = [
+    given?.slice() ?? new Int32Array(size),
+    new Int32Array(12 * size),
+    new Int32Array(size),
+  ];
+  // prettier-ignore
+  backend.compiled.analyse(
+    watch, backend.simd, threads, size, starts, neighbours, weights, orderSources.indexOf(source), order, firsts,
+    rowStarts, rows, prediction, identityOrder(size), places,
+  );
+  return { order, fill: prediction[1] };
+}
+
+const firstDifference = (a, b) => a.findIndex((v, k) => v !== b[k]);
+
+/** Joins the vertices of a graph, and as many more as `size` leaves, in further ways. */
+function extended(graph, size, visit) {
+  return eachVertex(size, (v, join) => {
+    if (v < graph.size) graph.neighbours.subarray(graph.starts[v], graph.starts[v + 1]).forEach((u) => join(u, v));
+    visit(v, join);
+  });
+}
+
+describe("the columns that an ordering reports", () => {
+  test.each([
+    ["a square", () => grid(230, 230)],
+    ["a square in a scattered numbering", () => grid(230, 230, 1, (v) => (v * 7919 + 5000) % 230 ** 2)],
+    ["a triangulation", () => triangulation(230)],
+    ["a cube", () => grid(32, 32, 32)],
+    ["a square with dense rows", () => extended(grid(220, 220), 48_403, (v, join) => join(v, 48_400 + (v % 3)))],
+    ["a square among loose pairs", () => extended(grid(220, 220), 60_000, (v, join) => v >= 48_400 && join(v, v ^ 1))],
+    ["a path", () => grid(50_000, 1)],
+    ["isolated vertices", () => eachVertex(50_000, () => {})],
+    ["a power-law graph", () => powerLaw(5000)],
+  ])("give the fill of a plain count on %s, and one order everywhere", (_, build) => {
+    const graph = build();
+    for (const source of sources) {
+      const [{ order, fill }, ...others] = compiled.map((setting) => analyse(setting, graph, source));
+      expect(fill).toBe(countFill(graph, order, new WorkMeter()).entries);
+      for (const other of others) expect(firstDifference(other.order, order)).toBe(-1);
+    }
+  });
+
+  test("give the fill that is found without them, on random weighted graphs", () => {
+    const property = fc.property(randomGraphs, fc.constantFrom(...sources), (graph, source) => {
+      const { order, fill } = analyse(compiled[0], graph, source);
+      expect(Math.abs(analyse(compiled[0], graph, "given", order).fill - fill)).toBeLessThanOrEqual(1e-13 * fill);
+    });
+    fc.assert(property, { seed: 1, numRuns: 200 });
+  });
+});
+
+describe("a shallow dissection", () => {
+  const fills = (graph) => ["shallow-dissection", "amd"].map((source) => analyse(compiled[0], graph, source).fill);
+
+  test("leaves a triangulation no more fill than minimum degree", () => {
+    const [shallow, plain] = fills(triangulation(320));
+    expect(shallow).toBeLessThan(plain);
+  });
+
+  test("is minimum degree on a solid, which has no thin cut", () => {
+    const [shallow, plain] = fills(grid(36, 36, 36));
+    expect(shallow).toBe(plain);
+  });
+
+  test.each([1, 2, 4, 8])("stops if its watch throws at call %i", (last) => {
+    const [graph, reason] = [grid(400, 400), new Error("enough")];
+    let calls = 0;
+    const watch = () => {
+      if (++calls === last) throw reason;
+    };
+    expect(() => analyse({ ...compiled[0], threads: 1 }, graph, "shallow-dissection", undefined, watch)).toThrow(
+      reason,
+    );
+  });
+});
