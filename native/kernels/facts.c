@@ -1,4 +1,5 @@
 /* What a few passes over a square matrix with sorted rows tell of it. */
+#include "fingerprint.h"
 #include "loops.h"
 #include "scalar.h"
 
@@ -32,6 +33,11 @@ BK_INLINE double smaller(double a, double b) { return a < b ? a : b; }
 BK_INLINE bk_status find_asymmetry(const bk_csr a, const double *largest, cursor *cursors, double *position,
                                    const bool is_complex) {
   for (size_t i = 0; i < a.rows; i++) {
+    bk_range row;
+    if (!bk_row_of(&a, i, &row)) return BK_BAD_INDEX;
+    cursors[i] = (cursor){(uint32_t)row.begin, (uint32_t)row.end};
+  }
+  for (size_t i = 0; i < a.rows; i++) {
     const size_t end = cursors[i].end;
     const bool leaps = cursors[i].next < end && (uint32_t)a.indices[end - 1] > i + NEARBY;
     for (size_t k = cursors[i].next; k < end; k++) {
@@ -57,6 +63,31 @@ BK_INLINE bk_status find_asymmetry(const bk_csr a, const double *largest, cursor
     }
   }
   return BK_OK;
+}
+
+/* Of entry (i, j), such that the sum is zero if A equals its conjugate transpose to the bit, off the diagonal. */
+BK_INLINE uint64_t fingerprint(size_t i, size_t j, bk_scalar z, const bool is_complex) {
+  const double parts[] = {z.re, (i < j ? z.im : -z.im) + 0.0};
+  uint64_t bits[2];
+  memcpy(bits, parts, sizeof bits);
+  if (!is_complex) return bk_mirror_term((uint32_t)i, (uint32_t)j, bits[0]);
+  return bk_mirror_term((uint32_t)i, (uint32_t)j, bits[0] ^ bk_scramble(bits[1]));
+}
+
+/* Whether the first entries of a few rows have exact mirror images. If not, a fingerprint would be wasted. */
+static bool may_be_hermitian(const bk_csr *a) {
+  for (uint64_t sample = 1; sample < 16 && a->rows > 0; sample++) {
+    const size_t i = (size_t)((sample * a->rows / 16 + sample) % a->rows);
+    bk_range row, other;
+    if (!bk_row_of(a, i, &row) || row.begin == row.end) continue;
+    const size_t j = (uint32_t)a->indices[row.begin];
+    if (j >= a->rows || !bk_row_of(a, j, &other)) return false;
+    const size_t at = bk_find_column(a, other, i);
+    if (at == other.end || (uint32_t)a->indices[at] != i) return false;
+    const bk_scalar z = bk_get(a->values, row.begin, a->is_complex), mirror = bk_get(a->values, at, a->is_complex);
+    if (z.re != mirror.re || z.im != -mirror.im) return false;
+  }
+  return true;
 }
 
 /* The entries of a row or a column, summed. */
@@ -103,9 +134,12 @@ static bool any_floats(const bk_csr *a, const bool *grounded) {
   return floats;
 }
 
-BK_INLINE bk_status read_rows(const bk_csr *a, double *largest, cursor *cursors, bool *grounded, double *restrict facts,
+BK_INLINE bk_status read_rows(const bk_csr given, double *largest, bool *grounded, double *restrict facts,
                               const bool is_complex) {
+  const bk_csr *const a = &given;
+  bool hopeful = may_be_hermitian(a);
   size_t below = 0, above = 0;
+  uint64_t balance = 0;
   for (size_t i = 0; i < a->rows; i++) {
     bk_range row;
     bk_scalar diagonal = {0, 0};
@@ -120,8 +154,9 @@ BK_INLINE bk_status read_rows(const bk_csr *a, double *largest, cursor *cursors,
       below += j < i, above += j > i;
       most = larger(fabs(z.re) + fabs(z.im), most);
       add_entry(&sum, z);
+      if (hopeful) balance += fingerprint(i, j, z, is_complex);
     }
-    cursors[i] = (cursor){(uint32_t)row.begin, (uint32_t)row.end};
+    hopeful &= diagonal.im == 0;
     largest[i] = most, grounded[i] = is_grounded(sum);
     facts[BK_LARGEST] = larger(most, facts[BK_LARGEST]);
     if (most > 0) facts[BK_LEAST_ROW] = smaller(most, facts[BK_LEAST_ROW]);
@@ -136,7 +171,11 @@ BK_INLINE bk_status read_rows(const bk_csr *a, double *largest, cursor *cursors,
   facts[BK_BELOW] = (double)below, facts[BK_ABOVE] = (double)above;
   facts[BK_COLUMN_NORM] = facts[BK_ROW_NORM];
   facts[BK_FLOATING] = any_floats(a, grounded);
-  return find_asymmetry(*a, largest, cursors, facts + BK_ASYMMETRY_ROW, is_complex);
+  if (hopeful && balance == 0) return BK_OK;
+  cursor *cursors = bk_allocate(a->rows, sizeof *cursors);
+  const bk_status status = cursors ? find_asymmetry(*a, largest, cursors, facts + BK_ASYMMETRY_ROW, is_complex) : BK_NO_MEMORY;
+  bk_free(cursors);
+  return status;
 }
 
 /* Only where A is not Hermitian do its columns tell more than its rows. */
@@ -158,7 +197,6 @@ static bk_status read_columns(const bk_csr *a, bool *grounded, double *facts) {
 }
 
 bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS], double *largest) {
-  cursor *cursors = bk_scratch(a->rows, sizeof *cursors);
   bool *grounded = bk_scratch(a->rows, sizeof *grounded);
   memset(facts, 0, BK_FACTS * sizeof *facts);
   facts[BK_LEAST_ROW] = facts[BK_LEAST_DIAGONAL] = facts[BK_LEAST_REAL_DIAGONAL] = INFINITY;
@@ -166,11 +204,8 @@ bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS], double *largest) {
   facts[BK_GREATEST_REAL_DIAGONAL] = -INFINITY;
   facts[BK_ASYMMETRY_ROW] = facts[BK_ASYMMETRY_COLUMN] = -1;
   bk_status status = BK_NO_MEMORY;
-  if (cursors && grounded) {
-    status = a->is_complex ? read_rows(a, largest, cursors, grounded, facts, true)
-                           : read_rows(a, largest, cursors, grounded, facts, false);
-  }
-  bk_free(cursors);
+  if (grounded)
+    status = a->is_complex ? read_rows(*a, largest, grounded, facts, true) : read_rows(*a, largest, grounded, facts, false);
   if (status == BK_OK && facts[BK_ASYMMETRY_ROW] >= 0) status = read_columns(a, grounded, facts);
   bk_free(grounded);
   return status;

@@ -2,35 +2,26 @@
 #include "loops.h"
 #include "scalar.h"
 
-/* Points slots[j] at the value in column j of a row, or clears those slots again. */
-static bool mark(const bk_csr *a, bk_range row, double **slots, bool set) {
+/* Puts the values of a row at their columns in `dense`. */
+BK_INLINE bool spread(const bk_csr *a, bk_range row, double *dense, const bool is_complex) {
   for (size_t k = row.begin; k < row.end; k++) {
     const size_t j = (uint32_t)a->indices[k];
     if (j >= a->columns) return false;
-    slots[j] = set ? (double *)a->values + k * (a->is_complex ? 2 : 1) : NULL;
+    bk_set(dense, j, bk_get(a->values, k, is_complex), is_complex);
   }
   return true;
 }
 
 /* A row of U that is this many times longer than the row at work is searched, not scanned. */
 #define LOPSIDED 16
-
-/* The first entry of the range whose column is at least j, or the end of the range. */
-static size_t search(const bk_csr *a, bk_range in, size_t j) {
-  while (in.begin < in.end) {
-    const size_t middle = in.begin + (in.end - in.begin) / 2;
-    if ((uint32_t)a->indices[middle] < j) in.begin = middle + 1;
-    else in.end = middle;
-  }
-  return in.begin;
-}
+/* So many rows back are likely to be in the cache. */
+#define NEARBY 2048
 
 /* a_ij -= l u_mj for one column j, if row m of U, which is `above`, has it. */
-BK_INLINE void update(const bk_csr *U, bk_range above, size_t j, bk_scalar l, void *values, size_t at,
-                      const bool is_complex) {
-  const size_t t = search(U, above, j);
-  if (t == above.end || (uint32_t)U->indices[t] != j) return;
-  bk_subtract(values, at, bk_times(l, bk_get(U->values, t, is_complex), is_complex), is_complex);
+BK_INLINE void update(const bk_csr *U, bk_range above, size_t j, bk_scalar l, double *dense, const bool is_complex) {
+  const size_t t = bk_find_column(U, above, j);
+  if (t == above.end || (uint32_t)U->indices[t] != j || j >= U->columns) return;
+  bk_subtract(dense, j, bk_times(l, bk_get(U->values, t, is_complex), is_complex), is_complex);
 }
 
 /*
@@ -39,21 +30,32 @@ BK_INLINE void update(const bk_csr *U, bk_range above, size_t j, bk_scalar l, vo
  */
 BK_INLINE bk_scalar mirrored(const bk_csr *U, bk_range *above, size_t i, uint32_t *passed, const bool is_complex) {
   size_t t = bk_min(above->begin + *passed, above->end);
-  if (t < above->end && (uint32_t)U->indices[t] < i) t = search(U, (bk_range){t, above->end}, i);
+  if (t < above->end && (uint32_t)U->indices[t] < i) t = bk_find_column(U, (bk_range){t, above->end}, i);
   const bool found = t < above->end && (uint32_t)U->indices[t] == i;
   const bk_scalar z = found ? bk_get(U->values, t, is_complex) : (bk_scalar){0, 0};
   *passed = (uint32_t)(t - above->begin + found), above->begin = t;
   return (bk_scalar){z.re, -z.im};
 }
 
-BK_INLINE bk_status factor(const bk_factors *f, double **slots, uint32_t *passed, bk_ilu0_job *job, const bool is_complex) {
-  const bk_csr *L = &f->lower, *U = &f->upper;
-  double *inverse = f->inverse;
+/* Asks for the rows of U that later entries of L lead to. */
+BK_FETCHES look_ahead(const bk_factors *f, size_t k, const uint32_t *passed) {
+  const size_t soon = k + 16 < f->lower.entries ? (uint32_t)f->lower.indices[k + 8] : f->upper.rows;
+  if (soon >= f->upper.rows) return;
+  const uintptr_t later = (uint32_t)f->lower.indices[k + 16];
+  bk_fetch(f->upper.pointers, 4 * later), bk_fetch(f->inverse, (f->upper.is_complex ? 16 : 8) * later);
+  if (passed) bk_fetch(passed, 4 * later);
+  bk_fetch_entry(&f->upper, (size_t)(uint32_t)f->upper.pointers[soon] + (passed ? passed[soon] : 0));
+}
+
+/* The row at work lies in `dense`. Updates outside its pattern land there too, which saves a branch, and are never read. */
+BK_INLINE bk_status factor(const bk_factors f, double *dense, uint32_t *passed, bk_ilu0_job *job, const bool is_complex) {
+  const bk_csr *L = &f.lower, *U = &f.upper;
+  double *inverse = f.inverse;
   for (size_t i = job->row; i < L->rows && job->work > 0; i = ++job->row) {
     bk_range left, right, above;
     if (!bk_row_of(L, i, &left) || !bk_row_of(U, i, &right)) return BK_BAD_INDEX;
-    if ((!passed && !mark(L, left, slots, true)) || !mark(U, right, slots, true)) return BK_BAD_INDEX;
-    slots[i] = inverse + i * (is_complex ? 2 : 1);
+    if ((!passed && !spread(L, left, dense, is_complex)) || !spread(U, right, dense, is_complex)) return BK_BAD_INDEX;
+    bk_set(dense, i, bk_get(inverse, i, is_complex), is_complex);
 
     bool finite = true;
     const size_t length = left.end - left.begin + 1 + right.end - right.begin;
@@ -61,18 +63,15 @@ BK_INLINE bk_status factor(const bk_factors *f, double **slots, uint32_t *passed
     for (size_t k = left.begin; k < left.end; k++) {
       const size_t m = (uint32_t)L->indices[k];
       if (m >= i || !bk_row_of(U, m, &above)) return BK_BAD_INDEX;
-      const bk_scalar a = passed ? mirrored(U, &above, i, passed + m, is_complex) : bk_get(L->values, k, is_complex);
+      if (m + NEARBY < i) look_ahead(&f, k, passed);
+      const bk_scalar a = passed ? mirrored(U, &above, i, passed + m, is_complex) : bk_get(dense, m, is_complex);
       const bk_scalar l = bk_times(a, bk_get(inverse, m, is_complex), is_complex);
       bk_set(L->values, k, l, is_complex);
       finite &= bk_is_finite(l);
       if ((above.end - above.begin) / LOPSIDED > length) {
-        for (size_t t = k + 1; t < left.end && !passed; t++) {
-          update(U, above, (uint32_t)L->indices[t], l, (void *)L->values, t, is_complex);
-        }
-        update(U, above, i, l, inverse, i, is_complex);
-        for (size_t t = right.begin; t < right.end; t++) {
-          update(U, above, (uint32_t)U->indices[t], l, (void *)U->values, t, is_complex);
-        }
+        for (size_t t = k + 1; t < left.end && !passed; t++) update(U, above, (uint32_t)L->indices[t], l, dense, is_complex);
+        update(U, above, i, l, dense, is_complex);
+        for (size_t t = right.begin; t < right.end; t++) update(U, above, (uint32_t)U->indices[t], l, dense, is_complex);
         work += LOPSIDED * length;
         continue;
       }
@@ -80,31 +79,31 @@ BK_INLINE bk_status factor(const bk_factors *f, double **slots, uint32_t *passed
       for (size_t t = above.begin; t < above.end; t++) {
         const size_t j = (uint32_t)U->indices[t];
         if (j >= U->columns) return BK_BAD_INDEX;
-        if (slots[j]) bk_subtract(slots[j], 0, bk_times(l, bk_get(U->values, t, is_complex), is_complex), is_complex);
+        bk_subtract(dense, j, bk_times(l, bk_get(U->values, t, is_complex), is_complex), is_complex);
       }
     }
-    for (size_t k = right.begin; k < right.end; k++) finite &= bk_is_finite(bk_get(U->values, k, is_complex));
-
-    const bk_scalar pivot = bk_get(inverse, i, is_complex), reciprocal = bk_reciprocal(pivot, is_complex);
-    if (!finite || !bk_is_finite(pivot) || !bk_is_finite(reciprocal)) {
-      job->failed = true;
-      break;
+    for (size_t k = right.begin; k < right.end; k++) {
+      const size_t j = (uint32_t)U->indices[k];
+      if (j >= U->columns) return BK_BAD_INDEX;
+      bk_set(U->values, k, bk_get(dense, j, is_complex), is_complex);
+      finite &= bk_is_finite(bk_get(dense, j, is_complex));
     }
-    bk_set(inverse, i, reciprocal, is_complex);
-    if (!passed) mark(L, left, slots, false);
-    mark(U, right, slots, false);
-    slots[i] = NULL;
+
+    const bk_scalar pivot = bk_get(dense, i, is_complex), reciprocal = bk_reciprocal(pivot, is_complex);
+    job->failed = !finite || !bk_is_finite(pivot) || !bk_is_finite(reciprocal);
+    bk_set(inverse, i, job->failed ? pivot : reciprocal, is_complex);
+    if (job->failed) break;
     job->work -= (double)work;
   }
   return BK_OK;
 }
 
 bk_status bk_ilu0(const bk_factors *f, bk_ilu0_job *job) {
-  double **slots = bk_scratch(f->lower.rows, sizeof *slots);
+  double *dense = bk_scratch(f->lower.rows, (f->lower.is_complex ? 2 : 1) * sizeof *dense);
   uint32_t *passed = job->hermitian ? bk_scratch(f->lower.rows, sizeof *passed) : NULL;
   bk_status status = BK_NO_MEMORY;
-  if (slots && (passed || !job->hermitian))
-    status = f->lower.is_complex ? factor(f, slots, passed, job, true) : factor(f, slots, passed, job, false);
-  bk_free(slots), bk_free(passed);
+  if (dense && (passed || !job->hermitian))
+    status = f->lower.is_complex ? factor(*f, dense, passed, job, true) : factor(*f, dense, passed, job, false);
+  bk_free(dense), bk_free(passed);
   return status;
 }

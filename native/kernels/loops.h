@@ -70,4 +70,14 @@ static inline bool bk_row_of(const bk_csr *a, size_t i, bk_range *row) {
   return row->begin <= row->end && row->end <= a->entries;
 }
 
+/* The first entry of the range whose column is at least j, or the end of the range. */
+static inline size_t bk_find_column(const bk_csr *a, bk_range in, size_t j) {
+  while (in.begin < in.end) {
+    const size_t middle = in.begin + (in.end - in.begin) / 2;
+    if ((uint32_t)a->indices[middle] < j) in.begin = middle + 1;
+    else in.end = middle;
+  }
+  return in.begin;
+}
+
 #endif

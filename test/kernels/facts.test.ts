@@ -67,6 +67,45 @@ describe.each(backends)("$name", ({ backend }) => {
       return entriesOf(table).every(([i, j, value]) => table[j][i] === value);
     }));
 
+  test("also where the mirror images differ only in sign or place, and none where they differ by rounding", () => {
+    const order = 400;
+    const chain = (above, below) =>
+      stored(
+        order,
+        indices(order - 1).flatMap((i) => [
+          [i, i, 9],
+          [i, i + 1, above(i)],
+          [i + 1, i, below(i)],
+        ]),
+      );
+    const value = (i) => 1 + (i % 2);
+    const within = (change) => (i) => (i >= 30 && i < 34 ? change(i) : value(i));
+    const asymmetryOf = (change) => gatherFacts(chain(value, within(change)), backend).asymmetry;
+    expect(asymmetryOf((i) => -value(i))).toEqual([30, 31]);
+    expect(asymmetryOf((i) => value(i + 1))).toEqual([30, 31]);
+    expect(asymmetryOf((i) => value(i) * (1 + 1e-15))).toBeUndefined();
+  });
+
+  test("a complex matrix is Hermitian only with conjugate mirror images and a real diagonal", () => {
+    const order = 400;
+    const asymmetryOf = (diagonal, below) => {
+      const [rowIndices, columnIndices] = [
+        [...indices(order), 30, 31],
+        [...indices(order), 31, 30],
+      ];
+      const values = Float64Array.from([
+        ...indices(order).flatMap((i) => [9, i === 30 ? diagonal : 0]),
+        1,
+        2,
+        1,
+        below,
+      ]);
+      const A = fromTriplets({ rows: order, columns: order, complex: true, rowIndices, columnIndices, values });
+      return gatherFacts(A, backend).asymmetry;
+    };
+    expect([asymmetryOf(0, -2), asymmetryOf(0, 2), asymmetryOf(1, -2)]).toEqual([undefined, [30, 31], [30, 30]]);
+  });
+
   test("also among rows that lie far apart", () => {
     const order = 7001;
     const across = (i) => (i * 2503 + 1) % order;
