@@ -15,9 +15,15 @@ export const widest = {
     Math.max(8, (hasShortRows(size) ? 8 : 16) * (mixed ? 2 : 1) * (complex ? 0.5 : 1)),
   lightBlock: (size: Size): number => (hasLongRows(size) ? 32 : 16),
   sturdy: 16,
-  /** With light factors, it is cheaper to read them again than to touch wider blocks for the first time. */
-  direct: (entriesPerRow: number, complex: boolean): number =>
-    entriesPerRow > 300 ? 32 : entriesPerRow > 200 ? 16 : (entriesPerRow > 80 ? 16 : 8) / (complex ? 2 : 1),
+  /**
+   * With light factors, it is cheaper to read them again than to touch wider blocks for the first time, unless they
+   * outgrow the cache and would be read many times.
+   */
+  direct({ rows, entries, complex }: Size, columns: number): number {
+    if (entries > 200 * rows) return entries > 300 * rows ? 32 : 16;
+    const narrow = complex ? 4 : 8;
+    return entries > 80 * rows || (entries > 4e6 && columns >= 6 * narrow) ? 2 * narrow : narrow;
+  },
   longCycles: 8,
   /** For shifts, where orthogonalisation is the cost. */
   cheapProducts: 1,

@@ -57,12 +57,12 @@ export function sturdyRecurrence(situation: Situation, M: Preconditioning): Recu
 
 /** With complete factors the iteration only refines, so the lightest one does. */
 export function refinement(
-  { long, longOnly, rows, complex }: Situation,
+  { long, longOnly, rows, columns, complex }: Situation,
   M: Preconditioning,
 ): Recurrence & Pick<Stage, "horizon"> {
   const horizon = { after: 10, most: 30 };
   if (longOnly) return { method: long, horizon };
-  const panelWidth = widest.direct((M.entries ?? 0) / rows, complex);
+  const panelWidth = widest.direct({ rows, entries: M.entries ?? 0, complex }, columns);
   return { method: "idr", options: { shadow: 1, shadowSpace: "residual" }, panelWidth, refines: true, horizon };
 }
 

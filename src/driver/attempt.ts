@@ -71,7 +71,7 @@ function* attempt(panel: Panel, method: BoundMethod, columns: Column[], diagnost
       panel,
       method,
       active,
-      { retry, attempt: columns },
+      { retry, attempt: columns, fromZero: !started && open.every(({ untouched }) => untouched) },
       diagnostician,
     );
     retry ||= run.breakdown !== undefined || run.stalled === true;
@@ -102,7 +102,7 @@ function* runOnce(
   panel: Panel,
   method: BoundMethod,
   current: Approximation,
-  history: Pick<System, "retry" | "attempt">,
+  history: Pick<System, "retry" | "attempt" | "fromZero">,
   diagnostician: Diagnostician,
 ): Steps<Ran> {
   const { columns, X, R } = current;
@@ -134,6 +134,7 @@ function* runOnce(
     attempt: history.attempt,
     space,
     X,
+    fromZero: history.fromZero,
     R,
     targets: watch.targets,
     random,

@@ -18,6 +18,8 @@ export interface System {
   readonly negative?: boolean;
   /** The method improves this in place. */
   readonly X: Block;
+  /** Whether X is known to be zero. */
+  readonly fromZero?: boolean;
   /** B − AX, finite and with no zero column. The method may overwrite it. */
   readonly R: Block;
   /** The column norms of R. */

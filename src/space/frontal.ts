@@ -2,7 +2,7 @@
 import { type FactorForm, factorForms, type FrontalArguments, STRIP_BYTES } from "../backend/direct-kernels.js";
 import { solveFronts } from "../backend/js/blocks/fronts.js";
 import type { Values } from "../backend/kernels.js";
-import { type LinearMap, widthOf } from "./block.js";
+import { type Block, type LinearMap, widthOf } from "./block.js";
 import type { Space } from "./space.js";
 
 /** The entries between the diagonal blocks, as in `bk_frontal_solve`. */
@@ -40,23 +40,27 @@ export function frontalMap(space: Space, factors: FrontalFactors, transpose: Tra
   const { backend, threads, workspace } = space;
   const solve = backend.compiled?.solveFronts ?? solveFronts;
   const [list, transposed, conjugated] = [frontalArguments(factors), transpose !== false, transpose === "conjugate"];
+  const roomFor = (X: Block): number =>
+    (X.rows * Math.ceil((widthOf(X) * factors.values.BYTES_PER_ELEMENT) / STRIP_BYTES) * STRIP_BYTES) / 8;
+  const run = (X: Block, Y: Block, room: Float64Array): void =>
+    // prettier-ignore
+    solve(
+      backend.simd, threads, ...list, ...(factors.coupling ?? UNCOUPLED), transposed, conjugated, widthOf(X), X.data,
+      Y.data, room,
+    );
+  const apply = (X: Block, Y: Block): void => {
+    const room = workspace.take(roomFor(X));
+    run(X, Y, room);
+    workspace.give(room);
+  };
   return {
-    apply(X, Y) {
-      const strips = Math.ceil((widthOf(X) * factors.values.BYTES_PER_ELEMENT) / STRIP_BYTES);
-      const room = workspace.take((X.rows * strips * STRIP_BYTES) / 8);
-      solve(
-        backend.simd,
-        threads,
-        ...list,
-        ...(factors.coupling ?? UNCOUPLED),
-        transposed,
-        conjugated,
-        widthOf(X),
-        X.data,
-        Y.data,
-        room,
-      );
-      workspace.give(room);
+    apply,
+    applyWithin(X, Y, zeros) {
+      // Factors in single precision take several solves, and so need their own room in any case.
+      const suits = factors.values instanceof Float64Array && roomFor(X) <= zeros.rows * widthOf(zeros);
+      if (!suits || !(zeros.data instanceof Float64Array)) return apply(X, Y);
+      run(X, Y, zeros.data);
+      space.clear(zeros);
     },
   };
 }
