@@ -9,8 +9,11 @@
 #include "../kernels/pool.h"
 #include "dissection_pieces.h"
 
-/* A smaller graph does not repay the search. Without a cut, its numbering still helps minimum degree on a mesh. */
-enum { LEAST_SHALLOW = 32000 };
+/*
+ * A graph with fewer vertices, or more neighbours for each, does not repay a shallow dissection. One that is searched and
+ * not cut still gains: on a mesh, minimum degree often leaves less fill when the numbering is breadth first.
+ */
+enum { LEAST_SHALLOW = 32000, MOST_SHALLOW_DEGREE = 18 };
 
 /* Minimum degree is slow on such a vertex, and every separator would hold it. */
 static bool is_dense(const bk_graph *graph, int32_t v) {
@@ -48,9 +51,14 @@ static void renumber(bk_workspace *work, const bk_graph *graph, const int32_t *s
   for (int32_t v = 0; v < copy->size; v++) state->order[v] = state->places[v] = v;
 }
 
-/* Whether the front of a search, halfway through its vertices, leaves hope of a thin separator. */
+/*
+ * Whether the front of a search, halfway through its vertices, leaves hope of a thin separator, and has kept growing. In a
+ * rod it has not. A cut there would only add a second border to the fronts that minimum degree makes.
+ */
 static bool looks_plane(const bk_search *search, int32_t length) {
-  return length > 0 && bk_is_plane_cut((search->tails[length / 2] - length / 2) / 2, length);
+  if (length == 0) return false;
+  const int32_t early = bk_front_at(search, length / 16), middle = bk_front_at(search, length / 2);
+  return bk_is_plane_cut(middle / 2, length) && early < 0.75 * middle;
 }
 
 /* Makes one piece of the dense vertices, and one of the rest. BK_FAILED if a shallow dissection would find no cut. */
@@ -169,6 +177,8 @@ bk_status bk_nested_dissection(bk_context context, const bk_graph *graph, int32_
 
 bk_status bk_shallow_dissection(bk_context context, const bk_graph *graph, int32_t *order, bk_column *columns,
                                 bk_watch watch) {
-  const bk_status status = graph->size < LEAST_SHALLOW ? BK_FAILED : dissect(context, graph, order, columns, true, watch);
-  return status == BK_FAILED ? bk_minimum_degree(graph, graph->size, order, columns, watch) : status;
+  const size_t n = graph->size;
+  const bool may_pay = n >= LEAST_SHALLOW && (size_t)graph->starts[n] / n < MOST_SHALLOW_DEGREE;
+  const bk_status status = may_pay ? dissect(context, graph, order, columns, true, watch) : BK_FAILED;
+  return status == BK_FAILED ? bk_minimum_degree(graph, n, order, columns, watch) : status;
 }

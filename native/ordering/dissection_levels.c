@@ -36,7 +36,7 @@ int32_t bk_search_from(bk_workspace *work, const bk_subgraph *graph, const bk_se
 
 /* Fronts are sampled: the next is `stride` steps on, or sooner if all of this one has been scanned by then. */
 static int32_t next_front(const bk_search *search, int32_t k, int32_t stride) {
-  const int32_t width = search->tails[k] - 1 - k;
+  const int32_t width = bk_front_at(search, k);
   return k + (width > 0 && width < stride ? width : stride);
 }
 

@@ -8,8 +8,8 @@
 /* Minimum degree orders a small piece as well as dissection, and both sides of a thin separator in a larger one. */
 enum { LEAF_SIZE = 300, THIN_SIZE = 12000, THIN_SEPARATOR = 64 };
 
-/* A shallow dissection leaves pieces of a third of the graph, but within these sizes. */
-enum { LEAST_SHALLOW_LEAF = 45000, MOST_SHALLOW_LEAF = 150000 };
+/* A shallow dissection stops at pieces of a third of the graph, or of this size. */
+enum { SHALLOW_LEAF_SIZE = 45000 };
 
 /* So that a run of small pieces allocates once. It lies beyond the limit, which must depend on the piece alone. */
 enum { SPARE_WORDS = 1 << 16 };
@@ -34,7 +34,7 @@ void bk_rearrange(const bk_dissection *state, int32_t begin, int32_t *from, int3
 static int32_t leaf_size(const bk_dissection *state) {
   if (!state->shallow) return LEAF_SIZE;
   const int32_t third = state->graph.size / 3;
-  return third < LEAST_SHALLOW_LEAF ? LEAST_SHALLOW_LEAF : third > MOST_SHALLOW_LEAF ? MOST_SHALLOW_LEAF : third;
+  return third < SHALLOW_LEAF_SIZE ? SHALLOW_LEAF_SIZE : third;
 }
 
 static size_t sum_degrees(const bk_dissection *state, int32_t begin, int32_t end) {

@@ -54,7 +54,7 @@ static bk_record updated(bk_record record, double levels, double multilevel) {
 bk_cut bk_find_level_separator(bk_workspace *work, const bk_subgraph *graph, const bk_search *search) {
   bk_cut cut = bk_take_cut(work, graph->size);
   const int32_t n = graph->size, farthest = search->queue[n - 1];
-  const double front = search->tails[n / 2] - n / 2;
+  const double front = bk_front_at(search, n / 2);
   /* No front halves a square with less than its side. */
   if (front * front > 1.1 * n) bk_restart_search(search, n), bk_search_from(work, graph, search, farthest, 0);
   bk_cut_at_front(graph, search, &cut);

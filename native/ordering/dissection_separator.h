@@ -79,6 +79,8 @@ typedef struct {
   uint8_t *seen;
 } bk_search;
 
+static inline int32_t bk_front_at(const bk_search *search, int32_t k) { return search->tails[k] - 1 - k; }
+
 /* dissection_levels.c */
 bk_search bk_take_search(bk_workspace *work, int32_t size);
 void bk_restart_search(const bk_search *search, int32_t size);

@@ -5,7 +5,7 @@ import { multiplicationOn } from "../precond/direct/costs.js";
 import { findBlockSize } from "../precond/multigrid/block-size.js";
 import { kindOfNearNullSpace } from "../precond/multigrid/near-null-space.js";
 import { isScattered } from "../precond/ordering/bandwidth.js";
-import { type Growth, growthOf } from "./growth.js";
+import { type Growth, growthOf } from "../precond/ordering/growth.js";
 import { type Signs, signsOf } from "./signs.js";
 
 /** The products that a column is expected to take, and the factor by which such a guess is often too low. */

@@ -73,8 +73,11 @@ describe("a shallow dissection", () => {
     expect(shallow).toBeLessThan(plain);
   });
 
-  test("is minimum degree on a solid, which has no thin cut", () => {
-    const [shallow, plain] = fills(grid(36, 36, 36));
+  test.each([
+    ["a cube, which has no thin cut", [36, 36, 36]],
+    ["a rod, where a cut would add fill", [300, 13, 13]],
+  ])("is minimum degree on %s", (_, sides) => {
+    const [shallow, plain] = fills(grid(...sides));
     expect(shallow).toBe(plain);
   });
 

@@ -1,7 +1,7 @@
 /** The choice of a route by predicted cost. */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { growthOf } from "../../src/auto/growth.js";
+import { growthOf } from "../../src/precond/ordering/growth.js";
 import { StoredMatrix } from "../../src/operator/stored-matrix.js";
 import { createSolver, csr, fromTriplets, gallery, solve } from "../../src/index.js";
 import { backends } from "../kernels/backends.js";

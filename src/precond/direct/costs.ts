@@ -1,6 +1,8 @@
 /** The time and the memory of a multifrontal factorisation. Times are a model, in nanoseconds of a typical core. */
 import type { FactorForm } from "../../backend/direct-kernels.js";
 import type { Backend } from "../../backend/kernels.js";
+import type { StoredMatrix } from "../../operator/stored-matrix.js";
+import { growthOf } from "../ordering/growth.js";
 
 /** As `bk_prediction` in native/direct/direct.h, whose `rows` are the `indices` here. */
 export interface Prediction {
@@ -57,6 +59,20 @@ export function hopedSaving(prediction: Prediction, form: FactorForm, complex: b
   const denseness = work / ((Math.SQRT2 / 3) * (entries + 1) ** 1.5);
   const saved = { ...prediction, rows: 0, entries: entries - 0.85 * fill, work: Math.min(0.5, 1 - denseness) * work };
   return factorCost(saved, form, complex);
+}
+
+/**
+ * Whether A is a solid on which nested dissection is so sure to pay that minimum degree need not be tried first. That is
+ * worth knowing only for a narrow stencil, where minimum degree takes half as long as the dissection.
+ */
+export function isLargeSolid(A: StoredMatrix, form: FactorForm): boolean {
+  const { rows, entries, complex } = A.matrix;
+  const degree = entries / rows;
+  if (rows < 30_000 || degree < 5.5 || degree > 16 || A.facts.longestRow > 3 * degree) return false;
+  const { width } = growthOf(A);
+  const saving = trianglesOf(form) * (complex ? 4 : 1) * multiplicationOn(A.backend) * 1.5 * width ** 3;
+  // A wider graph is a network, which no separator splits.
+  return width < 3 * rows ** (2 / 3) && saving > dissectionCost(rows, entries);
 }
 
 /** Floats nearly halve the factorisation, but need a trial of their accuracy and about three solves for one. */

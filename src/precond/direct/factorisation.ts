@@ -7,7 +7,7 @@ import type { StoredMatrix } from "../../operator/stored-matrix.js";
 import type { FrontalFactors } from "../../space/frontal.js";
 import { analyse, type Analysis, type AnalysisKeeper, type Ordering } from "./analysis.js";
 import { balance, type Balance, formFor, type Survey } from "./balance.js";
-import { costsIn, peakBytes, singlePays, trianglesOf, valuesOf } from "./costs.js";
+import { costsIn, isLargeSolid, peakBytes, singlePays, trianglesOf, valuesOf } from "./costs.js";
 import { type Factored, factorOnce, valueBytesOf } from "./numeric.js";
 import { beginPhase, type Observers } from "./request.js";
 import { contractionOf } from "./trial.js";
@@ -114,7 +114,8 @@ export class Factorisation {
   private analyse(given: Circumstances): Analysis {
     const { A, options, threads } = this;
     const watch = beginPhase(options.name, "ordering", given);
-    const analysis = analyse(A.matrix, this.balanced, A.backend, { ordering: options.ordering, threads, watch });
+    const ordering = options.ordering ?? (isLargeSolid(A, this.balanced.form) ? "nested-dissection" : undefined);
+    const analysis = analyse(A.matrix, this.balanced, A.backend, { ordering, threads, watch });
     given.keeper?.keep(A.matrix, analysis);
     return analysis;
   }

@@ -1,7 +1,7 @@
 /** How fast the neighbourhoods of a matrix's graph grow. That tells a line from a sheet, a solid or a network. */
-import { neighbourhoods } from "../backend/js/sparse/neighbourhoods.js";
-import type { StoredMatrix } from "../operator/stored-matrix.js";
-import { denseLimit } from "../precond/ordering/dense.js";
+import { neighbourhoods } from "../../backend/js/sparse/neighbourhoods.js";
+import type { StoredMatrix } from "../../operator/stored-matrix.js";
+import { denseLimit } from "./dense.js";
 
 export interface Growth {
   /** The steps that it takes to cross the graph. Iterations with a light preconditioner grow with it. */
@@ -30,7 +30,14 @@ function search({ matrix: A, backend }: StoredMatrix, root: number): Search {
   return { reached: reached.subarray(0, Math.abs(steps)), whole: steps > 0 };
 }
 
+const known = new WeakMap<StoredMatrix, Growth>();
+
 export function growthOf(A: StoredMatrix): Growth {
+  if (!known.has(A)) known.set(A, measure(A));
+  return known.get(A)!;
+}
+
+function measure(A: StoredMatrix): Growth {
   const { rows } = A.matrix;
   if (rows === 0) return { depth: 0, width: 0 };
   // Rows that are held, and small parts by themselves, lead nowhere. The largest part of a few speaks for all.
