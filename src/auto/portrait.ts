@@ -21,6 +21,7 @@ export class Portrait {
   private readonly signs: Signs;
   private readonly definite: boolean;
   #symmetric: boolean | undefined;
+  #scattered: boolean | undefined;
   #multigrid: Guess | undefined | null = null;
 
   constructor(private readonly A: StoredMatrix) {
@@ -57,7 +58,11 @@ export class Portrait {
   }
 
   get scattered(): boolean {
-    return isScattered(this.A.matrix);
+    return (this.#scattered ??= isScattered(this.A.matrix));
+  }
+
+  private get scatteredMesh(): boolean {
+    return this.scattered && !this.smallWorld;
   }
 
   /** Whether it is Hermitian and diagonally dominant. */
@@ -70,9 +75,13 @@ export class Portrait {
     const { growth, signs, A } = this;
     // Chains that hang from a network slow an iteration as depth does, and no search sees them.
     const depth = growth.depth * (this.smallWorld && signs.thin > 0.05 ? 5 : 1);
-    const reach = 1 / Math.hypot(1 / (0.42 * depth + 1), Math.sqrt(Math.max(signs.dominance, 0)) / 4.3);
+    // A held boundary is near to all rows of a thin body, and damps as a dominance of about the square of its share does.
+    const damping = Math.max(signs.dominance, signs.short < 0.02 ? Math.min(signs.held, 2.5 * signs.held ** 2) : 0);
+    const reach = 1 / Math.hypot(1 / (0.42 * depth + 1), Math.sqrt(damping) / 4.3);
     const contrast = Math.min(A.facts.largest / A.facts.leastDiagonal, 1e12) ** (signs.dominance > 0.1 ? 0 : 0.1);
-    const steps = (7 + reach * contrast) * (this.waves > 1 ? 1 + 1.6 * this.waves : 1);
+    // Incomplete factors of a narrow stencil are far weaker in a scattered order.
+    const disorder = this.scatteredMesh && A.matrix.entries < 12 * A.matrix.rows ? 2 : 1;
+    const steps = (7 + reach * contrast * disorder) * (this.waves > 1 ? 1 + 1.6 * this.waves : 1);
     if (this.diffusive || signs.dominance > 0)
       return { steps, doubt: contrast < 1.3 && !this.smallWorld && !this.scattered ? 1.1 : 1.5 };
     // Rows whose sums are far from zero leave no smooth error behind, so the depth says little.
@@ -85,7 +94,8 @@ export class Portrait {
     const { signs, A } = this;
     if (this.waves > 1 || this.smallWorld) return (this.#multigrid = undefined);
     if (this.diffusive) {
-      const steps = 14 + 40 * (1 - signs.opposed) + (isHermitian(A.facts) ? 0 : 2);
+      const uniform = isHermitian(A.facts) && !this.scattered && A.facts.largest < 10 * A.facts.leastDiagonal;
+      const steps = (uniform ? 12 : 14) + 40 * (1 - signs.opposed) + (isHermitian(A.facts) ? 0 : 2);
       return (this.#multigrid = { steps, doubt: isHermitian(A.facts) ? 1.15 : 1.7 });
     }
     const blockSize = this.definite ? findBlockSize(A.matrix) : 0;
@@ -101,7 +111,8 @@ export class Portrait {
   get factors(): { ordering: number; dissection: number; factoring: number; entries: number; hope: number } {
     const { matrix, facts } = this.A;
     const { rows, entries, complex } = matrix;
-    const { width } = this.growth;
+    // In a scattered mesh the search has begun anywhere, and not in a corner, so its fronts are wider than need be.
+    const width = this.growth.width / (this.scatteredMesh ? 1.3 : 1);
     const degree = entries / rows;
     const solidity = Math.min(Math.max(1.3 * (width ** 2 / rows) ** 0.4, 1.3), 5 * Math.max(1, width / 6000));
     const plain = rows * (300 + solidity * width * (degree / 7) ** 0.3);
@@ -110,12 +121,14 @@ export class Portrait {
     const factoring = plain * (isHermitian(facts) ? 1 : 1.7) * (complex ? 2.5 : 1) * speed;
     // Circuits and networks are mostly trees and hubs, which are wide and yet hardly fill.
     const branching = degree < 4.2 || facts.longestRow > (degree < 6 ? 5 : 10) * degree;
+    // Minimum degree is slower where fronts are large, and where neighbours lie far apart in memory.
+    const drag = branching ? 1 : Math.max(this.scattered ? 2.2 : 1, Math.sqrt(solidity / 1.3));
     return {
-      ordering: 300 * rows + 15 * entries,
+      ordering: (300 * rows + 15 * entries) * drag,
       dissection: 900 * rows + 100 * entries,
       factoring,
       entries: Math.max(entries / 2, 0.65 * rows * (plain / rows) ** 0.58),
-      hope: !branching ? 1.5 : this.smallWorld && this.dominant ? 8 : 40,
+      hope: !branching ? 1.1 : this.smallWorld && this.dominant ? 8 : 40,
     };
   }
 }

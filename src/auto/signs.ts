@@ -8,6 +8,8 @@ export interface Signs {
   /** Of a typical row, in units of its diagonal: by how much that exceeds the other sizes, and the row's sum. */
   readonly dominance: number;
   readonly sum: number;
+  /** The mean dominance that a held boundary gives: that of rows which have lost some neighbours to it, but not all. */
+  readonly held: number;
   /** The share of the rows whose diagonal falls short of the other sizes by more than rounding. */
   readonly short: number;
   /** The share of the rows with at most two neighbours. */
@@ -19,8 +21,12 @@ const median = (values: number[]): number => Float64Array.from(values).sort()[va
 export function signsOf(A: SparseMatrix): Signs {
   const { rowPointers, columnIndices, values, complex } = A;
   const [dominances, sums]: number[][] = [[], []];
-  let [opposed, thin] = [0, 0];
-  for (const i of sampleRowsOf(A, 150)) {
+  let [opposed, thin, held] = [0, 0, 0];
+  const sample = sampleRowsOf(A, 150);
+  let longest = 0;
+  for (const i of sample) longest = Math.max(longest, rowPointers[i + 1] - rowPointers[i]);
+  for (const i of sample) {
+    const length = rowPointers[i + 1] - rowPointers[i];
     let [re, im, sizes, positive, negative] = [0, 0, 0, 0, 0];
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
       const a = values[complex ? 2 * k : k],
@@ -34,7 +40,8 @@ export function signsOf(A: SparseMatrix): Signs {
     }
     const [diagonal, sign] = [Math.hypot(re, im), re < 0 ? -1 : 1];
     opposed += sizes > 0 ? (re < 0 ? positive : -negative) / sizes : 1;
-    thin += Number(rowPointers[i + 1] - rowPointers[i] <= 3);
+    thin += Number(length <= 3);
+    if (length < longest && sizes > 0 && diagonal > sizes) held += Math.min(1 - sizes / diagonal, 0.5);
     dominances.push(diagonal > 0 ? 1 - sizes / diagonal : -Infinity);
     sums.push(diagonal > 0 ? (sign * (re + positive + negative)) / diagonal : 0);
   }
@@ -42,6 +49,7 @@ export function signsOf(A: SparseMatrix): Signs {
   return {
     opposed: opposed / count,
     thin: thin / count,
+    held: held / count,
     short: dominances.filter((dominance) => dominance < -1e-6).length / count,
     dominance: median(dominances),
     sum: median(sums),

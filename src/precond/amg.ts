@@ -66,7 +66,7 @@ export const amgRow: PreconditionerRow = {
   build,
   bytes: (size) => 2 * workingBytes(size),
   cost: (size) => ({
-    build: weightOf(size) * (2e7 + 420 * size.rows + 55 * size.entries),
+    build: weightOf(size) * (1e7 + 250 * size.rows + 22 * size.entries),
     apply: weightOf(size) * 4 * ENTRY_COST * size.entries,
   }),
 };
