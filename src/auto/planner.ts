@@ -128,9 +128,7 @@ export class Planner {
       });
       const rival = best?.cost ?? Infinity;
       const hoped = mayFactor() && !candidates.isOrdered ? this.directCost(situation, calls, true) : Infinity;
-      // A blind trial says more than an ordering would, unless the factors may be far cheaper than they look.
-      const triesFirst = best?.one.guess.blind && rival < factoring && factoring < 2 * hoped;
-      if (hoped < Math.min(rival, MOST_DIRECT) && !triesFirst) {
+      if (hoped < Math.min(rival, MOST_DIRECT)) {
         if (candidates.order(rival)) continue;
       } else if (factoring < Math.min(rival, MOST_DIRECT) && candidates.isOrdered) {
         const stage = this.direct(situation, tried, "a complete factorisation is predicted to cost least");

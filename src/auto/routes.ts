@@ -67,13 +67,15 @@ function light(situation: Stored, portrait: Portrait): Route[] {
   const usual = usualIterations(rows);
   const { symmetricWaves } = portrait;
   const block = isWide(situation) && precision !== "mixed" && (hasLongRows(stored.size) || symmetricWaves);
+  // A wide block of CG also removes the few small eigenvalues that make one column hard to predict.
+  const narrowed = block && source.name === "ic0" ? 1 + (doubt - 1) * Math.min(1, 6 / columns) : doubt;
   const quick = route(situation, [1, 2], block, {
     name: "light",
     source,
     // BiCGStab is erratic on a wave equation.
     guess: {
       steps: block ? coupledSteps(steps, columns) : steps,
-      doubt: portrait.waves > 1 && !symmetricWaves ? 3 * doubt : doubt,
+      doubt: portrait.waves > 1 && !symmetricWaves ? 3 * doubt : narrowed,
       blind,
     },
     longest: Math.max(stored.looksDefinite ? 20 * usual : symmetricWaves ? 6 * usual : usual, 3 * steps),

@@ -1,6 +1,7 @@
 /** The complete factorisations as users reach them. */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { nativeBackend } from "../../src/backend/node/native.js";
 import {
   createPreconditioner,
   createSolver,
@@ -14,6 +15,8 @@ import {
   solveShifted,
 } from "../../src/index.js";
 import { toComplex } from "../../src/matrix/convert.js";
+import { StoredMatrix } from "../../src/operator/stored-matrix.js";
+import { isLargeSolid } from "../../src/precond/direct/costs.js";
 import { range } from "../../src/space/block.js";
 import { c, distance, expectRefusal, expectSolved, randomBlock } from "../support/plain.js";
 import { denseSolve, kinds, randomSparse } from "../support/random-sparse.js";
@@ -254,6 +257,21 @@ describe("update", () => {
       expectSolved(next, B, solver.solve(B));
     }
   });
+});
+
+test("a large solid is dissected, and a plane mesh or a network with as many rows is not", () => {
+  const solid = (A) => isLargeSolid(new StoredMatrix(A, nativeBackend()), "hermitian");
+  expect(solid(gallery.convectionDiffusion3d({ grid: 50 }))).toBe(true);
+  expect(solid(gallery.triangleMesh({ grid: 350 }))).toBe(false);
+  expect(solid(gallery.networkLaplacian({ size: 125_000 }))).toBe(false);
+});
+
+test("a plane mesh that is cut before its ordering has the same answer on any number of threads", () => {
+  const A = gallery.triangleMesh({ grid: 230 });
+  const B = randomBlock(A.rows, 4);
+  const [one, three] = [1, 3].map((threads) => solve(A, B, { preconditioner: "cholesky", threads }));
+  expectSolved(A, B, one, { rounding: 1e-9 });
+  expect(three.x.data.findIndex((value, k) => value !== one.x.data[k])).toBe(-1);
 });
 
 describe("a long factorisation", () => {

@@ -33,6 +33,34 @@ test.each([
   expect(Math.abs(Math.log(spent / predicted))).toBeLessThan(Math.log(2));
 });
 
+describe("no ordering is paid for, and no trial lost", () => {
+  function shuffled(A) {
+    const name = (i) => (i * 7919 + 5) % A.rows;
+    const rowIndices = new Int32Array(A.entries);
+    for (let i = 0; i < A.rows; i++) rowIndices.fill(name(i), A.rowPointers[i], A.rowPointers[i + 1]);
+    const { rows, columns, values } = A;
+    return fromTriplets({ rows, columns, rowIndices, columnIndices: A.columnIndices.map(name), values });
+  }
+
+  /** The first third of the rows are dominant, which does nothing for the rest. */
+  function partlyDamped(A) {
+    for (let i = 0; i < A.rows / 3; i++) A.values[A.columnIndices.indexOf(i, A.rowPointers[i])] *= 1.5;
+    return A;
+  }
+
+  test.each([
+    ["a thin body that is held on all sides", () => gallery.stencil27({ grid: [70, 70, 4] }), 2, "cg ic0"],
+    ["a solid that is damped only in part", () => partlyDamped(cube([70, 70, 12])), 8, "cg amg"],
+    ["a solid in a scattered numbering", () => shuffled(cube(42)), 32, "cg amg"],
+    ["an elastic cube with many columns", () => gallery.elasticity3d({ grid: 26 }), 32, "bcg ic0"],
+  ])("on %s", (_, build, columns, expected) => {
+    const phases = [];
+    const solution = solved(build(), columns, { onSetUp: ({ preconditioner }) => phases.push(preconditioner) });
+    expect(ran(solution)).toEqual([expected]);
+    expect(phases).not.toContain("lu");
+  });
+});
+
 test.each([
   [1, "cocg ilu0"],
   [6, "bcocg ilu0"],
