@@ -1,6 +1,7 @@
 /** What iterating is expected to cost. The units are those of ../precond/costs.ts. */
 import { weightOf } from "../precond/costs.js";
 import type { Size } from "../precond/row.js";
+import { hasLongRows } from "./panel-width.js";
 
 /** The iterations of a well-conditioned problem grow with the side of its domain. */
 export function usualIterations(rows: number): number {
@@ -21,6 +22,8 @@ export interface Stepping {
 
 /** To read an entry and a row of a matrix, once for a panel; to apply them to a column of floats; and the calls of a step. */
 const [READING_ENTRY, READING_ROW, ENTRY, ROW, CALLS] = [0.55, 3, 0.03, 0.4, 50_000];
+/** Long rows as a rule belong to nodes, whose rows share their loads from the block. */
+const LONG_ROW_ENTRY = 0.015;
 /** The passes over the vectors in a product and a step of a short recurrence. */
 const PASSES = 4;
 
@@ -29,7 +32,8 @@ export function stepCost(size: Size, { columns, width, single, block, entries, p
   const [panels, read] = [Math.ceil(columns / width), size.entries + entries];
   const reading = (size.complex ? 1.6 : 1) * (READING_ENTRY * read + READING_ROW * size.rows * (1 + passes / 2));
   const coupling = block ? 3 + Math.min(columns, width) / 4 : 0;
-  const applying = weightOf(size) * (single ? 1 : 2) * (ENTRY * read + ROW * size.rows * (PASSES + passes + coupling));
+  const entry = hasLongRows(size) ? LONG_ROW_ENTRY : ENTRY;
+  const applying = weightOf(size) * (single ? 1 : 2) * (entry * read + ROW * size.rows * (PASSES + passes + coupling));
   return panels * (reading + (block ? 3 : 1) * CALLS) + columns * applying;
 }
 

@@ -67,15 +67,16 @@ function light(situation: Stored, portrait: Portrait): Route[] {
   const usual = usualIterations(rows);
   const { symmetricWaves } = portrait;
   const block = isWide(situation) && precision !== "mixed" && (hasLongRows(stored.size) || symmetricWaves);
-  // A wide block of CG also removes the few small eigenvalues that make one column hard to predict.
-  const narrowed = block && source.name === "ic0" ? 1 + (doubt - 1) * Math.min(1, 6 / columns) : doubt;
+  // A structure's few bending modes can delay one column many times over, and a wide block hardly at all.
+  const structure = source.name === "ic0" && hasLongRows(stored.size);
+  const risk = structure ? 1 + (doubt - 1) * Math.min(3, 6 / (block ? columns : 1)) : doubt;
   const quick = route(situation, [1, 2], block, {
     name: "light",
     source,
     // BiCGStab is erratic on a wave equation.
     guess: {
       steps: block ? coupledSteps(steps, columns) : steps,
-      doubt: portrait.waves > 1 && !symmetricWaves ? 3 * doubt : narrowed,
+      doubt: portrait.waves > 1 && !symmetricWaves ? 3 * doubt : risk,
       blind,
     },
     longest: Math.max(stored.looksDefinite ? 20 * usual : symmetricWaves ? 6 * usual : usual, 3 * steps),
@@ -85,7 +86,7 @@ function light(situation: Stored, portrait: Portrait): Route[] {
   const sturdy: Route = {
     name: "sturdy",
     source,
-    guess: { steps: wide ? coupledSteps(steps, columns) : steps, doubt: 1.2 * doubt },
+    guess: { steps: wide ? coupledSteps(steps, columns) : steps, doubt: 1.2 * Math.max(doubt, risk) },
     build: quick.build,
     starting: quick.starting,
     panels: Math.ceil(columns / widest.sturdy),

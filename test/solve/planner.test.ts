@@ -61,6 +61,14 @@ describe("no ordering is paid for, and no trial lost", () => {
   });
 });
 
+test("a slender beam with one column is factored without a trial of CG", () => {
+  const A = gallery.elasticity3d({ grid: [120, 8, 8] });
+  const B = randomBlock(A.rows, 1);
+  const solution = solve(A, B, { tolerance: 1e-6 });
+  expectSolved(A, B, solution, { tolerance: 1e-6, rounding: 1e-8 });
+  expect(ran(solution)).toEqual(["idr lu"]);
+});
+
 test.each([
   [1, "cocg ilu0"],
   [6, "bcocg ilu0"],

@@ -12,6 +12,8 @@ export interface Growth {
 
 /** A search reads so many entries, or this share of all if that is more. The rest of the growth is extrapolated. */
 const [LEAST_READ, SHARE_READ] = [200_000, 1 / 12];
+/** With rows as long as a structure's, that share is a few steps, in which a beam still looks like a cube. */
+const [LONG_ROW, LONG_SHARE_READ] = [50, 1 / 3];
 
 const MOST_STEPS = 2048;
 
@@ -22,7 +24,8 @@ interface Search {
 }
 
 function search({ matrix: A, backend }: StoredMatrix, root: number): Search {
-  const [reached, reads] = [new Int32Array(MOST_STEPS), Math.ceil(Math.max(LEAST_READ, SHARE_READ * A.entries))];
+  const share = A.entries >= LONG_ROW * A.rows ? LONG_SHARE_READ : SHARE_READ;
+  const [reached, reads] = [new Int32Array(MOST_STEPS), Math.ceil(Math.max(LEAST_READ, share * A.entries))];
   // A dense row is ordered last, and is no short cut for an iteration.
   const longest = Math.min(Math.floor(denseLimit(A.rows, A.entries)), A.rows);
   const kernel = backend.compiled?.neighbourhoods ?? neighbourhoods;
