@@ -67,9 +67,10 @@ function light(situation: Stored, portrait: Portrait): Route[] {
   const usual = usualIterations(rows);
   const { symmetricWaves } = portrait;
   const block = isWide(situation) && precision !== "mixed" && (hasLongRows(stored.size) || symmetricWaves);
-  // A structure's few bending modes can delay one column many times over, and a wide block hardly at all.
-  const structure = source.name === "ic0" && hasLongRows(stored.size);
-  const risk = structure ? 1 + (doubt - 1) * Math.min(3, 6 / (block ? columns : 1)) : doubt;
+  // Long rows mark a coupled system. Its few slow modes, as of bending, delay one column many times over, and a wide
+  // block hardly at all.
+  const coupled = portrait.waves <= 1 && hasLongRows(stored.size);
+  const risk = coupled ? 1 + (doubt - 1) * Math.min(3, 6 / (block ? columns : 1)) : doubt;
   const quick = route(situation, [1, 2], block, {
     name: "light",
     source,
