@@ -173,7 +173,8 @@ BK_INLINE bk_status read_rows(const bk_csr given, double *largest, bool *grounde
   facts[BK_FLOATING] = any_floats(a, grounded);
   if (hopeful && balance == 0) return BK_OK;
   cursor *cursors = bk_allocate(a->rows, sizeof *cursors);
-  const bk_status status = cursors ? find_asymmetry(*a, largest, cursors, facts + BK_ASYMMETRY_ROW, is_complex) : BK_NO_MEMORY;
+  if (!cursors) return BK_NO_MEMORY;
+  const bk_status status = find_asymmetry(*a, largest, cursors, facts + BK_ASYMMETRY_ROW, is_complex);
   bk_free(cursors);
   return status;
 }

@@ -13,6 +13,8 @@ export const widest = {
   /** A row of a panel fills one cache line, or two where the matrix is the larger part of the traffic. */
   columnwise: (size: Size, mixed: boolean, complex: boolean): number =>
     Math.max(8, (hasShortRows(size) ? 8 : 16) * (mixed ? 2 : 1) * (complex ? 0.5 : 1)),
+  /** Its few steps do not repay the first touch of wider blocks. */
+  multigrid: 16,
   lightBlock: (size: Size): number => (hasLongRows(size) ? 32 : 16),
   sturdy: 16,
   /**

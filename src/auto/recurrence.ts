@@ -39,7 +39,10 @@ export function shortRecurrence(
   return {
     method: single,
     options: { precision: mixed ? "mixed" : "double" },
-    panelWidth: widest.columnwise(size, mixed, situation.complex),
+    panelWidth: Math.min(
+      widest.columnwise(size, mixed, situation.complex),
+      M.label === "amg" ? widest.multigrid : Infinity,
+    ),
   };
 }
 

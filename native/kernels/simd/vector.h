@@ -102,5 +102,5 @@ INLINE void store_first(real *to, vector v, size_t count) {
 }
 
 /* Asks for the memory some way past an address. One core's own prefetcher does not keep enough lines in flight. */
-INLINE void fetch(const real *at) { __builtin_prefetch((const void *)((uintptr_t)at + 2048)); }
-INLINE void fetch_back(const real *at) { __builtin_prefetch((const void *)((uintptr_t)at - 2048)); }
+INLINE void fetch(const real *at) { bk_fetch(at, 2048); }
+INLINE void fetch_back(const real *at) { bk_fetch(at, -(uintptr_t)2048); }

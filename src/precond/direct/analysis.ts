@@ -33,7 +33,10 @@ export interface Analysis {
 }
 
 export interface AnalysisOptions {
-  /** Default: minimum degree, in a few pieces if A is a large plane mesh, and nested dissection too where the saving that it promises is worth its time. */
+  /**
+   * Default: minimum degree, in a few pieces if A is a large plane mesh, and nested dissection too where the saving that
+   * it promises is worth its time.
+   */
   readonly ordering: Ordering | undefined;
   readonly threads: number;
   readonly watch: Watch;
