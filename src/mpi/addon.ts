@@ -50,6 +50,8 @@ export function buildMpiAddon(...more: string[]): string {
 export function loadMpiAddon(): MpiAddon {
   if (!isMainThread) throw new BackendError("block-krylov/mpi runs on the main thread only");
   if (!existsSync(path())) throw new BackendError(`The MPI addon has not been built. ${REMEDY}`);
+  // UCX, which many MPIs run on, patches the allocator as it loads. With V8's threads running, that can crash the process.
+  process.env.UCX_MEM_EVENTS ??= "no";
   try {
     return requireAddon(path()) as MpiAddon;
   } catch (cause) {

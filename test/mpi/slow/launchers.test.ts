@@ -57,6 +57,15 @@ describe.each(launchers)("$name", ({ present, compiler, launch }) => {
   });
 
   test.runIf(present).each([
+    ["delete process.env.UCX_MEM_EVENTS", "no"],
+    ['process.env.UCX_MEM_EVENTS = "n"', "n"],
+  ])("UCX's memory hooks are off unless the caller has chosen: %s", async (before, expected) => {
+    const code = `${before}; await import("block-krylov/mpi"); console.log(process.env.UCX_MEM_EVENTS);`;
+    const { stdout } = await start(...launch(1, process.execPath, "--input-type=module", "-e", code));
+    expect(stdout.trim()).toBe(expected);
+  });
+
+  test.runIf(present).each([
     ["other vectors", 'process.env.BLOCK_KRYLOV_SIMD = "portable"'],
     ["other elementary functions", "const { log } = Math; Math.log = (x) => log(x) * (1 + 2e-16);"],
   ])("ranks with %s all get an error", async (_, onLast) => {
