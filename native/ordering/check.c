@@ -1,4 +1,3 @@
-#include "../kernels/fingerprint.h"
 #include "../kernels/loops.h"
 #include "../kernels/memory.h"
 #include "ordering.h"
@@ -16,29 +15,36 @@ static bool is_in_range(const bk_graph *graph, size_t room) {
   return sound;
 }
 
-static bk_status check_edges(const bk_graph graph, int32_t *marks, bk_meter *meter) {
-  uint64_t balance = 0;
-  bool repeats = false;
-  memset(marks, -1, graph.size * sizeof *marks);
-  for (int32_t v = 0; v < (int32_t)graph.size; v++) {
-    const int32_t begin = graph.starts[v], end = graph.starts[v + 1];
-    marks[v] = v;
-    for (int32_t k = begin; k < end; k++) {
-      const int32_t u = graph.neighbours[k];
-      repeats |= marks[u] == v;
+/* Lists at each vertex the lower ones that name it, and compares those with the lower ones that it names. */
+static bk_status check_edges(const bk_graph *graph, int32_t *callers, int32_t *ends, int32_t *marks, bk_meter *meter) {
+  const int32_t n = (int32_t)graph->size, *starts = graph->starts;
+  for (int32_t v = 0; v < n; v++) ends[v] = starts[v], marks[v] = -1;
+  for (int32_t v = 0; v < n; v++) {
+    int32_t lower = 0;
+    for (int32_t k = starts[v]; k < starts[v + 1]; k++) {
+      const int32_t u = graph->neighbours[k];
+      if (u == v || marks[u] == v || (u > v && ends[u] == starts[u + 1])) return BK_BAD_INDEX;
       marks[u] = v;
-      balance += bk_mirror_term((uint32_t)v, (uint32_t)u, 0);
+      if (u > v) callers[ends[u]++] = v;
+      else lower++;
     }
-    if (!bk_spend(meter, 1 + (size_t)(end - begin))) return BK_STOPPED;
+    if (lower != ends[v] - starts[v]) return BK_BAD_INDEX;
+    for (int32_t k = starts[v]; k < ends[v]; k++) {
+      if (marks[callers[k]] != v) return BK_BAD_INDEX;
+    }
+    if (!bk_spend(meter, 1 + (size_t)(starts[v + 1] - starts[v]))) return BK_STOPPED;
   }
-  return repeats || balance != 0 ? BK_BAD_INDEX : BK_OK;
+  return BK_OK;
 }
 
 bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch) {
   if (!is_in_range(graph, room)) return BK_BAD_INDEX;
-  int32_t *marks = bk_allocate(graph->size, sizeof *marks);
-  const bk_status status = marks ? check_edges(*graph, marks, &(bk_meter){watch, 0}) : BK_NO_MEMORY;
-  bk_free(marks);
+  const size_t n = graph->size;
+  int32_t *memory = bk_allocate(2 * (uint64_t)n + (uint64_t)graph->starts[n], sizeof *memory);
+  if (!memory) return BK_NO_MEMORY;
+  bk_touch(memory, (2 * n + (size_t)graph->starts[n]) * sizeof *memory);
+  const bk_status status = check_edges(graph, memory + 2 * n, memory, memory + n, &(bk_meter){watch, 0});
+  bk_free(memory);
   return status;
 }
 
