@@ -5,8 +5,6 @@
 
 /* Entries that differ by this share of their rows' largest, as assembly in another order leaves them, count as equal. */
 #define ROUNDING 1e-12
-/* So many rows ahead are likely to be in the cache. */
-#define NEARBY 2048
 
 static double size_at(const bk_csr *a, size_t k) {
   const bk_scalar z = bk_get(a->values, k, a->is_complex);
@@ -39,7 +37,7 @@ BK_INLINE bk_status find_asymmetry(const bk_csr a, const double *largest, cursor
   }
   for (size_t i = 0; i < a.rows; i++) {
     const size_t end = cursors[i].end;
-    const bool leaps = cursors[i].next < end && (uint32_t)a.indices[end - 1] > i + NEARBY;
+    const bool leaps = cursors[i].next < end && (uint32_t)a.indices[end - 1] > i + BK_NEARBY;
     for (size_t k = cursors[i].next; k < end; k++) {
       const size_t j = (uint32_t)a.indices[k];
       if (j >= a.rows) return BK_BAD_INDEX;

@@ -4,6 +4,9 @@
 
 #include <stdint.h>
 
+/* Rows within so many of the one at work are likely to be in the cache. */
+#define BK_NEARBY 2048
+
 /* A function that only asks must have this. GCC takes it for one without effects, and drops the calls to it. */
 #define BK_FETCHES static inline __attribute__((always_inline)) void
 

@@ -14,8 +14,6 @@ BK_INLINE bool spread(const bk_csr *a, bk_range row, double *dense, const bool i
 
 /* A row of U that is this many times longer than the row at work is searched, not scanned. */
 #define LOPSIDED 16
-/* So many rows back are likely to be in the cache. */
-#define NEARBY 2048
 
 /* a_ij -= l u_mj for one column j, if row m of U, which is `above`, has it. */
 BK_INLINE void update(const bk_csr *U, bk_range above, size_t j, bk_scalar l, double *dense, const bool is_complex) {
@@ -63,7 +61,7 @@ BK_INLINE bk_status factor(const bk_factors f, double *dense, uint32_t *passed, 
     for (size_t k = left.begin; k < left.end; k++) {
       const size_t m = (uint32_t)L->indices[k];
       if (m >= i || !bk_row_of(U, m, &above)) return BK_BAD_INDEX;
-      if (m + NEARBY < i) look_ahead(&f, k, passed);
+      if (m + BK_NEARBY < i) look_ahead(&f, k, passed);
       const bk_scalar a = passed ? mirrored(U, &above, i, passed + m, is_complex) : bk_get(dense, m, is_complex);
       const bk_scalar l = bk_times(a, bk_get(inverse, m, is_complex), is_complex);
       bk_set(L->values, k, l, is_complex);

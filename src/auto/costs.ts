@@ -1,7 +1,7 @@
 /** What iterating is expected to cost. The units are those of ../precond/costs.ts. */
 import { weightOf } from "../precond/costs.js";
+import { hasLongRows } from "../precond/ordering/dense.js";
 import type { Size } from "../precond/row.js";
-import { hasLongRows } from "./panel-width.js";
 
 /** The iterations of a well-conditioned problem grow with the side of its domain. */
 export function usualIterations(rows: number): number {

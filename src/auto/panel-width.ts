@@ -1,12 +1,10 @@
 /** How many columns are solved together. `fitPanels` then narrows that to the memory limit. */
 import type { Coupling } from "../krylov/system.js";
+import { hasLongRows } from "../precond/ordering/dense.js";
 import type { Size } from "../precond/row.js";
 
 /** Whether the blocks, and not the entries of A, are most of the traffic. */
 const hasShortRows = ({ rows, entries }: Size): boolean => entries < 12 * rows;
-
-/** Whether a product takes long enough to hide the arithmetic of block coupling. */
-export const hasLongRows = ({ rows, entries }: Size): boolean => entries >= 50 * rows;
 
 /** The most columns that each kind of stage takes. */
 export const widest = {

@@ -1,10 +1,11 @@
 /** The iterative routes among which the planner chooses: what each would cost, and what it runs. */
 import { isHermitian } from "../operator/stored-matrix.js";
+import { hasLongRows } from "../precond/ordering/dense.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import type { PreconditionerOptions } from "../precond/row.js";
 import { predictedCost } from "../precond/table.js";
 import { stepCost, usualIterations } from "./costs.js";
-import { hasLongRows, widest } from "./panel-width.js";
+import { widest } from "./panel-width.js";
 import type { Guess, Portrait } from "./portrait.js";
 import { isWide, mayMix, type Recurrence, shortRecurrence, sturdyReason, sturdyRecurrence } from "./recurrence.js";
 import type { Known, Situation } from "./stage.js";

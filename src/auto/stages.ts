@@ -2,7 +2,8 @@
 import { isHermitian } from "../operator/stored-matrix.js";
 import { NONE, type Preconditioning } from "../precond/preconditioning.js";
 import { iterationCost, usualIterations } from "./costs.js";
-import { hasLongRows, widest } from "./panel-width.js";
+import { hasLongRows } from "../precond/ordering/dense.js";
+import { widest } from "./panel-width.js";
 import { isWide, mayMix, refinement, shortRecurrence, sturdyReason, sturdyRecurrence, takesCg } from "./recurrence.js";
 import type { Proposal, Situation, StageRule } from "./stage.js";
 

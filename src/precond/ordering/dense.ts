@@ -61,3 +61,8 @@ export function pivotWeights(A: SparseMatrix, meter: WorkMeter): Float64Array {
   for (let j = 0; j < n; j++) if (dense.columns[j]) weights[j] = Math.min(1, total / count / sums[j]) || 1;
   return weights;
 }
+
+/** Whether rows are as long as a structure's. A product then takes long enough to hide the arithmetic of block coupling. */
+export function hasLongRows({ rows, entries }: { readonly rows: number; readonly entries: number }): boolean {
+  return entries >= 50 * rows;
+}

@@ -1,7 +1,7 @@
 /** How fast the neighbourhoods of a matrix's graph grow. That tells a line from a sheet, a solid or a network. */
 import { neighbourhoods } from "../../backend/js/sparse/neighbourhoods.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
-import { denseLimit } from "./dense.js";
+import { denseLimit, hasLongRows } from "./dense.js";
 
 export interface Growth {
   /** The steps that it takes to cross the graph. Iterations with a light preconditioner grow with it. */
@@ -13,7 +13,7 @@ export interface Growth {
 /** A search reads so many entries, or this share of all if that is more. The rest of the growth is extrapolated. */
 const [LEAST_READ, SHARE_READ] = [200_000, 1 / 12];
 /** With rows as long as a structure's, that share is a few steps, in which a beam still looks like a cube. */
-const [LONG_ROW, LONG_SHARE_READ] = [50, 1 / 3];
+const LONG_SHARE_READ = 1 / 3;
 
 const MOST_STEPS = 2048;
 
@@ -24,7 +24,7 @@ interface Search {
 }
 
 function search({ matrix: A, backend }: StoredMatrix, root: number): Search {
-  const share = A.entries >= LONG_ROW * A.rows ? LONG_SHARE_READ : SHARE_READ;
+  const share = hasLongRows(A) ? LONG_SHARE_READ : SHARE_READ;
   const [reached, reads] = [new Int32Array(MOST_STEPS), Math.ceil(Math.max(LEAST_READ, share * A.entries))];
   // A dense row is ordered last, and is no short cut for an iteration.
   const longest = Math.min(Math.floor(denseLimit(A.rows, A.entries)), A.rows);
