@@ -9,7 +9,7 @@
 #include "direct.h"
 #include "subtrees.h"
 
-/* The loops may read this many bytes past the end of a front or a vector. */
+/* The loops may read this many bytes past the end of a front or a vector, and write them past a front. */
 #define BK_OVERREAD 128
 
 /*

@@ -72,6 +72,19 @@ describe.each(scalars)("$scalar factors", ({ complex }) => {
     holds([problems(complex, 90), choices], agrees, { runs: 80 });
   });
 
+  test.each(compiled)("are backward stable for a full matrix of each small order: $name", ({ backend }) => {
+    for (const kind of ["definite", "indefinite", "symmetric", "general"]) {
+      for (let n = 1; n <= 50; n++) {
+        const [A, B] = [randomSparse({ kind, n, degree: n, complex, seed: n }), randomBlock(n, 2, { complex })];
+        for (const single of [false, true]) {
+          const X = solved(factored(A, backend, { single, blind: true, ordering: "natural" }), B, backend);
+          const size = X.data.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
+          expect(Math.max(...residuals(A, B, X))).toBeLessThan(20 * n * size * 2 ** (single ? -23 : -52));
+        }
+      }
+    }
+  });
+
   describe.each(kinds)("with fronts of hundreds of rows: %s", (kind) => {
     const A = randomSparse({ kind, n: 1300, degree: 5, reach: 170, complex, seed: 3 });
     const B = randomBlock(A.rows, 9, { complex });

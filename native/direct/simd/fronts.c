@@ -7,9 +7,14 @@
 #include "assemble.h"
 #include "update.h"
 #include "pivot.h"
+#include "small.h"
 #include "substitute.h"
 #include "branches.h"
 #include "solve.h"
+
+static bk_status eliminate(bk_eliminator *e, bk_front *front) {
+  return eliminate_small(e, front) ? BK_OK : eliminate_in_blocks(e, front);
+}
 
 const bk_front_loops BK_TABLE = {
     .packing_bytes = packing_bytes,

@@ -75,6 +75,13 @@ INLINE scalar on_diagonal(const pivot_search *s, scalar d) {
 
 INLINE void note_growth(bk_eliminator *e, real size) { e->growth = size > e->growth ? size : e->growth; }
 
+INLINE void record_single(bk_eliminator *e, const bk_front *front, size_t k, scalar d) {
+  column_of(front, 0, k)[k] = d;
+  pairs_of(e, front)[k] = ZERO;
+  e->not_positive += re_of(d) < 0;
+  bk_note_pivot(e, size_of(d), front->names[0][k]);
+}
+
 /* With u as its column, in which nothing below it passes `largest`. */
 static verdict take_single(pivot_search *s, scalar d, real largest) {
   bk_front *front = s->front;
@@ -88,10 +95,7 @@ static verdict take_single(pivot_search *s, scalar d, real largest) {
   note_growth(
       s->e, largest * size_of(inverse) * (s->e->form == BK_GENERAL ? largest_in(s->v, k + 1, front->order) : largest));
   scale_into(column_of(front, 0, k), s->u, inverse, k + 1, front->order);
-  column_of(front, 0, k)[k] = d;
-  pairs_of(s->e, front)[k] = ZERO;
-  s->e->not_positive += re_of(d) < 0;
-  bk_note_pivot(s->e, size_of(d), front->names[0][k]);
+  record_single(s->e, front, k, d);
   front->pivots++;
   return TAKEN;
 }
@@ -199,7 +203,7 @@ INLINE size_t block_for(size_t height) {
   return height < 128 ? 12 : height < 512 ? 24 : height < 1536 ? 48 : MOST_BLOCK;
 }
 
-static bk_status eliminate(bk_eliminator *e, bk_front *front) {
+static bk_status eliminate_in_blocks(bk_eliminator *e, bk_front *front) {
   pivot_search s = {e, front, 0, e->vectors, (scalar *)e->vectors + front->order};
   const size_t summed = front->summed;
   /* A candidate that fails goes behind `untried`. Those get another turn if a pivot has been taken since. */

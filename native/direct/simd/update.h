@@ -9,6 +9,7 @@ enum {
   TILE_COLUMNS = BK_VECTOR_BYTES == 64 ? 12 : BK_VECTOR_BYTES == 32 ? 6 : 4,
   BLOCK_ROWS = 12 * TILE_ROWS,
   MOST_DEPTH = 256 / PARTS,
+  BLOCK_REALS = BLOCK_ROWS * PARTS * MOST_DEPTH * PARTS,
 };
 
 typedef struct {
@@ -79,15 +80,13 @@ static void update_column(const update *u, size_t j, size_t begin, scalar *to) {
   }
 }
 
-static size_t block_reals(void) { return BLOCK_ROWS * PARTS * MOST_DEPTH * PARTS; }
-
 /* A block of rows for each thread, then the coefficients of all columns. */
 static size_t packing_bytes(size_t order, size_t threads) {
-  return (threads * block_reals() + (order + TILE_COLUMNS) * bk_min(order, MOST_DEPTH) * PARTS) * sizeof(real);
+  return (threads * BLOCK_REALS + (order + TILE_COLUMNS) * bk_min(order, MOST_DEPTH) * PARTS) * sizeof(real);
 }
 
 INLINE real *packed_coefficients(const update *u) {
-  return (real *)u->eliminator->packed + u->eliminator->context.threads * block_reals();
+  return (real *)u->eliminator->packed + u->eliminator->context.threads * BLOCK_REALS;
 }
 
 static bk_status pack_coefficients(const void *job, size_t part, size_t parts) {
@@ -199,7 +198,7 @@ typedef struct {
 /* The lowest blocks are the widest, so they go first. No entry's bits depend on who takes it. */
 static bk_status update_part(const void *job, size_t part, size_t parts) {
   const shared_update *s = job;
-  vector *packed = (vector *)((real *)s->u->eliminator->packed + part * block_reals());
+  vector *packed = (vector *)((real *)s->u->eliminator->packed + part * BLOCK_REALS);
   for (size_t k; (k = parts > 1 ? __atomic_fetch_add(s->claimed, 1, __ATOMIC_RELAXED) : (*s->claimed)++) < s->blocks;) {
     const size_t begin = s->u->columns.begin + (s->blocks - 1 - k) * s->block_rows;
     update_rows(s->u, (bk_range){begin, bk_min(begin + s->block_rows, s->u->front->order)}, packed);
