@@ -51,12 +51,13 @@ static void solve_factors(Arguments &in) {
 EXPORT_KERNEL(solveFactors, solve_factors);
 
 static void facts(Arguments &in) {
+  in.read_context();
   in.require_double();
   const size_t n = in.size("rows");
   const bk_csr a = in.csr<READ>(n, n, in.flag("complex"));
   double *found = in.doubles<WRITTEN>("facts", BK_FACTS), *largest = in.doubles<WRITTEN>("largest", n);
   in.require_disjoint();
-  in.check(bk_facts(&a, found, largest));
+  in.check(bk_facts(in.context, &a, found, largest));
 }
 EXPORT_KERNEL(facts, facts);
 

@@ -1,6 +1,6 @@
 /* What a few passes over a square matrix with sorted rows tell of it. */
 #include "fingerprint.h"
-#include "loops.h"
+#include "pool.h"
 #include "scalar.h"
 
 /* Entries that differ by this share of their rows' largest, as assembly in another order leaves them, count as equal. */
@@ -132,13 +132,48 @@ static bool any_floats(const bk_csr *a, const bool *grounded) {
   return floats;
 }
 
-BK_INLINE bk_status read_rows(const bk_csr given, double *largest, bool *grounded, double *restrict facts,
-                              const bool is_complex) {
-  const bk_csr *const a = &given;
-  bool hopeful = may_be_hermitian(a);
+/* What some rows have shown. It holds only extremes and integer sums, so the split among threads leaves no trace. */
+typedef struct {
+  _Alignas(64) double facts[BK_FACTS];
+  uint64_t balance; /* of the fingerprints */
+  bool hopeful;     /* that A is Hermitian to the bit, if those cancel */
+} tally;
+
+typedef struct {
+  const bk_csr *a;
+  double *largest;
+  bool *grounded;
+  tally *tallies;
+} reading;
+
+static const int least_facts[] = {BK_LEAST_ROW, BK_LEAST_DIAGONAL, BK_LEAST_REAL_DIAGONAL, BK_LEAST_DIAGONAL_SHARE};
+static const int greatest_facts[] = {BK_LARGEST, BK_GREATEST_REAL_DIAGONAL, BK_LONGEST_ROW, BK_ROW_NORM};
+
+static tally empty_tally(bool hopeful) {
+  tally t = {.hopeful = hopeful};
+  t.facts[BK_LEAST_ROW] = t.facts[BK_LEAST_DIAGONAL] = t.facts[BK_LEAST_REAL_DIAGONAL] = INFINITY;
+  t.facts[BK_LEAST_DIAGONAL_SHARE] = 1;
+  t.facts[BK_GREATEST_REAL_DIAGONAL] = -INFINITY;
+  t.facts[BK_ASYMMETRY_ROW] = t.facts[BK_ASYMMETRY_COLUMN] = -1;
+  return t;
+}
+
+static void add_tally(tally *to, const tally *from) {
+  for (size_t k = 0; k < sizeof least_facts / sizeof(int); k++)
+    to->facts[least_facts[k]] = smaller(from->facts[least_facts[k]], to->facts[least_facts[k]]);
+  for (size_t k = 0; k < sizeof greatest_facts / sizeof(int); k++)
+    to->facts[greatest_facts[k]] = larger(from->facts[greatest_facts[k]], to->facts[greatest_facts[k]]);
+  to->facts[BK_BELOW] += from->facts[BK_BELOW], to->facts[BK_ABOVE] += from->facts[BK_ABOVE];
+  to->balance += from->balance, to->hopeful &= from->hopeful;
+}
+
+BK_INLINE bk_status read_rows(const reading job, bk_range rows, tally *restrict found, const bool is_complex) {
+  const bk_csr given = *job.a, *const a = &given;
+  double *const facts = found->facts;
+  bool hopeful = found->hopeful;
   size_t below = 0, above = 0;
   uint64_t balance = 0;
-  for (size_t i = 0; i < a->rows; i++) {
+  for (size_t i = rows.begin; i < rows.end; i++) {
     bk_range row;
     bk_scalar diagonal = {0, 0};
     line_sum sum = {0, 0, 0, 0};
@@ -155,7 +190,7 @@ BK_INLINE bk_status read_rows(const bk_csr given, double *largest, bool *grounde
       if (hopeful) balance += fingerprint(i, j, z, is_complex);
     }
     hopeful &= diagonal.im == 0;
-    largest[i] = most, grounded[i] = is_grounded(sum);
+    job.largest[i] = most, job.grounded[i] = is_grounded(sum);
     facts[BK_LARGEST] = larger(most, facts[BK_LARGEST]);
     if (most > 0) facts[BK_LEAST_ROW] = smaller(most, facts[BK_LEAST_ROW]);
     const double size = fabs(diagonal.re) + fabs(diagonal.im);
@@ -167,12 +202,22 @@ BK_INLINE bk_status read_rows(const bk_csr given, double *largest, bool *grounde
     facts[BK_ROW_NORM] = larger(sum.size, facts[BK_ROW_NORM]);
   }
   facts[BK_BELOW] = (double)below, facts[BK_ABOVE] = (double)above;
-  facts[BK_COLUMN_NORM] = facts[BK_ROW_NORM];
-  facts[BK_FLOATING] = any_floats(a, grounded);
-  if (hopeful && balance == 0) return BK_OK;
+  found->balance = balance, found->hopeful = hopeful;
+  return BK_OK;
+}
+
+static bk_status read_part(const void *data, size_t part, size_t parts) {
+  const reading *job = data;
+  const bk_range rows = bk_share(job->a->rows, part, parts);
+  tally *found = job->tallies + part;
+  return job->a->is_complex ? read_rows(*job, rows, found, true) : read_rows(*job, rows, found, false);
+}
+
+static bk_status compare_mirrors(const bk_csr *a, const double *largest, double *position) {
   cursor *cursors = bk_allocate(a->rows, sizeof *cursors);
   if (!cursors) return BK_NO_MEMORY;
-  const bk_status status = find_asymmetry(*a, largest, cursors, facts + BK_ASYMMETRY_ROW, is_complex);
+  const bk_status status = a->is_complex ? find_asymmetry(*a, largest, cursors, position, true)
+                                         : find_asymmetry(*a, largest, cursors, position, false);
   bk_free(cursors);
   return status;
 }
@@ -195,17 +240,24 @@ static bk_status read_columns(const bk_csr *a, bool *grounded, double *facts) {
   return BK_OK;
 }
 
-bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS], double *largest) {
-  bool *grounded = bk_scratch(a->rows, sizeof *grounded);
-  memset(facts, 0, BK_FACTS * sizeof *facts);
-  facts[BK_LEAST_ROW] = facts[BK_LEAST_DIAGONAL] = facts[BK_LEAST_REAL_DIAGONAL] = INFINITY;
-  facts[BK_LEAST_DIAGONAL_SHARE] = 1;
-  facts[BK_GREATEST_REAL_DIAGONAL] = -INFINITY;
-  facts[BK_ASYMMETRY_ROW] = facts[BK_ASYMMETRY_COLUMN] = -1;
-  bk_status status = BK_NO_MEMORY;
-  if (grounded)
-    status = a->is_complex ? read_rows(*a, largest, grounded, facts, true) : read_rows(*a, largest, grounded, facts, false);
-  if (status == BK_OK && facts[BK_ASYMMETRY_ROW] >= 0) status = read_columns(a, grounded, facts);
-  bk_free(grounded);
+static bk_status gather(bk_context context, const reading *job, size_t parts, double *facts) {
+  tally *const all = job->tallies;
+  const bool hopeful = may_be_hermitian(job->a);
+  for (size_t part = 0; part < parts; part++) all[part] = empty_tally(hopeful);
+  bk_status status = bk_parallel(context, read_part, job, parts);
+  if (status != BK_OK) return status;
+  for (size_t part = 1; part < parts; part++) add_tally(all, all + part);
+  memcpy(facts, all->facts, sizeof all->facts);
+  facts[BK_COLUMN_NORM] = facts[BK_ROW_NORM];
+  facts[BK_FLOATING] = any_floats(job->a, job->grounded);
+  if (!all->hopeful || all->balance != 0) status = compare_mirrors(job->a, job->largest, facts + BK_ASYMMETRY_ROW);
+  return status == BK_OK && facts[BK_ASYMMETRY_ROW] >= 0 ? read_columns(job->a, job->grounded, facts) : status;
+}
+
+bk_status bk_facts(bk_context context, const bk_csr *a, double facts[BK_FACTS], double *largest) {
+  const size_t parts = bk_parts(context, 4 * (double)a->entries);
+  const reading job = {a, largest, bk_scratch(a->rows, sizeof(bool)), bk_allocate(parts, sizeof(tally))};
+  const bk_status status = job.grounded && job.tallies ? gather(context, &job, parts, facts) : BK_NO_MEMORY;
+  bk_free(job.grounded), bk_free(job.tallies);
   return status;
 }

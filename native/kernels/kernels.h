@@ -111,7 +111,7 @@ enum {
   BK_ASYMMETRY_ROW, BK_ASYMMETRY_COLUMN, BK_FACTS
 };
 /* `largest` gets the largest size in each row. */
-bk_status bk_facts(const bk_csr *a, double facts[BK_FACTS], double *largest);
+bk_status bk_facts(bk_context context, const bk_csr *a, double facts[BK_FACTS], double *largest);
 
 /* Fills the factors with the strict triangles and the diagonal of A. */
 bk_status bk_split(const bk_csr *a, const bk_factors *f);

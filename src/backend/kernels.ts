@@ -46,7 +46,7 @@ export interface BlockKernels extends AlgebraKernels, MultigridKernels {
     ]
   ): void;
   solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
-  facts(...args: [rows: number, complex: boolean, ...A: Csr, facts: Reals, largest: Reals]): void;
+  facts(...args: [...Context, rows: number, complex: boolean, ...A: Csr, facts: Reals, largest: Reals]): void;
   split(...args: [...Factors, ...A: Csr]): void;
   /** `progress` is as for `ilut`. Returns the first row that cannot be factored, or −1. `hermitian` may save work. */
   ilu0(...args: [...Factors, progress: Reals, hermitian?: boolean]): number;

@@ -18,11 +18,13 @@ export class StoredMatrix {
     readonly matrix: SparseMatrix,
     /** Runs the kernels that read it. */
     readonly backend: Backend,
+    /** For gathering its facts. */
+    private readonly threads: number = 1,
   ) {}
 
   /** Its symmetry, signs, scales and pattern. */
   get facts(): MatrixFacts {
-    return (this.#facts ??= gatherFacts(this.matrix, this.backend));
+    return (this.#facts ??= gatherFacts(this.matrix, this.backend, this.threads));
   }
 
   get scales(): EquationScales | undefined {

@@ -12,9 +12,9 @@ import { deficiencyOf } from "./singular/structure.js";
 import { StoredMatrix } from "./stored-matrix.js";
 
 /** A matrix that this process holds whole. */
-export function storedOperator(matrix: SparseMatrix, backend: Backend): LinearOperator {
+export function storedOperator(matrix: SparseMatrix, backend: Backend, threads: number = 1): LinearOperator {
   const { rows, entries, complex } = matrix;
-  const stored = new StoredMatrix(matrix, backend);
+  const stored = new StoredMatrix(matrix, backend, threads);
   return {
     rows,
     complex,
@@ -25,8 +25,8 @@ export function storedOperator(matrix: SparseMatrix, backend: Backend): LinearOp
       return stored.scales;
     },
     bind: (space) => space.sparseMap(matrix),
-    adjoint: () => storedOperator(transpose(matrix, true), backend),
-    transposed: (conjugate) => storedOperator(transpose(matrix, conjugate), backend),
+    adjoint: () => storedOperator(transpose(matrix, true), backend, threads),
+    transposed: (conjugate) => storedOperator(transpose(matrix, conjugate), backend, threads),
     assembled: {
       rows,
       entries,
@@ -42,7 +42,7 @@ export function storedOperator(matrix: SparseMatrix, backend: Backend): LinearOp
         const matched = backend.compiled && typeof stored.matching(stop && (() => heed(stop))) !== "number";
         return matched ? undefined : deficiencyOf(matrix, stop);
       },
-      shifted: (shift) => storedOperator(shiftedMatrix(matrix, shift), backend),
+      shifted: (shift) => storedOperator(shiftedMatrix(matrix, shift), backend, threads),
     },
   };
 }

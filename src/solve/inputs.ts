@@ -19,8 +19,8 @@ export function toSquare(name: string, A: unknown): SparseMatrix {
   throw new InputError("ERR_SHAPE", `${name} must be square; it is ${matrix.rows} × ${matrix.columns}${hint}`);
 }
 
-export function toOperator(A: MatrixLike | OperatorLike, backend: Backend): LinearOperator {
-  return isOperatorLike(A) ? new MatrixFreeOperator("A", A) : storedOperator(toSquare("A", A), backend);
+export function toOperator(A: MatrixLike | OperatorLike, backend: Backend, threads: number = 1): LinearOperator {
+  return isOperatorLike(A) ? new MatrixFreeOperator("A", A) : storedOperator(toSquare("A", A), backend, threads);
 }
 
 export function checkRows(name: string, rows: number | undefined, B: DenseMatrix): void {

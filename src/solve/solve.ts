@@ -37,7 +37,8 @@ export function* solveInSteps(
 ): Steps<Solution> {
   const started = now();
   const outcome = yield* stepsWithWorkspace(options.backend, (workspace) => {
-    const [A, B] = [toOperator(givenA, workspace.backend), toDense("B", givenB)];
+    const { backend } = workspace;
+    const [A, B] = [toOperator(givenA, backend, options.threads ?? backend.threads), toDense("B", givenB)];
     checkRows("A", A.rows, B);
     return A.mixesColumns ? solveMixed(workspace, A, B, options) : keepingNothing(solveOnce(workspace, A, B, options));
   });

@@ -31,10 +31,11 @@ export interface MatrixFacts {
 export function gatherFacts(
   { rows, complex, rowPointers, columnIndices, values }: SparseMatrix,
   backend: Backend,
+  threads: number = 1,
 ): MatrixFacts {
   const facts = new Float64Array(14);
   const rowSizes = lasting(Float64Array, rows);
-  backend.blocks.facts(rows, complex, rowPointers, columnIndices, values, facts, rowSizes);
+  backend.blocks.facts(backend.simd, threads, rows, complex, rowPointers, columnIndices, values, facts, rowSizes);
   const [below, above, largest, leastDiagonal, leastRealDiagonal, greatestRealDiagonal, leastRow] = facts;
   const [longestRow, rowNorm, columnNorm, floating, leastDiagonalShare, i, j] = facts.subarray(7);
   const diagonal = { leastDiagonal, leastRealDiagonal, greatestRealDiagonal, leastDiagonalShare };

@@ -90,7 +90,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       Y: matrix(n, p),
       schedule: Int32Array.of(0, n, 0, n, 0, 1),
     }),
-    facts: () => ({ rows: n, complex, ...diagonalMatrix(), facts: reals(14), largest: reals(n) }),
+    facts: () => ({ ...context, rows: n, complex, ...diagonalMatrix(), facts: reals(14), largest: reals(n) }),
     split: () => ({ ...factors(), ...diagonalMatrix() }),
     ilut: () => ({
       ...factors(),

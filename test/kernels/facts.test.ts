@@ -118,4 +118,21 @@ describe.each(backends)("$name", ({ backend }) => {
     const { asymmetry } = gatherFacts(stored(order, [...entries, [4000, across(4000), 0.5]]), backend);
     expect(asymmetry.toSorted((a, b) => a - b)).toEqual([across(4000), 4000]);
   });
+
+  test("threads find the same facts as one does, wherever the extremes lie", () => {
+    const order = 30000;
+    const chain = indices(order).flatMap((i) => [[i, i, 2], ...[1, order - 1].map((by) => [i, (i + by) % order, -1])]);
+    for (const i of [3, 14000, order - 2]) {
+      for (const extra of [
+        [i, i, 50],
+        [i, i, -1.75],
+        [i, i, -9],
+        [i, (i + 9) % order, 70],
+      ]) {
+        const A = stored(order, [...chain, extra]);
+        const [one, three] = [1, 3].map((threads) => gatherFacts(A, backend, threads));
+        expect({ ...three, rowSizes: three.rowSizes.join() }).toEqual({ ...one, rowSizes: one.rowSizes.join() });
+      }
+    }
+  });
 });

@@ -36,7 +36,7 @@ function findAsymmetry(
   return [-1, -1];
 }
 
-export const facts: BlockKernels["facts"] = (rows, complex, pointers, indices, A, found, largest) => {
+export const facts: BlockKernels["facts"] = (_simd, _threads, rows, complex, pointers, indices, A, found, largest) => {
   const columnSizes = new Float64Array(rows);
   largest.fill(0, 0, rows);
   let leastShare = 1;
