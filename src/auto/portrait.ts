@@ -34,6 +34,11 @@ export class Portrait {
     return this.signs.opposed >= 0.8 && this.signs.dominance > -0.5;
   }
 
+  /** Whether it is a complex diffusion, as of eddy currents or a network under alternating current. */
+  private get alternating(): boolean {
+    return this.A.matrix.complex && !this.definite && this.diffusive && this.waves <= 1;
+  }
+
   /** For a wave equation, about the wavelengths across the domain. Otherwise 0. */
   get waves(): number {
     const { signs, growth } = this;
@@ -76,12 +81,15 @@ export class Portrait {
     // Chains that hang from a network slow an iteration as depth does, and no search sees them.
     const depth = growth.depth * (this.smallWorld && signs.thin > 0.05 ? 5 : 1);
     // A held boundary is near to all rows of a thin body, and damps as a dominance of about the square of its share does.
-    const damping = Math.max(signs.dominance, signs.short < 0.02 ? Math.min(signs.held, 2.5 * signs.held ** 2) : 0);
+    const holding = signs.short < 0.02 ? Math.min(signs.held, 2.5 * signs.held ** 2) : 0;
+    const damping = Math.max(signs.dominance, holding, this.alternating ? signs.loss / 2 : 0);
     const reach = 1 / Math.hypot(1 / (0.42 * depth + 1), Math.sqrt(damping) / 4.3);
     const contrast = Math.min(A.facts.largest / A.facts.leastDiagonal, 1e12) ** (signs.dominance > 0.1 ? 0 : 0.1);
     // Incomplete factors of a narrow stencil are far weaker in a scattered order.
     const disorder = this.scatteredMesh && A.matrix.entries < 12 * A.matrix.rows ? 2 : 1;
-    const steps = (7 + reach * contrast * disorder) * (this.waves > 1 ? 1 + 1.6 * this.waves : 1);
+    // Without convection to help its factors, BiCGStab takes half as many products again as CG would.
+    const kind = this.waves > 1 ? 1 + 1.6 * this.waves : this.alternating ? 1.5 : 1;
+    const steps = (7 + reach * contrast * disorder) * kind;
     if (this.diffusive || signs.dominance > 0)
       return { steps, doubt: contrast < 1.3 && !this.smallWorld && !this.scattered ? 1.1 : 1.5 };
     // Rows whose sums are far from zero leave no smooth error behind, so the depth says little.
@@ -96,7 +104,7 @@ export class Portrait {
     if (this.diffusive) {
       const uniform = isHermitian(A.facts) && !this.scattered && A.facts.largest < 10 * A.facts.leastDiagonal;
       const steps = (uniform ? 12 : 14) + 40 * (1 - signs.opposed) + (isHermitian(A.facts) ? 0 : 2);
-      return (this.#multigrid = { steps, doubt: isHermitian(A.facts) ? 1.15 : 1.7 });
+      return (this.#multigrid = { steps, doubt: isHermitian(A.facts) || this.alternating ? 1.15 : 1.7 });
     }
     const blockSize = this.definite ? findBlockSize(A.matrix) : 0;
     if (!blockSize || kindOfNearNullSpace(A.matrix, blockSize) === "smoothed") return (this.#multigrid = undefined);
@@ -113,7 +121,8 @@ export class Portrait {
     const { rows, entries, complex } = matrix;
     // In a scattered mesh the search has begun anywhere, and not in a corner, so its fronts are wider than need be.
     const width = this.growth.width / (this.scatteredMesh ? 1.3 : 1);
-    const degree = entries / rows;
+    // Factors fill the pattern of A + Aᵀ, which holds at least the fuller triangle and its mirror image.
+    const degree = (entries + Math.abs(facts.below - facts.above)) / rows;
     const solidity = Math.min(Math.max(1.3 * (width ** 2 / rows) ** 0.4, 1.3), 5 * Math.max(1, width / 6000));
     const plain = rows * (300 + solidity * width * (degree / 7) ** 0.3);
     const { backend } = this.A;

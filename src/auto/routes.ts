@@ -125,9 +125,9 @@ export function iterativeRoutes(situation: Stored, portrait: Portrait, ceiling: 
     reason: "A is like a diffusion on a mesh, where the steps of multigrid do not grow with the size",
   });
   const guess = best.build + best.guess.steps * best.step < ceiling ? portrait.multigrid : undefined;
-  // Classical coarsening, which convection calls for, has the dearer set-up. So has a mesh that must be renumbered, and
+  // Classical coarsening, which real convection calls for, has the dearer set-up. So has a mesh that must be renumbered, and
   // each of its steps moves the vectors to that numbering and back.
-  const setUp = (best.build - best.starting) * (hermitian ? 1 : 2.8) * (portrait.scattered ? 3.2 : 1);
+  const setUp = (best.build - best.starting) * (hermitian || stored.size.complex ? 1 : 2.8) * (portrait.scattered ? 3.2 : 1);
   const [build, step] = [best.starting + setUp, best.step * (portrait.scattered ? 1.5 : 1)];
   if (guess) routes.push({ ...best, build, step, guess, longest: 10 * guess.steps });
   if (portrait.dominant && stored.looksDefinite) {

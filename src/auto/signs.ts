@@ -1,4 +1,5 @@
 /** What a sample of rows says of the signs and the dominance of a matrix. */
+import { placeOf } from "../matrix/data/sparse.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { sampleRowsOf } from "../precond/multigrid/sample.js";
 
@@ -8,6 +9,8 @@ export interface Signs {
   /** Of a typical row, in units of its diagonal: by how much that exceeds the other sizes, and the row's sum. */
   readonly dominance: number;
   readonly sum: number;
+  /** The size of the imaginary part of that sum. It damps as a dominance of half as much does. */
+  readonly loss: number;
   /** The mean dominance that a held boundary gives: that of rows which have lost some neighbours to it, but not all. */
   readonly held: number;
   /** The share of the rows whose diagonal falls short of the other sizes by more than rounding. */
@@ -18,32 +21,55 @@ export interface Signs {
 
 const median = (values: number[]): number => Float64Array.from(values).sort()[values.length >> 1] ?? 0;
 
+/** A row's diagonal and its other entries, turned in the complex plane so that the diagonal is positive. */
+interface Row {
+  readonly diagonal: number;
+  /** The sum of the others' moduli, and of their negative real parts. */
+  readonly sizes: number;
+  readonly opposed: number;
+  /** The sum of the whole row. */
+  readonly re: number;
+  readonly im: number;
+}
+
+function rowOf(A: SparseMatrix, i: number): Row {
+  const { rowPointers, values, complex } = A;
+  const at = placeOf(A, i, i);
+  const x = at < 0 ? 0 : values[complex ? 2 * at : at];
+  const y = at < 0 || !complex ? 0 : values[2 * at + 1];
+  const diagonal = complex ? Math.hypot(x, y) : Math.abs(x);
+  const [cosine, sine] = diagonal > 0 ? [x / diagonal, y / diagonal] : [1, 0];
+  let [sizes, opposed, re, im] = [0, 0, diagonal, 0];
+  for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+    if (k === at) continue;
+    const a = values[complex ? 2 * k : k],
+      b = complex ? values[2 * k + 1] : 0;
+    const along = a * cosine + b * sine;
+    sizes += complex ? Math.hypot(a, b) : Math.abs(a);
+    if (along < 0) opposed -= along;
+    re += along;
+    im += b * cosine - a * sine;
+  }
+  return { diagonal, sizes, opposed, re, im };
+}
+
 export function signsOf(A: SparseMatrix): Signs {
-  const { rowPointers, columnIndices, values, complex } = A;
-  const [dominances, sums]: number[][] = [[], []];
+  const { rowPointers } = A;
+  const [dominances, sums, losses]: number[][] = [[], [], []];
   let [opposed, thin, held] = [0, 0, 0];
   const sample = sampleRowsOf(A, 150);
   let longest = 0;
   for (const i of sample) longest = Math.max(longest, rowPointers[i + 1] - rowPointers[i]);
   for (const i of sample) {
     const length = rowPointers[i + 1] - rowPointers[i];
-    let [re, im, sizes, positive, negative] = [0, 0, 0, 0, 0];
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      const a = values[complex ? 2 * k : k],
-        b = complex ? values[2 * k + 1] : 0;
-      if (columnIndices[k] === i) [re, im] = [a, b];
-      else {
-        sizes += complex ? Math.hypot(a, b) : Math.abs(a);
-        if (a > 0) positive += a;
-        else negative += a;
-      }
-    }
-    const [diagonal, sign] = [Math.hypot(re, im), re < 0 ? -1 : 1];
-    opposed += sizes > 0 ? (re < 0 ? positive : -negative) / sizes : 1;
+    const row = rowOf(A, i);
+    const { diagonal, sizes } = row;
+    opposed += sizes > 0 ? row.opposed / sizes : 1;
     thin += Number(length <= 3);
     if (length < longest && sizes > 0 && diagonal > sizes) held += Math.min(1 - sizes / diagonal, 0.5);
     dominances.push(diagonal > 0 ? 1 - sizes / diagonal : -Infinity);
-    sums.push(diagonal > 0 ? (sign * (re + positive + negative)) / diagonal : 0);
+    sums.push(diagonal > 0 ? row.re / diagonal : 0);
+    if (A.complex) losses.push(diagonal > 0 ? Math.abs(row.im) / diagonal : 0);
   }
   const count = Math.max(sums.length, 1);
   return {
@@ -53,5 +79,6 @@ export function signsOf(A: SparseMatrix): Signs {
     short: dominances.filter((dominance) => dominance < -1e-6).length / count,
     dominance: median(dominances),
     sum: median(sums),
+    loss: median(losses),
   };
 }
