@@ -75,18 +75,24 @@ export class Portrait {
     return this.definite && this.signs.short < 0.02;
   }
 
+  /** Whether hardly any of its boundary is held, so that its slowest modes are twice as long as the body is. */
+  private get free(): boolean {
+    return this.dominant && this.signs.held < 0.001;
+  }
+
   /** With ILU(0) or IC(0): in proportion to the depth of the graph, unless dominance cuts its reach short. */
   get light(): Guess {
     const { growth, signs, A } = this;
     // Chains that hang from a network slow an iteration as depth does, and no search sees them.
-    const depth = growth.depth * (this.smallWorld && signs.thin > 0.05 ? 5 : 1);
+    const chains = signs.thin > 0.05 ? 5 : 1;
+    const depth = growth.depth * (this.smallWorld ? chains : this.free ? 2 : 1);
     // A held boundary is near to all rows of a thin body, and damps as a dominance of about the square of its share does.
     const holding = signs.short < 0.02 ? Math.min(signs.held, 2.5 * signs.held ** 2) : 0;
     const damping = Math.max(signs.dominance, holding, this.alternating ? signs.loss / 2 : 0);
     const reach = 1 / Math.hypot(1 / (0.42 * depth + 1), Math.sqrt(damping) / 4.3);
     const contrast = Math.min(A.facts.largest / A.facts.leastDiagonal, 1e12) ** (signs.dominance > 0.1 ? 0 : 0.1);
     // Incomplete factors of a narrow stencil are far weaker in a scattered order.
-    const disorder = this.scatteredMesh && A.matrix.entries < 12 * A.matrix.rows ? 2 : 1;
+    const disorder = this.scatteredMesh && A.matrix.entries < 20 * A.matrix.rows ? 2 : 1;
     // Without convection to help its factors, BiCGStab takes half as many products again as CG would.
     const kind = this.waves > 1 ? 1 + 1.6 * this.waves : this.alternating ? 1.5 : 1;
     const steps = (7 + reach * contrast * disorder) * kind;
