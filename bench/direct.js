@@ -4,6 +4,9 @@ import { figure, inCores, printTable } from "./measure.js";
 
 const solveOptions = { preconditioner: "lu" };
 
+/** Their factors take minutes, so they run only if `--only` names them. */
+const TOO_LARGE = ["cube", "network"];
+
 const NOTES = `
 Each cell is ours / the peer's, from one more run of each in a fresh process. Ordering includes the symbolic analysis.
 Solve is all that follows the factorisation, refinement included. Entries count one triangle of a symmetric form, and
@@ -45,7 +48,8 @@ function printProfiles(title, rows) {
 
 export async function run(options) {
   const keys = options.peers.filter((key) => key === "direct");
-  const all = await compare(options, { keys, solveOptions, more: profile });
+  const problems = options.problems.filter((name) => options.named || options.quick || !TOO_LARGE.includes(name));
+  const all = await compare({ ...options, problems }, { keys, solveOptions, more: profile });
   for (const cores of options.cores) {
     const rows = all.filter((row) => row.cores === cores);
     printTimes(`The complete factorisation: ${inCores(cores)}, rounds: ${options.rounds}`, rows);

@@ -78,9 +78,7 @@ static bk_status find_branches(bk_plan *plan, size_t threads) {
   return plan->branches ? BK_OK : BK_NO_MEMORY;
 }
 
-#define INLINE static inline __attribute__((always_inline))
-
-INLINE void put_value(const bk_plan *plan, size_t at, double value, bool single) {
+BK_INLINE void put_value(const bk_plan *plan, size_t at, double value, bool single) {
   if (single) ((float *)plan->entries.values)[at] = (float)value;
   else ((double *)plan->entries.values)[at] = value;
 }
@@ -128,8 +126,8 @@ static bk_status list_mirrored(const bk_csr *a, const bk_frontal_factors *f, boo
  * In the general form one pass counts the entries under each pivot, and a second writes them. A can change between the
  * two, so the second checks its room, and the lists start out zeroed.
  */
-INLINE bk_status sort_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bool writing, bk_plan *plan,
-                              bk_meter *meter) {
+BK_INLINE bk_status sort_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bool writing, bk_plan *plan,
+                                 bk_meter *meter) {
   const size_t n = a->rows, parts = a->is_complex ? 2 : 1;
   int32_t *const ends = plan->entry_starts, *const others = (int32_t *)plan->entries.others;
   for (size_t i = 0; i < n; i++) {

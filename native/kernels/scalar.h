@@ -4,9 +4,8 @@
 
 #include <math.h>
 
+#include "fetch.h"
 #include "kernels.h"
-
-#define BK_INLINE static inline __attribute__((always_inline))
 
 typedef struct {
   double re, im;

@@ -135,6 +135,21 @@ test("the signs of the pivots count the negative eigenvalues of a shifted Laplac
   expect(factored(A, best, { threshold: 0.01 }).notPositive).toBe(negative);
 });
 
+test.each([1, 8, 16, 19])(
+  "a solve of %i columns in a borrowed block has the same bits, and leaves it zero",
+  (columns) => {
+    const A = gallery.poisson2d({ grid: 20 });
+    const [made, B] = [factored(A, best), randomBlock(A.rows, columns)];
+    const space = new Space(new Workspace(best), A.rows, false, 1);
+    const [Y, room, X] = [space.load(B, range(columns)), space.block(columns), dense({ rows: A.rows, columns })];
+    space.clear(room);
+    frontalMap(space, made.factors, false).applyWithin(Y, Y, room);
+    space.store(Y, X);
+    expect(X.data).toEqual(solved(made, B, best).data);
+    expect([...space.norms(room)]).toEqual(Array(columns).fill(0));
+  },
+);
+
 test("factors that outgrow their room say so", () => {
   const A = randomSparse({ kind: "hollow", n: 3000, degree: 1.5, reach: 40, complex: false, seed: 1 });
   expect(factored(A, best, { blind: true, threshold: 1, room: 1 })).toBe("full");

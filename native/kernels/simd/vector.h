@@ -8,7 +8,7 @@ typedef double real;
 #endif
 #define LANES (BK_VECTOR_BYTES / BK_REAL_BYTES)
 
-#define INLINE static inline __attribute__((always_inline))
+#define INLINE BK_INLINE
 /* Clang takes a count as an order to unroll before inlining has made the bound a constant, and does better unasked. */
 #ifdef __clang__
 #define UNROLL

@@ -29,7 +29,7 @@ const [READING, APPLYING] = [1.4, 0.22];
 export const trianglesOf = (form: FactorForm): number => (form === "general" ? 2 : 1);
 
 export function factorCost(
-  { rows, entries, work, multiplication }: Prediction,
+  { rows, entries, work, multiplication }: Pick<Prediction, "rows" | "entries" | "work" | "multiplication">,
   form: FactorForm,
   complex: boolean,
 ): number {
@@ -70,9 +70,9 @@ export function isLargeSolid(A: StoredMatrix, form: FactorForm): boolean {
   const degree = entries / rows;
   if (rows < 30_000 || degree < 5.5 || degree > 16 || A.facts.longestRow > 3 * degree) return false;
   const { width } = growthOf(A);
-  const saving = trianglesOf(form) * (complex ? 4 : 1) * multiplicationOn(A.backend) * 1.5 * width ** 3;
+  const saved = { rows: 0, entries: 0, work: 1.5 * width ** 3, multiplication: multiplicationOn(A.backend) };
   // A wider graph is a network, which no separator splits.
-  return width < 3 * rows ** (2 / 3) && saving > dissectionCost(rows, entries);
+  return width < 3 * rows ** (2 / 3) && factorCost(saved, form, complex) > dissectionCost(rows, entries);
 }
 
 /** Floats nearly halve the factorisation, but need a trial of their accuracy and about three solves for one. */
