@@ -20,7 +20,7 @@ const PARTS = [
   "distributed",
 ];
 const FIELD_PARTS = ["field", "direct", "multigrid", "regret"];
-const ONLY_IF_NAMED = [...FIELD_PARTS, "long-methods", "costly", "sweep", "release", "dense-rows"];
+const ONLY_IF_NAMED = [...FIELD_PARTS, "long-methods", "costly", "sweep", "sequence", "release", "dense-rows"];
 const CHECKS = ["counts", "times"];
 const RELEASED = "bb58f0c";
 
@@ -44,6 +44,8 @@ The parts ${FIELD_PARTS.join(", ")} run only if they are named. They take --peer
 
 The parts long-methods, costly and sweep run only if they are named. They take --peers, --rounds and --quick, and the
 first takes --against.
+
+The part "sequence" runs only if it is named. It takes --rounds and --quick.
 
 The part "dense-rows" runs only if it is named. It times each set-up at two sizes, and takes --quick.
 

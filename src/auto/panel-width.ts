@@ -8,11 +8,14 @@ const hasShortRows = ({ rows, entries }: Size): boolean => entries < 12 * rows;
 
 /** The most columns that each kind of stage takes. */
 export const widest = {
-  /** A row of a panel fills one cache line, or two where the matrix is the larger part of the traffic. */
-  columnwise: (size: Size, mixed: boolean, complex: boolean): number =>
-    Math.max(8, (hasShortRows(size) ? 8 : 16) * (mixed ? 2 : 1) * (complex ? 0.5 : 1)),
-  /** Its few steps do not repay the first touch of wider blocks. */
-  multigrid: 16,
+  /**
+   * A row of a panel fills one cache line, or two where the matrix is the larger part of the traffic. The few steps of
+   * multigrid do not repay the first touch of more than 16 columns.
+   */
+  columnwise(size: Size, mixed: boolean, complex: boolean, preconditioner: string): number {
+    const width = Math.max(8, (hasShortRows(size) ? 8 : 16) * (mixed ? 2 : 1) * (complex ? 0.5 : 1));
+    return preconditioner === "amg" ? Math.min(width, 16) : width;
+  },
   lightBlock: (size: Size): number => (hasLongRows(size) ? 32 : 16),
   sturdy: 16,
   /**

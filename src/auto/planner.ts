@@ -1,11 +1,11 @@
 /** Chooses the route that is predicted to cost least, and gives it no more than the next one would cost. See docs/auto.md. */
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import { solveCost } from "../precond/direct/costs.js";
-import type { Preconditioning } from "../precond/preconditioning.js";
 import type { Candidates } from "./candidates.js";
+import { type Asset, expectedTenure, keptRoute, type Legacy, type Lesson, sampleOf, type Tenure } from "./legacy.js";
 import { Portrait } from "./portrait.js";
-import { isWide, refinement } from "./recurrence.js";
-import { iterativeRoutes, route, type Route, type Stored } from "./routes.js";
+import { refinement } from "./recurrence.js";
+import { iterativeRoutes, RECYCLED_SHARE, recyclingRoutes, type Route, type Stored } from "./routes.js";
 import type { Stage } from "./stage.js";
 
 /** So few rows are factored without a look at them. */
@@ -17,34 +17,6 @@ const PATIENCE = 1.25;
 
 /** A route of which little is known gets so many steps, if those cost no more than this share of its rival. */
 const [TRIAL_STEPS, TRIAL_SHARE] = [8, 0.3];
-
-/** What has been seen of a route. */
-interface Lesson {
-  /** The products that a column took, or would have at its rate. */
-  readonly steps: number;
-  /** The most that it was allowed, if it was given up. Infinity if it broke down. */
-  readonly failedWithin?: number;
-}
-
-/** A costly preconditioner, and its account since it was built. */
-interface Asset {
-  readonly preconditioning: Preconditioning;
-  /** What building it cost, and a step with it reads, as in `Route`. */
-  readonly build: number;
-  readonly load: readonly [number, number];
-  /** The products that a column took when it was new, and takes now. */
-  readonly fresh: number;
-  readonly steps: number;
-  /** The matrices that it has served, and the products for a column summed over them. */
-  readonly matrices: number;
-  readonly total: number;
-}
-
-/** What a planner hands to that of the next matrix. */
-export interface Legacy {
-  readonly lessons: ReadonlyMap<string, Lesson>;
-  readonly asset: Asset | undefined;
-}
 
 /** How a panel went. */
 export interface Result {
@@ -61,6 +33,14 @@ export class Planner {
   #portrait: Portrait | undefined;
   /** The columns that have been solved. */
   private served = 0;
+  /** What a column was to cost by iterating, when complete factors were chosen instead. */
+  private rival = Infinity;
+  private readonly earlier: number;
+  /** Taken at once, since the caller may write the next values over these. */
+  private readonly sample: readonly number[] | undefined;
+  /** Of the last complete factors, and what is expected of new ones. */
+  private readonly tenure: Tenure | undefined;
+  private readonly outlook: Tenure | undefined;
 
   constructor(
     private readonly A: StoredMatrix,
@@ -72,13 +52,20 @@ export class Planner {
     this.lessons = new Map(legacy?.lessons);
     this.lessons.delete("kept");
     this.inherited = legacy?.asset;
+    [this.earlier, this.tenure] = [legacy?.matrices ?? 0, legacy?.tenure];
+    this.outlook = legacy && expectedTenure(A.matrix, legacy);
+    this.sample = sequence ? sampleOf(A.matrix) : undefined;
   }
 
   get legacy(): Legacy {
-    // That complete factors failed says nothing of the next matrix.
+    const asset = this.asset ?? this.inherited;
     return {
+      // That complete factors failed says nothing of the next matrix.
       lessons: new Map([...this.lessons].filter(([name]) => name !== "direct")),
-      asset: this.asset ?? this.inherited,
+      asset,
+      sample: this.sample,
+      matrices: this.earlier + Number(this.served > 0),
+      tenure: asset?.preconditioning.complete ? { matrices: asset.matrices, total: asset.total } : this.tenure,
     };
   }
 
@@ -108,7 +95,11 @@ export class Planner {
     const refused = new Set<string>();
     for (;;) {
       const factoring = mayFactor() ? this.directCost(situation, calls) : Infinity;
-      const priced = iterativeRoutes(situation, this.portrait, factoring < MOST_DIRECT ? factoring : Infinity)
+      const routes = iterativeRoutes(situation, this.portrait, factoring < MOST_DIRECT ? factoring : Infinity);
+      const priced = [
+        ...routes,
+        ...(this.sequence ? recyclingRoutes(situation, routes, this.lessons.get("light")) : []),
+      ]
         .filter(({ name }) => !refused.has(name))
         .map((one) => this.corrected(one))
         .map((one) => ({ one, cost: this.costOf(one, calls) }))
@@ -131,6 +122,7 @@ export class Planner {
       if (hoped < Math.min(rival, MOST_DIRECT)) {
         if (candidates.order(rival)) continue;
       } else if (factoring < Math.min(rival, MOST_DIRECT) && candidates.isOrdered) {
+        this.rival = rival / calls / situation.columns;
         const stage = this.direct(situation, tried, "a complete factorisation is predicted to cost least");
         if (stage) return stage;
         if (candidates.refusesFactors) continue;
@@ -154,13 +146,15 @@ export class Planner {
     }
     // A good guess, or columns that another stage has begun, say little of fresh ones.
     if (solved === 0 || steps < 1 || (forecast!.resumes && this.lessons.has(name))) return;
-    this.lessons.set(name, { steps });
+    // The first solve that recycles only gathers the space, and the next is taken to gain as much as usual.
+    const gathers = name === "recycling" && !this.lessons.has(name);
+    this.lessons.set(name, { steps: gathers ? RECYCLED_SHARE * steps : steps });
     const old = this.inherited;
     if (name === "kept") this.asset = { ...old!, steps, matrices: old!.matrices + 1, total: old!.total + steps };
     else if (!forecast!.load) this.asset = undefined;
     else if (this.asset?.preconditioning !== preconditioning) {
       const [build, load] = [forecast!.worth, forecast!.load];
-      this.asset = { preconditioning, build, load, fresh: steps, steps, matrices: 1, total: steps };
+      this.asset = { preconditioning, build, load, fresh: steps, steps, matrices: 1, total: steps, rival: this.rival };
     }
   }
 
@@ -186,15 +180,18 @@ export class Planner {
     return blind ? Math.min(expected, trial / TRIAL_SHARE) : expected;
   }
 
-  /** Exact once A is ordered. Before that a guess, which may be `hopeful`. */
+  /** For one matrix, also if later ones are to share the factors. Exact once A is ordered. Before that a guess, which may be `hopeful`. */
   private directCost({ columns, rows, complex }: Stored, calls: number, hopeful: boolean = false): number {
+    const { matrices, total } = this.outlook ?? { matrices: 1, total: 1 };
+    const inAll = (build: number, solve: number): number =>
+      Math.min(build + calls * solve, (build + calls * total * solve) / matrices);
     const known = this.candidates.factorCosts(columns);
-    if (known) return known.build + calls * known.solve;
+    if (known) return inAll(known.build, known.solve);
     const { ordering, dissection, factoring, entries, hope } = this.portrait.factors;
     const share = hopeful ? 1 / hope : 1;
     if (entries * share * (complex ? 8 : 4) > this.candidates.bytes) return Infinity;
     const solve = solveCost({ rows, entries: entries * Math.sqrt(share) }, complex, columns);
-    return ordering + Math.min(dissection, (factoring * share) / 5) + factoring * share + calls * solve;
+    return inAll(ordering + Math.min(dissection, (factoring * share) / 5) + factoring * share, solve);
   }
 
   private direct(situation: Stored, tried: readonly string[], reason: string): Stage | undefined {
@@ -225,24 +222,9 @@ export class Planner {
     return { name, ...recurrence, preconditioning, reason, horizon, forecast, tried, takesFreshColumns: true };
   }
 
-  /** The preconditioner of an earlier matrix, while its extra steps cost less than a new one does in the long run. */
   private kept(situation: Stored): Stage | undefined {
-    const old = this.inherited;
-    if (!old) return undefined;
-    const { preconditioning, build, load, fresh, matrices, total } = old;
-    const seen = this.lessons.get("kept")?.steps;
-    const steps = seen ?? (matrices > 1 ? 1.1 * old.steps : fresh + 3);
-    const one = route(situation, load, Boolean(preconditioning.complete) && isWide(situation), {
-      name: "kept",
-      source: { ...preconditioning, solves: undefined, dependentRow: undefined },
-      guess: { steps, doubt: 1 },
-      longest: Infinity,
-      reason: "the preconditioner of an earlier matrix is predicted to cost less than a new one",
-    });
-    const step = one.step * (1 + this.served / situation.columns);
-    const renewed = fresh + build / step;
-    // Once a matrix costs more than the mean since the last set-up, a new set-up lowers that mean.
-    if (steps > Math.min(renewed, (total + build / step) / matrices)) return undefined;
-    return this.iterative(situation, one, PATIENCE * renewed, []);
+    const { inherited, lessons, served } = this;
+    const kept = inherited && keptRoute(situation, inherited, lessons.get("kept")?.steps, served);
+    return kept && this.iterative(situation, kept, PATIENCE * kept.worthSteps, []);
   }
 }

@@ -39,10 +39,7 @@ export function shortRecurrence(
   return {
     method: single,
     options: { precision: mixed ? "mixed" : "double" },
-    panelWidth: Math.min(
-      widest.columnwise(size, mixed, situation.complex),
-      M.label === "amg" ? widest.multigrid : Infinity,
-    ),
+    panelWidth: widest.columnwise(size, mixed, situation.complex, M.label),
   };
 }
 

@@ -45,7 +45,8 @@ export function route(
   const { stored, columns, complex } = situation;
   const [{ size }, [share, passes]] = [stored, load];
   const single = !block && !("complete" in fields.source && fields.source.complete) && mayMix(situation);
-  const width = block ? widest.lightBlock(size) : widest.columnwise(size, single, complex);
+  const label = "name" in fields.source ? fields.source.name : fields.source.label;
+  const width = block ? widest.lightBlock(size) : widest.columnwise(size, single, complex, label);
   const starting = WARMING + FIRST_TOUCH * size.rows * Math.min(columns, width) * (complex ? 2 : 1);
   return {
     ...fields,
@@ -127,7 +128,8 @@ export function iterativeRoutes(situation: Stored, portrait: Portrait, ceiling: 
   const guess = best.build + best.guess.steps * best.step < ceiling ? portrait.multigrid : undefined;
   // Classical coarsening, which real convection calls for, has the dearer set-up. So has a mesh that must be renumbered, and
   // each of its steps moves the vectors to that numbering and back.
-  const setUp = (best.build - best.starting) * (hermitian || stored.size.complex ? 1 : 2.8) * (portrait.scattered ? 3.2 : 1);
+  const setUp =
+    (best.build - best.starting) * (hermitian || stored.size.complex ? 1 : 2.8) * (portrait.scattered ? 3.2 : 1);
   const [build, step] = [best.starting + setUp, best.step * (portrait.scattered ? 1.5 : 1)];
   if (guess) routes.push({ ...best, build, step, guess, longest: 10 * guess.steps });
   if (portrait.dominant && stored.looksDefinite) {
@@ -141,4 +143,36 @@ export function iterativeRoutes(situation: Stored, portrait: Portrait, ceiling: 
     routes.push(made);
   }
   return routes;
+}
+
+/** The share of the light route's steps that is left with a recycled space, and the fewest at which there is much to save. */
+export const RECYCLED_SHARE = 0.6;
+const LEAST_TO_RECYCLE = 50;
+/** About what it holds for a column. */
+const RECYCLING_VECTORS = 120;
+
+/**
+ * GCRO-DR under the light preconditioner, once that has been `seen` to need many steps. A basis costs little only beside
+ * long rows, and a wide block finds the slow modes by itself.
+ */
+export function recyclingRoutes(
+  situation: Stored,
+  [quick]: readonly Route[],
+  seen: { readonly steps: number; readonly failedWithin?: number } | undefined,
+): Route[] {
+  const { stored, columns, complex, long, precision } = situation;
+  if (!seen || seen.failedWithin || seen.steps < LEAST_TO_RECYCLE) return [];
+  if (isWide(situation) || !hasLongRows(stored.size) || precision !== undefined) return [];
+  if (RECYCLING_VECTORS * (complex ? 16 : 8) * stored.size.rows * columns > stored.candidates.bytes) return [];
+  const stepping = { columns, width: columns, single: false, block: true, entries: stored.size.entries, passes: 8 };
+  const recycling: Route = {
+    ...quick,
+    name: "recycling",
+    guess: { steps: RECYCLED_SHARE * seen.steps, doubt: 1 },
+    step: stepCost(stored.size, stepping),
+    longest: 2 * seen.steps,
+    reason: "the last solves took many steps, of which a recycled space saves more than its arithmetic costs",
+    run: () => ({ method: long }),
+  };
+  return [recycling];
 }

@@ -6,8 +6,9 @@ import { looksDefinite, looksNegative } from "../operator/stored-matrix.js";
 import type { Budget } from "../precond/budget.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import { Candidates } from "./candidates.js";
+import type { Legacy } from "./legacy.js";
 import { hasMethodOptions, type Varying, type Wishes } from "./method-choice.js";
-import { type Legacy, Planner } from "./planner.js";
+import { Planner } from "./planner.js";
 import type { Stored } from "./routes.js";
 import type { Known, Situation, Stage, StageRule } from "./stage.js";
 import { stageRules } from "./stages.js";
@@ -60,7 +61,7 @@ export class StageSelector {
   /** What it has learnt that may hold for a like matrix. With `lends`, that includes a costly preconditioner. */
   experience(lends: boolean): Experience {
     const legacy = this.planner?.legacy;
-    return { base: this.base, legacy: legacy && (lends ? legacy : { ...legacy, asset: undefined }) };
+    return { base: this.base, legacy: legacy && (lends ? legacy : { lessons: legacy.lessons }) };
   }
 
   /** Takes over what the selector of the transposed matrix has built. */

@@ -40,5 +40,7 @@ function transposedOption(given: SolveOptions["preconditioner"], conjugate: bool
 /** What has been learnt of A holds for its transpose, which has the same eigenvalues. */
 export function transposedExperience({ base, legacy }: Experience, conjugate: boolean): Experience {
   const preconditioning = transposedPreconditioning(legacy?.asset?.preconditioning, conjugate);
-  return { base, legacy: legacy && { ...legacy, asset: preconditioning && { ...legacy.asset!, preconditioning } } };
+  // The transpose begins anew with each matrix, so nothing that it builds can pay over many.
+  const asset = preconditioning && { ...legacy!.asset!, preconditioning };
+  return { base, legacy: legacy && { lessons: legacy.lessons, asset } };
 }

@@ -48,10 +48,25 @@ describe("no ordering is paid for, and no trial lost", () => {
     return A;
   }
 
+  /** i A */
+  const turned = (A) => csr({ ...A, values: A.values.map((_, k) => (k % 2 ? A.values[k - 1] : -A.values[k + 1])) });
+
+  /** Each row sums to almost nothing. */
+  function freed(A) {
+    for (let i = 0; i < A.rows; i++) {
+      const row = A.values.subarray(A.rowPointers[i], A.rowPointers[i + 1]);
+      A.values[A.columnIndices.indexOf(i, A.rowPointers[i])] -= row.reduce((sum, value) => sum + value) - 1e-4;
+    }
+    return A;
+  }
+
   test.each([
     ["a thin body that is held on all sides", () => gallery.stencil27({ grid: [70, 70, 4] }), 2, "cg ic0"],
     ["a solid that is damped only in part", () => partlyDamped(cube([70, 70, 12])), 8, "cg amg"],
     ["a solid in a scattered numbering", () => shuffled(cube(42)), 32, "cg amg"],
+    ["eddy currents in a solid", () => cube(44, { reaction: c(0, 5) }), 8, "bicgstab amg"],
+    ["the same with its phase turned", () => turned(cube(44, { reaction: c(0, 5) })), 8, "bicgstab amg"],
+    ["a solid with no held boundary", () => freed(cube(46)), 1, "cg amg"],
     ["an elastic cube with many columns", () => gallery.elasticity3d({ grid: 26 }), 32, "bcg ic0"],
   ])("on %s", (_, build, columns, expected) => {
     const phases = [];
@@ -140,7 +155,7 @@ describe("a solver that is kept", () => {
   }
 
   test("comes to pay for complete factors", () => {
-    const A = cube(28);
+    const A = cube(26);
     const solver = createSolver(A);
     const labels = Array.from(
       { length: 30 },
@@ -163,6 +178,39 @@ describe("a solver that is kept", () => {
 
   test("rebuilds if it is told to", () => {
     expect(follow([0, 1, 2].map(drifting), { preconditioner: "rebuild" }).some(isKept)).toBe(false);
+  });
+
+  describe("on a long sequence of structures", () => {
+    const solid = gallery.elasticity3d({ grid: 16 });
+    const times = (factor) => csr({ ...solid, values: solid.values.map((value) => value * factor) });
+    const labels = (matrices, update) => follow(matrices, update).map(({ preconditioner }) => preconditioner);
+    const slow = Array.from({ length: 10 }, (_, k) => times(1 + 1e-4 * k));
+
+    test("comes to pay for factors that the later matrices share", () => {
+      const solutions = follow(slow);
+      expect(solutions.map(({ preconditioner }) => preconditioner).join(" ")).toMatch(/^(ic0 )+(lu )+lu$/);
+      expect(isKept(solutions.at(-1))).toBe(true);
+    });
+
+    test("but not if the matrices differ much, or each must have its own", () => {
+      const jumping = slow.map((_, k) => times(1 + (k % 2)));
+      expect(labels(jumping)).not.toContain("lu");
+      expect(labels(slow, { preconditioner: "rebuild" })).not.toContain("lu");
+    });
+  });
+
+  test("recycles on a structure that takes many steps, which saves products", () => {
+    const A = gallery.elasticity3d({ grid: 16 });
+    const solutions = follow([A, A, A, A], { preconditioner: "rebuild" });
+    expect(solutions.map(({ method }) => method)).toEqual(["cg", "ib-bgcro-dr", "ib-bgcro-dr", "ib-bgcro-dr"]);
+    expect(solutions[3].matvecs).toBeLessThan(0.7 * solutions[0].matvecs);
+  });
+
+  test("but not where memoryLimit leaves no room for a basis", () => {
+    const A = gallery.elasticity3d({ grid: 16 });
+    const solver = createSolver(A, { memoryLimit: 4e6 });
+    const methods = [0, 1, 2].map((seed) => solver.solve(randomBlock(A.rows, 1, { seed })).method);
+    expect(methods).toEqual(["cg", "cg", "cg"]);
   });
 
   test("begins anew on a matrix of another size", () => {

@@ -1,0 +1,93 @@
+/** What a kept solver carries from one matrix to the next, and what a costly preconditioner is worth over many. */
+import type { SparseMatrix } from "../matrix/sparse.js";
+import type { Preconditioning } from "../precond/preconditioning.js";
+import { isWide } from "./recurrence.js";
+import { type Load, route, type Route, type Stored } from "./routes.js";
+
+/** What has been seen of a route. */
+export interface Lesson {
+  /** The products that a column took, or would have at its rate. */
+  readonly steps: number;
+  /** The most that it was allowed, if it was given up. Infinity if it broke down. */
+  readonly failedWithin?: number;
+}
+
+/** The matrices that a preconditioner serves, and the products for a column summed over them. */
+export interface Tenure {
+  readonly matrices: number;
+  readonly total: number;
+}
+
+/** A costly preconditioner, and its account since it was built. */
+export interface Asset extends Tenure {
+  readonly preconditioning: Preconditioning;
+  /** What building it cost, and a step with it reads, as in `Route`. */
+  readonly build: number;
+  readonly load: Load;
+  /** The products that a column took when it was new, and takes now. */
+  readonly fresh: number;
+  readonly steps: number;
+  /** What a column was to cost by the next cheapest route. */
+  readonly rival: number;
+}
+
+/** What a planner hands to that of the next matrix. */
+export interface Legacy {
+  readonly lessons: ReadonlyMap<string, Lesson>;
+  readonly asset?: Asset;
+  /** The matrices in a row that could have lent their preconditioners. */
+  readonly matrices?: number;
+  /** That of the last complete factors. */
+  readonly tenure?: Tenure;
+  /** The `sampleOf` the last matrix. */
+  readonly sample?: readonly number[];
+}
+
+/** The products for a column with the factors of an earlier matrix, until they have been seen. */
+const STALE_STEPS = 8;
+/** They are not trusted to outlast a greater change of the entries than this share. */
+const MOST_DRIFT = 0.02;
+
+/** Some values of A, from places that depend only on their number. */
+export function sampleOf({ values }: SparseMatrix): readonly number[] {
+  return Array.from({ length: 256 }, (_, k) => values[Math.floor(values.length * ((k * 0.618034) % 1))] ?? 0);
+}
+
+function driftBetween(before: readonly number[], after: readonly number[]): number {
+  return Math.hypot(...after.map((value, k) => value - before[k])) / Math.hypot(...after);
+}
+
+/**
+ * What complete factors of A may be expected to serve: as much as the last ones did. Each time that a slowly drifting
+ * sequence has doubled in length, and is far longer than that, they are instead trusted to serve as many matrices again.
+ */
+export function expectedTenure(A: SparseMatrix, { matrices = 0, tenure, sample }: Legacy): Tenure | undefined {
+  const due = matrices > 1 && Number.isInteger(Math.log2(matrices)) && matrices >= 4 * (tenure?.matrices ?? 0);
+  const trusted = due && matrices * driftBetween(sample!, sampleOf(A)) <= MOST_DRIFT;
+  return trusted ? { matrices, total: 1 + STALE_STEPS * (matrices - 1) } : tenure;
+}
+
+/**
+ * The route with the preconditioner of an earlier matrix, while its extra steps cost less than a new one does in the long
+ * run. `seen` are its steps on this matrix so far, in which `served` columns were solved. Past `worthSteps` it has lost.
+ */
+export function keptRoute(
+  situation: Stored,
+  old: Asset,
+  seen: number | undefined,
+  served: number,
+): (Route & { readonly worthSteps: number }) | undefined {
+  const { preconditioning, build, load, fresh, matrices, total, rival } = old;
+  const steps = seen ?? (matrices > 1 ? 1.1 * old.steps : fresh + 3);
+  const one = route(situation, load, Boolean(preconditioning.complete) && isWide(situation), {
+    name: "kept",
+    source: { ...preconditioning, solves: undefined, dependentRow: undefined },
+    guess: { steps, doubt: 1 },
+    longest: Infinity,
+    reason: "the preconditioner of an earlier matrix is predicted to cost less than a new one",
+  });
+  const step = one.step * (1 + served / situation.columns);
+  const worthSteps = Math.min(fresh + build / step, (rival * situation.columns) / one.step);
+  // Once a matrix costs more than the mean since the last set-up, a new set-up lowers that mean.
+  return steps > Math.min(worthSteps, (total + build / step) / matrices) ? undefined : { ...one, worthSteps };
+}
