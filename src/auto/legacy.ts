@@ -27,8 +27,8 @@ export interface Asset extends Tenure {
   /** The products that a column took when it was new, and takes now. */
   readonly fresh: number;
   readonly steps: number;
-  /** What a column was to cost by the next cheapest route. */
-  readonly rival: number;
+  /** What so many columns were to cost by iterating, when complete factors were chosen instead. */
+  readonly rival?: { readonly cost: number; readonly columns: number };
 }
 
 /** What a planner hands to that of the next matrix. */
@@ -87,7 +87,9 @@ export function keptRoute(
     reason: "the preconditioner of an earlier matrix is predicted to cost less than a new one",
   });
   const step = one.step * (1 + served / situation.columns);
-  const worthSteps = Math.min(fresh + build / step, (rival * situation.columns) / one.step);
+  // Fewer columns may cost nearly as much.
+  const iterating = rival ? rival.cost * Math.max(1, situation.columns / rival.columns) : Infinity;
+  const worthSteps = Math.min(fresh + build / step, iterating / one.step);
   // Once a matrix costs more than the mean since the last set-up, a new set-up lowers that mean.
   return steps > Math.min(worthSteps, (total + build / step) / matrices) ? undefined : { ...one, worthSteps };
 }

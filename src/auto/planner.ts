@@ -33,8 +33,7 @@ export class Planner {
   #portrait: Portrait | undefined;
   /** The columns that have been solved. */
   private served = 0;
-  /** What a column was to cost by iterating, when complete factors were chosen instead. */
-  private rival = Infinity;
+  private rival: Asset["rival"];
   private readonly earlier: number;
   /** Taken at once, since the caller may write the next values over these. */
   private readonly sample: readonly number[] | undefined;
@@ -96,10 +95,8 @@ export class Planner {
     for (;;) {
       const factoring = mayFactor() ? this.directCost(situation, calls) : Infinity;
       const routes = iterativeRoutes(situation, this.portrait, factoring < MOST_DIRECT ? factoring : Infinity);
-      const priced = [
-        ...routes,
-        ...(this.sequence ? recyclingRoutes(situation, routes, this.lessons.get("light")) : []),
-      ]
+      if (this.sequence) routes.push(...recyclingRoutes(situation, routes[0], this.lessons.get("light")));
+      const priced = routes
         .filter(({ name }) => !refused.has(name))
         .map((one) => this.corrected(one))
         .map((one) => ({ one, cost: this.costOf(one, calls) }))
@@ -122,7 +119,7 @@ export class Planner {
       if (hoped < Math.min(rival, MOST_DIRECT)) {
         if (candidates.order(rival)) continue;
       } else if (factoring < Math.min(rival, MOST_DIRECT) && candidates.isOrdered) {
-        this.rival = rival / calls / situation.columns;
+        this.rival = { cost: rival / calls, columns: situation.columns };
         const stage = this.direct(situation, tried, "a complete factorisation is predicted to cost least");
         if (stage) return stage;
         if (candidates.refusesFactors) continue;

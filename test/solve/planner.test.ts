@@ -170,6 +170,13 @@ describe("a solver that is kept", () => {
     expect(solutions.map(isKept)).toEqual([false, true, true]);
   });
 
+  test("also for fewer columns than they were made for", () => {
+    const solver = createSolver(cube(26));
+    expect(solver.solve(randomBlock(26 ** 3, 64)).preconditioner).toBe("lu");
+    solver.update(cube(26, { reaction: 1e-6 }));
+    expect(isKept(solver.solve(randomBlock(26 ** 3, 1)))).toBe(true);
+  });
+
   test("drops them when it jumps", () => {
     const [, second] = follow([drifting(0), cube(20, { velocity: [400, 2, 1], reaction: -2000 })]);
     expect([isKept(second), second.stages[0].solved]).toEqual([true, 0]);
