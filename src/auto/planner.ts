@@ -34,6 +34,7 @@ export class Planner {
   /** The columns that have been solved. */
   private served = 0;
   private rival: Asset["rival"];
+  /** The `matrices` of its legacy. */
   private readonly earlier: number;
   /** Taken at once, since the caller may write the next values over these. */
   private readonly sample: readonly number[] | undefined;
@@ -177,7 +178,10 @@ export class Planner {
     return blind ? Math.min(expected, trial / TRIAL_SHARE) : expected;
   }
 
-  /** For one matrix, also if later ones are to share the factors. Exact once A is ordered. Before that a guess, which may be `hopeful`. */
+  /**
+   * For one matrix, also if later ones are to share the factors. Exact once A is ordered. Before that a guess, which may
+   * be `hopeful`.
+   */
   private directCost({ columns, rows, complex }: Stored, calls: number, hopeful: boolean = false): number {
     const { matrices, total } = this.outlook ?? { matrices: 1, total: 1 };
     const inAll = (build: number, solve: number): number =>

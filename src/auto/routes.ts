@@ -152,8 +152,8 @@ const LEAST_TO_RECYCLE = 50;
 const RECYCLING_VECTORS = 120;
 
 /**
- * GCRO-DR under the preconditioner of the `quick` light route, once that has been `seen` to need many steps. A basis costs little only beside
- * long rows, and a wide block finds the slow modes by itself.
+ * GCRO-DR under the preconditioner of the `quick` light route, once that has been `seen` to need many steps. A basis
+ * costs little only beside long rows, and a wide block finds the slow modes by itself.
  */
 export function recyclingRoutes(
   situation: Stored,
