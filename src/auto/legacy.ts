@@ -1,5 +1,6 @@
 /** What a kept solver carries from one matrix to the next, and what a costly preconditioner is worth over many. */
 import type { SparseMatrix } from "../matrix/sparse.js";
+import { sampleRows } from "../precond/multigrid/sample.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import { isWide } from "./recurrence.js";
 import { type Load, route, type Route, type Stored } from "./routes.js";
@@ -50,7 +51,7 @@ const MOST_DRIFT = 0.02;
 
 /** Some values of A, from places that depend only on their number. */
 export function sampleOf({ values }: SparseMatrix): readonly number[] {
-  return Array.from({ length: 256 }, (_, k) => values[Math.floor(values.length * ((k * 0.618034) % 1))] ?? 0);
+  return sampleRows(values.length, 256).map((k) => values[k]);
 }
 
 function driftBetween(before: readonly number[], after: readonly number[]): number {
@@ -58,12 +59,13 @@ function driftBetween(before: readonly number[], after: readonly number[]): numb
 }
 
 /**
- * What complete factors of A may be expected to serve: as much as the last ones did. Each time that a slowly drifting
- * sequence has doubled in length, and is far longer than that, they are instead trusted to serve as many matrices again.
+ * What complete factors of the matrix whose sample is `now` may be expected to serve: as much as the last ones did. Each
+ * time that a slowly drifting sequence has doubled in length, and is far longer than that, they are instead trusted to
+ * serve as many matrices again.
  */
-export function expectedTenure(A: SparseMatrix, { matrices = 0, tenure, sample }: Legacy): Tenure | undefined {
+export function expectedTenure(now: readonly number[], { matrices = 0, tenure, sample }: Legacy): Tenure | undefined {
   const due = matrices > 1 && Number.isInteger(Math.log2(matrices)) && matrices >= 4 * (tenure?.matrices ?? 0);
-  const trusted = due && matrices * driftBetween(sample!, sampleOf(A)) <= MOST_DRIFT;
+  const trusted = due && matrices * driftBetween(sample!, now) <= MOST_DRIFT;
   return trusted ? { matrices, total: 1 + STALE_STEPS * (matrices - 1) } : tenure;
 }
 

@@ -5,7 +5,8 @@ import type { Candidates } from "./candidates.js";
 import { type Asset, expectedTenure, keptRoute, type Legacy, type Lesson, sampleOf, type Tenure } from "./legacy.js";
 import { Portrait } from "./portrait.js";
 import { refinement } from "./recurrence.js";
-import { iterativeRoutes, RECYCLED_SHARE, recyclingRoutes, type Route, type Stored } from "./routes.js";
+import { RECYCLED_SHARE, recyclingRoutes } from "./recycling.js";
+import { iterativeRoutes, type Route, type Stored } from "./routes.js";
 import type { Stage } from "./stage.js";
 
 /** So few rows are factored without a look at them. */
@@ -53,8 +54,8 @@ export class Planner {
     this.lessons.delete("kept");
     this.inherited = legacy?.asset;
     [this.earlier, this.tenure] = [legacy?.matrices ?? 0, legacy?.tenure];
-    this.outlook = legacy && expectedTenure(A.matrix, legacy);
     this.sample = sequence ? sampleOf(A.matrix) : undefined;
+    this.outlook = legacy && this.sample && expectedTenure(this.sample, legacy);
   }
 
   get legacy(): Legacy {

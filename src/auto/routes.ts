@@ -144,35 +144,3 @@ export function iterativeRoutes(situation: Stored, portrait: Portrait, ceiling: 
   }
   return routes;
 }
-
-/** The share of the light route's steps that is left with a recycled space, and the fewest at which there is much to save. */
-export const RECYCLED_SHARE = 0.6;
-const LEAST_TO_RECYCLE = 50;
-/** About what it holds for a column. */
-const RECYCLING_VECTORS = 120;
-
-/**
- * GCRO-DR under the preconditioner of the `quick` light route, once that has been `seen` to need many steps. A basis
- * costs little only beside long rows, and a wide block finds the slow modes by itself.
- */
-export function recyclingRoutes(
-  situation: Stored,
-  quick: Route,
-  seen: { readonly steps: number; readonly failedWithin?: number } | undefined,
-): Route[] {
-  const { stored, columns, complex, long, precision } = situation;
-  if (!seen || seen.failedWithin || seen.steps < LEAST_TO_RECYCLE) return [];
-  if (isWide(situation) || !hasLongRows(stored.size) || precision !== undefined) return [];
-  if (RECYCLING_VECTORS * (complex ? 16 : 8) * stored.size.rows * columns > stored.candidates.bytes) return [];
-  const stepping = { columns, width: columns, single: false, block: true, entries: stored.size.entries, passes: 8 };
-  const recycling: Route = {
-    ...quick,
-    name: "recycling",
-    guess: { steps: RECYCLED_SHARE * seen.steps, doubt: 1 },
-    step: stepCost(stored.size, stepping),
-    longest: 2 * seen.steps,
-    reason: "the last solves took many steps, of which a recycled space saves more than its arithmetic costs",
-    run: () => ({ method: long }),
-  };
-  return [recycling];
-}

@@ -48,9 +48,6 @@ describe("no ordering is paid for, and no trial lost", () => {
     return A;
   }
 
-  /** i A */
-  const turned = (A) => csr({ ...A, values: A.values.map((_, k) => (k % 2 ? A.values[k - 1] : -A.values[k + 1])) });
-
   /** Each row sums to almost nothing. */
   function freed(A) {
     for (let i = 0; i < A.rows; i++) {
@@ -65,7 +62,7 @@ describe("no ordering is paid for, and no trial lost", () => {
     ["a solid that is damped only in part", () => partlyDamped(cube([70, 70, 12])), 8, "cg amg"],
     ["a solid in a scattered numbering", () => shuffled(cube(42)), 32, "cg amg"],
     ["eddy currents in a solid", () => cube(44, { reaction: c(0, 5) }), 8, "bicgstab amg"],
-    ["the same with its phase turned", () => turned(cube(44, { reaction: c(0, 5) })), 8, "bicgstab amg"],
+    ["the same with its phase turned", () => cube(44, { reaction: c(0, 5) }).scaled(c(0, 1)), 8, "bicgstab amg"],
     ["a solid with no held boundary", () => freed(cube(46)), 1, "cg amg"],
     ["an elastic cube with many columns", () => gallery.elasticity3d({ grid: 26 }), 32, "bcg ic0"],
   ])("on %s", (_, build, columns, expected) => {
@@ -189,9 +186,8 @@ describe("a solver that is kept", () => {
 
   describe("on a long sequence of structures", () => {
     const solid = gallery.elasticity3d({ grid: 16 });
-    const times = (factor) => csr({ ...solid, values: solid.values.map((value) => value * factor) });
     const labels = (matrices, update) => follow(matrices, update).map(({ preconditioner }) => preconditioner);
-    const slow = Array.from({ length: 10 }, (_, k) => times(1 + 1e-4 * k));
+    const slow = Array.from({ length: 10 }, (_, k) => solid.scaled(1 + 1e-4 * k));
 
     test("comes to pay for factors that the later matrices share", () => {
       const solutions = follow(slow);
@@ -200,7 +196,7 @@ describe("a solver that is kept", () => {
     });
 
     test("but not if the matrices differ much, or each must have its own", () => {
-      const jumping = slow.map((_, k) => times(1 + (k % 2)));
+      const jumping = slow.map((_, k) => solid.scaled(1 + (k % 2)));
       expect(labels(jumping)).not.toContain("lu");
       expect(labels(slow, { preconditioner: "rebuild" })).not.toContain("lu");
     });

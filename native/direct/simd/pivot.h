@@ -69,9 +69,7 @@ static size_t place_of_largest(const scalar *x, size_t begin, size_t end) {
   return best;
 }
 
-INLINE scalar on_diagonal(const pivot_search *s, scalar d) {
-  return is_conjugated(s->e->form) ? scalar_of(re_of(d), 0) : d;
-}
+INLINE scalar on_diagonal(bk_form form, scalar d) { return is_conjugated(form) ? scalar_of(re_of(d), 0) : d; }
 
 INLINE void note_growth(bk_eliminator *e, real size) { e->growth = size > e->growth ? size : e->growth; }
 
@@ -120,7 +118,7 @@ static verdict take_pair(pivot_search *s, scalar a, scalar d, pair_inverse inver
 static verdict try_definite(pivot_search *s) {
   const size_t k = s->front->pivots;
   bring_up_to_date(s, 0, k, k, s->u);
-  return re_of(s->u[k]) > 0 ? take_single(s, on_diagonal(s, s->u[k]), 0) : BROKEN;
+  return re_of(s->u[k]) > 0 ? take_single(s, on_diagonal(s->e->form, s->u[k]), 0) : BROKEN;
 }
 
 /* The diagonal entry if it will do, or else the largest in a summed row. */
@@ -162,7 +160,7 @@ static verdict try_symmetric(pivot_search *s) {
   const size_t k = front->pivots, m = front->order;
   for (size_t moves = 0; moves <= m; moves++) {
     bring_up_to_date(s, 0, k, k, s->u);
-    const scalar a = on_diagonal(s, s->u[k]);
+    const scalar a = on_diagonal(s->e->form, s->u[k]);
     const real largest = largest_in(s->u, k + 1, m);
     if (!is_finite(a) || !isfinite(largest)) return BROKEN;
     if (will_do(rule, size_of(a), largest)) return take_single(s, a, largest);
@@ -175,7 +173,7 @@ static verdict try_symmetric(pivot_search *s) {
     exchange_both(front, s->e->form, k + 1, r);
     exchange(s->u + k + 1, s->u + r);
     bring_up_to_date(s, 0, k + 1, k + 1, s->v);
-    const scalar d = on_diagonal(s, s->v[k + 1]);
+    const scalar d = on_diagonal(s->e->form, s->v[k + 1]);
     const real rest[] = {largest_in(s->u, k + 2, m), largest_in(s->v, k + 2, m)};
     const pair_inverse inverse = invert_pair(a, b, d, is_conjugated(s->e->form));
     const real across = size_of(inverse.below), threshold = at_most(rule->threshold, STRICTEST_PAIR);

@@ -27,8 +27,7 @@ INLINE void update_small_column(const bk_front *front, bk_form form, const small
 }
 
 INLINE scalar small_pivot(bk_form form, const small_front *s, size_t k, size_t vectors) {
-  const scalar d = small_column(s->updated[0], k, vectors)[k];
-  return is_conjugated(form) ? scalar_of(re_of(d), 0) : d;
+  return on_diagonal(form, small_column(s->updated[0], k, vectors)[k]);
 }
 
 /* The tests of pivot.h, for a diagonal entry. */
