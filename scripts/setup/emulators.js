@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { condaFile } from "./conda.js";
 import { installSystemPackages, unpack } from "./debian.js";
 import { runtimeFile } from "./fetched.js";
-import { cache, filesUnder, run } from "./shell.js";
+import { attempt, cache, filesUnder, run } from "./shell.js";
 
 /** Debian's musl, which is its own loader. */
 export function muslLibrary(architecture) {
@@ -40,10 +40,14 @@ export function qemu() {
 export function wine() {
   installSystemPackages(["wine", "wine64"]);
   // Without the overrides, a new prefix offers to download .NET and a browser.
-  const env = { WINEPREFIX: join(cache, "wine"), WINEDEBUG: "-all", WINEDLLOVERRIDES: "mscoree,mshtml=" };
-  run("wine", ["winecfg", "-v", "win10"], { env: { ...process.env, ...env }, stdio: "ignore" });
+  const env = { WINEPREFIX: join(cache, "wine"), WINEDEBUG: "-all,err+virtual", WINEDLLOVERRIDES: "mscoree,mshtml=" };
+  // Debian's Wine does not reserve the address of Windows' shared user data. About once in 1,500 starts, Linux puts the heap
+  // there, and Wine exits. So the addresses are not randomised, where the system allows that.
+  const fixed = attempt("setarch", ["-R", "true"]) === undefined ? [] : ["setarch", "-R"];
+  const [program, ...args] = [...fixed, "wine"];
+  run(program, [...args, "winecfg", "-v", "win10"], { env: { ...process.env, ...env }, stdio: "ignore" });
   // The addon must not depend on the name of its host.
   const host = join(cache, "host.exe");
   copyFileSync(condaFile("nodejs=20.20.0", "win-64", "node.exe"), host);
-  return { command: ["wine", host], env, path: (path) => `Z:${path.replaceAll("/", "\\")}` };
+  return { command: [program, ...args, host], env, path: (path) => `Z:${path.replaceAll("/", "\\")}` };
 }
