@@ -5,7 +5,7 @@ typedef enum { PRODUCT, FORWARD, BACKWARD } pass_kind;
 
 typedef struct {
   pass_kind kind;
-  bool is_complex;
+  bool is_complex, leaps;
   const int32_t *pointers, *indices;
   const real *values, *inverse, *source, *start;
   real *target;
@@ -65,6 +65,30 @@ static bool has_nodes(const pass *p, bk_range rows) {
   for (size_t k = 0; k < SAMPLES; k++) {
     const size_t i = rows.begin + NODE + k * (height / (SAMPLES + 1)) + k * k % 5;
     for (size_t n = 0; n < NODE; n++) found += shared_entries(p, i + n, p->kind == BACKWARD) > 0;
+  }
+  return found > SAMPLES / 2;
+}
+
+/* How many entries ahead a pass that leaps asks for rows of the block; and the bytes of a block that stays in the cache. */
+enum { LEAP_AHEAD = 48, CACHED_BLOCK = 2 << 20 };
+
+/*
+ * Whether a sample of rows read a large block all over, as those of a network do. In a mesh with a good numbering, each
+ * row reads near where the one before it did.
+ */
+static bool leaps_about(const pass *p, bk_range rows) {
+  enum { SAMPLES = 16 };
+  const size_t height = rows.end - rows.begin;
+  if (p->is_complex || (uint64_t)p->columns * p->stride * sizeof(real) <= CACHED_BLOCK || height < 8 * SAMPLES) return false;
+  size_t found = 0;
+  for (size_t k = 0; k < SAMPLES; k++) {
+    uint32_t middles[2] = {0, 0};
+    for (size_t n = 0; n < 2; n++) {
+      const int32_t *pointers = p->pointers + rows.begin + k * (height / SAMPLES) + k * k % 5 + n;
+      const size_t middle = ((uint64_t)(uint32_t)pointers[0] + (uint32_t)pointers[1]) / 2;
+      if (middle < p->entries) middles[n] = (uint32_t)p->indices[middle];
+    }
+    found += middles[0] - middles[1] + BK_NEARBY > 2 * BK_NEARBY;
   }
   return found > SAMPLES / 2;
 }
@@ -133,6 +157,7 @@ static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const
             .values = a->values, .inverse = inverse, .columns = a->columns, .entries = a->entries, .stride = stride};
   /* In a narrow solve the comparisons cost more than they save. */
   const bool by_nodes = (source != target || stride >= 4) && has_nodes(&p, rows);
+  p.leaps = leaps_about(&p, rows);
   for (size_t done = 0; done < height; done += batch) {
     p.rows = next_rows(rows, done, batch, kind == BACKWARD);
     for (size_t j = 0; j < stride; j += p.width) {

@@ -43,7 +43,15 @@ INLINE bool NAME(gather)(const pass *p, size_t k, V *re, V *im, const int count,
   return true;
 }
 
-INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int count, const bool is_complex) {
+/* Asks for the row of the block that a later entry leads to. */
+BK_FETCHES NAME(look_ahead)(const pass *p, size_t k, const bool backward, const int count, size_t stride) {
+  const size_t later = backward ? k - LEAP_AHEAD : k + LEAP_AHEAD;
+  const uintptr_t row = (uint32_t)p->indices[later < p->entries ? later : k] * stride * sizeof(real);
+  UNROLL for (size_t at = 0; at < count * sizeof(V); at += 64) bk_fetch(p->source, row + at);
+}
+
+INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int count, const bool is_complex,
+                        const bool leaps) {
   const pass local = *shared, *p = &local;
   const size_t stride = STRIP_LANES == 1 ? 1 : p->stride, last = STRIP_LANES == 1 ? 0 : p->width - STRIP_LANES;
   const bool negate = kind != PRODUCT, backward = kind == BACKWARD;
@@ -79,16 +87,17 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
       V odd_re[SOLVE_VECTORS], odd_im[SOLVE_VECTORS];
       UNROLL for (int v = 0; v < count && v < SOLVE_VECTORS; v++) odd_re[v] = odd_im[v] = (V){0};
       for (; done + (kind == PRODUCT ? 2 : 3) <= length; done += 2) {
-        const size_t k = backward ? end - 1 - done : begin + done;
+        const size_t k = backward ? end - 1 - done : begin + done, next = backward ? k - 1 : k + 1;
+        if (leaps) NAME(look_ahead)(p, k, backward, count, stride), NAME(look_ahead)(p, next, backward, count, stride);
         if (!NAME(gather)(p, k, re, im, count, is_complex, negate, stride, last)) return false;
-        if (!NAME(gather)(p, backward ? k - 1 : k + 1, odd_re, odd_im, count, is_complex, negate, stride, last))
-          return false;
+        if (!NAME(gather)(p, next, odd_re, odd_im, count, is_complex, negate, stride, last)) return false;
       }
       UNROLL for (int v = 0; v < count && v < SOLVE_VECTORS; v++) re[v] += odd_re[v], im[v] += odd_im[v];
     }
     for (; done < length; done++) {
-      if (!NAME(gather)(p, backward ? end - 1 - done : begin + done, re, im, count, is_complex, negate, stride, last))
-        return false;
+      const size_t k = backward ? end - 1 - done : begin + done;
+      if (leaps) NAME(look_ahead)(p, k, backward, count, stride);
+      if (!NAME(gather)(p, k, re, im, count, is_complex, negate, stride, last)) return false;
     }
 
     const real *inverse = backward ? p->inverse + (is_complex ? 2 * i : i) : NULL;
@@ -97,37 +106,42 @@ INLINE bool NAME(strip)(const pass *shared, const pass_kind kind, const int coun
   return true;
 }
 
-INLINE bool NAME(strip_of_kind)(const pass *p, const int count, const bool is_complex) {
+INLINE bool NAME(strip_of_kind)(const pass *p, const int count, const bool is_complex, const bool leaps) {
   switch (p->kind) {
-    case PRODUCT: return NAME(strip)(p, PRODUCT, count, is_complex);
-    case FORWARD: return NAME(strip)(p, FORWARD, count, is_complex);
-    default: return NAME(strip)(p, BACKWARD, count, is_complex);
+    case PRODUCT: return NAME(strip)(p, PRODUCT, count, is_complex, leaps);
+    case FORWARD: return NAME(strip)(p, FORWARD, count, is_complex, leaps);
+    default: return NAME(strip)(p, BACKWARD, count, is_complex, leaps);
   }
 }
 
 static bool NAME(run_strip)(const pass *p) {
   const size_t count = (p->width + STRIP_LANES - 1) / STRIP_LANES;
 #if STRIP_LANES > 1
+  if (p->leaps && count == 1) return NAME(strip_of_kind)(p, 1, false, true);
+  if (p->leaps && count == 2) return NAME(strip_of_kind)(p, 2, false, true);
+#if STRIP_LANES == LANES
+  if (p->leaps && count == 4) return NAME(strip_of_kind)(p, 4, false, true);
+#endif
   if (p->is_complex) {
 #if STRIP_LANES == LANES
-    if (count == 4) return NAME(strip_of_kind)(p, 4, true);
-    if (count == 3) return NAME(strip_of_kind)(p, 3, true);
+    if (count == 4) return NAME(strip_of_kind)(p, 4, true, false);
+    if (count == 3) return NAME(strip_of_kind)(p, 3, true, false);
 #endif
-    if (count == 2) return NAME(strip_of_kind)(p, 2, true);
-    if (count == 1) return NAME(strip_of_kind)(p, 1, true);
+    if (count == 2) return NAME(strip_of_kind)(p, 2, true, false);
+    if (count == 1) return NAME(strip_of_kind)(p, 1, true, false);
     return false;
   }
-  if (count == 2) return NAME(strip_of_kind)(p, 2, false);
+  if (count == 2) return NAME(strip_of_kind)(p, 2, false, false);
 #endif
 #if STRIP_LANES == LANES
-  if (count == 4) return NAME(strip_of_kind)(p, 4, false);
-  if (count == 3) return NAME(strip_of_kind)(p, 3, false);
-  if (count == 8) return NAME(strip)(p, PRODUCT, 8, false);
-  if (count == 5) return NAME(strip)(p, PRODUCT, 5, false);
-  if (count == 6) return NAME(strip)(p, PRODUCT, 6, false);
-  if (count == 7) return NAME(strip)(p, PRODUCT, 7, false);
+  if (count == 4) return NAME(strip_of_kind)(p, 4, false, false);
+  if (count == 3) return NAME(strip_of_kind)(p, 3, false, false);
+  if (count == 8) return NAME(strip)(p, PRODUCT, 8, false, false);
+  if (count == 5) return NAME(strip)(p, PRODUCT, 5, false, false);
+  if (count == 6) return NAME(strip)(p, PRODUCT, 6, false, false);
+  if (count == 7) return NAME(strip)(p, PRODUCT, 7, false, false);
 #endif
-  if (count == 1) return NAME(strip_of_kind)(p, 1, false);
+  if (count == 1) return NAME(strip_of_kind)(p, 1, false, false);
   return false;
 }
 
