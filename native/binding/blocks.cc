@@ -139,7 +139,10 @@ static void copy_columns(Arguments &in) {
   in.read_context();
   const size_t rows = in.size("rows"), count = in.size("count");
   const bk_columns from = read_columns(in, READ, rows, count), to = read_columns(in, WRITTEN, rows, count);
-  in.check(bk_copy_columns(in.context, &from, &to, rows, count));
+  const double *factors = in.doubles<READ>("factors", count);
+  bool scales = false;
+  for (size_t j = 0; j < count; j++) scales |= factors[j] != 1;
+  in.check(bk_copy_columns(in.context, &from, &to, scales ? factors : nullptr, rows, count));
 }
 EXPORT_KERNEL(copyColumns, copy_columns);
 
@@ -161,6 +164,6 @@ static void interleave(Arguments &in) {
   for (size_t j = 0; j < s.width; j++) offsets[j] = j, own[j] = (own[j] - lowest) / size + j % parts;
   const bk_columns wide = {block.data, offsets, s.width, block.kind == Kind::FLOATS};
   const bk_columns vectors = {reinterpret_cast<void *>(lowest), own, parts, in.context.single};
-  in.check(bk_copy_columns(in.context, apart ? &wide : &vectors, apart ? &vectors : &wide, s.rows, s.width));
+  in.check(bk_copy_columns(in.context, apart ? &wide : &vectors, apart ? &vectors : &wide, nullptr, s.rows, s.width));
 }
 EXPORT_KERNEL(interleave, interleave);

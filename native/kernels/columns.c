@@ -80,14 +80,19 @@ bk_status bk_norms(bk_context context, bool is_complex, const void *x, size_t ro
 
 typedef struct {
   const bk_columns *from, *to;
+  const double *factors;
   size_t rows, count;
 } copy_job;
 
-/* How many columns from j on lie side by side in both arrays. */
+static double factor_of(const copy_job *job, size_t j) { return job->factors ? job->factors[j] : 1; }
+
+/* How many columns from j on lie side by side in both arrays, and have one factor. */
 static size_t run_length(const copy_job *job, size_t j) {
   const size_t *from = job->from->offsets + j, *to = job->to->offsets + j;
   size_t length = 1;
-  while (j + length < job->count && from[length] == from[0] + length && to[length] == to[0] + length) length++;
+  while (j + length < job->count && from[length] == from[0] + length && to[length] == to[0] + length &&
+         factor_of(job, j + length) == factor_of(job, j))
+    length++;
   return length;
 }
 
@@ -103,31 +108,31 @@ BK_INLINE void set_pair(void *y, bool single, size_t k, double first, double sec
 }
 
 /* `count` rows of `length` adjacent columns. */
-BK_INLINE void copy_run_as(const copy_job *job, const char *x, char *y, size_t count, size_t length,
+BK_INLINE void copy_run_as(const copy_job *job, const char *x, char *y, size_t count, size_t length, double factor,
                            const bool x_single, const bool y_single) {
   const size_t x_stride = job->from->stride, y_stride = job->to->stride;
   if (length == x_stride && length == y_stride) {
-    for (size_t k = 0; k < count * length; k++) set_entry(y, y_single, k, entry(x, x_single, k));
+    for (size_t k = 0; k < count * length; k++) set_entry(y, y_single, k, factor * entry(x, x_single, k));
     return;
   }
   if (length == 1) {
-    for (size_t i = 0; i < count; i++) set_entry(y, y_single, i * y_stride, entry(x, x_single, i * x_stride));
+    for (size_t i = 0; i < count; i++) set_entry(y, y_single, i * y_stride, factor * entry(x, x_single, i * x_stride));
     return;
   }
   /* Two at a time, ending on an overlap, is quicker for these short runs than a call or a vectorised loop's set-up. */
   for (size_t i = 0; i < count; i++, x += x_stride * (x_single ? 4 : 8), y += y_stride * (y_single ? 4 : 8)) {
     for (size_t k = 0;; k = bk_min(k + 2, length - 2)) {
-      set_pair(y, y_single, k, entry(x, x_single, k), entry(x, x_single, k + 1));
+      set_pair(y, y_single, k, factor * entry(x, x_single, k), factor * entry(x, x_single, k + 1));
       if (k + 2 == length) break;
     }
   }
 }
 
-static void copy_run(const copy_job *job, const char *from, char *to, size_t count, size_t length) {
-  if (job->from->single && job->to->single) copy_run_as(job, from, to, count, length, true, true);
-  else if (job->from->single) copy_run_as(job, from, to, count, length, true, false);
-  else if (job->to->single) copy_run_as(job, from, to, count, length, false, true);
-  else copy_run_as(job, from, to, count, length, false, false);
+static void copy_run(const copy_job *job, const char *from, char *to, size_t count, size_t length, double factor) {
+  if (job->from->single && job->to->single) copy_run_as(job, from, to, count, length, factor, true, true);
+  else if (job->from->single) copy_run_as(job, from, to, count, length, factor, true, false);
+  else if (job->to->single) copy_run_as(job, from, to, count, length, factor, false, true);
+  else copy_run_as(job, from, to, count, length, factor, false, false);
 }
 
 enum { BATCH = 32 };
@@ -150,20 +155,22 @@ static bk_status copy_part(const void *data, size_t part, size_t parts) {
   if (width > 0 && from->stride == width && to->stride == width && run_length(job, 0) == width) {
     const char *x = (const char *)from->data + (from->offsets[0] + rows.begin * width) * (from->single ? 4 : 8);
     char *y = (char *)to->data + (to->offsets[0] + rows.begin * width) * (to->single ? 4 : 8);
-    if (from->single == to->single) memmove(y, x, count * width * (to->single ? 4 : 8));
-    else copy_run(job, x, y, count, width);
+    if (from->single == to->single && !job->factors) memmove(y, x, count * width * (to->single ? 4 : 8));
+    else copy_run(job, x, y, count, width, factor_of(job, 0));
     return BK_OK;
   }
   for (size_t row = rows.begin; row < rows.end; row += BATCH) {
     for (size_t j = 0, length; j < job->count; j += length) {
       length = run_length(job, j);
-      copy_run(job, locate(from, j, length, row), locate(to, j, length, row), bk_min(BATCH, rows.end - row), length);
+      copy_run(job, locate(from, j, length, row), locate(to, j, length, row), bk_min(BATCH, rows.end - row), length,
+               factor_of(job, j));
     }
   }
   return BK_OK;
 }
 
-bk_status bk_copy_columns(bk_context context, const bk_columns *from, const bk_columns *to, size_t rows, size_t count) {
-  const copy_job job = {from, to, rows, count};
+bk_status bk_copy_columns(bk_context context, const bk_columns *from, const bk_columns *to, const double *factors,
+                          size_t rows, size_t count) {
+  const copy_job job = {from, to, factors, rows, count};
   return bk_parallel(context, copy_part, &job, bk_parts(context, (double)rows * (double)count));
 }

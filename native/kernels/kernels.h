@@ -194,8 +194,9 @@ bk_status bk_fused(bk_context, const bk_fused_plan *plan, size_t rows, const dou
 /* The 2-norm of each column, free of overflow and underflow along the way. */
 bk_status bk_norms(bk_context, bool is_complex, const void *x, size_t rows, size_t width, double *norms);
 
-/* Copies `count` columns. This gathers, scatters and transposes. */
-bk_status bk_copy_columns(bk_context, const bk_columns *from, const bk_columns *to, size_t rows, size_t count);
+/* Copies `count` columns, each times its factor unless those are NULL. This gathers, scatters and transposes. */
+bk_status bk_copy_columns(bk_context, const bk_columns *from, const bk_columns *to, const double *factors, size_t rows,
+                          size_t count);
 
 #ifdef __cplusplus
 }

@@ -31,6 +31,9 @@ void bk_advise(void *memory, size_t bytes);
 void bk_touch(void *memory, size_t bytes);
 void bk_touch_together(size_t threads, void *memory, size_t bytes);
 
+/* Gives the system the large pages that lie wholly within memory whose contents are no longer wanted. */
+void bk_discard(void *memory, size_t bytes);
+
 #ifdef __cplusplus
 }
 #endif

@@ -71,7 +71,13 @@ void bk_touch(void *memory, size_t bytes) {
     else map_page(at);
   }
 }
+
+void bk_discard(void *memory, size_t bytes) {
+  const uintptr_t begin = (uintptr_t)memory, end = begin + bytes;
+  advise_pages(begin + -begin % BK_LARGE_PAGE, end - end % BK_LARGE_PAGE, MADV_DONTNEED);
+}
 #else
+void bk_discard(void *memory, size_t bytes) { (void)memory, (void)bytes; }
 void bk_advise(void *memory, size_t bytes) { (void)memory, (void)bytes; }
 void bk_touch(void *memory, size_t bytes) { (void)memory, (void)bytes; }
 #endif

@@ -17,6 +17,11 @@ void prepare(Arguments &in) {
   else bk_touch_together(threads, const_cast<double *>(array.data), bytes);
 }
 
+void discard(Arguments &in) {
+  const auto array = in.ints<WRITTEN>("array");
+  bk_discard(array.data, array.length * sizeof *array.data);
+}
+
 bool all_finite(Arguments &in) {
   const auto values = in.doubles<READ>("values");
   return bk_all_finite(values.data, values.length);
@@ -45,6 +50,7 @@ Napi::Object start(Napi::Env env, Napi::Object exports) {
 
 EXPORT_KERNEL(pageStart, page_start);
 EXPORT_KERNEL(prepare, prepare);
+EXPORT_KERNEL(discard, discard);
 EXPORT_KERNEL(allFinite, all_finite);
 EXPORT_KERNEL(isCanonical, is_canonical);
 EXPORT_KERNEL(limitHelpers, limit_helpers);

@@ -67,6 +67,26 @@ bool grounds_multipliers(Arguments &in) {
   return false;
 }
 
+void rounding_weights(Arguments &in) {
+  const bk_csr a = read_matrix(in);
+  const size_t parts = parts_of(a.is_complex);
+  const double scale = in.number("scale"), *values = static_cast<const double *>(a.values);
+  double *found = in.doubles<WRITTEN>("weights", a.rows);
+  const auto size_at = [&](size_t k) {
+    return scale * (std::fabs(values[parts * k]) + (a.is_complex ? std::fabs(values[2 * k + 1]) : 0));
+  };
+  for (size_t j = 0; j < a.rows; j++) found[j] = 1e-290;
+  for (size_t i = 0; i < a.rows; i++) {
+    const Row row = row_of(in, a, i);
+    const double terms = static_cast<double>(parts * (row.end - row.begin) + 2);
+    double factor = 0;
+    for (size_t k = row.begin; k < row.end; k++) factor += size_at(k);
+    factor *= terms * terms;
+    for (size_t k = row.begin; k < row.end; k++) found[below(in, a.indices[k], a.rows)] += factor * size_at(k);
+  }
+  for (size_t j = 0; j < a.rows; j++) found[j] = std::sqrt(found[j]);
+}
+
 void quotients(Arguments &in) {
   const size_t count = in.size("count");
   const double numerator = in.number("numerator"), most = in.number("most");
@@ -126,6 +146,7 @@ void regroup(Arguments &in) {
 EXPORT_KERNEL(clear, clear);
 EXPORT_KERNEL(diagonal, diagonal);
 EXPORT_KERNEL(groundsMultipliers, grounds_multipliers);
+EXPORT_KERNEL(roundingWeights, rounding_weights);
 EXPORT_KERNEL(quotients, quotients);
 EXPORT_KERNEL(isWithin, is_within);
 EXPORT_KERNEL(firstPoorPivot, first_poor_pivot);

@@ -76,7 +76,10 @@ export interface BlockKernels extends AlgebraKernels, MultigridKernels {
   ): void;
   /** The columns of Y come from the vectors, or with `apart` go to them. */
   interleave(...args: [...Context, ...Tall, apart: boolean, ...vectors: Values[]]): void;
-  copyColumns(...args: [...Context, rows: number, count: number, ...from: Columns, ...to: Columns]): void;
+  /** Each column is multiplied by its factor on the way. */
+  copyColumns(
+    ...args: [...Context, rows: number, count: number, ...from: Columns, ...to: Columns, factors: Reals]
+  ): void;
 }
 
 export interface DenseKernels {

@@ -8,6 +8,8 @@ export interface AddonHelp extends Passes {
   pageStart(array: Float64Array): number;
   /** Readies the pages under an array: all of them at once on so many threads, or with none as they come to be used. */
   prepare(array: Float64Array, threads: number): void;
+  /** Gives the system the large pages within an array. What they held is lost. */
+  discard(array: Int32Array): void;
   allFinite(values: Float64Array): boolean;
   /** Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
   isCanonical(columns: number, rowPointers: Int32Array, columnIndices: Int32Array): boolean;

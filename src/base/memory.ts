@@ -26,19 +26,22 @@ let briefSolves = 0;
 
 /**
  * V8 starts a full collection for every 64 MB of buffers, and the first few must also move all that loading has left
- * behind. That would be a tenth of a first solve. It does not count shared buffers, so a thread's first solves take so
- * many doubles from those. The next collection frees them like any others.
+ * behind. That would be a tenth of a first solve. It does not count shared buffers, so a thread's first solves use those.
+ * The next collection frees them like any others. A solve may begin to while under the first number of doubles have been
+ * taken, and may go on up to the second.
  */
-let uncounted = typeof SharedArrayBuffer === "function" ? 2 ** 25 : 0;
+const [UNCOUNTED_AT_START, MOST_UNCOUNTED] = [2 ** 25, 2 ** 27];
+let uncounted = typeof SharedArrayBuffer === "function" ? 0 : Infinity;
+let allowance = 0;
 
 /** For a thread that must keep to a memory limit, and so wants its garbage collected early. */
 export function countAllBuffers(): void {
-  uncounted = 0;
+  uncounted = Infinity;
 }
 
 function zeros(length: number, purpose: string): Float64Array {
-  if (briefSolves === 0 || length > uncounted) return allocate(Float64Array, length, purpose);
-  uncounted -= length;
+  if (briefSolves === 0 || uncounted + length > allowance) return allocate(Float64Array, length, purpose);
+  uncounted += length;
   return new Float64Array(allocate(SharedArrayBuffer, 8 * length, purpose));
 }
 
@@ -74,9 +77,19 @@ export function ownedCopy<T extends Numbers>(from: T): T {
   return copy;
 }
 
+/**
+ * For arrays that nothing will read again. Their pages can then serve the next arrays, without waiting for a collection
+ * that may come only after the solve.
+ */
+export function discard(...arrays: Numbers[]): void {
+  for (const { buffer, byteOffset, byteLength } of arrays) {
+    if (byteLength >= 8 * PAGE) addonHelp?.discard(new Int32Array(buffer, byteOffset, byteLength / 4));
+  }
+}
+
 /** Runs a solve that keeps nothing, so that `lasting` arrays too may share their buffers. */
 export function* keepingNothing<Result>(steps: Steps<Result>): Steps<Result> {
-  briefSolves++;
+  if (briefSolves++ === 0) allowance = uncounted < UNCOUNTED_AT_START ? MOST_UNCOUNTED : 0;
   try {
     return yield* steps;
   } finally {

@@ -49,6 +49,28 @@ export function groundsMultipliers(
   return false;
 }
 
+/**
+ * Weights w such that the rounding error of A x is at most ε ‖w∘x‖ / scale. A row of t terms errs by t ε |aᵢ|·|x|, and
+ * the square of that product is at most ‖aᵢ‖₁ Σ |aᵢⱼ| |xⱼ|².
+ */
+export function roundingWeights(
+  ...[rows, complex, rowPointers, columnIndices, values, scale, found]: [...Square, scale: number, Float64Array]
+): void {
+  const parts = complex ? 2 : 1;
+  const sizeAt = (k: number): number =>
+    scale * (Math.abs(values[parts * k]) + (complex ? Math.abs(values[2 * k + 1]) : 0));
+  // This stands for the terms that underflow.
+  found.fill(1e-290, 0, rows);
+  for (let i = 0; i < rows; i++) {
+    const [begin, end] = [rowPointers[i], rowPointers[i + 1]];
+    let factor = 0;
+    for (let k = begin; k < end; k++) factor += sizeAt(k);
+    factor *= (parts * (end - begin) + 2) ** 2;
+    for (let k = begin; k < end; k++) found[columnIndices[k]] += factor * sizeAt(k);
+  }
+  for (let j = 0; j < rows; j++) found[j] = Math.sqrt(found[j]);
+}
+
 /** min(numerator / size, most) */
 export function quotients(
   count: number,

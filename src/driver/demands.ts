@@ -29,9 +29,9 @@ export interface ScaledColumns {
   states(): Column[];
 }
 
-export function loadScaled(space: Space, demands: Demands, indices: readonly number[]): ScaledColumns {
+export function loadScaled(space: Space, demands: Demands, indices: readonly number[], into?: Block): ScaledColumns {
   const { tolerances, absoluteTolerances, matrixNorms, tie } = demands;
-  const B = space.load(demands.B, indices);
+  const B = space.load(demands.B, indices, into);
   const sizes = space.norms(B);
   const exponents = sizes.map((size) => Math.max(-1000, Math.min(1000, Math.floor(Math.log2(size)))));
   const [top, step] = [exponents.reduce((a, b) => Math.max(a, b), -1000), tie === "mixing" ? 4000 : tie ? 6 : 1];

@@ -6,6 +6,7 @@ import type { Column } from "./column.js";
 import { type Measurement, plainMeasurement, SCALED_SLACK, SCALED_SUSPECT } from "./measurement.js";
 import { termSizes } from "./probes.js";
 import type { Problem } from "./problem.js";
+import type { Sides } from "./sides.js";
 import { heaviestWeight, maskRounding, solvesEachEquation, weightsOf } from "./weights.js";
 
 /** Rounding is looked into once its bound passes this share of both the target and the residual. */
@@ -28,13 +29,19 @@ interface Exact {
   readonly E: Block;
 }
 
+/** Whether so much rounding could matter to a residual of this norm. */
+function isDoubtful(norm: number, target: number, bound: number): boolean {
+  return (
+    norm < Infinity && bound > 0 && (bound > NOTICEABLE * Math.max(norm, target) || Math.abs(norm - target) < bound)
+  );
+}
+
 export class Gauge {
   private weightedB: Float64Array[] | undefined;
 
-  /** B has the panel's columns. */
   constructor(
     private readonly problem: Problem,
-    private readonly B: Block,
+    private readonly sides: Sides,
   ) {}
 
   /**
@@ -54,25 +61,20 @@ export class Gauge {
     let known: Exact | undefined;
     const exact = (): Exact => {
       if (known) return known;
-      known = {
-        R: space.pick(
-          this.B,
-          columns.map(({ index }) => index),
-        ),
-        E: space.block(X.columns),
-      };
+      known = { R: this.sides.gather(space, columns), E: space.block(X.columns) };
       rounding!.subtractExactly!(space, X, known.R, known.E);
       return known;
     };
     const bounds = found.map(({ size }, j) =>
       rounding && size > 0 ? rounding.share * (rounding.norm * size + columns[j].rhsNorm) : 0,
     );
-    const doubtful = found.map(
-      ({ norm }, j) =>
-        norm < Infinity &&
-        bounds[j] > 0 &&
-        (bounds[j] > NOTICEABLE * Math.max(norm, targets[j]) || Math.abs(norm - targets[j]) < bounds[j]),
-    );
+    const doubtful = found.map(({ norm }, j) => isDoubtful(norm, targets[j], bounds[j]));
+    // A column that fails keeps its close look, which the diagnosis needs.
+    if (doubtful.includes(true) && found.every(({ norm }, j) => !doubtful[j] || norm <= targets[j])) {
+      rounding!.boundsFor?.(space, X).forEach((bound, j) => {
+        doubtful[j] &&= isDoubtful(found[j].norm, targets[j], bound + rounding!.share * columns[j].rhsNorm);
+      });
+    }
     if (doubtful.includes(true)) {
       if (rounding!.subtractExactly) this.adopt(space, current, exact(), found);
       else this.estimateRounding(space, current, found, bounds, doubtful);
@@ -160,11 +162,7 @@ export class Gauge {
     if (found.every(({ norm }, j) => spread * norm <= targets[j])) return;
     if (operator.scales!.costly && found.every(({ norm }, j) => norm <= targets[j])) {
       const share = Math.min(...columns.map((column) => column.targetAt(0) / (column.rhsNorm || 1)));
-      const B = space.pick(
-        this.B,
-        columns.map(({ index }) => index),
-      );
-      if (solvesEachEquation(exact().R, exact().E, B, share)) return;
+      if (solvesEachEquation(exact().R, exact().E, this.sides.gather(space, columns), share)) return;
     }
     const relative = (Y: Block): number[] => {
       const [norms, ofB] = [this.weightedNorms(space, Y), this.weightedRhs(space)];
@@ -193,11 +191,14 @@ export class Gauge {
   }
 
   private weightedRhs(space: Space): Float64Array[] {
-    return (this.weightedB ??= this.weightedNorms(space, this.B));
+    return (this.weightedB ??= this.weights.map((weights) => this.sides.weightedNorms(space, weights)));
   }
 
   private weightedNorms(space: Space, X: Block): Float64Array[] {
-    const { operator, monitor } = this.problem;
-    return weightsOf(operator.scales!, monitor.signal).map((weights) => space.weightedNorms(X, weights));
+    return this.weights.map((weights) => space.weightedNorms(X, weights));
+  }
+
+  private get weights(): Float64Array[] {
+    return weightsOf(this.problem.operator.scales!, this.problem.monitor.signal);
   }
 }

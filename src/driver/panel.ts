@@ -7,8 +7,10 @@ import type { Column, Verdict } from "./column.js";
 import { loadScaled } from "./demands.js";
 import { Diagnostician } from "./diagnosis.js";
 import { type Approximation, Gauge } from "./gauge.js";
+import { Lodging } from "./lodging.js";
 import type { Measurement } from "./measurement.js";
 import type { Problem } from "./problem.js";
+import { heldSides, rereadSides, type Sides } from "./sides.js";
 import type { Run } from "./stall.js";
 
 /** A guess whose residual is more than `limit` times ‖b‖ is set aside. */
@@ -21,19 +23,24 @@ export class Panel {
   readonly columns: Column[];
   /** Its blocks are released when the panel is finished. */
   readonly space: Space;
-  private readonly B: Block;
+  private readonly sides: Sides;
+  private readonly lodging: Lodging | undefined;
   readonly gauge: Gauge;
   private guess: Approximation | undefined;
 
+  /** To be `frugal` saves two blocks. It needs consecutive columns whose x is still zero, and no guess. */
   constructor(
     readonly problem: Problem,
     readonly indices: readonly number[],
     guess: Guess | undefined,
+    frugal: boolean = false,
   ) {
     this.space = problem.space.scope();
-    const { B, states } = loadScaled(this.space, problem, indices);
-    [this.B, this.columns] = [B, states()];
-    this.gauge = new Gauge(problem, B);
+    this.lodging = frugal ? new Lodging(this.space, problem.x, indices) : undefined;
+    const { B, units, states } = loadScaled(this.space, problem, indices, this.lodging?.block);
+    this.columns = states();
+    this.sides = frugal ? rereadSides(problem.B, indices, units) : heldSides(B);
+    this.gauge = new Gauge(problem, this.sides);
     if (problem.singularity?.left) {
       const start = this.resume(this.columns);
       this.columns.forEach((column) => column.begin(column.latest));
@@ -52,8 +59,12 @@ export class Panel {
   /** The best x of these columns, with its residual. */
   resume(columns: Column[]): Approximation {
     const untouched = columns.every((column) => column.untouched);
-    const X = untouched ? this.space.zeros(columns.length) : this.space.load(this.problem.x, this.placesOf(columns));
-    const current = { columns, X, R: this.gather(this.B, columns) };
+    const { space } = this;
+    const scales = columns.map(({ unit }) => 1 / unit);
+    const X = untouched
+      ? space.zeros(columns.length)
+      : space.load(this.problem.x, this.placesOf(columns), undefined, scales);
+    const current = { columns, X, R: this.lodging?.take(columns.length) ?? this.sides.gather(space, columns) };
     const found = !untouched
       ? this.evaluate(current)
       : this.problem.singularity?.left && this.gauge.measure(current, new Float64Array(columns.length));
@@ -103,7 +114,7 @@ export class Panel {
     const { A, monitor } = this.problem;
     monitor.matvecs += columns.length;
     monitor.residualMatvecs += columns.length;
-    this.gather(this.B, columns, R);
+    this.sides.gather(space, columns, R);
     if (A.subtract) A.subtract(X, R);
     else {
       const product = space.block(X.columns);
@@ -120,12 +131,11 @@ export class Panel {
     }
   }
 
-  /** Takes the best x of each column to the caller's units, and releases the panel's memory. */
+  /** Releases the panel's memory. */
   finish(): void {
-    const { space } = this;
-    for (const { index, unit } of this.columns) space.scaleColumn(this.problem.x, this.indices[index], unit);
+    this.lodging?.leave([], false);
     this.problem.monitor.finishPanel(this.columns);
-    space.releaseAll();
+    this.space.releaseAll();
   }
 
   private keep(
@@ -138,8 +148,17 @@ export class Panel {
     right?.remove(this.space, X, (_, j) => !advisory || columns[j].best.projected);
     const found = recomputed ? this.gauge.measure(current, this.space.norms(X)) : this.evaluate(current);
     const better = range(columns.length).filter((j) => isBest(columns[j], found[j], j));
-    this.space.store(X, this.problem.x, this.placesOf(better.map((j) => columns[j])), better);
+    this.store(current, better);
     return better.length > 0;
+  }
+
+  /** Makes the iterate's columns at these positions the best so far. They are rounded, so the change of units is exact. */
+  private store({ columns, X }: Approximation, positions: number[]): void {
+    const chosen = positions.map((j) => columns[j]);
+    const [places, units] = [this.placesOf(chosen), chosen.map(({ unit }) => unit)];
+    const goesOn = this.columns.some(({ status }) => !status);
+    this.lodging?.leave(places, goesOn);
+    this.space.store(X, this.problem.x, places, positions, units);
   }
 
   private evaluate(current: Approximation): Measurement[] {
@@ -162,21 +181,20 @@ export class Panel {
     if (useless.length > 0) {
       const zero = space.zeros(1);
       space.copyColumns(zero, new Array<number>(useless.length).fill(0), X, useless);
-      space.release(zero);
+      const B = this.sides.gather(
+        space,
+        useless.map((j) => columns[j]),
+      );
+      space.copyColumns(B, range(useless.length), guess.R, useless);
+      space.release(zero, B);
     }
-    space.copyColumns(this.B, useless, guess.R, useless);
     this.problem.singularity?.left?.remove(space, guess.R, (_, j) => useless.includes(j) && columns[j].best.projected);
-    space.store(X, this.problem.x, this.indices);
+    this.store(guess, range(columns.length));
     this.guess = guess;
   }
 
   private placesOf(columns: Column[]): number[] {
     return columns.map(({ index }) => this.indices[index]);
-  }
-
-  private gather(from: Block, columns: Column[], to: Block = this.space.block(columns.length)): Block {
-    const indices = columns.map(({ index }) => index);
-    return this.space.copyColumns(from, indices, to);
   }
 }
 

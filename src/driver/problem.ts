@@ -12,7 +12,7 @@ export interface Problem extends Demands {
   readonly operator: LinearOperator;
   /** The operator, bound to the space. */
   readonly A: LinearMap;
-  /** The result. While a panel is at work, its columns here hold the best x so far, in the panel's units. */
+  /** The result. While a panel is at work, its columns here hold the best x so far. */
   readonly x: DenseMatrix;
   readonly monitor: Monitor;
   /** Whether equations that differ in scale must all be solved. Otherwise a shortfall is only a warning. */

@@ -112,7 +112,7 @@ export function* solveShared(family: Family, indices: number[], answerOf: (i: nu
     if (kept) {
       const x = space.pick(X, watch.member.columns);
       const solution = x.columns > B.columns ? { ...x, complex: true, columns: B.columns } : x;
-      space.store(space.combine(solution, [solution, units]), answerOf(i), indices);
+      space.store(solution, answerOf(i), indices, undefined, units);
       space.release(x);
       monitor.finishPanel(watch.columns.filter(({ status }) => !status));
     }

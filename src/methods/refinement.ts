@@ -24,9 +24,11 @@ function* refine(system: System, solves: number): Iteration {
   const { space, M, X, fromZero, R, norms: first, targets, recompute, budget } = system;
   const all = first.map((_, j) => j);
   for (let [before, count] = [first as ArrayLike<number>, 1]; budget() >= X.columns; count++) {
-    if (fromZero && count === 1 && M!.applyWithin) M!.applyWithin(R, R, X);
+    const isFirst = fromZero && count === 1;
+    if (isFirst && M!.applyWithin) M!.applyWithin(R, R, X);
     else M!.apply(R, R);
-    space.combine(X, [X, 1], [R, 1]); // X += M⁻¹R
+    if (isFirst) space.copy(R, X);
+    else space.combine(X, [X, 1], [R, 1]); // X += M⁻¹R
     recompute!(R, all); // R = B − AX
     if (count < solves && budget() >= X.columns) continue;
     const norms = space.norms(R);

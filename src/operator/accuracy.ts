@@ -1,15 +1,22 @@
 /** What the check of an answer must know of an operator: its rounding, and the sizes of its equations. */
+import { helpWith } from "../base/addon-help.js";
 import type { Complex } from "../base/complex.js";
 import type { Stop } from "../base/interrupt.js";
+import { lasting } from "../base/memory.js";
+import { roundingWeights } from "../base/passes.js";
 import { ROUNDOFF } from "../base/precision.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Block } from "../space/block.js";
 import type { MatrixFacts } from "../space/facts.js";
 import type { Space } from "../space/space.js";
+import { csrOf } from "../space/sparse-algebra.js";
 
 export interface Rounding {
   /** The computed b − Ax is within share·(norm·‖x‖ + ‖b‖) of the true one. For a function, that is an estimate. */
   readonly share: number;
   readonly norm: number;
+  /** A sharper bound on the error of each column of A X, where rows differ in length or size. It takes a pass over X. */
+  boundsFor?(space: Space, X: Block): Float64Array;
   /** R −= (A − σI) X with no harm from cancellation, and E = |R| + |A||X|. It needs the entries of A. */
   subtractExactly?(space: Space, X: Block, R: Block, E: Block, shift?: Complex): void;
 }
@@ -37,6 +44,19 @@ export function roundingOf(
 ): Rounding {
   const share = ((complex ? 2 : 1) * facts.longestRow + 2) * ROUNDOFF;
   return { share, norm: Math.sqrt(facts.rowNorm) * Math.sqrt(facts.columnNorm), subtractExactly };
+}
+
+/** `Rounding.boundsFor`, for a matrix of that norm. */
+export function sharperBounds(A: SparseMatrix, norm: number): Rounding["boundsFor"] {
+  if (!(norm > 1e-100 && norm < 1e100)) return undefined;
+  let weights: Float64Array | undefined;
+  return (space, X) => {
+    if (!weights) {
+      weights = lasting(Float64Array, A.rows);
+      (helpWith(A.entries)?.roundingWeights ?? roundingWeights)(A.rows, A.complex, ...csrOf(A), 1 / norm, weights);
+    }
+    return space.weightedNorms(X, weights).map((size) => ROUNDOFF * norm * size);
+  };
 }
 
 /** `sizes` is called once at most. */

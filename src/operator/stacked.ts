@@ -35,7 +35,8 @@ export function stackedOperator(operator: LinearOperator, { rows, columns }: Den
       const exact = rounding?.subtractExactly;
       if (!exact) return rounding;
       return {
-        ...rounding,
+        share: rounding.share,
+        norm: rounding.norm,
         subtractExactly: (space, X, R, E) => exact(space, unstacked(X), unstacked(R), unstacked(E)),
       };
     },

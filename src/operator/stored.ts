@@ -5,7 +5,7 @@ import type { SparseMatrix } from "../matrix/sparse.js";
 import { transpose } from "../matrix/transpose.js";
 import type { MatrixFacts } from "../space/facts.js";
 import { subtractExactly } from "../space/maps.js";
-import { type EquationScales, type Rounding, roundingOf } from "./accuracy.js";
+import { type EquationScales, type Rounding, roundingOf, sharperBounds } from "./accuracy.js";
 import type { LinearOperator } from "./operator.js";
 import { floatingComponents } from "./singular/components.js";
 import { deficiencyOf } from "./singular/structure.js";
@@ -15,11 +15,14 @@ import { StoredMatrix } from "./stored-matrix.js";
 export function storedOperator(matrix: SparseMatrix, backend: Backend, threads: number = 1): LinearOperator {
   const { rows, entries, complex } = matrix;
   const stored = new StoredMatrix(matrix, backend, threads);
+  let rounding: Rounding | undefined;
   return {
     rows,
     complex,
     get rounding(): Rounding {
-      return roundingOf(stored.facts, complex, (space, ...blocks) => subtractExactly(space, matrix, ...blocks));
+      if (rounding) return rounding;
+      const plain = roundingOf(stored.facts, complex, (space, ...blocks) => subtractExactly(space, matrix, ...blocks));
+      return (rounding = { ...plain, boundsFor: sharperBounds(matrix, plain.norm) });
     },
     get scales(): EquationScales | undefined {
       return stored.scales;

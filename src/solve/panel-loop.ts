@@ -32,6 +32,8 @@ import type { SolveOptions } from "./types.js";
 
 /** The vectors that the driver holds for each column of a panel: b, x, the residual and a spare. */
 const DRIVER_VECTORS = 4;
+/** A panel with fewer numbers than this has no memory worth saving. */
+const LEAST_FRUGAL = 2 ** 14;
 
 /** What outlasts a solve. */
 interface Kept {
@@ -84,7 +86,6 @@ export class PanelLoop {
     checkRows("nullSpace", kept.analysis.singularity?.right?.vectors.rows, B);
     const space = new Space(workspace, B.rows, complex, options.threads);
     const x = new DenseMatrix(B.rows, B.columns, complex);
-    workspace.backend.advise?.(x.data, space.threads);
     const balances = kept.balances ?? (isAutomatic(options) && options.stopRule === undefined);
     const { tolerances, absoluteTolerances } = toDemands(B, options);
     this.problem = {
@@ -109,6 +110,8 @@ export class PanelLoop {
     monitor.reserved = this.guess ? B.columns : 0;
     do {
       let stage = this.nextStage(B.columns - this.next);
+      // By now the set-up has let its own memory go, and x can have those pages.
+      if (this.next === 0) space.backend.advise?.(x.data, space.threads);
       // Whether a fault of the pattern leaves b without a solution is to be known before any step.
       if (this.kept.analysis.singularity?.deficiency && !monitor.aborted) yield* this.findLeft(stage!);
       for (let open = this.take(stage!.width); stage && open.length > 0;) {
@@ -296,7 +299,8 @@ export class PanelLoop {
     );
 
     const tie = stage.bound.coupling === "global" ? "global" : undefined;
-    const panel = new Panel({ ...problem, tie, singularity: this.kept.analysis.singularity }, indices, start);
+    const frugal = !start && fresh.length === indices.length && this.paysToBeFrugal(stage, indices.length);
+    const panel = new Panel({ ...problem, tie, singularity: this.kept.analysis.singularity }, indices, start, frugal);
     earlier.forEach((column, j) => column && panel.columns[j].goOnFrom(column));
     yield* solvePanel(panel, stage.bound);
     panel.finish();
@@ -307,6 +311,18 @@ export class PanelLoop {
     selector.record(stage, monitor.matvecs - before, solved, failed);
     this.report(stage, solved, monitor.matvecs - before);
     return failed.map(({ index }) => indices[index]);
+  }
+
+  /** Refinement and single precision seldom use B and R in double, so slower access to those costs less than their memory. */
+  private paysToBeFrugal({ refines, options }: Stage, columns: number): boolean {
+    const { space, operator } = this.problem;
+    const seldom = refines || (this.options.precision ?? options?.precision) === "mixed";
+    return (
+      seldom &&
+      space.backend.name === "native" &&
+      space.rows * columns >= LEAST_FRUGAL &&
+      Boolean(operator.assembled?.whole)
+    );
   }
 
   private copyGuess(indices: number[]): void {

@@ -18,8 +18,8 @@ export interface BlockList extends Block {
 export interface LinearMap {
   /** Y = A X */
   apply(X: Block, Y: Block): void;
-  /** As `apply`, for a map that needs room of its own. It borrows a block of zeros like X, and leaves it so. */
-  applyWithin?(X: Block, Y: Block, zeros: Block): void;
+  /** As `apply`, for a map that needs room of its own. It may overwrite a third block like X for that. */
+  applyWithin?(X: Block, Y: Block, room: Block): void;
   /** Y −= A X, where that is cheaper than the two steps apart. */
   subtract?(X: Block, Y: Block): void;
 }

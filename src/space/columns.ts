@@ -23,16 +23,25 @@ export function columnMajor({ data, rows, complex }: Block, columns: readonly nu
   return { data, complex, stride: parts, starts: columns.map((j) => j * rows * parts) };
 }
 
-export function transfer({ backend, threads }: Site, rows: number, from: Columns, to: Columns): void {
+/** With `factors`, each column is multiplied by its own. */
+export function transfer(
+  { backend, threads }: Site,
+  rows: number,
+  from: Columns,
+  to: Columns,
+  factors?: ArrayLike<number>,
+): void {
   const parts = from.complex && to.complex ? 2 : 1;
   const offsets = ({ starts }: Columns): Float64Array => {
     const all = reals(starts.length * parts);
     for (let k = 0; k < all.length; k++) all[k] = starts[Math.floor(k / parts)] + (k % parts);
     return all;
   };
+  const by = reals(from.starts.length * parts);
+  for (let k = 0; k < by.length; k++) by[k] = factors?.[Math.floor(k / parts)] ?? 1;
   // prettier-ignore
   backend.blocks.copyColumns(
-    backend.simd, threads, rows, from.starts.length * parts,
-    from.data, from.stride, offsets(from), to.data, to.stride, offsets(to),
+    backend.simd, threads, rows, by.length,
+    from.data, from.stride, offsets(from), to.data, to.stride, offsets(to), by,
   );
 }

@@ -55,12 +55,11 @@ export function frontalMap(space: Space, factors: FrontalFactors, transpose: Tra
   };
   return {
     apply,
-    applyWithin(X, Y, zeros) {
+    applyWithin(X, Y, room) {
       // Factors in single precision take several solves, and so need their own room in any case.
-      const suits = factors.values instanceof Float64Array && roomFor(X) <= zeros.rows * widthOf(zeros);
-      if (!suits || !(zeros.data instanceof Float64Array)) return apply(X, Y);
-      run(X, Y, zeros.data);
-      space.clear(zeros);
+      const suits = factors.values instanceof Float64Array && roomFor(X) <= room.rows * widthOf(room);
+      if (suits && room.data instanceof Float64Array) run(X, Y, room.data);
+      else apply(X, Y);
     },
   };
 }

@@ -20,7 +20,19 @@ const converted = new WeakMap<Values, Values>();
 /** A copy of values in single precision, or in double. */
 export function convert({ backend, threads }: Site, values: Values, single: boolean): Values {
   const [copy, start] = [lasting<Values>(single ? Float32Array : Float64Array, values.length), reals(1)];
-  backend.blocks.copyColumns(backend.simd, threads, values.length, 1, values, 1, start, copy, 1, start);
+  backend.blocks.copyColumns(
+    backend.simd,
+    threads,
+    values.length,
+    1,
+    values,
+    1,
+    start,
+    copy,
+    1,
+    start,
+    Float64Array.of(1),
+  );
   return copy;
 }
 

@@ -303,21 +303,27 @@ export class Space {
     return Y;
   }
 
-  /** Y = M(:, columns). M is column-major: a caller's matrix, or single columns end to end. It may be real. */
-  load(M: DenseMatrix | Block, columns: readonly number[], Y: Block = this.block(columns.length)): Block {
+  /** Y = M(:, columns) diag(factors). M is column-major: a caller's matrix, or single columns end to end. It may be real. */
+  load(
+    M: DenseMatrix | Block,
+    columns: readonly number[],
+    Y: Block = this.block(columns.length),
+    factors?: ArrayLike<number>,
+  ): Block {
     if (Y.complex && !M.complex) this.clear(Y);
-    transfer(this, this.rows, columnMajor(M, columns), rowMajor(Y, range(columns.length)));
+    transfer(this, this.rows, columnMajor(M, columns), rowMajor(Y, range(columns.length)), factors);
     return Y;
   }
 
-  /** M(:, columns) = X(:, from), for column-major M. */
+  /** M(:, columns) = X(:, from) diag(factors), for column-major M. */
   store(
     X: Block,
     M: DenseMatrix | Block,
     columns: readonly number[] = range(X.columns),
     from: readonly number[] = range(X.columns),
+    factors?: ArrayLike<number>,
   ): void {
-    if (from.length > 0) transfer(this, this.rows, rowMajor(X, from), columnMajor(M, columns));
+    if (from.length > 0) transfer(this, this.rows, rowMajor(X, from), columnMajor(M, columns), factors);
   }
 
   /** The columns of Y come from these single columns or, if they are to come `apart`, go to them. */
@@ -325,13 +331,6 @@ export class Space {
     const arrays = vectors.map(({ data }) => data);
     this.kernels.interleave(this.backend.simd, this.threads, Y.complex, Y.rows, widthOf(Y), Y.data, apart, ...arrays);
     return Y;
-  }
-
-  /** Multiplies column j of a caller's matrix. */
-  scaleColumn(M: DenseMatrix, j: number, factor: number): void {
-    const data = M.column(j);
-    const column = { data, rows: data.length, columns: 1, complex: false };
-    if (factor !== 1) this.combine(column, [column, factor]);
   }
 
   sparseMap(A: SparseMatrix): LinearMap {

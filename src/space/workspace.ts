@@ -1,4 +1,5 @@
 import type { Backend } from "../backend/kernels.js";
+import { discard } from "../base/memory.js";
 
 /** Where other processes hold the other rows: this one's first, the rows of all, and the most that any one holds. */
 export interface Partition {
@@ -43,8 +44,10 @@ export class Workspace {
     const { idle } = this;
     // Of what is idle and too short, let as much go as is now added, or mixed sizes would pile up.
     const before = this.held;
-    for (let at = idle.findLastIndex((array) => array.length < length); at >= 0 && before - this.held < length; at--)
+    for (let at = idle.findLastIndex((array) => array.length < length); at >= 0 && before - this.held < length; at--) {
+      discard(idle[at]);
       this.drop(idle.splice(at, 1)[0]);
+    }
     const array = this.backend.allocate(length);
     if (threads > 1 && length < MOST_READIED) this.backend.advise?.(array, threads);
     this.peak = Math.max(this.peak, (this.held += length));

@@ -38,6 +38,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
 
   return {
     limitHelpers: () => ({ count: 256 }),
+    discard: () => ({ array: new Int32Array(3) }),
     prepare: () => ({ array: reals(0), threads: 2 }),
     pageStart: () => ({ array: reals(1) }),
     allFinite: () => ({ values: reals(n) }),
@@ -45,6 +46,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
     clear: () => ({ to: reals(n) }),
     diagonal: () => ({ rows: n, complex, ...diagonalMatrix(), diagonal: matrix(n, 1) }),
     groundsMultipliers: () => ({ rows: n, complex, ...diagonalMatrix(), diagonal: matrix(n, 1) }),
+    roundingWeights: () => ({ rows: n, complex, ...diagonalMatrix(), scaleFactor: 1, weights: reals(n) }),
     quotients: () => ({ count: n, topFactor: 1, mostFactor: 0.5, sizes: reals(n), quotients: reals(n) }),
     isWithin: () => ({ complex, count: n, bFactor: 1, eFactor: 1, R: matrix(n, 1), B: matrix(n, 1), E: matrix(n, 1) }),
     firstPoorPivot: () => ({ rows: n, complex, signFactor: 1, inverse: matrix(n, 1), diagonal: matrix(n, 1) }),
@@ -136,6 +138,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       to: reals(n * p),
       toStride: 1,
       toOffsets: Float64Array.from(indices(p), (j) => j * n),
+      factors: reals(p),
     }),
     multiply: () => ({
       complex,

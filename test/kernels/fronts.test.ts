@@ -136,17 +136,16 @@ test("the signs of the pivots count the negative eigenvalues of a shifted Laplac
 });
 
 test.each([1, 8, 16, 19])(
-  "a solve of %i columns in a borrowed block has the same bits, and leaves it zero",
+  "a solve of %i columns in a borrowed block has the same bits, whatever that held",
   (columns) => {
     const A = gallery.poisson2d({ grid: 20 });
     const [made, B] = [factored(A, best), randomBlock(A.rows, columns)];
     const space = new Space(new Workspace(best), A.rows, false, 1);
     const [Y, room, X] = [space.load(B, range(columns)), space.block(columns), dense({ rows: A.rows, columns })];
-    space.clear(room);
+    room.data.fill(NaN);
     frontalMap(space, made.factors, false).applyWithin(Y, Y, room);
     space.store(Y, X);
     expect(X.data).toEqual(solved(made, B, best).data);
-    expect([...space.norms(room)]).toEqual(Array(columns).fill(0));
   },
 );
 

@@ -17,7 +17,7 @@ const lapack = ["multiply", "solveTriangular", "qr", "svd", "qz", "eig", "lu", "
 const names = Object.keys(validCalls()).filter((name) => addon.blasVersion || !lapack.includes(name));
 const levels = indices(addon.bestSimd + 1);
 /** These take arrays of any length, and memory.test.ts or passes.test.ts has their results. */
-const anyLength = ["prepare", "pageStart", "allFinite", "isCanonical", "clear"];
+const anyLength = ["prepare", "discard", "pageStart", "allFinite", "isCanonical", "clear"];
 const isArray = ArrayBuffer.isView;
 
 const outcome = (name, args) => outcomeOf(() => addon[name](...Object.values(args)));
@@ -150,7 +150,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     ["regroup", "vertices", "BK_BAD_INDEX"],
     ["regroup", "groupIndices", "BK_BAD_INDEX"],
     ["diagonal", "rowPointers", "BK_BAD_INDEX"],
-    ...["facts", "split", "exactResidual", "groundsMultipliers"].flatMap((name) =>
+    ...["facts", "split", "exactResidual", "groundsMultipliers", "roundingWeights"].flatMap((name) =>
       ["rowPointers", "columnIndices"].map((key) => [name, key, "BK_BAD_INDEX"]),
     ),
   ])("%s refuses a bad entry anywhere in its %s", (name, key, expected) => {

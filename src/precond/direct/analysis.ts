@@ -4,7 +4,7 @@ import type { Backend } from "../../backend/kernels.js";
 import type { GraphArguments, Watch } from "../../backend/ordering-kernels.js";
 import { helpWith } from "../../base/addon-help.js";
 import { MAX_SIZE } from "../../base/check.js";
-import { lasting, transient } from "../../base/memory.js";
+import { discard, lasting, transient } from "../../base/memory.js";
 import { regroup } from "../../base/passes.js";
 import { withinBlocks } from "../../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
@@ -79,6 +79,7 @@ export function analyse(A: SparseMatrix, balance: Balance, backend: Backend, opt
     const other = tryOrder("nested-dissection");
     if (costOf(other) < costOf(best)) best = other;
   }
+  discard(neighbours);
   return { ...best, blocks, columnPlaces: matched ? byColumn(best.rowPlaces, matched) : best.rowPlaces };
 }
 
@@ -122,6 +123,7 @@ function quotientOf(
   if (count > 0.9 * graph.size) return { graph: graphArguments(graph), vertices };
   const pattern = { rows: graph.size, rowPointers: graph.starts, columnIndices: graph.neighbours };
   const merged = compiledGraph(kernels, pattern, meter, { size: count, rows: groups, columns: groups });
+  discard(graph.neighbours);
   const [ofRows, sums] = [transient(Int32Array, A.rows), transient(Int32Array, count)];
   (helpWith(A.rows)?.regroup ?? regroup)(A.rows, vertices, groups, ofRows, sums);
   return { graph: graphArguments({ ...merged, weights: sums }), vertices: ofRows };

@@ -2,6 +2,7 @@
 import { claim } from "../../base/claims.js";
 import { InputError } from "../../base/errors.js";
 import { MAX_SIZE } from "../../base/check.js";
+import { discard } from "../../base/memory.js";
 import { inUnits } from "../../base/units.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
 import type { FrontalFactors } from "../../space/frontal.js";
@@ -95,10 +96,14 @@ export class Factorisation {
       const rough = this.factor(true, threshold, given);
       const contraction = typeof rough === "number" ? 1 : contractionOf(A, rough.factors, threads);
       if (contraction <= MOST_CONTRACTION) return this.finish(rough as Factored, solvesFor(contraction), given);
+      if (typeof rough !== "number") discard(rough.factors.values);
     }
     let made = this.factor(false, threshold, given);
     if (typeof made === "number") return made;
-    if (threshold < SAFE_THRESHOLD && made.growth > MOST_GROWTH) made = this.factor(false, SAFE_THRESHOLD, given);
+    if (threshold < SAFE_THRESHOLD && made.growth > MOST_GROWTH) {
+      discard(made.factors.values);
+      made = this.factor(false, SAFE_THRESHOLD, given);
+    }
     return typeof made === "number" ? made : this.finish(made, needsCorrection(made) ? 2 : 1, given);
   }
 

@@ -2,7 +2,7 @@
 import type { Backend } from "../../backend/kernels.js";
 import type { Watch } from "../../backend/ordering-kernels.js";
 import { MAX_SIZE } from "../../base/check.js";
-import { lasting } from "../../base/memory.js";
+import { discard, lasting } from "../../base/memory.js";
 import { withinBlocks } from "../../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { frontalArguments, type FrontalFactors } from "../../space/frontal.js";
@@ -76,8 +76,10 @@ export function factorOnce(
     threshold, likelyDefinite, substitute, mostBytes, outcome,
   );
   const [badRow, full, usedValues, usedIndices, stored, , notPositive, leastPivot, leastRow, growth, spread] = outcome;
-  if (full) return "full";
-  if (badRow >= 0) return badRow;
+  if (full || badRow >= 0) {
+    discard(memory);
+    return full ? "full" : badRow;
+  }
   // Native kernels leave the spare room untouched, so it takes no memory. Coming back from wasm writes all of it.
   const trim = backend.free ? "slice" : "subarray";
   const used = {

@@ -1,6 +1,6 @@
 /** Smoothed aggregation (Vaněk, Mandel and Brezina 1996). */
 import { LEFT_OUT, type Strong } from "../../backend/multigrid-kernels.js";
-import { lasting, transient } from "../../base/memory.js";
+import { discard, lasting, transient } from "../../base/memory.js";
 import { blankSparse, type SparseMatrix, trimmed } from "../../matrix/sparse.js";
 import { buildMatrix, contextOf, csrOf, type Limits, type Site } from "../../space/sparse-algebra.js";
 import type { Coarsening } from "./coarsening.js";
@@ -28,7 +28,10 @@ export function aggregation(site: Site, threshold: number | undefined, given?: N
     const { T, coarse } = tentative(site, A, near, labels, count);
     const next = aggregation(site, threshold, coarse);
     const damping = near.width === 1 && couplings.rows === A.rows ? strong : spectralRadius(site, A);
-    yield { P: smoothed(site, A, T, { width: near.width, couplings, damping }, limits), next };
+    discard(labels, ...(given ? [] : [near.vectors]));
+    const P = smoothed(site, A, T, { width: near.width, couplings, damping }, limits);
+    discard(...strong, ...(couplings === A ? [] : csrOf(couplings)));
+    yield { P, next };
     yield { P: T, next };
   };
 }

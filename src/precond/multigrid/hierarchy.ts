@@ -1,9 +1,11 @@
 /** Builds the levels of algebraic multigrid, from a way to coarsen. */
+import { discard } from "../../base/memory.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { convert } from "../../space/maps.js";
 import {
   bytesIn,
   type Compressed,
+  csrOf,
   type Limits,
   multiply,
   OverLimit,
@@ -95,7 +97,12 @@ export const visitsOf = ({ entries }: LevelSize, above: LevelSize | undefined): 
 export function buildHierarchy(site: Site, finest: SparseMatrix, first: Coarsening, settings: Settings): Hierarchy {
   const { hermitian, conjugate, single, kept, keep } = settings;
   const [levels, sizes]: [Level[], LevelSize[]] = [[], []];
-  const compact = (M: SparseMatrix): Compressed => (single ? { ...M, values: convert(site, M.values, true) } : M);
+  const compact = (M: SparseMatrix): Compressed => {
+    if (!single) return M;
+    const values = convert(site, M.values, true);
+    if (!kept && !keep) discard(M.values);
+    return { ...M, values };
+  };
   let [A, coarsening, entriesLeft] = [finest, first, MOST_COMPLEXITY * finest.entries];
 
   /** The next level, by the first prolongator with which it keeps to the limits. */
@@ -127,10 +134,12 @@ export function buildHierarchy(site: Site, finest: SparseMatrix, first: Coarseni
     const made = A.rows > settings.coarsestRows ? descend() : undefined;
     if (!made) return { levels, coarsest: A, sizes };
     const visits = visitsOf(A, sizes.at(-2) ?? settings.above);
+    const [P, R] = [compact(made.P), compact(made.R)];
     // A second visit forms a residual, which rounded entries would spoil if A is ill-conditioned.
     const smoother = smootherOf(site, A, { single: single && visits === 1, hermitian });
-    levels.push({ smoother, P: compact(made.P), R: compact(made.R), visits });
+    levels.push({ smoother, P, R, visits });
     keep?.push({ P: made.P, R: made.R });
+    if (A !== finest) discard(...csrOf(A));
     A = made.coarse;
     entriesLeft -= A.entries;
   }

@@ -1,6 +1,6 @@
 /** Gauss–Seidel, with a part of the rows for each thread. */
 import type { Values } from "../../backend/algebra-kernels.js";
-import { lasting, transient } from "../../base/memory.js";
+import { discard, lasting, transient } from "../../base/memory.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { type Block, widthOf } from "../../space/block.js";
 import { convert, inPrecisionOf } from "../../space/maps.js";
@@ -53,13 +53,9 @@ export function smootherOf(
   if (bounds.length > 2)
     for (let i = marks.indexOf(1); i >= 0 && i < held; i = marks.indexOf(1, i + 1)) marks[count++] = i;
   const own = inverse.subarray(0, held * (complex ? 2 : 1));
-  return {
-    lower: cutTo(held, lower),
-    upper: cutTo(held, upper),
-    inverse: single ? convert(site, own, true) : own,
-    bounds,
-    shared: marks.slice(0, count),
-  };
+  const [diagonal, shared] = [single ? convert(site, own, true) : own, marks.slice(0, count)];
+  discard(marks, ...(single ? [inverse] : []));
+  return { lower: cutTo(held, lower), upper: cutTo(held, upper), inverse: diagonal, bounds, shared };
 }
 
 /** The leading rows and columns of a square matrix, moved together in its own arrays. */

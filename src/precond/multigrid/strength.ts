@@ -1,6 +1,6 @@
 /** The strong connections of a level: those along which smoothing leaves the error smooth. */
 import type { Strong } from "../../backend/multigrid-kernels.js";
-import { transient } from "../../base/memory.js";
+import { discard, transient } from "../../base/memory.js";
 import { diagonalOf } from "../../matrix/diagonal.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { buildMatrix, buildRows, contextOf, csrOf, type Site } from "../../space/sparse-algebra.js";
@@ -17,6 +17,7 @@ export function strongConnections(site: Site, A: SparseMatrix, threshold: number
   const S = buildRows(site, { rows, columns: rows, complex: false, values: "none", entries }, (...output) =>
     kernels.strength(...contextOf(site), rows, ...csrOf(A), pulls, threshold, ...output),
   );
+  discard(pulls);
   return [S.rowPointers, S.columnIndices];
 }
 

@@ -13,14 +13,16 @@ export const copyColumns: BlockKernels["copyColumns"] = (
   Y,
   yStride,
   yOffsets,
+  factors,
 ) => {
   const chunk = chunkRows(count);
   for (let row = 0; row < rows; row += chunk) {
     const height = Math.min(chunk, rows - row);
     for (let j = 0; j < count; j++) {
+      const factor = factors[j];
       let x = xOffsets[j] + row * xStride;
       let y = yOffsets[j] + row * yStride;
-      for (let i = 0; i < height; i++, x += xStride, y += yStride) Y[y] = X[x];
+      for (let i = 0; i < height; i++, x += xStride, y += yStride) Y[y] = factor * X[x];
     }
   }
 };
@@ -64,10 +66,10 @@ export const scaleRows: BlockKernels["scaleRows"] = (_simd, _threads, complex, r
 
 export const interleave: BlockKernels["interleave"] = (simd, threads, complex, rows, width, Y, apart, ...vectors) => {
   const parts = complex ? 2 : 1;
-  const own = Float64Array.of(0, 1);
+  const [own, ones] = [Float64Array.of(0, 1), Float64Array.of(1, 1)];
   vectors.forEach((vector, j) => {
     const offsets = own.map((part) => j * parts + part);
-    if (apart) copyColumns(simd, threads, rows, parts, Y, width, offsets, vector, parts, own);
-    else copyColumns(simd, threads, rows, parts, vector, parts, own, Y, width, offsets);
+    if (apart) copyColumns(simd, threads, rows, parts, Y, width, offsets, vector, parts, own, ones);
+    else copyColumns(simd, threads, rows, parts, vector, parts, own, Y, width, offsets, ones);
   });
 };
