@@ -27,12 +27,12 @@ let briefSolves = 0;
 /**
  * V8 starts a full collection for every 64 MB of buffers, and the first few must also move all that loading has left
  * behind. That would be a tenth of a first solve. It does not count shared buffers, so a thread's first solves use those.
- * The next collection frees them like any others. A solve may begin to while under the first number of doubles have been
- * taken, and may go on up to the second.
+ * The next collection frees them like any others. Together they take so many doubles; the very first may take more, as no
+ * garbage of other solves is waiting.
  */
-const [UNCOUNTED_AT_START, MOST_UNCOUNTED] = [2 ** 25, 2 ** 27];
+const [UNCOUNTED, FIRST_UNCOUNTED] = [2 ** 25, 2 ** 27];
 let uncounted = typeof SharedArrayBuffer === "function" ? 0 : Infinity;
-let allowance = 0;
+let allowance = FIRST_UNCOUNTED;
 
 /** For a thread that must keep to a memory limit, and so wants its garbage collected early. */
 export function countAllBuffers(): void {
@@ -89,11 +89,11 @@ export function discard(...arrays: Numbers[]): void {
 
 /** Runs a solve that keeps nothing, so that `lasting` arrays too may share their buffers. */
 export function* keepingNothing<Result>(steps: Steps<Result>): Steps<Result> {
-  if (briefSolves++ === 0) allowance = uncounted < UNCOUNTED_AT_START ? MOST_UNCOUNTED : 0;
+  briefSolves++;
   try {
     return yield* steps;
   } finally {
-    briefSolves--;
+    if (--briefSolves === 0 && uncounted > 0) allowance = UNCOUNTED;
   }
 }
 

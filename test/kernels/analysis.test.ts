@@ -5,7 +5,7 @@ import { WorkMeter } from "../../src/base/work-meter.js";
 import { countFill } from "../../src/precond/ordering/fill-count.js";
 import { identityOrder } from "../../src/precond/ordering/graph.js";
 import { settings } from "./backends.js";
-import { eachVertex, grid, powerLaw, randomGraphs, triangulation } from "./graphs.js";
+import { draws, eachVertex, grid, powerLaw, randomGraphs, triangulation } from "./graphs.js";
 
 const compiled = settings.filter(({ backend }) => backend.compiled);
 const sources = orderSources.filter((source) => source !== "given");
@@ -62,6 +62,38 @@ describe("the columns that an ordering reports", () => {
       expect(Math.abs(analyse(compiled[0], graph, "given", order).fill - fill)).toBeLessThanOrEqual(1e-13 * fill);
     });
     fc.assert(property, { seed: 1, numRuns: 200 });
+  });
+});
+
+describe("the first round of minimum degree, which only large graphs have", () => {
+  test("reports the fill that is found without it, under any weights and with hubs", () => {
+    const agrees = (seed, reach, heaviest, hubs) => {
+      const below = draws(seed);
+      const graph = eachVertex(5000, (v, join) => {
+        for (let k = 1 + below(3); k > 0; k--) join(v, (v + 1 + below(reach)) % 5000);
+        if (hubs && below(4) === 0) join(v, below(hubs));
+      });
+      graph.weights = graph.weights.map(() => 1 + below(heaviest));
+      const { order, fill } = analyse(compiled[0], graph, "amd");
+      expect(order.toSorted()).toEqual(identityOrder(5000));
+      expect(analyse(compiled[0], graph, "given", order).fill).toBe(fill);
+    };
+    const kinds = [fc.nat(), fc.constantFrom(3, 30, 5000), fc.constantFrom(1, 4), fc.constantFrom(0, 1, 9)];
+    fc.assert(fc.property(...kinds, agrees), { seed: 2, numRuns: 20 });
+  });
+
+  test("takes one colour of a chessboard", () => {
+    const { order } = analyse(compiled[0], grid(81, 81), "amd");
+    const places = new Int32Array(order.length);
+    order.forEach((v, k) => (places[v] = k));
+    const inner = order.filter((v) => v % 2 === 0 && v % 81 > 1 && v % 81 < 79 && v > 162 && v < 79 * 81);
+    expect(inner.filter((v) => [-81, -1, 1, 81].some((step) => places[v + step] < places[v]))).toHaveLength(0);
+  });
+
+  test("leaves a tree with no fill", () => {
+    const below = draws(3);
+    const tree = eachVertex(20_000, (v, join) => v > 0 && join(v, v - 1 - below(Math.min(v, 3))));
+    expect(analyse(compiled[0], tree, "amd").fill).toBe(19_999);
   });
 });
 

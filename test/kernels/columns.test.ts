@@ -153,6 +153,24 @@ describe("column copies", () => {
   );
 
   testShapes(
+    "load and store multiply each column by its factor",
+    (width) => 125_000 / width,
+    (shape) => {
+      const { rows, columns, complex, source } = shape;
+      const X = source.matrix(rows, columns);
+      const [order, factors] = [source.shuffled(columns), indices(columns).map(() => 2 ** (source.below(3) - 1))];
+      const compute = (space) => {
+        const stored = toDense(zeros(rows, columns), complex);
+        space.store(toBlock(space, X), stored, indices(columns), order, factors);
+        return [fromBlock(space.load(toDense(X, complex), order, undefined, factors)), plain(stored)];
+      };
+      const expected = scaleColumns(pick(X, order), rowOf(factors));
+      expectEverywhere(shape, compute, [expected, expected], { tolerance: 0 });
+    },
+    [1, 7],
+  );
+
+  testShapes(
     "a block comes apart into vectors, and they come together in another order",
     (width) => 125_000 / width,
     (shape) => {

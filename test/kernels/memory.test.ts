@@ -3,7 +3,7 @@ import assert from "node:assert";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { loadAddon } from "../../src/backend/node/addon.js";
-import { keepingNothing, lasting, Slabs, transient } from "../../src/base/memory.js";
+import { discard, keepingNothing, lasting, Slabs, transient } from "../../src/base/memory.js";
 import { briefly, reals } from "../../src/base/reals.js";
 import { finishSteps } from "../../src/base/steps.js";
 import { createPreconditioner, gallery, solve } from "../../src/index.js";
@@ -27,6 +27,16 @@ test("arrays are zeroed, of the length asked for, and share no memory", () => {
     arrays.forEach((array, k) => expect(array.every((value) => value === k + 1)).toBe(true));
   };
   fc.assert(fc.property(fc.array(requests, { maxLength: 8 }), apart), { seed: 3, numRuns: 15 });
+});
+
+test("discarding an array leaves the memory around it as it was", () => {
+  const whole = new Float32Array(3_000_000);
+  const spares = (begin, length) => {
+    discard(whole.fill(1).subarray(begin, begin + length));
+    expect([whole.subarray(0, begin).includes(0), whole.subarray(begin + length).includes(0)]).toEqual([false, false]);
+  };
+  const lengths = fc.oneof(fc.nat(9), fc.integer({ min: 500_000, max: 2_000_000 }));
+  fc.assert(fc.property(fc.integer({ min: 0, max: 1_000_000 }), lengths, spares), { seed: 2, numRuns: 12 });
 });
 
 test("what may be kept holds no memory of others, even after a solve has thrown", () => {

@@ -44,6 +44,22 @@ describe.each([
     });
   });
 
+  test("roundingWeights bound the sizes of the terms in A x, each row's times its length", () => {
+    const sizes = fc.array(fc.constantFrom(0, 1e-3, 1, 50), { minLength: 5, maxLength: 5 });
+    holds(tables, fc.boolean(), sizes, (table, complex, x) => {
+      const weights = new Float64Array(table.length).fill(NaN);
+      passes.roundingWeights(...compressed(table, complex), 0.25, weights);
+      const sizeOf = (entry) => (entry ? Math.abs(entry[0]) + (complex ? Math.abs(entry[1]) : 0) : 0);
+      const termsOf = (row) => (complex ? 2 : 1) * row.filter(Boolean).length + 2;
+      const errors = (v) =>
+        Math.hypot(...table.map((row) => termsOf(row) * row.reduce((sum, a, j) => sum + sizeOf(a) * v[j], 0)));
+      const bound = (v) => 4 * Math.hypot(...weights.map((weight, j) => weight * v[j]));
+      expect(errors(x)).toBeLessThanOrEqual(bound(x) * (1 + 1e-14));
+      // It is attained where all entries of x are alike.
+      expect(bound([1, 1, 1, 1, 1])).toBeCloseTo(errors([1, 1, 1, 1, 1]), 10);
+    });
+  });
+
   test("groundsMultipliers", () => {
     holds(tables, fc.boolean(), (table, complex) => {
       const pivots = diagonalOf(table, complex);

@@ -16,6 +16,18 @@ test("buffers that the collector does not count go only to solves that keep noth
   expect(bytes.reduce((sum, one) => sum + one)).toBeLessThanOrEqual(2 ** 28);
 });
 
+test("the very first solve may take more of those, up to a gigabyte", () => {
+  const script = `
+    import { keepingNothing, lasting } from "./lib/base/memory.js";
+    import { loadAddon } from "./lib/backend/node/addon.js";
+    loadAddon();
+    const take = () => lasting(Float64Array, 2 ** 25).buffer instanceof SharedArrayBuffer;
+    const brief = (length) => keepingNothing((function* () { return Array.from({ length }, take); })()).next().value;
+    console.log(JSON.stringify([brief(4), brief(1)]));`;
+  const printed = execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" });
+  expect(JSON.parse(printed)).toEqual([[true, true, true, false], [false]]);
+});
+
 test("a solve loads neither the readers of files nor the timers of Node", () => {
   const script = `
     const { gallery, parseMatrix, solve } = require("./dist/cjs/index.js");
