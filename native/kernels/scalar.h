@@ -49,4 +49,9 @@ BK_INLINE double bk_modulus(bk_scalar z) {
 
 BK_INLINE bool bk_is_finite(bk_scalar z) { return isfinite(z.re) && isfinite(z.im); }
 
+/* Of an array of floats or of doubles. */
+BK_INLINE double bk_real_at(const void *x, bool single, size_t k) {
+  return single ? ((const float *)x)[k] : ((const double *)x)[k];
+}
+
 #endif

@@ -4,7 +4,7 @@
  */
 #include "elimination.h"
 
-/* With more neighbours than this, as in a triangle mesh, such pivots leave more fill than those that are taken one by one. */
+/* With more neighbours, as in a triangle mesh, such pivots leave more fill than those taken one by one. */
 enum { MOST_NEIGHBOURS = 4 };
 /* A smaller graph is ordered in under a millisecond either way. */
 enum { LEAST_VERTICES = 4096 };

@@ -73,24 +73,22 @@ static bool has_nodes(const pass *p, bk_range rows) {
 enum { LEAP_AHEAD = 48, CACHED_BLOCK = 2 << 20 };
 
 /*
- * Whether a sample of rows read a large block all over, as those of a network do. In a mesh with a good numbering, each
- * row reads near where the one before it did.
+ * Whether these rows read a large block all over, as those of a network do. In a mesh with a good numbering, nearly every
+ * entry leads next to where one of the last few did.
  */
 static bool leaps_about(const pass *p, bk_range rows) {
-  enum { SAMPLES = 16 };
-  const size_t height = rows.end - rows.begin;
-  if (p->is_complex || (uint64_t)p->columns * p->stride * sizeof(real) <= CACHED_BLOCK || height < 8 * SAMPLES) return false;
+  enum { SAMPLES = 16, RECENT = 32, NEXT_TO = 64 };
+  const size_t first = (uint32_t)p->pointers[rows.begin], end = (uint32_t)p->pointers[rows.end];
+  if (p->is_complex || (uint64_t)p->columns * p->stride * sizeof(real) <= CACHED_BLOCK) return false;
+  if (end > p->entries || end < first + (uint64_t)4 * SAMPLES * RECENT) return false;
   size_t found = 0;
-  for (size_t k = 0; k < SAMPLES; k++) {
-    uint32_t middles[2] = {0, 0};
-    for (size_t n = 0; n < 2; n++) {
-      const int32_t *pointers = p->pointers + rows.begin + k * (height / SAMPLES) + k * k % 5 + n;
-      const size_t middle = ((uint64_t)(uint32_t)pointers[0] + (uint32_t)pointers[1]) / 2;
-      if (middle < p->entries) middles[n] = (uint32_t)p->indices[middle];
-    }
-    found += middles[0] - middles[1] + BK_NEARBY > 2 * BK_NEARBY;
+  for (size_t sample = 0; sample < SAMPLES; sample++) {
+    const uint32_t *recent = (const uint32_t *)p->indices + first + sample * ((end - first) / SAMPLES) + sample * sample % 7;
+    bool leaps = true;
+    for (size_t k = 0; k < RECENT; k++) leaps &= recent[RECENT] - recent[k] + NEXT_TO > 2 * NEXT_TO;
+    found += leaps;
   }
-  return found > SAMPLES / 2;
+  return found > SAMPLES / 3;
 }
 
 #define STRIP_LANES 1
