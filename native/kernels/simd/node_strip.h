@@ -33,6 +33,18 @@ INLINE bool NAME(close_row)(const pass *p, NAME(node_row) *r, size_t i, size_t d
   return true;
 }
 
+/* Takes the entry that comes after so many others in all rows of a node, into their odd sums or their even ones. */
+INLINE bool NAME(share_entry)(const pass *p, NAME(node_row) *rows, size_t done, const bool odd, const pass_kind kind,
+                              const int count, size_t last) {
+  const size_t j = (uint32_t)p->indices[NAME(entry)(rows, done, kind)];
+  if (UNLIKELY(j >= p->columns)) return false;
+  UNROLL for (size_t n = 0; n < NODE; n++) {
+    const real *value = p->values + NAME(entry)(rows + n, done, kind);
+    NAME(add_row)(p->source + j * p->stride, value, odd ? rows[n].odd : rows[n].even, NULL, count, false, kind != PRODUCT, last);
+  }
+  return true;
+}
+
 /* The node that starts at row `first`, in the order of the pass. Its rows begin with the same `shared` entries. */
 INLINE bool NAME(node)(const pass *p, size_t first, size_t shared, const pass_kind kind, const int count) {
   const size_t last = p->width - STRIP_LANES;
@@ -50,18 +62,16 @@ INLINE bool NAME(node)(const pass *p, size_t first, size_t shared, const pass_ki
   /* The entries of the next node but one are asked for along the way. */
   const size_t span = NODE * rows[0].length, lowest = rows[kind == BACKWARD ? NODE - 1 : 0].begin;
   size_t ahead = kind == BACKWARD ? lowest - 2 * span : lowest + 2 * span;
+  /* Where the registers cannot hold both kinds of sums, the odd entries wait for a loop of their own. */
+  const bool splits = splits_node(kind, count), in_turn = splits && 2 * NODE * count > SPARE_REGISTERS;
   for (size_t done = 0; done < shared; done += 2, ahead += 2 * NODE) {
     bk_fetch(p->indices, ahead * sizeof *p->indices);
     bk_fetch(p->values, ahead * sizeof(real));
-    UNROLL for (size_t odd = 0; odd < 2; odd++) {
-      const size_t j = (uint32_t)p->indices[NAME(entry)(rows, done + odd, kind)];
-      if (UNLIKELY(j >= p->columns)) return false;
-      UNROLL for (size_t n = 0; n < NODE; n++) {
-        V *sums = odd && splits_node(kind, count) ? rows[n].odd : rows[n].even;
-        const real *value = p->values + NAME(entry)(rows + n, done + odd, kind);
-        NAME(add_row)(p->source + j * p->stride, value, sums, NULL, count, false, kind != PRODUCT, last);
-      }
-    }
+    if (!NAME(share_entry)(p, rows, done, false, kind, count, last)) return false;
+    if (!in_turn && !NAME(share_entry)(p, rows, done + 1, splits, kind, count, last)) return false;
+  }
+  for (size_t done = 1; in_turn && done < shared; done += 2) {
+    if (!NAME(share_entry)(p, rows, done, true, kind, count, last)) return false;
   }
   UNROLL for (size_t n = 0; n < NODE; n++) {
     if (!NAME(close_row)(p, rows + n, kind == BACKWARD ? first - n : first + n, shared, kind, count, last)) return false;
@@ -70,7 +80,6 @@ INLINE bool NAME(node)(const pass *p, size_t first, size_t shared, const pass_ki
 }
 
 INLINE bool NAME(nodes)(const pass *given, const pass_kind kind, const int count) {
-  if (NODE * count * (splits_node(kind, count) ? 2 : 1) > SPARE_REGISTERS) return NAME(run_strip)(given);
   const pass local = *given, *p = &local;
   pass alone = local;
   for (size_t done = 0, height = p->rows.end - p->rows.begin; done < height;) {
