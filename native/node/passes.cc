@@ -141,6 +141,23 @@ void regroup(Arguments &in) {
   }
 }
 
+// The generator of src/base/random.ts.
+void draw(Arguments &in) {
+  const size_t count = in.size("count");
+  int32_t *state = in.ints<WRITTEN>("state", 4);
+  double *found = in.doubles<WRITTEN>("numbers", count);
+  uint32_t s[4];
+  memcpy(s, state, sizeof s);
+  for (size_t k = 0; k < count; k++) {
+    const uint32_t word = s[0] + s[1] + s[3]++;
+    s[0] = s[1] ^ s[1] >> 9;
+    s[1] = s[2] + (s[2] << 3);
+    s[2] = (s[2] << 21 | s[2] >> 11) + word;
+    found[k] = (word + 0.5) * 0x1p-31 - 1;
+  }
+  memcpy(state, s, sizeof s);
+}
+
 }  // namespace
 
 EXPORT_KERNEL(clear, clear);
@@ -152,3 +169,4 @@ EXPORT_KERNEL(isWithin, is_within);
 EXPORT_KERNEL(firstPoorPivot, first_poor_pivot);
 EXPORT_KERNEL(invertOrder, invert_order);
 EXPORT_KERNEL(regroup, regroup);
+EXPORT_KERNEL(draw, draw);

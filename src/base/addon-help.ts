@@ -10,6 +10,8 @@ export interface AddonHelp extends Passes {
   prepare(array: Float64Array, threads: number): void;
   /** Gives the system the large pages within an array. What they held is lost. */
   discard(array: Int32Array): void;
+  /** The numbers of `Random.fill`, from that generator's state, which moves on. */
+  draw(count: number, state: Int32Array, found: Float64Array): void;
   allFinite(values: Float64Array): boolean;
   /** Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
   isCanonical(columns: number, rowPointers: Int32Array, columnIndices: Int32Array): boolean;

@@ -47,6 +47,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
     diagonal: () => ({ rows: n, complex, ...diagonalMatrix(), diagonal: matrix(n, 1) }),
     groundsMultipliers: () => ({ rows: n, complex, ...diagonalMatrix(), diagonal: matrix(n, 1) }),
     roundingWeights: () => ({ rows: n, complex, ...diagonalMatrix(), scaleFactor: 1, weights: reals(n) }),
+    draw: () => ({ count: n, state: new Int32Array(4), numbers: reals(n) }),
     quotients: () => ({ count: n, topFactor: 1, mostFactor: 0.5, sizes: reals(n), quotients: reals(n) }),
     isWithin: () => ({ complex, count: n, bFactor: 1, eFactor: 1, R: matrix(n, 1), B: matrix(n, 1), E: matrix(n, 1) }),
     firstPoorPivot: () => ({ rows: n, complex, signFactor: 1, inverse: matrix(n, 1), diagonal: matrix(n, 1) }),

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadAddon } from "../../src/backend/node/addon.js";
 import * as plain from "../../src/base/passes.js";
+import { Random } from "../../src/base/random.js";
 import { indices } from "./reference.js";
 
 const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 7, numRuns: 300 });
@@ -22,6 +23,16 @@ function compressed(table, complex) {
 }
 
 const diagonalOf = (table, complex) => table.map((row, i) => (row[i] ?? [0, 0]).slice(0, complex ? 2 : 1));
+
+test("the addon draws the numbers that the generator gives one by one, and leaves it where those would", () => {
+  loadAddon();
+  holds(fc.maxSafeNat(), fc.nat(40), (seed, count) => {
+    const [whole, single, found] = [new Random(seed), new Random(seed), new Float64Array(count)];
+    whole.fill(found);
+    expect([...found]).toEqual(indices(count).map(() => 2 * single.uniform() - 1));
+    expect(whole.uniform()).toBe(single.uniform());
+  });
+});
 
 describe.each([
   ["the addon", loadAddon()],

@@ -1,5 +1,7 @@
 /** Tries factors on a random vector. */
+import { helpWith } from "../../base/addon-help.js";
 import { transient } from "../../base/memory.js";
+import { quotients } from "../../base/passes.js";
 import { Random } from "../../base/random.js";
 import { randomBlock } from "../../krylov/random-block.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
@@ -15,7 +17,7 @@ export function contractionOf({ matrix, backend }: StoredMatrix, factors: Fronta
     const [A, M] = [space.sparseMap(matrix), frontalMap(space, factors)];
     const [error, work] = [randomBlock(space, 1, new Random(1)), space.block(1)];
     const inverses = transient(Float64Array, matrix.rows);
-    for (let j = 0; j < inverses.length; j++) inverses[j] = 1 / factors.columnScales[j];
+    (helpWith(matrix.rows)?.quotients ?? quotients)(matrix.rows, 1, Infinity, factors.columnScales, inverses);
     const [size] = space.norms(error);
     space.diagonalMap(factors.columnScales, false).apply(error, error);
     const [first, second] = [0, 1].map(() => {
