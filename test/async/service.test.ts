@@ -88,7 +88,7 @@ test.each([
   // Each shift lies inside the spectrum, and takes a factorisation of its own.
   const hard = gallery.convectionDiffusion3d({ grid: 30, velocity: [9, 4, 1] });
   const { post } = await start(hard, { ...limits, milliseconds: 500 });
-  const body = JSON.stringify({ B: Array(hard.rows).fill(1), shifts: Array.from({ length: 64 }, (_, k) => 99 * k) });
+  const body = JSON.stringify({ B: Array(hard.rows).fill(1), shifts: Array.from({ length: 64 }, (_, k) => 1 + k / 7) });
   const answers = await Promise.all(Array.from({ length: poolStatus().workers + 4 }, () => post(body)));
   expect(new Set(answers.map(({ status, code }) => `${status} ${code}`))).toEqual(
     new Set([`503 ${code}`, "504 ERR_NOT_CONVERGED"]),
