@@ -72,9 +72,11 @@ test("a row has the same bits in a node as on its own", () => {
     for (const { backend } of settings) {
       const space = new Space(new Workspace(backend), A.rows, false, 1);
       const [x, all, some] = [toBlock(space, X), space.block(columns), space.withRows(40).block(columns)];
-      space.sparseMap(A).apply(x, all);
-      space.sparseMap(top).apply(x, some);
-      expectSame(fromBlock({ ...all, rows: 40 }), fromBlock(some));
+      for (const pass of ["apply", "subtract"]) {
+        space.sparseMap(A)[pass](x, all);
+        space.sparseMap(top)[pass](x, some);
+        expectSame(fromBlock({ ...all, rows: 40 }), fromBlock(some));
+      }
     }
   });
 });

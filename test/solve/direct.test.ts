@@ -202,6 +202,11 @@ describe("single-precision factors", () => {
     createSolver(A, { preconditioner: "lu", onSetUp: (event) => (last = event) }).dispose();
     expect(last.precision).toBe("double");
   });
+
+  test("are not chosen on a plane mesh, whose fronts hold little arithmetic", () => {
+    const A = gallery.poisson2d({ grid: 300 });
+    expect(observed(A, randomBlock(A.rows, 1), { preconditioner: "lu" }).done.precision).toBe("double");
+  });
 });
 
 test("growth that the usual threshold lets through is mended by a safer one", () => {

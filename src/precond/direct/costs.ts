@@ -75,7 +75,10 @@ export function isLargeSolid(A: StoredMatrix, form: FactorForm): boolean {
   return width < 3 * rows ** (2 / 3) && factorCost(saved, form, complex) > dissectionCost(rows, entries);
 }
 
-/** Floats nearly halve the factorisation, but need a trial of their accuracy and about three solves for one. */
+/**
+ * Floats nearly halve the multiplications, and save less on the rest of an entry's cost. They need a trial of their
+ * accuracy and about three solves for one.
+ */
 export function costsIn(
   single: boolean,
   prediction: Prediction,
@@ -85,8 +88,9 @@ export function costsIn(
 ): { build: number; solve: number } {
   const [build, solve] = [factorCost(prediction, form, complex), solveCost(prediction, complex, columns)];
   if (!single) return { build, solve };
+  const lighter = { ...prediction, entries: 0.7 * prediction.entries, work: 0.55 * prediction.work };
   return {
-    build: 0.58 * build + solveCost(prediction, complex, 1),
+    build: factorCost(lighter, form, complex) + solveCost(prediction, complex, 1),
     solve: 1.8 * solve + 40 * prediction.rows * columns,
   };
 }
@@ -94,7 +98,7 @@ export function costsIn(
 export function singlePays(prediction: Prediction, form: FactorForm, complex: boolean, columns: number): boolean {
   const [double, single] = [false, true].map((floats) => costsIn(floats, prediction, form, complex, columns));
   // The margin is for the times that the trial fails.
-  return double.build - single.build > 1.25 * (single.solve - double.solve) + 4e7;
+  return single.build + single.solve + 1e7 < double.build + double.solve;
 }
 
 export function valuesOf({ rows, entries }: Prediction, form: FactorForm): number {
