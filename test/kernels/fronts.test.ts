@@ -2,7 +2,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { jsBackend } from "../../src/backend/js/index.js";
-import { dense, gallery } from "../../src/index.js";
+import { Random } from "../../src/base/random.js";
+import { csr, dense, fromTriplets, gallery } from "../../src/index.js";
 import { StoredMatrix } from "../../src/operator/stored-matrix.js";
 import { analyse } from "../../src/precond/direct/analysis.js";
 import { balance, formFor, survey } from "../../src/precond/direct/balance.js";
@@ -50,6 +51,36 @@ const problems = (complex, most) =>
     seed: seeds,
   });
 
+/**
+ * Two full blocks that touch only a third. The diagonal dominates, but for the `pairs`, each a row and the distance to
+ * its partner: those have a zero there, and a large entry between them.
+ */
+function fullBlocks({ form, complex, sizes: [first, second, last], pairs, seed }) {
+  const [n, random] = [first + second + last, new Random(seed)];
+  const partners = new Map();
+  for (const [i, reach] of pairs) {
+    const j = i + reach;
+    if (j < n && !partners.has(i) && !partners.has(j)) partners.set(i, j).set(j, i);
+  }
+  const triplets = { rows: n, columns: n, complex, rowIndices: [], columnIndices: [], values: [] };
+  const put = (i, j, re, im) => {
+    triplets.rowIndices.push(i);
+    triplets.columnIndices.push(j);
+    triplets.values.push(...(complex ? [re, im] : [re]));
+  };
+  const draw = (i, j) => [partners.get(i) === j ? 1 : (random.uniform() - 0.5) / n, (random.uniform() - 0.5) / n];
+  for (let i = 0; i < n; i++) {
+    if (!partners.has(i)) put(i, i, 1, form === "hermitian" ? 0 : 0.5);
+    for (let j = i + 1; j < n; j++) {
+      if (i < first && j >= first && j < first + second && partners.get(i) !== j) continue;
+      const [re, im] = draw(i, j);
+      put(i, j, re, im);
+      put(j, i, ...(form === "general" ? draw(j, i) : [re, form === "hermitian" ? -im : im]));
+    }
+  }
+  return fromTriplets(triplets);
+}
+
 describe.each(scalars)("$scalar factors", ({ complex }) => {
   test.each(compiled)("solve as a dense LU does, for A and its transposes: $name", ({ backend }) => {
     const choices = fc.record({
@@ -85,6 +116,25 @@ describe.each(scalars)("$scalar factors", ({ complex }) => {
     }
   });
 
+  test.each(compiled)("are backward stable wherever a tall front first needs an exchange: $name", ({ backend }) => {
+    const between = (min, max) => fc.noBias(fc.integer({ min, max }));
+    const blocks = fc.record({
+      form: fc.constantFrom("hermitian", "symmetric", "general"),
+      sizes: fc.tuple(between(70, 200), between(20, 40), between(150, 300)),
+      pairs: fc.array(fc.tuple(between(0, 300), fc.constantFrom(1, 2, 7, 12, 40, 230)), { maxLength: 4 }),
+      seed: seeds,
+    });
+    const isStable = (problem) => {
+      const A = fullBlocks({ ...problem, complex });
+      const B = randomBlock(A.rows, 2, { complex });
+      for (const single of [false, true]) {
+        const X = solved(factored(A, backend, { single, blind: true, ordering: "natural", room: 4 }), B, backend);
+        expect(Math.max(...residuals(A, B, X))).toBeLessThan(20 * 2 ** (single ? -23 : -52));
+      }
+    };
+    holds([blocks], isStable, { runs: 30 });
+  });
+
   describe.each(kinds)("with fronts of hundreds of rows: %s", (kind) => {
     const A = randomSparse({ kind, n: 1300, degree: 5, reach: 170, complex, seed: 3 });
     const B = randomBlock(A.rows, 9, { complex });
@@ -107,6 +157,18 @@ describe.each(scalars)("$scalar factors", ({ complex }) => {
       for (const other of others) expect(Buffer.from(other.buffer).equals(Buffer.from(one.buffer))).toBe(true);
     });
   });
+});
+
+test.each(compiled)("single-precision factors keep the digits of a complex step: $name", ({ backend }) => {
+  const step = 1e-12;
+  const real = fullBlocks({ form: "general", complex: false, sizes: [150, 20, 250], pairs: [], seed: 1 });
+  const values = Float64Array.from([...real.values].flatMap((value) => [value, step * value]));
+  const B = randomBlock(real.rows, 1, { complex: true });
+  B.data.forEach((_, k) => k % 2 === 1 && (B.data[k] = 0));
+  const A = csr({ ...real, values, complex: true });
+  // ((1 + ih) A)⁻¹ b = (1 − ih) A⁻¹ b, but for h².
+  const { data } = solved(factored(A, backend, { single: true, blind: true, ordering: "natural" }), B, backend);
+  for (let k = 0; k < data.length; k += 2) expect(data[k + 1] / step).toBeCloseTo(-data[k], 4);
 });
 
 test("the analysis counts the fill of plain elimination, and the entries that are stored", () => {

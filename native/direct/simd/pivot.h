@@ -2,20 +2,37 @@
  * Eliminating the pivots of a front. They come in blocks. Within a block, a candidate's column is brought up to date
  * on the side, so one that fails leaves no trace. The other summed columns are updated after each block, and the
  * contribution once at the end.
+ *
+ * A column on its own must read every pivot of the block so far. So in a tall front the columns first take those pivots
+ * in groups, as one product, and each is left with the few of its own group.
  */
 
 typedef struct {
   bk_eliminator *e;
   bk_front *front;
   size_t block_start;
+  bk_range group; /* columns that lack only the pivots from its beginning on. Without groups, all that are summed. */
+  bool grouped;
+  bk_status status;
   scalar *u, *v; /* columns that are up to date */
 } pivot_search;
 
 typedef enum { TAKEN, REFUSED, EMPTY, BROKEN } verdict;
 
 static void bring_up_to_date(const pivot_search *s, size_t triangle, size_t j, size_t begin, scalar *to) {
-  const update u = {s->front, triangle, s->e, {s->block_start, s->front->pivots}, {j, j + 1}};
+  const update u = {s->front, triangle, s->e, {s->group.begin, s->front->pivots}, {j, j + 1}, false};
   update_column(&u, j, begin, to);
+}
+
+static void apply_pivots(pivot_search *s, bk_range pivots, bk_range columns) {
+  if (s->status == BK_OK) s->status = update_front(s->e, s->front, pivots, columns);
+}
+
+/* Lines that are exchanged must lack the same pivots. A front that goes beyond a group will do so again, so that ends groups. */
+static void reach_line(pivot_search *s, size_t line) {
+  if (line < s->group.end) return;
+  apply_pivots(s, (bk_range){s->block_start, s->group.begin}, (bk_range){s->group.end, s->front->summed});
+  s->block_start = s->group.begin, s->group.end = s->front->summed, s->grouped = false;
 }
 
 INLINE void exchange(scalar *a, scalar *b) {
@@ -131,6 +148,7 @@ static verdict try_general(pivot_search *s) {
   if (size_of(s->u[k]) < least) {
     const size_t r = place_of_largest(s->u, k, front->summed);
     if (size_of(s->u[r]) < least) return REFUSED;
+    reach_line(s, r);
     exchange_lines(front, 0, k, r);
     exchange(s->u + k, s->u + r);
   }
@@ -170,6 +188,7 @@ static verdict try_symmetric(pivot_search *s) {
     const size_t r = place_of_largest(s->u, k + 1, front->summed);
     const scalar b = s->u[r];
     if (!(size_of(b) > 0)) return REFUSED;
+    reach_line(s, r);
     exchange_both(front, s->e->form, k + 1, r);
     exchange(s->u + k + 1, s->u + r);
     bring_up_to_date(s, 0, k + 1, k + 1, s->v);
@@ -197,12 +216,29 @@ static verdict take_substitute(pivot_search *s) {
   return take_single(s, scalar_of((real)s->e->pivoting.substitute, 0), 0);
 }
 
-INLINE size_t block_for(size_t height) {
+enum { GROUP = 12, LEAST_GROUPED_HEIGHT = 200 };
+
+INLINE size_t block_for(const pivot_search *s) {
+  const size_t height = s->front->order - s->block_start;
+  if (s->grouped) return height < 1024 ? 48 : MOST_BLOCK;
   return height < 128 ? 12 : height < 512 ? 24 : height < 1536 ? 48 : MOST_BLOCK;
 }
 
+/* Ends the group at hand, and the block too if it is full or the last. */
+static void next_group(pivot_search *s, bool ends_block) {
+  const size_t k = s->front->pivots, summed = s->front->summed;
+  if (ends_block) {
+    apply_pivots(s, (bk_range){s->group.begin, k}, (bk_range){k, s->group.end});
+    apply_pivots(s, (bk_range){s->block_start, k}, (bk_range){s->group.end, summed});
+    s->block_start = k, s->grouped &= s->front->order - k >= LEAST_GROUPED_HEIGHT;
+  }
+  s->group = (bk_range){k, s->grouped ? bk_min(k + GROUP, summed) : summed};
+  apply_pivots(s, (bk_range){s->block_start, k}, s->group);
+}
+
 static bk_status eliminate_in_blocks(bk_eliminator *e, bk_front *front) {
-  pivot_search s = {e, front, 0, e->vectors, (scalar *)e->vectors + front->order};
+  pivot_search s = {e, front, 0, {0, 0}, true, BK_OK, e->vectors, (scalar *)e->vectors + front->order};
+  next_group(&s, true);
   const size_t summed = front->summed;
   /* A candidate that fails goes behind `untried`. Those get another turn if a pivot has been taken since. */
   size_t untried = summed, round_start = 0;
@@ -216,22 +252,18 @@ static bk_status eliminate_in_blocks(bk_eliminator *e, bk_front *front) {
     verdict found = e->form == BK_CHOLESKY  ? try_definite(&s)
                     : e->form == BK_GENERAL ? try_general(&s)
                                             : try_symmetric(&s);
+    if (s.status != BK_OK) return s.status;
     /* In the general form, the zero row that goes with an empty column shows only at the end. */
     if (found == EMPTY && (stuck || e->form != BK_GENERAL)) found = take_substitute(&s);
     if (found == BROKEN || (found != TAKEN && stuck)) {
       e->bad_name = front->names[0][front->pivots];
       return BK_FAILED;
     }
-    if (found != TAKEN) exchange_both(front, e->form, front->pivots, --untried);
-    else if (front->pivots - s.block_start >= block_for(front->order - s.block_start)) {
-      const bk_status status =
-          update_front(e, front, (bk_range){s.block_start, front->pivots}, (bk_range){front->pivots, summed});
-      if (status != BK_OK) return status;
-      s.block_start = front->pivots;
-    }
+    const bool full = front->pivots - s.block_start >= block_for(&s);
+    if (found != TAKEN) reach_line(&s, --untried), exchange_both(front, e->form, front->pivots, untried);
+    else if (full || front->pivots == s.group.end) next_group(&s, full);
   }
-  const bk_status status =
-      update_front(e, front, (bk_range){s.block_start, front->pivots}, (bk_range){front->pivots, summed});
-  return status != BK_OK ? status
-                         : update_front(e, front, (bk_range){0, front->pivots}, (bk_range){summed, front->order});
+  if (front->pivots < summed) next_group(&s, true);
+  apply_pivots(&s, (bk_range){0, front->pivots}, (bk_range){summed, front->order});
+  return s.status;
 }

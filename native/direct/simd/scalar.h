@@ -54,22 +54,46 @@ INLINE scalar *column_of(const bk_front *front, size_t triangle, size_t j) {
   return (scalar *)front->triangles[triangle] + bk_column_at(front->order, j);
 }
 
+/* The result of comparing two vectors. */
+typedef __typeof__((vector){0} < (vector){0}) mask;
+
+INLINE vector select_lanes(mask chosen, vector yes, vector no) {
+  return (vector)((chosen & (mask)yes) | (~chosen & (mask)no));
+}
+
+/* In each lane, the larger of `best` and |v|. */
+INLINE vector larger_size(vector best, vector v) {
+  const vector size = (vector)((mask)v & ~(mask)(-(vector){0}));
+  return select_lanes(size > best, size, best);
+}
+
+/* Of a vector with no NaN. */
+INLINE real largest_lane(vector v) {
+#if HAS_MASKS && BK_REAL_BYTES == 4
+  return _mm512_reduce_max_ps(v);
+#elif HAS_MASKS
+  return _mm512_reduce_max_pd(v);
+#else
+  real largest = v[0];
+  for (size_t lane = 1; lane < LANES; lane++) largest = v[lane] > largest ? v[lane] : largest;
+  return largest;
+#endif
+}
+
 /* The largest `size_of` in some rows. A NaN is passed over: it reaches a pivot later. */
 INLINE real largest_in(const scalar *x, size_t begin, size_t end) {
-  typedef __typeof__((vector){0} < (vector){0}) mask;
-  const mask sign = (mask)(-(vector){0});
   real largest = 0;
-  if (begin + 2 * SPAN <= end) {
-    vector best = {0};
-    for (; begin + SPAN <= end; begin += SPAN) {
-      const vector v = (vector)((mask)AT(x + begin) & ~sign);
-      const mask greater = v > best;
-      best = (vector)((greater & (mask)v) | (~greater & (mask)best));
-    }
-    for (size_t lane = 0; lane < LANES; lane++) largest = best[lane] > largest ? best[lane] : largest;
+  if (!HAS_MASKS && begin + SPAN > end) {
+    for (; begin < end; begin++) largest = size_of(x[begin]) > largest ? size_of(x[begin]) : largest;
+    return largest;
   }
-  for (; begin < end; begin++) largest = size_of(x[begin]) > largest ? size_of(x[begin]) : largest;
-  return largest;
+  vector best = {0}, other = {0};
+  for (; begin + 2 * SPAN <= end; begin += 2 * SPAN)
+    best = larger_size(best, AT(x + begin)), other = larger_size(other, AT(x + begin + SPAN));
+  if (begin + SPAN <= end) best = larger_size(best, AT(x + begin)), begin += SPAN;
+  if (begin < end)
+    other = larger_size(other, HAS_MASKS ? load_first((const real *)(x + begin), (end - begin) * PARTS) : AT(x + end - SPAN));
+  return largest_lane(larger_size(best, other));
 }
 
 /* y = c x, in some rows. */

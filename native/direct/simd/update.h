@@ -17,6 +17,7 @@ typedef struct {
   size_t triangle;
   const bk_eliminator *eliminator;
   bk_range pivots, columns;
+  bool by_three; /* as in three_products.h */
 } update;
 
 INLINE size_t depth_of(const update *u) { return u->pivots.end - u->pivots.begin; }
@@ -82,16 +83,39 @@ static void update_column(const update *u, size_t j, size_t begin, scalar *to) {
 
 /* A block of rows for each thread, then the coefficients of all columns. */
 static size_t packing_bytes(size_t order, size_t threads) {
-  return (threads * BLOCK_REALS + (order + TILE_COLUMNS) * bk_min(order, MOST_DEPTH) * PARTS) * sizeof(real);
+  return (threads * BLOCK_REALS + (order + TILE_COLUMNS) * bk_min(order, MOST_DEPTH) * (2 * PARTS - 1)) * sizeof(real);
 }
 
 INLINE real *packed_coefficients(const update *u) {
   return (real *)u->eliminator->packed + u->eliminator->context.threads * BLOCK_REALS;
 }
 
+INLINE void multiply_tile(size_t steps, const vector *l, const real *c, vector sums[TILE_COLUMNS][2]) {
+  UNROLL for (size_t j = 0; j < TILE_COLUMNS; j++) sums[j][0] = sums[j][1] = (vector){0};
+  for (const vector *end = l + 2 * steps; l < end; l += 2, c += TILE_COLUMNS) {
+    const vector upper = l[0], lower = l[1];
+    /* Tiles this wide push each other out of the first cache. */
+    if (BK_VECTOR_BYTES == 64) bk_fetch(l, 512), bk_fetch(l, 576), bk_fetch(c, 512);
+    UNROLL for (size_t j = 0; j < TILE_COLUMNS; j++) sums[j][0] += c[j] * upper, sums[j][1] += c[j] * lower;
+  }
+}
+
+/* Rows `begin` to `end` of a column lose those of a product. */
+INLINE void subtract_rows(scalar *to, const vector *column, size_t begin, size_t end) {
+  const scalar *product = (const scalar *)column;
+  for (; begin + SPAN <= end; begin += SPAN) AT(to + begin) -= AT(product + begin);
+  UNROLL for (size_t t = 0; t + 1 < SPAN; t++) {
+    if (begin + t < end) to[begin + t] -= product[begin + t];
+  }
+}
+
+#include "three_products.h"
+
 static bk_status pack_coefficients(const void *job, size_t part, size_t parts) {
   const update *u = job;
-  const size_t step = TILE_COLUMNS * PARTS, tile_reals = step * depth_of(u), group = 16 * TILE_COLUMNS;
+  const bool three = PARTS == 2 && u->by_three;
+  const size_t panel = TILE_COLUMNS * depth_of(u), tile_reals = (three ? 3 : PARTS) * panel;
+  const size_t step = TILE_COLUMNS * (three ? 1 : PARTS), group = 16 * TILE_COLUMNS;
   for (size_t first = u->columns.begin + part * group; first < u->columns.end; first += parts * group) {
     const size_t end = bk_min(first + group, u->columns.end);
     for (size_t q = 0; q < depth_of(u); q++) {
@@ -100,7 +124,8 @@ static bk_status pack_coefficients(const void *job, size_t part, size_t parts) {
       for (size_t p = 0; p < PARTS; p++) memset(line[p] + (end - first), 0, TILE_COLUMNS * sizeof(real));
       real *to = packed_coefficients(u) + (first - u->columns.begin) / TILE_COLUMNS * tile_reals + q * step;
       for (size_t j = 0; j < end - first; j += TILE_COLUMNS, to += tile_reals) {
-        for (size_t p = 0; p < PARTS; p++) memcpy(to + p * TILE_COLUMNS, line[p] + j, TILE_COLUMNS * sizeof(real));
+        if (three) pack_three(line[0] + j, line[PARTS - 1] + j, to, panel);
+        else for (size_t p = 0; p < PARTS; p++) memcpy(to + p * TILE_COLUMNS, line[p] + j, TILE_COLUMNS * sizeof(real));
       }
     }
   }
@@ -117,14 +142,6 @@ static void pack_rows(const update *u, bk_range rows, vector *packed) {
       to[0] = AT(l + i), to[1] = AT(l + i + SPAN);
       if (PARTS == 2) to[2] = times_i(to[0]), to[3] = times_i(to[1]);
     }
-  }
-}
-
-INLINE void multiply_tile(size_t steps, const vector *l, const real *c, vector sums[TILE_COLUMNS][2]) {
-  UNROLL for (size_t j = 0; j < TILE_COLUMNS; j++) sums[j][0] = sums[j][1] = (vector){0};
-  for (const vector *end = l + 2 * steps; l < end; l += 2, c += TILE_COLUMNS) {
-    const vector upper = l[0], lower = l[1];
-    UNROLL for (size_t j = 0; j < TILE_COLUMNS; j++) sums[j][0] += c[j] * upper, sums[j][1] += c[j] * lower;
   }
 }
 
@@ -161,15 +178,8 @@ static void subtract_cut_tile(const update *u, const vector *l, const real *c, s
 #else
   vector kept[TILE_COLUMNS][2];
   UNROLL for (size_t k = 0; k < TILE_COLUMNS; k++) kept[k][0] = sums[k][0], kept[k][1] = sums[k][1];
-  for (size_t k = 0; k < width; k++) {
-    scalar *to = column_of(u->front, u->triangle, j + k) + i;
-    const scalar *product = (const scalar *)kept[k];
-    size_t r = j + k > i ? j + k - i : 0;
-    for (; r + SPAN <= height; r += SPAN) AT(to + r) -= AT(product + r);
-    UNROLL for (size_t t = 0; t + 1 < SPAN; t++) {
-      if (r + t < height) to[r + t] -= product[r + t];
-    }
-  }
+  for (size_t k = 0; k < width; k++)
+    subtract_rows(column_of(u->front, u->triangle, j + k) + i, kept[k], j + k > i ? j + k - i : 0, height);
 #endif
 }
 
@@ -201,7 +211,9 @@ static bk_status update_part(const void *job, size_t part, size_t parts) {
   vector *packed = (vector *)((real *)s->u->eliminator->packed + part * BLOCK_REALS);
   for (size_t k; (k = parts > 1 ? __atomic_fetch_add(s->claimed, 1, __ATOMIC_RELAXED) : (*s->claimed)++) < s->blocks;) {
     const size_t begin = s->u->columns.begin + (s->blocks - 1 - k) * s->block_rows;
-    update_rows(s->u, (bk_range){begin, bk_min(begin + s->block_rows, s->u->front->order)}, packed);
+    const bk_range rows = {begin, bk_min(begin + s->block_rows, s->u->front->order)};
+    if (PARTS == 2 && s->u->by_three) update_tall_rows(s->u, rows, packed);
+    else update_rows(s->u, rows, packed);
   }
   return BK_OK;
 }
@@ -220,7 +232,8 @@ static void update_triangle(const update *u) {
   }
   const bk_context context = u->eliminator->context;
   const size_t parts = bk_parts(context, work_of(u) * PARTS / SPAN);
-  const size_t rows = bk_min(BLOCK_ROWS, parts > 1 ? bk_round_up(height / (4 * parts) + 1, TILE_ROWS) : BLOCK_ROWS);
+  const size_t tile = u->by_three ? TALL_ROWS : TILE_ROWS;
+  const size_t rows = bk_min(BLOCK_ROWS, parts > 1 ? bk_round_up(height / (4 * parts) + 1, tile) : BLOCK_ROWS);
   size_t claimed = 0;
   const shared_update shared = {u, rows, (height + rows - 1) / rows, &claimed};
   if (parts > 1) bk_parallel(context, pack_coefficients, u, parts), bk_parallel(context, update_part, &shared, parts);
@@ -236,7 +249,8 @@ static bk_status update_front(bk_eliminator *e, const bk_front *front, bk_range 
   for (size_t triangle = 0; triangle < bk_triangles(e->form); triangle++) {
     for (size_t pass = 0; pass < passes; pass++) {
       const bk_range some = {pivots.begin + depth * pass / passes, pivots.begin + depth * (pass + 1) / passes};
-      const update u = {front, triangle, e, some, columns};
+      update u = {front, triangle, e, some, columns, false};
+      u.by_three = takes_three(&u);
       update_triangle(&u);
       const double before = e->work;
       e->work += work_of(&u);
