@@ -209,7 +209,8 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
   /* Delays make factors outgrow their claim. A further one has some room to spare, so that the next fronts follow on.
    */
   const uint64_t count = bk_values_of(w->eliminator.form, front.pivots, front.order - front.pivots);
-  if (count > w->values.end - w->values.begin && !claim(w, count < 4096 ? 4096 : count))
+  const uint64_t least = bk_min(4096, whole->factors->value_room / 4);
+  if (count > w->values.end - w->values.begin && !claim(w, count < least ? least : count))
     return w->full = true, BK_FAILED;
   bk_record *record = whole->records + f;
   *record = (bk_record){

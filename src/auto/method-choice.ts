@@ -19,13 +19,23 @@ export type Varying = "function" | "solver" | undefined;
 
 const methodOptions = [...new Set(methods.flatMap(({ options }) => options))];
 
+/** Most calls give none, and looking for each in turn would be a twentieth of a small solve. */
+function givenIn(options: Partial<Record<MethodOption, unknown>>): MethodOption[] {
+  const given: MethodOption[] = [];
+  for (const key in options) {
+    const option = key as MethodOption;
+    if (options[option] !== undefined && methodOptions.includes(option)) given.push(option);
+  }
+  return methodOptions.filter((option) => given.includes(option));
+}
+
 /** Throws if an option is given that only other methods take. */
 export function checkHonoured(
   method: MethodName | ShiftedMethodName,
   options: Partial<Record<MethodOption, unknown>>,
 ): void {
   const info = methods.find(({ name }) => name === method)!;
-  const refused = methodOptions.find((option) => options[option] !== undefined && !info.options.includes(option));
+  const refused = givenIn(options).find((option) => !info.options.includes(option));
   if (refused === undefined) return;
   const takers = methods.filter((other) => other.shifted === info.shifted && other.options.includes(refused));
   const nearest =
@@ -73,7 +83,7 @@ export function checkSuitable(method: MethodName, { assembled }: LinearOperator)
 
 /** Whether the options tie `"auto"` to the methods that take them. */
 export function hasMethodOptions(options: Omit<Wishes, "method">): boolean {
-  return methodOptions.some((option) => option !== "precision" && options[option] !== undefined);
+  return givenIn(options).some((option) => option !== "precision");
 }
 
 /** The named method, or the one that `"auto"` runs where no short recurrence applies. */
@@ -84,7 +94,7 @@ export function chooseMethod(options: Wishes, varying: Varying, sequence: boolea
     const recycles =
       sequence || [options.recycle, options.extraction, options.strategy].some((given) => given !== undefined);
     const usual = `ib-b${flexible ? "f" : ""}${recycles ? "gcro" : "gmres"}-dr` as const;
-    const given = hasMethodOptions(options) ? methodOptions.filter((option) => options[option] !== undefined) : [];
+    const given = hasMethodOptions(options) ? givenIn(options) : [];
     const takesAll = ({ options: taken }: Pick<MethodInfo, "options">): boolean =>
       given.every((option) => taken.includes(option));
     const fitting = takesAll(methodNamed(usual))

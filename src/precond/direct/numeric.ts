@@ -54,7 +54,8 @@ export function factorOnce(
   const { single, threshold, substitute, room, mostBytes, threads, watch } = attempt;
   const valueBytes = valueBytesOf(A.complex, single);
   // Each thread may leave the end of its last claim unused.
-  const wanted = Math.ceil(room * (valuesOf(prediction, form) + Math.min(prediction.rows, 2) * 2048 * threads));
+  const predicted = valuesOf(prediction, form);
+  const wanted = Math.ceil(room * (predicted + Math.min(4096, 2 * predicted) * threads));
   const length = Math.min(wanted, MAX_SIZE, Math.floor(mostBytes / valueBytes));
   const memory = lasting(Float64Array, Math.ceil((length * valueBytes) / 8), "the factors");
   const indices = Math.min(Math.ceil(room * trianglesOf(form) * (prediction.indices + prediction.rows)), MAX_SIZE);

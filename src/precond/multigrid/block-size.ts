@@ -3,10 +3,24 @@ import { sampleRows } from "./sample.js";
 
 const SIZES = [6, 5, 4, 3, 2];
 
-/** The nodes that a row reaches, if they have so many unknowns each. */
-function nodesOf({ rowPointers, columnIndices }: SparseMatrix, i: number, size: number, first: number): Set<number> {
-  const columns = columnIndices.subarray(rowPointers[i], Math.min(rowPointers[i + 1], rowPointers[i] + 600));
-  return new Set(columns.map((j) => (first + j) / size));
+/** Whether so many rows from `row` on reach nearly the same nodes, if those have as many unknowns each. */
+function reachAlike({ rowPointers, columnIndices }: SparseMatrix, row: number, size: number, first: number): boolean {
+  const all = new Set<number>();
+  let [rows, reached] = [0, 0];
+  for (let i = row; i < row + size; i++) {
+    const begin = rowPointers[i];
+    const end = Math.min(rowPointers[i + 1], begin + 600);
+    const nodeAt = (k: number): number => Math.floor((first + columnIndices[k]) / size);
+    // A row that stays within one node is an unknown that is held.
+    if (end === begin || nodeAt(begin) === nodeAt(end - 1)) continue;
+    rows++;
+    for (let k = begin; k < end; reached++) {
+      const node = nodeAt(k);
+      all.add(node);
+      for (const next = (node + 1) * size - first; k < end && columnIndices[k] < next;) k++;
+    }
+  }
+  return rows >= 2 && reached >= 0.9 * all.size * rows;
 }
 
 /**
@@ -19,13 +33,7 @@ export function findBlockSize(A: SparseMatrix, first: number = 0, total: number 
     const nodes = sampleRows(Math.floor((A.rows - skipped) / size), 40);
     let misses = 0;
     for (const node of nodes) {
-      // A row with only a diagonal is an unknown that is held.
-      const sets = Array.from({ length: size }, (_, r) => nodesOf(A, skipped + node * size + r, size, first)).filter(
-        (set) => set.size > 1,
-      );
-      const all = new Set(sets.flatMap((set) => [...set])).size;
-      const reached = sets.reduce((sum, set) => sum + set.size, 0);
-      if ((sets.length < 2 || reached < 0.9 * all * sets.length) && ++misses > nodes.length / 4) return false;
+      if (!reachAlike(A, skipped + node * size, size, first) && ++misses > nodes.length / 4) return false;
     }
     return true;
   };
