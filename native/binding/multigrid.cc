@@ -142,6 +142,7 @@ static void relax(Arguments &in) {
   const size_t width = in.width(is_complex);
   const void *b = in.reals<READ>("B", rows, width);
   void *x = in.reals<WRITTEN>("X", rows, width), *spare = in.reals<WRITTEN>("spare", rows, width);
-  in.check(bk_relax(in.context, &smoother, sweep, b, x, spare, width));
+  double *sums = in.remaining() > 0 ? in.doubles<WRITTEN>("sums", width) : nullptr;
+  in.check(bk_relax(in.context, &smoother, sweep, b, x, spare, width, sums));
 }
 EXPORT_KERNEL(relax, relax);

@@ -17,7 +17,10 @@ static void product(Arguments &in) {
   const size_t width = in.width(a.is_complex);
   const void *x = in.reals<READ>("X", columns, width);
   void *y = in.reals<WRITTEN>("Y", rows, width);
-  in.check(bk_product(in.context, &a, x, y, width, in.flag("subtract")));
+  const bool subtract = in.flag("subtract");
+  double *sums = in.remaining() > 0 ? in.doubles<WRITTEN>("sums", width) : nullptr;
+  in.require(!sums || rows == columns, "sums", "needs a square matrix");
+  in.check(bk_product(in.context, &a, x, y, width, subtract, sums));
 }
 EXPORT_KERNEL(product, product);
 

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "loops.h"
+#include "partial_sums.h"
 #include "pool.h"
 #include "scalar.h"
 
@@ -29,11 +30,7 @@ bk_status bk_fused(bk_context context, const bk_fused_plan *plan, size_t rows, c
   const fused_job job = {bk_loops_for(context), plan, coefficients, bk_scratch(parts * size, sizeof(double)), rows};
   if (!job.partials) return BK_NO_MEMORY;
   const bk_status status = bk_parallel(context, fused_part, &job, parts);
-  for (size_t k = 0; k < size; k++) {
-    results[k] = job.partials[k];
-    for (size_t part = 1; part < parts; part++) results[k] += job.partials[part * size + k];
-  }
-  bk_free(job.partials);
+  bk_total(job.partials, parts, size, results);
   return status;
 }
 

@@ -85,8 +85,8 @@ bk_simd_level bk_best_simd(void);
 /* At most so many of the pool's threads help the callers of kernels, in the whole process. No result depends on it. */
 void bk_limit_helpers(size_t count);
 
-/* Y = A X, or Y -= A X. */
-bk_status bk_product(bk_context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract);
+/* Y = A X, or Y -= A X. For a square A, `sums` gets the product of each column of reals of X with the new Y's; or is NULL. */
+bk_status bk_product(bk_context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract, double *sums);
 
 /*
  * R -= (A - sigma I) X with six correct digits or more in each entry, and magnitudes = |R| + |A||X| + |sigma||X| for

@@ -21,10 +21,12 @@ typedef struct {
 #define BK_PADDING 16
 
 typedef struct {
-  bk_status (*product)(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, bk_range rows);
+  /* This and `relax` add to `sums`, unless that is NULL. */
+  bk_status (*product)(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, double *sums,
+                       bk_range rows);
   bk_status (*substitute)(const bk_factors *f, bool backward, const void *x, void *y, size_t width, bk_range rows);
   bk_status (*relax)(const bk_factors *sides, bk_sweep sweep, const void *b, void *x, const void *before, size_t width,
-                     bk_range part);
+                     double *sums, bk_range part);
   bk_status (*gather_rows)(const int32_t *order, const double *scales, const void *x, size_t height, void *y,
                            size_t width, bk_range rows);
   void (*scale_rows)(const void *d, bool is_complex, const void *x, void *y, size_t width, bk_range rows);

@@ -1,5 +1,6 @@
 /* Splits a sweep of Gauss-Seidel among threads. */
 #include "loops.h"
+#include "partial_sums.h"
 #include "pool.h"
 
 typedef struct {
@@ -9,6 +10,7 @@ typedef struct {
   const void *b, *spare;
   void *x;
   size_t width;
+  double *partials;
 } relax_job;
 
 static bk_status relax_parts(const void *data, size_t thread, size_t threads) {
@@ -17,20 +19,27 @@ static bk_status relax_parts(const void *data, size_t thread, size_t threads) {
   bk_status status = BK_OK;
   for (size_t part = thread; part < s->parts && status == BK_OK; part += threads) {
     const bk_range rows = {(size_t)s->bounds[part], (size_t)s->bounds[part + 1]};
-    status = job->loops->relax(&s->sides, job->sweep, job->b, job->x, job->spare, job->width, rows);
+    double *sums = job->partials ? job->partials + part * job->width : NULL;
+    status = job->loops->relax(&s->sides, job->sweep, job->b, job->x, job->spare, job->width, sums, rows);
   }
   return status;
 }
 
 bk_status bk_relax(bk_context context, const bk_smoother *s, bk_sweep sweep, const void *b, void *x, void *spare,
-                   size_t width) {
+                   size_t width, double *sums) {
   const size_t rows = s->sides.lower.rows, bytes = width * (context.single ? sizeof(float) : sizeof(double));
-  if (rows == 0 || width == 0) return BK_OK;
+  if (sums) memset(sums, 0, width * sizeof *sums);
+  if (rows == 0 || width == 0 || s->parts == 0) return BK_OK;
   for (size_t k = 0; sweep != BK_FROM_ZERO && k < s->shared_count; k++) {
     const size_t i = (uint32_t)s->shared[k];
     if (i >= rows) return BK_BAD_INDEX;
     memmove((char *)spare + i * bytes, (char *)x + i * bytes, bytes);
   }
-  const relax_job job = {bk_loops_for(context), s, sweep, b, spare, x, width};
-  return bk_parallel(context, relax_parts, &job, bk_min(s->parts, context.threads > 0 ? context.threads : 1));
+  double *partials = sums ? bk_scratch((uint64_t)s->parts * width, sizeof *sums) : NULL;
+  if (sums && !partials) return BK_NO_MEMORY;
+  const relax_job job = {bk_loops_for(context), s, sweep, b, spare, x, width, partials};
+  const size_t threads = bk_min(s->parts, context.threads > 0 ? context.threads : 1);
+  const bk_status status = bk_parallel(context, relax_parts, &job, threads);
+  if (sums) bk_total(partials, s->parts, width, sums);
+  return status;
 }

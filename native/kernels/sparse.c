@@ -1,5 +1,6 @@
 /* Splits the sparse kernels among threads. */
 #include "loops.h"
+#include "partial_sums.h"
 #include "pool.h"
 
 typedef struct {
@@ -9,6 +10,7 @@ typedef struct {
   void *y;
   size_t width;
   bool subtract;
+  double *partials;
 } product_job;
 
 static double cycles(const bk_csr *a, size_t width) {
@@ -32,13 +34,21 @@ static bk_status product_part(const void *data, size_t part, size_t parts) {
   const product_job *job = data;
   const bk_range rows = {balanced_boundary(job->a, part, parts), balanced_boundary(job->a, part + 1, parts)};
   if (rows.begin > rows.end) return BK_BAD_INDEX;
-  return job->loops->product(job->a, job->x, job->y, job->width, job->subtract, rows);
+  double *sums = job->partials ? job->partials + part * job->width : NULL;
+  return job->loops->product(job->a, job->x, job->y, job->width, job->subtract, sums, rows);
 }
 
-bk_status bk_product(bk_context context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract) {
+bk_status bk_product(bk_context context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract,
+                     double *sums) {
+  if (sums) memset(sums, 0, width * sizeof *sums);
   if (a->rows == 0 || width == 0) return BK_OK;
-  const product_job job = {bk_loops_for(context), a, x, y, width, subtract};
-  return bk_parallel(context, product_part, &job, bk_parts(context, cycles(a, width)));
+  const size_t parts = bk_parts(context, cycles(a, width));
+  double *partials = sums ? bk_scratch((uint64_t)parts * width, sizeof *sums) : NULL;
+  if (sums && !partials) return BK_NO_MEMORY;
+  const product_job job = {bk_loops_for(context), a, x, y, width, subtract, partials};
+  const bk_status status = bk_parallel(context, product_part, &job, parts);
+  if (sums) bk_total(partials, parts, width, sums);
+  return status;
 }
 
 typedef struct {

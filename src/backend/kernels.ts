@@ -2,7 +2,7 @@
  * The kernel interface: all that a backend implements. It takes numbers and typed arrays only, in the order in which
  * native/binding reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
  */
-import type { AlgebraKernels } from "./algebra-kernels.js";
+import type { AlgebraKernels, Sums } from "./algebra-kernels.js";
 import type { DirectKernels } from "./direct-kernels.js";
 import type { DissectionKernels } from "./dissection-kernels.js";
 import type { EliminationKernels } from "./elimination-kernels.js";
@@ -35,7 +35,7 @@ export interface BlockKernels extends AlgebraKernels, MultigridKernels {
     ...args: [
       ...Context,
       ...[rows: number, columns: number, complex: boolean, ...Csr],
-      ...[width: number, X: Values, Y: Values, subtract: boolean],
+      ...[width: number, X: Values, Y: Values, subtract: boolean, ...Sums],
     ]
   ): void;
   exactResidual(

@@ -1,5 +1,5 @@
 /** The kernels of native/multigrid/multigrid.h and native/kernels/relax.h, which say what they compute. */
-import type { Context, Csr, Output, Values } from "./algebra-kernels.js";
+import type { Context, Csr, Output, Sums, Values } from "./algebra-kernels.js";
 
 /** `BK_LEFT_OUT` and `BK_FINE`. */
 export const LEFT_OUT = -1;
@@ -51,6 +51,7 @@ export interface MultigridKernels {
     ...args: [
       ...[...Context, rows: number, complex: boolean, ...lower: Csr<Values>, ...upper: Csr<Values>, inverse: Values],
       ...[bounds: Int32Array, shared: Int32Array, sweep: number, width: number, B: Values, X: Values, spare: Values],
+      ...Sums,
     ]
   ): void;
 }

@@ -55,6 +55,13 @@ export function viewOf(
         A.apply(V, W);
         D?.apply(W, W);
       },
+      applyAndSum:
+        D || !A.applyAndSum
+          ? undefined
+          : (V, W, sums) => {
+              monitor.matvecs += V.columns;
+              A.applyAndSum!(V, W, sums);
+            },
     },
     // D A M⁻¹D⁻¹ has the eigenvalues of A M⁻¹. With no preconditioner, D A is the better matrix.
     M: weights && (M || polynomial) ? afterDividing(space, weights, M) : M,

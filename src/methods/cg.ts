@@ -12,18 +12,18 @@ export function* cg(space: Algebra, form: Form = definiteForm(space)): Recurrenc
   const { R } = space;
   const Q = space.scratch();
   const Z = space.preconditioned(R, Q); // M⁻¹R is needed only while A P is not
-  const P = space.precondition(R, space.block());
-  let rho = form.product(R, P);
+  const P = space.block();
+  let rho = form.throughPreconditioner(R, P);
   for (;;) {
     form.check(rho, "the preconditioner is not positive definite");
-    const curvature = form.product(P, space.multiply(P, Q)); // Q = A P
+    const curvature = form.throughMatrix(P, Q); // Q = A P, and PᴴQ
     form.check(curvature, "the matrix is not positive definite");
     space.step(P, Q, space.solve(curvature, rho)); // α = (PᴴQ)⁻¹ρ, X += Pα, R −= Qα
     const zeta = space.normalise();
     yield;
 
     space.mayReplaceResidual({ slope: () => form.product(P, R), rho });
-    const next = form.product(R, space.precondition(R, Z)); // ρ′ = Rᴴ M⁻¹R
+    const next = form.throughPreconditioner(R, Z); // Z = M⁻¹R, ρ′ = RᴴZ
     space.set(P, [Z, 1], [P, space.solve(rho, space.times(form.adjoint(zeta), next))]); // P = Z + P ρ⁻¹ζᴴρ′
     rho = next;
   }

@@ -20,6 +20,8 @@ export interface LinearMap {
   apply(X: Block, Y: Block): void;
   /** As `apply`, for a map that needs room of its own. It may overwrite a third block like X for that. */
   applyWithin?(X: Block, Y: Block, room: Block): void;
+  /** As `apply`, with the product of each column of reals of X and Y, for a map that has both in the cache as it ends. */
+  applyAndSum?(X: Block, Y: Block, sums: Float64Array): void;
   /** Y −= A X, where that is cheaper than the two steps apart. */
   subtract?(X: Block, Y: Block): void;
 }

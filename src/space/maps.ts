@@ -1,4 +1,5 @@
 /** Stored matrices as linear maps. A real one applies to complex blocks as it is: they are real blocks of twice the width. */
+import type { Sums } from "../backend/algebra-kernels.js";
 import type { Complex } from "../base/complex.js";
 import type { Factors as FactorArguments, Values } from "../backend/kernels.js";
 import { lasting } from "../base/memory.js";
@@ -51,13 +52,17 @@ export function inPrecisionOf(
 /** A caller may change the values of A between two maps, so by default each map has its own copy. */
 export function sparseMap(site: Site, A: Compressed, copies: WeakMap<Values, Values> = new WeakMap()): LinearMap {
   const [{ backend, threads }, { rows, columns, complex, rowPointers, columnIndices, values }] = [site, A];
-  const product = (X: Block, Y: Block, subtract: boolean): void =>
+  const product = (X: Block, Y: Block, subtract: boolean, ...sums: Sums): void =>
     // prettier-ignore
     backend.blocks.product(
       backend.simd, threads, rows, columns, complex, rowPointers, columnIndices, inPrecisionOf(site, X, values, copies),
-      widthOf(X), X.data, Y.data, subtract,
+      widthOf(X), X.data, Y.data, subtract, ...sums,
     );
-  return { apply: (X, Y) => product(X, Y, false), subtract: (X, Y) => product(X, Y, true) };
+  return {
+    apply: (X, Y) => product(X, Y, false),
+    applyAndSum: (X, Y, sums) => product(X, Y, false, sums),
+    subtract: (X, Y) => product(X, Y, true),
+  };
 }
 
 /** For a matrix of the library's own, which never changes. */

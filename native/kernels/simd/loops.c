@@ -4,6 +4,8 @@
  */
 #include "vector.h"
 
+#include "tally.h"
+
 #include "sparse.h"
 #if BK_VECTOR_BYTES <= 32
 #include "fused.h"

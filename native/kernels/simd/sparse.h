@@ -148,9 +148,10 @@ static bk_range next_rows(bk_range rows, size_t done, size_t batch, bool backwar
 
 /* A block too wide for the registers goes in strips, a few rows at a time, so that those rows stay in the cache. */
 static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const real *source, const real *start,
-                     real *target, size_t stride, bk_range rows) {
+                     real *target, size_t stride, tally *products, bk_range rows) {
   const size_t widest = (a->is_complex || kind != PRODUCT ? SOLVE_VECTORS : 8) * LANES;
-  const size_t height = rows.end - rows.begin, batch = stride <= widest ? height : 11 * NODE;
+  const size_t height = rows.end - rows.begin;
+  const size_t batch = products ? tally_batch(products, NODE) : stride <= widest ? height : 11 * NODE;
   pass p = {.kind = kind, .is_complex = a->is_complex, .pointers = a->pointers, .indices = a->indices,
             .values = a->values, .inverse = inverse, .columns = a->columns, .entries = a->entries, .stride = stride};
   /* In a narrow solve the comparisons cost more than they save. */
@@ -165,32 +166,44 @@ static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const
       p.target = target + j;
       if (!run_strip(&p, by_nodes)) return false;
     }
+    if (products) add_to_tally(products, source, target, p.rows);
   }
   return true;
 }
 
-static bk_status product(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, bk_range rows) {
-  return run_pass(subtract ? FORWARD : PRODUCT, a, NULL, x, y, y, width, rows) ? BK_OK : BK_BAD_INDEX;
+static bk_status product(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, double *sums,
+                         bk_range rows) {
+  tally products;
+  if (!open_tally(&products, sums, width)) return BK_NO_MEMORY;
+  const bool sound = run_pass(subtract ? FORWARD : PRODUCT, a, NULL, x, y, y, width, sums ? &products : NULL, rows);
+  close_tally(&products);
+  return sound ? BK_OK : BK_BAD_INDEX;
 }
 
 static bk_status substitute(const bk_factors *f, bool backward, const void *x, void *y, size_t width, bk_range rows) {
   const bk_csr *factor = backward ? &f->upper : &f->lower;
-  return run_pass(backward ? BACKWARD : FORWARD, factor, f->inverse, y, x, y, width, rows) ? BK_OK : BK_BAD_INDEX;
+  return run_pass(backward ? BACKWARD : FORWARD, factor, f->inverse, y, x, y, width, NULL, rows) ? BK_OK : BK_BAD_INDEX;
 }
 
 static bk_status relax(const bk_factors *sides, bk_sweep sweep, const void *b, void *x, const void *before, size_t stride,
-                       bk_range part) {
-  const size_t widest = 4 * LANES, height = part.end - part.begin, batch = stride <= widest ? height : 32;
+                       double *sums, bk_range part) {
+  tally products;
+  if (!open_tally(&products, sums, stride)) return BK_NO_MEMORY;
+  const size_t widest = 4 * LANES, height = part.end - part.begin;
+  const size_t batch = sums ? tally_batch(&products, 1) : stride <= widest ? height : 32;
+  bool sound = true;
   sweep_pass p = {.sweep = sweep, .sides = *sides, .stride = stride, .part = part};
-  for (size_t done = 0; done < height; done += batch) {
+  for (size_t done = 0; done < height && sound; done += batch) {
     p.rows = next_rows(part, done, batch, sweep == BK_BACKWARD);
-    for (size_t j = 0; j < stride; j += p.width) {
+    for (size_t j = 0; j < stride && sound; j += p.width) {
       p.width = strip_width(stride - j, widest);
       p.b = (const real *)b + j, p.before = (const real *)before + j, p.x = (real *)x + j;
-      if (!run_relax(&p)) return BK_BAD_INDEX;
+      sound = run_relax(&p);
     }
+    if (sums) add_to_tally(&products, b, x, p.rows);
   }
-  return BK_OK;
+  close_tally(&products);
+  return sound ? BK_OK : BK_BAD_INDEX;
 }
 
 static bk_status gather_rows(const int32_t *order, const double *scales, const void *x, size_t height, void *y,

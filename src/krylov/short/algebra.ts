@@ -68,6 +68,10 @@ export interface BlockAlgebra {
 export interface CouplingAlgebra {
   /** Xᴴ Y for each pair, in the coupling's sense. */
   inner(...pairs: Pair[]): Coefficient[];
+  /** Y = A X, and then Xᴴ Y. */
+  multiplyAndInner(X: Block, Y: Slot): Coefficient;
+  /** Y = M⁻¹ X as in `precondition`, and then Xᴴ Y. */
+  preconditionAndInner(X: Block, Y: Slot): Coefficient;
   /** Xᵀ Y, in the same sense. */
   bilinear(X: Block, Y: Block): Coefficient;
   /** Xᴴ Y for each pair, as scalars. */

@@ -43,6 +43,14 @@ export class BlockCoupled extends BlockOperations implements Coupled {
     return pairs.map(([X, Y]) => finite(this.system.space.inner(X, Y)));
   }
 
+  multiplyAndInner(X: Block, Y: Slot): Coefficient {
+    return this.inner([X, this.multiply(X, Y)])[0];
+  }
+
+  preconditionAndInner(X: Block, Y: Slot): Coefficient {
+    return this.inner([X, this.precondition(X, Y)])[0];
+  }
+
   bilinear(X: Block, Y: Block): Coefficient {
     this.queue.flush();
     return finite(this.system.space.bilinear(X, Y));

@@ -70,19 +70,21 @@ export abstract class BlockOperations implements BlockAlgebra {
     return this.slots.set(Y, terms);
   }
 
-  multiply(X: Block, Y: Slot): Slot {
+  /** Here and in `precondition`, `sums` is for a map that has `applyAndSum`. */
+  multiply(X: Block, Y: Slot, sums?: Float64Array): Slot {
     this.iterate.beforeWriting(Y);
-    return this.machinery.operator.apply(X, Y);
+    return this.machinery.operator.apply(X, Y, sums);
   }
 
-  precondition(X: Block, Y: Slot): Slot {
+  precondition(X: Block, Y: Slot, sums?: Float64Array): Slot {
     const { M } = this.system;
     if (X === Y) return Y;
     if (!M) return this.set(Y, [X, 1]);
     this.iterate.beforeWriting(Y);
     this.queue.flush();
     Y.columns = X.columns;
-    M.apply(X, Y);
+    if (sums) M.applyAndSum!(X, Y, sums);
+    else M.apply(X, Y);
     return Y;
   }
 

@@ -1,5 +1,5 @@
 import { divide } from "../../base/complex.js";
-import { type Block, range } from "../../space/block.js";
+import { type Block, type LinearMap, range } from "../../space/block.js";
 import { solveSquare } from "../../space/factorise.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { Coefficient, Direction, Pair, Rotation, Slot, Term } from "./algebra.js";
@@ -34,6 +34,15 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
 
   inner(...pairs: Pair[]): Coefficient[] {
     return this.dots(pairs).map((row) => this.fromLive(row));
+  }
+
+  multiplyAndInner(X: Block, Y: Slot): Coefficient {
+    const map = this.machinery.operator.isPlain ? this.system.A : undefined;
+    return this.innerAfter(map, X, (sums) => this.multiply(X, Y, sums));
+  }
+
+  preconditionAndInner(X: Block, Y: Slot): Coefficient {
+    return this.innerAfter(X === Y ? undefined : this.system.M, X, (sums) => this.precondition(X, Y, sums));
   }
 
   bilinear(X: Block, Y: Block): Coefficient {
@@ -191,6 +200,15 @@ export class ScalarCoupled extends BlockOperations implements Coupled {
 
   protected residualChanged(): void {
     this.squares = { row: this.queue.dot(this.R, this.R), live: this.slots.live };
+  }
+
+  /** Xᴴ Y for the Y that `apply` makes with a map. Real blocks of one process need no further pass, if the map can sum. */
+  private innerAfter(map: LinearMap | undefined, X: Block, apply: (sums?: Float64Array) => Block): Coefficient {
+    const { space } = this.system;
+    if (!map?.applyAndSum || X.complex || space.backend.reduce) return this.inner([X, apply()])[0];
+    const row = space.small(1, X.columns);
+    apply(row.data);
+    return this.fromLive(row);
   }
 
   /** The columnwise products of each pair, run with whatever is queued. */

@@ -15,13 +15,19 @@ export class ScaledOperator {
     private readonly iterate: Iterate,
   ) {}
 
-  /** Y = A X / gain */
-  apply(X: Block, Y: Slot): Slot {
+  /** Whether the next product is sure to be A's own, with no gain. */
+  get isPlain(): boolean {
+    return this.iterate.gain === 1 && (this.products > 0 || this.system.M !== undefined);
+  }
+
+  /** Y = A X / gain. `sums` is as in `applyAndSum`, and only for a plain product. */
+  apply(X: Block, Y: Slot, sums?: Float64Array): Slot {
     const { queue, iterate } = this;
     const { A, M, space } = this.system;
     queue.flush();
     Y.columns = X.columns;
-    A.apply(X, Y);
+    if (sums) A.applyAndSum!(X, Y, sums);
+    else A.apply(X, Y);
     if (this.products === 0 && !M) {
       const size = Math.max(...space.norms(Y));
       if ((size > 1e40 && size < Infinity) || (size < 1e-60 && size > 1e-300))

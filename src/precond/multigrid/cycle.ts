@@ -32,6 +32,8 @@ export interface LevelMaps {
   readonly visits: number;
   /** One sweep on A X = B, in a direction that `bk_sweep` names. */
   sweep(direction: number, B: Block, X: Block, spare: Block): void;
+  /** A backward sweep, with the sums of `LinearMap.applyAndSum` for B and X. */
+  sweepAndSum?(B: Block, X: Block, spare: Block, sums: Float64Array): void;
   /** The side of A that a forward sweep takes from the earlier X. */
   readonly upper: LinearMap;
   /** Undefined if smoothing alone serves the level. */
@@ -44,6 +46,7 @@ export function bindLevel(space: Space, { smoother, P, R, visits }: Level): Leve
     coarseRows: P.columns,
     visits,
     sweep: (direction, B, X, spare) => relax(space, smoother, direction, B, X, spare),
+    sweepAndSum: (B, X, spare, sums) => relax(space, smoother, BACKWARD, B, X, spare, sums),
     upper: constantMap(space, smoother.upper),
     transfer: P.columns > 0 ? { P: constantMap(space, P), R: constantMap(space, R) } : undefined,
   };
@@ -51,10 +54,10 @@ export function bindLevel(space: Space, { smoother, P, R, visits }: Level): Leve
 
 /** `coarsest` solves on the level below the last. X and Y may be the same block. */
 export function cycleMap(space: Space, levels: readonly LevelMaps[], coarsest: LinearMap | undefined): LinearMap {
-  function solve(blocks: readonly Blocks[], depth: number): void {
+  function solve(blocks: readonly Blocks[], depth: number, sums?: Float64Array): void {
     const { B, X, S, old } = blocks[depth];
     if (depth === levels.length) return coarsest!.apply(B, X);
-    const { sweep, upper, transfer, visits } = levels[depth];
+    const { sweep, sweepAndSum, upper, transfer, visits } = levels[depth];
     for (let visit = 0; visit < visits; visit++) {
       if (visit > 0) space.copy(X, old);
       sweep(visit > 0 ? FORWARD : FROM_ZERO, B, X, S);
@@ -65,7 +68,8 @@ export function cycleMap(space: Space, levels: readonly LevelMaps[], coarsest: L
         solve(blocks, depth + 1);
         transfer.P.subtract!(blocks[depth + 1].X, X);
       }
-      sweep(BACKWARD, B, X, S);
+      if (sums && visit === visits - 1) sweepAndSum!(B, X, S, sums);
+      else sweep(BACKWARD, B, X, S);
     }
   }
 
@@ -74,28 +78,27 @@ export function cycleMap(space: Space, levels: readonly LevelMaps[], coarsest: L
     Math.ceil(rows / 16) * 16,
   ]);
   const revisited = levels[0].visits > 1;
-  return {
-    apply(X, Y) {
-      const inPlace = X.data === Y.data;
-      const counts = heights.map((_, depth) => (depth === 0 ? 1 + Number(inPlace) + Number(revisited) : 4));
-      const work = space.scopeLike(X);
-      // One array serves all levels, so that small blocks do not tie up the workspace's large ones.
-      const room = work
-        .withRows(heights.reduce((sum, [, padded], depth) => sum + counts[depth] * padded, 0))
-        .block(X.columns);
-      let taken = 0;
-      const blocks = heights.map(([rows, padded], depth): Blocks => {
-        const take = (): Block => {
-          const start = taken * widthOf(X);
-          taken += padded;
-          return { ...X, rows, data: room.data.subarray(start, start + rows * widthOf(X)) };
-        };
-        if (depth > 0) return { B: take(), X: take(), S: take(), old: take() };
-        const S = take();
-        return { B: inPlace ? space.copy(X, take()) : X, X: Y, S, old: revisited ? take() : S };
-      });
-      solve(blocks, 0);
-      work.releaseAll();
-    },
-  };
+  function cycle(X: Block, Y: Block, sums?: Float64Array): void {
+    const inPlace = X.data === Y.data;
+    const counts = heights.map((_, depth) => (depth === 0 ? 1 + Number(inPlace) + Number(revisited) : 4));
+    const work = space.scopeLike(X);
+    // One array serves all levels, so that small blocks do not tie up the workspace's large ones.
+    const room = work
+      .withRows(heights.reduce((sum, [, padded], depth) => sum + counts[depth] * padded, 0))
+      .block(X.columns);
+    let taken = 0;
+    const blocks = heights.map(([rows, padded], depth): Blocks => {
+      const take = (): Block => {
+        const start = taken * widthOf(X);
+        taken += padded;
+        return { ...X, rows, data: room.data.subarray(start, start + rows * widthOf(X)) };
+      };
+      if (depth > 0) return { B: take(), X: take(), S: take(), old: take() };
+      const S = take();
+      return { B: inPlace ? space.copy(X, take()) : X, X: Y, S, old: revisited ? take() : S };
+    });
+    solve(blocks, 0, sums);
+    work.releaseAll();
+  }
+  return { apply: (X, Y) => cycle(X, Y), applyAndSum: levels[0].sweepAndSum && cycle };
 }

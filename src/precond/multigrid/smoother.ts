@@ -1,5 +1,5 @@
 /** Gauss–Seidel, with a part of the rows for each thread. */
-import type { Values } from "../../backend/algebra-kernels.js";
+import type { Sums, Values } from "../../backend/algebra-kernels.js";
 import { discard, lasting, transient } from "../../base/memory.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { type Block, widthOf } from "../../space/block.js";
@@ -81,13 +81,21 @@ function cutTo(rows: number, A: Compressed): Compressed {
 }
 
 /** One sweep on A X = B, in a direction that `bk_sweep` names. */
-export function relax(site: Site, smoother: Smoother, sweep: number, B: Block, X: Block, spare: Block): void {
+export function relax(
+  site: Site,
+  smoother: Smoother,
+  sweep: number,
+  B: Block,
+  X: Block,
+  spare: Block,
+  ...sums: Sums
+): void {
   const { lower: L, upper: U, inverse, bounds, shared } = smoother;
   const [below, above, diagonal] = [L.values, U.values, inverse].map((values) => inPrecisionOf(site, X, values));
   // prettier-ignore
   site.backend.blocks.relax(
     site.backend.simd, site.threads, L.rows, L.complex, L.rowPointers, L.columnIndices, below,
     U.rowPointers, U.columnIndices, above, diagonal, bounds, shared,
-    sweep, widthOf(X), B.data, X.data, spare.data,
+    sweep, widthOf(X), B.data, X.data, spare.data, ...sums,
   );
 }

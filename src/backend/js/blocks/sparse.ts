@@ -108,6 +108,11 @@ function finish(
   Y[y + 1] = d ? d[2 * i] * im + d[2 * i + 1] * re : im;
 }
 
+export function sumProducts(rows: number, width: number, X: Values, Y: Values, sums: Float64Array): void {
+  sums.fill(0, 0, width);
+  for (let at = 0; at < rows * width; at += width) for (let j = 0; j < width; j++) sums[j] += X[at + j] * Y[at + j];
+}
+
 export const product: BlockKernels["product"] = (
   _simd,
   _threads,
@@ -121,8 +126,10 @@ export const product: BlockKernels["product"] = (
   X,
   Y,
   subtract,
+  sums,
 ) => {
   (complex ? complexRows : realRows)(rows, pointers, indices, values, width, X, Y, subtract ? Y : undefined);
+  if (sums) sumProducts(rows, width, X, Y, sums);
 };
 
 export const solveFactors: BlockKernels["solveFactors"] = (

@@ -2,6 +2,7 @@
 import type { Csr, Values } from "../../algebra-kernels.js";
 import { BACKWARD, FROM_ZERO, type MultigridKernels } from "../../multigrid-kernels.js";
 import { imaginary, invert, isFiniteAt, real, set } from "../blocks/scalar.js";
+import { sumProducts } from "../blocks/sparse.js";
 import { RowWriter } from "./rows.js";
 
 export const splitSmoother: MultigridKernels["splitSmoother"] = (_simd, _threads, _rows, complex, ...rest) => {
@@ -35,7 +36,7 @@ export const splitSmoother: MultigridKernels["splitSmoother"] = (_simd, _threads
 };
 
 export const relax: MultigridKernels["relax"] = (_simd, _threads, _rows, complex, ...rest) => {
-  const [, , , , , , inverse, bounds, shared, sweep, width, B, X, before] = rest;
+  const [, , , , , , inverse, bounds, shared, sweep, width, B, X, before, sums] = rest;
   const sides = (sweep === FROM_ZERO ? [0] : [0, 3]).map((at) => rest.slice(at, at + 3) as Csr<Values>);
   for (const i of shared) before.set(X.subarray(i * width, (i + 1) * width), i * width);
   const sum = new Float64Array(width);
@@ -65,4 +66,5 @@ export const relax: MultigridKernels["relax"] = (_simd, _threads, _rows, complex
       for (let c = 0; c < width; c++) X[i * width + c] = a * sum[c] + (complex ? (c % 2 ? b : -b) * sum[c ^ 1] : 0);
     }
   }
+  if (sums) sumProducts(bounds[bounds.length - 1], width, B, X, sums);
 };
