@@ -5,6 +5,7 @@
 #include "vector.h"
 
 #include "tally.h"
+#include "walk.h"
 
 #include "sparse.h"
 #if BK_VECTOR_BYTES <= 32

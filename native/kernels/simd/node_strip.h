@@ -14,10 +14,17 @@ INLINE size_t NAME(entry)(const NAME(node_row) *r, size_t done, const pass_kind 
   return r->begin + (kind == BACKWARD ? r->length - 1 - done : done);
 }
 
+INLINE bool NAME(add_entry)(const pass *p, size_t k, V *sums, const pass_kind kind, const int count, size_t last) {
+  const size_t j = (uint32_t)p->a.indices[k];
+  if (UNLIKELY(j >= p->a.columns)) return false;
+  NAME(add_row)(p->source + j * p->stride, (const real *)p->a.values + k, sums, NULL, count, false, kind != PRODUCT, last);
+  return true;
+}
+
 /* Takes the entries after the first `done`, and stores row i. */
 INLINE bool NAME(close_row)(const pass *p, NAME(node_row) *r, size_t i, size_t done, const pass_kind kind,
                             const int count, size_t last) {
-#define GATHER(at, sums) NAME(gather)(p, NAME(entry)(r, at, kind), sums, NULL, count, false, kind != PRODUCT, p->stride, last)
+#define GATHER(at, sums) NAME(add_entry)(p, NAME(entry)(r, at, kind), sums, kind, count, last)
   for (; splits_node(kind, count) && done + (kind == PRODUCT ? 2 : 3) <= r->length; done += 2) {
     if (!GATHER(done, r->even) || !GATHER(done + 1, r->odd)) return false;
   }
@@ -36,10 +43,10 @@ INLINE bool NAME(close_row)(const pass *p, NAME(node_row) *r, size_t i, size_t d
 /* Takes the entry that comes after so many others in all rows of a node, into their odd sums or their even ones. */
 INLINE bool NAME(share_entry)(const pass *p, NAME(node_row) *rows, size_t done, const bool odd, const pass_kind kind,
                               const int count, size_t last) {
-  const size_t j = (uint32_t)p->indices[NAME(entry)(rows, done, kind)];
-  if (UNLIKELY(j >= p->columns)) return false;
+  const size_t j = (uint32_t)p->a.indices[NAME(entry)(rows, done, kind)];
+  if (UNLIKELY(j >= p->a.columns)) return false;
   UNROLL for (size_t n = 0; n < NODE; n++) {
-    const real *value = p->values + NAME(entry)(rows + n, done, kind);
+    const real *value = (const real *)p->a.values + NAME(entry)(rows + n, done, kind);
     NAME(add_row)(p->source + j * p->stride, value, odd ? rows[n].odd : rows[n].even, NULL, count, false, kind != PRODUCT, last);
   }
   return true;
@@ -47,12 +54,12 @@ INLINE bool NAME(share_entry)(const pass *p, NAME(node_row) *rows, size_t done, 
 
 /* The node that starts at row `first`, in the order of the pass. Its rows begin with the same `shared` entries. */
 INLINE bool NAME(node)(const pass *p, size_t first, size_t shared, const pass_kind kind, const int count) {
-  const size_t last = p->width - STRIP_LANES;
+  const size_t last = count == 1 ? 0 : p->width - STRIP_LANES;
   NAME(node_row) rows[NODE];
   UNROLL for (size_t n = 0; n < NODE; n++) {
     const size_t i = kind == BACKWARD ? first - n : first + n;
-    const size_t begin = (uint32_t)p->pointers[i], end = (uint32_t)p->pointers[i + 1];
-    if (UNLIKELY(end > p->entries || end <= begin + (uint64_t)shared)) return false;
+    const size_t begin = (uint32_t)p->a.pointers[i], end = (uint32_t)p->a.pointers[i + 1];
+    if (UNLIKELY(end > p->a.entries || end <= begin + (uint64_t)shared)) return false;
     rows[n].begin = begin, rows[n].length = end - begin;
     UNROLL for (int v = 0; v < count; v++) {
       rows[n].even[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * p->stride + PLACE(v, count, last));
@@ -65,8 +72,8 @@ INLINE bool NAME(node)(const pass *p, size_t first, size_t shared, const pass_ki
   /* Where the registers cannot hold both kinds of sums, the odd entries wait for a loop of their own. */
   const bool splits = splits_node(kind, count), in_turn = splits && 2 * NODE * count > SPARE_REGISTERS;
   for (size_t done = 0; done < shared; done += 2, ahead += 2 * NODE) {
-    bk_fetch(p->indices, ahead * sizeof *p->indices);
-    bk_fetch(p->values, ahead * sizeof(real));
+    bk_fetch(p->a.indices, ahead * sizeof *p->a.indices);
+    bk_fetch(p->a.values, ahead * sizeof(real));
     if (!NAME(share_entry)(p, rows, done, false, kind, count, last)) return false;
     if (!in_turn && !NAME(share_entry)(p, rows, done + 1, splits, kind, count, last)) return false;
   }

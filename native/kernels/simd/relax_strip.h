@@ -3,66 +3,35 @@
  * run_relax1, run_relax2 and so on up to run_relax16.
  */
 
-/* re + i im -= entry k of a side times its row of the block, from before the sweep if that is outside the part. */
-INLINE bool NAME(subtract_entry)(const sweep_pass *p, const bk_csr *side, size_t k, V *re, V *im, const int count,
-                                 const bool is_complex, size_t stride, size_t last) {
-  const size_t j = (uint32_t)side->indices[k];
-  const real *from = p->x, *values = side->values;
-  if (UNLIKELY(j - p->part.begin >= p->part.end - p->part.begin)) {
-    if (j >= side->rows) return false;
-    from = p->before;
-  }
-  NAME(add_row)(from + j * stride, values + (is_complex ? 2 * k : k), re, im, count, is_complex, true, last);
-  return true;
-}
-
-/* The same for row i. In a long one, every other entry gathers apart, so that no sum waits on its own additions. */
-INLINE bool NAME(subtract_side)(const sweep_pass *p, const bk_csr *side, size_t i, const bool downwards, V *re, V *im,
-                                const int count, const bool is_complex, size_t stride, size_t last) {
-  const size_t begin = (uint32_t)side->pointers[i], end = (uint32_t)side->pointers[i + 1];
-  if (UNLIKELY(end > side->entries || begin > end)) return false;
-  fetch_entries(side->indices, side->values, begin, p->sweep == BK_BACKWARD, is_complex);
-  size_t step = 0;
-  if (!is_complex && count <= 2 && end - begin > 6) {
-    V odd[2] = {(V){0}, (V){0}};
-    for (; step + 3 <= end - begin; step += 2) {
-      const size_t k = downwards ? end - 1 - step : begin + step;
-      if (!NAME(subtract_entry)(p, side, k, re, im, count, false, stride, last) ||
-          !NAME(subtract_entry)(p, side, downwards ? k - 1 : k + 1, odd, im, count, false, stride, last))
-        return false;
-    }
-    UNROLL for (int v = 0; v < count && v < 2; v++) re[v] += odd[v];
-  }
-  for (; step < end - begin; step++) {
-    const size_t k = downwards ? end - 1 - step : begin + step;
-    if (!NAME(subtract_entry)(p, side, k, re, im, count, is_complex, stride, last)) return false;
-  }
-  return true;
-}
-
-INLINE bool NAME(relax_strip)(const sweep_pass *shared, const bk_sweep sweep, const int count, const bool is_complex) {
-  const sweep_pass local = *shared, *p = &local;
-  const size_t stride = STRIP_LANES == 1 ? 1 : p->stride, last = STRIP_LANES == 1 ? 0 : p->width - STRIP_LANES;
-  const bool backward = sweep == BK_BACKWARD;
-  const bk_csr *older = backward ? &p->sides.lower : &p->sides.upper,
-               *newer = backward ? &p->sides.upper : &p->sides.lower;
-  for (size_t step = p->rows.begin; step < p->rows.end; step++) {
-    const size_t i = backward ? p->rows.end - 1 - (step - p->rows.begin) : step;
-    if (count * STRIP_LANES * sizeof(real) >= 32) {
-      UNROLL for (size_t at = i * stride, k = 0; k < (size_t)count * STRIP_LANES; k += 64 / sizeof(real)) {
-        if (backward) fetch_back(p->b + at + k), fetch_back(p->x + at + k);
-        else fetch(p->b + at + k), fetch(p->x + at + k);
-      }
-    }
+INLINE bool NAME(relax_strip)(const sweep_pass *sweeping, const bk_sweep sweep, const int count, const bool is_complex) {
+  const pass *p = &sweeping->newer;
+  const bool backward = sweep == BK_BACKWARD, pairs = !is_complex && count <= 2;
+  const gathering how = {count, is_complex, true, backward, false, true};
+  const size_t stride = STRIP_LANES == 1 ? 1 : p->stride, last = count == 1 ? 0 : p->width - STRIP_LANES;
+  const bk_range part = sweeping->part;
+  const reach rows = {p->target + part.begin * stride, stride, part.begin, part.end - part.begin};
+  walk older = {0}, newer;
+  if (sweep != BK_FROM_ZERO && !start_walk(&older, &sweeping->older, p->rows, backward)) return false;
+  if (!start_walk(&newer, &p->a, p->rows, backward)) return false;
+  V finished[8] = {0};
+  size_t finished_row = SIZE_MAX;
+  const size_t end = backward ? p->rows.begin - 1 : p->rows.end;
+  for (size_t i = backward ? p->rows.end - 1 : p->rows.begin; i != end; i += backward ? -1 : 1) {
+    NAME(fetch_strip)(p->start, i * stride, how), NAME(fetch_strip)(p->target, i * stride, how);
     V re[4], im[4];
-    UNROLL for (int v = 0; v < count; v++) re[v] = *(const V *)(p->b + i * stride + PLACE(v, count, last)),
-                                           im[v] = (V){0};
-    if (sweep != BK_FROM_ZERO && !NAME(subtract_side)(p, older, i, false, re, im, count, is_complex, stride, last))
-      return false;
-    /* The entry nearest the diagonal waits on the previous row, so it goes last. */
-    if (!NAME(subtract_side)(p, newer, i, backward, re, im, count, is_complex, stride, last)) return false;
-    const real *inverse = (const real *)p->sides.inverse + (is_complex ? 2 * i : i);
-    NAME(store_row)(p->x + i * stride, inverse, re, im, count, is_complex, true, last);
+    UNROLL for (int v = 0; v < count; v++) re[v] = *(const V *)(p->start + i * stride + PLACE(v, count, last)), im[v] = (V){0};
+    if (sweep != BK_FROM_ZERO) {
+      if (!enter_row(&older, &sweeping->older, i, backward, is_complex)) return false;
+      NAME(fetch_farthest)(&older, &rows, how);
+      if (pairs && entries_left(&older, backward) > 6 && !NAME(gather_pairs)(p, &older, &rows, re, im, 0, how, last)) return false;
+      if (!NAME(gather_rest)(p, &older, &rows, re, im, how, last)) return false;
+    }
+    if (!enter_row(&newer, &p->a, i, backward, is_complex)) return false;
+    if (pairs && entries_left(&newer, backward) > 6 && !NAME(gather_pairs)(p, &newer, &rows, re, im, 1, how, last)) return false;
+    if (!NAME(gather_up_to)(p, &newer, &rows, re, im, finished, finished_row, how, last)) return false;
+    NAME(store_row)(p->target + i * stride, p->inverse + (is_complex ? 2 * i : i), re, im, count, is_complex, true, last);
+    UNROLL for (int v = 0; v < count; v++) finished[v] = re[v];
+    finished_row = i;
   }
   return true;
 }
@@ -77,13 +46,13 @@ INLINE bool NAME(relax_of_kind)(const sweep_pass *p, const int count, const bool
 
 INLINE bool NAME(relax_of_field)(const sweep_pass *p, const int count) {
 #if STRIP_LANES > 1
-  if (p->sides.lower.is_complex) return NAME(relax_of_kind)(p, count, true);
+  if (p->newer.a.is_complex) return NAME(relax_of_kind)(p, count, true);
 #endif
   return NAME(relax_of_kind)(p, count, false);
 }
 
 static bool NAME(run_relax)(const sweep_pass *p) {
-  const size_t count = (p->width + STRIP_LANES - 1) / STRIP_LANES;
+  const size_t count = (p->newer.width + STRIP_LANES - 1) / STRIP_LANES;
 #if STRIP_LANES == LANES
   if (count == 4) return NAME(relax_of_field)(p, 4);
   if (count == 3) return NAME(relax_of_field)(p, 3);

@@ -5,29 +5,33 @@ typedef enum { PRODUCT, FORWARD, BACKWARD } pass_kind;
 
 typedef struct {
   pass_kind kind;
-  bool is_complex, leaps;
-  const int32_t *pointers, *indices;
-  const real *values, *inverse, *source, *start;
+  bool leaps;
+  bk_csr a;
+  /* A sweep reads the rows of other parts from `before`. */
+  const real *inverse, *source, *start, *before;
   real *target;
-  size_t columns, entries, stride, width;
+  size_t stride, width;
+  /* All ones if the target is not the source, and otherwise 0. */
+  size_t apart;
   bk_range rows;
 } pass;
 
-/* Some rows of one part of a smoother. */
+/* Some rows of one part of a smoother. `newer` solves with the side that leads to rows that the sweep has passed. */
 typedef struct {
   bk_sweep sweep;
-  bk_factors sides;
-  const real *b, *before;
-  real *x;
-  size_t stride, width;
-  bk_range part, rows;
+  pass newer;
+  bk_csr older;
+  bk_range part;
 } sweep_pass;
 
-/* Asks for the entries of rows that a pass will come to, from entry k. */
-INLINE void fetch_entries(const int32_t *indices, const void *values, size_t k, const bool backward, const bool is_complex) {
-  const uintptr_t later = backward ? k - 256 : k + 256;
-  bk_fetch(indices, later * sizeof *indices), bk_fetch(values, later * sizeof(real) * (is_complex ? 2 : 1));
-}
+/* The constants from which the compiler makes one loop. `count` is the vectors in the strip. */
+typedef struct {
+  int count;
+  bool is_complex, negate, backward, leaps, in_parts;
+} gathering;
+
+/* The most vectors of a row that a solve or a sweep keeps in registers for the next. Wider rows have work to do meanwhile. */
+#define MOST_CARRIED 2
 
 /* The most vectors in a strip of a triangular solve. */
 #define SOLVE_VECTORS 4
@@ -40,15 +44,15 @@ INLINE bool splits_node(pass_kind kind, int count) { return kind != PRODUCT || c
 
 /* For the NODE rows from i on: an even number of entries that all begin with, in the order of the pass, or 0. */
 INLINE size_t shared_entries(const pass *p, size_t i, const bool backward) {
-  const int32_t *const pointers = p->pointers + (backward ? i + 1 - NODE : i), *lists[NODE];
+  const int32_t *const pointers = p->a.pointers + (backward ? i + 1 - NODE : i), *lists[NODE];
   uint32_t at[NODE + 1];
   UNROLL for (size_t n = 0; n <= NODE; n++) at[n] = (uint32_t)pointers[n];
   const size_t length = backward ? at[NODE] - at[NODE - 1] : at[1] - at[0], count = (length - 1) & ~(size_t)1;
-  if (length < LEAST_NODE_LENGTH || at[NODE] > p->entries) return 0;
+  if (length < LEAST_NODE_LENGTH || at[NODE] > p->a.entries) return 0;
   UNROLL for (size_t n = 0; n < NODE; n++) {
     if (at[n + 1] < at[n] + (uint64_t)length) return 0;
   }
-  UNROLL for (size_t n = 0; n < NODE; n++) lists[n] = p->indices + (backward ? at[n + 1] - count : at[n]);
+  UNROLL for (size_t n = 0; n < NODE; n++) lists[n] = p->a.indices + (backward ? at[n + 1] - count : at[n]);
   int32_t differences = lists[0][0] ^ lists[2][0];
   if (differences) return 0;
   for (size_t k = 0; k < count; k++) differences |= (lists[0][k] ^ lists[1][k]) | (lists[0][k] ^ lists[2][k]);
@@ -59,8 +63,8 @@ INLINE size_t shared_entries(const pass *p, size_t i, const bool backward) {
 static bool has_nodes(const pass *p, bk_range rows) {
   enum { SAMPLES = 8 };
   const size_t height = rows.end - rows.begin;
-  if (p->is_complex || height < 8 * SAMPLES) return false;
-  if (p->pointers[rows.end] - (int64_t)p->pointers[rows.begin] < LEAST_NODE_LENGTH * (int64_t)height) return false;
+  if (p->a.is_complex || height < 8 * SAMPLES) return false;
+  if (p->a.pointers[rows.end] - (int64_t)p->a.pointers[rows.begin] < LEAST_NODE_LENGTH * (int64_t)height) return false;
   size_t found = 0;
   for (size_t k = 0; k < SAMPLES; k++) {
     const size_t i = rows.begin + NODE + k * (height / (SAMPLES + 1)) + k * k % 5;
@@ -78,12 +82,12 @@ enum { LEAP_AHEAD = 48, CACHED_BLOCK = 2 << 20 };
  */
 static bool leaps_about(const pass *p, bk_range rows) {
   enum { SAMPLES = 16, RECENT = 32, NEXT_TO = 64 };
-  const size_t first = (uint32_t)p->pointers[rows.begin], end = (uint32_t)p->pointers[rows.end];
-  if (p->is_complex || (uint64_t)p->columns * p->stride * sizeof(real) <= CACHED_BLOCK) return false;
-  if (end > p->entries || end < first + (uint64_t)4 * SAMPLES * RECENT) return false;
+  const size_t first = (uint32_t)p->a.pointers[rows.begin], end = (uint32_t)p->a.pointers[rows.end];
+  if (p->a.is_complex || (uint64_t)p->a.columns * p->stride * sizeof(real) <= CACHED_BLOCK) return false;
+  if (end > p->a.entries || end < first + (uint64_t)4 * SAMPLES * RECENT) return false;
   size_t found = 0;
   for (size_t sample = 0; sample < SAMPLES; sample++) {
-    const uint32_t *recent = (const uint32_t *)p->indices + first + sample * ((end - first) / SAMPLES) + sample * sample % 7;
+    const uint32_t *recent = (const uint32_t *)p->a.indices + first + sample * ((end - first) / SAMPLES) + sample * sample % 7;
     bool leaps = true;
     for (size_t k = 0; k < RECENT; k++) leaps &= recent[RECENT] - recent[k] + NEXT_TO > 2 * NEXT_TO;
     found += leaps;
@@ -124,15 +128,15 @@ static bool run_strip(const pass *p, bool by_nodes) {
 
 static bool run_relax(const sweep_pass *p) {
 #if LANES >= 16
-  if (p->width >= 16) return run_relax16(p);
+  if (p->newer.width >= 16) return run_relax16(p);
 #endif
 #if LANES >= 8
-  if (p->width >= 8) return run_relax8(p);
+  if (p->newer.width >= 8) return run_relax8(p);
 #endif
 #if LANES >= 4
-  if (p->width >= 4) return run_relax4(p);
+  if (p->newer.width >= 4) return run_relax4(p);
 #endif
-  return p->width >= 2 ? run_relax2(p) : run_relax1(p);
+  return p->newer.width >= 2 ? run_relax2(p) : run_relax1(p);
 }
 
 /* The next strip, with so many reals of a row left. The last must hold a whole vector. */
@@ -152,8 +156,7 @@ static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const
   const size_t widest = (a->is_complex || kind != PRODUCT ? SOLVE_VECTORS : 8) * LANES;
   const size_t height = rows.end - rows.begin;
   const size_t batch = products ? tally_batch(products, NODE) : stride <= widest ? height : 11 * NODE;
-  pass p = {.kind = kind, .is_complex = a->is_complex, .pointers = a->pointers, .indices = a->indices,
-            .values = a->values, .inverse = inverse, .columns = a->columns, .entries = a->entries, .stride = stride};
+  pass p = {.kind = kind, .a = *a, .inverse = inverse, .stride = stride, .apart = source == target ? 0 : SIZE_MAX};
   /* In a narrow solve the comparisons cost more than they save. */
   const bool by_nodes = (source != target || stride >= 4) && has_nodes(&p, rows);
   p.leaps = leaps_about(&p, rows);
@@ -192,15 +195,18 @@ static bk_status relax(const bk_factors *sides, bk_sweep sweep, const void *b, v
   const size_t widest = 4 * LANES, height = part.end - part.begin;
   const size_t batch = sums ? tally_batch(&products, 1) : stride <= widest ? height : 32;
   bool sound = true;
-  sweep_pass p = {.sweep = sweep, .sides = *sides, .stride = stride, .part = part};
+  const bool backward = sweep == BK_BACKWARD;
+  const pass newer = {.a = backward ? sides->upper : sides->lower, .inverse = sides->inverse, .stride = stride};
+  sweep_pass sweeping = {sweep, newer, backward ? sides->lower : sides->upper, part};
+  pass *const p = &sweeping.newer;
   for (size_t done = 0; done < height && sound; done += batch) {
-    p.rows = next_rows(part, done, batch, sweep == BK_BACKWARD);
-    for (size_t j = 0; j < stride && sound; j += p.width) {
-      p.width = strip_width(stride - j, widest);
-      p.b = (const real *)b + j, p.before = (const real *)before + j, p.x = (real *)x + j;
-      sound = run_relax(&p);
+    p->rows = next_rows(part, done, batch, backward);
+    for (size_t j = 0; j < stride && sound; j += p->width) {
+      p->width = strip_width(stride - j, widest);
+      p->start = (const real *)b + j, p->before = (const real *)before + j, p->target = (real *)x + j;
+      sound = run_relax(&sweeping);
     }
-    if (sums) add_to_tally(&products, b, x, p.rows);
+    if (sums) add_to_tally(&products, b, x, p->rows);
   }
   close_tally(&products);
   return sound ? BK_OK : BK_BAD_INDEX;
