@@ -227,12 +227,22 @@ static bool sweep_forward(const sweep *s, bk_range fronts, uint64_t *row, uint64
   return true;
 }
 
+/* Asks for the records, the indices and the rows of fronts that a backward sweep will come to. */
+BK_FETCHES fetch_earlier(const sweep *s, const stored_front *f, size_t number) {
+  bk_fetch(s->factors->fronts + 3 * number, -(uintptr_t)512);
+  for (size_t k = 0; k < f->below; k += 16) bk_fetch(f->indices + k, -(uintptr_t)1024);
+  const size_t row = s->vectors * sizeof(vector);
+  for (size_t at = 0; at < f->pivots * row; at += 64) bk_fetch(s->y + f->first * s->vectors, at - 4096);
+  bk_fetch(f->inverse, -(uintptr_t)(CHUNK * BK_PANEL * sizeof(scalar)));
+}
+
 /* For fronts that end at this row and index. */
 static bool sweep_backward(const sweep *s, bk_range fronts, uint64_t row, uint64_t index) {
   const size_t triangle = bk_triangles(s->factors->form) - 1 - s->transposed;
   stored_front f;
   for (size_t number = fronts.end; number-- > fronts.begin;) {
     if (!read_front(s->factors, number, triangle, true, &row, &index, &f)) return false;
+    fetch_earlier(s, &f, number);
     divide_by_pivots(s, &f);
     for (size_t panel = (f.pivots + BK_PANEL - 1) / BK_PANEL; panel-- > 0;) {
       if (!solve_panel(s, &f, panel * BK_PANEL, true)) return false;

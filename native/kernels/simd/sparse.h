@@ -78,13 +78,14 @@ enum { LEAP_AHEAD = 48, CACHED_BLOCK = 2 << 20 };
 
 /*
  * Whether these rows read a large block all over, as those of a network do. In a mesh with a good numbering, nearly every
- * entry leads next to where one of the last few did.
+ * entry leads next to where one of the last few did. But each row of a restriction to a coarser mesh meets several new ones.
  */
 static bool leaps_about(const pass *p, bk_range rows) {
   enum { SAMPLES = 16, RECENT = 32, NEXT_TO = 64 };
   const size_t first = (uint32_t)p->a.pointers[rows.begin], end = (uint32_t)p->a.pointers[rows.end];
   if (p->a.is_complex || (uint64_t)p->a.columns * p->stride * sizeof(real) <= CACHED_BLOCK) return false;
   if (end > p->a.entries || end < first + (uint64_t)4 * SAMPLES * RECENT) return false;
+  if (p->a.columns / 2 > p->a.rows) return true;
   size_t found = 0;
   for (size_t sample = 0; sample < SAMPLES; sample++) {
     const uint32_t *recent = (const uint32_t *)p->a.indices + first + sample * ((end - first) / SAMPLES) + sample * sample % 7;
