@@ -31,6 +31,15 @@ static void choose_factors(const transfer *t, bool conjugated) {
   }
 }
 
+/* Asks for a row some way after row i, which starts at `at`: in the caller's block, and at its place in the workspace. */
+BK_FETCHES fetch_later_row(const transfer *t, size_t i, const void *block, size_t at) {
+  enum { AHEAD = 24 };
+  if (i + AHEAD >= t->rows) return;
+  const size_t bytes = t->stride * sizeof(real), size = t->solve->single_blocks ? sizeof(float) : sizeof(double);
+  for (size_t k = 0; k < bytes; k += 64) bk_fetch(t->y, (uint32_t)t->places[i + AHEAD] * bytes + k);
+  for (size_t k = 0; k < t->stride * size; k += 64) bk_fetch(block, (at + AHEAD * t->solve->width) * size + k);
+}
+
 static bk_status move_in(const void *given, size_t part, size_t parts) {
   const transfer local = *(const transfer *)given, *t = &local;
   const int32_t *places = t->places;
@@ -41,8 +50,7 @@ static bk_status move_in(const void *given, size_t part, size_t parts) {
   for (size_t i = rows.begin, at = t->reals.begin + i * t->solve->width; i < rows.end; i++, at += t->solve->width) {
     const size_t place = (uint32_t)places[i];
     if (UNLIKELY(place >= t->rows)) return BK_BAD_INDEX;
-    if (i + 8 < t->rows)
-      __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)), 1);
+    fetch_later_row(t, i, t->solve->x, at);
     real *restrict y = t->y + place * t->stride;
     for (size_t j = count / LANES * LANES; j < t->stride; j += LANES) AT(y + j) = (vector){0};
     const double scale = scales[i];
@@ -63,8 +71,7 @@ static bk_status move_out(const void *given, size_t part, size_t parts) {
   for (size_t i = rows.begin, at = t->reals.begin + i * t->solve->width; i < rows.end; i++, at += t->solve->width) {
     const size_t place = (uint32_t)places[i];
     if (UNLIKELY(place >= t->rows)) return BK_BAD_INDEX;
-    if (i + 8 < t->rows)
-      __builtin_prefetch((void *)((uintptr_t)t->y + (uint32_t)places[i + 8] * t->stride * sizeof(real)));
+    fetch_later_row(t, i, t->solve->y, at);
     const real *restrict y = t->y + place * t->stride;
     const double scale = scales[i];
     if (t->solve->single_blocks)
