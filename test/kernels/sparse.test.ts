@@ -104,6 +104,38 @@ describe("the sparse product", () => {
   });
 });
 
+describe("a row that leads to the one just before it", () => {
+  /** Entries at these distances from the diagonal, with some left out. */
+  function banded(source, rows, complex, offsets) {
+    const [rowPointers, columnIndices] = [[0], []];
+    for (const i of indices(rows)) {
+      const columns = offsets.map((offset) => i + offset).filter((j) => j >= 0 && j < rows && source.below(8));
+      rowPointers.push(columnIndices.push(...columns));
+    }
+    const values = indices(columnIndices.length * (complex ? 2 : 1)).map(() => source.number() / 4);
+    return csr({ rows, columns: rows, complex, rowPointers, columnIndices, values });
+  }
+
+  testShapes(
+    "takes its new value in a solve, and its given one in a product",
+    () => 500,
+    (shape) => {
+      const { rows, columns, complex, source } = shape;
+      const [lower, upper] = [banded(source, rows, complex, [-7, -1]), banded(source, rows, complex, [1, 7])];
+      const inverse = new Float64Array(rows * (complex ? 2 : 1)).fill(0.75);
+      const [X, Y] = [source.matrix(rows, columns), source.matrix(rows, columns)];
+      const B = factorsTimes({ lower, upper, inverse }, X);
+      const compute = (space) => {
+        const y = toBlock(space, Y);
+        space.sparseMap(lower).subtract(toBlock(space, X), y);
+        return [applied(space, space.factorsMap({ lower, upper, inverse }), B), fromBlock(y)];
+      };
+      expectEverywhere(shape, compute, [X, plus(Y, sparseTimes(lower, X), -1)]);
+    },
+    [1],
+  );
+});
+
 describe("preconditioners", () => {
   // Only whole cache lines of columns go to threads, hence the multiples of 8.
   testShapes(

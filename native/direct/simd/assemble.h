@@ -112,6 +112,7 @@ static void store_panel(const bk_front *front, size_t triangle, size_t first, sc
   size_t i = first + width;
   for (; i + 4 <= m; i += 4, to += 4 * width) {
     for (size_t j = 0; j < width; j++) {
+      bk_fetch(to + 4 * j, 4096), bk_fetch(columns[j] + i, 192);
       UNROLL for (size_t r = 0; r < 4; r++) to[r * width + j] = columns[j][i + r];
     }
   }

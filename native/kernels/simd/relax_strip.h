@@ -3,9 +3,16 @@
  * run_relax1, run_relax2 and so on up to run_relax16.
  */
 
+/* Takes most of a row's entries in pairs, if it is long and the registers suffice. */
+INLINE bool NAME(pair_if_long)(const pass *p, walk *w, const reach *rows, V *re, V *im, const size_t spared,
+                               const gathering how, size_t last) {
+  if (how.is_complex || how.count > 2 || entries_left(w, how.backward) <= 6) return true;
+  return NAME(gather_pairs)(p, w, rows, re, im, spared, how, last);
+}
+
 INLINE bool NAME(relax_strip)(const sweep_pass *sweeping, const bk_sweep sweep, const int count, const bool is_complex) {
   const pass *p = &sweeping->newer;
-  const bool backward = sweep == BK_BACKWARD, pairs = !is_complex && count <= 2;
+  const bool backward = sweep == BK_BACKWARD;
   const gathering how = {count, is_complex, true, backward, false, true};
   const size_t stride = STRIP_LANES == 1 ? 1 : p->stride, last = count == 1 ? 0 : p->width - STRIP_LANES;
   const bk_range part = sweeping->part;
@@ -14,22 +21,26 @@ INLINE bool NAME(relax_strip)(const sweep_pass *sweeping, const bk_sweep sweep, 
   if (sweep != BK_FROM_ZERO && !start_walk(&older, &sweeping->older, p->rows, backward)) return false;
   if (!start_walk(&newer, &p->a, p->rows, backward)) return false;
   V finished[8] = {0};
-  size_t finished_row = SIZE_MAX;
+  uint64_t finished_row = NO_ROW;
   const size_t end = backward ? p->rows.begin - 1 : p->rows.end;
   for (size_t i = backward ? p->rows.end - 1 : p->rows.begin; i != end; i += backward ? -1 : 1) {
     NAME(fetch_strip)(p->start, i * stride, how), NAME(fetch_strip)(p->target, i * stride, how);
     V re[4], im[4];
-    UNROLL for (int v = 0; v < count; v++) re[v] = *(const V *)(p->start + i * stride + PLACE(v, count, last)), im[v] = (V){0};
+    UNROLL for (int v = 0; v < count; v++) {
+      re[v] = *(const V *)(p->start + i * stride + PLACE(v, count, last));
+      im[v] = (V){0};
+    }
     if (sweep != BK_FROM_ZERO) {
       if (!enter_row(&older, &sweeping->older, i, backward, is_complex)) return false;
       NAME(fetch_farthest)(&older, &rows, how);
-      if (pairs && entries_left(&older, backward) > 6 && !NAME(gather_pairs)(p, &older, &rows, re, im, 0, how, last)) return false;
+      if (!NAME(pair_if_long)(p, &older, &rows, re, im, 0, how, last)) return false;
       if (!NAME(gather_rest)(p, &older, &rows, re, im, how, last)) return false;
     }
     if (!enter_row(&newer, &p->a, i, backward, is_complex)) return false;
-    if (pairs && entries_left(&newer, backward) > 6 && !NAME(gather_pairs)(p, &newer, &rows, re, im, 1, how, last)) return false;
+    if (!NAME(pair_if_long)(p, &newer, &rows, re, im, 1, how, last)) return false;
     if (!NAME(gather_up_to)(p, &newer, &rows, re, im, finished, finished_row, how, last)) return false;
-    NAME(store_row)(p->target + i * stride, p->inverse + (is_complex ? 2 * i : i), re, im, count, is_complex, true, last);
+    const real *inverse = p->inverse + (is_complex ? 2 * i : i);
+    NAME(store_row)(p->target + i * stride, inverse, re, im, count, is_complex, true, last);
     UNROLL for (int v = 0; v < count; v++) finished[v] = re[v];
     finished_row = i;
   }

@@ -3,6 +3,9 @@
 /* Row i of the target becomes: PRODUCT, (A source)_i; FORWARD, start_i - (A source)_i; BACKWARD, that times 1/d_i. */
 typedef enum { PRODUCT, FORWARD, BACKWARD } pass_kind;
 
+/* All ones, and unlike any index. */
+#define NO_ROW UINT64_MAX
+
 typedef struct {
   pass_kind kind;
   bool leaps;
@@ -11,8 +14,8 @@ typedef struct {
   const real *inverse, *source, *start, *before;
   real *target;
   size_t stride, width;
-  /* All ones if the target is not the source, and otherwise 0. */
-  size_t apart;
+  /* 0 if the target is the source. Otherwise NO_ROW, as no entry then leads to a row that the pass has written. */
+  uint64_t apart;
   bk_range rows;
 } pass;
 
@@ -24,7 +27,7 @@ typedef struct {
   bk_range part;
 } sweep_pass;
 
-/* The constants from which the compiler makes one loop. `count` is the vectors in the strip. */
+/* The constants that select one loop. A strip has `count` vectors, and a smoother's rows are `in_parts`. */
 typedef struct {
   int count;
   bool is_complex, negate, backward, leaps, in_parts;
@@ -157,7 +160,7 @@ static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const
   const size_t widest = (a->is_complex || kind != PRODUCT ? SOLVE_VECTORS : 8) * LANES;
   const size_t height = rows.end - rows.begin;
   const size_t batch = products ? tally_batch(products, NODE) : stride <= widest ? height : 11 * NODE;
-  pass p = {.kind = kind, .a = *a, .inverse = inverse, .stride = stride, .apart = source == target ? 0 : SIZE_MAX};
+  pass p = {.kind = kind, .a = *a, .inverse = inverse, .stride = stride, .apart = source == target ? 0 : NO_ROW};
   /* In a narrow solve the comparisons cost more than they save. */
   const bool by_nodes = (source != target || stride >= 4) && has_nodes(&p, rows);
   p.leaps = leaps_about(&p, rows);

@@ -22,7 +22,7 @@ INLINE bool NAME(strip)(const pass *p, const pass_kind kind, const int count, co
   walk w;
   if (!start_walk(&w, &p->a, p->rows, backward)) return false;
   V finished[8] = {0};
-  size_t finished_row = SIZE_MAX;
+  uint64_t finished_row = NO_ROW;
   const size_t end = backward ? p->rows.begin - 1 : p->rows.end;
   for (size_t i = backward ? p->rows.end - 1 : p->rows.begin; i != end; i += backward ? -1 : 1) {
     if (!enter_row(&w, &p->a, i, backward, is_complex)) return false;
@@ -40,6 +40,7 @@ INLINE bool NAME(strip)(const pass *p, const pass_kind kind, const int count, co
     if (kind == PRODUCT ? count <= 2 : !is_complex && entries_left(&w, backward) > 9) {
       if (!NAME(gather_pairs)(p, &w, &rows, re, im, kind != PRODUCT, how, last)) return false;
     }
+    /* The pairs of a product leave one entry at most. */
     const bool sound = kind != PRODUCT ? NAME(gather_up_to)(p, &w, &rows, re, im, finished, finished_row, how, last)
                        : count > 2     ? NAME(gather_rest)(p, &w, &rows, re, im, how, last)
                                        : w.at == w.stop || NAME(gather)(p, &w, &rows, re, im, how, last);

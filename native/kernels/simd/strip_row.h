@@ -39,7 +39,8 @@ INLINE bool NAME(gather)(const pass *p, walk *w, const reach *rows, V *re, V *im
     if (!how.in_parts || j >= p->a.columns) return false;
     NAME(add_row)(p->before + j * rows->stride, value, re, im, how.count, how.is_complex, how.negate, last);
   } else {
-    NAME(add_row)(rows->data + (j - rows->first) * rows->stride, value, re, im, how.count, how.is_complex, how.negate, last);
+    const real *row = rows->data + (j - rows->first) * rows->stride;
+    NAME(add_row)(row, value, re, im, how.count, how.is_complex, how.negate, last);
   }
   return true;
 }
@@ -68,7 +69,7 @@ INLINE bool NAME(gather_rest)(const pass *p, walk *w, const reach *rows, V *re, 
  * longer than all the work of a short row, so it comes from registers.
  */
 INLINE bool NAME(gather_up_to)(const pass *p, walk *w, const reach *rows, V *re, V *im, const V *finished,
-                               size_t finished_row, const gathering how, size_t last) {
+                               uint64_t finished_row, const gathering how, size_t last) {
   if (how.count > MOST_CARRIED || how.leaps) return NAME(gather_rest)(p, w, rows, re, im, how, last);
   if (w->at == w->stop) return true;
   const size_t k = how.backward ? w->stop : w->stop - 1;
@@ -97,5 +98,6 @@ BK_FETCHES NAME(fetch_strip)(const real *block, size_t offset, const gathering h
 /* Of the rows that the entries lead to, the farthest ahead is the one that is new to the cache. */
 BK_FETCHES NAME(fetch_farthest)(const walk *w, const reach *rows, const gathering how) {
   if (w->at == w->stop) return;
-  NAME(fetch_strip)(rows->data, ((uint32_t)w->indices[how.backward ? w->stop : w->stop - 1] - rows->first) * rows->stride, how);
+  const size_t j = (uint32_t)w->indices[how.backward ? w->stop : w->stop - 1];
+  NAME(fetch_strip)(rows->data, (j - rows->first) * rows->stride, how);
 }
