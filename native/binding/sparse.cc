@@ -1,4 +1,5 @@
 // The kernels on sparse matrices and their factors. src/backend/kernels.ts lists the arguments.
+#include "../kernels/nodes.h"
 #include "arguments.h"
 
 template <Access access>
@@ -10,6 +11,36 @@ static bk_factors read_factors(Arguments &in) {
   return {lower, upper, const_cast<void *>(diagonal)};
 }
 
+static bk_csr read_pattern(Arguments &in) {
+  const size_t rows = in.size("rows");
+  const int32_t *pointers = in.ints<CONSTANT>("rowPointers", rows + 1);
+  const auto indices = in.ints<CONSTANT>("columnIndices");
+  in.require(static_cast<uint32_t>(pointers[rows]) <= indices.length, "columnIndices", "is too short");
+  return {rows, 0, indices.length, false, pointers, indices.data, nullptr};
+}
+
+static double room_for_nodes(Arguments &in) {
+  const bk_csr a = read_pattern(in);
+  return static_cast<double>(bk_room_for_nodes(&a, in.flag("backward")));
+}
+EXPORT_KERNEL(roomForNodes, room_for_nodes);
+
+static double find_nodes(Arguments &in) {
+  const bk_csr a = read_pattern(in);
+  const bool backward = in.flag("backward");
+  const auto table = in.ints<WRITTEN>("table");
+  in.require(table.length >= a.rows && table.length <= INT32_MAX, "table", "has a wrong length");
+  in.require_disjoint();
+  return static_cast<double>(bk_find_nodes(&a, backward, table.data, table.length));
+}
+EXPORT_KERNEL(findNodes, find_nodes);
+
+static bk_node_table read_nodes(Arguments &in) {
+  if (in.remaining() == 0) return {nullptr, 0};
+  const auto table = in.ints<CONSTANT>("nodes");
+  return {table.data, table.length};
+}
+
 static void product(Arguments &in) {
   in.read_context();
   const size_t rows = in.size("rows"), columns = in.size("columns");
@@ -18,9 +49,11 @@ static void product(Arguments &in) {
   const void *x = in.reals<READ>("X", columns, width);
   void *y = in.reals<WRITTEN>("Y", rows, width);
   const bool subtract = in.flag("subtract");
-  double *sums = in.remaining() > 0 ? in.doubles<WRITTEN>("sums", width) : nullptr;
+  const auto given = in.remaining() > 0 ? in.doubles<WRITTEN>("sums") : Span<WRITTEN, double>{nullptr, 0};
+  in.require(given.length == 0 || given.length >= width, "sums", "is too short");
+  double *sums = given.length > 0 ? given.data : nullptr;
   in.require(!sums || rows == columns, "sums", "needs a square matrix");
-  in.check(bk_product(in.context, &a, x, y, width, subtract, sums));
+  in.check(bk_product(in.context, &a, read_nodes(in), x, y, width, subtract, sums));
 }
 EXPORT_KERNEL(product, product);
 
@@ -49,7 +82,8 @@ static void solve_factors(Arguments &in) {
     in.require(static_cast<size_t>(tasks.data[k]) <= (k % 3 == 2 ? k / 3 : rows), "schedule", "is out of range");
   }
   const bk_schedule schedule = {tasks.data, tasks.length / 3};
-  in.check(bk_solve_factors(in.context, &f, &schedule, x, y, width));
+  const bk_node_table nodes[] = {read_nodes(in), read_nodes(in)};
+  in.check(bk_solve_factors(in.context, &f, nodes, &schedule, x, y, width));
 }
 EXPORT_KERNEL(solveFactors, solve_factors);
 

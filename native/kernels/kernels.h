@@ -35,6 +35,12 @@ typedef struct {
   void *values;
 } bk_csr;
 
+/* What nodes.h finds in a matrix, which makes passes over it faster and changes no result. It may be empty. */
+typedef struct {
+  const int32_t *table;
+  size_t length;
+} bk_node_table;
+
 /* (I + L)(D + U), with L and U strictly triangular. `inverse` holds the diagonal of the inverse of D. */
 typedef struct {
   bk_csr lower, upper;
@@ -86,7 +92,8 @@ bk_simd_level bk_best_simd(void);
 void bk_limit_helpers(size_t count);
 
 /* Y = A X, or Y -= A X. For a square A, `sums` gets the product of each column of reals of X with the new Y's; or is NULL. */
-bk_status bk_product(bk_context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract, double *sums);
+bk_status bk_product(bk_context, const bk_csr *a, bk_node_table nodes, const void *x, void *y, size_t width, bool subtract,
+                     double *sums);
 
 /*
  * R -= (A - sigma I) X with six correct digits or more in each entry, and magnitudes = |R| + |A||X| + |sigma||X| for
@@ -95,9 +102,9 @@ bk_status bk_product(bk_context, const bk_csr *a, const void *x, void *y, size_t
 bk_status bk_exact_residual(bk_context, const bk_csr *a, const double shift[2], const double *x, double *r,
                             double *magnitudes, size_t width);
 
-/* Y = (D + U)^-1 (I + L)^-1 X. Y may be X. The schedule may be empty. */
-bk_status bk_solve_factors(bk_context, const bk_factors *f, const bk_schedule *schedule, const void *x, void *y,
-                           size_t width);
+/* Y = (D + U)^-1 (I + L)^-1 X. Y may be X. The schedule may be empty. The nodes are L's forwards and U's backwards. */
+bk_status bk_solve_factors(bk_context, const bk_factors *f, const bk_node_table nodes[2], const bk_schedule *schedule,
+                           const void *x, void *y, size_t width);
 
 bool bk_all_finite(const double *values, size_t count);
 

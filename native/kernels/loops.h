@@ -11,6 +11,7 @@
 #include "fetch.h"
 #include "kernels.h"
 #include "memory.h"
+#include "nodes.h"
 #include "relax.h"
 
 typedef struct {
@@ -22,9 +23,10 @@ typedef struct {
 
 typedef struct {
   /* This and `relax` add to `sums`, unless that is NULL. */
-  bk_status (*product)(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, double *sums,
-                       bk_range rows);
-  bk_status (*substitute)(const bk_factors *f, bool backward, const void *x, void *y, size_t width, bk_range rows);
+  bk_status (*product)(const bk_csr *a, bk_node_table nodes, const void *x, void *y, size_t width, bool subtract,
+                       double *sums, bk_range rows);
+  bk_status (*substitute)(const bk_factors *f, bk_node_table nodes, bool backward, const void *x, void *y, size_t width,
+                          bk_range rows);
   bk_status (*relax)(const bk_factors *sides, bk_sweep sweep, const void *b, void *x, const void *before, size_t width,
                      double *sums, bk_range part);
   bk_status (*gather_rows)(const int32_t *order, const double *scales, const void *x, size_t height, void *y,

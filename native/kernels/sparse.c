@@ -6,6 +6,7 @@
 typedef struct {
   const bk_loops *loops;
   const bk_csr *a;
+  bk_node_table nodes;
   const void *x;
   void *y;
   size_t width;
@@ -35,17 +36,17 @@ static bk_status product_part(const void *data, size_t part, size_t parts) {
   const bk_range rows = {balanced_boundary(job->a, part, parts), balanced_boundary(job->a, part + 1, parts)};
   if (rows.begin > rows.end) return BK_BAD_INDEX;
   double *sums = job->partials ? job->partials + part * job->width : NULL;
-  return job->loops->product(job->a, job->x, job->y, job->width, job->subtract, sums, rows);
+  return job->loops->product(job->a, job->nodes, job->x, job->y, job->width, job->subtract, sums, rows);
 }
 
-bk_status bk_product(bk_context context, const bk_csr *a, const void *x, void *y, size_t width, bool subtract,
-                     double *sums) {
+bk_status bk_product(bk_context context, const bk_csr *a, bk_node_table nodes, const void *x, void *y, size_t width,
+                     bool subtract, double *sums) {
   if (sums) memset(sums, 0, width * sizeof *sums);
   if (a->rows == 0 || width == 0) return BK_OK;
   const size_t parts = bk_parts(context, cycles(a, width));
   double *partials = sums ? bk_scratch((uint64_t)parts * width, sizeof *sums) : NULL;
   if (sums && !partials) return BK_NO_MEMORY;
-  const product_job job = {bk_loops_for(context), a, x, y, width, subtract, partials};
+  const product_job job = {bk_loops_for(context), a, nodes, x, y, width, subtract, partials};
   const bk_status status = bk_parallel(context, product_part, &job, parts);
   if (sums) bk_total(partials, parts, width, sums);
   return status;

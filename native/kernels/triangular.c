@@ -7,6 +7,7 @@
 typedef struct {
   const bk_loops *loops;
   const bk_factors *f;
+  const bk_node_table *nodes;
   const bk_schedule *schedule;
   const char *x;
   char *y;
@@ -17,8 +18,8 @@ typedef struct {
 
 static bk_status solve_all(const solve_job *job, const void *x, void *y, size_t width) {
   const bk_range all = {0, job->f->lower.rows};
-  const bk_status status = job->loops->substitute(job->f, false, x, y, width, all);
-  return status != BK_OK ? status : job->loops->substitute(job->f, true, y, y, width, all);
+  const bk_status status = job->loops->substitute(job->f, job->nodes[0], false, x, y, width, all);
+  return status != BK_OK ? status : job->loops->substitute(job->f, job->nodes[1], true, y, y, width, all);
 }
 
 static bk_status serial_part(const void *data, size_t part, size_t parts) {
@@ -38,18 +39,25 @@ static bk_status scheduled_part(const void *data, size_t part, size_t parts) {
     const bool backward = task[0] > task[1];
     const bk_range rows = {(size_t)task[backward], (size_t)task[!backward]};
     const void *from = backward ? job->y : job->x;
-    const bk_status status = job->loops->substitute(job->f, backward, from, job->y, job->width, rows);
+    const bk_status status = job->loops->substitute(job->f, job->nodes[backward], backward, from, job->y, job->width, rows);
     if (status != BK_OK) result = status;
     __atomic_store_n(&job->done[t], true, __ATOMIC_RELEASE);
   }
   return result;
 }
 
+/*
+ * A thread needs two cache lines of columns to be worth its pass. Cuts at multiples of this also leave the strips of
+ * simd/sparse.h as they are, wherever the order of a sum depends on its strip.
+ */
+enum { LEAST_STRIP = 128 };
+
 /* Threads that worked side by side in the same rows would fight over cache lines, so each takes its columns apart. */
 static bk_status column_part(const void *data, size_t part, size_t parts) {
   const solve_job *job = data;
-  const size_t rows = job->f->lower.rows, stride = job->width * job->real_size, lines = stride / 64;
-  const size_t begin = lines * part / parts * 64, end = part + 1 == parts ? stride : lines * (part + 1) / parts * 64;
+  const size_t rows = job->f->lower.rows, stride = job->width * job->real_size, strips = stride / LEAST_STRIP;
+  const size_t begin = strips * part / parts * LEAST_STRIP;
+  const size_t end = part + 1 == parts ? stride : strips * (part + 1) / parts * LEAST_STRIP;
   char *own = bk_allocate(rows, end - begin);
   if (!own) return BK_NO_MEMORY;
   for (size_t i = 0; i < rows; i++) memcpy(own + i * (end - begin), job->x + i * stride + begin, end - begin);
@@ -59,12 +67,12 @@ static bk_status column_part(const void *data, size_t part, size_t parts) {
   return status;
 }
 
-bk_status bk_solve_factors(bk_context context, const bk_factors *f, const bk_schedule *schedule, const void *x, void *y,
-                           size_t width) {
+bk_status bk_solve_factors(bk_context context, const bk_factors *f, const bk_node_table nodes[2],
+                           const bk_schedule *schedule, const void *x, void *y, size_t width) {
   const size_t rows = f->lower.rows, entries = f->lower.entries + f->upper.entries;
   if (rows == 0 || width == 0) return BK_OK;
   atomic_size_t next = 0;
-  solve_job job = {bk_loops_for(context), f, schedule, x, y, width, context.single ? 4 : 8, &next, NULL};
+  solve_job job = {bk_loops_for(context), f, nodes, schedule, x, y, width, context.single ? 4 : 8, &next, NULL};
   const double cycles = (double)(entries + 2 * rows) * (1.5 + 0.2 * (double)width);
   const size_t parts = bk_is_alone() ? 1 : bk_parts(context, cycles);
   if (parts > 1 && schedule->count > 0) {
@@ -73,7 +81,7 @@ bk_status bk_solve_factors(bk_context context, const bk_factors *f, const bk_sch
     bk_free(job.done);
     return status;
   }
-  /* The copies pay only where rows are long, and a thread needs two cache lines of columns to be worth its pass. */
-  const size_t strips = entries < 16 * rows ? 1 : bk_min(parts, width * job.real_size / 128);
+  /* The copies pay only where rows are long. */
+  const size_t strips = entries < 16 * rows ? 1 : bk_min(parts, width * job.real_size / LEAST_STRIP);
   return strips > 1 ? bk_parallel(context, column_part, &job, strips) : bk_parallel(context, serial_part, &job, 1);
 }

@@ -2,7 +2,7 @@
  * The kernel interface: all that a backend implements. It takes numbers and typed arrays only, in the order in which
  * native/binding reads them. native/kernels/kernels.h and native/lapack/dense.h state what each kernel computes.
  */
-import type { AlgebraKernels, Sums } from "./algebra-kernels.js";
+import type { AlgebraKernels } from "./algebra-kernels.js";
 import type { DirectKernels } from "./direct-kernels.js";
 import type { DissectionKernels } from "./dissection-kernels.js";
 import type { EliminationKernels } from "./elimination-kernels.js";
@@ -31,11 +31,12 @@ export const DOT = 1;
 export const BILINEAR = 2;
 
 export interface BlockKernels extends AlgebraKernels, MultigridKernels {
+  /** Only a backend that has `findNodes` is given nodes. Empty sums then stand for none. */
   product(
     ...args: [
       ...Context,
       ...[rows: number, columns: number, complex: boolean, ...Csr],
-      ...[width: number, X: Values, Y: Values, subtract: boolean, ...Sums],
+      ...[width: number, X: Values, Y: Values, subtract: boolean, sums?: Reals, nodes?: Int32Array],
     ]
   ): void;
   exactResidual(
@@ -45,7 +46,18 @@ export interface BlockKernels extends AlgebraKernels, MultigridKernels {
       ...[width: number, X: Values, R: Values, magnitudes: Values],
     ]
   ): void;
-  solveFactors(...args: [...Context, ...Factors, width: number, X: Values, Y: Values, schedule: Int32Array]): void;
+  solveFactors(
+    ...args: [
+      ...Context,
+      ...Factors,
+      width: number,
+      X: Values,
+      Y: Values,
+      schedule: Int32Array,
+      lowerNodes?: Int32Array,
+      upperNodes?: Int32Array,
+    ]
+  ): void;
   facts(...args: [...Context, rows: number, complex: boolean, ...A: Csr, facts: Reals, largest: Reals]): void;
   split(...args: [...Factors, ...A: Csr]): void;
   /** `progress` is as for `ilut`. Returns the first row that cannot be factored, or −1. `hermitian` may save work. */
@@ -113,7 +125,15 @@ export interface SmallProductKernel {
   ): void;
 }
 
-export type CompiledKernels = DirectKernels & DissectionKernels & EliminationKernels & OrderingKernels;
+type Pattern = [rows: number, rowPointers: Int32Array, columnIndices: Int32Array];
+
+/** As in native/kernels/nodes.h. */
+interface NodeKernels {
+  roomForNodes(...args: [...Pattern, backward: boolean]): number;
+  findNodes(...args: [...Pattern, backward: boolean, table: Int32Array]): number;
+}
+
+export type CompiledKernels = NodeKernels & DirectKernels & DissectionKernels & EliminationKernels & OrderingKernels;
 
 export const backendNames = ["native", "wasm", "js"] as const;
 /** Where the arithmetic runs: in the addon, in WebAssembly or in plain JavaScript. */

@@ -6,6 +6,7 @@ import { lasting } from "../base/memory.js";
 import { reals } from "../base/reals.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { type Block, isSingle, type LinearMap, widthOf } from "./block.js";
+import { constantNodesOf, NO_NODES, nodesOf } from "./nodes.js";
 import { scheduleOf } from "./schedule.js";
 import type { Compressed, Site } from "./sparse-algebra.js";
 
@@ -49,15 +50,20 @@ export function inPrecisionOf(
   return copies.get(values)!;
 }
 
-/** A caller may change the values of A between two maps, so by default each map has its own copy. */
-export function sparseMap(site: Site, A: Compressed, copies: WeakMap<Values, Values> = new WeakMap()): LinearMap {
+const NO_SUMS = new Float64Array(0);
+
+function productMap(site: Site, A: Compressed, copies: WeakMap<Values, Values>, findNodes: typeof nodesOf): LinearMap {
   const [{ backend, threads }, { rows, columns, complex, rowPointers, columnIndices, values }] = [site, A];
-  const product = (X: Block, Y: Block, subtract: boolean, ...sums: Sums): void =>
+  let nodes: Int32Array | undefined;
+  const product = (X: Block, Y: Block, subtract: boolean, ...sums: Sums): void => {
+    nodes ??= findNodes(site, A, false);
+    const rest: [Float64Array?, Int32Array?] = nodes === NO_NODES ? sums : [sums[0] ?? NO_SUMS, nodes];
     // prettier-ignore
     backend.blocks.product(
       backend.simd, threads, rows, columns, complex, rowPointers, columnIndices, inPrecisionOf(site, X, values, copies),
-      widthOf(X), X.data, Y.data, subtract, ...sums,
+      widthOf(X), X.data, Y.data, subtract, ...rest,
     );
+  };
   return {
     apply: (X, Y) => product(X, Y, false),
     applyAndSum: (X, Y, sums) => product(X, Y, false, sums),
@@ -65,9 +71,14 @@ export function sparseMap(site: Site, A: Compressed, copies: WeakMap<Values, Val
   };
 }
 
+/** A caller may change A between two maps, so each map has its own copy of the values and its own table of nodes. */
+export function sparseMap(site: Site, A: Compressed): LinearMap {
+  return productMap(site, A, new WeakMap(), nodesOf);
+}
+
 /** For a matrix of the library's own, which never changes. */
 export function constantMap(site: Site, A: Compressed): LinearMap {
-  return sparseMap(site, A, converted);
+  return productMap(site, A, converted, constantNodesOf);
 }
 
 export function factorArguments(
@@ -85,11 +96,13 @@ export function factorsMap(site: Site, factors: Factors): LinearMap {
   const [{ backend, threads }, { lower, upper, inverse }] = [site, factors];
   if (!schedules.has(factors)) schedules.set(factors, []);
   const schedule = (schedules.get(factors)![threads] ??= scheduleOf(site, lower, upper));
+  const tables = [constantNodesOf(site, lower, false), constantNodesOf(site, upper, true)];
+  const nodes: [Int32Array?, Int32Array?] = tables.every((table) => table === NO_NODES) ? [] : [tables[0], tables[1]];
   return {
     apply(X, Y) {
       const values = [lower.values, upper.values, inverse].map((part) => inPrecisionOf(site, X, part));
       const list = factorArguments(factors, values);
-      backend.blocks.solveFactors(backend.simd, threads, ...list, widthOf(X), X.data, Y.data, schedule);
+      backend.blocks.solveFactors(backend.simd, threads, ...list, widthOf(X), X.data, Y.data, schedule, ...nodes);
     },
   };
 }

@@ -1,100 +1,109 @@
 /*
- * A pass of a real matrix whose rows come in threes with the same columns, as the unknowns of a node in a solid do. Each
- * row of the block is loaded once for all three. The sums are the same to the bit as when the rows go one by one. Included
- * by strip.h, with its macros.
+ * A pass by nodes, which ../nodes.h describes. The sums are the same to the bit as when the rows go one by one. Included by
+ * strip.h, with its macros.
  */
 
-typedef struct {
-  size_t begin, length;
-  V even[SOLVE_VECTORS], odd[SOLVE_VECTORS];
-} NAME(node_row);
+/* The sums of the even and the odd entries of each row of a node. */
+typedef V NAME(node_sums)[2][BK_NODE][SOLVE_VECTORS];
 
-/* The entry that comes after so many others, in the order of the pass. */
-INLINE size_t NAME(entry)(const NAME(node_row) *r, size_t done, const pass_kind kind) {
-  return r->begin + (kind == BACKWARD ? r->length - 1 - done : done);
+/* Adds row j of the block, times the entry that comes after `done` others, to the sums of rows [from, to) of a node. */
+INLINE void NAME(take_column)(const pass *p, const node *at, size_t j, size_t done, V (*sums)[SOLVE_VECTORS],
+                              const size_t from, const size_t to, const gathering how, size_t last) {
+  const real *row = p->source + j * (STRIP_LANES == 1 ? 1 : p->stride);
+  real a[BK_NODE];
+  UNROLL for (size_t n = from; n < to; n++) a[n] = how.backward ? *(at->values[n] - 1 - done) : at->values[n][done];
+  /* In this order, four vectors take exactly 16 registers. */
+  UNROLL for (int v = 0; v < how.count; v++) {
+    const V x = *(const V *)(row + PLACE(v, how.count, last));
+    UNROLL for (size_t n = from; n < to; n++) sums[n][v] = how.negate ? sums[n][v] - a[n] * x : sums[n][v] + a[n] * x;
+  }
 }
 
-INLINE bool NAME(add_entry)(const pass *p, size_t k, V *sums, const pass_kind kind, const int count, size_t last) {
-  const size_t j = (uint32_t)p->a.indices[k];
+/* The same for an entry after the sextets, whose column the record lists. */
+INLINE bool NAME(take_listed)(const pass *p, const node *at, size_t done, V (*sums)[SOLVE_VECTORS], const size_t from,
+                              const size_t to, const gathering how, size_t last) {
+  const size_t j = (uint32_t)at->runs[done - (BK_SEXTET - 2) * at->sextets];
   if (UNLIKELY(j >= p->a.columns)) return false;
-  NAME(add_row)(p->source + j * p->stride, (const real *)p->a.values + k, sums, NULL, count, false, kind != PRODUCT, last);
+  NAME(take_column)(p, at, j, done, sums, from, to, how, last);
   return true;
 }
 
-/* Takes the entries after the first `done`, and stores row i. */
-INLINE bool NAME(close_row)(const pass *p, NAME(node_row) *r, size_t i, size_t done, const pass_kind kind,
-                            const int count, size_t last) {
-#define GATHER(at, sums) NAME(add_entry)(p, NAME(entry)(r, at, kind), sums, kind, count, last)
-  for (; splits_node(kind, count) && done + (kind == PRODUCT ? 2 : 3) <= r->length; done += 2) {
-    if (!GATHER(done, r->even) || !GATHER(done + 1, r->odd)) return false;
-  }
-  if (splits_node(kind, count)) {
-    UNROLL for (int v = 0; v < count; v++) r->even[v] += r->odd[v];
-  }
-  for (; done < r->length; done++) {
-    if (!GATHER(done, r->even)) return false;
-  }
-#undef GATHER
-  const real *inverse = kind == BACKWARD ? p->inverse + i : NULL;
-  NAME(store_row)(p->target + i * p->stride, inverse, r->even, NULL, count, false, kind == BACKWARD, last);
-  return true;
-}
-
-/* Takes the entry that comes after so many others in all rows of a node, into their odd sums or their even ones. */
-INLINE bool NAME(share_entry)(const pass *p, NAME(node_row) *rows, size_t done, const bool odd, const pass_kind kind,
-                              const int count, size_t last) {
-  const size_t j = (uint32_t)p->a.indices[NAME(entry)(rows, done, kind)];
-  if (UNLIKELY(j >= p->a.columns)) return false;
-  UNROLL for (size_t n = 0; n < NODE; n++) {
-    const real *value = (const real *)p->a.values + NAME(entry)(rows + n, done, kind);
-    NAME(add_row)(p->source + j * p->stride, value, odd ? rows[n].odd : rows[n].even, NULL, count, false, kind != PRODUCT, last);
-  }
-  return true;
-}
-
-/* The node that starts at row `first`, in the order of the pass. Its rows begin with the same `shared` entries. */
-INLINE bool NAME(node)(const pass *p, size_t first, size_t shared, const pass_kind kind, const int count) {
-  const size_t last = count == 1 ? 0 : p->width - STRIP_LANES;
-  NAME(node_row) rows[NODE];
-  UNROLL for (size_t n = 0; n < NODE; n++) {
-    const size_t i = kind == BACKWARD ? first - n : first + n;
-    const size_t begin = (uint32_t)p->a.pointers[i], end = (uint32_t)p->a.pointers[i + 1];
-    if (UNLIKELY(end > p->a.entries || end <= begin + (uint64_t)shared)) return false;
-    rows[n].begin = begin, rows[n].length = end - begin;
-    UNROLL for (int v = 0; v < count; v++) {
-      rows[n].even[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * p->stride + PLACE(v, count, last));
-      rows[n].odd[v] = (V){0};
+/* Takes the entries that all rows have. */
+INLINE bool NAME(take_shared)(const pass *p, const node *at, NAME(node_sums) sums, const bool splits, const gathering how,
+                              size_t last) {
+  for (size_t s = 0; s < at->sextets; s++) {
+    fetch_later_values(at, BK_SEXTET * s, BK_SEXTET, how.backward);
+    UNROLL for (size_t k = 0; k < BK_SEXTET; k += BK_NODE) {
+      const size_t lowest = (uint32_t)at->runs[2 * s + k / BK_NODE];
+      if (UNLIKELY(lowest >= p->a.columns - (BK_NODE - 1))) return false;
+      UNROLL for (size_t q = 0; q < BK_NODE; q++) {
+        const size_t j = lowest + (how.backward ? BK_NODE - 1 - q : q);
+        NAME(take_column)(p, at, j, BK_SEXTET * s + k + q, sums[splits && (k + q) % 2], 0, BK_NODE, how, last);
+      }
     }
   }
-  /* The entries of the next node but one are asked for along the way. */
-  const size_t span = NODE * rows[0].length, lowest = rows[kind == BACKWARD ? NODE - 1 : 0].begin;
-  size_t ahead = kind == BACKWARD ? lowest - 2 * span : lowest + 2 * span;
-  /* Where the registers cannot hold both kinds of sums, the odd entries wait for a loop of their own. */
-  const bool splits = splits_node(kind, count), in_turn = splits && 2 * NODE * count > SPARE_REGISTERS;
-  for (size_t done = 0; done < shared; done += 2, ahead += 2 * NODE) {
-    bk_fetch(p->a.indices, ahead * sizeof *p->a.indices);
-    bk_fetch(p->a.values, ahead * sizeof(real));
-    if (!NAME(share_entry)(p, rows, done, false, kind, count, last)) return false;
-    if (!in_turn && !NAME(share_entry)(p, rows, done + 1, splits, kind, count, last)) return false;
+  for (size_t done = BK_SEXTET * at->sextets; done < at->shared; done += 2) {
+    fetch_later_values(at, done, 2, how.backward);
+    if (!NAME(take_listed)(p, at, done, sums[0], 0, BK_NODE, how, last)) return false;
+    if (!NAME(take_listed)(p, at, done + 1, sums[splits], 0, BK_NODE, how, last)) return false;
   }
-  for (size_t done = 1; in_turn && done < shared; done += 2) {
-    if (!NAME(share_entry)(p, rows, done, true, kind, count, last)) return false;
+  return true;
+}
+
+/* The node that starts at row `first`, in the order of the pass. */
+INLINE bool NAME(node)(const pass *p, size_t first, size_t place, const pass_kind kind, const int count) {
+  const gathering how = {count, false, kind != PRODUCT, kind == BACKWARD, false, false};
+  const size_t stride = STRIP_LANES == 1 ? 1 : p->stride, last = count == 1 ? 0 : p->width - STRIP_LANES;
+  node at;
+  if (UNLIKELY(!enter_node(&at, p, first, place, how.backward))) return false;
+  NAME(node_sums) sums;
+  UNROLL for (size_t n = 0; n < BK_NODE; n++) {
+    const size_t i = how.backward ? first - n : first + n;
+    UNROLL for (int v = 0; v < count; v++) {
+      sums[0][n][v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * stride + PLACE(v, count, last));
+      sums[1][n][v] = (V){0};
+    }
   }
-  UNROLL for (size_t n = 0; n < NODE; n++) {
-    if (!NAME(close_row)(p, rows + n, kind == BACKWARD ? first - n : first + n, shared, kind, count, last)) return false;
+  const bool splits = takes_pairs(kind, count);
+  if (!NAME(take_shared)(p, &at, sums, splits, how, last)) return false;
+
+  UNROLL for (size_t n = 0; n < BK_NODE; n++) {
+#define TAKE(done, parity) NAME(take_listed)(p, &at, done, sums[parity], n, n + 1, how, last)
+    size_t done = at.shared;
+    for (; splits && done + (kind == PRODUCT ? 2 : 3) <= at.lengths[n]; done += 2) {
+      if (!TAKE(done, 0) || !TAKE(done + 1, 1)) return false;
+    }
+    if (splits) {
+      UNROLL for (int v = 0; v < count; v++) sums[0][n][v] += sums[1][n][v];
+    }
+    for (; done < at.lengths[n]; done++) {
+      if (!TAKE(done, 0)) return false;
+    }
+#undef TAKE
+    const size_t i = how.backward ? first - n : first + n;
+    const real *inverse = how.backward ? p->inverse + i : NULL;
+    NAME(store_row)(p->target + i * stride, inverse, sums[0][n], NULL, count, false, how.backward, last);
   }
   return true;
 }
 
 INLINE bool NAME(nodes)(const pass *given, const pass_kind kind, const int count) {
   const pass local = *given, *p = &local;
-  pass alone = local;
-  for (size_t done = 0, height = p->rows.end - p->rows.begin; done < height;) {
-    const size_t i = kind == BACKWARD ? p->rows.end - 1 - done : p->rows.begin + done;
-    const size_t shared = done + NODE <= height ? shared_entries(p, i, kind == BACKWARD) : 0;
-    alone.rows = (bk_range){i, i + 1};
-    if (!(shared > 0 ? NAME(node)(p, i, shared, kind, count) : NAME(run_strip)(&alone))) return false;
-    done += shared > 0 ? NODE : 1;
+  const bool backward = kind == BACKWARD;
+  pass between = local;
+  const size_t height = p->rows.end - p->rows.begin;
+  for (size_t done = 0; done < height;) {
+    const size_t place = place_of_node(p, done, backward);
+    if (place > 0) {
+      if (!NAME(node)(p, backward ? p->rows.end - 1 - done : p->rows.begin + done, place, kind, count)) return false;
+      done += BK_NODE;
+      continue;
+    }
+    size_t others = 1;
+    while (done + others < height && place_of_node(p, done + others, backward) == 0) others++;
+    between.rows = next_rows(p->rows, done, others, backward);
+    if (!NAME(run_strip)(&between)) return false;
+    done += others;
   }
   return true;
 }

@@ -10,6 +10,7 @@ typedef struct {
   pass_kind kind;
   bool leaps;
   bk_csr a;
+  bk_node_table nodes;
   /* A sweep reads the rows of other parts from `before`. */
   const real *inverse, *source, *start, *before;
   real *target;
@@ -39,42 +40,19 @@ typedef struct {
 /* The most vectors in a strip of a triangular solve. */
 #define SOLVE_VECTORS 4
 
-/* The rows that go together where they have the same columns, and the least length at which that pays. */
-enum { NODE = 3, LEAST_NODE_LENGTH = 12, SPARE_REGISTERS = BK_VECTOR_BYTES == 64 ? 24 : 12 };
+/*
+ * Whether a long real row gathers every other entry apart, in a strip of so many vectors. The registers must hold both sums
+ * for all rows of a node, as the bits may not depend on whether a row goes with its node.
+ */
+INLINE bool takes_pairs(pass_kind kind, int count) { return count <= 2 || (kind != PRODUCT && BK_VECTOR_BYTES == 64); }
 
-/* Whether a row of that length gathers every other entry apart. */
-INLINE bool splits_node(pass_kind kind, int count) { return kind != PRODUCT || count <= 2; }
-
-/* For the NODE rows from i on: an even number of entries that all begin with, in the order of the pass, or 0. */
-INLINE size_t shared_entries(const pass *p, size_t i, const bool backward) {
-  const int32_t *const pointers = p->a.pointers + (backward ? i + 1 - NODE : i), *lists[NODE];
-  uint32_t at[NODE + 1];
-  UNROLL for (size_t n = 0; n <= NODE; n++) at[n] = (uint32_t)pointers[n];
-  const size_t length = backward ? at[NODE] - at[NODE - 1] : at[1] - at[0], count = (length - 1) & ~(size_t)1;
-  if (length < LEAST_NODE_LENGTH || at[NODE] > p->a.entries) return 0;
-  UNROLL for (size_t n = 0; n < NODE; n++) {
-    if (at[n + 1] < at[n] + (uint64_t)length) return 0;
-  }
-  UNROLL for (size_t n = 0; n < NODE; n++) lists[n] = p->a.indices + (backward ? at[n + 1] - count : at[n]);
-  int32_t differences = lists[0][0] ^ lists[2][0];
-  if (differences) return 0;
-  for (size_t k = 0; k < count; k++) differences |= (lists[0][k] ^ lists[1][k]) | (lists[0][k] ^ lists[2][k]);
-  return differences ? 0 : count;
+/* The rows that follow `done` of them, in the order of the pass. */
+static bk_range next_rows(bk_range rows, size_t done, size_t batch, bool backward) {
+  const size_t next = bk_min(done + batch, rows.end - rows.begin);
+  return backward ? (bk_range){rows.end - next, rows.end - done} : (bk_range){rows.begin + done, rows.begin + next};
 }
 
-/* Whether most of a sample of rows lie in such nodes. */
-static bool has_nodes(const pass *p, bk_range rows) {
-  enum { SAMPLES = 8 };
-  const size_t height = rows.end - rows.begin;
-  if (p->a.is_complex || height < 8 * SAMPLES) return false;
-  if (p->a.pointers[rows.end] - (int64_t)p->a.pointers[rows.begin] < LEAST_NODE_LENGTH * (int64_t)height) return false;
-  size_t found = 0;
-  for (size_t k = 0; k < SAMPLES; k++) {
-    const size_t i = rows.begin + NODE + k * (height / (SAMPLES + 1)) + k * k % 5;
-    for (size_t n = 0; n < NODE; n++) found += shared_entries(p, i + n, p->kind == BACKWARD) > 0;
-  }
-  return found > SAMPLES / 2;
-}
+#include "node_walk.h"
 
 /* How many entries ahead a pass that leaps asks for rows of the block; and the bytes of a block that stays in the cache. */
 enum { LEAP_AHEAD = 48, CACHED_BLOCK = 2 << 20 };
@@ -148,21 +126,15 @@ static size_t strip_width(size_t left, size_t widest) {
   return left <= widest ? left : left < widest + LANES ? widest - LANES : widest;
 }
 
-/* The rows that follow `done` of them, in the order of the pass. */
-static bk_range next_rows(bk_range rows, size_t done, size_t batch, bool backward) {
-  const size_t next = bk_min(done + batch, rows.end - rows.begin);
-  return backward ? (bk_range){rows.end - next, rows.end - done} : (bk_range){rows.begin + done, rows.begin + next};
-}
-
 /* A block too wide for the registers goes in strips, a few rows at a time, so that those rows stay in the cache. */
-static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const real *source, const real *start,
-                     real *target, size_t stride, tally *products, bk_range rows) {
+static bool run_pass(pass_kind kind, const bk_csr *a, bk_node_table nodes, const real *inverse, const real *source,
+                     const real *start, real *target, size_t stride, tally *products, bk_range rows) {
   const size_t widest = (a->is_complex || kind != PRODUCT ? SOLVE_VECTORS : 8) * LANES;
   const size_t height = rows.end - rows.begin;
-  const size_t batch = products ? tally_batch(products, NODE) : stride <= widest ? height : 11 * NODE;
-  pass p = {.kind = kind, .a = *a, .inverse = inverse, .stride = stride, .apart = source == target ? 0 : NO_ROW};
-  /* In a narrow solve the comparisons cost more than they save. */
-  const bool by_nodes = (source != target || stride >= 4) && has_nodes(&p, rows);
+  const size_t batch = products ? tally_batch(products, BK_NODE) : stride <= widest ? height : 11 * BK_NODE;
+  pass p = {.kind = kind, .a = *a, .nodes = nodes, .inverse = inverse, .stride = stride};
+  p.apart = source == target ? 0 : NO_ROW;
+  const bool by_nodes = nodes.length > a->rows && a->columns >= BK_NODE && !a->is_complex;
   p.leaps = leaps_about(&p, rows);
   for (size_t done = 0; done < height; done += batch) {
     p.rows = next_rows(rows, done, batch, kind == BACKWARD);
@@ -178,18 +150,20 @@ static bool run_pass(pass_kind kind, const bk_csr *a, const real *inverse, const
   return true;
 }
 
-static bk_status product(const bk_csr *a, const void *x, void *y, size_t width, bool subtract, double *sums,
-                         bk_range rows) {
+static bk_status product(const bk_csr *a, bk_node_table nodes, const void *x, void *y, size_t width, bool subtract,
+                         double *sums, bk_range rows) {
   tally products;
   if (!open_tally(&products, sums, width)) return BK_NO_MEMORY;
-  const bool sound = run_pass(subtract ? FORWARD : PRODUCT, a, NULL, x, y, y, width, sums ? &products : NULL, rows);
+  const bool sound = run_pass(subtract ? FORWARD : PRODUCT, a, nodes, NULL, x, y, y, width, sums ? &products : NULL, rows);
   close_tally(&products);
   return sound ? BK_OK : BK_BAD_INDEX;
 }
 
-static bk_status substitute(const bk_factors *f, bool backward, const void *x, void *y, size_t width, bk_range rows) {
+static bk_status substitute(const bk_factors *f, bk_node_table nodes, bool backward, const void *x, void *y, size_t width,
+                            bk_range rows) {
   const bk_csr *factor = backward ? &f->upper : &f->lower;
-  return run_pass(backward ? BACKWARD : FORWARD, factor, f->inverse, y, x, y, width, NULL, rows) ? BK_OK : BK_BAD_INDEX;
+  const bool sound = run_pass(backward ? BACKWARD : FORWARD, factor, nodes, f->inverse, y, x, y, width, NULL, rows);
+  return sound ? BK_OK : BK_BAD_INDEX;
 }
 
 static bk_status relax(const bk_factors *sides, bk_sweep sweep, const void *b, void *x, const void *before, size_t stride,

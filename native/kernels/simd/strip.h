@@ -36,8 +36,7 @@ INLINE bool NAME(strip)(const pass *p, const pass_kind kind, const int count, co
       re[v] = kind == PRODUCT ? (V){0} : *(const V *)(p->start + i * stride + PLACE(v, count, last));
       im[v] = (V){0};
     }
-    /* A solve pairs its entries for any strip or for none, since threads may cut the strips differently. */
-    if (kind == PRODUCT ? count <= 2 : !is_complex && entries_left(&w, backward) > 9) {
+    if (takes_pairs(kind, count) && (kind == PRODUCT || (!is_complex && entries_left(&w, backward) > 9))) {
       if (!NAME(gather_pairs)(p, &w, &rows, re, im, kind != PRODUCT, how, last)) return false;
     }
     /* The pairs of a product leave one entry at most. */
