@@ -51,6 +51,9 @@ INLINE bool NAME(gather_pairs)(const pass *p, walk *w, const reach *rows, V *re,
   V odd_re[8], odd_im[8];
   UNROLL for (int v = 0; v < how.count; v++) odd_re[v] = odd_im[v] = (V){0};
   while (how.backward ? w->at >= w->stop + 2 + spared : w->at + 2 + spared <= w->stop) {
+    /* `enter_row` asks for too little if the row is long. A wide product has `fetch_further` for that. */
+    if (how.negate) fetch_entry(w, w->at, how.backward, how.is_complex);
+    else if (how.count * sizeof(V) < 32) fetch_value(w, w->at, false, how.is_complex);
     if (!NAME(gather)(p, w, rows, re, im, how, last) || !NAME(gather)(p, w, rows, odd_re, odd_im, how, last)) return false;
   }
   UNROLL for (int v = 0; v < how.count; v++) re[v] += odd_re[v], im[v] += odd_im[v];

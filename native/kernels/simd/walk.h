@@ -22,10 +22,15 @@ INLINE bool start_walk(walk *w, const bk_csr *a, bk_range rows, const bool backw
   return at <= a->entries;
 }
 
-/* Asks for the entry that comes some way after entry k. */
+INLINE uintptr_t later_entry(size_t k, const bool backward) { return backward ? k - 256 : k + 256; }
+
+/* These ask for the entry that comes some way after entry k. */
+BK_FETCHES fetch_value(const walk *w, size_t k, const bool backward, const bool is_complex) {
+  bk_fetch(w->values, later_entry(k, backward) * sizeof(real) * (is_complex ? 2 : 1));
+}
+
 BK_FETCHES fetch_entry(const walk *w, size_t k, const bool backward, const bool is_complex) {
-  const uintptr_t later = backward ? k - 256 : k + 256;
-  bk_fetch(w->indices, later * sizeof *w->indices), bk_fetch(w->values, later * sizeof(real) * (is_complex ? 2 : 1));
+  bk_fetch(w->indices, later_entry(k, backward) * sizeof *w->indices), fetch_value(w, k, backward, is_complex);
 }
 
 /* Goes on to row i. False if its pointer is out of order or out of range. */
