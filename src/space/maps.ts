@@ -52,12 +52,16 @@ export function inPrecisionOf(
 
 const NO_SUMS = new Float64Array(0);
 
+/** A table of nodes waits until it would have paid. A product gains so much from it, and 1 more for each real of a row. */
+const [PASS_GAIN, TABLE_COST] = [2, 12];
+
 function productMap(site: Site, A: Compressed, copies: WeakMap<Values, Values>, findNodes: typeof nodesOf): LinearMap {
   const [{ backend, threads }, { rows, columns, complex, rowPointers, columnIndices, values }] = [site, A];
   let nodes: Int32Array | undefined;
+  let forgone = 0;
   const product = (X: Block, Y: Block, subtract: boolean, ...sums: Sums): void => {
-    nodes ??= findNodes(site, A, false);
-    const rest: [Float64Array?, Int32Array?] = nodes === NO_NODES ? sums : [sums[0] ?? NO_SUMS, nodes];
+    if (!nodes && (forgone += PASS_GAIN + widthOf(X)) >= TABLE_COST) nodes = findNodes(site, A, false);
+    const rest: [Float64Array?, Int32Array?] = nodes?.length ? [sums[0] ?? NO_SUMS, nodes] : sums;
     // prettier-ignore
     backend.blocks.product(
       backend.simd, threads, rows, columns, complex, rowPointers, columnIndices, inPrecisionOf(site, X, values, copies),

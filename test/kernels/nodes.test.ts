@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createSolver, gallery } from "../../src/index.js";
 import { csr } from "../../src/matrix/sparse.js";
-import { factorArguments } from "../../src/space/maps.js";
+import { factorArguments, sparseMap } from "../../src/space/maps.js";
 import { nodesOf } from "../../src/space/nodes.js";
 import { Space } from "../../src/space/space.js";
 import { Workspace } from "../../src/space/workspace.js";
@@ -30,6 +30,13 @@ function blocked(source, nodes, keep = () => true) {
   return csr({ rows, columns: rows, rowPointers, columnIndices, values });
 }
 
+/** A map that has been used enough to find its table. */
+function warmMap(space, A) {
+  const map = space.sparseMap(A);
+  map.apply(space.zeros(16), space.block(16));
+  return map;
+}
+
 const widths = [1, 2, 3, 4, 5, 8, 12, 16, 17, 24, 32, 40, 70];
 
 test.each(widths)("products of %i columns agree with plain code", (columns) => {
@@ -38,8 +45,9 @@ test.each(widths)("products of %i columns agree with plain code", (columns) => {
   const [X, Y] = [source.matrix(A.rows, columns), source.matrix(A.rows, columns)];
   const compute = (space) => {
     const [x, y, z] = [toBlock(space, X), toBlock(space, Y), space.block(columns)];
-    space.sparseMap(A).apply(x, z);
-    space.sparseMap(A).subtract(x, y);
+    const map = warmMap(space, A);
+    map.apply(x, z);
+    map.subtract(x, y);
     return [fromBlock(z), fromBlock(y)];
   };
   expectEverywhere({ rows: A.rows, complex: false }, compute, [sparseTimes(A, X), plus(Y, sparseTimes(A, X), -1)]);
@@ -79,7 +87,7 @@ test("a row has the same bits in a node as on its own", () => {
       const space = new Space(new Workspace(backend), A.rows, false, 1);
       const [x, all, some] = [toBlock(space, X), space.block(columns), space.withRows(40).block(columns)];
       for (const pass of ["apply", "subtract"]) {
-        space.sparseMap(A)[pass](x, all);
+        warmMap(space, A)[pass](x, all);
         space.sparseMap(top)[pass](x, some);
         expectSame(fromBlock({ ...all, rows: 40 }), fromBlock(some));
       }
@@ -92,7 +100,7 @@ test("an index that is out of range in all rows of a node is refused", () => {
   A.columnIndices.forEach((j, k) => j === 100 && (A.columnIndices[k] = 1e9));
   for (const { backend } of settings.filter(({ name }) => !name.startsWith("js"))) {
     const space = new Space(new Workspace(backend), A.rows, false, 1);
-    expect(() => space.sparseMap(A).apply(space.zeros(8), space.block(8))).toThrow(/out of range/);
+    expect(() => space.sparseMap(A).apply(space.zeros(16), space.block(16))).toThrow(/out of range/);
   }
 });
 
@@ -190,7 +198,7 @@ describe.each(compiled)("$name", ({ backend, threads }) => {
       if (source.below(4) === 0) tables[which] = tables[which].slice(0, source.below(length));
       else {
         const near = [length - 1 - source.below(9), factors[0].rows - source.below(4), source.below(length)];
-        for (const _ of indices(1 + source.below(9)))
+        for (let left = 1 + source.below(9); left > 0; left--)
           tables[which][source.below(length)] = [...badIndices, ...near][source.below(8)];
       }
       outcomes.add(outcomeOf(() => passes(factors, Float64Array, widths[source.below(widths.length)], tables)));
@@ -209,4 +217,16 @@ test("a solver follows a matrix whose columns have moved in place", () => {
   for (const i of indices(30)) for (const k of indices(3, A.rowPointers[i + 1] - 3)) A.columnIndices[k]++;
   solver.update(A, { preconditioner: "keep" });
   expectSolved(A, B, solver.solve(B));
+});
+
+test.each([
+  [1, [false, false, false, true, true]],
+  [16, [true, true, true, true, true]],
+])("a map of %i columns passes its table once that would have paid", (columns, expected) => {
+  const [A, { backend }, given] = [gallery.elasticity3d({ grid: 4 }), compiled[0], []];
+  const blocks = { product: (...args) => given.push(args.at(-1) instanceof Int32Array) };
+  const space = new Space(new Workspace(backend), A.rows, false, 1);
+  const map = sparseMap({ backend: { ...backend, blocks }, threads: 1 }, A);
+  expected.forEach(() => map.apply(space.zeros(columns), space.block(columns)));
+  expect(given).toEqual(expected);
 });
