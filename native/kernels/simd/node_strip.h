@@ -102,6 +102,7 @@ INLINE bool NAME(nodes)(const pass *given, const pass_kind kind, const int count
     size_t others = 1;
     while (done + others < height && place_of_node(p, done + others, backward) == 0) others++;
     between.rows = next_rows(p->rows, done, others, backward);
+    fetch_later_indices(&between, backward);
     if (!NAME(run_strip)(&between)) return false;
     done += others;
   }

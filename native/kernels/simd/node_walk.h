@@ -39,3 +39,15 @@ BK_FETCHES fetch_later_values(const node *at, size_t done, const size_t count, c
     bk_fetch(at->values[0], backward ? -bytes : bytes);
   }
 }
+
+/*
+ * Rows between nodes read their own column indices, too far apart for the processor to foresee. With four or five unknowns at
+ * each point, such rows come at even steps. So this asks for the indices of the rows a whole number of such steps on.
+ */
+BK_FETCHES fetch_later_indices(const pass *p, const bool backward) {
+  const size_t height = p->rows.end - p->rows.begin, step = 4 * (BK_NODE + height);
+  if (height >= BK_NODE || (backward ? p->rows.begin < step : p->rows.end + step > p->a.rows)) return;
+  const int32_t *pointers = p->a.pointers + (backward ? p->rows.begin - step : p->rows.begin + step);
+  const size_t begin = (uint32_t)pointers[0], end = bk_min((uint32_t)pointers[height], p->a.entries);
+  for (size_t k = begin & ~(size_t)15; k < end; k += 16) bk_fetch(p->a.indices, k * sizeof *p->a.indices);
+}
