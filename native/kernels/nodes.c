@@ -21,8 +21,7 @@ BK_INLINE bool is_node(const bk_csr *a, size_t done, const bool backward, node *
   size_t lengths[BK_NODE];
   for (size_t n = 0; n < BK_NODE; n++) {
     const size_t i = backward ? a->rows - 1 - done - n : done + n;
-    rows[n] = (bk_range){(uint32_t)a->pointers[i], (uint32_t)a->pointers[i + 1]};
-    if (rows[n].begin > rows[n].end || rows[n].end > a->entries) return false;
+    if (!bk_row_of(a, i, &rows[n])) return false;
     lengths[n] = rows[n].end - rows[n].begin;
     if (lengths[n] < (n == 0 ? BK_LEAST_NODE_LENGTH : lengths[n - 1])) return false;
   }

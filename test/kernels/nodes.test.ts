@@ -100,13 +100,20 @@ test("an index that is out of range in all rows of a node is refused", () => {
   A.columnIndices.forEach((j, k) => j === 100 && (A.columnIndices[k] = 1e9));
   for (const { backend } of settings.filter(({ name }) => !name.startsWith("js"))) {
     const space = new Space(new Workspace(backend), A.rows, false, 1);
-    expect(() => space.sparseMap(A).apply(space.zeros(16), space.block(16))).toThrow(/out of range/);
+    // The first product of 8 columns goes by rows, and that of 16 by nodes.
+    for (const columns of [8, 16])
+      expect(() => space.sparseMap(A).apply(space.zeros(columns), space.block(columns))).toThrow(/out of range/);
   }
 });
 
 const compiled = settings.filter(({ backend }) => backend.compiled);
 const triangles = (seed, nodes) =>
   [(i, j) => j < i, (i, j) => j > i].map((keep) => blocked(new Source(seed, false), nodes, keep));
+
+function tableOf(backend, A, backward) {
+  const table = new Int32Array(A.rows + A.entries);
+  return table.slice(0, backend.compiled.findNodes(A.rows, A.rowPointers, A.columnIndices, backward, table));
+}
 
 function columnsOf({ rowPointers, columnIndices }, i, backward) {
   const columns = Array.from(columnIndices.subarray(rowPointers[i], rowPointers[i + 1]));
@@ -116,8 +123,7 @@ function columnsOf({ rowPointers, columnIndices }, i, backward) {
 test("a table lists the columns of each of its nodes, and has most rows", () => {
   holds([seeds, fc.boolean()], (seed, backward) => {
     const A = blocked(new Source(seed, false), 60);
-    const table = new Int32Array(A.rows + A.entries);
-    compiled[0].backend.compiled.findNodes(A.rows, A.rowPointers, A.columnIndices, backward, table);
+    const table = tableOf(compiled[0].backend, A, backward);
     const firsts = indices(A.rows).filter((i) => table[i] > 0);
     expect(3 * firsts.length).toBeGreaterThan(A.rows / 2);
     for (const i of firsts) {
@@ -144,11 +150,6 @@ test("the table of a solid is a fifth of its indices or less, and a grid has non
 });
 
 describe.each(compiled)("$name", ({ backend, threads }) => {
-  function tableOf(A, backward) {
-    const table = new Int32Array(A.rows + A.entries);
-    return table.slice(0, backend.compiled.findNodes(A.rows, A.rowPointers, A.columnIndices, backward, table));
-  }
-
   /** A solve, a product with L and a subtraction of it, straight from the kernels. */
   function passes([lower, upper], Kind, width, tables, team = threads) {
     const { rows, rowPointers, columnIndices } = lower;
@@ -175,7 +176,7 @@ describe.each(compiled)("$name", ({ backend, threads }) => {
 
   test("tables and threads change no bit, at any width", () => {
     const factors = triangles(5, 400);
-    const tables = factors.map((A, k) => tableOf(A, k === 1));
+    const tables = factors.map((A, k) => tableOf(backend, A, k === 1));
     for (const Kind of [Float64Array, Float32Array]) {
       for (const width of [...widths, 33, 48, 56, 100]) {
         const [plain, byNodes] = [passes(factors, Kind, width, [], 1), passes(factors, Kind, width, tables)];
@@ -192,7 +193,7 @@ describe.each(compiled)("$name", ({ backend, threads }) => {
     const outcomes = new Set();
     const survives = (seed) => {
       const source = new Source(seed, false);
-      const tables = factors.map((A, k) => tableOf(A, k === 1));
+      const tables = factors.map((A, k) => tableOf(backend, A, k === 1));
       const which = source.below(2);
       const { length } = tables[which];
       if (source.below(4) === 0) tables[which] = tables[which].slice(0, source.below(length));
