@@ -68,6 +68,8 @@
 #define BK_STRIP_BYTES 32
 /* A solve looks up so many rows of a panel at a time, and keeps them in the cache for all its columns. */
 #define BK_PANEL_ROWS 48
+/* One column takes vectors along the rows of a panel that is at least this wide. */
+#define BK_LEAST_THIN_PANEL 8
 /* An update's tile is two vectors high and this wide, so that its sums take most of the registers. */
 #define BK_TILE_COLUMNS (BK_VECTOR_BYTES == 64 ? 12 : BK_VECTOR_BYTES == 32 ? 6 : 4)
 /* So many tiles of rows, by so many reals of pivots, are packed at a time, and stay in the second cache. */

@@ -6,6 +6,7 @@
 #include "tree.h"
 
 static void survey(Arguments &in) {
+  in.read_context();
   in.require_double();
   const size_t n = in.size("rows");
   const bk_csr a = in.csr<READ>(n, n, in.flag("complex"));
@@ -13,10 +14,10 @@ static void survey(Arguments &in) {
   double *scales = in.doubles<WRITTEN>("scales", n), *found = in.doubles<WRITTEN>("found", 6);
   in.require_disjoint();
   bk_survey s;
-  in.check(bk_survey_matrix(&a, known_hermitian, scales, &s));
+  in.check(bk_survey_matrix(in.context, &a, known_hermitian, scales, &s));
   found[0] = s.hermitian;
   found[1] = s.symmetric;
-  found[2] = static_cast<double>(s.unmirrored);
+  found[2] = s.unmirrored;
   found[3] = s.largest;
   found[4] = s.exactly_hermitian;
   found[5] = s.exactly_symmetric;
@@ -55,6 +56,21 @@ EXPORT_KERNEL(choosePivots, choose_pivots);
 
 enum Source { GIVEN, MINIMUM_DEGREE, SHALLOW_DISSECTION, NESTED_DISSECTION };
 
+// The block of each vertex, from those of the rows; or none if no row has one.
+static const int32_t *read_blocks(Arguments &in, Span<READ, int32_t> vertices, size_t size) {
+  const auto of_rows = in.ints<READ>("rowBlocks");
+  if (of_rows.length == 0) return nullptr;
+  in.require(of_rows.length >= vertices.length, "rowBlocks", "is too short");
+  int32_t *blocks = in.room<int32_t>(size);
+  __builtin_memset(blocks, 0, size * sizeof *blocks);
+  for (size_t i = 0; i < vertices.length; i++) {
+    const size_t v = static_cast<uint32_t>(vertices.data[i]), block = static_cast<uint32_t>(of_rows.data[i]);
+    if (v >= size || block >= size) in.check(BK_BAD_INDEX);
+    blocks[v] = static_cast<int32_t>(block);
+  }
+  return blocks;
+}
+
 // Returns the number of fronts. If it finds the order itself, most of the tree comes with that.
 static double analyse(Arguments &in) {
   const bk_watch watch = in.watch();
@@ -69,6 +85,7 @@ static double analyse(Arguments &in) {
   double *found = in.doubles<WRITTEN>("prediction", 5);
   const auto vertices = in.ints<READ>("vertices");
   int32_t *places = in.ints<WRITTEN>("places", vertices.length);
+  const int32_t *blocks = read_blocks(in, vertices, n);
   in.require_disjoint();
   bk_tree tree = {0, rows.length, in.room<int32_t>(n + 1), in.room<int32_t>(n + 1), rows.data};
   bk_prediction p;
@@ -77,7 +94,8 @@ static double analyse(Arguments &in) {
   if (source == MINIMUM_DEGREE) in.check(bk_minimum_degree(&graph, n, own, columns, watch));
   if (source == SHALLOW_DISSECTION) in.check(bk_shallow_dissection(in.context, &graph, own, columns, watch));
   if (source == NESTED_DISSECTION) in.check(bk_nested_dissection(in.context, &graph, own, columns, watch));
-  in.check(bk_analyse(&graph, own, columns, &tree, &p, watch));
+  const bk_analysis_job job = {&graph, own, columns, blocks, watch};
+  in.check(bk_analyse(&job, &tree, &p));
   if (own != order) __builtin_memcpy(order, own, n * sizeof *order);
   in.check(bk_place_rows(&graph, order, vertices.length, vertices.data, places));
   __builtin_memcpy(firsts, tree.firsts, (tree.count + 1) * sizeof *firsts);

@@ -1,4 +1,5 @@
 // The kernels of native/ordering. src/backend/ordering-kernels.ts lists the arguments.
+#include "../ordering/core.h"
 #include "graph.h"
 
 static void minimum_degree(Arguments &in) {
@@ -10,12 +11,44 @@ EXPORT_KERNEL(minimumDegree, minimum_degree);
 
 static double twins(Arguments &in) {
   const bk_watch watch = in.watch();
-  const bk_graph graph = read_graph(in, watch);
+  const bk_graph graph = read_lists(in);
   int32_t count;
   in.check(bk_twins(&graph, in.ints<WRITTEN>("groups", graph.size), &count, watch));
   return count;
 }
 EXPORT_KERNEL(twins, twins);
+
+// Returns the size of the core, or 0 if there is none worth having. `pairs` gets their count.
+static double find_core(Arguments &in) {
+  const bk_watch watch = in.watch();
+  const bk_graph graph = read_lists(in);
+  bk_core core;
+  core.starts = in.ints<WRITTEN>("coreStarts", graph.size + 1);
+  core.neighbours = in.ints<WRITTEN>("coreNeighbours", static_cast<size_t>(graph.starts[graph.size]));
+  core.weights = in.ints<WRITTEN>("coreWeights", graph.size);
+  core.room = in.size("room");
+  core.guests = in.ints<WRITTEN>("guests", core.room);
+  core.hosts = in.ints<WRITTEN>("hosts", core.room);
+  double *pairs = in.doubles<WRITTEN>("pairs", 1);
+  const bk_status status = bk_find_core(&graph, &core, watch);
+  if (status == BK_FAILED) return 0;
+  in.check(status);
+  *pairs = static_cast<double>(core.count);
+  return static_cast<double>(core.size);
+}
+EXPORT_KERNEL(findCore, find_core);
+
+static void extend_order(Arguments &in) {
+  bk_core core = {};
+  core.size = in.size("coreSize", INT32_MAX / 2);
+  const int32_t *core_order = in.ints<READ>("coreOrder", core.size);
+  core.count = in.size("pairs");
+  core.guests = const_cast<int32_t *>(in.ints<READ>("guests", core.count));
+  core.hosts = const_cast<int32_t *>(in.ints<READ>("hosts", core.count));
+  const size_t size = in.size("size");
+  in.check(bk_extend_order(&core, core_order, size, in.ints<WRITTEN>("order", size)));
+}
+EXPORT_KERNEL(extendOrder, extend_order);
 
 static const int32_t *read_copy(Arguments &in, const char *name, size_t length) {
   return in.copy<READ>({in.ints<READ>(name, length), length}).data;

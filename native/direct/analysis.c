@@ -82,17 +82,26 @@ static void renumber(analysis *s, const int32_t *moves) {
   for (int32_t v = 0; v < s->n; v++) s->order[s->places[v] = moves[s->places[v]]] = v;
 }
 
+static void find_block_ends(const analysis *s, const int32_t *blocks, const int32_t *sizes, int32_t *ends) {
+  memset(ends, 0, (size_t)s->n * sizeof *ends);
+  for (int32_t j = 0; j < s->n; j++) ends[blocks[s->order[j]]] += s->parents[j] == s->n ? sizes[j] : 0;
+  for (int32_t block = 1; block < s->n; block++) ends[block] += ends[block - 1];
+}
+
 /* Renumbers so that each subtree is in one piece, and leaves its size in `sizes`. */
-static void postorder(analysis *s, int32_t *sizes) {
+static void postorder(analysis *s, const int32_t *blocks, int32_t *sizes) {
   int32_t *moves = s->spare[1], *ends = s->spare[2], *old_sizes = s->spare[3];
   for (int32_t j = 0; j <= s->n; j++) old_sizes[j] = 1;
   for (int32_t j = 0; j < s->n; j++) old_sizes[s->parents[j]] += old_sizes[j];
   bk_assert(old_sizes[s->n] == s->n + 1);
   moves[s->n] = ends[s->n] = s->n;
+  int32_t *const block_ends = s->picked;
+  if (blocks) find_block_ends(s, blocks, old_sizes, block_ends);
   for (int32_t j = s->n - 1; j >= 0; j--) {
     bk_assert(s->parents[j] > j && s->parents[j] <= s->n);
-    ends[j] = moves[j] = ends[s->parents[j]] - 1;
-    ends[s->parents[j]] -= old_sizes[j];
+    int32_t *const end = blocks && s->parents[j] == s->n ? block_ends + blocks[s->order[j]] : ends + s->parents[j];
+    ends[j] = moves[j] = *end - 1;
+    *end -= old_sizes[j];
   }
   for (int32_t j = 0; j < s->n; j++) {
     ends[moves[j]] = moves[s->parents[j]];
@@ -252,11 +261,11 @@ static bool list_rows(analysis *s, bk_tree *tree, const int32_t *parents, const 
   return true;
 }
 
-static bk_status run(analysis *s, int32_t *order, const bk_column *columns, bk_tree *tree, bk_prediction *prediction) {
-  if (!take_order(s, order)) return BK_BAD_INDEX;
-  if (!find_parents(s, columns)) return BK_STOPPED;
+static bk_status run(analysis *s, const bk_analysis_job *job, bk_tree *tree, bk_prediction *prediction) {
+  if (!take_order(s, job->order)) return BK_BAD_INDEX;
+  if (!find_parents(s, job->columns)) return BK_STOPPED;
   int32_t *sizes = s->spare[0];
-  postorder(s, sizes);
+  postorder(s, job->blocks, sizes);
   if (!count_heights(s, sizes)) return BK_STOPPED;
   *prediction = (bk_prediction){0};
   for (int32_t j = 0; j < s->n; j++) prediction->fill += entries_of(weight_at(s, j), s->heights[j]);
@@ -266,22 +275,22 @@ static bk_status run(analysis *s, int32_t *order, const bk_column *columns, bk_t
   number_fronts(s, tree, parents, fronts);
   predict(s, tree, parents, prediction);
   bk_assert(bk_is_permutation(s->order, (size_t)s->n));
-  memcpy(order, s->order, (size_t)s->n * sizeof *order);
+  memcpy(job->order, s->order, (size_t)s->n * sizeof *s->order);
   return prediction->rows > (double)tree->room || list_rows(s, tree, parents, fronts) ? BK_OK : BK_STOPPED;
 }
 
-bk_status bk_analyse(const bk_graph *graph, int32_t *order, const bk_column *columns, bk_tree *tree,
-                     bk_prediction *prediction, bk_watch watch) {
+bk_status bk_analyse(const bk_analysis_job *job, bk_tree *tree, bk_prediction *prediction) {
+  const bk_graph *graph = job->graph;
   const size_t length = graph->size + 1;
   int32_t *memory = bk_allocate(length, ARRAYS * sizeof *memory);
   if (!memory) return BK_NO_MEMORY;
   bk_touch(memory, length * (ARRAYS - 1) * sizeof *memory);
-  analysis s = {.graph = graph, .n = (int32_t)graph->size, .meter = {watch, 0}};
+  analysis s = {.graph = graph, .n = (int32_t)graph->size, .meter = {job->watch, 0}};
   int32_t **arrays[ARRAYS] = {&s.order,    &s.places,   &s.parents,  &s.pivots,   &s.heights,
                               &s.spare[0], &s.spare[1], &s.spare[2], &s.spare[3], &s.picked};
   for (size_t k = 0; k < ARRAYS; k++) *arrays[k] = memory + k * length;
   s.given = (uint32_t *)s.heights;
-  const bk_status status = run(&s, order, columns, tree, prediction);
+  const bk_status status = run(&s, job, tree, prediction);
   bk_free(memory);
   return status;
 }

@@ -16,12 +16,12 @@ extern "C" {
 typedef struct {
   bool hermitian, symmetric;                 /* but for what is rounding beside the diagonal */
   bool exactly_hermitian, exactly_symmetric; /* but for the last bits of each entry */
-  size_t unmirrored;                         /* entries whose mirror images are not stored */
+  double unmirrored;                         /* the share of entries whose mirror images are not stored, by a sample */
   double largest;                            /* entry after scaling; infinite if there is a zero on the diagonal */
 } bk_survey;
 
 /* The scales, for rows and columns alike, are powers of two that bring the diagonal to between 1/2 and 2; or 0. */
-bk_status bk_survey_matrix(const bk_csr *a, bool known_hermitian, double *scales, bk_survey *found);
+bk_status bk_survey_matrix(bk_context context, const bk_csr *a, bool known_hermitian, double *scales, bk_survey *found);
 
 /*
  * For a matrix with sorted rows and some zeros on its diagonal. Under the scaling no entry is above 16, and no matched
@@ -67,10 +67,16 @@ typedef struct {
 
 /*
  * Finds the fronts for an order of the vertices, and changes it into one with the same fill that lists them in turn.
- * `columns` is NULL, or else is trusted to be what the ordering wrote.
  */
-bk_status bk_analyse(const bk_graph *graph, int32_t *order, const bk_column *columns, bk_tree *tree,
-                     bk_prediction *prediction, bk_watch watch);
+typedef struct {
+  const bk_graph *graph;
+  int32_t *order;
+  const bk_column *columns; /* NULL, or else trusted to be what the ordering wrote */
+  const int32_t *blocks;    /* NULL, or a number below the size for each vertex. The trees come as their roots' do. */
+  bk_watch watch;
+} bk_analysis_job;
+
+bk_status bk_analyse(const bk_analysis_job *job, bk_tree *tree, bk_prediction *prediction);
 
 /* Gives each row its place, from the order of the vertices that they belong to. */
 bk_status bk_place_rows(const bk_graph *graph, const int32_t *order, size_t rows, const int32_t *vertices,

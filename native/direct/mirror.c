@@ -9,16 +9,6 @@
 /* After scaling, no entry is above this and no matched entry below its reciprocal. */
 #define SPREAD 16.0
 
-static inline double size_at(const bk_csr *a, size_t k) {
-  const bk_scalar z = bk_get(a->values, k, a->is_complex);
-  return fabs(z.re) + fabs(z.im);
-}
-
-static double size_of_entry(const bk_csr *a, bk_range row, size_t j) {
-  const size_t k = bk_find_column(a, row, j);
-  return k < row.end && (uint32_t)a->indices[k] == j ? size_at(a, k) : 0;
-}
-
 static inline bool is_scale(double scale) { return scale > 1e-150 && scale < 1e150; }
 
 /* Brings the diagonal to 1. A row with none gets the scale 0 and, so far, the column -1. */
@@ -27,7 +17,7 @@ static bk_status scale_diagonal(const bk_csr *a, const bk_matching *m) {
   for (size_t i = 0; i < a->rows; i++) {
     bk_range row;
     if (!bk_row_of(a, i, &row)) return BK_BAD_INDEX;
-    const double size = size_of_entry(a, row, i), scale = size > 0 ? 1 / sqrt(size) : 0;
+    const double size = bk_size(bk_entry_in(a, row, i)), scale = size > 0 ? 1 / sqrt(size) : 0;
     if (size != 0 && !is_scale(scale)) return BK_FAILED;
     m->row_scales[i] = m->column_scales[i] = scale;
     m->columns[i] = size > 0 ? (int32_t)i : -1;
@@ -46,7 +36,7 @@ static bk_status scale_rest(const bk_csr *a, const bk_matching *m) {
       const size_t j = (uint32_t)a->indices[k];
       if (j >= a->rows) return BK_BAD_INDEX;
       if (m->columns[j] < 0 && weak) continue;
-      const double size = size_at(a, k) * (weak ? m->column_scales[j] : m->row_scales[i]);
+      const double size = bk_size_at(a, k) * (weak ? m->column_scales[j] : m->row_scales[i]);
       if (weak) m->row_scales[i] = size > m->row_scales[i] ? size : m->row_scales[i];
       else if (m->columns[j] < 0) m->column_scales[j] = size > m->column_scales[j] ? size : m->column_scales[j];
       else if (!(size * m->column_scales[j] <= SPREAD)) return BK_FAILED;
@@ -70,11 +60,11 @@ static bk_status find_partner(const bk_csr *a, const bk_matching *m, size_t i) {
   for (size_t k = row.begin; k < row.end; k++) {
     const size_t j = (uint32_t)a->indices[k];
     if (j >= a->rows || !bk_row_of(a, j, &other)) return BK_BAD_INDEX;
-    const double size = size_at(a, k) * m->row_scales[i] * m->column_scales[j];
+    const double size = bk_size_at(a, k) * m->row_scales[i] * m->column_scales[j];
     if (!(size <= SPREAD)) return BK_FAILED;
     const double share = size / (double)(other.end - other.begin);
     if (m->columns[j] != (int32_t)j || size * SPREAD < 1 || share <= best) continue;
-    const double mirror = size_of_entry(a, other, i) * m->row_scales[j] * m->column_scales[i];
+    const double mirror = bk_size(bk_entry_in(a, other, i)) * m->row_scales[j] * m->column_scales[i];
     if (mirror * SPREAD < 1 || share * mirror <= best) continue;
     best = share * mirror;
     partner = j;

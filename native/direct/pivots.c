@@ -8,15 +8,6 @@
 /* A scaled diagonal entry below this needs another pivot, or a partner for a 2 x 2 one. */
 #define WEAK 0.01
 
-/* Scaling by it is exact, so what cancels in A cancels in its factors. */
-static double nearest_power_of_two(double x) {
-  uint64_t bits;
-  memcpy(&bits, &x, sizeof bits);
-  bits = (bits + ((uint64_t)1 << 51)) & (uint64_t)0x7ff << 52;
-  memcpy(&x, &bits, sizeof x);
-  return x;
-}
-
 typedef struct {
   int32_t *next; /* the matched column */
   int32_t *partners;
@@ -44,8 +35,8 @@ static void find_scales(const bk_pivot_choice *choice, float *strengths) {
     if (choice->symmetric) row = column = sqrt(row) * sqrt(column);
     const double own = choice->diagonal_scales[i], strength = own > 0 ? row / own * (column / own) : 0;
     strengths[i] = (float)(strength < 1e30 ? strength : 1e30);
-    choice->scales[0][i] = nearest_power_of_two(row);
-    choice->scales[1][i] = nearest_power_of_two(column);
+    choice->scales[0][i] = bk_nearest_power_of_two(row);
+    choice->scales[1][i] = bk_nearest_power_of_two(column);
   }
 }
 

@@ -100,63 +100,95 @@ static bool make_entries(bk_plan *plan, size_t count, size_t likely, size_t valu
   return others && values;
 }
 
+typedef struct {
+  const bk_csr *a;
+  const bk_frontal_factors *f;
+  bool single;
+  bk_plan *plan;
+  bk_watch watch;
+  size_t bounds[BK_MAX_THREADS + 1]; /* of the room for each part's entries */
+} listing;
+
 /*
  * In the symmetric forms a pivot's column is the mirror image of its row, so one pass lists it. Each entry is written,
  * and kept only if it lies on the right side of the diagonal, which no processor could guess.
  */
-static bk_status list_mirrored(const bk_csr *a, const bk_frontal_factors *f, bool single, bk_plan *plan,
-                               bk_meter *meter) {
-  const size_t n = a->rows, parts = a->is_complex ? 2 : 1;
-  if (!make_entries(plan, a->entries, bk_min(a->entries, (a->entries + n) / 2), (single ? 4 : 8) * parts))
-    return BK_NO_MEMORY;
-  int32_t *const others = (int32_t *)plan->entries.others;
-  const double *const values = a->values, sign = f->form == BK_SYMMETRIC ? 1 : -1;
-  plan->entry_ends = plan->entry_starts + n;
-  for (size_t i = 0, at = 0; i < n; i++) {
+static bk_status list_rows(const void *data, size_t part, size_t count) {
+  const listing *job = data;
+  const bk_csr a = *job->a;
+  const bk_frontal_factors f = *job->f;
+  const bk_plan plan = *job->plan;
+  const size_t n = a.rows, parts = a.is_complex ? 2 : 1, end = job->bounds[part + 1];
+  const bk_range rows = bk_share(n, part, count);
+  int32_t *const others = (int32_t *)plan.entries.others;
+  const double *const values = a.values, sign = f.form == BK_SYMMETRIC ? 1 : -1;
+  const bool single = job->single;
+  bk_meter meter = {job->watch, 0};
+  for (size_t i = rows.begin, at = job->bounds[part]; i < rows.end; i++) {
     bk_range row;
-    const size_t r = (uint32_t)f->places[0][i];
-    if (!bk_row_of(a, i, &row) || r >= n || row.end - row.begin > a->entries - at) return BK_BAD_INDEX;
-    plan->entry_starts[r] = (int32_t)at;
+    const size_t r = (uint32_t)f.places[0][i], first = at;
+    if (!bk_row_of(&a, i, &row) || r >= n || row.end - row.begin > end - at) return BK_BAD_INDEX;
+    const double scale = f.scales[0][i];
     for (size_t k = row.begin; k < row.end; k++) {
-      const size_t j = (uint32_t)a->indices[k], c = j < n ? (uint32_t)f->places[1][j] : n;
+      const size_t j = (uint32_t)a.indices[k], c = j < n ? (uint32_t)f.places[1][j] : n;
       if (c >= n) return BK_BAD_INDEX;
       others[at] = (int32_t)c;
-      put_value(plan, at * parts, values[k * parts] * f->scales[0][i] * f->scales[1][j], single);
-      if (parts == 2) put_value(plan, 2 * at + 1, sign * values[2 * k + 1] * f->scales[0][i] * f->scales[1][j], single);
+      put_value(&plan, at * parts, values[k * parts] * scale * f.scales[1][j], single);
+      if (parts == 2) put_value(&plan, 2 * at + 1, sign * values[2 * k + 1] * scale * f.scales[1][j], single);
       at += c >= r;
     }
-    plan->entry_ends[r] = (int32_t)at;
-    if (!bk_spend(meter, 1 + row.end - row.begin)) return BK_STOPPED;
+    /* One store, as the places may not be a permutation, and two threads may then have the same pivot. */
+    __atomic_store_n(plan.entry_ranges + r, (uint64_t)at << 32 | first, __ATOMIC_RELAXED);
+    if (!bk_spend(&meter, 1 + row.end - row.begin)) return BK_STOPPED;
   }
   return BK_OK;
+}
+
+static bk_status list_mirrored(bk_context context, listing *job) {
+  const bk_csr *a = job->a;
+  const size_t parts = job->watch.ask ? 1 : bk_parts(context, 4 * (double)a->entries);
+  const size_t likely = bk_min(a->entries, (a->entries + a->rows) / 2) / parts;
+  if (!make_entries(job->plan, a->entries, likely, (job->single ? 4 : 8) * (a->is_complex ? 2 : 1)))
+    return BK_NO_MEMORY;
+  job->bounds[0] = 0;
+  for (size_t part = 1; part <= parts; part++) {
+    job->bounds[part] = part < parts ? (uint32_t)a->pointers[bk_share(a->rows, part, parts).begin] : a->entries;
+    if (job->bounds[part] < job->bounds[part - 1]) return BK_BAD_INDEX;
+  }
+  context.single = false;
+  return bk_parallel(context, list_rows, job, parts);
 }
 
 /*
  * In the general form one pass counts the entries under each pivot, and a second writes them. A can change between the
  * two, so the second checks its room, and the lists start out zeroed.
  */
-BK_INLINE bk_status sort_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bool writing, bk_plan *plan,
-                                 bk_meter *meter) {
-  const size_t n = a->rows, parts = a->is_complex ? 2 : 1;
-  int32_t *const ends = plan->entry_starts, *const others = (int32_t *)plan->entries.others;
+BK_INLINE bk_status sort_entries(const listing *job, bool writing, uint32_t *ends, bk_meter *meter) {
+  const bk_csr a = *job->a;
+  const bk_frontal_factors f = *job->f;
+  const bk_plan plan = *job->plan;
+  const size_t n = a.rows, parts = a.is_complex ? 2 : 1;
+  const bool single = job->single;
+  int32_t *const others = (int32_t *)plan.entries.others;
   for (size_t i = 0; i < n; i++) {
     bk_range row;
-    const size_t r = (uint32_t)f->places[0][i];
-    if (!bk_row_of(a, i, &row) || r >= n) return BK_BAD_INDEX;
+    const size_t r = (uint32_t)f.places[0][i];
+    if (!bk_row_of(&a, i, &row) || r >= n) return BK_BAD_INDEX;
     for (size_t k = row.begin; k < row.end; k++) {
-      const size_t j = (uint32_t)a->indices[k], c = j < n ? (uint32_t)f->places[1][j] : n;
+      const size_t j = (uint32_t)a.indices[k], c = j < n ? (uint32_t)f.places[1][j] : n;
       if (c >= n) return BK_BAD_INDEX;
-      int32_t *const end = ends + bk_min(r, c);
+      uint32_t *const end = ends + bk_min(r, c);
       if (!writing) {
-        if (++*end == INT32_MAX) return BK_BAD_INDEX;
+        ++*end;
         continue;
       }
       if (*end == 0) return BK_BAD_INDEX;
-      const size_t at = (size_t)--*end;
-      others[at] = r < c ? ~(int32_t)c : (int32_t)r;
+      const size_t at = --*end;
+      /* The greater of the two, or its complement, with no branch. */
+      others[at] = (int32_t)(r ^ c ^ bk_min(r, c)) ^ -(int32_t)(r < c);
       for (size_t part = 0; part < parts; part++) {
-        const double value = ((const double *)a->values)[k * parts + part] * f->scales[0][i] * f->scales[1][j];
-        put_value(plan, at * parts + part, value, single);
+        const double value = ((const double *)a.values)[k * parts + part] * f.scales[0][i] * f.scales[1][j];
+        put_value(&plan, at * parts + part, value, single);
       }
     }
     if (!bk_spend(meter, 1 + row.end - row.begin)) return BK_STOPPED;
@@ -164,23 +196,32 @@ BK_INLINE bk_status sort_entries(const bk_csr *a, const bk_frontal_factors *f, b
   return BK_OK;
 }
 
-static bk_status list_entries(const bk_csr *a, const bk_frontal_factors *f, bool single, bk_watch watch,
-                              bk_plan *plan) {
-  bk_meter meter = {watch, 0};
-  int32_t *starts = plan->entry_starts = bk_scratch(a->rows + 1, 2 * sizeof *starts);
-  if (!starts) return BK_NO_MEMORY;
-  if (f->form != BK_GENERAL) return list_mirrored(a, f, single, plan, &meter);
-  plan->entry_ends = starts + 1;
-  const bk_status status = sort_entries(a, f, single, false, plan, &meter);
+static bk_status list_general(const listing *job, uint32_t *ends) {
+  const bk_csr *a = job->a;
+  bk_meter meter = {job->watch, 0};
+  const bk_status status = sort_entries(job, false, ends, &meter);
   if (status != BK_OK) return status;
-  size_t total = 0;
-  for (size_t j = 0; j <= a->rows; j++) {
-    if ((total += (size_t)starts[j]) > a->entries) return BK_BAD_INDEX;
-    starts[j] = (int32_t)total;
+  uint64_t total = 0;
+  for (size_t j = 0; j < a->rows; j++) {
+    job->plan->entry_ranges[j] = (total + ends[j]) << 32 | total;
+    if ((total += ends[j]) > a->entries) return BK_BAD_INDEX;
+    ends[j] = (uint32_t)total;
   }
-  if (!make_entries(plan, total, total, (single ? 4 : 8) * (a->is_complex ? 2 : 1))) return BK_NO_MEMORY;
-  memset((int32_t *)plan->entries.others, 0, total * sizeof *plan->entries.others);
-  return sort_entries(a, f, single, true, plan, &meter);
+  const size_t count = (size_t)total;
+  if (!make_entries(job->plan, count, count, (job->single ? 4 : 8) * (a->is_complex ? 2 : 1))) return BK_NO_MEMORY;
+  memset((int32_t *)job->plan->entries.others, 0, count * sizeof(int32_t));
+  return sort_entries(job, true, ends, &meter);
+}
+
+static bk_status list_entries(bk_context context, const bk_factor_job *given, const bk_frontal_factors *f,
+                              bk_plan *plan) {
+  listing job = {.a = &given->a, .f = f, .single = context.single, .plan = plan, .watch = given->watch};
+  if (!(plan->entry_ranges = bk_scratch(f->rows, sizeof *plan->entry_ranges))) return BK_NO_MEMORY;
+  if (f->form != BK_GENERAL) return list_mirrored(context, &job);
+  uint32_t *ends = bk_scratch(f->rows, sizeof *ends);
+  const bk_status status = ends ? list_general(&job, ends) : BK_NO_MEMORY;
+  bk_free(ends);
+  return status;
 }
 
 bk_status bk_plan_tree(const bk_tree *tree, size_t rows, size_t threads, double least_effort, bk_plan *plan) {
@@ -195,13 +236,13 @@ bk_status bk_plan_tree(const bk_tree *tree, size_t rows, size_t threads, double 
 
 bk_status bk_make_plan(bk_context context, const bk_factor_job *job, const bk_frontal_factors *factors, bk_plan *plan) {
   const bk_status status = bk_plan_tree(&job->tree, job->a.rows, context.threads, 2e7, plan);
-  return status == BK_OK ? list_entries(&job->a, factors, context.single, job->watch, plan) : status;
+  return status == BK_OK ? list_entries(context, job, factors, plan) : status;
 }
 
 void bk_release_plan(bk_plan *plan) {
   bk_free(plan->parents);
   bk_free(plan->branches);
-  bk_free(plan->entry_starts);
+  bk_free(plan->entry_ranges);
   bk_free((void *)plan->entries.others);
   bk_free((void *)plan->entries.values);
 }

@@ -19,8 +19,8 @@ typedef struct {
   bk_branch *branches;
   size_t branch_count;
   bool *in_branch;
-  /* The scaled entries of A under pivot j are entry_starts[j] up to entry_ends[j]. */
-  int32_t *entry_starts, *entry_ends;
+  /* Where the scaled entries of A under each pivot begin and, in the upper half, end. */
+  uint64_t *entry_ranges;
   bk_entries entries;
 } bk_plan;
 
@@ -29,6 +29,10 @@ bk_status bk_make_plan(bk_context context, const bk_factor_job *job, const bk_fr
 /* The same without the entries. A tree of less effort gets no branches. */
 bk_status bk_plan_tree(const bk_tree *tree, size_t rows, size_t threads, double least_effort, bk_plan *plan);
 void bk_release_plan(bk_plan *plan);
+
+static inline bk_range bk_entries_under(const bk_plan *plan, size_t pivot) {
+  return (bk_range){(uint32_t)plan->entry_ranges[pivot], (size_t)(plan->entry_ranges[pivot] >> 32)};
+}
 
 static inline size_t bk_pivots_of(const bk_tree *tree, size_t f) {
   return (size_t)(tree->firsts[f + 1] - tree->firsts[f]);

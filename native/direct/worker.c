@@ -113,7 +113,7 @@ static void name_rows(bk_worker *w, size_t f, bk_front *front, size_t delayed) {
 BK_FETCHES look_ahead(const bk_worker *w, size_t pivot) {
   const bk_plan *plan = w->whole->plan;
   const size_t last = (size_t)plan->tree->firsts[plan->tree->count] - 1;
-  const size_t k = (size_t)plan->entry_starts[bk_min(pivot + 12, last)];
+  const size_t k = bk_entries_under(plan, bk_min(pivot + 12, last)).begin;
   bk_fetch(plan->entries.others, k * sizeof(int32_t));
   bk_fetch(plan->entries.values, k * w->whole->value_bytes);
 }
@@ -122,7 +122,7 @@ static bool add_matrix(const bk_worker *w, size_t f, const bk_front *front, size
   const bk_plan *plan = w->whole->plan;
   for (size_t j = delayed; j < front->summed; j++) {
     const int32_t pivot = plan->tree->firsts[f] + (int32_t)(j - delayed);
-    const bk_range range = {(size_t)plan->entry_starts[pivot], (size_t)plan->entry_ends[pivot]};
+    const bk_range range = bk_entries_under(plan, (size_t)pivot);
     look_ahead(w, (size_t)pivot);
     for (size_t k = range.begin; k < range.end; k++) {
       const int32_t other = plan->entries.others[k], row = other < 0 ? ~other : other;

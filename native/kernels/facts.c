@@ -7,11 +7,6 @@
 /* Entries that differ by this share of their rows' largest, as assembly in another order leaves them, are equal. */
 #define ROUNDING 1e-12
 
-static double size_at(const bk_csr *a, size_t k) {
-  const bk_scalar z = bk_get(a->values, k, a->is_complex);
-  return fabs(z.re) + fabs(z.im);
-}
-
 /* The entries of a row that no earlier row has mirrored yet. */
 typedef struct {
   uint32_t next, end;
@@ -25,12 +20,22 @@ BK_INLINE void look_ahead(const bk_csr *a, const cursor *cursors, size_t k) {
   bk_fetch_entry(a, cursors[soon].next);
 }
 
-BK_INLINE double larger(double a, double b) { return a > b ? a : b; }
-BK_INLINE double smaller(double a, double b) { return a < b ? a : b; }
+typedef struct {
+  double *largest, *diagonal;
+} row_sizes;
+
+/* Of mirror images that differ by more than their own last bits. */
+BK_INLINE void note_gap(double *facts, row_sizes sizes, size_t i, size_t j, double gap) {
+  const double share = gap / BK_DIAGONAL_ROUNDING;
+  const bool slight = share <= bk_smaller(sizes.diagonal[i], sizes.diagonal[j]) ||
+                      share <= sqrt(sizes.diagonal[i]) * sqrt(sizes.diagonal[j]);
+  facts[BK_INEXACT_MIRROR] = bk_larger(slight ? 1 : 2, facts[BK_INEXACT_MIRROR]);
+}
 
 /* Rows are visited in order, so the entries left of the diagonal in each later row are met in order too. */
-BK_INLINE bk_status find_asymmetry(const bk_csr a, const double *largest, cursor *cursors, double *facts,
+BK_INLINE bk_status find_asymmetry(const bk_csr a, row_sizes sizes, cursor *cursors, double *facts,
                                    const bool is_complex) {
+  const double *const largest = sizes.largest;
   double *const position = facts + BK_ASYMMETRY_ROW;
   for (size_t i = 0; i < a.rows; i++) {
     bk_range row;
@@ -53,20 +58,20 @@ BK_INLINE bk_status find_asymmetry(const bk_csr a, const double *largest, cursor
           mirror = bk_get(a.values, at, is_complex);
           break;
         }
-        if (size_at(&a, at) > ROUNDING * smaller(largest[j], largest[column])) {
+        if (bk_size_at(&a, at) > ROUNDING * bk_smaller(largest[j], largest[column])) {
           position[0] = (double)j;
           position[1] = (double)column;
           return BK_OK;
         }
-        if (size_at(&a, at) > 0) facts[BK_INEXACT_MIRROR] = 1;
+        if (bk_size_at(&a, at) > 0) note_gap(facts, sizes, j, column, bk_size_at(&a, at));
       }
       const double apart = fabs(z.re - mirror.re) + fabs(z.im + mirror.im);
-      if (apart > 0 && apart > ROUNDING * smaller(largest[i], largest[j])) {
+      if (apart > 0 && apart > ROUNDING * bk_smaller(largest[i], largest[j])) {
         position[0] = (double)i;
         position[1] = (double)j;
         return BK_OK;
       }
-      if (apart > 0 && !bk_rounds_alike(z, (bk_scalar){mirror.re, -mirror.im})) facts[BK_INEXACT_MIRROR] = 1;
+      if (apart > 0 && !bk_rounds_alike(z, (bk_scalar){mirror.re, -mirror.im})) note_gap(facts, sizes, i, j, apart);
     }
   }
   return BK_OK;
@@ -132,7 +137,7 @@ static bool any_floats(const bk_csr *a, const bool *grounded) {
     uint32_t own = root_of(parents, i);
     for (size_t k = row.begin; k < row.end && own != n; k++) {
       const uint32_t j = (uint32_t)a->indices[k];
-      if (j >= n || size_at(a, k) == 0) continue;
+      if (j >= n || bk_size_at(a, k) == 0) continue;
       const uint32_t other = root_of(parents, j), low = own < other ? own : other, high = own ^ other ^ low;
       own = high == n ? n : low;
       parents[low] = parents[high] = own;
@@ -144,6 +149,31 @@ static bool any_floats(const bk_csr *a, const bool *grounded) {
   return floats;
 }
 
+/*
+ * Whether each row, or each column, sums to zero over the unknowns that have no diagonal entry, as it does where a
+ * pressure is not pinned.
+ */
+static bool multipliers_may_float(const bk_csr *a, const double *diagonal, bool hermitian) {
+  line_sum *columns = hermitian ? NULL : bk_scratch(a->rows, sizeof *columns);
+  if (!hermitian && !columns) return true;
+  bool by_rows = true, by_columns = !hermitian;
+  for (size_t i = 0; i < a->rows && (by_rows || by_columns); i++) {
+    bk_range row;
+    line_sum sum = {0, 0, 0, 0};
+    if (!(by_rows || diagonal[i] == 0) || !bk_row_of(a, i, &row)) continue;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a->indices[k];
+      if (j >= a->rows) continue;
+      if (diagonal[j] == 0) add_entry(&sum, bk_get(a->values, k, a->is_complex));
+      if (diagonal[i] == 0 && by_columns) add_entry(columns + j, bk_get(a->values, k, a->is_complex));
+    }
+    by_rows &= !is_grounded(sum);
+  }
+  for (size_t j = 0; j < a->rows && by_columns; j++) by_columns = !is_grounded(columns[j]);
+  bk_free(columns);
+  return by_rows || by_columns;
+}
+
 /* What some rows have shown. It holds only extremes and integer sums, so the split among threads leaves no trace. */
 typedef struct {
   _Alignas(64) double facts[BK_FACTS];
@@ -153,7 +183,7 @@ typedef struct {
 
 typedef struct {
   const bk_csr *a;
-  double *largest;
+  row_sizes sizes;
   bool *grounded;
   tally *tallies;
 } reading;
@@ -172,9 +202,9 @@ static tally empty_tally(bool hopeful) {
 
 static void add_tally(tally *to, const tally *from) {
   for (size_t k = 0; k < sizeof least_facts / sizeof(int); k++)
-    to->facts[least_facts[k]] = smaller(from->facts[least_facts[k]], to->facts[least_facts[k]]);
+    to->facts[least_facts[k]] = bk_smaller(from->facts[least_facts[k]], to->facts[least_facts[k]]);
   for (size_t k = 0; k < sizeof greatest_facts / sizeof(int); k++)
-    to->facts[greatest_facts[k]] = larger(from->facts[greatest_facts[k]], to->facts[greatest_facts[k]]);
+    to->facts[greatest_facts[k]] = bk_larger(from->facts[greatest_facts[k]], to->facts[greatest_facts[k]]);
   to->facts[BK_BELOW] += from->facts[BK_BELOW];
   to->facts[BK_ABOVE] += from->facts[BK_ABOVE];
   to->balance += from->balance;
@@ -200,22 +230,23 @@ BK_INLINE bk_status read_rows(const reading job, bk_range rows, tally *restrict 
       if (j == i) diagonal = z;
       below += j < i;
       above += j > i;
-      most = larger(fabs(z.re) + fabs(z.im), most);
+      most = bk_larger(fabs(z.re) + fabs(z.im), most);
       add_entry(&sum, z);
       if (hopeful) balance += fingerprint(i, j, z, is_complex);
     }
     hopeful &= diagonal.im == 0;
-    job.largest[i] = most;
+    job.sizes.largest[i] = most;
     job.grounded[i] = is_grounded(sum);
-    facts[BK_LARGEST] = larger(most, facts[BK_LARGEST]);
-    if (most > 0) facts[BK_LEAST_ROW] = smaller(most, facts[BK_LEAST_ROW]);
+    facts[BK_LARGEST] = bk_larger(most, facts[BK_LARGEST]);
+    if (most > 0) facts[BK_LEAST_ROW] = bk_smaller(most, facts[BK_LEAST_ROW]);
     const double size = fabs(diagonal.re) + fabs(diagonal.im);
-    facts[BK_LEAST_DIAGONAL] = smaller(size, facts[BK_LEAST_DIAGONAL]);
+    job.sizes.diagonal[i] = size;
+    facts[BK_LEAST_DIAGONAL] = bk_smaller(size, facts[BK_LEAST_DIAGONAL]);
     if (size > 0 && size < facts[BK_LEAST_DIAGONAL_SHARE] * most) facts[BK_LEAST_DIAGONAL_SHARE] = size / most;
-    facts[BK_LEAST_REAL_DIAGONAL] = smaller(diagonal.re, facts[BK_LEAST_REAL_DIAGONAL]);
-    facts[BK_GREATEST_REAL_DIAGONAL] = larger(diagonal.re, facts[BK_GREATEST_REAL_DIAGONAL]);
-    facts[BK_LONGEST_ROW] = larger(sum.count, facts[BK_LONGEST_ROW]);
-    facts[BK_ROW_NORM] = larger(sum.size, facts[BK_ROW_NORM]);
+    facts[BK_LEAST_REAL_DIAGONAL] = bk_smaller(diagonal.re, facts[BK_LEAST_REAL_DIAGONAL]);
+    facts[BK_GREATEST_REAL_DIAGONAL] = bk_larger(diagonal.re, facts[BK_GREATEST_REAL_DIAGONAL]);
+    facts[BK_LONGEST_ROW] = bk_larger(sum.count, facts[BK_LONGEST_ROW]);
+    facts[BK_ROW_NORM] = bk_larger(sum.size, facts[BK_ROW_NORM]);
   }
   facts[BK_BELOW] = (double)below;
   facts[BK_ABOVE] = (double)above;
@@ -231,11 +262,11 @@ static bk_status read_part(const void *data, size_t part, size_t parts) {
   return job->a->is_complex ? read_rows(*job, rows, found, true) : read_rows(*job, rows, found, false);
 }
 
-static bk_status compare_mirrors(const bk_csr *a, const double *largest, double *facts) {
+static bk_status compare_mirrors(const bk_csr *a, row_sizes sizes, double *facts) {
   cursor *cursors = bk_allocate(a->rows, sizeof *cursors);
   if (!cursors) return BK_NO_MEMORY;
-  const bk_status status = a->is_complex ? find_asymmetry(*a, largest, cursors, facts, true)
-                                         : find_asymmetry(*a, largest, cursors, facts, false);
+  const bk_status status = a->is_complex ? find_asymmetry(*a, sizes, cursors, facts, true)
+                                         : find_asymmetry(*a, sizes, cursors, facts, false);
   bk_free(cursors);
   return status;
 }
@@ -250,7 +281,7 @@ static bk_status read_columns(const bk_csr *a, bool *grounded, double *facts) {
   }
   facts[BK_COLUMN_NORM] = 0;
   for (size_t j = 0; j < a->rows; j++) {
-    facts[BK_COLUMN_NORM] = larger(sums[j].size, facts[BK_COLUMN_NORM]);
+    facts[BK_COLUMN_NORM] = bk_larger(sums[j].size, facts[BK_COLUMN_NORM]);
     grounded[j] = is_grounded(sums[j]);
   }
   if (any_floats(a, grounded)) facts[BK_FLOATING] = 1;
@@ -268,14 +299,21 @@ static bk_status gather(bk_context context, const reading *job, size_t parts, do
   memcpy(facts, all->facts, sizeof all->facts);
   facts[BK_COLUMN_NORM] = facts[BK_ROW_NORM];
   facts[BK_FLOATING] = any_floats(job->a, job->grounded);
-  if (!all->hopeful || all->balance != 0) status = compare_mirrors(job->a, job->largest, facts);
-  return status == BK_OK && facts[BK_ASYMMETRY_ROW] >= 0 ? read_columns(job->a, job->grounded, facts) : status;
+  if (!all->hopeful || all->balance != 0) status = compare_mirrors(job->a, job->sizes, facts);
+  if (status != BK_OK) return status;
+  const bool hermitian = facts[BK_ASYMMETRY_ROW] < 0;
+  facts[BK_FLOATING_MULTIPLIERS] =
+      facts[BK_LEAST_DIAGONAL] == 0 && multipliers_may_float(job->a, job->sizes.diagonal, hermitian);
+  return hermitian ? BK_OK : read_columns(job->a, job->grounded, facts);
 }
 
 bk_status bk_facts(bk_context context, const bk_csr *a, double facts[BK_FACTS], double *largest) {
   const size_t parts = bk_parts(context, 4 * (double)a->entries);
-  const reading job = {a, largest, bk_scratch(a->rows, sizeof(bool)), bk_allocate(parts, sizeof(tally))};
-  const bk_status status = job.grounded && job.tallies ? gather(context, &job, parts, facts) : BK_NO_MEMORY;
+  const row_sizes sizes = {largest, bk_allocate(a->rows, sizeof(double))};
+  const reading job = {a, sizes, bk_allocate(a->rows, sizeof(bool)), bk_allocate(parts, sizeof(tally))};
+  const bk_status status =
+      sizes.diagonal && job.grounded && job.tallies ? gather(context, &job, parts, facts) : BK_NO_MEMORY;
+  bk_free(sizes.diagonal);
   bk_free(job.grounded);
   bk_free(job.tallies);
   return status;

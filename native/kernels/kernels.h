@@ -131,6 +131,9 @@ bool bk_all_finite(const double *values, size_t count);
 /* Whether the pointers rise through all entries, and the columns of each row ascend within the matrix. */
 bool bk_is_canonical(const bk_csr *a);
 
+/* Mirror images that differ by this share of their diagonal entries are equal in any units. */
+#define BK_DIAGONAL_ROUNDING 1e-13
+
 /* Where each fact stands in the list. src/space/facts.ts says what they mean. */
 enum {
   BK_BELOW,
@@ -148,6 +151,7 @@ enum {
   BK_ASYMMETRY_ROW,
   BK_ASYMMETRY_COLUMN,
   BK_INEXACT_MIRROR,
+  BK_FLOATING_MULTIPLIERS,
   BK_FACTS
 };
 /* `largest` gets the largest size in each row. */

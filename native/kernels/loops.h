@@ -13,6 +13,7 @@
 #include "kernels.h"
 #include "nodes.h"
 #include "relax.h"
+#include "scalar.h"
 
 typedef struct {
   /* This and `relax` add to `sums`, unless that is NULL. */
@@ -69,6 +70,13 @@ static inline size_t bk_find_column(const bk_csr *a, bk_range in, size_t j) {
     else in.end = middle;
   }
   return in.begin;
+}
+
+/* The entry of a sorted row in column j, or 0. */
+static inline bk_scalar bk_entry_in(const bk_csr *a, bk_range row, size_t j) {
+  const size_t k = bk_find_column(a, row, j);
+  const bk_scalar zero = {0, 0};
+  return k < row.end && (uint32_t)a->indices[k] == j ? bk_get((const double *)a->values, k, a->is_complex) : zero;
 }
 
 #endif

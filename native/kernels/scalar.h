@@ -55,6 +55,22 @@ BK_INLINE double bk_modulus(bk_scalar z) {
   return sqrt(re * re + im * im) / scale;
 }
 
+BK_INLINE double bk_larger(double a, double b) { return a > b ? a : b; }
+BK_INLINE double bk_smaller(double a, double b) { return a < b ? a : b; }
+
+/* Quicker than the modulus, and at most 1.42 times that. */
+BK_INLINE double bk_size(bk_scalar z) { return fabs(z.re) + fabs(z.im); }
+BK_INLINE double bk_size_at(const bk_csr *a, size_t k) { return bk_size(bk_get(a->values, k, a->is_complex)); }
+
+/* Scaling by it is exact, so what cancels in A cancels in its factors. */
+BK_INLINE double bk_nearest_power_of_two(double x) {
+  uint64_t bits;
+  __builtin_memcpy(&bits, &x, sizeof bits);
+  bits = (bits + ((uint64_t)1 << 51)) & (uint64_t)0x7ff << 52;
+  __builtin_memcpy(&x, &bits, sizeof x);
+  return x;
+}
+
 /* Whether each part of the one is that of the other, but for a few units in its own last place. */
 BK_INLINE bool bk_rounds_alike(bk_scalar a, bk_scalar b) {
   return fabs(a.re - b.re) <= 0x1p-49 * fabs(a.re) && fabs(a.im - b.im) <= 0x1p-49 * fabs(a.im);

@@ -2,7 +2,7 @@
 #include "../runtime/memory.h"
 #include "ordering.h"
 
-static bool is_in_range(const bk_graph *graph, size_t room) {
+bool bk_is_in_range(const bk_graph *graph, size_t room) {
   const size_t n = graph->size;
   int64_t rows = 0;
   bool sound = graph->starts[0] == 0;
@@ -40,8 +40,7 @@ static bk_status check_edges(const bk_graph *graph, int32_t *callers, int32_t *e
   return BK_OK;
 }
 
-bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch) {
-  if (!is_in_range(graph, room)) return BK_BAD_INDEX;
+bk_status bk_check_edges(const bk_graph *graph, bk_watch watch) {
   const size_t n = graph->size;
   int32_t *memory = bk_allocate(2 * (uint64_t)n + (uint64_t)graph->starts[n], sizeof *memory);
   if (!memory) return BK_NO_MEMORY;

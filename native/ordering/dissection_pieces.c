@@ -6,7 +6,7 @@
 #include "../runtime/memory.h"
 
 /* Minimum degree orders a small piece as well as dissection, and both sides of a thin separator in a larger one. */
-enum { LEAF_SIZE = 300, THIN_SIZE = 12000, THIN_SEPARATOR = 64 };
+enum { LEAF_SIZE = 300, LEAF_ROWS = 900, LEAST_LEAF_SIZE = 40, THIN_SIZE = 12000, THIN_SEPARATOR = 64 };
 
 /* A shallow dissection stops at pieces of a third of the graph, or of this size. */
 enum { SHALLOW_LEAF_SIZE = 45000 };
@@ -36,7 +36,9 @@ void bk_rearrange(const bk_dissection *state, int32_t begin, int32_t *from, int3
 }
 
 static int32_t leaf_size(const bk_dissection *state) {
-  if (!state->shallow) return LEAF_SIZE;
+  /* A vertex of a core can stand for dozens of rows. */
+  const int32_t heavy = LEAF_ROWS / (state->graph.total_weight / state->graph.size);
+  if (!state->shallow) return heavy > LEAF_SIZE ? LEAF_SIZE : heavy < LEAST_LEAF_SIZE ? LEAST_LEAF_SIZE : heavy;
   const int32_t third = state->graph.size / 3;
   return third < SHALLOW_LEAF_SIZE ? SHALLOW_LEAF_SIZE : third;
 }

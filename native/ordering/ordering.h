@@ -21,8 +21,11 @@ typedef struct {
   const int32_t *starts, *neighbours, *weights;
 } bk_graph;
 
-/* BK_BAD_INDEX unless all of the above holds, with at most `room` neighbours. The functions below rely on it. */
-bk_status bk_check_graph(const bk_graph *graph, size_t room, bk_watch watch);
+/* Whether the weights and all indices are in range, with at most `room` neighbours. */
+bool bk_is_in_range(const bk_graph *graph, size_t room);
+
+/* For such a graph: BK_BAD_INDEX unless the edges are as above. All but `bk_twins` and `bk_find_core` rely on that. */
+bk_status bk_check_edges(const bk_graph *graph, bk_watch watch);
 
 /* What an ordering has learnt, on its way, of the column of L at one position. */
 typedef struct {

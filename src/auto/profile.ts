@@ -40,7 +40,7 @@ export class MatrixProfile {
 
   /** The unknowns of a node. */
   get blockSize(): number {
-    return (this.#blockSize ??= findBlockSize(this.A.matrix));
+    return (this.#blockSize ??= findBlockSize(this.A.backend, this.A.matrix));
   }
 
   /** For a wave equation, about the wavelengths across the domain. Otherwise 0. */
@@ -87,7 +87,7 @@ export class MatrixProfile {
     if (signs.dominance > 0.1 || (signs.opposed >= 0.78 && signs.dominance > -0.3)) return "diffusion";
     // Constants must then be near null vectors, which they are not for shells or edge elements.
     const fields = this.definite ? this.blockSize : 1;
-    if (kindOfNearNullSpace(A.matrix, fields) === "smoothed") return "other";
+    if (kindOfNearNullSpace(A.backend, A.matrix, fields) === "smoothed") return "other";
     if (signs.opposed >= 0.78 && signs.dominance > -0.7) return "diffusion";
     return fields > 1 ? "solid" : "other";
   }

@@ -59,6 +59,7 @@ export interface DirectKernels {
   /** `found` takes the fields of `bk_survey`. */
   survey(
     ...args: [
+      ...Context,
       rows: number,
       complex: boolean,
       ...Csr,
@@ -81,8 +82,53 @@ export interface DirectKernels {
       ...[rowScales: Float64Array, columnScales: Float64Array, vertices: Int32Array, weights: Int32Array],
     ]
   ): number;
+  /** These five are in arrange.h. The first returns the number of vertices. A list that a flag leaves out may be empty. */
+  groupRows(
+    ...args: [
+      rows: number,
+      rowPointers: Int32Array,
+      columnIndices: Int32Array,
+      merges: boolean,
+      vertices: Int32Array,
+      weights: Int32Array,
+    ]
+  ): number;
+  regroup(
+    count: number,
+    groups: Int32Array,
+    rows: number,
+    size: number,
+    vertices: Int32Array,
+    weights: Int32Array,
+  ): void;
+  scatter(
+    count: number,
+    hasValues: boolean,
+    hasPlaces: boolean,
+    values: Int32Array,
+    places: Int32Array,
+    to: Int32Array,
+  ): void;
+  selectEntries(
+    ...args: [
+      ...[rows: number, complex: boolean, ...Csr, rowBlocks: Int32Array, columnBlocks: Int32Array],
+      ...[within: boolean, placed: boolean, rowPlaces: Int32Array, columnPlaces: Int32Array],
+      ...[rowScales: Float64Array, columnScales: Float64Array, ...Csr],
+    ]
+  ): void;
+  shrinkRows(
+    ...args: [
+      rows: number,
+      complex: boolean,
+      ...Csr,
+      longest: number,
+      alike: boolean,
+      rowScales: Float64Array,
+      columnScales: Float64Array,
+    ]
+  ): void;
   solveFronts(...args: FrontalSolveArguments): void;
-  /** Returns the number of fronts. `prediction` takes the fields of `bk_prediction`. */
+  /** Returns the number of fronts. `prediction` takes the fields of `bk_prediction`. `rowBlocks` may be empty. */
   analyse(
     ...args: [
       ...[KernelCallback, ...Context],
@@ -93,6 +139,7 @@ export interface DirectKernels {
       prediction: Float64Array,
       vertices: Int32Array,
       places: Int32Array,
+      rowBlocks: Int32Array,
     ]
   ): number;
   /** The function `factorise` below calls this with named fields. */

@@ -12,6 +12,7 @@ import type { MultigridKernels } from "./multigrid-kernels.js";
 import type { OrderingKernels } from "./ordering-kernels.js";
 import type { FitScalingKernels, QrKernels } from "./qr-kernels.js";
 import type { RegionKernels } from "./region-kernels.js";
+import type { SizeKernels } from "./size-kernels.js";
 
 type Reals = Float64Array;
 
@@ -29,7 +30,7 @@ export const COMBINE = 0;
 export const DOT = 1;
 export const BILINEAR = 2;
 
-export interface BlockKernels extends AlgebraKernels, MultigridKernels, RegionKernels {
+export interface BlockKernels extends AlgebraKernels, MultigridKernels, RegionKernels, SizeKernels {
   /** Only a backend that has `findNodes` is given nodes. Empty sums then stand for none. */
   product(
     ...args: [
@@ -180,7 +181,7 @@ export interface Backend {
   readonly blank: Allocator;
   /** Sets the most bytes that it holds on to, of what it has been given back, for the next arrays. It begins with none. */
   keepIdle?(bytes: number): void;
-  /** Takes one back at once, where the collector might wait until after the solve. */
+  /** Takes one back at once, where the collector might wait until after the solve. The part that was written will do. */
   discard?(array: ArrayBufferView): void;
   /** Set where kernels work on copies of all arrays but blocks, so that room to spare in one costs time and memory. */
   readonly separateMemory?: boolean;

@@ -63,6 +63,20 @@ export interface OrderingKernels {
   ): number;
   /** Numbers the groups of vertices with the same closed neighbourhood, by first member, and returns their count. */
   twins(...args: [watch: KernelCallback, ...GraphArguments, groups: Int32Array]): number;
+  /** As `bk_core` in native/ordering/core.h. Returns its size, or 0 if there is none worth having. */
+  findCore(
+    ...args: [
+      ...[watch: KernelCallback, ...GraphArguments],
+      ...[starts: Int32Array, neighbours: Int32Array, weights: Int32Array],
+      ...[room: number, guests: Int32Array, hosts: Int32Array, pairs: Float64Array],
+    ]
+  ): number;
+  extendOrder(
+    ...args: [
+      ...[coreSize: number, coreOrder: Int32Array, pairs: number, guests: Int32Array, hosts: Int32Array],
+      ...[size: number, order: Int32Array],
+    ]
+  ): void;
   /** Fills in `bk_matching` of native/ordering/ordering.h. Returns −1, or a row that cannot be matched. */
   matching(
     watch: KernelCallback,

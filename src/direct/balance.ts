@@ -4,6 +4,7 @@ import type { KernelCallback } from "../backend/ordering-kernels.js";
 import { equilibrate, type Scaling } from "../matrix/scaling.js";
 import { isHermitian, type StoredMatrix } from "../operator/stored-matrix.js";
 import { denseLimit } from "../ordering/dense.js";
+import { csrOf } from "../space/sparse-algebra.js";
 import { meterOf } from "./progress.js";
 
 /** With its diagonal scaled to between 1/2 and 2, a matrix with no entry above this needs no matching. */
@@ -22,15 +23,15 @@ export interface Survey {
   readonly largest: number;
 }
 
-export function survey({ matrix, facts, backend, zeros }: StoredMatrix): Survey {
-  const { rows, complex, rowPointers, columnIndices, values } = matrix;
+export function survey({ matrix, facts, backend, zeros, threads }: StoredMatrix): Survey {
+  const { rows, complex } = matrix;
   const scales = zeros(Float64Array, rows);
   const found = new Float64Array(6);
   // The facts judge symmetry against the largest entries of the rows, which says little if the unknowns differ in scale.
-  const alike = isHermitian(facts) && facts.largest < 1e3 * facts.leastDiagonal;
+  const alike = isHermitian(facts) && (!facts.unevenMirror || facts.largest < 1e3 * facts.leastDiagonal);
   // A complex matrix that is all but Hermitian may be exactly symmetric, as under a complex step.
   const knownHermitian = alike && !(complex && facts.inexactMirror);
-  backend.compiled!.survey(rows, complex, rowPointers, columnIndices, values, knownHermitian, scales, found);
+  backend.compiled!.survey(backend.simd, threads, rows, complex, ...csrOf(matrix), knownHermitian, scales, found);
   const exact = !(knownHermitian && facts.inexactMirror);
   return {
     hermitian: found[0] > 0,
@@ -94,22 +95,11 @@ export function unscaled({ matrix, facts }: StoredMatrix, balanced: Balance): Ba
   return { ...balanced, likelyDefinite: false, rowScales, columnScales };
 }
 
-/**
- * A dense row gathers a term from every pivot. Left at its size, it would make them fail the threshold, and they would
- * all be delayed to one dense front. So its sizes are scaled to a sum of about 1.
- */
-function shrinkDenseRows({ matrix, facts }: StoredMatrix, { form, rowScales, columnScales }: Balance): void {
-  const { rows, entries, rowPointers, columnIndices, values, complex } = matrix;
-  const limit = denseLimit(rows, entries);
-  const parts = complex ? 2 : 1;
-  for (let i = 0; i < rows && facts.longestRow > limit; i++) {
-    if (rowPointers[i + 1] - rowPointers[i] <= limit) continue;
-    let sum = 0;
-    for (let k = parts * rowPointers[i]; k < parts * rowPointers[i + 1]; k++)
-      sum += Math.abs(values[k]) * rowScales[i] * columnScales[columnIndices[Math.floor(k / parts)]];
-    if (sum > 2) rowScales[i] /= 2 ** Math.round(Math.log2(sum));
-    if (form !== "general") columnScales[i] = rowScales[i];
-  }
+function shrinkDenseRows({ matrix, facts, backend }: StoredMatrix, { form, rowScales, columnScales }: Balance): void {
+  const { rows, entries, complex } = matrix;
+  const limit = Math.floor(denseLimit(rows, entries));
+  if (facts.longestRow > limit)
+    backend.compiled!.shrinkRows(rows, complex, ...csrOf(matrix), limit, form !== "general", rowScales, columnScales);
 }
 
 function scaleAndMatch(
@@ -119,9 +109,9 @@ function scaleAndMatch(
   mayMatch: boolean,
   watch: KernelCallback,
 ): Balance | number {
-  const { rows, entries } = A.matrix;
+  const { rows } = A.matrix;
   const symmetric = form !== "general";
-  const mayBeReducible = !symmetric && unmirrored > 0.01 * entries;
+  const mayBeReducible = !symmetric && unmirrored > 0.01;
   if (form === "cholesky" || largest <= STRONG) {
     const oneSign = A.facts.leastRealDiagonal > 0 || A.facts.greatestRealDiagonal < 0;
     const likelyDefinite = form === "hermitian" && oneSign && largest <= 2;

@@ -3,11 +3,10 @@ import { factoriseFronts, type FrontalFactors } from "../backend/direct-kernels.
 import type { Backend } from "../backend/kernels.js";
 import type { KernelCallback } from "../backend/ordering-kernels.js";
 import { MAX_SIZE } from "../base/check.js";
-import { withinBlocks } from "../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Arena } from "../space/arena.js";
 import type { Balance } from "./balance.js";
-import { couplingOf } from "./blocks.js";
+import { couplingOf, diagonalBlocks } from "./blocks.js";
 import { trianglesOf, valuesOf } from "./costs.js";
 import type { SymbolicAnalysis } from "./symbolic.js";
 
@@ -51,7 +50,7 @@ export function factorOnce(
 ): FrontOutcome | "full" | number {
   const { form, likelyDefinite, rowScales, columnScales } = balance;
   const { tree, prediction, blocks } = analysis;
-  const matrix = blocks ? withinBlocks(A, blocks) : A;
+  const matrix = diagonalBlocks(A, blocks, backend, arena);
   const { single, threshold, substitute, room, mostBytes, threads, watch } = attempt;
   const valueBytes = valueBytesOf(A.complex, single);
   // Each thread may leave the end of its last claim unused.
@@ -77,19 +76,18 @@ export function factorOnce(
     { simd: backend.simd, threads, matrix, tree, pivoting, watch },
     factors,
   );
+  if (blocks) arena.discard(matrix);
   const { badRow, full, entries: stored, notPositive, leastPivot, leastRow, growth, spread } = outcome;
   if (full || badRow >= 0) {
     arena.discard(factors);
     return full ? "full" : badRow;
   }
-  // Native kernels leave the spare room untouched, so it takes no memory. Coming back from wasm writes all of it.
-  const trim = backend.separateMemory ? "slice" : "subarray";
   const used = {
-    indices: factors.indices[trim](0, outcome.indices),
-    values: factors.values[trim](0, outcome.values * (A.complex ? 2 : 1)),
+    indices: arena.shorten(factors.indices, outcome.indices),
+    values: arena.shorten(factors.values, outcome.values * (A.complex ? 2 : 1)),
   };
   return {
-    factors: { ...factors, ...used, coupling: blocks && couplingOf(A, blocks, factors) },
+    factors: { ...factors, ...used, coupling: blocks && couplingOf(A, blocks, factors, backend, arena) },
     stored,
     notPositive,
     leastPivot,

@@ -15,11 +15,11 @@ import { dissectsAtOnce } from "./ordering-costs.js";
 import { beginPhase } from "./progress.js";
 import { USUAL_THRESHOLD } from "./row-lu.js";
 import { analysePattern, type SymbolicAnalysis } from "./symbolic.js";
-import { contractionOf } from "./trial.js";
+import { contractionOf, GOOD_CONTRACTION, MOST_CONTRACTION } from "./trial.js";
 
 const SAFE_THRESHOLD = 0.5;
-/** Single-precision factors must leave at most this of the error in each step of refinement. */
-const MOST_CONTRACTION = 0.02;
+/** The solves with single-precision factors that their cost model includes, as a rule. */
+const USUAL_SOLVES = 3;
 /** From this growth on, the answer of double-precision factors is corrected once, whatever its residual. */
 const NOTICEABLE_GROWTH = 1e3;
 /** So it is from this product of the growth and the spread of the unknowns' scales, if there is any growth to speak of. */
@@ -75,7 +75,8 @@ export class MultifrontalAnalysis implements Analysis {
     if (this.triesSingle(resources)) {
       const rough = this.factor(true, threshold, resources, arena);
       const contraction = typeof rough === "number" ? 1 : contractionOf(A, rough.factors, threads);
-      if (contraction <= MOST_CONTRACTION) return this.finish(rough as FrontOutcome, solvesFor(contraction), resources);
+      if (this.refinesWell(contraction, resources))
+        return this.finish(rough as FrontOutcome, solvesFor(contraction), resources);
       if (typeof rough !== "number") arena.discard(rough.factors);
     }
     let made = this.factor(false, threshold, resources, arena);
@@ -100,6 +101,14 @@ export class MultifrontalAnalysis implements Analysis {
     const { matrix, facts } = this.A;
     const scaling = mayScaleColumns(facts) ? SCALING_COST * matrix.entries : 0;
     return !this.fits(false, resources) || singlePays(this.size, columns, scaling);
+  }
+
+  /** Whether single-precision factors that have been made are quicker to refine than to replace. */
+  private refinesWell(contraction: number, { columns = 1 }: Resources): boolean {
+    if (contraction <= GOOD_CONTRACTION) return true;
+    const [double, single] = [false, true].map((floats) => costsIn(floats, this.size, columns));
+    const refining = (single.solve * solvesFor(contraction)) / USUAL_SOLVES;
+    return contraction <= MOST_CONTRACTION && refining < double.build + double.solve;
   }
 
   private analyse(resources: Resources): SymbolicAnalysis {

@@ -3,16 +3,16 @@ import { type OrderSource, orderSources } from "../backend/direct-kernels.js";
 import type { Backend } from "../backend/kernels.js";
 import type { GraphArguments, KernelCallback } from "../backend/ordering-kernels.js";
 import { MAX_SIZE } from "../base/check.js";
-import { withinBlocks } from "../matrix/block-diagonal.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { isScattered, reverseCuthillMcKee } from "../ordering/bandwidth.js";
 import { compiledGraph, compiledTwins, graphArguments } from "../ordering/compiled.js";
+import { coreOf } from "../ordering/core.js";
 import { denseLimit, flaggedLast } from "../ordering/dense.js";
-import { type Graph, identityOrder, inverseOrder, isolating } from "../ordering/graph.js";
+import { type Graph, identityOrder, isolating } from "../ordering/graph.js";
 import type { Ordering } from "../ordering/reordering.js";
 import type { Arena } from "../space/arena.js";
 import type { Balance } from "./balance.js";
-import { type Blocks, sortByBlock } from "./blocks.js";
+import { type Blocks, blocksOf, byColumn, diagonalBlocks } from "./blocks.js";
 import { factorCost, type FactorSize, multiplicationOn, type Prediction } from "./costs.js";
 import { dissectionPays, type GraphSize } from "./ordering-costs.js";
 import { meterOf } from "./progress.js";
@@ -53,6 +53,8 @@ export interface AnalysisOptions {
 interface Quotient {
   readonly graph: GraphArguments;
   readonly vertices: Int32Array;
+  /** No edge joins two of them, and the order must take them in turn. */
+  readonly blocks?: Blocks;
 }
 
 export function analysePattern(
@@ -61,26 +63,24 @@ export function analysePattern(
   backend: Backend,
   options: AnalysisOptions,
 ): SymbolicAnalysis {
-  const { columns = 1, threads, watch, scratch } = options;
+  const { columns = 1, watch, scratch } = options;
   const { matched, form } = balance;
   const blocks = balance.mayBeReducible ? blocksOf(A, matched, backend, watch) : undefined;
-  const quotient = quotientOf(blocks ? withinBlocks(A, blocks) : A, balance, backend, options);
-  const { graph, vertices } = quotient;
-  const [size, , neighbours] = graph;
+  const quotient = { ...quotientOf(diagonalBlocks(A, blocks, backend, scratch), balance, backend, options), blocks };
+  const { graph } = quotient;
+  const core = isBanded(options.ordering) ? undefined : coreOf(backend.compiled!, graph, watch, scratch.blank);
+  const [size, , neighbours] = core?.graph ?? graph;
   const graphSize = { vertices: size, neighbours: neighbours.length };
   const ordering = options.ordering ?? (options.dissectsAtOnce?.(graphSize) ? "nested-dissection" : undefined);
   const tryOrder = (name: Ordering): Ordered & { ordering: Ordering } => {
-    const order =
-      name === "rcm" || name === "natural" ? bandOrder(graph, name, watch) : scratch.zeros(Int32Array, size);
-    if (blocks) {
-      if (name === "amd") backend.compiled!.minimumDegree(watch, ...graph, order);
-      if (name === "nested-dissection")
-        backend.compiled!.nestedDissection(watch, backend.simd, threads, ...graph, order);
-      sortByBlock(order, vertices, blocks);
-    }
-    const source = blocks || name === "rcm" || name === "natural" ? "given" : name;
-    const shallow = source === "amd" && !ordering;
-    return { ordering: name, ...treeOf(quotient, order, shallow ? "shallow-dissection" : source, backend, options) };
+    const given = (order: Int32Array): Ordered => treeOf(quotient, order, "given", backend, options);
+    if (isBanded(name)) return { ordering: name, ...given(bandOrder(graph, name, watch)) };
+    const order = scratch.blank(Int32Array, size);
+    const source = name === "amd" && !ordering ? "shallow-dissection" : name;
+    if (!core) return { ordering: name, ...treeOf(quotient, order, source, backend, options) };
+    if (name === "amd") backend.compiled!.minimumDegree(watch, ...core.graph, order);
+    else backend.compiled!.nestedDissection(watch, backend.simd, options.threads, ...core.graph, order);
+    return { ordering: name, ...given(core.extend(order)) };
   };
   const sizeOf = ({ prediction }: Ordered): FactorSize => ({ ...prediction, form, complex: A.complex });
 
@@ -90,8 +90,10 @@ export function analysePattern(
     if (factorCost(sizeOf(other)) < factorCost(sizeOf(best))) best = other;
   }
   scratch.release();
-  return { ...best, blocks, graphSize, columnPlaces: matched ? byColumn(best.rowPlaces, matched) : best.rowPlaces };
+  return { ...best, blocks, graphSize, columnPlaces: byColumn(backend, A.rows, matched, best.rowPlaces) };
 }
+
+const isBanded = (name: Ordering | undefined): name is "rcm" | "natural" => name === "rcm" || name === "natural";
 
 /** Dense vertices go last, since an early one would fill the whole factor. */
 function bandOrder(
@@ -106,62 +108,43 @@ function bandOrder(
   return flaggedLast(name === "rcm" ? reverseCuthillMcKee(sparse(), meter) : identityOrder(size), dense);
 }
 
-function blocksOf(
-  A: SparseMatrix,
-  matched: Int32Array | undefined,
-  backend: Backend,
-  watch: KernelCallback,
-): Blocks | undefined {
-  const owners = matched ? inverseOrder(matched) : identityOrder(A.rows);
-  const ofRows = new Int32Array(A.rows);
-  const count = backend.compiled!.strongComponents(watch, A.rows, A.rowPointers, A.columnIndices, owners, ofRows);
-  return count > 1 ? { count, ofRows, ofColumns: matched ? byColumn(ofRows, matched) : ofRows } : undefined;
-}
-
-/** What each column's matched row has. */
-function byColumn(ofRows: Int32Array, matched: Int32Array): Int32Array {
-  const ofColumns = new Int32Array(ofRows.length);
-  for (let i = 0; i < matched.length; i++) ofColumns[matched[i]] = ofRows[i];
-  return ofColumns;
-}
-
 function quotientOf(
   A: SparseMatrix,
   { matched, pairs }: Balance,
   backend: Backend,
   { ordering, watch, scratch }: AnalysisOptions,
 ): Quotient {
-  const asGiven = ordering === "natural";
+  const { rows, entries, rowPointers, columnIndices } = A;
   const kernels = backend.compiled!;
   const meter = meterOf(watch);
-  const vertices = pairs?.vertices ?? identityOrder(A.rows);
-  const weights = pairs?.weights ?? scratch.zeros(Int32Array, A.rows).fill(1);
-  if (!asGiven && !pairs && A.rows >= 50_000 && isScattered(A))
-    kernels.breadthFirst(watch, A.rows, A.rowPointers, A.columnIndices, vertices);
-  const columns = matched ? byColumn(vertices, matched) : vertices;
-  const graph = {
-    ...compiledGraph(kernels, A, meter, { size: weights.length, rows: vertices, columns }, scratch.blank),
-    weights,
-  };
-
   // The unknowns of one node have the same neighbours, and many.
-  if (asGiven || graph.neighbours.length < 8 * graph.size) return { graph: graphArguments(graph), vertices };
+  const mayMerge = (vertices: number, neighbours: number): boolean =>
+    ordering !== "natural" && neighbours >= 8 * vertices;
+  const vertices = pairs ? scratch.copy(pairs.vertices) : scratch.blank(Int32Array, rows);
+  const room = pairs?.weights ?? scratch.blank(Int32Array, rows);
+  const merges = !matched && mayMerge(rows, entries - rows);
+  const size = pairs?.weights.length ?? kernels.groupRows(rows, rowPointers, columnIndices, merges, vertices, room);
+  if (ordering !== "natural" && size === rows && rows >= 50_000 && isScattered(A))
+    kernels.breadthFirst(watch, rows, rowPointers, columnIndices, vertices);
+  const map = { size, rows: vertices, columns: byColumn(backend, rows, matched, vertices) };
+  const graph = { ...compiledGraph(kernels, A, meter, map, scratch.blank), weights: room.subarray(0, size) };
+
+  if (!mayMerge(size, graph.neighbours.length)) return { graph: graphArguments(graph), vertices };
   const { count, groups } = compiledTwins(kernels, graph, meter);
-  if (count > 0.9 * graph.size) return { graph: graphArguments(graph), vertices };
-  const pattern = { rows: graph.size, rowPointers: graph.starts, columnIndices: graph.neighbours };
+  if (count > 0.9 * size) return { graph: graphArguments(graph), vertices };
+  const pattern = { rows: size, rowPointers: graph.starts, columnIndices: graph.neighbours };
   const merged = compiledGraph(kernels, pattern, meter, { size: count, rows: groups, columns: groups }, scratch.blank);
   scratch.discard(graph.neighbours);
-  const ofRows = new Int32Array(A.rows);
-  const sums = new Int32Array(count);
-  for (let i = 0; i < A.rows; i++) sums[(ofRows[i] = groups[vertices[i]])]++;
-  return { graph: graphArguments({ ...merged, weights: sums }), vertices: ofRows };
+  const weights = scratch.blank(Int32Array, count);
+  kernels.regroup(size, groups, rows, count, vertices, weights);
+  return { graph: graphArguments({ ...merged, weights }), vertices };
 }
 
 type Ordered = Pick<SymbolicAnalysis, "tree" | "prediction" | "rowPlaces">;
 
 /** Unless the order is given, the kernel fills it in. */
 function treeOf(
-  { graph, vertices }: Quotient,
+  { graph, vertices, blocks }: Quotient,
   order: Int32Array,
   source: OrderSource,
   backend: Backend,
@@ -178,7 +161,7 @@ function treeOf(
     // prettier-ignore
     backend.compiled!.analyse(
       watch, backend.simd, threads, ...graph, orderSources.indexOf(from), order, firsts, starts, below, found,
-      vertices, rowPlaces,
+      vertices, rowPlaces, blocks?.ofRows ?? new Int32Array(0),
     );
   let count = run(source);
   while (found[4] > below.length && found[4] <= MAX_SIZE) {

@@ -70,11 +70,10 @@ export class Evidence {
   }
 
   private get regions(): Regions {
-    const { operator, monitor } = this.problem;
-    const { regions, scales, rounding } = operator;
+    const { regions, scales, rounding } = this.problem.operator;
     if (regions) return regions;
     return scales
-      ? singleRegion(scales.greatest, weightsOf(scales, monitor.signal)[0])
+      ? singleRegion(scales.greatest, weightsOf(scales, this.problem)[0])
       : singleRegion(rounding?.norm ?? 0);
   }
 
@@ -82,13 +81,9 @@ export class Evidence {
   private hasFaintLoads(): boolean {
     const { leastRow, largest } = this.problem.operator.assembled!.facts;
     const B = sidesOf(this.space, this.B, this.columns);
-    const { data } = B;
-    const length = B.rows * widthOf(B);
-    const least = (FAINTEST_LOAD * largest) / leastRow;
-    let faint = false;
-    for (let k = 0; k < length && !faint; k++) faint = Math.abs(data[k]) < least && data[k] !== 0;
+    const least = this.space.backend.blocks.leastNonzero(B.rows * widthOf(B), B.data as Float64Array);
     this.space.release(B);
-    return faint;
+    return least < (FAINTEST_LOAD * largest) / leastRow;
   }
 
   private isRounding({ norm, size, unreachable }: Finding): boolean {

@@ -170,7 +170,7 @@ export class ResidualCheck {
     if (found.every(({ norm }, j) => spread * norm <= targets[j])) return;
     if (operator.scales!.costly && found.every(({ norm }, j) => norm <= targets[j])) {
       const share = Math.min(...columns.map((column) => column.targetAt(0) / (column.rhsNorm || 1)));
-      if (solvesEachEquation(exact().R, exact().E, sidesOf(space, this.B, columns), share)) return;
+      if (solvesEachEquation(space, [exact().R, exact().E, sidesOf(space, this.B, columns)], share)) return;
     }
     const relative = (Y: Block): number[] => {
       const norms = this.weightedNorms(space, Y);
@@ -208,6 +208,6 @@ export class ResidualCheck {
   }
 
   private get weights(): Float64Array[] {
-    return weightsOf(this.problem.operator.scales!, this.problem.monitor.signal);
+    return weightsOf(this.problem.operator.scales!, this.problem);
   }
 }

@@ -33,7 +33,7 @@ export function viewOf(
   // Where b does not follow the sizes of the rows, the plain residual is the harder one to bring down.
   const wanted =
     wild && columns.some((column) => column.latest.masked || (!refines && panel.residualCheck.followsRows(column)));
-  const weights = wanted ? weightsOf(scales, monitor.signal).at(-1) : undefined;
+  const weights = wanted ? weightsOf(scales, { space, monitor }).at(-1) : undefined;
   const D = weights && space.diagonalMap(weights, false);
   D?.apply(R, R);
 

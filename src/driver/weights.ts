@@ -3,25 +3,23 @@ import type { Stop } from "../base/interrupt.js";
 import { ROUNDOFF } from "../base/precision.js";
 import type { EquationScales } from "../operator/accuracy.js";
 import { type Block, widthOf } from "../space/block.js";
+import { powersOf } from "../space/sizes.js";
+import type { Space } from "../space/space.js";
+import type { Problem } from "./problem.js";
 
 /** No weight is larger, so that the squares of a weighted residual stay in range. */
 const HEAVIEST = 1e120;
 
 const known = new WeakMap<EquationScales, Float64Array[]>();
 
-function inverted(sizes: Float64Array, greatest: number): Float64Array {
-  const weights = new Float64Array(sizes.length);
-  for (let i = 0; i < sizes.length; i++) weights[i] = Math.min(greatest / sizes[i], HEAVIEST);
-  return weights;
-}
-
 /** For each way to size the equations, the factors that bring them all to the size of the largest. The last suits a method best. */
-export function weightsOf(scales: EquationScales, stop?: Stop): Float64Array[] {
-  if (!known.has(scales))
-    known.set(
-      scales,
-      scales.sizes(stop).map((sizes) => inverted(sizes, scales.greatest)),
-    );
+export function weightsOf(
+  scales: EquationScales,
+  { space, monitor }: Pick<Problem, "space" | "monitor">,
+): Float64Array[] {
+  const inverted = (sizes: Float64Array): Float64Array =>
+    powersOf(space, sizes, { exponent: -1, factor: scales.greatest, most: HEAVIEST });
+  if (!known.has(scales)) known.set(scales, scales.sizes(monitor.signal).map(inverted));
   return known.get(scales)!;
 }
 
@@ -54,15 +52,11 @@ export function maskRounding(R: Block, E: Block): Block {
  * Whether each equation on its own is solved, so that no weights could fail x: it is within `share` of its entry of b,
  * or within some units in the last place of its terms (Oettli and Prager 1964).
  */
-export function solvesEachEquation(R: Block, E: Block, B: Block, share: number): boolean {
-  const r = R.data;
-  const b = B.data;
-  const e = E.data;
-  const length = R.rows * widthOf(R);
-  const other = R.complex ? 1 : 0;
-  for (let k = 0; k < length; k++) {
-    const size = Math.abs(r[k]);
-    if (!(size <= share * Math.abs(b[k]) || size <= 32 * ROUNDOFF * Math.max(e[k], e[k ^ other]))) return false;
-  }
-  return true;
+export function solvesEachEquation(
+  { backend }: Pick<Space, "backend">,
+  [R, E, B]: readonly Block[],
+  share: number,
+): boolean {
+  const [r, e, b] = [R, E, B].map(({ data }) => data as Float64Array);
+  return backend.blocks.solvesEach(R.rows * R.columns, R.complex, r, e, b, share, 32 * ROUNDOFF);
 }

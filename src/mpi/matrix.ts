@@ -106,6 +106,7 @@ export class DistributedMatrix {
       rowNorm,
       columnNorm: largest(local.columnNorm)[0] + outerColumns,
       mayFloat: true,
+      multipliersMayFloat: true,
       asymmetry: i < 0 ? undefined : [i, j],
     };
   }

@@ -36,10 +36,10 @@ export function nearNullSpaceOf(
   options: PreconditionerOptions,
 ): NearNullSpace | undefined {
   const { own, rows, first, complex } = A;
-  const width = options.blockSize ?? onFullestRank(A, () => findBlockSize(own, first, A.size));
+  const width = options.blockSize ?? onFullestRank(A, () => findBlockSize(executor.backend, own, first, A.size));
   const given = options.nearNullSpace as DenseMatrix | undefined;
   if (given) return fromColumns(given, complex, width, first, (value) => largest(value)[0]);
-  const kind = KINDS[onFullestRank(A, () => KINDS.indexOf(kindOfNearNullSpace(own, width)))];
+  const kind = KINDS[onFullestRank(A, () => KINDS.indexOf(kindOfNearNullSpace(executor.backend, own, width)))];
   if (kind === "constant" && width === 1) return undefined;
   const guess = constant(rows, complex, width, kind === "scaled" ? unitScales(own) : undefined, first);
   if (kind === "constant") return guess;

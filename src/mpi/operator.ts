@@ -47,7 +47,9 @@ export class DistributedOperator implements LinearOperator {
     const { facts } = this.assembled;
     return (this.#scales ??= scalesOf(facts.leastRow, facts.largest, () => {
       const plain = facts.rowSizes.map((size) => size || facts.largest);
-      return looksDefinite(facts) ? [plain, definiteSizes(this.matrix.own, facts.largest)] : [plain];
+      return looksDefinite(facts)
+        ? [plain, definiteSizes(this.matrix.own, facts.largest, this.assembled.subdomain.stored.backend)]
+        : [plain];
     }));
   }
 

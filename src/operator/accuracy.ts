@@ -6,6 +6,7 @@ import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Block } from "../space/block.js";
 import type { MatrixFacts } from "../space/facts.js";
 import type { Space } from "../space/space.js";
+import { csrOf } from "../space/sparse-algebra.js";
 
 export interface Rounding {
   /** The computed b − Ax is within share·(norm·‖x‖ + ‖b‖) of the true one. For a function, that is an estimate. */
@@ -42,37 +43,19 @@ export function roundingOf(
   return { share, norm: Math.sqrt(facts.rowNorm) * Math.sqrt(facts.columnNorm), subtractExactly };
 }
 
-const sizeAt = (values: Float64Array, complex: boolean, k: number): number =>
-  complex ? Math.abs(values[2 * k]) + Math.abs(values[2 * k + 1]) : Math.abs(values[k]);
-
-/**
- * Weights w such that the rounding error of A x is at most ε ‖w∘x‖ / scale. A row of t terms errs by t ε |aᵢ|·|x|, and
- * the square of that product is at most ‖aᵢ‖₁ Σ |aᵢⱼ| |xⱼ|².
- */
-export function roundingWeights(A: SparseMatrix, scale: number): Float64Array {
-  const { rows, complex, rowPointers, columnIndices, values } = A;
-  const parts = complex ? 2 : 1;
-  // This stands for the terms that underflow.
-  const found = new Float64Array(rows).fill(1e-290);
-  for (let i = 0; i < rows; i++) {
-    const begin = rowPointers[i];
-    const end = rowPointers[i + 1];
-    let factor = 0;
-    for (let k = begin; k < end; k++) factor += scale * sizeAt(values, complex, k);
-    const terms = parts * (end - begin) + 2;
-    factor *= terms * terms;
-    for (let k = begin; k < end; k++) found[columnIndices[k]] += factor * (scale * sizeAt(values, complex, k));
-  }
-  for (let j = 0; j < rows; j++) found[j] = Math.sqrt(found[j]);
-  return found;
-}
-
 /** `Rounding.boundsFor`, for a matrix of that norm. */
 export function sharperBounds(A: SparseMatrix, norm: number): Rounding["boundsFor"] {
   if (!(norm > 1e-100 && norm < 1e100)) return undefined;
   let weights: Float64Array | undefined;
   return (space, X) => {
-    weights ??= roundingWeights(A, 1 / norm);
+    if (!weights)
+      space.backend.blocks.roundingWeights(
+        A.rows,
+        A.complex,
+        ...csrOf(A),
+        1 / norm,
+        (weights = new Float64Array(A.rows)),
+      );
     return space.weightedNorms(X, weights).map((size) => ROUNDOFF * norm * size);
   };
 }

@@ -1,13 +1,13 @@
 /** How large each equation is, so that a residual can be judged as if all had been scaled alike. */
 import type { Backend } from "../backend/kernels.js";
 import type { Stop } from "../base/interrupt.js";
-import { diagonalValues } from "../matrix/data/sparse.js";
 import { moduliOf, rowMaxima } from "../matrix/scaling.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { transpose } from "../matrix/transpose.js";
 import { range } from "../space/block.js";
 import type { MatrixFacts } from "../space/facts.js";
 import { sparseMap } from "../space/maps.js";
+import { diagonalOf, powersOf } from "../space/sizes.js";
 
 /** The unknowns seem to differ in scale if a diagonal entry, or a whole column, is this far below its rows' largest. */
 const UNEVEN = 1e-4;
@@ -18,7 +18,7 @@ export function equationSizes(A: SparseMatrix, facts: MatrixFacts, backend: Back
   const plain = leastDiagonal > 0 || !rowSizes.includes(0) ? rowSizes : rowSizes.map((size) => size || largest);
   if (leastRow > UNEVEN * largest) return [plain];
   if (leastDiagonalShare >= UNEVEN && (leastDiagonal > 0 || !hasFaintColumn(A, plain))) return [plain];
-  if (!asymmetry && leastRealDiagonal > 0) return [plain, definiteSizes(A, largest)];
+  if (!asymmetry && leastRealDiagonal > 0) return [plain, definiteSizes(A, largest, backend)];
   const moduli = moduliOf(A);
   const balanced = rowMaxima(A, columnScalesOf(A, moduli, backend, stop), moduli);
   const top = balanced.reduce((most, size) => Math.max(most, size), 0);
@@ -33,9 +33,9 @@ export function mayScaleColumns(facts: MatrixFacts): boolean {
 }
 
 /** Those of a Hermitian matrix with a positive diagonal, once the unknowns are scaled to make that diagonal alike. */
-export function definiteSizes(A: SparseMatrix, largest: number): Float64Array {
-  const diagonal = diagonalValues(A);
-  return new Float64Array(A.rows).map((_, i) => Math.sqrt(diagonal[A.complex ? 2 * i : i]) * Math.sqrt(largest));
+export function definiteSizes(A: SparseMatrix, largest: number, backend: Backend): Float64Array {
+  const diagonal = diagonalOf({ backend, threads: 1 }, A);
+  return powersOf({ backend }, diagonal, { exponent: 0.5, complex: A.complex, factor: Math.sqrt(largest) });
 }
 
 function hasFaintColumn(

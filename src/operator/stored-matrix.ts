@@ -20,7 +20,7 @@ export class StoredMatrix {
     /** Runs the kernels that read it. */
     readonly backend: Backend,
     /** For gathering its facts. */
-    private readonly threads: number = 1,
+    readonly threads: number = 1,
     /** For the arrays that describe it, and so live as long as it does. */
     readonly zeros: Allocator = backend.zeros,
   ) {}

@@ -75,7 +75,8 @@ function build(context: BuildContext): Built {
   checkOptions(options, A.matrix);
   if (A.facts.leastDiagonal === 0 && firstBadRow(A) >= 0) return { badRow: firstBadRow(A) };
   const matrix = regular(A);
-  const blockSize = options.blockSize ?? (options.coarsening === "classical" || inherited ? 1 : findBlockSize(matrix));
+  const blockSize =
+    options.blockSize ?? (options.coarsening === "classical" || inherited ? 1 : findBlockSize(A.backend, matrix));
   const hermitian = inherited?.hermitian || isHermitian(A.facts);
   const settings: Settings = {
     hermitian,

@@ -3,7 +3,6 @@ import type { Backend } from "../backend/kernels.js";
 import { divide } from "../base/complex.js";
 import { heed, type Stop } from "../base/interrupt.js";
 import type { WorkMeter } from "../base/work-meter.js";
-import { withinBlocks } from "../matrix/block-diagonal.js";
 import { diagonalValues } from "../matrix/data/sparse.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
@@ -114,11 +113,4 @@ function firstPoorPivot(
   for (let i = 0; i < rows; i++)
     if (!(sign * inverse[i * parts] > 0 && inverse[i * parts] * given[i * parts] < 1e10)) return i;
   return -1;
-}
-
-/** A without the entries outside its diagonal blocks of this order. */
-export function blockDiagonal(A: SparseMatrix, size: number, meter: WorkMeter): SparseMatrix {
-  const blocks = new Int32Array(A.rows);
-  for (let i = 0; i < A.rows; i++) blocks[i] = Math.floor(i / size);
-  return withinBlocks(A, { ofRows: blocks, ofColumns: blocks }, meter);
 }

@@ -233,6 +233,6 @@ export class SingularAnalysis {
 }
 
 /** Whether A looks like that of a structure. If that floats, it can also turn, and move along each axis apart. */
-function isSolid({ matrix, facts }: StoredMatrix): boolean {
-  return looksDefinite(facts) && facts.rowNorm > 2.01 * facts.largest && findBlockSize(matrix) > 1;
+function isSolid({ matrix, facts, backend }: StoredMatrix): boolean {
+  return looksDefinite(facts) && facts.rowNorm > 2.01 * facts.largest && findBlockSize(backend, matrix) > 1;
 }

@@ -47,6 +47,15 @@ export class Arena {
     }
   }
 
+  /** The leading part of an array, if nothing beyond it has been written. The rest then counts as no memory. */
+  shorten<T extends NumberArray>(array: T, length: number): T {
+    // Coming back from wasm writes all of an array, so only a copy is smaller.
+    if (this.backend.separateMemory) return array.slice(0, length) as T;
+    const used = array.subarray(0, length) as T;
+    if (this.arrays.has(array.buffer)) this.arrays.set(array.buffer, used);
+    return used;
+  }
+
   /** Leaves to the collector what may outlive the arena. */
   disown(...data: unknown[]): void {
     for (const { buffer } of arraysIn(data)) this.arrays.delete(buffer);

@@ -24,10 +24,14 @@ export interface MatrixFacts {
   readonly columnNorm: number;
   /** False if it is certain that no component of the graph has all of its rows, or all of its columns, summing to zero. */
   readonly mayFloat: boolean;
+  /** False if it is certain that the unknowns with no diagonal entry do not float together, as an unpinned pressure does. */
+  readonly multipliersMayFloat: boolean;
   /** A position at which A differs from its conjugate transpose by more than rounding. */
   readonly asymmetry: readonly [row: number, column: number] | undefined;
   /** Where there is none: whether that rounding is large beside some entry, or beside its real or imaginary part. */
   readonly inexactMirror: boolean;
+  /** False if it is certain that it is not large beside the diagonal, in whatever units. */
+  readonly unevenMirror: boolean;
 }
 
 export function gatherFacts(
@@ -36,11 +40,11 @@ export function gatherFacts(
   threads: number = 1,
   zeros: Allocator = backend.zeros,
 ): MatrixFacts {
-  const facts = new Float64Array(15);
+  const facts = new Float64Array(16);
   const rowSizes = zeros(Float64Array, rows);
   backend.blocks.facts(backend.simd, threads, rows, complex, rowPointers, columnIndices, values, facts, rowSizes);
   const [below, above, largest, leastDiagonal, leastRealDiagonal, greatestRealDiagonal, leastRow] = facts;
-  const [longestRow, rowNorm, columnNorm, floating, leastDiagonalShare, i, j, inexact] = facts.subarray(7);
+  const [longestRow, rowNorm, columnNorm, floating, leastDiagonalShare, i, j, inexact, multipliers] = facts.subarray(7);
   const diagonal = { leastDiagonal, leastRealDiagonal, greatestRealDiagonal, leastDiagonalShare };
   const lines = { rowSizes, leastRow, longestRow, rowNorm, columnNorm, mayFloat: floating > 0 };
   return {
@@ -51,5 +55,7 @@ export function gatherFacts(
     ...lines,
     asymmetry: i < 0 ? undefined : [i, j],
     inexactMirror: inexact > 0,
+    unevenMirror: inexact > 1,
+    multipliersMayFloat: multipliers > 0,
   };
 }

@@ -21,7 +21,7 @@ function analyse({ backend, threads }, graph, source, given = undefined, watch =
   // prettier-ignore
   backend.compiled.analyse(
     watch, backend.simd, threads, size, starts, neighbours, weights, orderSources.indexOf(source), order, firsts,
-    rowStarts, rows, prediction, identityOrder(size), places,
+    rowStarts, rows, prediction, identityOrder(size), places, new Int32Array(0),
   );
   return { order, fill: prediction[1] };
 }

@@ -33,6 +33,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
     [`offset${name}`]: parts,
     [`stride${name}`]: rows + 1,
   });
+  const sample = (last) => ({ count: 2, sample: Int32Array.of(0, last) });
   const pencil = () => ({ complex, n: p, alpha: reals(2 * p), beta: reals(2 * p) });
   const k = Math.min(n, p);
 
@@ -78,7 +79,27 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       Y: matrix(n, p),
       schedule: Int32Array.of(0, n, 0, n, 0, 1),
     }),
-    facts: () => ({ ...context, rows: n, complex, ...diagonalMatrix(), facts: reals(15), largest: reals(n) }),
+    facts: () => ({ ...context, rows: n, complex, ...diagonalMatrix(), facts: reals(16), largest: reals(n) }),
+    diagonal: () => ({ ...context, rows: n, complex, ...diagonalMatrix(), diagonal: matrix(n, 1) }),
+    scaleEntries: () => ({
+      ...{ ...context, rows: n, complex, ...diagonalMatrix(), columns: n, scalesColumns: true },
+      ...{ rowScales: reals(n), columnScales: reals(n), scaled: matrix(n, 1), sizes: reals(n) },
+    }),
+    roundingWeights: () => ({ rows: n, complex, ...diagonalMatrix(), scaleFactor: 0.5, weights: reals(n) }),
+    powers: () => ({
+      ...{ count: n, complex, power: p % 3, scaleFactor: 2, mostFactor: 9 },
+      ...{ x: matrix(n, 1).fill(0, -2), atZero: reals(n), y: reals(n) },
+    }),
+    solvesEach: () => ({
+      ...{ count: n, complex, R: matrix(n, 1), terms: matrix(n, 1), B: matrix(n, 1) },
+      ...{ shareFactor: 0.5, unitsFactor: 2 },
+    }),
+    leastNonzero: () => ({ count: n * p, x: reals(n * p) }),
+    rowDefects: () => ({ rows: n, complex, ...diagonalMatrix(), unknowns: 2, ...sample(n - 1), defects: reals(3) }),
+    countUnlike: () => {
+      const { rowPointers, columnIndices } = diagonalMatrix();
+      return { rows: n, rowPointers, columnIndices, size: 2, first: 1, ...sample(n - 2) };
+    },
     findClusters: () => ({
       ...{ rows: n, columns: n, complex, ...diagonalMatrix() },
       ...{ sizes: reals(n), largestFactor: 3, longestFactor: 10, labels: new Int32Array(n) },

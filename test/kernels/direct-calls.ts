@@ -35,6 +35,7 @@ export function analysis({ n, reach }) {
     prediction: new Float64Array(5),
     spareVertices: identity(n),
     places: new Int32Array(n),
+    spareBlocks: new Int32Array(n),
   };
 }
 
@@ -98,6 +99,8 @@ export function briefDirectCalls({ complex }) {
       };
     },
     survey: () => ({
+      simd: 0,
+      threads: 1,
       rows: n,
       complex,
       ...matrix(given),
@@ -116,6 +119,40 @@ export function briefDirectCalls({ complex }) {
       const results = { columns: new Int32Array(n), rowScales: ones(n), columnScales: ones(n) };
       return { rows: n, complex, rowPointers, columnIndices, values, ...results };
     },
+    extendOrder: () => ({
+      ...{ coreSize: 2, coreOrder: Int32Array.of(1, 0), pairs: 4 },
+      ...{ guests: Int32Array.of(1, 1, 0, 2), hosts: Int32Array.of(0, 1, 0, 1), size: 3, order: identity(3) },
+    }),
+    groupRows: () => {
+      const { rowPointers, columnIndices } = matrix(given);
+      return { rows: n, rowPointers, columnIndices, merges: true, vertices: identity(n), weights: identity(n) };
+    },
+    regroup: () => ({
+      ...{ count: n, groups: identity(n).map((v) => v % 2), rows: n, size: 2 },
+      ...{ vertices: identity(n), weights: identity(2) },
+    }),
+    scatter: () => ({
+      ...{ count: n, hasValues: true, hasPlaces: true },
+      ...{ values: identity(n), places: identity(n).reverse(), to: identity(n) },
+    }),
+    selectEntries: () => {
+      const { rowPointers, columnIndices, values } = matrix(given);
+      return {
+        ...{ rows: n, complex, ...matrix(given), rowBlocks: identity(n), columnBlocks: identity(n) },
+        ...{ within: complex, placed: true, rowPlaces: identity(n), columnPlaces: identity(n) },
+        ...{
+          rowScales: ones(n),
+          columnScales: ones(n),
+          pointers: rowPointers,
+          indices: columnIndices,
+          selected: values,
+        },
+      };
+    },
+    shrinkRows: () => ({
+      ...{ rows: n, complex, ...matrix(given) },
+      ...{ longest: 2, alike: complex, rowScales: ones(n), columnScales: ones(n) },
+    }),
     choosePivots: () => ({
       rows: n,
       symmetric: complex,

@@ -54,6 +54,20 @@ describe.each(backends)("$name", ({ backend }) => {
       return factsOf(table).mayFloat || !floats(table);
     }));
 
+  test("unknowns with no diagonal entry may float just if all rows, or all columns, sum to zero over them", () => {
+    const entries = fc.array(fc.tuple(node, node, fc.constantFrom(-1, 1)), { maxLength: 8 });
+    holds(entries, fc.boolean(), (list, symmetric) => {
+      const table = indices(size).map((i) => indices(size).map((j) => Number(i === j && i >= 3)));
+      for (const [i, j, value] of list.filter(([row, column]) => row !== column)) {
+        table[i][j] = value;
+        if (symmetric) table[j][i] = value;
+      }
+      const cancels = (entry) => indices(size).every((line) => entry(line, 0) + entry(line, 1) + entry(line, 2) === 0);
+      const floating = cancels((i, j) => table[i][j]) || cancels((j, i) => table[i][j]);
+      return factsOf(table).multipliersMayFloat === (floating || backend.name === "js");
+    });
+  });
+
   // The js backend always suspects one.
   if (backend.name !== "js")
     test("and none is suspected in a symmetric matrix that has none", () =>

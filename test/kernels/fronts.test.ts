@@ -151,6 +151,21 @@ describe.each(scalars)("$scalar factors", ({ complex }) => {
       }
     });
 
+    test.each(compiled)("give one column as they give it among others, also transposed: $name", ({ backend }) => {
+      const first = ({ rows, data }) =>
+        dense({ rows, columns: 1, complex, data: data.slice(0, rows * (complex ? 2 : 1)) });
+      for (const [single, tolerance] of [
+        [false, 1e-11],
+        [true, 1e-3],
+      ]) {
+        const made = factored(A, backend, { single });
+        for (const transpose of [false, true, "conjugate"]) {
+          const [alone, among] = [first(B), B].map((sides) => solved(made, sides, backend, { transpose }));
+          expect(distance(alone, first(among))).toBeLessThan(tolerance);
+        }
+      }
+    });
+
     test("have the same bits on any number of threads, watched or not", () => {
       const [one, ...others] = [{}, { threads: 3 }, { threads: 2, watch: () => {} }].map(
         (options) => solved(factored(A, best, { ...options, blind: true }), B, best, options).data,
@@ -211,6 +226,14 @@ test.each([1, 8, 16, 19])(
     expect(X.data).toEqual(solved(made, B, best).data);
   },
 );
+
+test.each([1, 3, 12])("threads that share the tall panels of a solve of %i columns change no bit", (columns) => {
+  const A = gallery.convectionDiffusion3d({ grid: 26 });
+  const [made, B] = [factored(A, best, { room: 1, ordering: "nested-dissection" }), randomBlock(A.rows, columns)];
+  const [one, ...others] = [1, 2, 3].map((threads) => solved(made, B, best, { threads }));
+  expect(Math.max(...residuals(A, B, one))).toBeLessThan(1e-13);
+  for (const { data } of others) expect(Buffer.from(data.buffer).equals(Buffer.from(one.data.buffer))).toBe(true);
+});
 
 test("factors that outgrow their room say so", () => {
   const A = randomSparse({ kind: "hollow", n: 3000, degree: 1.5, reach: 40, complex: false, seed: 1 });

@@ -71,3 +71,26 @@ export const randomGraphs = fc
     });
     return { ...graph, weights: graph.weights.map(() => 1 + below(heaviest)) };
   });
+
+/** Quadratic triangles on a square of so many corners a side. Those have the even coordinates in a grid twice as fine. */
+export function quadraticMesh(side) {
+  const [fine, below] = [2 * side - 1, draws(3)];
+  return graphFrom(fine * fine, (join) => {
+    for (const cell of identityOrder((side - 1) ** 2)) {
+      const first = 2 * (cell % (side - 1)) + 2 * fine * Math.floor(cell / (side - 1));
+      const [a, b, c, d] = [first, first + 2, first + 2 * fine + 2, first + 2 * fine];
+      for (const [u, v, w] of below(2)
+        ? [
+            [a, b, c],
+            [a, c, d],
+          ]
+        : [
+            [a, b, d],
+            [b, c, d],
+          ]) {
+        const nodes = [u, v, w, (u + v) / 2, (v + w) / 2, (u + w) / 2];
+        for (const one of nodes) for (const other of nodes) join(one, other);
+      }
+    }
+  });
+}

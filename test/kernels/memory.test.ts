@@ -40,6 +40,18 @@ test("an array that is given back serves the next of its size, zeroed if that is
   expect([isReused(50_000, 50_001), isReused(200_000, 100_000), isReused(2e6, 2e6)]).toEqual([false, false, false]);
 });
 
+test("room that was never written does not count against what is kept idle", () => {
+  const own = nativeBackend();
+  own.keepIdle(8e6);
+  const isReused = (written) => {
+    const arena = new Arena(own);
+    const { buffer } = arena.shorten(arena.blank(Float64Array, 2e6), written).fill(1);
+    arena.release();
+    return own.blank(Float64Array, 2e6).buffer === buffer;
+  };
+  expect([isReused(9e5), isReused(11e5)]).toEqual([true, false]);
+});
+
 test("allFinite agrees with Number.isFinite", () => {
   const values = fc.oneof({ weight: 30, arbitrary: fc.double({ noNaN: true }) }, fc.constantFrom(NaN, -Infinity));
   const agrees = (list) => backend.compiled.allFinite(Float64Array.from(list)) === list.every(Number.isFinite);

@@ -1,4 +1,5 @@
 /** One valid call of each kernel of native/ordering. watched-calls.ts has the rules. */
+import { quadraticMesh } from "./graphs.js";
 import { indices } from "./reference.js";
 
 const rings = new Map();
@@ -13,6 +14,9 @@ export function ring(n, reach) {
   }
   return { starts: new Int32Array(n + 1).map((_, v) => 2 * reach * v), neighbours: rings.get(key).slice() };
 }
+
+const meshes = {};
+const meshOf = (side) => (meshes[side] ??= quadraticMesh(side));
 
 export function orderingCalls({ large, complex }) {
   const [n, reach] = large ? [14000, 20] : [7, 2];
@@ -33,6 +37,12 @@ export function orderingCalls({ large, complex }) {
       components: new Int32Array(n),
     }),
     twins: () => ({ ...graph(), groups: new Int32Array(n) }),
+    findCore: () => {
+      const { size, starts, neighbours, weights } = structuredClone(meshOf(large ? 100 : 5));
+      const core = { coreStarts: starts.slice(), coreNeighbours: neighbours.slice(), coreWeights: weights.slice() };
+      const pairs = { room: 3 * size, guests: new Int32Array(3 * size), hosts: new Int32Array(3 * size) };
+      return { watch: undefined, size, starts, neighbours, weights, ...core, ...pairs, pairs: new Float64Array(1) };
+    },
     graph: () => ({
       watch: undefined,
       rows: n,

@@ -125,7 +125,7 @@ static bk_tree analyse(caller *c) {
   const bk_watch unwatched = {0};
   bk_prediction prediction;
   REQUIRE(bk_nested_dissection(context, &graph, c->order, NULL, unwatched) == BK_OK);
-  REQUIRE(bk_analyse(&graph, c->order, NULL, &tree, &prediction, unwatched) == BK_OK);
+  REQUIRE(bk_analyse(&(bk_analysis_job){&graph, c->order, NULL, NULL, unwatched}, &tree, &prediction) == BK_OK);
   for (size_t side = 0; side < 2; side++)
     REQUIRE(bk_place_rows(&graph, c->order, N, identity, c->places[side]) == BK_OK);
   return tree;

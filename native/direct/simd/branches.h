@@ -38,14 +38,16 @@ static bk_status sweep_branches(const void *given, size_t part, size_t parts) {
 static bool sweep_trunk(const sweep *whole, const bk_subtrees *subtrees, vector *spare) {
   const bk_front_place *places = subtrees->places;
   const size_t count = whole->factors->count;
-  sweep s = *whole;
+  sweep shared = *whole;
+  shared.context = subtrees->context;
+  sweep s = shared;
   for (size_t f = 0; f < count; f++) {
     s.spare = places[f].branch ? spare : NULL;
     s.targets.begin = places[f].branch ? (size_t)places[places[f].branch].row : 0;
     if (places[f].reach >= s.targets.begin && !sweep_fronts(&s, subtrees, (bk_range){f, f + 1}, false)) return false;
   }
   for (size_t f = count; f-- > 0;) {
-    if (!places[f].branch && !sweep_fronts(whole, subtrees, (bk_range){f, f + 1}, true)) return false;
+    if (!places[f].branch && !sweep_fronts(&shared, subtrees, (bk_range){f, f + 1}, true)) return false;
   }
   return true;
 }

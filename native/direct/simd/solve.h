@@ -96,7 +96,7 @@ static bk_status solve(const bk_frontal_factors *f, const bk_frontal_solve *give
   double *factors = given->column_factors + reals.begin;
   transfer t = {given, reals, f->rows, stride, workspace, factors, f->places[in], f->scales[in]};
   const bk_csr *coupling = given->coupling.entries > 0 ? &given->coupling : NULL;
-  const sweep s = {f, coupling, in == 1, workspace, stride / LANES, {0, f->rows}, NULL};
+  const sweep s = {f, coupling, in == 1, workspace, stride / LANES, {0, f->rows}, NULL, given->width == PARTS, {0}};
   choose_factors(&t, conjugated);
   bk_status status =
       subtrees ? bk_parallel(subtrees->context, move_in, &t, subtrees->context.threads) : move_in(&t, 0, 1);

@@ -1,7 +1,7 @@
-/* Solving with the factors. Vectors run along the rows of a workspace, so each entry is read once for all columns. */
+/* Solving with the factors: the sweeps over the fronts. */
 #pragma once
 
-#include "scalar.h"
+#include "thin.h"
 
 typedef struct {
   const bk_frontal_factors *factors;
@@ -15,108 +15,9 @@ typedef struct {
    */
   bk_range targets;
   vector *spare;
+  bool thin;          /* whether y has one column */
+  bk_context context; /* with the threads that may share a tall panel */
 } sweep;
-
-/*
- * targets[r] -= the sum over t of c[r * across + t * along] sources[t], for `rows` targets and `count` vectors from
- * `at` on. Forwards the sources are consecutive rows of y, and backwards the targets are.
- */
-typedef struct {
-  const scalar *c;
-  size_t width, terms;
-  vector *const *scattered;
-  vector *consecutive;
-  size_t stride;
-  real sign; /* -1 to conjugate c */
-} product;
-
-/* The factors are read in pieces, and backwards against the order within each, which no prefetcher follows. */
-INLINE void look_ahead(const scalar *c, bool backward) {
-  const uintptr_t distance = BK_PANEL_ROWS * BK_PANEL * sizeof(scalar);
-  __builtin_prefetch((const void *)(backward ? (uintptr_t)c - distance : (uintptr_t)c + distance), 0, 2);
-}
-
-INLINE void subtract_tile(const product *p, bool backward, size_t first, size_t rows, size_t at, size_t count) {
-  vector sums[8][3][PARTS];
-  UNROLL for (size_t r = 0; r < rows; r++) {
-    UNROLL for (size_t v = 0; v < count; v++) {
-      sums[r][v][0] = (vector){0};
-      sums[r][v][PARTS - 1] = (vector){0};
-    }
-  }
-  const size_t across = backward ? 1 : p->width, along = backward ? p->width : 1;
-  const scalar *c = p->c + first * across;
-  for (size_t t = 0; t < p->terms; t++, c += along) {
-    const vector *source = (backward ? p->scattered[t] : p->consecutive + t * p->stride) + at;
-    if (at == 0) look_ahead(backward ? c : p->c + first * across + t * rows, backward);
-    UNROLL for (size_t r = 0; r < rows; r++) {
-      UNROLL for (size_t part = 0; part < PARTS; part++) {
-        const real factor = ((const real *)(c + r * across))[part];
-        UNROLL for (size_t v = 0; v < count; v++) sums[r][v][part] += factor * source[v];
-      }
-    }
-  }
-  UNROLL for (size_t r = 0; r < rows; r++) {
-    vector *target = (backward ? p->consecutive + (first + r) * p->stride : p->scattered[first + r]) + at;
-    UNROLL for (size_t v = 0; v < count; v++) {
-      if (PARTS == 2) sums[r][v][0] += p->sign * times_i(sums[r][v][PARTS - 1]);
-      target[v] -= sums[r][v][0];
-    }
-  }
-}
-
-INLINE void subtract_strip(const product *p, bool backward, size_t targets, size_t at, size_t count) {
-  const size_t most = (count == 1 ? 8 : 4) / PARTS;
-  size_t r = 0;
-  for (; r + most <= targets; r += most) subtract_tile(p, backward, r, most, at, count);
-  if (most > 4 && r + 4 <= targets) {
-    subtract_tile(p, backward, r, 4, at, count);
-    r += 4;
-  }
-  if (most > 2 && r + 2 <= targets) {
-    subtract_tile(p, backward, r, 2, at, count);
-    r += 2;
-  }
-  if (r < targets) subtract_tile(p, backward, r, 1, at, count);
-}
-
-INLINE void subtract_product(const product *p, bool backward, size_t targets) {
-  size_t at = 0;
-  for (; at + 2 <= p->stride; at += 2) subtract_strip(p, backward, targets, at, 2);
-  if (at < p->stride) subtract_strip(p, backward, targets, at, 1);
-}
-
-INLINE void solve_triangle_strip(const product *p, bool backward, size_t at, size_t count) {
-  vector *const y = p->consecutive + at;
-  for (size_t step = 1; step < p->width; step++) {
-    const size_t i = backward ? p->width - step : step;
-    const scalar *c = p->c + i * (i - 1) / 2;
-    vector row[4];
-    if (at == 0) {
-      look_ahead(c, backward);
-      look_ahead(c + i / 2, backward);
-    }
-    UNROLL for (size_t v = 0; v < count; v++) row[v] = y[i * p->stride + v];
-    for (size_t j = 0; j < i; j++) {
-      const scalar factor = scalar_of(re_of(c[j]), p->sign * im_of(c[j]));
-      UNROLL for (size_t v = 0; v < count; v++) {
-        if (backward) y[j * p->stride + v] -= scaled(row[v], factor);
-        else row[v] -= scaled(y[j * p->stride + v], factor);
-      }
-    }
-    if (!backward) UNROLL for (size_t v = 0; v < count; v++) y[i * p->stride + v] = row[v];
-  }
-}
-
-INLINE void solve_triangle(const product *p, bool backward) {
-  size_t at = 0;
-  for (; at + 4 <= p->stride; at += 4) solve_triangle_strip(p, backward, at, 4);
-  if (at + 2 <= p->stride) {
-    solve_triangle_strip(p, backward, at, 2);
-    at += 2;
-  }
-  if (at < p->stride) solve_triangle_strip(p, backward, at, 1);
-}
 
 /* A front as a solve sees it, with one of its triangles. */
 typedef struct {
@@ -136,18 +37,28 @@ static bool redirect(const sweep *s, vector **rows, size_t count) {
   return any;
 }
 
-/* False if an index is out of range. */
-INLINE bool solve_panel(const sweep *s, const stored_front *f, size_t start, bool backward) {
-  const size_t width = bk_min(BK_PANEL, f->pivots - start), m = f->pivots + f->below;
-  const real sign = backward && is_conjugated(s->factors->form) ? -1 : 1;
-  const scalar *triangle = f->panels + bk_trapezium(start, m - start);
+typedef struct {
+  const sweep *s;
+  const stored_front *f;
+  size_t start, width, height; /* of the part below its triangle */
+  product p;
+} panel;
+
+/*
+ * The product of some rows of a panel, counted backwards from the last in a backward sweep, and there of some of its
+ * columns. False if an index is out of range.
+ */
+INLINE bool subtract_panel(const panel *q, bool backward, bk_range rows, bk_range columns) {
+  const sweep *s = q->s;
+  const stored_front *f = q->f;
+  const bool thin = s->thin && q->width >= BK_LEAST_THIN_PANEL && q->width >= SPAN;
   vector *scattered[BK_PANEL_ROWS];
-  product p = {triangle, width, width, scattered, s->y + (f->first + start) * s->vectors, s->vectors, sign};
-  if (!backward && s->targets.begin == 0) solve_triangle(&p, false);
-  for (size_t done = 0, height = m - start - width, count; done < height; done += count) {
-    count = bk_min(BK_PANEL_ROWS, height - done);
-    const size_t skipped = backward ? height - done - count : done, i = start + width + skipped;
-    p.c = triangle + bk_trapezium(width, skipped);
+  product p = q->p;
+  p.scattered = scattered;
+  for (size_t done = rows.begin, count; done < rows.end; done += count) {
+    count = bk_min(BK_PANEL_ROWS, rows.end - done);
+    const size_t skipped = backward ? q->height - done - count : done, i = q->start + q->width + skipped;
+    p.c = q->p.c + bk_trapezium(q->width, skipped);
     for (size_t r = 0; r < count; r++) {
       const size_t row = i + r < f->pivots ? f->first + i + r : (uint32_t)f->indices[i + r - f->pivots];
       if (UNLIKELY(row >= s->factors->rows)) return false;
@@ -155,10 +66,41 @@ INLINE bool solve_panel(const sweep *s, const stored_front *f, size_t start, boo
     }
     if (!backward && s->spare && !redirect(s, scattered, count)) continue;
     if (backward) p.terms = count;
-    subtract_product(&p, backward, backward ? width : count);
+    if (!thin) subtract_product(&p, backward, backward ? columns : (bk_range){0, count});
+    else if (backward) subtract_thin_backward(&p, columns);
+    else subtract_thin_forward(&p, count);
   }
-  p.c = triangle;
-  if (backward) solve_triangle(&p, true);
+  return true;
+}
+
+/* Each target has one thread, which keeps the bits. So forwards they share the rows, and backwards the columns. */
+static bk_status share_forward(const void *job, size_t part, size_t parts) {
+  const panel *q = job;
+  return subtract_panel(q, false, bk_share(q->height, part, parts), (bk_range){0, q->width}) ? BK_OK : BK_BAD_INDEX;
+}
+
+static bk_status share_backward(const void *job, size_t part, size_t parts) {
+  const panel *q = job;
+  return subtract_panel(q, true, (bk_range){0, q->height}, bk_share(q->width, part, parts)) ? BK_OK : BK_BAD_INDEX;
+}
+
+INLINE bool solve_panel(const sweep *s, const stored_front *f, size_t start, bool backward) {
+  const size_t width = bk_min(BK_PANEL, f->pivots - start), m = f->pivots + f->below, height = m - start - width;
+  const real sign = backward && is_conjugated(s->factors->form) ? -1 : 1;
+  const scalar *triangle = f->panels + bk_trapezium(start, m - start);
+  vector *const own = s->y + (f->first + start) * s->vectors;
+  const panel q = {s, f, start, width, height, {triangle, width, width, NULL, own, s->vectors, sign}};
+  if (!backward && s->targets.begin == 0) solve_triangle(&q.p, false);
+  const double cycles = (double)(height * PARTS * BK_PANEL) * (s->thin ? 2 : 4 * (double)s->vectors);
+  const size_t parts = s->context.threads < 2 || s->spare || width < BK_PANEL ? 1 : bk_parts(s->context, cycles);
+  if (parts > 1) {
+    const panel shared = q;
+    if (bk_parallel(s->context, backward ? share_backward : share_forward, &shared, backward ? 2 : parts) != BK_OK)
+      return false;
+  } else if (!subtract_panel(&q, backward, (bk_range){0, height}, (bk_range){0, width})) {
+    return false;
+  }
+  if (backward) solve_triangle(&q.p, true);
   return true;
 }
 
@@ -266,8 +208,8 @@ static bool sweep_backward(const sweep *s, bk_range fronts, uint64_t row, uint64
     if (!read_front(s->factors, number, triangle, true, &row, &index, &f)) return false;
     fetch_earlier(s, &f, number);
     divide_by_pivots(s, &f);
-    for (size_t panel = (f.pivots + BK_PANEL - 1) / BK_PANEL; panel-- > 0;) {
-      if (!solve_panel(s, &f, panel * BK_PANEL, true)) return false;
+    for (size_t k = (f.pivots + BK_PANEL - 1) / BK_PANEL; k-- > 0;) {
+      if (!solve_panel(s, &f, k * BK_PANEL, true)) return false;
     }
     if (s->coupling && s->transposed && !couple(s, &f)) return false;
   }

@@ -25,13 +25,19 @@ const LEAST_REUSED = 2 ** 12;
 /** An idle array serves one that is shorter by up to this factor. */
 const MOST_SLACK = 1.3;
 
-/** For each buffer, the part of it that an array may take. */
-const rooms = new WeakMap<ArrayBufferLike, Float64Array>();
+interface Room {
+  /** The part of a buffer that an array may take. */
+  readonly doubles: Float64Array;
+  /** The most of it that any array has used. The rest takes no memory. */
+  bytes: number;
+}
+
+const rooms = new WeakMap<ArrayBufferLike, Room>();
 
 /** Each array has a buffer to itself, and starts a cache line. */
 export class PagePool {
   /** The oldest first. */
-  private readonly idle: Float64Array[] = [];
+  private readonly idle: Room[] = [];
   private mostIdle = 0;
 
   constructor(private readonly kernels: PageKernels) {}
@@ -39,18 +45,19 @@ export class PagePool {
   readonly zeros: Allocator = (Kind, length, purpose) => this.take(Kind, length, purpose, true);
   readonly blank: Allocator = (Kind, length, purpose) => this.take(Kind, length, purpose, false);
 
-  readonly discard = ({ buffer }: ArrayBufferView): void => {
+  readonly discard = ({ buffer, byteLength }: ArrayBufferView): void => {
     const room = rooms.get(buffer);
     if (!room) return;
-    if (room.byteLength > this.mostIdle) return this.free(room);
+    room.bytes = Math.max(room.bytes, byteLength);
+    if (room.bytes > this.mostIdle) return this.free(room);
     this.idle.push(room);
     this.keepIdle(this.mostIdle);
   };
 
   readonly keepIdle = (bytes: number): void => {
     this.mostIdle = bytes;
-    for (let held = this.idle.reduce((sum, room) => sum + room.byteLength, 0); held > bytes;) {
-      held -= this.idle[0].byteLength;
+    for (let held = this.idle.reduce((sum, room) => sum + room.bytes, 0); held > bytes;) {
+      held -= this.idle[0].bytes;
       this.free(this.idle.shift()!);
     }
   };
@@ -64,15 +71,15 @@ export class PagePool {
     const doubles = Math.ceil((length * Kind.BYTES_PER_ELEMENT) / 8);
     if (doubles < LEAST_ALIGNED || doubles > 2 ** 31) return allocate(Kind, length, purpose);
     const reused = this.reuse(doubles);
-    const room = reused ?? this.fresh(doubles, purpose);
+    const room = reused?.doubles ?? this.fresh(doubles, purpose);
     if (reused && zeroed) room.fill(0, 0, doubles);
-    if (doubles >= LEAST_REUSED) rooms.set(room.buffer, room);
+    if (!reused && doubles >= LEAST_REUSED) rooms.set(room.buffer, { doubles: room, bytes: 0 });
     return new Kind(room.buffer, room.byteOffset, length);
   }
 
-  private reuse(doubles: number): Float64Array | undefined {
-    const fitting = this.idle.filter(({ length }) => length >= doubles && length <= MOST_SLACK * doubles);
-    const [best] = fitting.sort((a, b) => a.length - b.length);
+  private reuse(doubles: number): Room | undefined {
+    const fitting = this.idle.filter(({ doubles: { length } }) => length >= doubles && length <= MOST_SLACK * doubles);
+    const [best] = fitting.sort((a, b) => a.doubles.length - b.doubles.length);
     if (best) this.idle.splice(this.idle.indexOf(best), 1);
     return best;
   }
@@ -97,7 +104,7 @@ export class PagePool {
     return cleared ? new Float64Array(buffer) : allocate(Float64Array, doubles, purpose);
   }
 
-  private free({ buffer }: Float64Array): void {
-    this.kernels.discard(new Int32Array(buffer));
+  private free({ doubles }: Room): void {
+    this.kernels.discard(new Int32Array(doubles.buffer));
   }
 }

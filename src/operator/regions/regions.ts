@@ -7,9 +7,10 @@ import { CLUSTER } from "../../backend/region-kernels.js";
 import { allocate } from "../../base/check.js";
 import type { Complex } from "../../base/complex.js";
 import { ROUNDOFF } from "../../base/precision.js";
-import { diagonalValues } from "../../matrix/data/sparse.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
 import type { MatrixFacts } from "../../space/facts.js";
+import { diagonalOf, largestOf, powersOf } from "../../space/sizes.js";
+import { csrOf } from "../../space/sparse-algebra.js";
 import { type Clusters, findClusters, type Share, sumClusters, type ClusterSums } from "./clusters.js";
 import { growTree, type RegionTree, sumUp } from "./tree.js";
 
@@ -174,13 +175,12 @@ export function singleRegion(size: number, weights?: Float64Array): Regions {
 /** With each equation divided by its largest entry or, if A is Hermitian, with A scaled to a diagonal of ones. */
 function scaledMap(share: Share, hermitian: boolean): RegionMap {
   const { matrix: A, rowSizes, backend, exchange } = share;
-  const diagonal = hermitian ? diagonalValues(A) : undefined;
-  const weights = rowSizes.map((size, i) =>
-    diagonal ? 1 / Math.sqrt(Math.abs(diagonal[A.complex ? 2 * i : i]) || size || 1) : 1 / (size || 1),
-  );
+  const weights = hermitian
+    ? powersOf(share, diagonalOf({ backend, threads: 1 }, A), { exponent: -0.5, complex: A.complex, atZero: rowSizes })
+    : powersOf(share, rowSizes, { exponent: -1 });
   const units = hermitian ? (exchange?.extend(weights) ?? weights) : undefined;
   const { matrix, sizes } = scaled(share, weights, units);
-  const largest = Float64Array.of(sizes.reduce((most, size) => Math.max(most, size), 0));
+  const largest = Float64Array.of(largestOf(backend, sizes));
   backend.reduce?.largest(largest);
   const map = new Ties({ ...share, matrix, rowSizes: sizes, largest: largest[0] }, hermitian).map();
   return { ...(hermitian ? inCallersUnits(map, weights, share) : map), weights };
@@ -188,24 +188,17 @@ function scaledMap(share: Share, hermitian: boolean): RegionMap {
 
 /** diag(weights) A diag(units), and the largest entry of each of its rows. */
 function scaled(
-  { matrix: A, zeros = allocate }: Share,
+  { matrix: A, backend, zeros = allocate }: Share,
   weights: Float64Array,
   units?: Float64Array,
 ): { matrix: SparseMatrix; sizes: Float64Array } {
-  const { rows, columns, complex, rowPointers, columnIndices, values: given } = A;
-  const values = zeros(Float64Array, given.length);
+  const { rows, columns, complex, rowPointers, columnIndices } = A;
+  const values = zeros(Float64Array, A.values.length);
   const sizes = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) {
-    let most = 0;
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      const factor = units ? weights[i] * units[columnIndices[k]] : weights[i];
-      const at = complex ? 2 * k : k;
-      let size = Math.abs((values[at] = factor * given[at]));
-      if (complex) size += Math.abs((values[at + 1] = factor * given[at + 1]));
-      if (size > most) most = size;
-    }
-    sizes[i] = most;
-  }
+  // prettier-ignore
+  backend.blocks.scaleEntries(
+    backend.simd, 1, rows, complex, ...csrOf(A), columns, !!units, weights, units ?? weights, values, sizes,
+  );
   return { matrix: new SparseMatrix(rows, columns, complex, rowPointers, columnIndices, values), sizes };
 }
 

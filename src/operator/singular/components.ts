@@ -1,5 +1,4 @@
 /** The parts of a matrix's graph that nothing ties to the ground, so that a constant on one is a null vector. */
-import { diagonalValues } from "../../matrix/data/sparse.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import type { MatrixFacts } from "../../space/facts.js";
 
@@ -94,25 +93,6 @@ function floating(roots: Int32Array, sums: LineSums): Groups {
   return { labels, count };
 }
 
-/** Whether the unknowns with no diagonal entry are certain not to float together: some row is far from summing to zero over them. */
-function holdsMultipliers(A: SparseMatrix): boolean {
-  const { rows, complex, rowPointers, columnIndices, values } = A;
-  const pivots = diagonalValues(A);
-  const parts = complex ? 2 : 1;
-  for (let i = 0; i < rows; i++) {
-    let sum = 0;
-    let size = 0;
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      const at = parts * columnIndices[k];
-      if (pivots[at] !== 0 || pivots[at + parts - 1] !== 0) continue;
-      sum += values[parts * k];
-      size += Math.abs(values[parts * k]) + (complex ? Math.abs(values[2 * k + 1]) : 0);
-    }
-    if (Math.abs(sum) > 1e-8 * size) return true;
-  }
-  return false;
-}
-
 export function floatingComponents(A: SparseMatrix, facts: MatrixFacts): Components {
   const hermitian = facts.asymmetry === undefined;
   const both = (groups: (byColumns: boolean) => Groups): Components => {
@@ -122,7 +102,7 @@ export function floatingComponents(A: SparseMatrix, facts: MatrixFacts): Compone
   const roots = facts.mayFloat ? componentRoots(A) : undefined;
   const found = roots && both((byColumns) => floating(roots, new LineSums(A.rows).add(A, byColumns)));
   if (found && found.right.count + found.left.count > 0) return found;
-  if (facts.leastDiagonal > 0 || (hermitian && holdsMultipliers(A))) return NO_COMPONENTS;
+  if (facts.leastDiagonal > 0 || !facts.multipliersMayFloat) return NO_COMPONENTS;
 
   // In a saddle-point matrix, the unknowns with no diagonal entry may float together, as an unpinned pressure does.
   const multipliers = new Uint8Array(A.rows).fill(1);

@@ -1,13 +1,14 @@
 /** The vectors that smoothing cannot damp, which the coarse levels must therefore hold. */
+import type { Backend } from "../../backend/kernels.js";
 import { BACKWARD, FORWARD } from "../../backend/multigrid-kernels.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { withSpace } from "../../space/scratch.js";
 import type { Space } from "../../space/space.js";
-import type { SetUpExecutor } from "../../space/sparse-algebra.js";
+import { csrOf, type SetUpExecutor } from "../../space/sparse-algebra.js";
 import type { LevelMaps } from "./cycle.js";
 import { alignPhases } from "./phases.js";
-import { sampleRowsOf, sizeAt } from "./sample.js";
+import { sampleRowsOf } from "./sample.js";
 import { relax, smootherOf } from "./smoother.js";
 import { equalNodes, type Nodes, unitScales } from "./strength.js";
 
@@ -77,45 +78,20 @@ function withoutZeros(vector: Float64Array, complex: boolean): Float64Array {
   return vector;
 }
 
-/**
- * For a sample of rows, the mean share of Σ|aᵢⱼ|xⱼ that is left in the sum over each unknown of the nodes: with the
- * entries as they are, and with signs that cancel as far as they can.
- */
-function defects(A: SparseMatrix, width: number, x: (i: number) => number): [asGiven: number, atBest: number] {
-  const { rowPointers, columnIndices, values, complex } = A;
-  const rows = sampleRowsOf(A, 300);
-  let asGiven = 0;
-  let atBest = 0;
-  for (const i of rows) {
-    let re = 0;
-    let im = 0;
-    let sizes = 0;
-    let diagonal = 0;
-    for (let k = rowPointers[i]; k < Math.min(rowPointers[i + 1], rowPointers[i] + 500); k++) {
-      const j = columnIndices[k];
-      if (j % width !== i % width) continue;
-      const weight = x(j);
-      const size = weight * (complex ? Math.hypot(values[2 * k], values[2 * k + 1]) : Math.abs(values[k]));
-      re += weight * values[complex ? 2 * k : k];
-      if (complex) im += weight * values[2 * k + 1];
-      sizes += size;
-      if (j === i) diagonal = size;
-    }
-    if (!(sizes > 0)) continue;
-    asGiven += Math.hypot(re, im) / sizes;
-    atBest += Math.max(0, 2 * diagonal - sizes) / sizes;
-  }
-  return [asGiven / rows.length, atBest / rows.length];
-}
-
 /** A smaller defect than this is put down to the boundary. */
 const SMALL_DEFECT = 0.04;
 
 /** What serves as the near null space of A, by its row sums: the constants, or after scaling or smoothing them. */
-export function kindOfNearNullSpace(A: SparseMatrix, width: number): "constant" | "scaled" | "smoothed" {
-  const [plain, best] = defects(A, width, () => 1);
+export function kindOfNearNullSpace(
+  backend: Backend,
+  A: SparseMatrix,
+  width: number,
+): "constant" | "scaled" | "smoothed" {
+  const rows = Int32Array.from(sampleRowsOf(A, 300));
+  const defects = new Float64Array(3);
+  backend.blocks.rowDefects(A.rows, A.complex, ...csrOf(A), width, rows.length, rows, defects);
+  const [plain, best, scaled] = defects;
   if (plain < SMALL_DEFECT) return "constant";
-  const [scaled] = defects(A, width, (i) => 1 / Math.sqrt(sizeAt(A, i, i)));
   if (scaled < 0.6 * plain) return "scaled";
   return plain < best + SMALL_DEFECT ? "constant" : "smoothed";
 }
@@ -123,7 +99,7 @@ export function kindOfNearNullSpace(A: SparseMatrix, width: number): "constant" 
 /** Undefined for the constant on a scalar problem. */
 export function guessNearNullSpace(executor: SetUpExecutor, A: SparseMatrix, width: number): NearNullSpace | undefined {
   const { rows, complex } = A;
-  const kind = kindOfNearNullSpace(A, width);
+  const kind = kindOfNearNullSpace(executor.backend, A, width);
   if (kind === "constant") return width > 1 ? constant(rows, complex, width) : undefined;
   const guess = constant(rows, complex, width, kind === "scaled" ? unitScales(A) : undefined);
   if (width === 1 && (complex || kind === "smoothed")) alignPhases(A, guess.vectors);

@@ -9,7 +9,7 @@ export function sampleRows(rows: number, count: number): number[] {
   );
 }
 
-/** The same, but fewer where rows are long, since a first solve reads them before the code is compiled. */
+/** The same, but fewer where rows are long. */
 export function sampleRowsOf({ rows, entries }: SparseMatrix, count: number): number[] {
   return sampleRows(rows, Math.ceil(count * Math.min(Math.max((6 * rows) / entries, 0.25), 1)));
 }

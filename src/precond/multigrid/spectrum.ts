@@ -1,10 +1,10 @@
 /** Estimates of the two ends of a spectrum. */
 import { Random } from "../../base/random.js";
 import { randomBlock } from "../../krylov/random-block.js";
-import { diagonalValues } from "../../matrix/data/sparse.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import type { LinearMap } from "../../space/block.js";
 import { withSpace } from "../../space/scratch.js";
+import { diagonalOf } from "../../space/sizes.js";
 import type { Space } from "../../space/space.js";
 import type { Executor } from "../../space/sparse-algebra.js";
 import { unitScales } from "./strength.js";
@@ -43,7 +43,7 @@ export function conditionOf(executor: Executor, A: SparseMatrix, bind: Bind, tot
     const space = outer.scope(A.complex, true);
     const b = space.block(1);
     const x = space.block(1);
-    space.copy({ ...b, data: diagonalValues(A) }, b);
+    space.copy({ ...b, data: diagonalOf(executor, A) }, b);
     bind(space).apply(b, x);
     const [size] = space.norms(x);
     space.releaseAll();

@@ -10,7 +10,7 @@ const ROUNDING = 1e-12;
 const roundsAlike = (a: number, b: number): boolean => Math.abs(a - b) <= 2 ** -49 * Math.abs(a);
 
 /**
- * A row and column at which A differs from Aᴴ, or −1 twice; and whether a mirror image is inexact. `largest` holds the
+ * A row and column at which A differs from Aᴴ, or −1 twice; and 2 if a mirror image is inexact. `largest` holds the
  * largest size in each row.
  */
 function findAsymmetry(
@@ -43,7 +43,7 @@ function findAsymmetry(
       inexact ||= !roundsAlike(re, otherRe) || !roundsAlike(im, otherIm);
     }
   }
-  return [-1, -1, Number(inexact)];
+  return [-1, -1, inexact ? 2 : 0];
 }
 
 export const facts: BlockKernels["facts"] = (_simd, _threads, rows, complex, pointers, indices, A, found, largest) => {
@@ -98,6 +98,7 @@ export const facts: BlockKernels["facts"] = (_simd, _threads, rows, complex, poi
     mayFloat,
     leastShare,
     ...asymmetry,
+    Number(least === 0),
   ]);
 };
 

@@ -13,6 +13,8 @@ import { ilut } from "./ilut.js";
 import { pivotedLu } from "./pivoted-lu.js";
 import { findClusters, sumClusters, tally } from "./regions.js";
 import { exactResidual } from "./residual.js";
+import { countUnlike, rowDefects } from "./samples.js";
+import { diagonal, leastNonzero, powers, roundingWeights, scaleEntries, solvesEach } from "./sizes.js";
 import { product, solveFactors } from "./sparse.js";
 import { split } from "./structure.js";
 import { inner, solveRight, update } from "./tall.js";
@@ -39,4 +41,12 @@ export const blockKernels: Omit<BlockKernels, keyof (AlgebraKernels & MultigridK
   findClusters,
   sumClusters,
   tally,
+  diagonal,
+  scaleEntries,
+  roundingWeights,
+  powers,
+  solvesEach,
+  leastNonzero,
+  rowDefects,
+  countUnlike,
 };

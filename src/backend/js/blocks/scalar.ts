@@ -14,6 +14,10 @@ export function size(complex: boolean, x: Values, k: number): number {
   return complex ? Math.abs(x[2 * k]) + Math.abs(x[2 * k + 1]) : Math.abs(x[k]);
 }
 
+export function modulus(complex: boolean, x: Values, k: number): number {
+  return complex ? Math.hypot(x[2 * k], x[2 * k + 1]) : Math.abs(x[k]);
+}
+
 export function isFiniteAt(complex: boolean, x: Values, k: number): boolean {
   return Number.isFinite(real(complex, x, k)) && Number.isFinite(imaginary(complex, x, k));
 }

@@ -1,0 +1,117 @@
+#include "sizes.h"
+
+#include "../runtime/pool.h"
+#include "loops.h"
+#include "scalar.h"
+
+typedef struct {
+  const bk_csr *a;
+  double *diagonal;
+} diagonal_job;
+
+static bk_status diagonal_part(const void *data, size_t part, size_t parts) {
+  const diagonal_job *job = data;
+  const bk_csr a = *job->a;
+  const bk_range rows = bk_share(a.rows, part, parts);
+  for (size_t i = rows.begin; i < rows.end; i++) {
+    bk_range row;
+    if (!bk_row_of(&a, i, &row)) return BK_BAD_INDEX;
+    bk_set(job->diagonal, i, bk_entry_in(&a, row, i), a.is_complex);
+  }
+  return BK_OK;
+}
+
+bk_status bk_diagonal(bk_context context, const bk_csr *a, double *diagonal) {
+  return bk_parallel(context, diagonal_part, &(diagonal_job){a, diagonal}, bk_parts(context, (double)a->entries));
+}
+
+typedef struct {
+  const bk_csr *a;
+  const bk_scaled_entries *scaled;
+} scaling_job;
+
+static bk_status scale_part(const void *data, size_t part, size_t parts) {
+  const bk_csr a = *((const scaling_job *)data)->a;
+  const bk_scaled_entries s = *((const scaling_job *)data)->scaled;
+  const bk_range rows = bk_share(a.rows, part, parts);
+  for (size_t i = rows.begin; i < rows.end; i++) {
+    bk_range row;
+    if (!bk_row_of(&a, i, &row)) return BK_BAD_INDEX;
+    double most = 0;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a.indices[k];
+      if (j >= a.columns) return BK_BAD_INDEX;
+      const double factor = s.columns ? s.rows[i] * s.columns[j] : s.rows[i];
+      const bk_scalar given = bk_get(a.values, k, a.is_complex),
+                      z = {factor * given.re, a.is_complex ? factor * given.im : 0};
+      bk_set(s.values, k, z, a.is_complex);
+      most = bk_larger(bk_size(z), most);
+    }
+    s.sizes[i] = most;
+  }
+  return BK_OK;
+}
+
+bk_status bk_scale_entries(bk_context context, const bk_csr *a, const bk_scaled_entries *scaled) {
+  return bk_parallel(context, scale_part, &(scaling_job){a, scaled}, bk_parts(context, 2 * (double)a->entries));
+}
+
+BK_INLINE bk_status add_rounding(bk_csr a, double scale, double *restrict weights, const bool is_complex) {
+  a.is_complex = is_complex;
+  for (size_t i = 0; i < a.rows; i++) {
+    bk_range row;
+    if (!bk_row_of(&a, i, &row)) return BK_BAD_INDEX;
+    const double terms = (double)(row.end - row.begin) * (is_complex ? 2 : 1) + 2;
+    double factor = 0;
+    for (size_t k = row.begin; k < row.end; k++) factor += scale * bk_size_at(&a, k);
+    factor *= terms * terms;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a.indices[k];
+      if (j >= a.columns) return BK_BAD_INDEX;
+      weights[j] += factor * (scale * bk_size_at(&a, k));
+    }
+  }
+  return BK_OK;
+}
+
+bk_status bk_rounding_weights(const bk_csr *a, double scale, double *weights) {
+  /* This stands for the terms that underflow. */
+  for (size_t j = 0; j < a->columns; j++) weights[j] = 1e-290;
+  const bk_status status =
+      a->is_complex ? add_rounding(*a, scale, weights, true) : add_rounding(*a, scale, weights, false);
+  for (size_t j = 0; j < a->columns; j++) weights[j] = sqrt(weights[j]);
+  return status;
+}
+
+void bk_powers(const bk_powers_job *given, double *y) {
+  const bk_powers_job job = *given;
+  for (size_t i = 0; i < job.count; i++) {
+    double size = job.is_complex ? bk_modulus(bk_get(job.x, i, true)) : fabs(job.x[i]);
+    if (size == 0) size = job.at_zero[i] != 0 ? job.at_zero[i] : 1;
+    if (job.power != BK_RECIPROCAL) size = sqrt(size);
+    y[i] = bk_smaller(job.power == BK_ROOT ? job.factor * size : job.factor / size, job.most);
+  }
+}
+
+bool bk_solves_each(const bk_equations *e, double share, double units) {
+  const size_t other = e->is_complex, length = e->count << other;
+  bool all = true;
+  for (size_t k = 0; k < length && all; k++) {
+    const double size = fabs(e->r[k]);
+    all = (size <= share * fabs(e->b[k])) | (size <= units * e->terms[k]) | (size <= units * e->terms[k ^ other]);
+  }
+  return all;
+}
+
+double bk_least_nonzero(const double *x, size_t count) {
+  enum { LANES = 8 };
+  double least[LANES], found = INFINITY;
+  for (size_t j = 0; j < LANES; j++) least[j] = INFINITY;
+  size_t k = 0;
+  for (; k + LANES <= count; k += LANES) {
+    for (size_t j = 0; j < LANES; j++) least[j] = bk_smaller(x[k + j] != 0 ? fabs(x[k + j]) : INFINITY, least[j]);
+  }
+  for (; k < count; k++) found = bk_smaller(x[k] != 0 ? fabs(x[k]) : INFINITY, found);
+  for (size_t j = 0; j < LANES; j++) found = bk_smaller(least[j], found);
+  return found;
+}
