@@ -10,6 +10,8 @@ export interface Host {
   nativeIfAny(): Backend | undefined;
   /** The bytes of memory that the machine has. */
   memory(): number;
+  /** Keeps one object from the collector for a few seconds, in place of the last. */
+  linger?(kept: object | undefined): void;
 }
 
 let installed: Host = {

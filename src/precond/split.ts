@@ -7,10 +7,10 @@ import { factorArguments, type TriangularFactors } from "../space/maps.js";
 /** The strict triangles of A, and in `inverse` its diagonal as it is: what a factorisation in place starts from. */
 export function split(
   { matrix: A, backend, facts: { below, above } }: StoredMatrix,
-  { zeros }: Arena,
+  { blank }: Arena,
 ): TriangularFactors {
-  const [lower, upper] = [below, above].map((entries) => blankSparse(A.rows, A.rows, A.complex, entries, zeros));
-  const factors = { lower, upper, inverse: zeros(Float64Array, A.rows * (A.complex ? 2 : 1)) };
+  const [lower, upper] = [below, above].map((entries) => blankSparse(A.rows, A.rows, A.complex, entries, blank));
+  const factors = { lower, upper, inverse: blank(Float64Array, A.rows * (A.complex ? 2 : 1)) };
   backend.blocks.split(...factorArguments(factors), A.rowPointers, A.columnIndices, A.values);
   return factors;
 }

@@ -8,11 +8,14 @@ import { Workspace } from "./workspace.js";
 
 const makers = { native: () => host().native(), wasm: wasmBackend, js: jsBackend };
 const spares = new Map<string, WeakRef<Workspace>>();
+/** In bytes. A larger workspace is left to the collector at once. */
+const MOST_LINGERING = 2 ** 28;
 
 /** The workspace of the last solve, unless the collector has had it. Fresh pages cost a tenth of a fast solve. */
 export function borrowWorkspace(name: BackendName = host().usual(), idleBytes: number = 0): Workspace {
   const spare = spares.get(name)?.deref();
   spares.delete(name);
+  if (spare) host().linger?.(undefined);
   const workspace = spare ?? new Workspace(makers[name]());
   workspace.backend.keepIdle?.(idleBytes);
   return workspace;
@@ -22,6 +25,7 @@ export function borrowWorkspace(name: BackendName = host().usual(), idleBytes: n
 export function returnWorkspace(workspace: Workspace): void {
   workspace.recall();
   spares.set(workspace.backend.name, new WeakRef(workspace));
+  if (8 * workspace.held <= MOST_LINGERING) host().linger?.(workspace);
 }
 
 /** A workspace for one solve, and what ends that. */

@@ -1,4 +1,5 @@
 /** Importing this makes Node the host. */
+import { setTimeout } from "node:timers";
 import { BackendError } from "../../base/errors.js";
 import { useHost } from "../host.js";
 import type { BackendName } from "../kernels.js";
@@ -30,9 +31,20 @@ function fastest(): BackendName {
   return name;
 }
 
+/** In milliseconds. Reading the next matrix often starts a collection, and its solve would then have to map all memory anew. */
+const LINGER = 5000;
+let lingering: object | undefined;
+let timer: NodeJS.Timeout | undefined;
+
+function linger(kept: object | undefined): void {
+  lingering = kept;
+  if (lingering) timer = timer?.refresh() ?? setTimeout(linger, LINGER, undefined).unref();
+}
+
 useHost({
   usual: () => (usual ??= fastest()),
   native: nativeBackend,
   nativeIfAny: () => addonIfAny() && nativeBackend(),
   memory: usableMemory,
+  linger,
 });
