@@ -41,6 +41,17 @@ static void rounding_weights(Arguments &in) {
 }
 EXPORT_KERNEL(roundingWeights, rounding_weights);
 
+static double dominance(Arguments &in) {
+  const bk_csr a = read_matrix(in);
+  bk_dominance found;
+  found.diagonal = in.doubles<WRITTEN>("diagonal", a.rows);
+  found.excess = in.doubles<WRITTEN>("excess", a.rows);
+  found.degrees = in.doubles<WRITTEN>("degrees", a.rows);
+  in.check(bk_find_dominance(&a, &found));
+  return found.deficit;
+}
+EXPORT_KERNEL(dominance, dominance);
+
 static void powers(Arguments &in) {
   bk_powers_job job;
   job.count = in.size("count");

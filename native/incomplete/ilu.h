@@ -11,7 +11,7 @@ typedef struct {
   /* The next row, and the multiplications that may still be spent. Both move as the work goes on. */
   size_t row;
   double work;
-  /* Whether that row's pivot is zero, or its entries overflow. */
+  /* Whether that row's pivot is zero or, if A is Hermitian, has lost its sign; or its entries overflow. */
   bool failed;
   /* Whether A is Hermitian. L then follows from U, which halves the work. */
   bool hermitian;

@@ -13,6 +13,9 @@ BK_INLINE bool spread(const bk_csr *a, bk_range row, double *dense, const bool i
   return true;
 }
 
+/* In a Hermitian factorisation, a pivot keeps the sign of its diagonal entry and at least this share of it. */
+#define LEAST_PIVOT_SHARE 1e-10
+
 /* A row of U that is this many times longer than the row at work is searched, not scanned. */
 #define LOPSIDED 16
 
@@ -95,7 +98,8 @@ BK_INLINE bk_status factor(const bk_factors f, double *dense, uint32_t *passed, 
     }
 
     const bk_scalar pivot = bk_get(dense, i, is_complex), reciprocal = bk_reciprocal(pivot, is_complex);
-    job->failed = !finite || !bk_is_finite(pivot) || !bk_is_finite(reciprocal);
+    const bool poor = passed && !(pivot.re / bk_get(inverse, i, is_complex).re > LEAST_PIVOT_SHARE);
+    job->failed = poor || !finite || !bk_is_finite(pivot) || !bk_is_finite(reciprocal);
     bk_set(inverse, i, job->failed ? pivot : reciprocal, is_complex);
     if (job->failed) break;
     job->work -= (double)work;

@@ -65,7 +65,9 @@ bk_status bk_find_clusters(const bk_csr *a, const double *sizes, double largest,
   return status;
 }
 
-/* Entries that follow each other between the same clusters share a link. */
+/* Entries between the same clusters share a link, until another pair takes its place in a small table. */
+enum { LINK_BITS = 8 };
+
 typedef struct {
   int32_t from, to;
   double sum, largest;
@@ -84,7 +86,7 @@ BK_INLINE bk_status sum_rows(const bk_csr a, bk_cluster_sums *job, const bool is
   const int32_t *const labels = job->labels;
   /* With one cluster and no other columns, no entry can be a link. */
   const bool linked = job->clusters > 1 || a.columns > a.rows;
-  open_link link = {0, 0, 0, 0};
+  open_link links[1 << LINK_BITS] = {{0, 0, 0, 0}};
   for (size_t i = 0; i < a.rows; i++) {
     bk_range row;
     const int32_t label = labels[i];
@@ -106,12 +108,14 @@ BK_INLINE bk_status sum_rows(const bk_csr a, bk_cluster_sums *job, const bool is
         imaginary += fabs(z.im);
       }
       if (!linked || labels[j] == label || size == 0) continue;
-      if (link.from != label || link.to != labels[j]) {
-        close_link(job, &link);
-        link = (open_link){label, labels[j], 0, 0};
+      open_link *link =
+          links + (((uint32_t)label * 0x85ebca6bu + (uint32_t)labels[j]) * 0x9e3779b1u >> (32 - LINK_BITS));
+      if (link->from != label || link->to != labels[j]) {
+        close_link(job, link);
+        *link = (open_link){label, labels[j], 0, 0};
       }
-      link.sum += size;
-      if (length <= job->longest && size > link.largest) link.largest = size;
+      link->sum += size;
+      if (length <= job->longest) link->largest = bk_larger(size, link->largest);
     }
     double *to = job->sums + cluster * BK_CLUSTER_FIELDS;
     const double ground = fabs(sum.re) + fabs(sum.im);
@@ -127,7 +131,7 @@ BK_INLINE bk_status sum_rows(const bk_csr a, bk_cluster_sums *job, const bool is
     to[BK_CLUSTER_IM] += sum.im;
     to[BK_CLUSTER_GROUND] += is_complex ? bk_modulus(sum) : ground;
   }
-  close_link(job, &link);
+  for (size_t k = 0; k < 1 << LINK_BITS; k++) close_link(job, links + k);
   return BK_OK;
 }
 

@@ -83,6 +83,32 @@ bk_status bk_rounding_weights(const bk_csr *a, double scale, double *weights) {
   return status;
 }
 
+bk_status bk_find_dominance(const bk_csr *given, bk_dominance *found) {
+  const bk_csr a = *given;
+  found->deficit = 0;
+  for (size_t i = 0; i < a.rows; i++) {
+    bk_range row;
+    if (!bk_row_of(&a, i, &row)) return BK_BAD_INDEX;
+    double diagonal = 0, others = 0;
+    size_t degree = 0;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const bk_scalar z = bk_get(a.values, k, a.is_complex);
+      const bool own = (uint32_t)a.indices[k] == i;
+      const double weight = own ? 0 : z.im == 0 ? fabs(z.re) : bk_modulus(z);
+      diagonal = own ? z.re : diagonal;
+      others += weight;
+      degree += weight > 0;
+    }
+    /* Rounding error taken for excess would end a singular component on a tiny pivot, where 0 can be recognised. */
+    const double rounding = ((double)degree + 4) * 0x1p-52 * others, difference = diagonal - others;
+    found->diagonal[i] = diagonal;
+    found->degrees[i] = (double)degree;
+    found->excess[i] = difference > rounding ? difference : 0;
+    if (!(difference > -rounding) && degree > 0) found->deficit -= difference / diagonal;
+  }
+  return BK_OK;
+}
+
 void bk_powers(const bk_powers_job *given, double *y) {
   const bk_powers_job job = *given;
   for (size_t i = 0; i < job.count; i++) {

@@ -24,7 +24,16 @@ bk_status bk_scale_entries(bk_context context, const bk_csr *a, const bk_scaled_
  */
 bk_status bk_rounding_weights(const bk_csr *a, double scale, double *weights);
 
-/* As `powers` in src/backend/size-kernels.ts. */
+/* A Hermitian matrix as a weighted graph. Each array has a number for each row. */
+typedef struct {
+  double *diagonal, *degrees; /* a degree counts the other entries that are not 0 */
+  double *excess;             /* the diagonal less the moduli of those, or 0 if that is negative or only rounding */
+  double deficit;             /* sums, over the rows, the share of the diagonal by which it falls short */
+} bk_dominance;
+
+bk_status bk_find_dominance(const bk_csr *a, bk_dominance *found);
+
+/* As `exponents` in src/backend/size-kernels.ts. */
 typedef enum { BK_RECIPROCAL, BK_ROOT, BK_RECIPROCAL_ROOT } bk_power;
 
 typedef struct {

@@ -1,4 +1,3 @@
-import { ORDERING_COST } from "../base/costs.js";
 import { unlessRefused } from "../base/errors.js";
 import { ownStop, unlessInterrupted } from "../base/interrupt.js";
 import { analyse, tryFactors, workWithin } from "../direct/analysis.js";
@@ -124,10 +123,9 @@ export class Candidates {
   }
 
   /** The complete factors, if making them and solving so many columns with them costs less than `rival`. */
-  directWithin(rival: number, columns: number, caution: number = 2): Preconditioning | undefined {
+  directWithin(rival: number, columns: number): Preconditioning | undefined {
     if (this.hasFactors) return this.factors();
-    // Finding out must itself be cheaper than the rival, by the factor `caution`.
-    if (rival >= caution * ORDERING_COST * this.A.entries) this.order(rival);
+    this.order(rival);
     const costs = this.factorCosts(columns);
     return costs && costs.build + costs.solve <= rival ? this.factors() : undefined;
   }

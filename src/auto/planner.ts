@@ -145,7 +145,8 @@ export class Planner {
   ): { route: Route; cost: number; horizon: Horizon } | undefined {
     const { profile } = this;
     const routes = iterativeRoutes(situation, profile);
-    if (this.sequence) routes.push(...recyclingRoutes(situation, profile, routes[0], this.routeRecords.get("light")));
+    if (this.sequence && !situation.longOnly)
+      routes.push(...recyclingRoutes(situation, profile, routes[0], this.routeRecords.get("light")));
     const priced = routes
       .filter(({ name }) => !refused.has(name))
       .map((one) => this.corrected(one))

@@ -1,5 +1,5 @@
 /** What kind of matrix A is, as far as that bears on the choice of a route. It costs about as much as one product. */
-import { isSymmetric } from "../matrix/transpose.js";
+import { equalsTranspose } from "../direct/balance.js";
 import { isHermitian, looksDefinite, looksNegative, type StoredMatrix } from "../operator/stored-matrix.js";
 import { isScattered } from "../ordering/bandwidth.js";
 import { degreeOf, depthOf, isRagged } from "../ordering/growth.js";
@@ -65,7 +65,7 @@ export class MatrixProfile {
 
   /** Whether A = Aᵀ. For a complex matrix that takes a pass of its own. */
   get isSymmetric(): boolean {
-    return (this.#symmetric ??= this.A.matrix.complex ? isSymmetric(this.A.matrix) : isHermitian(this.A.facts));
+    return (this.#symmetric ??= equalsTranspose(this.A));
   }
 
   /** Whether it is Hermitian and diagonally dominant. */

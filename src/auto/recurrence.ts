@@ -1,4 +1,4 @@
-/** Which short recurrence suits a preconditioner, in which precision and on panels how wide. */
+/** Which recurrence suits a preconditioner, in which precision and on panels how wide. */
 import type { Preconditioning } from "../precond/preconditioning.js";
 import type { MatrixFacts } from "../space/facts.js";
 import { widest } from "./panel-width.js";
@@ -54,6 +54,13 @@ export function robustRecurrence(situation: Situation, M: Preconditioning): Meth
     options: wide && !definite ? { shadow: light ? 1 : 4 } : {},
     panelWidth: widest.robust,
   };
+}
+
+/** The method that takes the caller's options. Under a preconditioner of our own the basis is the cost, so floats pay. */
+export function longRecurrence(situation: Situation, M: Preconditioning): MethodChoice {
+  const { stored, fixed, long, rows } = situation;
+  const halves = stored && !fixed && rows >= 20_000 && long.startsWith("ib-") && mayMix(situation) && !M.needsDouble;
+  return { method: long, options: halves ? { precision: "mixed" } : undefined };
 }
 
 /** With complete factors the iteration only refines, so the lightest one does. */

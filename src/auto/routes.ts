@@ -5,7 +5,15 @@ import type { PreconditionerOptions } from "../precond/row.js";
 import { buildCost, overheadCost, type PreconditionerKind, stepCost, usualIterations } from "./costs.js";
 import { widest } from "./panel-width.js";
 import type { MatrixProfile } from "./profile.js";
-import { isWide, mayMix, type MethodChoice, shortRecurrence, robustReason, robustRecurrence } from "./recurrence.js";
+import {
+  isWide,
+  longRecurrence,
+  mayMix,
+  type MethodChoice,
+  shortRecurrence,
+  robustReason,
+  robustRecurrence,
+} from "./recurrence.js";
 import type { Known, Situation } from "./stage.js";
 import { coupling, type StepEstimate, stepModelFor, stepModels, stepsOf } from "./steps.js";
 
@@ -48,7 +56,7 @@ export function route(
     panels: Math.ceil(columns / width),
     build: "name" in source ? buildCost(kind, shape, threads) + overheadCost(kind, shape, stepping) : 0,
     step: stepCost(kind, shape, stepping, threads),
-    run: (preconditioning) => shortRecurrence(situation, preconditioning, block),
+    run: (M) => (situation.longOnly ? longRecurrence(situation, M) : shortRecurrence(situation, M, block)),
   };
 }
 
@@ -79,6 +87,7 @@ function light(situation: Stored, profile: MatrixProfile): Route[] {
     longest: Math.max(stored.looksDefinite ? 20 * usual : symmetricWaves ? 6 * usual : usual, 3 * steps),
     reason: "an incomplete factorisation is expected to need few steps",
   });
+  if (situation.longOnly) return [{ ...quick, longest: Math.max(quick.longest, 10 * usual) }];
   const vectorWork = stored.looksDefinite ? 1 : IDR_VECTOR_WORK;
   const stepping = { columns, width: widest.robust, single: false, block: wide, vectorWork };
   const robust: Route = {

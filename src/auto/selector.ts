@@ -10,8 +10,8 @@ import type { SequenceRecord } from "./reuse.js";
 import { hasMethodOptions, type Varying, type ChoiceOptions } from "./method-choice.js";
 import { Planner } from "./planner.js";
 import type { Stored } from "./routes.js";
-import type { Known, Situation, Stage, StageRule } from "./stage.js";
-import { stageRules } from "./stages.js";
+import type { Known, Situation, Stage } from "./stage.js";
+import { lastRoutes, withoutPlanner } from "./stages.js";
 
 /** What a set-up is told of the solves that it will serve. */
 export type ExpectedUse = Pick<Budget, "columns" | "analyses" | "coarsenings">;
@@ -55,7 +55,7 @@ export class StageSelector {
     readonly input: SelectorInput,
     choiceRecord: ChoiceRecord = {},
   ) {
-    const { requested, varying, fixed, sequence, memory, expected } = input;
+    const { fixed, sequence, memory, expected } = input;
     this.base = choiceRecord.base;
     if (!this.automatic || !A.assembled) return;
     const common = { ...expected, passesZeros: true };
@@ -65,7 +65,7 @@ export class StageSelector {
       common,
       choiceRecord.sequenceRecord?.reusable?.preconditioning,
     );
-    if (A.assembled.whole && !fixed && !varying && !hasMethodOptions(requested))
+    if (A.assembled.whole && !fixed)
       this.planner = new Planner(A.assembled.whole, this.candidates, sequence, choiceRecord.sequenceRecord);
   }
 
@@ -120,10 +120,14 @@ export class StageSelector {
     const tried = failed?.tried ? [...failed.tried, failed.name] : [];
     const planned = plans ? planner.next(situation as Stored, tried) : undefined;
     if (planned) return planned;
-    const rules = failed && !plans ? rulesFrom(failed.name).slice(1) : new Set([...rulesFrom(base), ...stageRules]);
-    for (const { name, planned: weighed, takesFreshColumns, propose } of rules) {
-      const skipped = planner && (weighed || (name === "direct-last" && planner.hasFactored));
-      const proposal = skipped ? undefined : propose(situation);
+    const all = planner ? lastRoutes : [...withoutPlanner, ...lastRoutes];
+    const placeOf = (name: string | undefined): number => all.findIndex((rule) => rule.name === name);
+    const rules =
+      failed && !plans
+        ? all.slice(placeOf(failed.name) + 1)
+        : new Set([...all.slice(Math.max(placeOf(base), 0)), ...all]);
+    for (const { name, takesFreshColumns, propose } of rules) {
+      const proposal = name === "direct-last" && planner?.hasFactored ? undefined : propose(situation);
       if (proposal) return { ...proposal, name, takesFreshColumns };
     }
     return undefined;
@@ -176,13 +180,4 @@ export class StageSelector {
       precision: requested.precision,
     };
   }
-}
-
-function rulesFrom(name: string | undefined): readonly StageRule[] {
-  return stageRules.slice(
-    Math.max(
-      0,
-      stageRules.findIndex((rule) => rule.name === name),
-    ),
-  );
 }

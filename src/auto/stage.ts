@@ -45,8 +45,6 @@ export type Proposal = Omit<Stage, "name" | "takesFreshColumns">;
 
 /** A row of the automatic choice. */
 export interface StageRule extends Pick<Stage, "name" | "takesFreshColumns"> {
-  /** Whether the planner, where there is one, has weighed it already. */
-  readonly planned?: boolean;
   /** Nothing where it does not apply. */
   propose(situation: Situation): Proposal | undefined;
 }

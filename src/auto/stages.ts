@@ -1,15 +1,23 @@
-/** The ladder of stages, for what the planner does not take and what its routes have failed on. See docs/auto.md. */
+/** The routes that have no predicted cost, and so are tried in a fixed order. See docs/auto.md. */
 import { isHermitian } from "../operator/stored-matrix.js";
 import { hasLongRows } from "../ordering/dense.js";
 import { NONE, type Preconditioning } from "../precond/preconditioning.js";
-import { iterationCost, usualIterations } from "./costs.js";
+import { usualIterations } from "./costs.js";
 import { widest } from "./panel-width.js";
-import { isWide, mayMix, refinement, shortRecurrence, robustReason, robustRecurrence, takesCg } from "./recurrence.js";
+import {
+  isWide,
+  longRecurrence,
+  refinement,
+  shortRecurrence,
+  robustReason,
+  robustRecurrence,
+  takesCg,
+} from "./recurrence.js";
 import type { Proposal, Situation, StageRule } from "./stage.js";
 
 type Propose = StageRule["propose"];
 
-/** The cheap preconditioner. */
+/** The preconditioner where there is no choice: the caller's, or incomplete factors of each process's rows. */
 function first({ stored, fixed }: Situation): Preconditioning | undefined {
   const cholesky = !fixed && stored?.looksDefinite ? stored.candidates.get({ name: "ic0" }) : undefined;
   return fixed ?? cholesky ?? (stored ? stored.candidates.get({ name: "ilu0" }) : NONE);
@@ -19,14 +27,15 @@ function refining(situation: Situation, preconditioning: Preconditioning, reason
   return { ...refinement(situation, preconditioning), preconditioning, reason };
 }
 
-function direct(rival: (situation: Situation) => number, reason: string, caution?: number): Propose {
-  return (situation) => {
-    const { stored, fixed, columns } = situation;
-    const preconditioning =
-      stored && !fixed ? stored.candidates.directWithin(rival(situation), columns, caution) : undefined;
-    return preconditioning && refining(situation, preconditioning, reason);
-  };
-}
+/** In nanoseconds of the cost model. */
+const DEAREST_FACTORS = 1e12;
+
+const dearFactors: Propose = (situation) => {
+  const { stored, fixed, columns } = situation;
+  const preconditioning = stored && !fixed ? stored.candidates.directWithin(DEAREST_FACTORS, columns) : undefined;
+  const reason = "no incomplete factorisation will do, and a complete LU fits in memory";
+  return preconditioning && refining(situation, preconditioning, reason);
+};
 
 const givenFactors: Propose = (situation) => {
   const { fixed, longOnly, precision } = situation;
@@ -71,16 +80,13 @@ function threshold(dropTolerance: number, maxFill: number): Propose {
 
 /** The minimum-residual engine, for operators and for options that only it takes. */
 const longFirst: Propose = (situation) => {
-  const { stored, fixed, long, longOnly, rows } = situation;
+  const { stored, fixed, longOnly, rows } = situation;
   const start = stored && !longOnly ? undefined : first(situation);
   const reason = longOnly
     ? "it takes the options and the preconditioner that were given"
     : "A is a function, so products count as costly and are kept few";
   const horizon = stored && !fixed ? { after: 2 * usualIterations(rows), most: 10 * usualIterations(rows) } : undefined;
-  // Under a light preconditioner the basis is the cost, and a large one takes more than one cycle.
-  const halves = stored && !fixed && rows >= 20_000 && long.startsWith("ib-") && mayMix(situation);
-  const options = halves ? ({ precision: "mixed" } as const) : undefined;
-  return start && { method: long, preconditioning: start, reason, horizon, options };
+  return start && { ...longRecurrence(situation, start), preconditioning: start, reason, horizon };
 };
 
 /** Restarted methods can stall where a short recurrence, which never restarts, does not. */
@@ -115,40 +121,18 @@ const lastResort: Propose = ({ fixed, long, longOnly, stored, columns, rows, sin
   };
 };
 
-/** What the next iterative stage is expected to cost. */
-const iterativeCost = ({ stored, columns, rows }: Situation): number =>
-  3 * usualIterations(rows) * Math.max(columns, 4) * iterationCost(stored!.size);
-
-export const stageRules: readonly StageRule[] = [
+/** Where the preconditioner is not the planner's to choose, these take the place of its routes. */
+export const withoutPlanner: readonly StageRule[] = [
   { name: "given-factors", propose: givenFactors },
-  {
-    name: "direct-first",
-    planned: true,
-    propose: direct(({ rows }) => (rows <= 200 ? 1e8 : 0), "A is small, so it is factored", 12),
-  },
   { name: "long-first", takesFreshColumns: true, propose: longFirst },
-  { name: "quick-short", planned: true, takesFreshColumns: true, propose: quickShort },
-  {
-    name: "direct-cheap",
-    planned: true,
-    takesFreshColumns: true,
-    propose: direct(iterativeCost, "ILU(0) fails or converges slowly, and a complete LU is cheap"),
-  },
-  { name: "robust-short", planned: true, takesFreshColumns: true, propose: robustShort },
-  {
-    name: "direct-affordable",
-    planned: true,
-    propose: direct(
-      (situation) => 3e9 + 4 * iterativeCost(situation),
-      "iterating has failed, and a complete LU is affordable",
-    ),
-  },
+  { name: "quick-short", takesFreshColumns: true, propose: quickShort },
+  { name: "robust-short", takesFreshColumns: true, propose: robustShort },
+];
+
+export const lastRoutes: readonly StageRule[] = [
   { name: "ilut-coarse", propose: threshold(1e-3, 50) },
   { name: "ilut-fine", propose: threshold(1e-6, 300) },
-  {
-    name: "direct-last",
-    propose: direct(() => 1e12, "no incomplete factorisation will do, and a complete LU fits in memory"),
-  },
+  { name: "direct-last", propose: dearFactors },
   { name: "unrestarted", propose: unrestarted },
   { name: "long-cycles", propose: lastResort },
 ];

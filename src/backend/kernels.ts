@@ -62,7 +62,7 @@ export interface BlockKernels extends AlgebraKernels, MultigridKernels, RegionKe
   /** Stirs the bits of the values into eight words. A change of one value always shows, and any other all but always. */
   digest(count: number, values: Reals, words: Int32Array): void;
   split(...args: [...TriangularArguments, ...A: Csr]): void;
-  /** `progress` is as for `ilut`. Returns the first row that cannot be factored, or −1. `hermitian` may save work. */
+  /** `progress` is as for `ilut`. Returns the first row that cannot be factored, or −1. If `hermitian`, that includes one whose pivot changes sign. */
   ilu0(...args: [...TriangularArguments, progress: Reals, hermitian?: boolean]): number;
   /** `progress` holds the next row and the work that may be spent, and is updated. Returns whether that row is singular. */
   ilut(

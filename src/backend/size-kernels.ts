@@ -18,6 +18,8 @@ export interface SizeKernels {
     ]
   ): void;
   roundingWeights(...args: [...Matrix, scale: number, weights: Reals]): void;
+  /** Returns the deficit. */
+  dominance(...args: [...Matrix, diagonal: Reals, excess: Reals, degrees: Reals]): number;
   powers(
     ...args: [
       ...[count: number, complex: boolean, power: number, factor: number, most: number],

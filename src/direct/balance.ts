@@ -2,6 +2,7 @@
 import type { FactorForm } from "../backend/direct-kernels.js";
 import type { KernelCallback } from "../backend/ordering-kernels.js";
 import { equilibrate, type Scaling } from "../matrix/scaling.js";
+import { isSymmetric } from "../matrix/transpose.js";
 import { isHermitian, type StoredMatrix } from "../operator/stored-matrix.js";
 import { denseLimit } from "../ordering/dense.js";
 import { csrOf } from "../space/sparse-algebra.js";
@@ -42,6 +43,12 @@ export function survey({ matrix, facts, backend, zeros, threads }: StoredMatrix)
     largest: found[3],
     scales,
   };
+}
+
+/** Whether A = Aᵀ, but for rounding. */
+export function equalsTranspose(A: StoredMatrix): boolean {
+  if (!A.matrix.complex) return isHermitian(A.facts);
+  return A.backend.compiled && !isHermitian(A.facts) ? survey(A).symmetric : isSymmetric(A.matrix);
 }
 
 /** The vertex of each row, and the rows that each vertex stands for. */

@@ -1,10 +1,10 @@
 /** Algebraic multigrid as a row of the table: picks the parts that suit A, and puts the direct solver at the bottom. */
 import { InputError } from "../base/errors.js";
 import { inUnits } from "../base/units.js";
+import { equalsTranspose } from "../direct/balance.js";
 import { diagonalValues } from "../matrix/data/sparse.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import { isSymmetric } from "../matrix/transpose.js";
 import { floatingComponents } from "../operator/singular/components.js";
 import { pinned, pinsOfGroups } from "../operator/singular/pins.js";
 import { isHermitian, type StoredMatrix } from "../operator/stored-matrix.js";
@@ -80,7 +80,7 @@ function build(context: BuildContext): Built {
   const hermitian = inherited?.hermitian || isHermitian(A.facts);
   const settings: Settings = {
     hermitian,
-    conjugate: hermitian || !matrix.complex || !isSymmetric(matrix),
+    conjugate: hermitian || !matrix.complex || !equalsTranspose(A),
     single: !A.backend.prefersDouble && fitsFloats(A.facts),
     above: inherited?.above,
     coarsestRows: options.coarsestRows!,

@@ -4,7 +4,7 @@ import { divide } from "../base/complex.js";
 import { heed, type Stop } from "../base/interrupt.js";
 import type { WorkMeter } from "../base/work-meter.js";
 import { diagonalValues } from "../matrix/data/sparse.js";
-import { SparseMatrix } from "../matrix/sparse.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import type { Arena } from "../space/arena.js";
 import { factorArguments, type TriangularFactors } from "../space/maps.js";
@@ -86,31 +86,19 @@ export function ic0(
   const { matrix: A, backend, facts } = stored;
   const parts = A.complex ? 2 : 1;
   let factors = split(stored, arena);
-  const diagonal = arena.copy(factors.inverse);
   if (!((sign > 0 ? facts.leastRealDiagonal : -facts.greatestRealDiagonal) >= 1e-300) && A.rows > 0)
-    return diagonal.findIndex((value, k) => k % parts === 0 && sign * value < 1e-300) / parts;
+    return factors.inverse.findIndex((value, k) => k % parts === 0 && sign * value < 1e-300) / parts;
   let row = -1;
   for (let shift = 0; shift < 1e8; shift = Math.max(2 * shift, 1e-3)) {
-    if (shift > 0) factors = split(stored, arena);
-    const { inverse } = factors;
-    for (let k = 0; shift > 0 && k < inverse.length; k += parts) inverse[k] *= 1 + shift;
+    if (shift > 0) {
+      factors = split(stored, arena);
+      const { inverse } = factors;
+      for (let k = 0; k < inverse.length; k += parts) inverse[k] *= 1 + shift;
+    }
     const result = ilu0(factors, backend, stop, true);
-    row = typeof result === "number" ? result : firstPoorPivot(A, sign, inverse, diagonal);
-    if (row < 0) return factors;
+    if (typeof result !== "number") return result;
+    row = result;
     arena.discard(factors);
   }
   return row;
-}
-
-/** The first row whose pivot has the wrong sign, or has nearly vanished beside the diagonal of A; or −1. */
-function firstPoorPivot(
-  { rows, complex }: SparseMatrix,
-  sign: number,
-  inverse: Float64Array,
-  given: Float64Array,
-): number {
-  const parts = complex ? 2 : 1;
-  for (let i = 0; i < rows; i++)
-    if (!(sign * inverse[i * parts] > 0 && inverse[i * parts] * given[i * parts] < 1e10)) return i;
-  return -1;
 }

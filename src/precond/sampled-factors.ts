@@ -2,11 +2,12 @@
 import { Random } from "../base/random.js";
 import type { WorkMeter } from "../base/work-meter.js";
 import { OverBudget } from "../direct/options.js";
-import { blankSparse, type SparseMatrix } from "../matrix/sparse.js";
+import { blankSparse } from "../matrix/sparse.js";
 import { watchOf } from "../ordering/compiled.js";
 import { inverseOrder } from "../ordering/graph.js";
-import type { Arena } from "../space/arena.js";
 import type { TriangularFactors } from "../space/maps.js";
+import { scaleEntries } from "../space/sizes.js";
+import { type SetUpExecutor, transposed } from "../space/sparse-algebra.js";
 import type { Dominant } from "./elimination/dominance.js";
 import { eliminate, type Elimination } from "./elimination/plain.js";
 import type { BuildContext } from "./row.js";
@@ -44,59 +45,45 @@ export function sampledFactors(
       capacity, U.rowPointers, U.columnIndices, U.values,
     ) ?? eliminate(matrix, job, meter);
     if (done) {
-      const inverse = invertPivots(job, diagonal, facts.largest || 1);
-      return typeof inverse === "number"
-        ? inverse
-        : { order, factors: { ...triangles(job, inverse, meter, arena), inverse } };
+      const inverses = invertPivots(job, diagonal, facts.largest || 1);
+      if (typeof inverses === "number") return inverses;
+      return { order, factors: triangles(job, inverses, { backend, threads: 1, arena }, meter) };
     }
     if (capacity === most) throw new OverBudget(budget.bytes);
   }
 }
 
 /** The last vertex of a singular component has no pivot. It is pinned by its own diagonal, or by `usual` if it has none. */
-function invertPivots({ order, pivots, U }: Elimination, diagonal: Float64Array, usual: number): Float64Array | number {
-  const parts = U.complex ? 2 : 1;
-  const inverse = new Float64Array(order.length * parts);
+function invertPivots({ order, pivots }: Elimination, diagonal: Float64Array, usual: number): Float64Array | number {
   for (let t = 0; t < order.length; t++) {
-    const value = 1 / (1 / pivots[t] === Infinity ? diagonal[order[t]] || usual : pivots[t]);
-    if (!(value > 0 && value < Infinity)) return order[t];
-    inverse[t * parts] = value;
+    pivots[t] = 1 / (1 / pivots[t] === Infinity ? diagonal[order[t]] || usual : pivots[t]);
+    if (!(pivots[t] > 0 && pivots[t] < Infinity)) return order[t];
   }
-  return inverse;
+  return pivots;
 }
 
 /** U with its columns in the order of elimination, and L = Uᴴ D⁻¹. The entries in a row of U stay in order of weight. */
 function triangles(
   { order, U }: Elimination,
-  inverse: Float64Array,
+  inverses: Float64Array,
+  executor: SetUpExecutor,
   meter: WorkMeter,
-  { zeros }: Arena,
-): { lower: SparseMatrix; upper: SparseMatrix } {
-  const { rows, complex, rowPointers, columnIndices, values } = U;
-  const entries = rowPointers[rows];
-  const places = inverseOrder(order);
-  const [lower, upper] = [0, 1].map(() => blankSparse(rows, rows, complex, entries, zeros));
+): TriangularFactors {
+  const { backend, arena } = executor;
+  const { rows, complex, rowPointers } = U;
+  const upper = blankSparse(rows, rows, complex, rowPointers[rows], arena.blank);
+  const { columnIndices: columns, values } = upper;
   upper.rowPointers.set(rowPointers);
-  meter.copy(values.subarray(0, upper.values.length), upper.values);
-  const ends = lower.rowPointers;
-  const columns = upper.columnIndices;
-  for (let t = 0; t < rows; t++) {
-    for (let k = rowPointers[t]; k < rowPointers[t + 1]; k++) ends[(columns[k] = places[columnIndices[k]])]++;
-    meter.spend(1 + rowPointers[t + 1] - rowPointers[t]);
-  }
-  for (let t = 0; t < rows; t++) ends[t + 1] += ends[t];
-  const { columnIndices: steps, values: multipliers } = lower;
-  for (let t = rows - 1; t >= 0; t--) {
-    const scale = inverse[complex ? 2 * t : t];
-    for (let k = rowPointers[t]; k < rowPointers[t + 1]; k++) {
-      const at = --ends[columns[k]];
-      steps[at] = t;
-      if (complex) {
-        multipliers[2 * at] = values[2 * k] * scale;
-        multipliers[2 * at + 1] = -values[2 * k + 1] * scale;
-      } else multipliers[at] = values[k] * scale;
-    }
-    meter.spend(1 + rowPointers[t + 1] - rowPointers[t]);
-  }
-  return { lower, upper };
+  meter.copy(U.values.subarray(0, values.length), values);
+  columns.set(U.columnIndices.subarray(0, columns.length));
+  const places = inverseOrder(order);
+  if (backend.compiled) backend.compiled.regroup(rows, places, columns.length, rows, columns, new Int32Array(rows));
+  else for (let k = 0; k < columns.length; k++) columns[k] = places[columns[k]];
+  meter.spend(columns.length);
+  const lower = transposed(executor, upper, true);
+  meter.spend(columns.length);
+  scaleEntries(backend, lower, { rowScales: new Float64Array(rows).fill(1), columnScales: inverses }, lower.values);
+  const inverse = complex ? new Float64Array(2 * rows) : inverses;
+  for (let t = 0; complex && t < rows; t++) inverse[2 * t] = inverses[t];
+  return { lower, upper, inverse };
 }

@@ -14,6 +14,21 @@ export function diagonalOf(executor: Executor, A: SparseMatrix): Float64Array {
   return diagonal;
 }
 
+/** Writes the entries of diag(rowScales) A diag(columnScales), and returns the largest size in each row. */
+export function scaleEntries(
+  { blocks, simd }: Backend,
+  A: SparseMatrix,
+  { rowScales, columnScales }: { readonly rowScales: Float64Array; readonly columnScales?: Float64Array },
+  values: Float64Array,
+): Float64Array {
+  const sizes = new Float64Array(A.rows);
+  // prettier-ignore
+  blocks.scaleEntries(
+    simd, 1, A.rows, A.complex, ...csrOf(A), A.columns, !!columnScales, rowScales, columnScales ?? NONE, values, sizes,
+  );
+  return sizes;
+}
+
 export interface Power {
   readonly exponent: (typeof exponents)[number];
   readonly complex?: boolean;

@@ -86,6 +86,14 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       ...{ rowScales: reals(n), columnScales: reals(n), scaled: matrix(n, 1), sizes: reals(n) },
     }),
     roundingWeights: () => ({ rows: n, complex, ...diagonalMatrix(), scaleFactor: 0.5, weights: reals(n) }),
+    dominance: () => ({
+      rows: n,
+      complex,
+      ...diagonalMatrix(),
+      diagonal: reals(n),
+      excess: reals(n),
+      degrees: reals(n),
+    }),
     powers: () => ({
       ...{ count: n, complex, power: p % 3, scaleFactor: 2, mostFactor: 9 },
       ...{ x: matrix(n, 1).fill(0, -2), atZero: reals(n), y: reals(n) },

@@ -54,6 +54,25 @@ describe.each(backends)("$name", ({ backend }) => {
       );
     }));
 
+  test("a row's excess is what its diagonal has beyond the other moduli, and the deficit sums what is lacking", () => {
+    const table = [
+      [[7, 0], [3, 4], null],
+      [
+        [3, -4],
+        [4, 0],
+        [0, 0],
+      ],
+      [null, [0, 0], [2, 0]],
+    ];
+    const found = [0, 1, 2].map(() => new Float64Array(3).fill(NaN));
+    expect(blocks.dominance(...Object.values(compressed(table, true)), ...found)).toBe(0.25);
+    expect(found.map((list) => [...list])).toEqual([
+      [7, 4, 2],
+      [2, 0, 2],
+      [1, 1, 0],
+    ]);
+  });
+
   test("powers are of moduli, with a stand-in for zero and a ceiling", () => {
     const x = Float64Array.of(-4, 0, 0, 0, 0, 1e-300);
     const atZero = Float64Array.of(7, 16, 0);

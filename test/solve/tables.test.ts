@@ -1,6 +1,6 @@
 /** What holds for every row of the table of preconditioners, and for every form of operator. */
 import { describe, expect, test } from "vitest";
-import { stageRules } from "../../src/auto/stages.js";
+import { lastRoutes, withoutPlanner } from "../../src/auto/stages.js";
 import { nativeBackend } from "../../src/backend/node/native.js";
 import { createPreconditioner, gallery } from "../../src/index.js";
 import { DenseMatrix } from "../../src/matrix/dense.js";
@@ -68,5 +68,6 @@ test("stored and shifted operators have their adjoints", () => {
 });
 
 test("the stages of the automatic choice have names of their own", () => {
+  const stageRules = [...withoutPlanner, ...lastRoutes];
   expect(new Set(stageRules.map(({ name }) => name)).size).toBe(stageRules.length);
 });

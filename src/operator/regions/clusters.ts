@@ -78,7 +78,7 @@ export function sumClusters(
 ): ClusterSums {
   const sums = new Float64Array(own * CLUSTER.fields);
   const given = [A.rows, A.columns, A.complex, ...csrOf(A), labels, first, own, longest, sums] as const;
-  for (let room = Math.min(16 * own + A.columns - A.rows, A.entries); ;) {
+  for (let room = Math.min(16 * own + 1024 + A.columns - A.rows, A.entries); ;) {
     const links = new Float64Array(room * LINK.fields);
     const needed = backend.blocks.sumClusters(...given, room, links);
     if (needed <= room) {

@@ -9,8 +9,7 @@ import type { Complex } from "../../base/complex.js";
 import { ROUNDOFF } from "../../base/precision.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
 import type { MatrixFacts } from "../../space/facts.js";
-import { diagonalOf, largestOf, powersOf } from "../../space/sizes.js";
-import { csrOf } from "../../space/sparse-algebra.js";
+import { diagonalOf, largestOf, powersOf, scaleEntries } from "../../space/sizes.js";
 import { type Clusters, findClusters, type Share, sumClusters, type ClusterSums } from "./clusters.js";
 import { growTree, type RegionTree, sumUp } from "./tree.js";
 
@@ -174,32 +173,18 @@ export function singleRegion(size: number, weights?: Float64Array): Regions {
 
 /** With each equation divided by its largest entry or, if A is Hermitian, with A scaled to a diagonal of ones. */
 function scaledMap(share: Share, hermitian: boolean): RegionMap {
-  const { matrix: A, rowSizes, backend, exchange } = share;
+  const { matrix: A, rowSizes, backend, exchange, zeros = allocate } = share;
   const weights = hermitian
     ? powersOf(share, diagonalOf({ backend, threads: 1 }, A), { exponent: -0.5, complex: A.complex, atZero: rowSizes })
     : powersOf(share, rowSizes, { exponent: -1 });
   const units = hermitian ? (exchange?.extend(weights) ?? weights) : undefined;
-  const { matrix, sizes } = scaled(share, weights, units);
+  const values = zeros(Float64Array, A.values.length);
+  const sizes = scaleEntries(backend, A, { rowScales: weights, columnScales: units }, values);
+  const matrix = new SparseMatrix(A.rows, A.columns, A.complex, A.rowPointers, A.columnIndices, values);
   const largest = Float64Array.of(largestOf(backend, sizes));
   backend.reduce?.largest(largest);
   const map = new Ties({ ...share, matrix, rowSizes: sizes, largest: largest[0] }, hermitian).map();
   return { ...(hermitian ? inCallersUnits(map, weights, share) : map), weights };
-}
-
-/** diag(weights) A diag(units), and the largest entry of each of its rows. */
-function scaled(
-  { matrix: A, backend, zeros = allocate }: Share,
-  weights: Float64Array,
-  units?: Float64Array,
-): { matrix: SparseMatrix; sizes: Float64Array } {
-  const { rows, columns, complex, rowPointers, columnIndices } = A;
-  const values = zeros(Float64Array, A.values.length);
-  const sizes = new Float64Array(rows);
-  // prettier-ignore
-  backend.blocks.scaleEntries(
-    backend.simd, 1, rows, complex, ...csrOf(A), columns, !!units, weights, units ?? weights, values, sizes,
-  );
-  return { matrix: new SparseMatrix(rows, columns, complex, rowPointers, columnIndices, values), sizes };
 }
 
 /** An error in the scaled unknowns is largest in those of the caller's that have the largest unit. */

@@ -2,7 +2,15 @@
 import type { WorkMeter } from "../../base/work-meter.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { DegreeQueue } from "./degree-queue.js";
-import { modulus } from "./dominance.js";
+
+/** Unlike `Math.hypot`, this rounds as the kernel does. */
+function modulus(re: number, im: number): number {
+  if (im === 0) return Math.abs(re);
+  const size = Math.max(Math.abs(re), Math.abs(im));
+  const x = re / size;
+  const y = im / size;
+  return size * Math.sqrt(x * x + y * y);
+}
 
 /** As `bk_elimination` in native/incomplete/approximate_cholesky.h. */
 export interface Elimination {

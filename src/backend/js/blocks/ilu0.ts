@@ -6,6 +6,9 @@ import { imaginary, invert, isFiniteAt, multiply, real, subtract } from "./scala
 /** A row of U that is this many times longer than the row at work is searched, not scanned. */
 const LOPSIDED = 16;
 
+/** In a Hermitian factorisation, a pivot keeps the sign of its diagonal entry and at least this share of it. */
+const LEAST_PIVOT_SHARE = 1e-10;
+
 /** Where column j is among the sorted `indices` from `begin` up to `end`, or −1. */
 function search(indices: Int32Array, begin: number, end: number, j: number): number {
   for (let low = begin, high = end; low < high;) {
@@ -28,6 +31,7 @@ export const ilu0: BlockKernels["ilu0"] = (
   U,
   diagonal,
   progress,
+  hermitian,
 ) => {
   // Where the current row keeps each column, or −1: in L left of the diagonal, and in U right of it.
   const slots = new Int32Array(rows).fill(-1);
@@ -36,6 +40,7 @@ export const ilu0: BlockKernels["ilu0"] = (
   };
   for (let i = progress[0] | 0; i < rows && progress[1] > 0; progress[0] = ++i) {
     const length = lPointers[i + 1] - lPointers[i] + 1 + uPointers[i + 1] - uPointers[i];
+    const given = real(complex, diagonal, i);
     let work = 4 * length;
     for (let k = lPointers[i]; k < lPointers[i + 1]; k++) slots[lIndices[k]] = k;
     for (let k = uPointers[i]; k < uPointers[i + 1]; k++) slots[uIndices[k]] = k;
@@ -68,7 +73,8 @@ export const ilu0: BlockKernels["ilu0"] = (
       slots[uIndices[k]] = -1;
     }
     slots[i] = -1;
-    if (!isFiniteAt(complex, diagonal, i)) return i;
+    if (!isFiniteAt(complex, diagonal, i) || (hermitian && !(real(complex, diagonal, i) / given > LEAST_PIVOT_SHARE)))
+      return i;
     invert(complex, diagonal, i, diagonal, i);
     if (!isFiniteAt(complex, diagonal, i)) return i;
     progress[1] -= work;

@@ -14,7 +14,7 @@ import { pivotedLu } from "./pivoted-lu.js";
 import { findClusters, sumClusters, tally } from "./regions.js";
 import { exactResidual } from "./residual.js";
 import { countUnlike, rowDefects } from "./samples.js";
-import { diagonal, leastNonzero, powers, roundingWeights, scaleEntries, solvesEach } from "./sizes.js";
+import { diagonal, dominance, leastNonzero, powers, roundingWeights, scaleEntries, solvesEach } from "./sizes.js";
 import { product, solveFactors } from "./sparse.js";
 import { split } from "./structure.js";
 import { inner, solveRight, update } from "./tall.js";
@@ -42,6 +42,7 @@ export const blockKernels: Omit<BlockKernels, keyof (AlgebraKernels & MultigridK
   sumClusters,
   tally,
   diagonal,
+  dominance,
   scaleEntries,
   roundingWeights,
   powers,

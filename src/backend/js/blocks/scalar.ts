@@ -14,8 +14,14 @@ export function size(complex: boolean, x: Values, k: number): number {
   return complex ? Math.abs(x[2 * k]) + Math.abs(x[2 * k + 1]) : Math.abs(x[k]);
 }
 
+/** Unlike `Math.hypot`, it rounds as `bk_modulus` does. */
 export function modulus(complex: boolean, x: Values, k: number): number {
-  return complex ? Math.hypot(x[2 * k], x[2 * k + 1]) : Math.abs(x[k]);
+  const re = real(complex, x, k);
+  const im = imaginary(complex, x, k);
+  if (im === 0) return Math.abs(re);
+  const square = re * re + im * im;
+  const scale = square > 1e-290 && square < 1e290 ? 1 : square > 1 ? 2 ** -600 : 2 ** 600;
+  return Math.sqrt((re * scale) ** 2 + (im * scale) ** 2) / scale;
 }
 
 export function isFiniteAt(complex: boolean, x: Values, k: number): boolean {

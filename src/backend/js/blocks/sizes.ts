@@ -1,6 +1,6 @@
 /** The sizes of entries, by which matrices are scaled and answers are checked. */
 import { exponents, type SizeKernels } from "../../size-kernels.js";
-import { copy, modulus, set, size } from "./scalar.js";
+import { copy, modulus, real, set, size } from "./scalar.js";
 
 /** Where a sorted row holds column j, or −1. */
 export function placeIn(pointers: Int32Array, indices: Int32Array, i: number, j: number): number {
@@ -48,6 +48,25 @@ export const roundingWeights: SizeKernels["roundingWeights"] = (rows, complex, p
     for (let k = begin; k < end; k++) found[indices[k]] += factor * (scale * size(complex, A, k));
   }
   for (let j = 0; j < rows; j++) found[j] = Math.sqrt(found[j]);
+};
+
+export const dominance: SizeKernels["dominance"] = (rows, complex, pointers, indices, A, own, excess, degrees) => {
+  let deficit = 0;
+  for (let i = 0; i < rows; i++) {
+    let others = 0;
+    own[i] = degrees[i] = 0;
+    for (let k = pointers[i]; k < pointers[i + 1]; k++) {
+      const weight = indices[k] === i ? 0 : modulus(complex, A, k);
+      if (indices[k] === i) own[i] = real(complex, A, k);
+      others += weight;
+      degrees[i] += Number(weight > 0);
+    }
+    const rounding = (degrees[i] + 4) * Number.EPSILON * others;
+    const difference = own[i] - others;
+    excess[i] = difference > rounding ? difference : 0;
+    if (!(difference > -rounding) && degrees[i] > 0) deficit -= difference / own[i];
+  }
+  return deficit;
 };
 
 export const powers: SizeKernels["powers"] = (count, complex, power, factor, most, x, atZero, y) => {
