@@ -39,6 +39,23 @@ static double sum_clusters(Arguments &in) {
 }
 EXPORT_KERNEL(sumClusters, sum_clusters);
 
+static void grow_regions(Arguments &in) {
+  bk_region_tree job;
+  job.clusters = in.size("clusters", INT32_MAX / 2);
+  job.link_count = in.size("count");
+  job.links = in.doubles<READ>("links", job.link_count, BK_LINK_FIELDS);
+  job.largest = in.number("largest");
+  const size_t most = bk_most_regions(job.clusters, job.link_count);
+  job.parents = in.ints<WRITTEN>("parents", most);
+  job.part_of = in.ints<WRITTEN>("partOf", most);
+  job.cuts = in.doubles<WRITTEN>("cuts", most);
+  int32_t *counts = in.ints<WRITTEN>("counts", 2);
+  in.check(bk_grow_regions(&job));
+  counts[0] = static_cast<int32_t>(job.regions);
+  counts[1] = static_cast<int32_t>(job.parts);
+}
+EXPORT_KERNEL(growRegions, grow_regions);
+
 // An array that a flag leaves out may be empty.
 static void tally(Arguments &in) {
   in.read_context();

@@ -41,6 +41,21 @@ static void rounding_weights(Arguments &in) {
 }
 EXPORT_KERNEL(roundingWeights, rounding_weights);
 
+static void column_sizes(Arguments &in) {
+  const bk_csr a = read_matrix(in);
+  const double *row_sizes = in.doubles<READ>("rowSizes", a.rows);
+  in.check(bk_column_sizes(&a, row_sizes, in.doubles<WRITTEN>("sizes", a.rows)));
+}
+EXPORT_KERNEL(columnSizes, column_sizes);
+
+static void logarithmic_system(Arguments &in) {
+  const bk_csr a = read_matrix(in);
+  const bk_logarithmic_system system = {in.doubles<WRITTEN>("ones", a.entries), in.doubles<WRITTEN>("means", a.entries),
+                                        in.doubles<WRITTEN>("counts", a.rows), in.doubles<WRITTEN>("sides", a.rows)};
+  in.check(bk_find_logarithmic_system(&a, &system));
+}
+EXPORT_KERNEL(logarithmicSystem, logarithmic_system);
+
 static double dominance(Arguments &in) {
   const bk_csr a = read_matrix(in);
   bk_dominance found;

@@ -12,12 +12,6 @@ BK_INLINE double modulus_at(const bk_csr *a, size_t k, const bool is_complex) {
   return is_complex && z.im != 0 ? bk_modulus(z) : fabs(z.re);
 }
 
-BK_INLINE int32_t exponent_of(double size) {
-  uint64_t bits;
-  memcpy(&bits, &size, sizeof bits);
-  return (int32_t)(bits >> 52 & 0x7ff);
-}
-
 BK_INLINE uint32_t root_of(uint32_t *parents, uint32_t node) {
   while (parents[node] != node) node = parents[node] = parents[parents[node]];
   return node;
@@ -30,7 +24,7 @@ BK_INLINE bk_status join_rows(const bk_csr a, const double *sizes, int32_t top, 
     bk_range row;
     if (!bk_row_of(&a, i, &row)) return BK_BAD_INDEX;
     if (row.end - row.begin > longest) continue;
-    const int32_t band = (top - exponent_of(sizes[i])) / BAND_BITS;
+    const int32_t band = (top - bk_exponent_of(sizes[i])) / BAND_BITS;
     uint32_t own = root_of(parents, i);
     for (size_t k = row.begin; k < row.end; k++) {
       const uint32_t j = (uint32_t)a.indices[k];
@@ -39,7 +33,7 @@ BK_INLINE bk_status join_rows(const bk_csr a, const double *sizes, int32_t top, 
       const bk_scalar z = bk_get(a.values, k, is_complex);
       const double size = fabs(z.re) + fabs(z.im);
       if (!(size > STRONG * sizes[i] && size > STRONG * sizes[j])) continue;
-      if ((top - exponent_of(sizes[j])) / BAND_BITS != band) continue;
+      if ((top - bk_exponent_of(sizes[j])) / BAND_BITS != band) continue;
       const uint32_t other = root_of(parents, j);
       if (other < own) parents[own] = other;
       own = other < own ? other : own;
@@ -55,7 +49,7 @@ bk_status bk_find_clusters(const bk_csr *a, const double *sizes, double largest,
   uint32_t *parents = bk_allocate(a->rows, sizeof *parents);
   if (!parents) return BK_NO_MEMORY;
   for (uint32_t i = 0; i < a->rows; i++) parents[i] = i;
-  const int32_t top = exponent_of(largest);
+  const int32_t top = bk_exponent_of(largest);
   const bk_status status = a->is_complex ? join_rows(*a, sizes, top, longest, parents, true)
                                          : join_rows(*a, sizes, top, longest, parents, false);
   int32_t count = 0;

@@ -33,6 +33,20 @@ typedef struct {
 
 bk_status bk_sum_clusters(const bk_csr *a, bk_cluster_sums *job);
 
+/* src/operator/regions/tree.ts says what the results mean. A link that names no cluster is passed over. */
+typedef struct {
+  size_t clusters, link_count;
+  const double *links;
+  double largest;              /* of all entries */
+  int32_t *parents, *part_of;  /* these and the cuts have room for `bk_most_regions` */
+  double *cuts;
+  size_t regions, parts;
+} bk_region_tree;
+
+static inline size_t bk_most_regions(size_t clusters, size_t links) { return clusters + bk_min(clusters, links); }
+
+bk_status bk_grow_regions(bk_region_tree *job);
+
 typedef struct {
   size_t rows, width, groups;
   const double *x, *y;   /* y may be NULL, for zero */

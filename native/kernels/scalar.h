@@ -62,6 +62,13 @@ BK_INLINE double bk_smaller(double a, double b) { return a < b ? a : b; }
 BK_INLINE double bk_size(bk_scalar z) { return fabs(z.re) + fabs(z.im); }
 BK_INLINE double bk_size_at(const bk_csr *a, size_t k) { return bk_size(bk_get(a->values, k, a->is_complex)); }
 
+/* The exponent of a size as it is stored: 1023 for 1, and 0 for all that are subnormal. */
+BK_INLINE int32_t bk_exponent_of(double size) {
+  uint64_t bits;
+  __builtin_memcpy(&bits, &size, sizeof bits);
+  return (int32_t)(bits >> 52 & 0x7ff);
+}
+
 /* Scaling by it is exact, so what cancels in A cancels in its factors. */
 BK_INLINE double bk_nearest_power_of_two(double x) {
   uint64_t bits;

@@ -83,6 +83,58 @@ bk_status bk_rounding_weights(const bk_csr *a, double scale, double *weights) {
   return status;
 }
 
+bk_status bk_column_sizes(const bk_csr *given, const double *row_sizes, double *sizes) {
+  const bk_csr a = *given;
+  memset(sizes, 0, a.columns * sizeof *sizes);
+  for (size_t i = 0; i < a.rows; i++) {
+    bk_range row;
+    if (!bk_row_of(&a, i, &row)) return BK_BAD_INDEX;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a.indices[k];
+      if (j >= a.columns) return BK_BAD_INDEX;
+      sizes[j] = bk_larger(bk_size_at(&a, k) / row_sizes[i], sizes[j]);
+    }
+  }
+  return BK_OK;
+}
+
+/* To within 1e-7, for a positive number. The wasm module has no C library. */
+static inline double binary_logarithm(double x) {
+  const bool tiny = x < 0x1p-1000, huge = x > 0x1p1000;
+  x *= tiny ? 0x1p100 : huge ? 0x1p-100 : 1;
+  const double unit = bk_nearest_power_of_two(x), t = (x - unit) / (x + unit), square = t * t;
+  const double series = t * (1 + square * (1.0 / 3 + square * (0.2 + square * (1.0 / 7 + square / 9))));
+  return bk_exponent_of(unit) - 1023 + (tiny ? -100 : huge ? 100 : 0) + 2.8853900817779268 * series;
+}
+
+bk_status bk_find_logarithmic_system(const bk_csr *given, const bk_logarithmic_system *system) {
+  const bk_csr a = *given;
+  const bk_logarithmic_system s = *system;
+  memset(s.counts, 0, a.columns * sizeof *s.counts);
+  memset(s.sides, 0, a.columns * sizeof *s.sides);
+  for (size_t i = 0; i < a.rows; i++) {
+    bk_range row;
+    if (!bk_row_of(&a, i, &row)) return BK_BAD_INDEX;
+    double sum = 0, count = 0;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const bk_scalar z = bk_get(a.values, k, a.is_complex);
+      const double size = z.im == 0 ? fabs(z.re) : bk_modulus(z);
+      count += s.ones[k] = size > 0;
+      sum += s.means[k] = size > 0 ? binary_logarithm(size) : 0;
+    }
+    const double share = count > 0 ? 1 / count : 0;
+    for (size_t k = row.begin; k < row.end; k++) {
+      const size_t j = (uint32_t)a.indices[k];
+      if (j >= a.columns) return BK_BAD_INDEX;
+      s.sides[j] += s.ones[k] * (sum * share - s.means[k]);
+      s.counts[j] += s.ones[k];
+      s.means[k] = s.ones[k] * share;
+    }
+  }
+  for (size_t j = 0; j < a.columns; j++) s.counts[j] = bk_larger(s.counts[j], 1);
+  return BK_OK;
+}
+
 bk_status bk_find_dominance(const bk_csr *given, bk_dominance *found) {
   const bk_csr a = *given;
   found->deficit = 0;

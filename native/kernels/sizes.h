@@ -24,6 +24,17 @@ bk_status bk_scale_entries(bk_context context, const bk_csr *a, const bk_scaled_
  */
 bk_status bk_rounding_weights(const bk_csr *a, double scale, double *weights);
 
+/* The largest share that an entry of each column is of its row's size. */
+bk_status bk_column_sizes(const bk_csr *a, const double *row_sizes, double *sizes);
+
+/* The normal equations for the logarithms of the columns' scales. src/operator/equation-sizes.ts names the terms. */
+typedef struct {
+  double *ones, *means;   /* the entries of P, and of diag(m)^-1 P */
+  double *counts, *sides; /* k with no zeros, and g */
+} bk_logarithmic_system;
+
+bk_status bk_find_logarithmic_system(const bk_csr *a, const bk_logarithmic_system *system);
+
 /* A Hermitian matrix as a weighted graph. Each array has a number for each row. */
 typedef struct {
   double *diagonal, *degrees; /* a degree counts the other entries that are not 0 */

@@ -38,6 +38,13 @@ export interface RegionKernels {
       ...[sums: Float64Array, room: number, links: Float64Array],
     ]
   ): number;
+  /** `counts` gets the number of regions, and that of parts. */
+  growRegions(
+    ...args: [
+      ...[clusters: number, count: number, links: Float64Array, largest: number],
+      ...[parents: Int32Array, partOf: Int32Array, cuts: Float64Array, counts: Int32Array],
+    ]
+  ): void;
   tally(
     ...args: [
       ...[simd: number, threads: number, rows: number, width: number, groups: number],

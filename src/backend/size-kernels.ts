@@ -18,6 +18,8 @@ export interface SizeKernels {
     ]
   ): void;
   roundingWeights(...args: [...Matrix, scale: number, weights: Reals]): void;
+  columnSizes(...args: [...Matrix, rowSizes: Reals, sizes: Reals]): void;
+  logarithmicSystem(...args: [...Matrix, ones: Reals, means: Reals, counts: Reals, sides: Reals]): void;
   /** Returns the deficit. */
   dominance(...args: [...Matrix, diagonal: Reals, excess: Reals, degrees: Reals]): number;
   powers(

@@ -52,21 +52,11 @@ export function equilibrate(A: SparseMatrix, meter: WorkMeter = new WorkMeter())
   return { rowScales, columnScales };
 }
 
-/** The largest entry of each row, once column j is multiplied by `columnScales[j]`. */
-export function rowMaxima(
-  A: SparseMatrix,
-  columnScales?: Float64Array,
-  moduli: Float64Array = moduliOf(A),
-): Float64Array {
-  const { rows, rowPointers, columnIndices } = A;
+export function rowMaxima(A: SparseMatrix): Float64Array {
+  const { rows, rowPointers } = A;
+  const moduli = moduliOf(A);
   const maxima = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) {
-    let most = 0;
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      const size = columnScales ? moduli[k] * columnScales[columnIndices[k]] : moduli[k];
-      if (size > most) most = size;
-    }
-    maxima[i] = most;
-  }
+  for (let i = 0; i < rows; i++)
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) if (moduli[k] > maxima[i]) maxima[i] = moduli[k];
   return maxima;
 }

@@ -1,13 +1,13 @@
 /** How large each equation is, so that a residual can be judged as if all had been scaled alike. */
 import type { Backend } from "../backend/kernels.js";
 import type { Stop } from "../base/interrupt.js";
-import { moduliOf, rowMaxima } from "../matrix/scaling.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import { transpose } from "../matrix/transpose.js";
+import { Arena } from "../space/arena.js";
 import { range } from "../space/block.js";
 import type { MatrixFacts } from "../space/facts.js";
 import { sparseMap } from "../space/maps.js";
-import { diagonalOf, powersOf } from "../space/sizes.js";
+import { diagonalOf, largestOf, powersOf, scaleEntries } from "../space/sizes.js";
+import { csrOf, transposed } from "../space/sparse-algebra.js";
 
 /** The unknowns seem to differ in scale if a diagonal entry, or a whole column, is this far below its rows' largest. */
 const UNEVEN = 1e-4;
@@ -17,11 +17,11 @@ export function equationSizes(A: SparseMatrix, facts: MatrixFacts, backend: Back
   const { largest, leastRow, leastDiagonal, leastDiagonalShare, leastRealDiagonal, asymmetry, rowSizes } = facts;
   const plain = leastDiagonal > 0 || !rowSizes.includes(0) ? rowSizes : rowSizes.map((size) => size || largest);
   if (leastRow > UNEVEN * largest) return [plain];
-  if (leastDiagonalShare >= UNEVEN && (leastDiagonal > 0 || !hasFaintColumn(A, plain))) return [plain];
+  if (leastDiagonalShare >= UNEVEN && (leastDiagonal > 0 || !hasFaintColumn(A, plain, backend))) return [plain];
   if (!asymmetry && leastRealDiagonal > 0) return [plain, definiteSizes(A, largest, backend)];
-  const moduli = moduliOf(A);
-  const balanced = rowMaxima(A, columnScalesOf(A, moduli, backend, stop), moduli);
-  const top = balanced.reduce((most, size) => Math.max(most, size), 0);
+  const scaling = { rowScales: new Float64Array(A.rows).fill(1), columnScales: columnScalesOf(A, backend, stop) };
+  const balanced = scaleEntries(backend, A, scaling, new Float64Array(A.values.length));
+  const top = largestOf(backend, balanced);
   return top > 0 && top < Infinity ? [plain, balanced.map((size) => (size ? size / top : 1) * largest)] : [plain];
 }
 
@@ -38,18 +38,10 @@ export function definiteSizes(A: SparseMatrix, largest: number, backend: Backend
   return powersOf({ backend }, diagonal, { exponent: 0.5, complex: A.complex, factor: Math.sqrt(largest) });
 }
 
-function hasFaintColumn(
-  { rows, rowPointers, columnIndices, values, complex }: SparseMatrix,
-  sizes: Float64Array,
-): boolean {
-  const inColumn = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) {
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      const share = (complex ? Math.abs(values[2 * k]) + Math.abs(values[2 * k + 1]) : Math.abs(values[k])) / sizes[i];
-      if (share > inColumn[columnIndices[k]]) inColumn[columnIndices[k]] = share;
-    }
-  }
-  return inColumn.some((share) => share > 0 && share < UNEVEN);
+function hasFaintColumn(A: SparseMatrix, sizes: Float64Array, { blocks }: Backend): boolean {
+  const inColumn = new Float64Array(A.rows);
+  blocks.columnSizes(A.rows, A.complex, ...csrOf(A), sizes, inColumn);
+  return blocks.leastNonzero(A.rows, inColumn) < UNEVEN;
 }
 
 /** The steps of CG on the scales. Each carries what it knows one entry further through the graph. */
@@ -60,15 +52,16 @@ const MOST_STEPS = 100;
  * entries, it comes to the same matrix whatever the units were. With P the pattern, and m and k the counts of its rows
  * and columns, r is eliminated, and CG solves (diag(k) − Pᵀ diag(m)⁻¹ P) log c = g.
  */
-function columnScalesOf(A: SparseMatrix, moduli: Float64Array, backend: Backend, stop?: Stop): Float64Array {
+function columnScalesOf(A: SparseMatrix, backend: Backend, stop?: Stop): Float64Array {
   const { rows: n, rowPointers, columnIndices } = A;
   const [ones, means] = range(2).map(() => new Float64Array(A.entries));
   const [counts, x, r, p, q, between] = range(6).map(() => new Float64Array(n));
-  logarithmicSystem(A, moduli, { ones, means, counts, r });
+  backend.blocks.logarithmicSystem(n, A.complex, ...csrOf(A), ones, means, counts, r);
+  const executor = { backend, threads: 1, arena: new Arena(backend) };
   const withValues = (values: Float64Array): SparseMatrix =>
     new SparseMatrix(n, n, false, rowPointers, columnIndices, values);
-  const [toRows, toColumns] = [withValues(means), transpose(withValues(ones))].map((M) =>
-    sparseMap({ backend, threads: 1 }, M),
+  const [toRows, toColumns] = [withValues(means), transposed(executor, withValues(ones), false)].map((M) =>
+    sparseMap(executor, M),
   );
   const [P, Q, Between] = [p, q, between].map((data) => ({ data, rows: n, columns: 1, complex: false }));
 
@@ -83,33 +76,8 @@ function columnScalesOf(A: SparseMatrix, moduli: Float64Array, backend: Backend,
     turn(next / rho, counts, r, p);
     rho = next;
   }
+  executor.arena.release();
   return powersOfTwo(x);
-}
-
-/** Writes the entries of P and of diag(m)⁻¹P, k with no zeros, and g. Each loop is a function, which V8 compiles sooner. */
-function logarithmicSystem(
-  { rows, rowPointers, columnIndices }: SparseMatrix,
-  moduli: Float64Array,
-  { ones, means, counts, r }: Record<"ones" | "means" | "counts" | "r", Float64Array>,
-): void {
-  for (let i = 0; i < rows; i++) {
-    let sum = 0;
-    let count = 0;
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      if (moduli[k] === 0) continue;
-      const log = Math.log2(moduli[k]);
-      r[columnIndices[k]] -= log;
-      sum += log;
-      count += ones[k] = 1;
-    }
-    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
-      if (moduli[k] === 0) continue;
-      r[columnIndices[k]] += sum / count;
-      counts[columnIndices[k]]++;
-      means[k] = 1 / count;
-    }
-  }
-  for (let j = 0; j < rows; j++) counts[j] = Math.max(counts[j], 1);
 }
 
 /** Completes the product q, and returns pᵀq. */

@@ -37,7 +37,7 @@ export function sampledFactors(
   // Room that is never written to costs next to nothing, while too little costs a second run.
   for (let wanted = Math.ceil(2 * expected) + rows; ; wanted *= 2) {
     const capacity = Math.min(wanted, most);
-    const U = blankSparse(rows, rows, complex, capacity, arena.zeros);
+    const U = blankSparse(rows, rows, complex, capacity, arena.blank);
     const job = { excess, copies, seed, order, pivots, U };
     // prettier-ignore
     const done = backend.compiled?.approximateCholesky(

@@ -116,6 +116,15 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       ...{ rows: n, columns: n, complex, ...diagonalMatrix(), labels: Int32Array.from(indices(n)) },
       ...{ firstFactor: 0, clusters: n, longestFactor: 10, sums: reals(9 * n), room: 1, links: reals(4) },
     }),
+    growRegions: () => ({
+      ...{ clusters: 3, count: 2, links: Float64Array.of(0, 1, 2, 2, 2, 1, 1e-3, 1e-3), largestFactor: 3 },
+      ...{ parents: new Int32Array(5), partOf: new Int32Array(5), cuts: reals(5), counts: new Int32Array(2) },
+    }),
+    columnSizes: () => ({ rows: n, complex, ...diagonalMatrix(), rowSizes: reals(n), sizes: reals(n) }),
+    logarithmicSystem: () => ({
+      ...{ rows: n, complex, ...diagonalMatrix() },
+      ...{ ones: reals(n), means: reals(n), counts: reals(n), sides: reals(n) },
+    }),
     tally: () => ({
       ...{ ...context, rows: n, width, groups: 2, subtracts: true, weighs: true, grouped: true },
       ...{ X: matrix(n, p), Y: matrix(n, p), weights: reals(n), labels: Int32Array.from(indices(n), (i) => i % 2) },

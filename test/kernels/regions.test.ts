@@ -73,7 +73,7 @@ describe.each(backends)("on $name", ({ backend }) => {
     holds(tables, (table) => {
       const share = shareOf(table, backend, false);
       const clusters = findClusters(share);
-      const { parents, cuts, partOf } = growTree(sumClusters(share, clusters), share.largest);
+      const { parents, cuts, partOf } = growTree(sumClusters(share, clusters), share);
       expect(Array.from(clusters.labels, (label) => partOf[label])).toEqual(components(table, Boolean));
       const lies = (node, region) => node === region || (node >= 0 && lies(parents[node], region));
       cuts.forEach((cut, region) => {

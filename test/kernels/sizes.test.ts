@@ -73,6 +73,32 @@ describe.each(backends)("$name", ({ backend }) => {
     ]);
   });
 
+  test("the sides of the logarithmic system sum each column's distances from its rows' mean logarithms", () =>
+    holds([tables, fc.boolean(), fc.constantFrom(1e-320, 1e-9, 1, 5e307)], (given, complex, unit) => {
+      const table = given.map((row) => row.map((z, j) => z?.map((part) => part * (j % 2 && !complex ? unit : 1))));
+      const sizes = table.map((row) => row.map((z) => Math.hypot(...partsOf(z, complex))));
+      const means = sizes.map((row) => sum(row.filter(Boolean).map(Math.log2)) / row.filter(Boolean).length);
+      const A = compressed(table, complex);
+      const found = [A.columnIndices.length, A.columnIndices.length, A.rows, A.rows].map((n) =>
+        new Float64Array(n).fill(NaN),
+      );
+      blocks.logarithmicSystem(...Object.values(A), ...found);
+      const columns = indices(A.rows).map((j) =>
+        sizes.flatMap((row, i) => (row[j] ? [means[i] - Math.log2(row[j])] : [])),
+      );
+      expect([...found[2]]).toEqual(columns.map(({ length }) => length || 1));
+      expect([...found[3]]).toEqual(columns.map((terms) => expect.closeTo(sum(terms), 5)));
+      expect(sum(found[1])).toBeCloseTo(means.filter(Number.isFinite).length, 12);
+    }));
+
+  test("a column's size is its largest share of a row's", () =>
+    holds([tables, fc.boolean()], (table, complex) => {
+      const [rowSizes, found] = [Float64Array.from(indices(table.length, 1)), new Float64Array(table.length).fill(NaN)];
+      blocks.columnSizes(...Object.values(compressed(table, complex)), rowSizes, found);
+      const share = (i, j) => sum(partsOf(table[i][j], complex).map(Math.abs)) / (i + 1);
+      expect([...found]).toEqual(table.map((_, j) => Math.max(...indices(table.length).map((i) => share(i, j)))));
+    }));
+
   test("powers are of moduli, with a stand-in for zero and a ceiling", () => {
     const x = Float64Array.of(-4, 0, 0, 0, 0, 1e-300);
     const atZero = Float64Array.of(7, 16, 0);

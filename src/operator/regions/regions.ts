@@ -62,7 +62,7 @@ class Ties {
     const clusters: Clusters = findClusters(share);
     const own: ClusterSums = sumClusters(share, clusters);
     const ofMass = mass && sumClusters(mass, clusters);
-    this.tree = growTree(own, share.largest, ofMass?.links);
+    this.tree = growTree(own, share, ofMass?.links);
     this.labels = this.tree.clusters > 1 ? clusters.labels.subarray(0, share.matrix.rows) : undefined;
     this.sums = sumUp(this.tree, own.sums, CLUSTER.fields);
     this.masses = ofMass && sumUp(this.tree, ofMass.sums, CLUSTER.fields);

@@ -11,10 +11,21 @@ import { fused, norms } from "./fused.js";
 import { ilu0 } from "./ilu0.js";
 import { ilut } from "./ilut.js";
 import { pivotedLu } from "./pivoted-lu.js";
+import { growRegions } from "./region-tree.js";
 import { findClusters, sumClusters, tally } from "./regions.js";
 import { exactResidual } from "./residual.js";
 import { countUnlike, rowDefects } from "./samples.js";
-import { diagonal, dominance, leastNonzero, powers, roundingWeights, scaleEntries, solvesEach } from "./sizes.js";
+import {
+  columnSizes,
+  logarithmicSystem,
+  diagonal,
+  dominance,
+  leastNonzero,
+  powers,
+  roundingWeights,
+  scaleEntries,
+  solvesEach,
+} from "./sizes.js";
 import { product, solveFactors } from "./sparse.js";
 import { split } from "./structure.js";
 import { inner, solveRight, update } from "./tall.js";
@@ -40,6 +51,9 @@ export const blockKernels: Omit<BlockKernels, keyof (AlgebraKernels & MultigridK
   interleave,
   findClusters,
   sumClusters,
+  growRegions,
+  columnSizes,
+  logarithmicSystem,
   tally,
   diagonal,
   dominance,

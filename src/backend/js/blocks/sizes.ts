@@ -50,6 +50,38 @@ export const roundingWeights: SizeKernels["roundingWeights"] = (rows, complex, p
   for (let j = 0; j < rows; j++) found[j] = Math.sqrt(found[j]);
 };
 
+export const columnSizes: SizeKernels["columnSizes"] = (rows, complex, pointers, indices, A, rowSizes, sizes) => {
+  sizes.fill(0, 0, rows);
+  for (let i = 0; i < rows; i++) {
+    for (let k = pointers[i]; k < pointers[i + 1]; k++) {
+      const share = size(complex, A, k) / rowSizes[i];
+      if (share > sizes[indices[k]]) sizes[indices[k]] = share;
+    }
+  }
+};
+
+export const logarithmicSystem: SizeKernels["logarithmicSystem"] = (...args) => {
+  const [rows, complex, pointers, indices, A, ones, means, counts, sides] = args;
+  counts.fill(0, 0, rows);
+  sides.fill(0, 0, rows);
+  for (let i = 0; i < rows; i++) {
+    let sum = 0;
+    let count = 0;
+    for (let k = pointers[i]; k < pointers[i + 1]; k++) {
+      const entry = modulus(complex, A, k);
+      count += ones[k] = Number(entry > 0);
+      sum += means[k] = entry > 0 ? Math.log2(entry) : 0;
+    }
+    const share = count > 0 ? 1 / count : 0;
+    for (let k = pointers[i]; k < pointers[i + 1]; k++) {
+      sides[indices[k]] += ones[k] * (sum * share - means[k]);
+      counts[indices[k]] += ones[k];
+      means[k] = ones[k] * share;
+    }
+  }
+  for (let j = 0; j < rows; j++) counts[j] = Math.max(counts[j], 1);
+};
+
 export const dominance: SizeKernels["dominance"] = (rows, complex, pointers, indices, A, own, excess, degrees) => {
   let deficit = 0;
   for (let i = 0; i < rows; i++) {
