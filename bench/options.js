@@ -20,7 +20,7 @@ const PARTS = [
   "backends",
   "distributed",
 ];
-const FIELD_PARTS = ["field", "direct", "multigrid", "regret"];
+const FIELD_PARTS = ["field", "direct", "multigrid", "regret", "threads"];
 const ONLY_IF_NAMED = [
   ...FIELD_PARTS,
   "long-methods",

@@ -7,7 +7,7 @@ import { StoredMatrix } from "../../lib/operator/stored-matrix.js";
 import { root } from "../../scripts/setup/shell.js";
 import { median } from "../measure.js";
 import { familyOf, loadMatrix } from "./problems.js";
-import { fitWeights, spreadOf } from "./regression.js";
+import { fitWeights, predict, spreadOf } from "./regression.js";
 import { observationsOf } from "./samples.js";
 
 /**
@@ -19,13 +19,36 @@ import { observationsOf } from "./samples.js";
 /** @param {string} name */
 const storedOf = (name) => new StoredMatrix(loadMatrix(name), nativeBackend());
 
+/** The speed of the machine is judged from so many matrices on each side of one. */
+const NEIGHBOURS = 2;
+
+/**
+ * A shared machine can run at half speed for minutes. So each time is divided by how much slower than usual the
+ * matrices ran that were timed about then. Usual is what the fastest quarter reach.
+ * @param {import("./samples.js").Observation[][]} matrices In the order in which they were timed.
+ */
+function removeDrift(matrices) {
+  const times = matrices.map((all) => all.filter(({ kind }) => kind === "sum"));
+  const all = times.flat();
+  const models = [...new Set(all.map(({ model }) => model))];
+  const weights = new Map(models.map((name) => [name, fitWeights("sum", all.filter(({ model }) => model === name))]));
+  const misses = times.map((own) =>
+    own.map(({ model, terms, value }) => value / predict("sum", weights.get(model) ?? {}, terms)),
+  );
+  const paces = misses.map((_, k) => median(misses.slice(Math.max(k - NEIGHBOURS, 0), k + NEIGHBOURS + 1).flat()));
+  const usual = paces.toSorted((a, b) => a - b)[paces.length >> 2];
+  times.forEach((own, k) => own.forEach((one) => (one.value *= usual / paces[k])));
+}
+
 /** @param {Record<string, Timings>} records */
 export function samplesOf(records) {
+  const matrices = Object.entries(records).map(([name, timings]) =>
+    observationsOf(storedOf(name), timings).map((one) => ({ ...one, family: familyOf(name) })),
+  );
+  removeDrift(matrices);
   /** @type {Samples} */
   const samples = {};
-  for (const [name, timings] of Object.entries(records))
-    for (const one of observationsOf(storedOf(name), timings))
-      (samples[one.model] ??= []).push({ ...one, family: familyOf(name) });
+  for (const one of matrices.flat()) (samples[one.model] ??= []).push(one);
   return samples;
 }
 

@@ -18,6 +18,7 @@ static void sparse_product(Arguments &in) {
 EXPORT_KERNEL(sparseProduct, sparse_product);
 
 static void transpose(Arguments &in) {
+  in.read_context();
   in.require_double();
   const size_t rows = in.size("rows"), columns = in.size("columns");
   const bk_csr a = in.csr<READ>(rows, columns, in.flag("complex"));
@@ -26,6 +27,7 @@ static void transpose(Arguments &in) {
   int32_t *indices = in.ints<WRITTEN>("columnIndices", a.entries);
   double *values = in.doubles<WRITTEN>("values", a.entries, parts_of(a.is_complex));
   in.require_disjoint();
-  in.check(bk_transpose(&a, conjugate, pointers, indices, values));
+  const bk_csr to = {columns, rows, a.entries, a.is_complex, pointers, indices, values};
+  in.check(bk_transpose(in.context, &a, conjugate, &to));
 }
 EXPORT_KERNEL(transpose, transpose);

@@ -28,6 +28,8 @@ typedef struct {
 bk_status bk_make_plan(bk_context context, const bk_factor_job *job, const bk_frontal_factors *factors, bk_plan *plan);
 /* The same without the entries. A tree of less effort gets no branches. */
 bk_status bk_plan_tree(const bk_tree *tree, size_t rows, size_t threads, double least_effort, bk_plan *plan);
+bk_status bk_list_entries(bk_context context, const bk_factor_job *job, const bk_frontal_factors *factors,
+                          bk_plan *plan);
 void bk_release_plan(bk_plan *plan);
 
 static inline bk_range bk_entries_under(const bk_plan *plan, size_t pivot) {

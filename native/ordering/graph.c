@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../kernels/fingerprint.h"
 #include "../runtime/fetch.h"
 #include "../runtime/memory.h"
 #include "ordering.h"
@@ -130,6 +131,16 @@ static bk_status unite(lists targets, lists sources, size_t size, lists graph, i
   return BK_OK;
 }
 
+/* All but certainly. Whoever relies on the graph checks its edges. */
+static bool is_symmetric(lists targets, size_t size) {
+  uint64_t balance = 0;
+  for (uint32_t v = 0; v < size; v++) {
+    for (int32_t k = targets.starts[v]; k < targets.starts[v + 1]; k++)
+      balance += bk_mirror_term(v, (uint32_t)targets.items[k], 0);
+  }
+  return balance == 0;
+}
+
 static bk_status symmetrise(const bk_pattern *a, const bk_vertex_map *map, lists graph, int32_t *marks,
                             bk_meter *meter) {
   const size_t size = map->size, entries = (size_t)a->pointers[a->rows];
@@ -139,7 +150,10 @@ static bk_status symmetrise(const bk_pattern *a, const bk_vertex_map *map, lists
   const lists targets = {members.items + a->rows, members.items + a->rows + size + 2};
   group_rows(map, a->rows, members);
   bk_status status = list_targets(a, map, members, targets, marks, meter);
-  if (status == BK_OK) {
+  if (status == BK_OK && is_symmetric(targets, size)) {
+    memcpy(graph.starts, targets.starts, (size + 1) * sizeof(int32_t));
+    memcpy(graph.items, targets.items, (size_t)targets.starts[size] * sizeof(int32_t));
+  } else if (status == BK_OK) {
     int32_t *rest = targets.items + targets.starts[size];
     const lists sources = {rest, rest + size + 2};
     status = transpose(targets, size, sources, meter);

@@ -28,7 +28,7 @@ typedef struct {
 bk_status bk_sparse_product(bk_context, const bk_csr *factors, size_t count, bk_output *out);
 
 /* Fills arrays of the size of A's with its transpose. */
-bk_status bk_transpose(const bk_csr *a, bool conjugate, int32_t *pointers, int32_t *indices, double *values);
+bk_status bk_transpose(bk_context context, const bk_csr *a, bool conjugate, const bk_csr *to);
 
 #ifdef __cplusplus
 }

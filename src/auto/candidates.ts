@@ -130,7 +130,7 @@ export class Candidates {
     return costs && costs.build + costs.solve <= rival ? this.factors() : undefined;
   }
 
-  /** Lets go of all but this one and complete factors, so that a ladder of factorisations does not add up in memory. */
+  /** Lets go of all but this one and complete factors, so that factorisations do not add up in memory. */
   keepOnly(kept: Preconditioning): void {
     for (const [key, made] of this.built) if (made && made !== kept && key !== COMPLETE_KEY) this.built.delete(key);
   }

@@ -23,5 +23,7 @@ export interface AlgebraKernels {
       ...Partial<FactorArguments>,
     ]
   ): void;
-  transpose(...args: [rows: number, columns: number, complex: boolean, ...Csr, conjugate: boolean, ...Csr]): void;
+  transpose(
+    ...args: [...Context, rows: number, columns: number, complex: boolean, ...Csr, conjugate: boolean, ...Csr]
+  ): void;
 }

@@ -149,8 +149,12 @@ export function multiply(
   );
 }
 
-export function transposed({ backend, arena }: SetUpExecutor, A: SparseMatrix, conjugate: boolean): SparseMatrix {
-  const T = blankSparse(A.columns, A.rows, A.complex, A.entries, arena.zeros);
-  backend.blocks.transpose(A.rows, A.columns, A.complex, ...csrOf(A), conjugate, ...csrOf(T));
+export function transposed(
+  { backend, threads, arena }: SetUpExecutor,
+  A: SparseMatrix,
+  conjugate: boolean,
+): SparseMatrix {
+  const T = blankSparse(A.columns, A.rows, A.complex, A.entries, arena.blank);
+  backend.blocks.transpose(backend.simd, threads, A.rows, A.columns, A.complex, ...csrOf(A), conjugate, ...csrOf(T));
   return T;
 }

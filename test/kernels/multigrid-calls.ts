@@ -41,6 +41,7 @@ export function multigridCalls({ complex = false, simd = 0, threads = 1, n = 7, 
       ...{ freeColumns: n, ...matrix("b", band) },
     }),
     transpose: () => ({
+      ...context,
       ...{ rows: n, columns: n, complex, ...matrix("a", band), conjugate: other },
       ...{ toPointers: new Int32Array(n + 1), toIndices: new Int32Array(3 * n - 2) },
       toValues: new Float64Array((3 * n - 2) * parts),

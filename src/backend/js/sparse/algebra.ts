@@ -18,7 +18,7 @@ export const sparseProduct: AlgebraKernels["sparseProduct"] = (_simd, _threads, 
   });
 };
 
-export const transpose: AlgebraKernels["transpose"] = (rows, columns, complex, ...rest) => {
+export const transpose: AlgebraKernels["transpose"] = (_simd, _threads, rows, columns, complex, ...rest) => {
   const [pointers, indices, values, conjugate, ends, transposedIndices, transposedValues] = rest;
   ends.fill(0, 0, columns + 1);
   for (let k = 0; k < indices.length; k++) ends[indices[k]]++;
