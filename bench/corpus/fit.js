@@ -31,7 +31,15 @@ function removeDrift(matrices) {
   const times = matrices.map((all) => all.filter(({ kind }) => kind === "sum"));
   const all = times.flat();
   const models = [...new Set(all.map(({ model }) => model))];
-  const weights = new Map(models.map((name) => [name, fitWeights("sum", all.filter(({ model }) => model === name))]));
+  const weights = new Map(
+    models.map((name) => [
+      name,
+      fitWeights(
+        "sum",
+        all.filter(({ model }) => model === name),
+      ),
+    ]),
+  );
   const misses = times.map((own) =>
     own.map(({ model, terms, value }) => value / predict("sum", weights.get(model) ?? {}, terms)),
   );

@@ -15,7 +15,7 @@ export interface Shape extends Size {
   readonly scattered?: boolean;
   /** Whether rows differ in length, so that the processor cannot foresee where each ends. */
   readonly ragged?: boolean;
-  /** Whether its set-up takes the harder way: for multigrid if A is not Hermitian, and for IC(0) if pivots may fail. */
+  /** Whether its set-up takes the harder way: for multigrid if A is real and not symmetric, and for IC(0) if pivots may fail. */
   readonly awkward?: boolean;
 }
 

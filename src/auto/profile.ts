@@ -76,7 +76,7 @@ export class MatrixProfile {
   shapeFor(kind: PreconditionerKind): Shape {
     const { A, scattered } = this;
     const { rows, entries, complex } = A.matrix;
-    const awkward = kind === "multigrid" ? !this.definite : this.definite && this.signs.dominance < -1;
+    const awkward = kind === "multigrid" ? !this.definite && !complex : this.definite && this.signs.dominance < -1;
     return { rows, entries, complex, scattered, ragged: isRagged(A), awkward };
   }
 
