@@ -35,7 +35,7 @@ include_directories(SYSTEM ${CMAKE_JS_INC})
 add_compile_definitions(
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 
-set(folders direct incomplete kernels multigrid ordering qr runtime sparse)
+set(folders direct incomplete kernels multigrid ordering qr refactor runtime sparse)
 list(TRANSFORM folders REPLACE "(.+)" "native/\\1/*.c" OUTPUT_VARIABLE patterns)
 file(GLOB plain_sources CONFIGURE_DEPENDS ${patterns})
 add_library(plain OBJECT ${plain_sources})

@@ -27,6 +27,8 @@ const ONLY_IF_NAMED = [
   "costly",
   "sweep",
   "sequence",
+  "newton",
+  "inverse",
   "dense-rows",
   "least-squares",
   "fit",
@@ -55,7 +57,7 @@ The parts ${FIELD_PARTS.join(", ")} run only if they are named. They take --peer
 The parts long-methods, costly and sweep run only if they are named. They take --peers, --rounds and --quick, and the
 first needs --against FOLDER: another checkout, which is built already.
 
-The part "sequence" runs only if it is named. It takes --rounds and --quick.
+The parts "sequence", "newton" and "inverse" run only if they are named. They take --rounds and --quick.
 
 The part "dense-rows" runs only if it is named. It times each set-up at two sizes, and takes --quick.
 

@@ -93,6 +93,12 @@
 /* A front is small if a whole column fits these registers, and its order is too low to repay the packing. */
 #define BK_SMALL_FRONT_VECTORS 6
 #define BK_SMALL_FRONT_ORDER 48
+/* A tile of the inverse is two vectors wide and this high. A triangle is solved in groups of the second many rows. */
+#define BK_INVERSE_TILE_ROWS (BK_VECTOR_BYTES == 64 ? 8 : 4)
+#define BK_INVERSE_GROUP 4
+
+/* Scalar factors: refactor. The most pivots that update the rest together. */
+#define BK_SCALAR_GROUP 4
 
 /* Fronts of a QR factorisation: qr/simd. They use the tile of the other fronts. */
 

@@ -19,7 +19,7 @@ main(() => {
     // Node leaves its own memory to the operating system at exit.
     ASAN_OPTIONS: "detect_leaks=0:allocator_may_return_null=1",
   };
-  const suites = process.argv.length > 2 ? process.argv.slice(2) : ["test/kernels", "test/solve"];
+  const suites = process.argv.length > 2 ? process.argv.slice(2) : ["test/kernels", "test/solve", "test/factors"];
   const args = [join(root, "node_modules/vitest/vitest.mjs"), "run", "--testTimeout=600000", ...suites];
   process.exitCode = spawnSync(process.execPath, args, { cwd: root, env, stdio: "inherit" }).status ?? 1;
 });

@@ -29,12 +29,25 @@ export {
 } from "./matrix/sparse.js";
 export type { MethodInfo } from "./methods/method.js";
 export { type MethodName, methods, type ShiftedMethodName } from "./methods/table.js";
-export type { Preconditioner } from "./precond/preconditioner.js";
+export type { ApplyOptions, Preconditioner, PreconditionerSource } from "./precond/preconditioner.js";
 export type { SetUpProgress } from "./direct/progress.js";
 export type { PreconditionerName, PreconditionerOptions } from "./precond/row.js";
 export { type EquationSolution, solveLyapunov, solveSylvester } from "./solve/equations.js";
 export { ConvergenceError } from "./driver/failure.js";
 export { createPreconditioner, solve } from "./solve/solve.js";
+export { type Factorization, factorize } from "./solve/factors/factorization.js";
+export type {
+  FactorCallOptions,
+  FactorizeOptions,
+  FactorKind,
+  FactorSolveOptions,
+  SchurOptions,
+} from "./solve/factors/options.js";
+export { schurComplement } from "./solve/factors/schur.js";
+export type { LogDeterminant } from "./direct/open/determinant.js";
+export type { FactorMatrices } from "./direct/open/matrices.js";
+export type { Inertia } from "./direct/open/pivots.js";
+export { type AssembleOptions, type Assembler, type AssemblerInit, createAssembler } from "./matrix/assembler.js";
 export { solveLeastSquares } from "./solve/least-squares/solve.js";
 export { createLeastSquaresSolver, type LeastSquaresSolver } from "./solve/least-squares/solver.js";
 export type {

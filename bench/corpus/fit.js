@@ -25,7 +25,7 @@ const NEIGHBOURS = 2;
 /**
  * A shared machine can run at half speed for minutes. So each time is divided by how much slower than usual the
  * matrices ran that were timed about then. Usual is what the fastest quarter reach.
- * @param {import("./samples.js").Observation[][]} matrices In the order in which they were timed.
+ * @param {Samples[string][]} matrices In the order in which they were timed.
  */
 function removeDrift(matrices) {
   const times = matrices.map((all) => all.filter(({ kind }) => kind === "sum"));

@@ -170,6 +170,7 @@ static void factorise(Arguments &in) {
   job.a = in.csr<READ>(factors.rows, factors.rows, factors.is_complex);
   job.tree = read_tree(in, factors.count);
   job.pivoting = read_pivoting(in);
+  job.partial = in.flag("partial");
   double *fields = in.doubles<WRITTEN>("outcome", FIELDS);
   in.require_disjoint();
   bk_outcome outcome;
@@ -178,11 +179,12 @@ static void factorise(Arguments &in) {
 }
 EXPORT_KERNEL(factorise, factorise);
 
-static void solve_fronts(Arguments &in) {
+static void sweep_fronts(Arguments &in, bk_sweeps sweeps) {
   in.read_context();
   const bk_frontal_factors f = read_factors<CONSTANT>(in);
   const bk_context context = in.context;
   bk_frontal_solve s;
+  s.sweeps = sweeps;
   const auto starts = in.ints<CONSTANT>("couplingStarts"), columns = in.ints<CONSTANT>("couplingColumns");
   const double *values = in.doubles<CONSTANT>("couplingValues", columns.length, parts_of(f.is_complex));
   in.require(columns.length == 0 || starts.length > f.rows, "couplingStarts", "is too short");
@@ -198,4 +200,31 @@ static void solve_fronts(Arguments &in) {
   s.column_factors = in.room<double>(s.width);
   in.check(bk_solve_fronts(context, &f, &s));
 }
+
+static void solve_fronts(Arguments &in) { sweep_fronts(in, BK_BOTH_SWEEPS); }
 EXPORT_KERNEL(solveFronts, solve_fronts);
+
+static void sweep_once(Arguments &in) { sweep_fronts(in, in.flag("backward") ? BK_BACKWARD_SWEEP : BK_FORWARD_SWEEP); }
+EXPORT_KERNEL(sweepFronts, sweep_once);
+
+// Returns whether the pattern of the factors covers the entries that are wanted.
+static bool invert_fronts(Arguments &in) {
+  const bk_watch watch = in.watch();
+  in.read_context();
+  bk_frontal_factors f = read_factors<READ>(in);
+  in.require(!in.context.single, "factors", "must be in double precision");
+  in.require_double();
+  const size_t n = f.rows;
+  const int32_t *pointers = in.ints<READ>("rowPointers", n + 1);
+  const auto columns = in.ints<READ>("columnIndices");
+  in.require(columns.length <= INT32_MAX, "columnIndices", "is too long");
+  double *values = in.doubles<WRITTEN>("values", columns.length, parts_of(f.is_complex));
+  in.require_disjoint();
+  f.fronts = const_cast<int32_t *>(in.copy(Span<READ, int32_t>{f.fronts, 3 * f.count}).data);
+  f.indices = const_cast<int32_t *>(in.copy(Span<READ, int32_t>{f.indices, f.index_room}).data);
+  const bk_csr wanted = {n, n, columns.length, f.is_complex, pointers, columns.data, values};
+  const bk_status status = bk_invert_fronts(in.context, &f, &wanted, watch);
+  if (status != BK_FAILED) in.check(status);
+  return status == BK_OK;
+}
+EXPORT_KERNEL(invertFronts, invert_fronts);

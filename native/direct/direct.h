@@ -137,13 +137,22 @@ typedef struct {
   bk_csr a;
   bk_tree tree; /* a private copy */
   bk_pivoting pivoting;
+  /*
+   * Makes it a partial factorisation. The last front is then assembled but not eliminated, and its rows have no say in
+   * the choice of any pivot. Its values are its triangles as in front.h, which are the Schur complement.
+   */
+  bool partial;
   bk_watch watch;
 } bk_factor_job;
 
 /* The places come in as the tree numbers them, and go out as pivoting has left them. */
 bk_status bk_factorise(bk_context context, const bk_factor_job *job, bk_frontal_factors *factors, bk_outcome *outcome);
 
+/* The forward sweep applies the inverse of L. The backward one applies that of D, and then that of U. */
+typedef enum { BK_BOTH_SWEEPS, BK_FORWARD_SWEEP, BK_BACKWARD_SWEEP } bk_sweeps;
+
 typedef struct {
+  bk_sweeps sweeps;
   bool transposed, conjugated; /* what is done to A */
   bool single_blocks;          /* whether x and y are floats. The context speaks of the factors. */
   /*
@@ -159,6 +168,13 @@ typedef struct {
 
 /* Y = A^-1 X. They may be the same block. */
 bk_status bk_solve_fronts(bk_context context, const bk_frontal_factors *factors, const bk_frontal_solve *solve);
+
+/*
+ * Selected inversion (Takahashi, Fagan and Chen 1973; Erisman and Tinney 1975): fills in the values of `wanted` with
+ * those of the inverse of A. The factors are in double precision, and their fronts and indices are private copies.
+ * BK_FAILED if the mirror image of some wanted entry is not in their pattern.
+ */
+bk_status bk_invert_fronts(bk_context context, const bk_frontal_factors *factors, const bk_csr *wanted, bk_watch watch);
 
 #ifdef __cplusplus
 }

@@ -226,7 +226,9 @@ bk_status bk_factorise(bk_context context, const bk_factor_job *job, bk_frontal_
   bk_plan plan;
   bk_status status = bk_make_plan(context, job, factors, &plan);
   const size_t value_bytes = (context.single ? sizeof(float) : sizeof(double)) * (factors->is_complex ? 2 : 1);
-  bk_factorisation whole = {&plan, bk_front_loops_for(context, factors->is_complex), factors, value_bytes, NULL, 0};
+  const bk_front_loops *loops = bk_front_loops_for(context, factors->is_complex);
+  const size_t fronts = job->tree.count - (job->partial && job->tree.count > 0);
+  bk_factorisation whole = {&plan, loops, factors, value_bytes, NULL, (size_t)job->tree.firsts[fronts], 0};
   climber *climbers = bk_scratch(context.threads, sizeof *climbers);
   whole.records = bk_scratch(job->tree.count, sizeof *whole.records);
   if (status == BK_OK) status = climbers && whole.records ? run(context, &whole, climbers, job, outcome) : BK_NO_MEMORY;

@@ -19,6 +19,7 @@
 typedef struct {
   size_t order;
   size_t summed; /* the leading rows and columns, which are complete and may be pivots */
+  size_t judged; /* the leading rows that a pivot is weighed against: all, unless the factorisation is partial */
   size_t pivots; /* those that have been eliminated */
   void *triangles[2];
   int32_t *names[2]; /* for the summed rows and columns, the tree's numbers */
@@ -58,6 +59,18 @@ static inline void bk_note_pivot(bk_eliminator *e, double size, int32_t name) {
   }
 }
 
+/*
+ * The part of the inverse that a front spans. Square 0 is its transpose: the rows go by the front's list of rows, and
+ * the columns by its list of columns. Square 1 is the part itself, and in a symmetric form is the same array.
+ */
+typedef struct {
+  bk_context context;
+  bk_form form;
+  size_t order, pivots;
+  const void *values; /* the front's factors */
+  void *squares[2];   /* row after row */
+} bk_inverse_front;
+
 typedef struct {
   size_t (*packing_bytes)(size_t order, size_t threads);
   /* Adds some entries of A to row and column j. `places` takes the tree's numbers to those of the front. */
@@ -73,6 +86,8 @@ typedef struct {
   /* For some reals of each row, with a workspace of their own. With subtrees, threads share the rows. */
   bk_status (*solve)(const bk_frontal_factors *factors, const bk_frontal_solve *solve, bk_range reals, void *workspace,
                      const bk_subtrees *subtrees);
+  /* Fills in the rows and columns of the panel that starts at this pivot, from all later ones. Only for doubles. */
+  void (*invert_panel)(const bk_inverse_front *front, size_t start);
 } bk_front_loops;
 
 const bk_front_loops *bk_front_loops_for(bk_context context, bool is_complex);

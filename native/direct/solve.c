@@ -32,7 +32,8 @@ bk_status bk_solve_fronts(bk_context context, const bk_frontal_factors *factors,
   const size_t parts = bk_parts(context, (double)factors->value_room * (double)strips);
   const bool narrow = parts > 1 && strips > 0 && strips < STRIPS_FOR_A_THREAD * parts;
   bk_subtrees subtrees = {0};
-  if (narrow && factors->value_room >= LEAST_VALUES && solve->coupling.entries == 0 && bk_has_helpers(parts) &&
+  const bool plain = solve->coupling.entries == 0 && solve->sweeps == BK_BOTH_SWEEPS;
+  if (narrow && plain && factors->value_room >= LEAST_VALUES && bk_has_helpers(parts) &&
       bk_find_subtrees((bk_context){context.simd, parts, context.single}, factors, &subtrees))
     j.subtrees = &subtrees;
   const bk_status status = bk_parallel(context, solve_part, &j, j.subtrees ? 1 : bk_min(parts, strips));

@@ -107,6 +107,8 @@ static void name_rows(bk_worker *w, size_t f, bk_front *front, size_t delayed) {
   }
   memcpy(list + front->summed, below, (front->order - front->summed) * sizeof *list);
   for (size_t i = delayed; i < front->order; i++) w->places[list[i]] = (int32_t)i;
+  front->judged = front->order;
+  while (front->judged > front->summed && (size_t)list[front->judged - 1] >= w->whole->eliminated) front->judged--;
 }
 
 /* The entries lie in the order of A's rows, so this asks for those of a later pivot. */
@@ -225,11 +227,13 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
   const bk_factorisation *whole = w->whole;
   bk_front front = {0};
   bk_status status = assemble(w, f, &front);
-  if (status == BK_OK) status = whole->loops->eliminate(&w->eliminator, &front);
+  const bool is_left = (size_t)whole->plan->tree->firsts[f] >= whole->eliminated;
+  if (is_left) front.pivots = front.summed;
+  else if (status == BK_OK) status = whole->loops->eliminate(&w->eliminator, &front);
   if (status != BK_OK) return status;
   /* A pivot is delayed only where there is a parent to take it, and never by Cholesky. */
   bk_assert(front.pivots <= front.summed);
-  bk_assert(front.pivots == front.summed || (front.summed < front.order && w->eliminator.form != BK_CHOLESKY));
+  bk_assert(front.pivots == front.summed || (front.summed < front.judged && w->eliminator.form != BK_CHOLESKY));
   /* Pivoting exchanges only the summed rows and columns. */
   for (size_t k = 0; k < bk_triangles(w->eliminator.form) * front.summed; k++) {
     bk_assert(front.names[0][k] >= 0 && front.names[0][k] < whole->plan->tree->firsts[f + 1]);
@@ -237,7 +241,8 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
 
   /* Delays make factors outgrow their claim. A further one has some room to spare, so that the next fronts follow on.
    */
-  const uint64_t count = bk_values_of(w->eliminator.form, front.pivots, front.order - front.pivots);
+  const uint64_t count = is_left ? bk_triangles(w->eliminator.form) * bk_packed(front.order)
+                                 : bk_values_of(w->eliminator.form, front.pivots, front.order - front.pivots);
   const uint64_t least = bk_min(4096, whole->factors->value_room / 4);
   if (count > w->values.end - w->values.begin && !claim(w, count < least ? least : count)) {
     w->full = true;
@@ -247,7 +252,9 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
   bk_record *record = whole->records + f;
   *record = (bk_record){
       (int32_t)front.pivots, (int32_t)(front.summed - front.pivots), front.names[0], w->values.begin, 0, NULL};
-  whole->loops->store(&w->eliminator, &front, ready_values(w, (size_t)count));
+  void *values = ready_values(w, (size_t)count);
+  if (is_left) memcpy(values, front.triangles[0], (size_t)count * whole->value_bytes);
+  else whole->loops->store(&w->eliminator, &front, values);
   w->values.begin += (size_t)count;
   return keep_contribution(w, &front, record, handing_over) ? BK_OK : BK_NO_MEMORY;
 }

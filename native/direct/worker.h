@@ -25,6 +25,7 @@ typedef struct {
   bk_frontal_factors *factors;
   size_t value_bytes;
   bk_record *records;
+  size_t eliminated;       /* the rows before those that a partial factorisation leaves */
   uint64_t values_claimed; /* by atomic addition */
 } bk_factorisation;
 

@@ -6,7 +6,17 @@ import { findOpenBlas } from "./openblas.js";
 import { attempt, digestOf, root, say, SetupError, tool, whenStale } from "./shell.js";
 
 /** The folders of plain C. */
-export const C_FOLDERS = ["direct", "incomplete", "kernels", "multigrid", "ordering", "qr", "runtime", "sparse"];
+export const C_FOLDERS = [
+  "direct",
+  "incomplete",
+  "kernels",
+  "multigrid",
+  "ordering",
+  "qr",
+  "refactor",
+  "runtime",
+  "sparse",
+];
 /** What the addon and the WebAssembly module share. */
 export const SHARED_SOURCES = [...C_FOLDERS, "binding", "block_sizes.h"].map((name) => `native/${name}`);
 const inputs = ["CMakeLists.txt", ...SHARED_SOURCES, "native/lapack", "native/node"];

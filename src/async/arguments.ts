@@ -6,7 +6,7 @@ import { readerOf } from "../matrix/data/foreign.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { isOperatorLike } from "../operator/matrix-free.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import { Preconditioner } from "../precond/preconditioner.js";
+import { isBuilt } from "../precond/preconditioner.js";
 import { stateOf } from "../solve/inner.js";
 import { toSquare } from "../solve/inputs.js";
 import type { LeastSquaresOptions } from "../solve/least-squares/types.js";
@@ -14,16 +14,17 @@ import type { CallOptions, SolveOptions } from "../solve/types.js";
 import { copiedTo, pack, shared, unpack } from "./serialise.js";
 import { workersAllowed } from "./threads.js";
 
-type Control = Pick<CallOptions, "signal" | "onProgress" | "onSetUp">;
+export type Control = Pick<CallOptions, "signal" | "onProgress" | "onSetUp">;
 
 /** Options nest no deeper than this, unless they are circular. */
 const DEPTH = 8;
 
 /** Whether there is a function or a solver in it, which cannot leave the caller's thread. */
 export function holdsCode(value: unknown, depth: number = 0): boolean {
+  if (isBuilt(value)) return false;
   if (isOperatorLike(value) || stateOf(value)) return true;
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return false;
-  if (value instanceof Preconditioner || readerOf(value)) return false;
+  if (readerOf(value)) return false;
   if (depth > DEPTH) throw new InputError("ERR_OPTION", "The options contain themselves, or nest too deeply");
   return Object.values(value).some((field) => holdsCode(field, depth + 1));
 }

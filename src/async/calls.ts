@@ -3,10 +3,11 @@ import { Ballast } from "../base/ballast.js";
 import { InputError } from "../base/errors.js";
 import type { MatrixLike } from "../matrix/convert.js";
 import type { CallOptions } from "../solve/types.js";
+import type { Control } from "./arguments.js";
 import type { FollowedMatrix, NewMatrix } from "./followed.js";
 import type { Later, SolverHost } from "./host.js";
 import { admit, countWaiting } from "./pool.js";
-import type { Change } from "./protocol.js";
+import type { Change, Question } from "./protocol.js";
 import { Sequencer } from "./sequencer.js";
 
 const forgotten = new FinalizationRegistry<SolverHost>((host) => host.dispose());
@@ -37,19 +38,20 @@ export class SolverCalls {
   }
 
   /** With no A, the matrix stays. */
-  update(check: () => Change & { readonly A?: NewMatrix }): Promise<void> {
+  update(check: () => Change & { readonly A?: NewMatrix }, control?: Control): Promise<void> {
     const host = this.#admitted();
     const checked = check();
     const { A, ...change } = checked;
     const { run, data }: Later<void> =
       "A" in checked
-        ? this.#matrix!.change(A!, (held) => host.update(held, change))
+        ? this.#matrix!.change(A!, (held) => host.update(held, change, control))
         : { run: () => host.update(undefined, change) };
     return this.#inTurn({ run, data: [data, change] });
   }
 
-  recycled(): Promise<unknown> {
-    return this.#inTurn({ run: this.#open().recycled });
+  ask(question: Question, control: Control = {}): Promise<unknown> {
+    const host = question.name === "recycled" ? this.#open() : this.#admitted();
+    return this.#inTurn(host.ask(question, control));
   }
 
   dispose(): Promise<void> {

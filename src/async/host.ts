@@ -3,12 +3,20 @@ import { InputError } from "../base/errors.js";
 import type { MatrixLike } from "../matrix/convert.js";
 import { isOperatorLike } from "../operator/matrix-free.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
-import { copyOfBlock, packBlock, splitControl, staysHere, withBackend, withOwnGuess } from "./arguments.js";
+import {
+  type Control,
+  copyOfBlock,
+  packBlock,
+  splitControl,
+  staysHere,
+  withBackend,
+  withOwnGuess,
+} from "./arguments.js";
 import type { HeldMatrix } from "./followed.js";
 import { keep } from "./kept.js";
 import { paced } from "./pace.js";
 import { admit, slotForSolver, submit } from "./pool.js";
-import type { Change, Recipe, SolverKind } from "./protocol.js";
+import type { Change, Question, Recipe, SolverKind, Task } from "./protocol.js";
 import { copiedTo, pack, shared } from "./serialise.js";
 import type { WorkerSlot } from "./worker-slot.js";
 
@@ -25,8 +33,8 @@ export interface SolverHost {
   /** The bytes that it holds on its worker, as of its last call. */
   bytes(): number;
   solve(B: MatrixLike, options: CallOptions): Later<unknown>;
-  update(A: HeldMatrix | undefined, change: Change): void | Promise<void>;
-  recycled(): unknown;
+  update(A: HeldMatrix | undefined, change: Change, control?: Control): void | Promise<void>;
+  ask(question: Question, control: Control): Later<unknown>;
   dispose(): void;
 }
 
@@ -44,7 +52,11 @@ function localHost(kind: SolverKind, A: HeldMatrix, options: HostOptions): Solve
     solve(B, overrides) {
       const block = copyOfBlock(B);
       const own = withOwnGuess(overrides);
-      return { run: () => paced(solver.solve(block, own)) };
+      return { run: () => paced(solver.solve!(block, own)) };
+    },
+    ask({ name, B, options: own }, control) {
+      const block = B && copyOfBlock(B);
+      return { run: () => solver.ask({ name, B: block, options: { ...own, ...control } }) };
     },
     bytes: () => 0,
   };
@@ -78,21 +90,34 @@ async function workerHost(kind: SolverKind, A: HeldMatrix, options: HostOptions)
       const B = packBlock(given, transfer);
       const options = pack(rest, copiedTo(transfer));
       const run = (): Promise<unknown> => {
-        const alone = { kind, A: solver.A, B, options: optionsWith(options) };
+        const alone = { kind: kind as "solve" | "least-squares", A: solver.A, B, options: optionsWith(options) };
         return submit({ task: { kind: "next", solver, B, options }, alone, transfer, slot, ...control });
       };
       return { run, data: [B, options] };
     },
-    async update(given, { policy, options: changed }) {
+    async update(given, { options: changed, ...change }, control) {
       if (isOperatorLike(given)) {
         throw new InputError("ERR_TYPE", "This solver lives on a worker thread, so its new A must be a stored matrix");
       }
       const next = packHeld(given);
       const options = packHeld(changed);
-      await submit({ task: { kind: "update", solver, A: next, change: { policy, options } }, slot, ...usual });
+      await submit({
+        task: { kind: "update", solver, A: next, change: { ...change, options } },
+        slot,
+        ...usual,
+        ...control,
+      });
       solver = { ...solver, A: next ?? solver.A, options: optionsWith(options) };
     },
-    recycled: () => submit({ task: { kind: "recycled", solver }, slot }),
+    ask({ name, B: given, options: own }, control) {
+      const transfer: ArrayBuffer[] = [];
+      const B = given && packBlock(given, transfer);
+      const task = (): Task => ({ kind: "ask", solver, name, B, options: own });
+      return {
+        run: () => submit({ task: task(), transfer, slot, ...usual, onProgress: undefined, ...control }),
+        data: B,
+      };
+    },
     bytes: () => slot.solvers.get(solver.id) ?? 0,
     dispose: () => slot.drop(solver.id),
   };

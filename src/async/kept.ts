@@ -1,21 +1,24 @@
 /** The kinds of solver that are kept between calls, as the thread that holds one sees them. */
 import type { Steps } from "../base/steps.js";
-import { deliver } from "../driver/failure.js";
 import type { DenseMatrix } from "../matrix/dense.js";
-import { toSides } from "../solve/inputs.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import { factorize } from "../solve/factors/factorization.js";
+import type { FactorizeOptions } from "../solve/factors/options.js";
 import { createLeastSquaresSolver } from "../solve/least-squares/solver.js";
 import type { Posed } from "../solve/least-squares/system.js";
 import type { LeastSquaresCallOptions, LeastSquaresOptions } from "../solve/least-squares/types.js";
 import { createSolver } from "../solve/solver.js";
 import type { CallOptions, SolveOptions } from "../solve/types.js";
+import type { Control } from "./arguments.js";
 import type { HeldMatrix } from "./followed.js";
-import type { Change, SolverKind } from "./protocol.js";
+import type { Change, Question, SolverKind } from "./protocol.js";
 
 export interface KeptSolver {
-  solve(B: DenseMatrix, overrides: CallOptions): Steps<unknown>;
+  /** Factors solve at one go, through `ask`. */
+  readonly solve: ((B: DenseMatrix, overrides: CallOptions) => Steps<unknown>) | undefined;
   /** With no A, the matrix stays. */
-  update(A: HeldMatrix | undefined, change: Change): void;
-  recycled(): DenseMatrix | undefined;
+  update(A: HeldMatrix | undefined, change: Change, control?: Control): void;
+  ask(question: Question): unknown;
   bytes(): number;
   dispose(): void;
 }
@@ -23,13 +26,10 @@ export interface KeptSolver {
 function keepSolver(A: HeldMatrix, options: SolveOptions): KeptSolver {
   const solver = createSolver(A, options);
   return {
-    *solve(B, overrides) {
-      const { state } = solver;
-      return deliver(yield* state.solve(toSides(B, state.workspace.backend), overrides), { ...options, ...overrides });
-    },
+    solve: (B, overrides) => solver.solveInSteps(B, overrides),
     update: (next, { policy }) => solver.update(next!, { preconditioner: policy }),
-    recycled: () => solver.recycled,
-    bytes: () => solver.state.bytes,
+    ask: () => solver.recycled,
+    bytes: () => solver.bytes,
     dispose: () => solver.dispose(),
   };
 }
@@ -39,12 +39,27 @@ function keepLeastSquaresSolver(A: HeldMatrix, options: LeastSquaresOptions): Ke
   return {
     solve: (B, overrides) => solver.solveInSteps(B, overrides as LeastSquaresCallOptions),
     update: (next, change) => solver.update({ A: next as Posed["A"], ...change.options }),
-    recycled: () => undefined,
+    ask: () => undefined,
     bytes: () => solver.bytes,
     dispose: () => solver.dispose(),
   };
 }
 
+function keepFactors(A: SparseMatrix, given: FactorizeOptions): KeptSolver {
+  const F = factorize(A, given);
+  return {
+    solve: undefined,
+    update: (next, { timeLimit }, control) => F.refactor(next as SparseMatrix, { timeLimit, ...control }),
+    ask({ name, B, options }) {
+      if (name === "solve" || name === "solveRoot") return F[name](B!, options);
+      return name === "recycled" ? undefined : F[name](options);
+    },
+    bytes: () => F.bytes,
+    dispose: () => F.dispose(),
+  };
+}
+
 export function keep(kind: SolverKind, A: HeldMatrix, options: object): KeptSolver {
+  if (kind === "factors") return keepFactors(A as SparseMatrix, options);
   return kind === "solve" ? keepSolver(A, options) : keepLeastSquaresSolver(A, options);
 }

@@ -1,15 +1,35 @@
 /** The messages between the pool and a worker. Fields of type `unknown` are packed. */
 import type { SetUpProgress } from "../direct/progress.js";
 import type { Progress } from "../driver/result.js";
+import type { DenseMatrix } from "../matrix/dense.js";
 import type { LeastSquaresChanges } from "../solve/least-squares/types.js";
 import type { UpdatePolicy } from "../solve/state.js";
 
-export type SolverKind = "solve" | "least-squares";
+export type SolverKind = "solve" | "least-squares" | "factors";
 
 /** What an update brings besides a matrix. Its `options` replace those that the solver was made with. */
 export interface Change {
   readonly policy?: UpdatePolicy;
   readonly options?: Omit<LeastSquaresChanges, "A">;
+  /** For this update alone. */
+  readonly timeLimit?: number;
+}
+
+/** A call that leaves a solver's matrix as it is. All but `"recycled"` name a method of a `Factorization`. */
+export interface Question<Block = DenseMatrix> {
+  readonly name:
+    | "recycled"
+    | "solve"
+    | "solveRoot"
+    | "logDeterminant"
+    | "inertia"
+    | "condition"
+    | "inverseDiagonal"
+    | "selectedInverse"
+    | "matrices"
+    | "toPreconditioner";
+  readonly B?: Block;
+  readonly options?: object;
 }
 
 /** How to make a solver, for a worker that does not hold it. */
@@ -21,7 +41,7 @@ export interface Recipe {
 }
 
 export type OneOff =
-  | { readonly kind: SolverKind; readonly A: unknown; readonly B: unknown; readonly options: unknown }
+  | { readonly kind: "solve" | "least-squares"; readonly A: unknown; readonly B: unknown; readonly options: unknown }
   | {
       readonly kind: "shifted";
       readonly A: unknown;
@@ -32,7 +52,9 @@ export type OneOff =
 
 export type Task =
   | OneOff
-  | { readonly kind: "open" | "recycled"; readonly solver: Recipe }
+  | { readonly kind: "schur"; readonly A: unknown; readonly keep: readonly number[]; readonly options: unknown }
+  | { readonly kind: "open"; readonly solver: Recipe }
+  | ({ readonly kind: "ask"; readonly solver: Recipe } & Question<unknown>)
   | { readonly kind: "next"; readonly solver: Recipe; readonly B: unknown; readonly options: unknown }
   | { readonly kind: "update"; readonly solver: Recipe; readonly A: unknown; readonly change: unknown };
 

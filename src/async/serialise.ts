@@ -8,7 +8,7 @@ import { isPlain } from "../matrix/data/convert.js";
 import { readerOf } from "../matrix/data/foreign.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import { Preconditioner, type PreconditionerData } from "../precond/preconditioner.js";
+import { builtOf, isBuilt, Preconditioner, type PreconditionerData } from "../precond/preconditioner.js";
 import { hasSharedMemory } from "./protocol.js";
 
 type Fields = Record<string, unknown>;
@@ -22,7 +22,7 @@ export function pack(value: unknown, carry: Carrier): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (ArrayBuffer.isView(value)) return carry(checkLength(value));
   if (Array.isArray(value)) return value.map((item) => pack(item, carry));
-  if (value instanceof Preconditioner) return { [TAG]: "preconditioner", data: pack(value.data, sharedOnce) };
+  if (isBuilt(value)) return { [TAG]: "preconditioner", data: pack(builtOf(value).data, sharedOnce) };
   if (value instanceof Error) {
     const { name, message, stack, code, solution } = value as ConvergenceError;
     return { [TAG]: "error", name, message, stack, code, solution: pack(solution, carry) };
@@ -59,6 +59,7 @@ function errorOf({ name, code, message, solution }: Fields): Error {
   if (name === "ConvergenceError") return new ConvergenceError(text, solution);
   if (name === "InputError") return new InputError(code as InputErrorCode, text);
   if (name === "BackendError") return new BackendError(text);
+  if (name === "BlockKrylovError") return new BlockKrylovError(code as string, text);
   return new BlockKrylovError("ERR_WORKER", `A worker thread failed: ${name}: ${text}`);
 }
 

@@ -37,7 +37,7 @@ export class AsyncSolver {
 
   /** A copy of the recycled vectors, if there are any. */
   async recycled(): Promise<DenseMatrix | undefined> {
-    return this.#calls.recycled() as Promise<DenseMatrix | undefined>;
+    return this.#calls.ask({ name: "recycled" }) as Promise<DenseMatrix | undefined>;
   }
 
   /** Lets go of all memory, once the calls made so far have ended. */

@@ -8,6 +8,8 @@ import type { Progress } from "../driver/result.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { SetUpProgress } from "../direct/progress.js";
+import type { SchurOptions } from "../solve/factors/options.js";
+import { schurComplement } from "../solve/factors/schur.js";
 import { leastSquaresInSteps } from "../solve/least-squares/solve.js";
 import type { LeastSquaresOptions } from "../solve/least-squares/types.js";
 import { solveShifted } from "../solve/shifted/solve.js";
@@ -69,11 +71,13 @@ function perform(task: Task, control: CallOptions): unknown {
     case "open":
       return void solverOf(task.solver);
     case "next":
-      return finishSteps(solverOf(task.solver).solve(B, options));
+      return finishSteps(solverOf(task.solver).solve!(B, options));
     case "update":
       return solverOf(task.solver).update(A, unpack(task.change) as Change);
-    case "recycled":
-      return solverOf(task.solver).recycled();
+    case "ask":
+      return solverOf(task.solver).ask({ name: task.name, B, options });
+    case "schur":
+      return schurComplement(A, task.keep, options as SchurOptions);
   }
 }
 

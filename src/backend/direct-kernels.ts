@@ -128,6 +128,10 @@ export interface DirectKernels {
     ]
   ): void;
   solveFronts(...args: FrontalSolveArguments): void;
+  /** One of the two sweeps of a solve, as in `bk_sweeps`. */
+  sweepFronts(...args: [backward: boolean, ...FrontalSolveArguments]): void;
+  /** Writes the values of the last matrix. Returns whether the pattern of the factors covers them. */
+  invertFronts(...args: [KernelCallback, ...Context, ...FrontalArguments, ...Csr]): boolean;
   /** Returns the number of fronts. `prediction` takes the fields of `bk_prediction`. `rowBlocks` may be empty. */
   analyse(
     ...args: [
@@ -152,6 +156,7 @@ export interface DirectKernels {
         likelyDefinite: boolean,
         substitute: number,
         mostStackBytes: number,
+        partial: boolean,
         outcome: Float64Array,
       ],
     ]
@@ -174,6 +179,7 @@ export interface FactorJob {
     readonly substitute: number;
     readonly mostStackBytes: number;
   };
+  readonly partial: boolean;
   readonly watch: KernelCallback;
 }
 
@@ -196,7 +202,7 @@ export function factoriseFronts(kernels: DirectKernels, job: FactorJob, factors:
   kernels.factorise(
     job.watch, job.simd, job.threads, ...frontalArguments(factors),
     matrix.rowPointers, matrix.columnIndices, matrix.values, ...job.tree,
-    pivoting.threshold, pivoting.likelyDefinite, pivoting.substitute, pivoting.mostStackBytes, numbers,
+    pivoting.threshold, pivoting.likelyDefinite, pivoting.substitute, pivoting.mostStackBytes, job.partial, numbers,
   );
   const outcome = Object.fromEntries(outcomeFields.map((name, k) => [name, numbers[k]])) as OutcomeNumbers;
   return { ...outcome, full: outcome.full !== 0 };

@@ -11,6 +11,7 @@ import type { EliminationKernels } from "./elimination-kernels.js";
 import type { MultigridKernels } from "./multigrid-kernels.js";
 import type { OrderingKernels } from "./ordering-kernels.js";
 import type { FitScalingKernels, QrKernels } from "./qr-kernels.js";
+import type { RefactorKernels } from "./refactor-kernels.js";
 import type { RegionKernels } from "./region-kernels.js";
 import type { SizeKernels } from "./size-kernels.js";
 
@@ -148,7 +149,8 @@ export type CompiledKernels = CheckKernels &
   EliminationKernels &
   OrderingKernels &
   FitScalingKernels &
-  QrKernels;
+  QrKernels &
+  RefactorKernels;
 
 export const backendNames = ["native", "wasm", "js"] as const;
 /** Where the arithmetic runs: in the addon, in WebAssembly or in plain JavaScript. */

@@ -13,7 +13,14 @@ export class BlockKrylovError extends Error {
 
 /** The `code` of any error of the library. */
 export type ErrorCode =
-  InputErrorCode | "ERR_NOT_CONVERGED" | "ERR_BACKEND" | "ERR_WORKER" | "ERR_QUEUE_FULL" | "ERR_RANK";
+  | InputErrorCode
+  | "ERR_NOT_CONVERGED"
+  | "ERR_BACKEND"
+  | "ERR_WORKER"
+  | "ERR_QUEUE_FULL"
+  | "ERR_RANK"
+  | "ERR_ABORTED"
+  | "ERR_TIME_LIMIT";
 
 /** The `code` of an `InputError`. */
 export type InputErrorCode =

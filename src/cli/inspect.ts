@@ -6,13 +6,14 @@ import { type Arguments, type Command, exitStatus, type CommandResult, usageErro
 import { formatFlag, openOperand, prepareOutput, readingFlags } from "./common/files.js";
 import { counted, grouped, scientific } from "./common/layout.js";
 import { shape } from "./common/summary.js";
+import { factorFlags, factsOfFactors } from "./factor-facts.js";
 
 export const infoCommand: Command = {
   name: "info",
   operands: ["FILE"],
   summary: "describe the matrix in a file",
   details: "Reads a matrix file, and prints its format, size, symmetry, bandwidth and norm.",
-  flags: readingFlags,
+  flags: [...factorFlags, ...readingFlags],
   run: info,
 };
 
@@ -44,6 +45,7 @@ function info({ operands: [name], flags }: Arguments): CommandResult {
     ...measure(A),
   };
   const sides = B?.().columns ?? 0;
+  const factored = factsOfFactors(A, flags);
   const lines = [
     ["format", format],
     ["matrix", `${shape(matrix)}, ${facts.sparse ? "sparse" : "dense"}`],
@@ -52,11 +54,13 @@ function info({ operands: [name], flags }: Arguments): CommandResult {
     ["bandwidth", grouped(facts.bandwidth)],
     ["diagonal", counted(facts.zerosOnDiagonal, "zero")],
     ["norm", `${scientific(facts.frobeniusNorm)} (Frobenius)`],
+    ...factored.lines,
     ...(matrix.labels ? [["labels", `a node and a degree of freedom for each row; solve --labels writes them`]] : []),
     ["B", sides > 0 ? `${counted(sides, "right-hand side")} in the file` : "none in the file"],
   ];
-  const text = [name, ...lines.map(([label, value]) => `  ${label.padEnd(11)}${value}`)].join("\n");
-  return { status: exitStatus.success, text, json: { ...facts, rightHandSides: sides } };
+  const width = Math.max(11, ...lines.map(([label]) => label.length + 2));
+  const text = [name, ...lines.map(([label, value]) => `  ${label.padEnd(width)}${value}`)].join("\n");
+  return { status: exitStatus.success, text, json: { ...facts, ...factored.json, rightHandSides: sides } };
 }
 
 function measure(A: SparseMatrix): {

@@ -27,6 +27,8 @@ export interface Factors {
   readonly dependentRow: number | undefined;
   /** The least pivot, where the entries of A are scaled to about 1. Only factors in double precision tell it. */
   readonly leastPivot: number | undefined;
+  /** The largest entry of an update, roughly, on the same scale. Only fronts tell it. */
+  readonly growth?: number;
 }
 
 /** Why there are no factors: the row of a pivot that cannot be divided by, or of one that no matching gives. */

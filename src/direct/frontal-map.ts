@@ -14,10 +14,20 @@ const UNCOUPLED: OffDiagonalEntries = [new Int32Array(0), new Int32Array(0), new
 /** Which of A, Aᵀ and Aᴴ is meant. */
 export type Transposition = boolean | "conjugate";
 
-/** Applies the inverse of the factored matrix, or of its transpose. X and Y may be the same block. */
-export function frontalMap(space: Space, factors: FrontalFactors, transpose: Transposition = false): LinearMap {
+/**
+ * Applies the inverse of the factored matrix, or of its transpose. X and Y may be the same block. A `sweep` is
+ * half of that, as in `bk_sweeps`, and needs compiled kernels.
+ */
+export function frontalMap(
+  space: Space,
+  factors: FrontalFactors,
+  transpose: Transposition = false,
+  sweep?: "forward" | "backward",
+): LinearMap {
   const { backend, threads, workspace } = space;
-  const solve = backend.compiled?.solveFronts ?? solveFronts;
+  const solve: typeof solveFronts = sweep
+    ? (...args): void => backend.compiled!.sweepFronts(sweep === "backward", ...args)
+    : (backend.compiled?.solveFronts ?? solveFronts);
   const list = frontalArguments(factors);
   const transposed = transpose !== false;
   const conjugated = transpose === "conjugate";

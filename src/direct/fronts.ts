@@ -49,7 +49,7 @@ export function factorOnce(
   attempt: FrontOptions,
 ): FrontOutcome | "full" | number {
   const { form, likelyDefinite, rowScales, columnScales } = balance;
-  const { tree, prediction, blocks } = analysis;
+  const { tree, prediction, blocks, partial = false } = analysis;
   const matrix = diagonalBlocks(A, blocks, backend, arena);
   const { single, threshold, substitute, room, mostBytes, threads, watch } = attempt;
   const valueBytes = valueBytesOf(A.complex, single);
@@ -73,7 +73,7 @@ export function factorOnce(
   const pivoting = { threshold, likelyDefinite, substitute, mostStackBytes: mostBytes };
   const outcome = factoriseFronts(
     backend.compiled!,
-    { simd: backend.simd, threads, matrix, tree, pivoting, watch },
+    { simd: backend.simd, threads, matrix, tree, pivoting, partial, watch },
     factors,
   );
   if (blocks) arena.discard(matrix);

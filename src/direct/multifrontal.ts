@@ -1,4 +1,5 @@
 /** The multifrontal factorisation: balance, analyse, and factor in the cheapest way that proves accurate. */
+import type { FactorForm } from "../backend/direct-kernels.js";
 import { MAX_SIZE } from "../base/check.js";
 import { claim } from "../base/claims.js";
 import { InputError, unlessOutOfMemory } from "../base/errors.js";
@@ -6,7 +7,7 @@ import { inUnits } from "../base/units.js";
 import { mayScaleColumns } from "../operator/equation-sizes.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import { Arena } from "../space/arena.js";
-import { balance, type Balance, departsFrom, formFor, survey, unscaled } from "./balance.js";
+import { balance, type Balance, departsFrom, formFor, type Survey, survey, unscaled } from "./balance.js";
 import { costsIn, type DirectCosts, type FactorSize, peakBytes, singlePays, trianglesOf, valuesOf } from "./costs.js";
 import type { Analysis, Factors, ZeroPivot } from "./factors.js";
 import { type FrontOutcome, factorOnce, valueBytesOf } from "./fronts.js";
@@ -17,21 +18,29 @@ import { USUAL_THRESHOLD } from "./row-lu.js";
 import { analysePattern, type SymbolicAnalysis } from "./symbolic.js";
 import { contractionOf, GOOD_CONTRACTION, MOST_CONTRACTION } from "./trial.js";
 
-const SAFE_THRESHOLD = 0.5;
+export const SAFE_THRESHOLD = 0.5;
 /** The solves with single-precision factors that their cost model includes, as a rule. */
 const USUAL_SOLVES = 3;
 /** From this growth on, the answer of double-precision factors is corrected once, whatever its residual. */
-const NOTICEABLE_GROWTH = 1e3;
+export const NOTICEABLE_GROWTH = 1e3;
 /** So it is from this product of the growth and the spread of the unknowns' scales, if there is any growth to speak of. */
 const NOTICEABLE_MAGNIFICATION = 1e7;
 const SLIGHT_GROWTH = 8;
 /** More growth would make refinement slow, and calls for the safe threshold. */
-const MOST_GROWTH = 1e9;
+export const MOST_GROWTH = 1e9;
 /** For an entry of A: to find the scales of the unknowns, which the check of a rough answer needs and that of an exact one does not. */
 const SCALING_COST = 100;
 
 /** Roughly, for the graph, the work of the ordering and the tree. */
 const orderingBytes = ({ rows, entries }: StoredMatrix["matrix"]): number => 160 * rows + 16 * entries;
+
+/** For a caller that has surveyed A, and chooses the form itself. */
+export interface FactorShape {
+  readonly found: Survey;
+  readonly form: FactorForm;
+  /** Whether to look for a block triangular form. */
+  readonly blocks: boolean;
+}
 
 export class MultifrontalAnalysis implements Analysis {
   symbolic: SymbolicAnalysis;
@@ -39,13 +48,19 @@ export class MultifrontalAnalysis implements Analysis {
   private inherited: boolean;
   private readonly threads: number;
 
-  static of(A: StoredMatrix, options: DirectOptions, resources: Resources): Analysis | ZeroPivot {
-    const found = survey(A);
+  static of(
+    A: StoredMatrix,
+    options: DirectOptions,
+    resources: Resources,
+    shape?: FactorShape,
+  ): MultifrontalAnalysis | ZeroPivot {
+    const found = shape?.found ?? survey(A);
     claim("preconditioners", orderingBytes(A.matrix), resources.signal, resources.bytes);
     const watch = beginPhase(options.name, "ordering", resources);
-    const balanced = balance(A, formFor(options.name, A, found), found, options.matching ?? true, watch);
+    const balanced = balance(A, shape?.form ?? formFor(options.name, A, found), found, options.matching ?? true, watch);
     if (typeof balanced === "number") return { badRow: balanced, unmatchable: true };
-    const chosen = options.equilibrate === false ? unscaled(A, balanced) : balanced;
+    const scaled = options.equilibrate === false ? unscaled(A, balanced) : balanced;
+    const chosen = shape ? { ...scaled, mayBeReducible: shape.blocks } : scaled;
     return new MultifrontalAnalysis(A, chosen, departsFrom(found, balanced.form), options, resources);
   }
 
@@ -56,11 +71,25 @@ export class MultifrontalAnalysis implements Analysis {
     private readonly departs: boolean,
     private readonly options: DirectOptions,
     resources: Resources,
+    given?: SymbolicAnalysis,
   ) {
     this.threads = resources.threads ?? A.backend.threads;
     const kept = resources.analyses?.recall(A.matrix, balanced);
     this.inherited = kept !== undefined;
-    this.symbolic = kept ?? this.analyse(resources);
+    this.symbolic = given ?? kept ?? this.analyse(resources);
+  }
+
+  /** For a matrix that has this one as its leading block. The other rows and columns are not scaled. */
+  partialOn(A: StoredMatrix, symbolic: SymbolicAnalysis): MultifrontalAnalysis {
+    const extended = (scales: Float64Array): Float64Array =>
+      new Float64Array(A.matrix.rows).map((_, i) => scales[i] ?? 1);
+    const { balanced, options, threads } = this;
+    const whole = {
+      ...balanced,
+      rowScales: extended(balanced.rowScales),
+      columnScales: extended(balanced.columnScales),
+    };
+    return new MultifrontalAnalysis(A, whole, false, options, { bytes: Infinity, work: Infinity, threads }, symbolic);
   }
 
   cost(columns: number, resources: Resources): DirectCosts {
@@ -87,7 +116,7 @@ export class MultifrontalAnalysis implements Analysis {
     }
     return typeof made === "number"
       ? { badRow: made }
-      : this.finish(made, this.departs || needsCorrection(made) ? 2 : 1, resources);
+      : this.finish(made, this.departs || needsCorrection(made.growth, made.spread) ? 2 : 1, resources);
   }
 
   private get size(): FactorSize {
@@ -199,6 +228,7 @@ export class MultifrontalAnalysis implements Analysis {
       solves,
       dependentRow: double && leastPivot < 1e-11 ? leastRow : undefined,
       leastPivot: double ? leastPivot : undefined,
+      growth: made.growth,
     };
   }
 }
@@ -207,7 +237,7 @@ export class MultifrontalAnalysis implements Analysis {
  * Growth spreads an error over all of the scaled unknowns alike, and the scales magnify it in some of the caller's. One
  * correction leaves only the error that rounding each entry of A would, whatever the scales (Skeel 1980).
  */
-function needsCorrection({ growth, spread }: FrontOutcome): boolean {
+export function needsCorrection(growth: number, spread: number): boolean {
   return growth > NOTICEABLE_GROWTH || (growth > SLIGHT_GROWTH && growth * spread > NOTICEABLE_MAGNIFICATION);
 }
 

@@ -6,7 +6,7 @@ import { WorkMeter } from "../base/work-meter.js";
 /** What `onSetUp` is told as a complete factorisation goes on. */
 export interface SetUpProgress {
   readonly preconditioner: string;
-  readonly phase: "ordering" | "factorisation" | "done";
+  readonly phase: "ordering" | "factorisation" | "inversion" | "done";
   /** The share of the factorisation's arithmetic that is done. It starts again if the factors must be made anew. */
   readonly share: number;
   /** The rest comes when it is done. */

@@ -3,6 +3,7 @@ import { type OrderSource, orderSources } from "../backend/direct-kernels.js";
 import type { Backend } from "../backend/kernels.js";
 import type { GraphArguments, KernelCallback } from "../backend/ordering-kernels.js";
 import { MAX_SIZE } from "../base/check.js";
+import { hasPatternOf, type Pattern } from "../matrix/same-pattern.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { isScattered, reverseCuthillMcKee } from "../ordering/bandwidth.js";
 import { compiledGraph, compiledTwins, graphArguments } from "../ordering/compiled.js";
@@ -31,6 +32,8 @@ export interface SymbolicAnalysis {
   readonly prediction: Prediction;
   /** That of the graph which was ordered. */
   readonly graphSize: GraphSize;
+  /** Whether the last front is left as it is assembled, as in `bk_factor_job`. */
+  readonly partial?: boolean;
 }
 
 export interface AnalysisOptions {
@@ -118,8 +121,7 @@ function quotientOf(
   const kernels = backend.compiled!;
   const meter = meterOf(watch);
   // The unknowns of one node have the same neighbours, and many.
-  const mayMerge = (vertices: number, neighbours: number): boolean =>
-    ordering !== "natural" && neighbours >= 8 * vertices;
+  const mayMerge = (vertices: number, neighbours: number): boolean => !isBanded(ordering) && neighbours >= 8 * vertices;
   const vertices = pairs ? scratch.copy(pairs.vertices) : scratch.blank(Int32Array, rows);
   const room = pairs?.weights ?? scratch.blank(Int32Array, rows);
   const merges = !matched && mayMerge(rows, entries - rows);
@@ -178,22 +180,16 @@ function treeOf(
 
 /** Holds the last analysis, for the next matrix if that has the same pattern. */
 export class AnalysisCache {
-  private kept: { pointers: Int32Array; indices: Int32Array; analysis: SymbolicAnalysis } | undefined;
+  private kept: { pattern: Pattern; analysis: SymbolicAnalysis } | undefined;
 
   keep({ rowPointers, columnIndices }: SparseMatrix, analysis: SymbolicAnalysis): void {
-    this.kept = { pointers: rowPointers.slice(), indices: columnIndices.slice(), analysis };
+    this.kept = { pattern: { rowPointers: rowPointers.slice(), columnIndices: columnIndices.slice() }, analysis };
   }
 
-  recall({ rowPointers, columnIndices }: SparseMatrix, { form }: Balance): SymbolicAnalysis | undefined {
+  recall(A: SparseMatrix, { form }: Balance): SymbolicAnalysis | undefined {
     if (!this.kept) return undefined;
-    const { pointers, indices, analysis } = this.kept;
+    const { pattern, analysis } = this.kept;
     const suits = form === "general" || (analysis.rowPlaces === analysis.columnPlaces && !analysis.blocks);
-    return suits && areEqual(pointers, rowPointers) && areEqual(indices, columnIndices) ? analysis : undefined;
+    return suits && hasPatternOf(A, pattern) ? analysis : undefined;
   }
-}
-
-function areEqual(a: Int32Array, b: Int32Array): boolean {
-  if (a.length !== b.length) return false;
-  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
-  return true;
 }

@@ -3,7 +3,7 @@ import { Workspace } from "../space/workspace.js";
 import { BlockKrylovError, describe, InputError } from "../base/errors.js";
 import { type MatrixLike, toComplex, toDense } from "../matrix/convert.js";
 import { DenseMatrix } from "../matrix/dense.js";
-import { Preconditioner } from "../precond/preconditioner.js";
+import { isBuilt } from "../precond/preconditioner.js";
 import { stateOf } from "../solve/inner.js";
 import { defaultMemoryLimit } from "../driver/memory.js";
 import { checkOptions } from "../solve/options.js";
@@ -104,7 +104,7 @@ export function inCommon<Options extends Omit<SolveOptions, "method">>(
 
 /** What must agree of an option: all of it, unless it is a rank's own preconditioner or its rows of some vectors. */
 function outline(value: unknown): unknown {
-  if (typeof value === "function" || value instanceof Preconditioner || stateOf(value)) return typeof value;
+  if (typeof value === "function" || isBuilt(value) || stateOf(value)) return typeof value;
   if (typeof value !== "object" || value === null) return value;
   if ("apply" in value || "applyBlock" in value) return "operator";
   return Object.entries(value)

@@ -12,7 +12,8 @@ import { maximumProductMatching } from "./matching.js";
 import { type FillOrder, minimumDegree } from "./minimum-degree.js";
 import { renumberColumns } from "./renumber.js";
 
-export type Ordering = "natural" | "rcm" | "amd" | "nested-dissection";
+export const orderings = ["natural", "rcm", "amd", "nested-dissection"] as const;
+export type Ordering = (typeof orderings)[number];
 
 export interface ReorderingOptions {
   /** `"rcm"` narrows the band; `"amd"` and `"nested-dissection"` reduce the fill. */

@@ -1,12 +1,13 @@
 import { InputError } from "../base/errors.js";
 import { checkRules, type OptionRules } from "../base/option-rules.js";
 import { toDense } from "../matrix/convert.js";
+import { orderings } from "../ordering/reordering.js";
 import type { BuiltName, PreconditionerOptions } from "./row.js";
 import { builtNames, preconditionerNamed } from "./table.js";
 
 const common = (): OptionRules => ({
   name: { kind: "choice", choices: builtNames },
-  ordering: { kind: "choice", choices: ["natural", "rcm", "amd", "nested-dissection"] },
+  ordering: { kind: "choice", choices: orderings },
   equilibrate: { kind: "flag" },
 });
 

@@ -1,7 +1,12 @@
+import type { BackendName } from "../backend/kernels.js";
 import { claim } from "../base/claims.js";
 import { InputError } from "../base/errors.js";
+import { checkRules, type OptionRules } from "../base/option-rules.js";
 import { WorkMeter } from "../base/work-meter.js";
 import type { ZeroPivot } from "../direct/factors.js";
+import { type MatrixLike, toDense } from "../matrix/convert.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import { apartFrom, type Output, toOutput } from "../matrix/output.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import { isSymmetric } from "../matrix/transpose.js";
 import { looksDefinite, looksNegative, StoredMatrix } from "../operator/stored-matrix.js";
@@ -9,11 +14,14 @@ import { denseLines } from "../ordering/dense.js";
 import { findReordering, reordered } from "../ordering/reordering.js";
 import { bytesIn, Arena } from "../space/arena.js";
 import type { LinearMap } from "../space/block.js";
+import { withWorkspace } from "../space/choose.js";
+import { applyInPanels } from "../space/panels.js";
 import type { Space } from "../space/space.js";
 import { type Budget } from "./budget.js";
 import { bindForm, entriesOf, type PreconditionerForm, levelsOf, undoing } from "./forms.js";
 import type { Built, PreconditionerOptions } from "./row.js";
 import { isDefinite, preconditionerNamed, predictedBytes } from "./table.js";
+import { transposedForm } from "./transposed-form.js";
 import { unmatched, zeroPivot } from "./zero-pivot.js";
 
 /** @internal All that a preconditioner consists of: plain data, so that it can go to another thread. */
@@ -27,7 +35,38 @@ export interface PreconditionerData {
   /** Whether an iteration in single precision is known to be of no use. */
   readonly needsDouble?: boolean;
   readonly form: PreconditionerForm;
+  /** Where it was built. */
+  readonly backend?: BackendName;
 }
+
+/** The options of a preconditioner's `apply`. */
+export interface ApplyOptions {
+  /** Applies M⁻ᵀ, or with `"conjugate"` M⁻ᴴ. Default false. */
+  transpose?: boolean | "conjugate";
+  /** Takes the result, and may be X itself. Default: a new matrix. */
+  out?: Output;
+  /** Default: all available cores. */
+  threads?: number;
+}
+
+const applyRules: OptionRules = {
+  transpose: { kind: "flag", or: "conjugate" },
+  out: { kind: "matrix" },
+  threads: { kind: "integer", least: 1, most: 256 },
+};
+
+/** What can stand in the place of a built preconditioner, as the result of `factorize` can. */
+export abstract class PreconditionerSource {
+  abstract toPreconditioner(): Preconditioner;
+}
+
+/** @internal */
+export const isBuilt = (given: unknown): given is Preconditioner | PreconditionerSource =>
+  given instanceof Preconditioner || given instanceof PreconditionerSource;
+
+/** @internal */
+export const builtOf = (given: Preconditioner | PreconditionerSource): Preconditioner =>
+  given instanceof Preconditioner ? given : given.toPreconditioner();
 
 /** An approximate inverse of a matrix, ready to be used in any number of solves. */
 export class Preconditioner {
@@ -48,6 +87,23 @@ export class Preconditioner {
     [this.name, this.rows, this.complex, this.entries] = [data.name, data.rows, data.complex, entriesOf(data.form)];
     [this.bytes, this.levels] = [bytesIn(data.form), levelsOf(data.form)?.map((size) => ({ ...size }))];
     this.data = data;
+  }
+
+  /** M⁻¹X, for any number of columns: what a solve would apply to its residuals. */
+  apply(X: MatrixLike, options: ApplyOptions = {}): DenseMatrix {
+    const { transpose = false, out, threads } = checkRules(options, applyRules);
+    const block = toDense("X", X);
+    if (block.rows !== this.rows)
+      throw new InputError(
+        "ERR_SHAPE",
+        `The preconditioner has ${this.rows} rows, but X is ${block.rows} × ${block.columns}`,
+      );
+    const Y = toOutput(out, block, block.complex || this.complex);
+    const form = transpose ? transposedForm(this.data.form, transpose === "conjugate" && this.complex) : this.data.form;
+    withWorkspace(this.data.backend, (workspace) =>
+      applyInPanels(workspace, (space) => bindForm(form, space), apartFrom(block, Y), Y, { threads }),
+    );
+    return Y;
   }
 
   /** @internal */
@@ -77,13 +133,13 @@ export function buildPreconditioner(
 /** @internal */
 export function preconditionerFrom(
   options: PreconditionerOptions,
-  { matrix: { rows, complex }, facts }: StoredMatrix,
+  { matrix: { rows, complex }, facts, backend }: StoredMatrix,
   { form, needsDouble }: Exclude<Built, ZeroPivot>,
 ): Preconditioner {
   const { name } = options;
   const definite = form.kind === "complete" ? form.factors.definite : isDefinite(options) && looksDefinite(facts);
   const negative = isDefinite(options) && looksNegative(facts);
-  return new Preconditioner({ name, rows, complex, definite, negative, needsDouble, form });
+  return new Preconditioner({ name, rows, complex, definite, negative, needsDouble, form, backend: backend.name });
 }
 
 function checkNeeds({ name, local }: PreconditionerOptions, A: StoredMatrix): void {

@@ -40,8 +40,8 @@ export function withPivoting({ pivotTolerance, inBlocks }: Tried): string {
 export function notDefinite({ A }: Tried): string {
   const negative = diagonalValues(A).every((value, k) => value < 0 || (A.complex && k % 2 === 1));
   return negative
-    ? "A appears to be negative definite. Negating A and B mends that, and leaves X as it is."
-    : "It needs a positive definite matrix.";
+    ? "A is not positive definite, and appears to be negative definite. Negating A and B mends that, and leaves X as it is."
+    : "A is not positive definite.";
 }
 
 function isEmpty({ rowPointers, values, complex }: SparseMatrix, row: number): boolean {

@@ -27,8 +27,11 @@ export function toOperator(
   zeros?: Allocator,
 ): LinearOperator {
   if (isOperatorLike(A)) return new MatrixFreeOperator("A", A);
-  const sound = A instanceof SparseMatrix && A.rows === A.columns && isSound(A, backend);
-  return storedOperator(sound ? A : toSquare("A", A), backend, threads, zeros);
+  return storedOperator(toStoredSquare(A, backend), backend, threads, zeros);
+}
+
+export function toStoredSquare(A: unknown, backend: Backend): SparseMatrix {
+  return A instanceof SparseMatrix && A.rows === A.columns && isSound(A, backend) ? A : toSquare("A", A);
 }
 
 /** A stored matrix of any shape. */
@@ -36,8 +39,8 @@ export function toStored(A: unknown, backend: Backend): SparseMatrix {
   return A instanceof SparseMatrix && isSound(A, backend) ? A : toSparse("A", A);
 }
 
-export function toSides(B: MatrixLike, backend: Backend): DenseMatrix {
-  return B instanceof DenseMatrix && isSound(B, backend) ? B : toDense("B", B);
+export function toSides(B: MatrixLike, backend: Backend, name: string = "B"): DenseMatrix {
+  return B instanceof DenseMatrix && isSound(B, backend) ? B : toDense(name, B);
 }
 
 /** The backend's check, which is several times faster than the one that names a fault. False where it has none. */
@@ -51,10 +54,10 @@ function isSound(M: SparseMatrix | DenseMatrix, { compiled, separateMemory }: Ba
   return Boolean(hasPattern && guarded(() => compiled.allFinite(values)));
 }
 
-export function checkRows(name: string, rows: number | undefined, B: DenseMatrix): void {
+export function checkRows(name: string, rows: number | undefined, B: DenseMatrix, sides: string = "B"): void {
   if (rows === undefined || rows === B.rows) return;
-  const hint = rows === B.columns ? " B may be transposed: each right-hand side is a column." : "";
-  throw new InputError("ERR_SHAPE", `${name} has ${rows} rows, but B is ${B.rows} × ${B.columns}.${hint}`);
+  const hint = rows === B.columns ? ` ${sides} may be transposed: each right-hand side is a column.` : "";
+  throw new InputError("ERR_SHAPE", `${name} has ${rows} rows, but ${sides} is ${B.rows} × ${B.columns}.${hint}`);
 }
 
 export function toGuess(

@@ -3,8 +3,9 @@ import type { Backend } from "../backend/kernels.js";
 import { checkFields, checkList, isList } from "../base/check.js";
 import { InputError } from "../base/errors.js";
 import { readerOf } from "../matrix/data/foreign.js";
-import { rearrangedWith } from "../matrix/data/order.js";
+import { isRearranged, rearrangedWith } from "../matrix/data/order.js";
 import type { SparseData } from "../matrix/data/sparse.js";
+import { hasPatternOf } from "../matrix/same-pattern.js";
 import { csr, SparseMatrix } from "../matrix/sparse.js";
 
 /** Values for the stored entries of a solver's matrix. They are complex if it is, unless `complex` says otherwise. */
@@ -22,10 +23,7 @@ export function asNewValues(given: unknown): NewValues | undefined {
   return given as NewValues;
 }
 
-function sharesPattern(A: SparseData, B: SparseData): boolean {
-  const same = (a: Int32Array, b: Int32Array): boolean => a.length === b.length && a.every((one, k) => one === b[k]);
-  return A.columns === B.columns && same(A.rowPointers, B.rowPointers) && same(A.columnIndices, B.columnIndices);
-}
+const sharesPattern = (A: SparseData, B: SparseData): boolean => A.columns === B.columns && hasPatternOf(A, B);
 
 /** The matrix whose own `values` these are, where that settles their order: `old`, or another on its pattern. */
 export function ownerOf(old: SparseMatrix | undefined, { values, complex }: NewValues): SparseMatrix | undefined {
@@ -40,7 +38,7 @@ export function withNewValues(old: SparseMatrix | undefined, given: NewValues): 
   if (!old) throw new InputError("ERR_TYPE", "New values need a stored pattern, but this solver's A is a function");
   const owner = ownerOf(old, given);
   if (owner) return owner;
-  if (rearrangedWith(old.values)) {
+  if (isRearranged(old)) {
     throw new InputError(
       "ERR_OPTION",
       "These values can be read in two orders: the one in which A was given, and that of A.values, which goes row by " +

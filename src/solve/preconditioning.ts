@@ -10,7 +10,7 @@ import { isOperatorLike, MatrixFreeOperator, type OperatorLike } from "../operat
 import type { LinearOperator } from "../operator/operator.js";
 import type { Budget } from "../precond/budget.js";
 import { checkPreconditionerOptions } from "../precond/options.js";
-import { buildPreconditioner, Preconditioner } from "../precond/preconditioner.js";
+import { buildPreconditioner, builtOf, isBuilt, type Preconditioner } from "../precond/preconditioner.js";
 import { NONE, onSubdomain, type Preconditioning, preconditioningOf } from "../precond/preconditioning.js";
 import type { PreconditionerOptions } from "../precond/row.js";
 import { Arena } from "../space/arena.js";
@@ -25,13 +25,13 @@ export function kindOf(
   given: Given = "none",
 ): "none" | "built" | "function" | "solver" | "options" | "polynomial" | "named" {
   if (typeof given === "string") return given === "none" ? given : given === "polynomial" ? given : "named";
-  if (given instanceof Preconditioner) return "built";
+  if (isBuilt(given)) return "built";
   if (isOperatorLike(given)) return "function";
   if (stateOf(given)) return "solver";
   if ("method" in given) return "options";
   if ("name" in given) return given.name === "polynomial" ? "polynomial" : "named";
   const forms =
-    "a name, an object with a name, a result of createPreconditioner or createSolver, an operator, or the options of an inner solver";
+    "a name, an object with a name, a result of createPreconditioner, factorize or createSolver, an operator, or the options of an inner solver";
   throw new InputError("ERR_OPTION", `preconditioner must be ${forms}; got ${describe(given)}`);
 }
 
@@ -56,7 +56,7 @@ export function choosePreconditioner(
     case "none":
       return NONE;
     case "built":
-      return preconditioningOf(given as Preconditioner, A.assembled);
+      return preconditioningOf(builtOf(given as Preconditioner), A.assembled);
     case "function":
       return onSubdomain(
         { label: "custom", M: new MatrixFreeOperator("preconditioner", given as OperatorLike), definite: false },

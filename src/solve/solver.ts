@@ -1,18 +1,19 @@
 import { checkFields } from "../base/check.js";
 import { describe, InputError, withTypedErrors } from "../base/errors.js";
-import { finishSteps } from "../base/steps.js";
+import { finishSteps, type Steps } from "../base/steps.js";
 import { deliver } from "../driver/failure.js";
-import type { SolutionOf } from "../driver/result.js";
+import type { Solution, SolutionOf } from "../driver/result.js";
 import { type MatrixLike } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { From } from "../matrix/real.js";
-import type { SparseMatrix } from "../matrix/sparse.js";
+import { SparseMatrix } from "../matrix/sparse.js";
 import type { OperatorLike } from "../operator/matrix-free.js";
 import { borrowWorkspace, returnWorkspace } from "../space/choose.js";
 import { registerSolver } from "./inner.js";
 import { toOperator, toSides } from "./inputs.js";
 import { asNewValues, digestOfValues, type NewValues, withNewValues } from "./new-values.js";
 import { checkOptions, checkOverrides } from "./options.js";
+import { ScalarSteps, type SolveSummary } from "./scalar-steps.js";
 import { SolverState, type UpdatePolicy } from "./state.js";
 import type { CallOptions, SolveOptions } from "./types.js";
 
@@ -38,18 +39,34 @@ export class Solver {
   #state: SolverState | undefined;
   /** Of the values of a stored A, as they were when the state took it in. */
   #digest: string;
+  /** The short way for a very sparse matrix, and the matrix that it has and the state has not been given yet. */
+  #steps: ScalarSteps | undefined;
+  #ahead: SparseMatrix | undefined;
+  /** What the last solve through the state has shown, if the matrix is the same since. */
+  #shown: SolveSummary | undefined;
+  /** Whether the last solve was of a kind that the short way takes, as the next is then likely to be. */
+  #plain = false;
 
   /** @internal */
   constructor(state: SolverState) {
     this.#state = state;
-    this.#digest = digestOf(state);
-    registerSolver(this, () => this.#following().sideFor(this.state.options.transpose));
+    this.#digest = this.#presentDigest();
+    registerSolver(this, () => {
+      this.#follow();
+      return this.state.sideFor(state.options.transpose);
+    });
   }
 
   /** @internal */
   get state(): SolverState {
-    if (this.#state) return this.#state;
-    throw new InputError("ERR_STATE", "This solver has been disposed of");
+    const state = this.#open();
+    if (this.#ahead) this.#updateState(this.#ahead, "auto");
+    return state;
+  }
+
+  /** @internal */
+  get bytes(): number {
+    return this.#open().bytes + (this.#steps?.bytes ?? 0);
   }
 
   /** A copy of the recycled vectors, which the option `recycle` of another solver takes. Undefined if there are none. */
@@ -65,28 +82,48 @@ export class Solver {
     options: CallOptions = {},
   ): SolutionOf<Self | Sides> {
     const overrides = checkOverrides(options);
-    const state = this.#following();
-    return deliver(finishSteps(state.solve(toSides(B, state.workspace.backend), overrides)), {
-      ...state.options,
-      ...overrides,
-    }) as SolutionOf<Self | Sides>;
+    this.#follow();
+    return finishSteps(this.solveInSteps(B, overrides)) as SolutionOf<Self | Sides>;
+  }
+
+  /** @internal The options have been checked. */
+  *solveInSteps(B: MatrixLike, overrides: CallOptions): Steps<Solution> {
+    const { workspace, options: own } = this.#open();
+    const options = { ...own, ...overrides };
+    const sides = toSides(B, workspace.backend);
+    this.#plain = ScalarSteps.takes(sides, options);
+    const quick = this.#plain && this.#ahead && this.#steps!.solve(sides, options);
+    if (quick) return quick;
+    const outcome = yield* this.state.solve(sides, overrides);
+    const { converged, method, preconditioner, warnings } = outcome.solution;
+    this.#shown = { sound: converged && warnings.length === 0, method, preconditioner };
+    return deliver(outcome, options);
   }
 
   /** Changes the matrix: to a new one, or to new values on the same pattern, in the order of `A.values`. */
   update(A: MatrixLike | OperatorLike | NewValues, options: UpdateOptions = {}): void {
-    const { state } = this;
-    const values = asNewValues(A);
-    const given = values ? withNewValues(matrixOf(state), values) : (A as MatrixLike | OperatorLike);
-    withTypedErrors(() => state.prepareUpdate(toOperator(given, state.workspace.backend), updatePolicy(options)))();
-    this.#digest = digestOf(state);
+    const state = this.#open();
+    const values = A instanceof SparseMatrix ? undefined : asNewValues(A);
+    const given = values ? withNewValues(this.#matrix, values) : (A as MatrixLike | OperatorLike);
+    const policy = updatePolicy(options);
+    state.checkIdle();
+    if (policy !== "keep" && this.#plain && this.#shown)
+      this.#steps ??= withTypedErrors(() => ScalarSteps.after(state, this.#shown!));
+    // What is to be kept is a preconditioner for the last matrix, so the state must first be given that.
+    if (policy === "keep") this.#updateState(given, policy, this.state);
+    else if (this.#plain && this.#steps?.update(given)) this.#ahead = given;
+    else this.#updateState(given, policy);
+    this.#digest = this.#presentDigest();
   }
 
   /** Lets go of all memory. The solver cannot be used afterwards. */
   dispose(): void {
     if (!this.#state) return;
+    this.#state.checkIdle();
+    this.#steps?.release();
     this.#state.dispose();
     returnWorkspace(this.#state.workspace);
-    this.#state = undefined;
+    this.#state = this.#steps = this.#ahead = undefined;
   }
 
   /** Disposes of it at the end of the block of `using solver = createSolver(A)`. */
@@ -94,18 +131,34 @@ export class Solver {
     this.dispose();
   }
 
-  /** The state, updated if the caller has written to the values of its matrix. */
-  #following(): SolverState {
-    const A = matrixOf(this.state);
-    if (A && digestOf(this.state) !== this.#digest) this.update(A);
-    return this.state;
+  #open(): SolverState {
+    if (this.#state) return this.#state;
+    throw new InputError("ERR_STATE", "This solver has been disposed of");
   }
-}
 
-const matrixOf = ({ A }: SolverState): SparseMatrix | undefined => A.assembled?.whole?.matrix;
+  get #matrix(): SparseMatrix | undefined {
+    return this.#ahead ?? this.#open().A.assembled?.whole?.matrix;
+  }
 
-function digestOf(state: SolverState): string {
-  return digestOfValues(matrixOf(state), state.workspace.backend);
+  #presentDigest(): string {
+    return digestOfValues(this.#matrix, this.#open().workspace.backend);
+  }
+
+  /** Factors that the short way has left behind are too old to keep. */
+  #updateState(A: MatrixLike | OperatorLike, policy: UpdatePolicy, state: SolverState = this.#open()): void {
+    const chosen = this.#ahead ? "rebuild" : policy;
+    withTypedErrors(() => state.prepareUpdate(toOperator(A, state.workspace.backend), chosen))();
+    this.#ahead = this.#shown = undefined;
+    if (!this.#steps || this.#steps.suits(A)) return;
+    this.#steps.release();
+    this.#steps = undefined;
+  }
+
+  /** Takes a write to the values of its matrix as an update. */
+  #follow(): void {
+    const A = this.#matrix;
+    if (A && this.#presentDigest() !== this.#digest) this.update(A);
+  }
 }
 
 /** A solver for one system after another, on a matrix that stays or changes. */

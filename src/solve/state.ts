@@ -262,7 +262,7 @@ export class SolverState implements Nested {
     };
   }
 
-  private checkIdle(): void {
+  checkIdle(): void {
     if (this.busy || (this.sides.size > 0 && [...this.sides.values()].some(({ busy }) => busy)))
       throw new InputError("ERR_STATE", "This solver is in the middle of a solve, and takes one call at a time");
   }

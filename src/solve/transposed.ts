@@ -3,7 +3,7 @@ import type { ChoiceRecord } from "../auto/selector.js";
 import { InputError } from "../base/errors.js";
 import { type OperatorLike, transposedFunction } from "../operator/matrix-free.js";
 import type { LinearOperator } from "../operator/operator.js";
-import type { Preconditioner } from "../precond/preconditioner.js";
+import { builtOf, type Preconditioner } from "../precond/preconditioner.js";
 import { transposedPreconditioning } from "../precond/preconditioning.js";
 import { transposedPreconditioner } from "../precond/transposed.js";
 import { registerSolver, stateOf } from "./inner.js";
@@ -24,7 +24,7 @@ export function transposedOptions(options: SolveOptions, conjugate: boolean): So
 function transposedOption(given: SolveOptions["preconditioner"], conjugate: boolean): SolveOptions["preconditioner"] {
   switch (kindOf(given)) {
     case "built":
-      return transposedPreconditioner(given as Preconditioner, conjugate);
+      return transposedPreconditioner(builtOf(given as Preconditioner), conjugate);
     case "function":
       return transposedFunction("preconditioner", given as OperatorLike, conjugate);
     case "solver": {

@@ -6,7 +6,7 @@ import type { MatrixLike } from "../matrix/convert.js";
 import type { MethodOptions } from "../methods/method.js";
 import type { MethodName } from "../methods/table.js";
 import type { OperatorLike } from "../operator/matrix-free.js";
-import type { Preconditioner } from "../precond/preconditioner.js";
+import type { Preconditioner, PreconditionerSource } from "../precond/preconditioner.js";
 import type { PreconditionerName, PreconditionerOptions } from "../precond/row.js";
 
 /** What the tolerance bounds: ‖b − Ax‖ over ‖b‖, or over ‖b‖ + ‖A‖‖x‖. */
@@ -51,6 +51,7 @@ export interface SolveOptions extends MethodOptions {
     | PreconditionerOptions
     | PolynomialOptions
     | Preconditioner
+    | PreconditionerSource
     | OperatorLike
     | InnerSolverLike
     | (SolveOptions & { method: string });

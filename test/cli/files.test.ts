@@ -58,3 +58,15 @@ test.concurrent("a table in doubt names the flag that settles it", async () => {
   expect((await run(["info", table])).stderr).toMatch(/line 1: .*set --decimal to/);
   expect((await run(["info", table, "--decimal", ","])).stdout).toContain("2 × 1");
 });
+
+test.concurrent("info --factor adds the determinant, the inertia and the condition", async () => {
+  const { stdout } = await run(["info", system, "--factor"]);
+  expect(stdout).toMatch(
+    /determinant +-1\.000000e\+0\n +inertia +1 positive, 1 negative, 0 zero\n +condition +9\.0e\+0/,
+  );
+  const singular = file("1;2\n3;6\n", "singular.csv");
+  const json = JSON.parse((await run(["info", singular, "--factor", "--kind", "lu", "--json"])).stdout);
+  expect(json).toMatchObject({ singular: true, condition: null, logDeterminant: { logAbs: null, sign: 0 } });
+  expect((await run(["info", system, "--factor", "--kind", "cholesky"])).stderr).toMatch(/not positive definite/);
+  expect((await run(["info", system, "--kind", "lu"])).stderr).toMatch(/--kind needs --factor/);
+});

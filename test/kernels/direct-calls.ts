@@ -68,18 +68,50 @@ function factorisation(given) {
     likelyDefinite: false,
     substitute: 1e-9,
     mostStackBytes: 1e8 + 0.5,
+    partial: false,
     outcome: new Float64Array(11),
   };
 }
 
 export function directCalls(given) {
-  return { analyse: () => analysis(sizes(given)), factorise: () => factorisation(given) };
+  return {
+    analyse: () => analysis(sizes(given)),
+    factorise: () => factorisation(given),
+    invertFronts() {
+      const { spareFactors, ...made } = factored(given);
+      return { watch: undefined, ...made, spareDoubles: spareFactors, ...matrix(given) };
+    },
+  };
+}
+
+/** The context and the factors. */
+function factored(given) {
+  const made = factorisation(given);
+  addon.factorise(...Object.values(made));
+  const spareIndices = made.spareIndices.slice(0, made.outcome[3]);
+  return { ...Object.fromEntries(Object.entries(made).slice(1, 14)), spareIndices };
+}
+
+function solving(given) {
+  const { n, parts } = sizes(given);
+  return {
+    ...factored(given),
+    couplingStarts: new Int32Array(n + 1).fill(1, n),
+    spareColumns: Int32Array.of(0),
+    couplingValues: ones(parts),
+    transposed: !given.complex,
+    conjugated: given.complex,
+    width: 3 * parts,
+    X: ones(3 * parts * n),
+    Y: ones(3 * parts * n),
+    workspace: new Float64Array(4 * parts * n),
+  };
 }
 
 /** Those that take no watch. */
 export function briefDirectCalls({ complex }) {
   const given = { large: false, complex };
-  const { n, parts } = sizes(given);
+  const { n } = sizes(given);
   return {
     addTasks: () => {
       const { rowPointers, columnIndices } = matrix(given);
@@ -164,21 +196,7 @@ export function briefDirectCalls({ complex }) {
       vertices: new Int32Array(n),
       weights: new Int32Array(n),
     }),
-    solveFronts() {
-      const made = factorisation(given);
-      addon.factorise(...Object.values(made));
-      return {
-        ...Object.fromEntries(Object.entries(made).slice(1, 14)),
-        couplingStarts: new Int32Array(n + 1).fill(1, n),
-        spareColumns: Int32Array.of(0),
-        couplingValues: ones(parts),
-        transposed: !complex,
-        conjugated: complex,
-        width: 3 * parts,
-        X: ones(3 * parts * n),
-        Y: ones(3 * parts * n),
-        workspace: new Float64Array(4 * parts * n),
-      };
-    },
+    solveFronts: () => solving(given),
+    sweepFronts: () => ({ backward: complex, ...solving(given) }),
   };
 }

@@ -9,6 +9,7 @@ import { eliminationCalls } from "./elimination-calls.js";
 import { nodeCalls } from "./node-calls.js";
 import { orderingCalls } from "./ordering-calls.js";
 import { qrCalls } from "./qr-calls.js";
+import { refactorCalls } from "./refactor-calls.js";
 
 const tables = [orderingCalls, dissectionCalls, directCalls, eliminationCalls, qrCalls];
 
@@ -18,5 +19,6 @@ export function watchedCalls({ large = false, complex = false } = {}) {
     ...tables.map((table) => table({ large, complex })),
     briefDirectCalls({ complex }),
     nodeCalls({ complex }),
+    refactorCalls({ complex }),
   );
 }

@@ -63,7 +63,8 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
           for (const value of [...wrongTypes, ...others]) {
             const floats = key === "spareFactors" && value instanceof Float32Array;
             const fits = floats || (key === "watch" && (value === undefined || typeof value === "function"));
-            expect(changed(key, value), key).toBe(fits ? "returned" : "TypeError");
+            const single = key === "spareDoubles" && value instanceof Float32Array;
+            expect(changed(key, value), key).toBe(fits ? "returned" : single ? "RangeError" : "TypeError");
           }
         }
         const list = Object.values(valid());

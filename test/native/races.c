@@ -150,6 +150,9 @@ static void solve_directly(caller *c, bk_tree tree) {
       .width = WIDTH, .x = b, .y = c->x, .workspace = c->workspace, .column_factors = column_factors};
   REQUIRE(bk_solve_fronts(context, &factors, &solve) == BK_OK);
   digest(c, c->x, N * WIDTH);
+  const bk_csr wanted = {N, N, ENTRIES, false, pointers, indices, c->f};
+  REQUIRE(bk_invert_fronts(context, &factors, &wanted, (bk_watch){0}) == BK_OK);
+  digest(c, c->f, ENTRIES);
 }
 
 static void fit(caller *c, bk_tree tree) {

@@ -185,7 +185,7 @@ describe("the message of a zero pivot", () => {
 
   test("knows a negative definite matrix", () => {
     says(diagonal(-1, -2), "cholesky", /negative definite.*Negating A and B/);
-    says(diagonal(-1, 2), "ic0", /needs a positive definite/);
+    says(diagonal(-1, 2), "ic0", /not positive definite/);
   });
 
   test("advises nothing that the options hold", () => {

@@ -74,3 +74,15 @@ export function codeOf(error: bk.BlockKrylovError): bk.ErrorCode {
   // @ts-expect-error There is no such code.
   return error.code === "ERR_SHAP" ? "ERR_SHAPE" : error.code;
 }
+
+export async function factored(): Promise<number> {
+  const assembler = bk.createAssembler({ rows: 1, columns: 1, rowIndices: [0], columnIndices: [0] });
+  using F = bk.factorize(assembler.assemble([2]), { kind: "cholesky" });
+  await using later = await bk.factorizeAsync(A);
+  const { logAbs, sign } = F.logDeterminant();
+  const x = bk.solve(A, B, { preconditioner: F }).x;
+  // @ts-expect-error The sign of a complex determinant is no number.
+  const phase: number = bk.factorize([[{ re: 0, im: 1 }]]).logDeterminant().sign;
+  const entries = F.solve(x).get(0) + (await later.solveRoot(B)).get(0) + bk.schurComplement(A, [0]).get(0);
+  return sign * logAbs + phase + entries + F.matrices().L.get(0, 0);
+}

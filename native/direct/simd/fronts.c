@@ -3,6 +3,7 @@
  * build sets BK_TABLE to one of the names in ../dispatch.c.
  */
 #include "assemble.h"
+#include "inverse.h"
 #include "pivot.h"
 #include "small.h"
 #include "solve.h"
@@ -19,4 +20,7 @@ const bk_front_loops BK_TABLE = {
     .eliminate = eliminate,
     .store = store,
     .solve = solve,
+#if BK_REAL_BYTES == 8
+    .invert_panel = invert_panel,
+#endif
 };

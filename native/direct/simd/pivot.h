@@ -118,7 +118,7 @@ static verdict take_single(pivot_search *s, scalar d, real largest) {
     scale_into(column_of(front, 1, k), s->v, inverse, k + 1, front->order);
   }
   note_growth(
-      s->e, largest * size_of(inverse) * (s->e->form == BK_GENERAL ? largest_in(s->v, k + 1, front->order) : largest));
+      s->e, largest * size_of(inverse) * (s->e->form == BK_GENERAL ? largest_in(s->v, k + 1, front->judged) : largest));
   scale_into(column_of(front, 0, k), s->u, inverse, k + 1, front->order);
   record_single(s->e, front, k, d);
   front->pivots++;
@@ -157,7 +157,7 @@ static verdict try_general(pivot_search *s) {
   bk_front *front = s->front;
   const size_t k = front->pivots;
   bring_up_to_date(s, 0, k, k, s->u);
-  const real largest = largest_in(s->u, k, front->order), least = (real)s->e->pivoting.threshold * largest;
+  const real largest = largest_in(s->u, k, front->judged), least = (real)s->e->pivoting.threshold * largest;
   if (largest == 0) return is_finite(s->u[k]) ? EMPTY : BROKEN;
   if (size_of(s->u[k]) < least) {
     const size_t r = place_of_largest(s->u, k, front->summed);
@@ -189,7 +189,7 @@ INLINE bool will_do(const bk_pivoting *rule, real pivot, real largest) {
 static verdict try_symmetric(pivot_search *s) {
   bk_front *front = s->front;
   const bk_pivoting *rule = &s->e->pivoting;
-  const size_t k = front->pivots, m = front->order;
+  const size_t k = front->pivots, m = front->judged;
   for (size_t moves = 0; moves <= m; moves++) {
     bring_up_to_date(s, 0, k, k, s->u);
     const scalar a = on_diagonal(s->e->form, s->u[k]);
@@ -257,7 +257,7 @@ static bk_status eliminate_in_blocks(bk_eliminator *e, bk_front *front) {
   bool stuck = false;
   while (front->pivots < summed) {
     if (front->pivots >= untried) {
-      if (front->pivots == round_start && summed < front->order) break;
+      if (front->pivots == round_start && summed < front->judged) break;
       stuck = front->pivots == round_start;
       untried = summed;
       round_start = front->pivots;

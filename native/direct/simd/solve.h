@@ -86,6 +86,14 @@ static bk_status move_out(const void *given, size_t part, size_t parts) {
   return BK_OK;
 }
 
+static bool sweep_all(const sweep *s, bk_sweeps sweeps) {
+  const bk_range fronts = {0, s->factors->count};
+  uint64_t row = 0, index = 0;
+  if (sweeps == BK_FORWARD_SWEEP) return sweep_forward(s, fronts, &row, &index);
+  if (sweeps == BK_BACKWARD_SWEEP) return sweep_backward(s, fronts, s->factors->rows, s->factors->index_room);
+  return substitute(s);
+}
+
 /* The transpose of L D U has the triangles, places and scales the other way round, and that of L D L^H is its
  * conjugate. */
 static bk_status solve(const bk_frontal_factors *f, const bk_frontal_solve *given, bk_range reals, void *workspace,
@@ -100,7 +108,8 @@ static bk_status solve(const bk_frontal_factors *f, const bk_frontal_solve *give
   choose_factors(&t, conjugated);
   bk_status status =
       subtrees ? bk_parallel(subtrees->context, move_in, &t, subtrees->context.threads) : move_in(&t, 0, 1);
-  if (status == BK_OK) status = subtrees ? substitute_together(&s, subtrees) : substitute(&s) ? BK_OK : BK_BAD_INDEX;
+  if (status == BK_OK)
+    status = subtrees ? substitute_together(&s, subtrees) : sweep_all(&s, given->sweeps) ? BK_OK : BK_BAD_INDEX;
   if (status != BK_OK) return status;
   for (size_t j = 0; j < count; j++) factors[j] = 1 / factors[j];
   t.places = f->places[out];

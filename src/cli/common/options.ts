@@ -67,6 +67,19 @@ export const preconditionerFlags: readonly Flag[] = [...ownOptions].flatMap(([op
   groupedFlags(option, rule),
 );
 
+/** For a command whose options are not those of a solver. */
+export function flagsFor(table: Rules): Flag[] {
+  return Object.entries(table).flatMap(([option, rule]) => {
+    if (rule.kind === "function" || rule.kind === "signal") return [];
+    if (rule.kind !== "choice") return flagsOf(option, rule);
+    return [{ name: flagName(option), value: "NAME", help: `${rule.help}: ${rule.choices.join(", ")}` }];
+  });
+}
+
+export function readAll(flags: Arguments["flags"], table: Rules): object {
+  return Object.fromEntries(Object.entries(table).map(([option, rule]) => [option, readFlag(flags, option, rule)]));
+}
+
 function groupedFlags(option: string, rule: OptionRule): Flag[] {
   const group = (Object.keys(grouping) as Group[]).find((heading) => grouping[heading]!.includes(option)) ?? "Method";
   return flagsOf(option, rule).map((flag) => ({ ...flag, group }));

@@ -9,6 +9,16 @@ export function noteOrder<Matrix extends SparseData>(A: Matrix, keptOrder: boole
   return A;
 }
 
+/** Notes that all matrices with the very pattern of A are among them, which costs less than a note for each. */
+export function notePattern(A: SparseData): SparseData {
+  rearranged.set(A.columnIndices, A);
+  return A;
+}
+
+export function isRearranged({ columnIndices, values }: SparseData): boolean {
+  return rearranged.has(values) || rearranged.has(columnIndices);
+}
+
 /** For a matrix whose entries the library has listed, so that its caller knows of no order but the stored one. */
 export function inOwnOrder<Matrix extends SparseData>(A: Matrix): Matrix {
   rearranged.delete(A.values);

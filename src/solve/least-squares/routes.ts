@@ -10,7 +10,7 @@ import { MatrixFreeOperator, type OperatorLike } from "../../operator/matrix-fre
 import { StoredMatrix } from "../../operator/stored-matrix.js";
 import type { LinearOperator } from "../../operator/operator.js";
 import { checkPreconditionerOptions } from "../../precond/options.js";
-import { buildPreconditioner, Preconditioner } from "../../precond/preconditioner.js";
+import { buildPreconditioner, builtOf, isBuilt, Preconditioner } from "../../precond/preconditioner.js";
 import type { PreconditionerOptions } from "../../precond/row.js";
 import { Arena } from "../../space/arena.js";
 import type { SetUpExecutor } from "../../space/sparse-algebra.js";
@@ -191,7 +191,7 @@ export class Routes {
       const M = buildPreconditioner(checkPreconditionerOptions(given as PreconditionerOptions), N, budget, arena);
       return made(M.name, M);
     }
-    const M = given instanceof Preconditioner ? given : new MatrixFreeOperator("preconditioner", given as OperatorLike);
+    const M = isBuilt(given) ? builtOf(given) : new MatrixFreeOperator("preconditioner", given as OperatorLike);
     if ((M.rows ?? A.columns) !== A.columns)
       throw new InputError("ERR_SHAPE", `The preconditioner has ${M.rows} rows, but A has ${A.columns} columns`);
     return made(M instanceof Preconditioner ? M.name : "custom", M);

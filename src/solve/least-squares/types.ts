@@ -4,7 +4,7 @@ import { checkRules, type OptionRule } from "../../base/option-rules.js";
 import type { ColumnResult, Solution, StageReport } from "../../driver/result.js";
 import type { MatrixLike } from "../../matrix/convert.js";
 import type { Operator, OperatorLike } from "../../operator/matrix-free.js";
-import type { Preconditioner } from "../../precond/preconditioner.js";
+import type { Preconditioner, PreconditionerSource } from "../../precond/preconditioner.js";
 import type { BuiltName, PreconditionerOptions } from "../../precond/row.js";
 import { builtNames } from "../../precond/table.js";
 import type { NewValues } from "../new-values.js";
@@ -28,7 +28,7 @@ export interface LeastSquaresOptions extends Pick<SolveOptions, (typeof shared)[
   /** Judges a column by the tolerances alone, and not by the error of x too. */
   stopRule?: "residual";
   /** For LSMR: near the inverse of AᴴWA + Λ², and Hermitian positive definite. One that is named is built from that matrix. */
-  preconditioner?: "none" | BuiltName | PreconditionerOptions | Preconditioner | OperatorLike;
+  preconditioner?: "none" | BuiltName | PreconditionerOptions | Preconditioner | PreconditionerSource | OperatorLike;
   /** For LSMR: whether it brings the columns of a stored A to one size. Default: if they differ by more than a factor of 100. */
   scaleColumns?: boolean;
 }
