@@ -357,3 +357,12 @@ test("Wilkinson's matrix, on which partial pivoting fails, is solved accurately"
   );
   expect(F.logDeterminant()).toEqual({ logAbs: expect.closeTo((n - 1) * Math.LN2, 10), sign: 1 });
 });
+
+test.each([1e-10, 2e-7])("a diagonal of %d, which a matching must use once, does not make A singular", (offset) => {
+  // Of the cube's 1331 eigenvalues, 43 are 6, and the others lie evenly about that.
+  const A = gallery.convectionDiffusion3d({ grid: 11 }).plus(identity(1331), -6 - offset);
+  const F = factorize(A);
+  expect(F.inertia()).toEqual({ positive: 644, negative: 687, zero: 0 });
+  const X = randomBlock(1331, 1);
+  expect(distance(F.solve(A.times(X)), X)).toBeLessThan(1e-12 / offset);
+});

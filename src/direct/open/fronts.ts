@@ -1,8 +1,8 @@
 /** Multifrontal factors in double precision, made to tell something of A itself. A may be singular. */
 import type { FactorForm, FrontalFactors } from "../../backend/direct-kernels.js";
-import { InputError } from "../../base/errors.js";
+import { InputError, unlessOutOfMemory } from "../../base/errors.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
-import { Arena } from "../../space/arena.js";
+import { Arena, bytesIn } from "../../space/arena.js";
 import { formFor, type Survey, survey } from "../balance.js";
 import type { Factors } from "../factors.js";
 import { MOST_GROWTH, MultifrontalAnalysis, NOTICEABLE_GROWTH, SAFE_THRESHOLD } from "../multifrontal.js";
@@ -12,8 +12,10 @@ import { pivotLimits, SMALL_PIVOT } from "./sweeps.js";
 
 /** Growth above this would blur the line between a small pivot and a null one. */
 const SLIGHT_GROWTH = 8;
+/** The scales of a matching can square the condition number. Those that are further apart than this may have done so. */
+const SLIGHT_SPREAD = 1e3;
 
-export interface FrontsWanted extends Pick<DirectOptions, "ordering" | "pivotTolerance"> {
+export interface FrontsWanted extends Pick<DirectOptions, "ordering" | "pivotTolerance" | "matching"> {
   /** As a preconditioner's name, where `"lu"` takes whichever form suits A; or `"general"` for two triangles in any case. */
   readonly kind: DirectOptions["name"] | "general";
   /** Whether to factor all of A, and not only the diagonal blocks of its block triangular form. */
@@ -75,6 +77,8 @@ function chooseForm(A: StoredMatrix, found: Survey, kind: FrontsWanted["kind"]):
 /** The backend of A must have compiled kernels. */
 export function openFronts(A: StoredMatrix, wanted: FrontsWanted, resources: Resources): OpenFronts {
   const made = attempt(A, wanted, resources);
+  const plain = made.singular ? regularUnmatched(A, made, wanted, resources) : undefined;
+  if (plain) return plain;
   const blurred = made.singular && made.growth > SLIGHT_GROWTH && !made.safe;
   if (!blurred && made.growth <= MOST_GROWTH) return made;
   made.arena.release();
@@ -88,13 +92,36 @@ export function openFronts(A: StoredMatrix, wanted: FrontsWanted, resources: Res
   );
 }
 
+/** Factors with no matching, in place of the singular ones that are `made`, if it was only its scales that made those so. */
+function regularUnmatched(
+  A: StoredMatrix,
+  made: OpenFronts,
+  wanted: FrontsWanted,
+  resources: Resources,
+): OpenFronts | undefined {
+  const { pairs, matched, columnScales } = made.analysis.balanced;
+  const least = columnScales.reduce((a, b) => Math.min(a, b), Infinity);
+  if (!(pairs ?? matched) || columnScales.every((scale) => scale <= SLIGHT_SPREAD * least)) return undefined;
+  const room = { ...resources, analyses: undefined, bytes: resources.bytes - bytesIn(made.fronts) };
+  const plain = unlessOutOfMemory(() => openFronts(A, { ...wanted, matching: false }, room));
+  if (!plain) return undefined;
+  (plain.singular ? plain : made).arena.release();
+  return plain.singular ? undefined : plain;
+}
+
 function attempt(A: StoredMatrix, wanted: FrontsWanted, given: Resources): OpenFronts {
-  const { kind, ordering, whole, safe = false } = wanted;
+  const { kind, ordering, matching, whole, safe = false } = wanted;
   const resources = { ...given, passesZeros: true };
   const found = survey(A);
   const form = chooseForm(A, found, kind);
   const pivotTolerance = safe ? Math.max(wanted.pivotTolerance ?? 0, SAFE_THRESHOLD) : wanted.pivotTolerance;
-  const options = { name: kind === "general" ? "lu" : kind, ordering, pivotTolerance } as const;
+  const options = {
+    name: kind === "general" ? "lu" : kind,
+    ordering,
+    matching,
+    pivotTolerance,
+    precision: "double",
+  } as const;
   // A matching can make a symmetric pattern reducible, as it does around a circuit's voltage sources.
   const shape = { found, form, blocks: form === "general" && !whole };
   const matched = MultifrontalAnalysis.of(A, options, resources, shape);
