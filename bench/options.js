@@ -29,6 +29,7 @@ const ONLY_IF_NAMED = [
   "sequence",
   "newton",
   "inverse",
+  "eigen",
   "dense-rows",
   "least-squares",
   "fit",
@@ -57,7 +58,7 @@ The parts ${FIELD_PARTS.join(", ")} run only if they are named. They take --peer
 The parts long-methods, costly and sweep run only if they are named. They take --peers, --rounds and --quick, and the
 first needs --against FOLDER: another checkout, which is built already.
 
-The parts "sequence", "newton" and "inverse" run only if they are named. They take --rounds and --quick.
+The parts "sequence", "newton", "inverse" and "eigen" run only if they are named. They take --rounds and --quick.
 
 The part "dense-rows" runs only if it is named. It times each set-up at two sizes, and takes --quick.
 

@@ -116,18 +116,34 @@ export interface EigResult {
 /** The eigenvalues and right eigenvectors of A v = λ B v, or of A alone. */
 export function eig(A: MatrixLike, B?: MatrixLike): EigResult {
   const [a, b] = toPencil(A, B === undefined ? A : B);
-  const { values, vectors, paired } = lapack(() => factorise.eig(a, B === undefined ? undefined : b));
-  const V = paired.includes(true) ? vectors.toComplex() : vectors;
-  for (const j of range(V.columns).filter((column) => paired[column])) {
-    for (let i = 0; i < V.rows; i++) {
-      const re = vectors.get(i, j).re;
-      const im = vectors.get(i, j + 1).re;
-      V.set(i, j, re, im);
-      V.set(i, j + 1, re, -im);
-    }
+  if (B === undefined && isHermitian(a)) {
+    const { eigenvalues, eigenvectors } = eigh(A);
+    return { eigenvalues: Array.from(eigenvalues, (re) => ({ re, im: 0 })), eigenvectors };
   }
+  const pairs = lapack(() => factorise.eig(a, B === undefined ? undefined : b));
+  const V = factorise.complexVectors(pairs);
   const norms = V.columnNorms();
-  return { eigenvalues: values, eigenvectors: fromSmall(V.scaleColumns((j) => 1 / norms[j])) };
+  return { eigenvalues: pairs.values, eigenvectors: fromSmall(V.scaleColumns((j) => 1 / norms[j])) };
+}
+
+/** The result of `eigh`. */
+export interface EighResult {
+  /** From the smallest up. */
+  eigenvalues: Float64Array;
+  /** Column j belongs to eigenvalue j. They are orthonormal. */
+  eigenvectors: DenseMatrix;
+}
+
+/** The eigenvalues and eigenvectors of a Hermitian matrix. */
+export function eigh(A: MatrixLike): EighResult {
+  const [a] = toPencil(A, A);
+  if (!isHermitian(a, 100 * Number.EPSILON)) throw new InputError("ERR_NOT_HERMITIAN", "A is not Hermitian. Use eig.");
+  const { values, vectors } = lapack(() => factorise.eigh(a));
+  return { eigenvalues: values.slice(), eigenvectors: fromSmall(vectors) };
+}
+
+function isHermitian(A: SmallMatrix, tolerance: number = 0): boolean {
+  return A.plus(A.adjoint(), -1).norm() <= tolerance * A.norm();
 }
 
 function toSmall(name: string, value: MatrixLike): SmallMatrix {

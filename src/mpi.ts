@@ -3,6 +3,13 @@ import "./backend/node/host.js";
 
 export type { Overlap } from "./mpi/arguments.js";
 export type { DistributedMatrix } from "./mpi/matrix.js";
-export { createSolver, type DistributedSolver, solve, solveShifted } from "./mpi/solve.js";
+export {
+  createSolver,
+  type DistributedEigsOptions,
+  type DistributedSolver,
+  eigs,
+  solve,
+  solveShifted,
+} from "./mpi/solve.js";
 export { distribute, gallery, readBlock, readMatrix, type ShareOptions } from "./mpi/sources.js";
 export { rank, size } from "./mpi/world.js";

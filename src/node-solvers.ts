@@ -6,4 +6,5 @@ export { type AsyncLeastSquaresSolver, createLeastSquaresSolverAsync } from "./a
 export { configurePool, type PoolOptions, type PoolStatus, poolStatus } from "./async/pool.js";
 export { solveAsync, solveLeastSquaresAsync, solveShiftedAsync } from "./async/solve.js";
 export { type AsyncSolver, createSolverAsync } from "./async/solver.js";
+export { eigsAsync, svdsAsync } from "./async/spectrum.js";
 export * from "./solvers.js";

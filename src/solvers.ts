@@ -59,6 +59,20 @@ export type {
   LeastSquaresSolution,
   RectangularOperator,
 } from "./solve/least-squares/types.js";
+export { eigs } from "./solve/eigen/eigs.js";
+export { svds } from "./solve/eigen/svds.js";
+export type {
+  EigenMethod,
+  EigsOptions,
+  EigsResult,
+  EigsResultFor,
+  GeneralEigenpairs,
+  HermitianEigenpairs,
+  SpectrumOptions,
+  SpectrumResult,
+  SvdsOptions,
+  SvdsResult,
+} from "./solve/eigen/types.js";
 export { solveShifted } from "./solve/shifted/solve.js";
 export type { Shift, ShiftedOptions, ShiftedSolution, ShiftSolution } from "./solve/shifted/types.js";
 export type { NewValues } from "./solve/new-values.js";

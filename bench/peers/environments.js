@@ -8,7 +8,7 @@ const PEERS = [...PYTHON, "mkl", "libblas=*=*mkl", "petsc4py"];
 
 /** PETSc is built for one scalar type. It brings MUMPS, and the real build brings hypre. */
 const PACKAGES = {
-  real: [...PEERS, "petsc>=3.26=real*", "openmpi", "suitesparse>=7.10"],
+  real: [...PEERS, "petsc>=3.26=real*", "openmpi", "suitesparse>=7.10", "slepc4py"],
   complex: [...PEERS, "petsc>=3.24=complex*", "mpich"],
   corpus: [...PYTHON, "scikit-fem>=12", "python-gmsh>=4.15"],
 };

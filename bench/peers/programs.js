@@ -91,5 +91,6 @@ export const programs = {
   scipy: once(() => python("real", "scipy_driver.py", "import scipy; print('SciPy', scipy.__version__)")),
   mathjs: once(mathjs),
   suitesparse: once(() => onMkl("suitesparse_driver.py")),
+  eigen: once(() => onMkl("eigen_driver.py")),
   factors: once(() => onMkl("factors_driver.py")),
 };

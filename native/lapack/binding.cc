@@ -57,6 +57,13 @@ void pencil(LapackArguments &in) {
   in.check(schur ? bk_qz(in.is_complex, n, a, b, alpha, beta, q, z) : bk_eig(in.is_complex, n, a, b, alpha, beta, z));
 }
 
+void eigh(LapackArguments &in) {
+  const int n = in.side("n");
+  double *values = in.doubles<WRITTEN>("values", n), *a = in.matrix("A", n, n);
+  in.require_disjoint();
+  in.check(bk_eigh(in.is_complex, n, a, values));
+}
+
 template <bool pivoted>
 double triangulate(LapackArguments &in) {
   const int n = in.side("n");
@@ -85,5 +92,6 @@ EXPORT_KERNEL(qr, qr);
 EXPORT_KERNEL(svd, svd);
 EXPORT_KERNEL(qz, pencil<true>);
 EXPORT_KERNEL(eig, pencil<false>);
+EXPORT_KERNEL(eigh, eigh);
 EXPORT_KERNEL(lu, triangulate<true>);
 EXPORT_KERNEL(cholesky, triangulate<false>);

@@ -156,6 +156,24 @@ bk_status bk_eig(bool is_complex, int n, double *a, double *b, double *alpha, do
   return finish(w, info);
 }
 
+/* By divide and conquer, whose workspace of 2 n^2 numbers must be counted by an int. */
+bk_status bk_eigh(bool is_complex, int n, double *a, double *values) {
+  if (!all_finite(a, reals(is_complex, n, n))) return BK_NOT_FINITE;
+  if (n == 0) return BK_OK;
+  if (n > 32000) return BK_NO_MEMORY;
+  const int length = 2 * n * n + 70 * n + 64, integers = 5 * n + 3;
+  double *work = malloc((is_complex ? 3 : 1) * (size_t)length * sizeof *work);
+  int *indices = malloc((size_t)integers * sizeof *indices), info = 0;
+  const bool ready = work && indices;
+  if (ready && is_complex)
+    zheevd_("V", "L", &n, a, &n, values, work, &length, work + 2 * (size_t)length, &length, indices, &integers, &info,
+            1, 1);
+  else if (ready) dsyevd_("V", "L", &n, a, &n, values, work, &length, indices, &integers, &info, 1, 1);
+  free(work);
+  free(indices);
+  return !ready ? BK_NO_MEMORY : info == 0 ? BK_OK : BK_FAILED;
+}
+
 bk_status bk_lu(bool is_complex, int n, double *a, int32_t *order, int *failed) {
   *failed = 0;
   if (!all_finite(a, reals(is_complex, n, n))) return BK_NOT_FINITE;

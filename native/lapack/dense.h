@@ -46,6 +46,9 @@ bk_status bk_qz(bool is_complex, int n, double *a, double *b, double *alpha, dou
  */
 bk_status bk_eig(bool is_complex, int n, double *a, double *b, double *alpha, double *beta, double *vectors);
 
+/* A = V diag(values) V^H, with the values rising. It reads the lower triangle of A, which becomes V. */
+bk_status bk_eigh(bool is_complex, int n, double *a, double *values);
+
 /* P A = L U in place. `order` receives the rows of P A, from 0. `failed` is 1 + the first zero pivot, or 0. */
 bk_status bk_lu(bool is_complex, int n, double *a, int32_t *order, int *failed);
 

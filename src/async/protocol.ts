@@ -41,7 +41,12 @@ export interface Recipe {
 }
 
 export type OneOff =
-  | { readonly kind: "solve" | "least-squares"; readonly A: unknown; readonly B: unknown; readonly options: unknown }
+  | {
+      readonly kind: "solve" | "least-squares" | "eigs" | "svds";
+      readonly A: unknown;
+      readonly B: unknown;
+      readonly options: unknown;
+    }
   | {
       readonly kind: "shifted";
       readonly A: unknown;

@@ -77,11 +77,14 @@ export async function solveLeastSquaresAsync<Given extends MatrixLike | Rectangu
   return onWorker({ kind: "least-squares" }, () => (A instanceof SparseMatrix ? A : toSparse("A", A)), B, checked);
 }
 
+/** In place of B, for a call that has none. A B that the caller has left out must still be refused. */
+export const NO_SIDES = Symbol("no right-hand sides");
+
 /** A is converted, and the rest copied, only once the pool has room for the call. */
-function onWorker<Result>(
-  head: { kind: "solve" | "least-squares" } | { kind: "shifted"; shifts: unknown },
+export function onWorker<Result>(
+  head: { kind: "solve" | "least-squares" | "eigs" | "svds" } | { kind: "shifted"; shifts: unknown },
   matrix: () => MatrixLike,
-  B: MatrixLike,
+  B: MatrixLike | typeof NO_SIDES,
   options: Pick<SolveOptions, "backend" | "signal" | "onProgress">,
 ): Promise<Result> {
   const [control, data] = splitControl(options);
@@ -90,7 +93,7 @@ function onWorker<Result>(
   const task = {
     ...head,
     A: packMatrix(matrix()),
-    B: packBlock(B, transfer),
+    B: B === NO_SIDES ? undefined : packBlock(B, transfer),
     options: pack(withBackend(data), copiedTo(transfer)),
   };
   return submit({ task, alone: task, transfer, ...control }) as Promise<Result>;

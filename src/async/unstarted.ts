@@ -20,9 +20,9 @@ const here = new Sequencer();
 const aside = new Sequencer();
 let spare: WorkerSlot | undefined;
 
-/** A guess, and any least-squares problem, take a pass over A. A worker beside those of the pool makes it. */
+/** A guess, and any problem but a square system, take a pass over A. A worker beside those of the pool makes it. */
 export function endUnstarted(task: OneOff, transfer: ArrayBuffer[] | undefined, signal: AbortSignal): Promise<unknown> {
-  if (task.kind !== "least-squares" && (task.options as SolveOptions).x0 === undefined)
+  if ((task.kind === "solve" || task.kind === "shifted") && (task.options as SolveOptions).x0 === undefined)
     return here.add(() => setImmediate().then(() => finishSteps(fromZero(task, signal))));
 
   const flags = newFlags();

@@ -8,6 +8,9 @@ import type { Progress } from "../driver/result.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { SetUpProgress } from "../direct/progress.js";
+import { eigs } from "../solve/eigen/eigs.js";
+import { svds } from "../solve/eigen/svds.js";
+import type { EigsOptions, SvdsOptions } from "../solve/eigen/types.js";
 import type { SchurOptions } from "../solve/factors/options.js";
 import { schurComplement } from "../solve/factors/schur.js";
 import { leastSquaresInSteps } from "../solve/least-squares/solve.js";
@@ -66,6 +69,10 @@ function perform(task: Task, control: CallOptions): unknown {
       return solve(A, B, options);
     case "least-squares":
       return finishSteps(leastSquaresInSteps(A, B, options as LeastSquaresOptions));
+    case "eigs":
+      return eigs(A, options as EigsOptions);
+    case "svds":
+      return svds(A, options as SvdsOptions);
     case "shifted":
       return solveShifted(A, B, task.shifts as Shift[], options as ShiftedOptions);
     case "open":

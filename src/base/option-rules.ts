@@ -13,6 +13,8 @@ export type OptionRule = { readonly help?: string } & (
   | { readonly kind: "flag"; readonly or?: string }
   /** A real or complex number, or an object that is checked where it is used. */
   | { readonly kind: "shift" }
+  /** Two numbers, the lesser first. */
+  | { readonly kind: "interval" }
   /** One of `choices`, or with `each` a list of them. With `open`, code may also give a function or an object, which is checked where it is used. With `file`, the command line may name a matrix. */
   | {
       readonly kind: "choice";
@@ -80,6 +82,11 @@ function unmet(rule: OptionRule, value: unknown): string | undefined {
       return rule.or ? `true, false or "${rule.or}"` : "true or false";
     case "shift":
       return Number.isFinite(value) || (typeof value === "object" && value) ? undefined : "a real or complex number";
+    case "interval": {
+      const fits =
+        isList(value) && value.length === 2 && Array.from(value).every(Number.isFinite) && value[0] <= value[1];
+      return fits ? undefined : "two finite numbers, the lesser first";
+    }
     case "function":
       return typeof value === "function" ? undefined : "a function";
     case "signal":

@@ -4,7 +4,6 @@ import type { CallOptions } from "../solve/types.js";
 import type { CommandResult } from "./common/command.js";
 import { inFlagTerms, withFlagNames } from "./common/options.js";
 import { canRedraw, type Display, progressBar } from "./progress.js";
-import type { AnySolution } from "./common/summary.js";
 
 export type Control = Pick<CallOptions, "signal" | "onProgress" | "onSetUp">;
 
@@ -21,18 +20,18 @@ export async function interruptible<Value>(work: (signal: AbortSignal) => Promis
 }
 
 /** `offTerminal` shows the progress where a bar cannot be drawn. */
-export async function attempt(
-  solve: (control: Control) => Promise<AnySolution>,
+export async function attempt<Result>(
+  solve: (control: Control) => Promise<Result>,
   signal: AbortSignal,
   quiet: boolean,
   offTerminal?: Display,
-): Promise<{ solution: AnySolution; error?: CommandResult["error"] }> {
+): Promise<{ solution: Result; error?: CommandResult["error"] }> {
   const display = quiet ? undefined : canRedraw(process.stderr) ? progressBar(process.stderr) : offTerminal;
   try {
     return { solution: await solve({ signal, onProgress: display?.update, onSetUp: display?.setUp }) };
   } catch (error) {
     if (error instanceof ConvergenceError)
-      return { solution: error.solution, error: { code: error.code, message: withFlagNames(error.message) } };
+      return { solution: error.solution as Result, error: { code: error.code, message: withFlagNames(error.message) } };
     throw inFlagTerms(error);
   } finally {
     display?.close();

@@ -8,6 +8,7 @@ import { buildMpiCommand } from "./build-mpi.js";
 import { type Command, exitStatus, type CommandResult, usageError } from "./common/command.js";
 import { compareCommand } from "./compare.js";
 import { doctorCommand } from "./doctor.js";
+import { eigsCommand } from "./eigs.js";
 import { commandHelp, overview } from "./help.js";
 import { convertCommand, infoCommand } from "./inspect.js";
 import { methodsCommand } from "./methods.js";
@@ -15,6 +16,7 @@ import { demoCommand, solveCommand } from "./solve.js";
 
 const commands: readonly Command[] = [
   solveCommand,
+  eigsCommand,
   compareCommand,
   demoCommand,
   infoCommand,

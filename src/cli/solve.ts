@@ -10,7 +10,7 @@ import {
   type CommandResult,
   usageError,
 } from "./common/command.js";
-import { formatFlag, prepareOutput, prepareText, readingFlags, reportFlag } from "./common/files.js";
+import { formatFlag, prepareResults, prepareText, readingFlags, reportFlag } from "./common/files.js";
 import {
   inputsOf,
   leastSquaresFlagIn,
@@ -91,13 +91,11 @@ async function run(
   offTerminal?: Display,
 ): Promise<CommandResult> {
   const { flags } = given;
-  const out = flags.get("out") ?? (flags.has("format") ? "-" : undefined);
   const inputs = inputsOf(given);
   const task = readTask(flags);
   const randomness = readRandomness(flags, task.seed);
-  const output = out === undefined ? undefined : prepareOutput(out, inputs, flags.get("format"));
-  if (output?.isStdout && flags.has("json")) throw usageError("--json and --out cannot both use standard output");
-  const [report, labelling] = ["report", "labels"].map((flag) => prepareText(flags, flag, inputs));
+  const { output, write } = prepareResults(flags, inputs);
+  const labelling = prepareText(flags, "labels", inputs);
 
   const problem = pose(randomness);
   const { labels } = problem.A;
@@ -108,14 +106,8 @@ async function run(
     ...(await attempt(solve, signal, flags.has("quiet"), offTerminal)),
     interrupted: signal.aborted,
   }));
-  const written = output?.write(xOf(solution), !error);
-  const reported = report?.(solveReport(problem, solution, flags), !error);
+  const { written, notes } = write(xOf(solution), () => solveReport(problem, solution, flags), !error);
   labelling?.(`node,dof\n${Array.from(labels!.nodes, (node, i) => `${node},${labels!.dofs[i]}\n`).join("")}`, !error);
-  const moved = [
-    [written, out],
-    [reported, flags.get("report")],
-  ].filter(([target, asked]) => target !== asked);
-  const notes = moved.map(([target, asked]) => ` ${asked} is left as it was, and this run's is ${target}.`).join("");
   return {
     status: !error ? exitStatus.success : interrupted ? exitStatus.interrupted : exitStatus.notConverged,
     text: summaryText(problem, solution, output?.isStdout ? output.name : written),

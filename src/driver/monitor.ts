@@ -55,7 +55,7 @@ export class Monitor {
   constructor(
     private readonly options: Limits,
     rows: number,
-    private readonly columns: number,
+    private columns: number,
   ) {
     this.maxIterations = options.maxIterations ?? Math.max(10_000, 10 * rows);
   }
@@ -129,9 +129,14 @@ export class Monitor {
     this.solved += sign * solvedOf(panel);
   }
 
+  /** For an iteration that learns only as it goes how many there are. */
+  expect(columns: number): void {
+    this.columns = columns;
+  }
+
   /** So many columns of a finished panel have passed a later check. */
   addSolved(count: number): void {
-    this.solved += count;
+    this.solved = Math.min(this.solved + count, this.columns);
   }
 
   /** A progress callback for a solve that is a part of this one, and is then given to `absorb`. */

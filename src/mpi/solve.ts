@@ -6,6 +6,9 @@ import { deliver, type Outcome } from "../driver/failure.js";
 import type { Solution } from "../driver/result.js";
 import type { MatrixLike } from "../matrix/convert.js";
 import type { DenseMatrix } from "../matrix/dense.js";
+import { findEigenpairs } from "../solve/eigen/eigs.js";
+import { deliverSpectrum } from "../solve/eigen/runner.js";
+import { checkEigsOptions, type EigsOptions, type EigsResultFor } from "../solve/eigen/types.js";
 import { checkOptions, checkOverrides } from "../solve/options.js";
 import { toShifts } from "../solve/shifted/inputs.js";
 import { checkShiftedOptions } from "../solve/shifted/options.js";
@@ -65,6 +68,38 @@ export function solveShifted(
     );
   });
   return deliverFamily(outcome, options);
+}
+
+/** The options of `eigs` across ranks, where the mass is distributed as A is. */
+export type DistributedEigsOptions = Omit<EigsOptions, "mass"> & Overlap & { mass?: DistributedMatrix };
+
+/** A few eigenpairs. Each rank gets all the values, and its own rows of the vectors. */
+export function eigs<const Options extends DistributedEigsOptions>(
+  A: DistributedMatrix,
+  options: Options = {} as Options,
+): EigsResultFor<Options> {
+  const outcome = together("eigs", () => {
+    const [overlap, { mass, start, ...rest }] = splitOverlap<DistributedEigsOptions>(options);
+    const checked = { memoryLimit: usualMemoryLimit(), ...inCommon(checkEigsOptions(rest), toDistributed(A)) };
+    if (!agree([mass === undefined, start === undefined]))
+      throw new InputError("ERR_OPTION", "Give mass and start on all ranks, or on none");
+    if (mass !== undefined && toDistributed(mass).starts.join() !== A.starts.join())
+      throw new InputError("ERR_SHAPE", "mass must give each rank the rows that A gives it");
+    const operands = {
+      A: new DistributedOperator(A, overlap),
+      M: mass && new DistributedOperator(mass, overlap),
+      start: start === undefined ? undefined : toShare("start", start, A),
+    };
+    const workspace = workspaceFor(A);
+    // Or the end of an inner solve would take back the search's own blocks.
+    const end = workspace.begin();
+    try {
+      return finishSteps(findEigenpairs(workspace, operands, checked));
+    } finally {
+      end();
+    }
+  });
+  return deliverSpectrum("eigs", outcome, options) as EigsResultFor<Options>;
 }
 
 let solversMade = 0;

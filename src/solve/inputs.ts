@@ -54,7 +54,12 @@ function isSound(M: SparseMatrix | DenseMatrix, { compiled, separateMemory }: Ba
   return Boolean(hasPattern && guarded(() => compiled.allFinite(values)));
 }
 
-export function checkRows(name: string, rows: number | undefined, B: DenseMatrix, sides: string = "B"): void {
+export function checkRows(
+  name: string,
+  rows: number | undefined,
+  B: Pick<DenseMatrix, "rows" | "columns">,
+  sides: string = "B",
+): void {
   if (rows === undefined || rows === B.rows) return;
   const hint = rows === B.columns ? ` ${sides} may be transposed: each right-hand side is a column.` : "";
   throw new InputError("ERR_SHAPE", `${name} has ${rows} rows, but ${sides} is ${B.rows} × ${B.columns}.${hint}`);

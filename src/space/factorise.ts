@@ -123,6 +123,28 @@ export function eig(A: SmallMatrix, B?: SmallMatrix): Eigenpairs {
   return { values: ratios({ alpha, beta }), vectors, paired };
 }
 
+/** The eigenvectors themselves. They are real if the data and all eigenvalues are. */
+export function complexVectors({ vectors, paired }: Eigenpairs): SmallMatrix {
+  const V = paired.includes(true) ? vectors.toComplex() : vectors;
+  for (let j = 0; j < V.columns; j++) {
+    for (let i = 0; paired[j] && i < V.rows; i++) {
+      const { re } = vectors.get(i, j);
+      const im = vectors.get(i, j + 1).re;
+      V.set(i, j, re, im);
+      V.set(i, j + 1, re, -im);
+    }
+  }
+  return V;
+}
+
+/** A = V diag(values) Vᴴ, with the values rising. It reads the lower triangle of a Hermitian A. */
+export function eigh(A: SmallMatrix): { values: Float64Array; vectors: SmallMatrix } {
+  const values = reals(A.rows);
+  const vectors = A.copy();
+  A.kernels.eigh(A.complex, A.rows, values, vectors.data);
+  return { values, vectors };
+}
+
 export function ratios({ alpha, beta }: Ratios): Complex[] {
   const at = (values: Float64Array, j: number): Complex => ({ re: values[2 * j], im: values[2 * j + 1] });
   return Array.from({ length: alpha.length / 2 }, (_, j) => divide(at(alpha, j), at(beta, j)));

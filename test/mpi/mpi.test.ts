@@ -5,9 +5,10 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { beforeAll, describe, expect, test } from "vitest";
 import { hasMpi, launch } from "../../scripts/setup/mpi.js";
-import { gallery, methods, solve, solveShifted, writeMatrix } from "../../src/index.js";
+import { gallery, identity, methods, solve, solveShifted, writeMatrix } from "../../src/index.js";
 import { toDense } from "../../src/matrix/convert.js";
 import { buildMpiAddon } from "../../src/mpi/addon.js";
+import { expectPairs, expectValues, gridValues } from "../eigen/checks.js";
 import { market, scratch } from "../io/scratch.js";
 import { distance, expectWithin, residuals } from "../support/plain.js";
 import { casesFor, methodCases } from "./cases.js";
@@ -155,6 +156,7 @@ describe.runIf(present)("under mpirun", () => {
       ["not Hermitian between ranks", "ERR_NOT_HERMITIAN"],
       ["cmrh", "ERR_OPTION"],
       ["mass", "ERR_OPTION"],
+      ["interval", "ERR_OPTION"],
       ["limit", "ERR_NOT_CONVERGED"],
       ...(size > 1
         ? [
@@ -164,6 +166,31 @@ describe.runIf(present)("under mpirun", () => {
         : []),
     ])("%s gives %s on all", (name, code) => {
       expect(errorsOf(name).map((error) => error?.code)).toEqual(Array(size).fill(code));
+    });
+
+    test("eigs finds the eigenvalues of a cube with their copies, and those of a flow", () => {
+      const [cube, exact] = [gallery.convectionDiffusion3d({ grid: 8 }), gridValues(8, 3)];
+      const joined = (name) => {
+        const parts = ranks.map((results) => results.eigs[name]);
+        for (const { values } of parts) expect(values).toEqual(parts[0].values);
+        return {
+          ...parts[0],
+          vectors: toDense(
+            "vectors",
+            parts.flatMap(({ vectors }) => vectors),
+          ),
+        };
+      };
+      for (const [name, values, mass] of [
+        ["smallest", exact.slice(0, 7)],
+        ["largest", exact.slice(-7)],
+        ["near", exact.slice(1, 4)],
+        ["mass", exact.slice(0, 4).map((value) => value / 2), identity(512).scaled(2)],
+      ]) {
+        expectValues(joined(name).values, values, 1e-10);
+        expectPairs(cube, joined(name), mass);
+      }
+      expectPairs(flow, joined("flow"));
     });
 
     test("every rank gets its own ConvergenceError, whichever is first", () => {

@@ -1,7 +1,7 @@
 /** Runs under mpirun. Each rank writes what it got to a file in the folder that is named. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { dense, fromTriplets, gallery, methods } from "block-krylov";
+import { dense, fromTriplets, gallery, identity, methods } from "block-krylov";
 import * as mpi from "block-krylov/mpi";
 import { casesFor, hardCases, methodCases, startsFor } from "./cases.js";
 import { sharing } from "./shares.js";
@@ -112,6 +112,21 @@ record("aborted", () =>
 );
 record("other options", () => mpi.solve(A, B, { tolerance: isLast ? 1e-3 : 1e-4 }));
 record("other call", () => (isLast ? mpi.solveShifted(A, B, [0]) : mpi.solve(A, B)));
+const cube = mpi.gallery.convectionDiffusion3d({ grid: 8 }, countOf(512));
+const eigenCases = {
+  smallest: [cube, { count: 7 }],
+  largest: [cube, { count: 7, which: "largest" }],
+  near: [cube, { count: 3, near: 0.7 }],
+  mass: [cube, { count: 4, mass: mpi.distribute(rowsOf(identity(512).scaled(2))) }],
+  flow: [A, { count: 2, which: "largest" }],
+};
+results.eigs = Object.fromEntries(
+  Object.entries(eigenCases).map(([name, [matrix, options]]) => {
+    const { values, vectors, hermitian, converged } = mpi.eigs(matrix, options);
+    return [name, { values: [...values], vectors: vectors.toRows(), hermitian, converged }];
+  }),
+);
+record("interval", () => mpi.eigs(cube, { interval: [0, 1] }));
 record("after all that", () => mpi.solve(A, B));
 if (!isLast) record("after a rank has ended", () => mpi.solve(A, B));
 writeFileSync(join(folder, `${size}-${rank}.json`), JSON.stringify(results));

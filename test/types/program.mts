@@ -86,3 +86,12 @@ export async function factored(): Promise<number> {
   const entries = F.solve(x).get(0) + (await later.solveRoot(B)).get(0) + bk.schurComplement(A, [0]).get(0);
   return sign * logAbs + phase + entries + F.matrices().L.get(0, 0);
 }
+
+export async function modes(): Promise<number> {
+  const rising: Float64Array = bk.eigs(A, { interval: [0, 1] }).values;
+  const { values } = await bk.eigsAsync(A, { hermitian: false, near: { re: 0, im: 1 } });
+  const either = bk.eigs(A, { mass: K });
+  // @ts-expect-error There is no such end.
+  bk.eigs(A, { which: "middle" });
+  return rising[0] + values[0].im + (either.hermitian ? either.values[0] : either.values[0].re) + bk.svds(A).values[0];
+}

@@ -181,3 +181,30 @@ function statusOf(path: string): Stats | undefined {
 function same(one: Stats | undefined, other: Stats | undefined): boolean {
   return one !== undefined && one.ino !== 0 && one.dev === other?.dev && one.ino === other.ino;
 }
+
+/** Where a command's matrix and its report go. */
+export interface Results {
+  readonly output: Output | undefined;
+  /** `notes` tell of the files that a result which is not `whole` has left as they were. */
+  write(matrix: DenseMatrix, page: () => string, whole: boolean): { written: string | undefined; notes: string };
+}
+
+/** Checks `--out` and `--report` at once, as `prepareOutput` does. */
+export function prepareResults(flags: Arguments["flags"], inputs: readonly string[]): Results {
+  const out = flags.get("out") ?? (flags.has("format") ? "-" : undefined);
+  const output = out === undefined ? undefined : prepareOutput(out, inputs, flags.get("format"));
+  if (output?.isStdout && flags.has("json")) throw usageError("--json and --out cannot both use standard output");
+  const report = prepareText(flags, "report", inputs);
+  return {
+    output,
+    write(matrix, page, whole) {
+      const written = output?.write(matrix, whole);
+      const moved = [
+        [written, out],
+        [report?.(page(), whole), flags.get("report")],
+      ].filter(([target, asked]) => target !== asked);
+      const notes = moved.map(([target, asked]) => ` ${asked} is left as it was, and this run's is ${target}.`);
+      return { written, notes: notes.join("") };
+    },
+  };
+}

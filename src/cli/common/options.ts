@@ -58,6 +58,7 @@ const placeholders: Partial<Record<OptionRule["kind"], string>> = {
   number: "X",
   tolerances: "T[,T...]",
   shift: "S",
+  interval: "A,B",
   choice: "NAME",
   matrix: "FILE",
 };
@@ -116,8 +117,11 @@ function namesFile(rule: OptionRule, text: string | undefined): text is string {
 }
 
 /** All the files that a command line reads. */
-export function inputsOf({ operands, flags }: Arguments): string[] {
-  const all = [...rules, ...[...ownOptions].map(([option, { rule }]) => [option, rule] as const)];
+export function inputsOf({ operands, flags }: Arguments, others: Rules = {}): string[] {
+  const all = [
+    ...Object.entries({ ...Object.fromEntries(rules), ...others }),
+    ...[...ownOptions].map(([option, { rule }]) => [option, rule] as const),
+  ];
   const files = all.flatMap(([option, rule]) => [flags.get(flagName(option))].filter((text) => namesFile(rule, text)));
   const inputs = [...operands, ...files];
   if (inputs.filter((name) => name === "-").length < 2) return inputs;
@@ -252,6 +256,8 @@ function convert(option: string, rule: OptionRule, text: string): unknown {
       return text === "true" || text === "false" ? text === "true" : text;
     case "shift":
       return readShift(flag, text);
+    case "interval":
+      return text.split(",").map((item) => valueOf(item.trim()));
     case "tolerances":
       return readTolerances(flag, text);
     default:

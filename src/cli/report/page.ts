@@ -1,10 +1,12 @@
 /** The pages of `--report`. Each is one file, with no script and nothing to fetch. */
 import { toSparse } from "../../matrix/convert.js";
+import type { SparseMatrix } from "../../matrix/sparse.js";
+import type { EigsResult } from "../../solve/eigen/types.js";
 import type { Arguments } from "../common/command.js";
 import { counted } from "../common/layout.js";
 import type { PosedProblem } from "../common/problem.js";
 import { problemRows, type AnySolution, summaryRows, verdictOf } from "../common/summary.js";
-import { chart } from "./chart.js";
+import { chart, type Point } from "./chart.js";
 import { type Children, type Markup, markup } from "./markup.js";
 import { pattern } from "./pattern.js";
 
@@ -64,6 +66,40 @@ export function comparisonReport(
   ]);
 }
 
+/** `pairs` has a row for each: its number, its value and its residual. */
+export function spectrumReport(
+  A: SparseMatrix,
+  result: EigsResult,
+  { verdict, summary, pairs, tolerance }: { verdict: string; summary: Rows; pairs: Rows; tolerance: number },
+  flags: Arguments["flags"],
+): string {
+  const { hermitian, values, history, method } = result;
+  const points = [...values].map((value, j): Point =>
+    typeof value === "number" ? [j + 1, value] : [value.re, value.im],
+  );
+  const spectrum = chart({
+    title: "The eigenvalues",
+    x: hermitian ? ["number", "count"] : ["real part", "linear"],
+    y: [hermitian ? "eigenvalue" : "imaginary part", "linear"],
+    marks: "dots",
+    series: [{ name: method, points }],
+  });
+  const convergence = chart({
+    title: "Residual against products",
+    x: ["products or solves", "count"],
+    y: ["largest estimate among the pairs", "log"],
+    marks: "line",
+    series: [{ name: method, points: history.map((at) => [at.matvecs, at.residual]) }],
+    level: tolerance > 0 ? [tolerance, "tolerance"] : undefined,
+  });
+  return page(verdict, [
+    table(summary),
+    markup`<div class="figures">${spectrum}${history.length > 0 && convergence}${pattern(A)}</div><h2>The pairs</h2>`,
+    table(pairs, ["number", "eigenvalue", "residual"]),
+    settings(result, flags),
+  ]);
+}
+
 /** What the history of a least-squares solve holds. */
 function fitMeasure({ method }: AnySolution): string {
   return method === "lsmr" ? "residual of the normal equations" : "estimated error of x";
@@ -99,7 +135,7 @@ function figures({ A, leastSquares }: PosedProblem, runs: readonly NamedSolution
   return markup`<div class="figures">${residuals}${widths}${leastSquares ? [] : eigenvalues}${pattern(toSparse("A", A))}</div>`;
 }
 
-function settings(result: AnySolution | undefined, flags: Arguments["flags"]): Markup {
+function settings(result: { readonly backend: string } | undefined, flags: Arguments["flags"]): Markup {
   const given = [...flags]
     .filter(([name]) => name !== "report" && name !== "json")
     .map(([name, value]) => [`--${name}`, value]);

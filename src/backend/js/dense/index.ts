@@ -2,6 +2,7 @@
 import type { DenseKernels } from "../../kernels.js";
 import { cholesky } from "./cholesky.js";
 import { eigenvectors } from "./eigenvectors.js";
+import { eigh } from "./eigh.js";
 import { finite } from "./failure.js";
 import { lu } from "./lu.js";
 import { PlainMatrix } from "./matrix.js";
@@ -59,6 +60,7 @@ export const denseKernelsOn = (add: AddProduct): DenseKernels => ({
     qz(add, P, alpha, beta, () => eigenvectors(add, P, alpha, beta));
   },
 
+  eigh: (complex, n, eigenvalues, A) => eigh(add, input(complex, n, A), eigenvalues),
   lu: (complex, n, A, order) => lu(add, input(complex, n, A), order),
   cholesky: (complex, n, A) => cholesky(add, input(complex, n, A)),
 });

@@ -40,7 +40,7 @@ function pivot(A: PlainMatrix, k: number, order: Int32Array): void {
 }
 
 /** Finds (I − τ v vᴴ)ᴴ x = β e₁ for x = A(k:, k), and overwrites x with β and then v without its leading 1. */
-function makeReflector(A: PlainMatrix, k: number, tau: PlainMatrix): void {
+export function makeReflector(A: PlainMatrix, k: number, tau: PlainMatrix): void {
   const tail = A.norm(k, k + 1);
   if (tail === 0 && A.im(k, k) === 0) return;
   // The norm of subnormal numbers has too few digits to give a unitary reflector.
@@ -57,7 +57,7 @@ function makeReflector(A: PlainMatrix, k: number, tau: PlainMatrix): void {
 /** Applies I − (re + i·im) v vᴴ, with v kept in column k of V, to the columns of X from `first`. */
 type Reflect = (k: number, re: number, im: number, X: PlainMatrix, first: number) => void;
 
-function reflector(add: AddProduct, V: PlainMatrix, mostColumns: number): Reflect {
+export function reflector(add: AddProduct, V: PlainMatrix, mostColumns: number): Reflect {
   const row = new PlainMatrix(V.complex, 1, mostColumns);
   return (k, re, im, X, first) => {
     const count = X.columns - first;

@@ -1,0 +1,101 @@
+/** The operators that Krylov-Schur runs on. */
+import { type Complex, divide } from "../../base/complex.js";
+import type { Transformation } from "../../krylov/eigen/krylov-schur.js";
+import type { LinearMap } from "../../space/block.js";
+import type { Space } from "../../space/space.js";
+import type { EigenProblem } from "./problem.js";
+import type { Inverse, Shifted } from "./shifts.js";
+
+type Setting = Pick<Transformation, "selfAdjoint" | "tolerance" | "rank">;
+
+/** The filter's degree is bounded, and so is the logarithm of its largest value. */
+const MOST_DEGREE = 101;
+const MOST_GAIN = 4;
+
+function chained(space: Space, first: LinearMap | undefined, second: LinearMap | undefined): LinearMap {
+  if (!first || !second) return (first ?? second)!;
+  return {
+    apply(X, Y) {
+      const between = space.block(X.columns);
+      first.apply(X, between);
+      second.apply(between, Y);
+      space.release(between);
+    },
+  };
+}
+
+/** M⁻¹A, whose eigenvalues are the problem's own. */
+export function plain(
+  { space, timesA, productCost }: EigenProblem,
+  mass: Inverse | undefined,
+  setting: Setting,
+): Transformation {
+  return { ...setting, map: chained(space, timesA, mass?.map), dominant: false, cost: productCost + (mass?.cost ?? 0) };
+}
+
+/** λ, from an eigenvalue of (A − σM)⁻¹M. */
+export function valueAt(shift: Complex, theta: Complex): Complex {
+  const { re, im } = theta.re === 0 && theta.im === 0 ? { re: 1e300, im: 0 } : divide({ re: 1, im: 0 }, theta);
+  return { re: shift.re + re, im: shift.im + im };
+}
+
+/** (A − σM)⁻¹M. The setting ranks the values λ. */
+export function inverted(
+  { space, timesM, scale, graded }: EigenProblem,
+  { map, shift, cost }: Shifted,
+  setting: Setting,
+): Transformation {
+  const rounding = 4 * Number.EPSILON * (scale + Math.hypot(shift.re, shift.im));
+  return {
+    ...setting,
+    map: chained(space, timesM, map),
+    dominant: true,
+    cost,
+    rounding,
+    cleans: graded,
+    rank: (theta) => setting.rank(valueAt(shift, theta)),
+  };
+}
+
+/**
+ * A Chebyshev polynomial of a Hermitian A, which is within ±1 from `cut` to `far` and grows from `cut` towards `best`. It
+ * trades orthogonalisations for products. Its degree is odd, so a value that lies beyond `far` after all is not wanted.
+ */
+export function filtered(
+  { space, timesA, productCost }: EigenProblem,
+  { best, cut, far }: Record<"best" | "cut" | "far", number>,
+  tolerance: number,
+): (Transformation & { readonly degree: number }) | undefined {
+  const centre = (cut + far) / 2;
+  const radius = (cut - far) / 2;
+  const degree = Math.min(Math.floor(MOST_GAIN / Math.acosh((best - centre) / radius) / 2) * 2 - 1, MOST_DEGREE);
+  if (!(degree >= 3)) return undefined;
+  const map: LinearMap = {
+    apply(X, Y) {
+      const work = space.scope();
+      const product = work.block(X.columns);
+      const terms = [work.block(X.columns), Y];
+      for (let k = 1, before = X, last = X; k <= degree; k++) {
+        timesA.apply(last, product);
+        const factor = (k === 1 ? 1 : 2) / radius;
+        const next = space.combine(
+          terms[k % 2],
+          [product, factor],
+          [last, -factor * centre],
+          [before, k === 1 ? 0 : -1],
+        );
+        [before, last] = [last, next];
+      }
+      work.releaseAll();
+    },
+  };
+  return {
+    map,
+    degree,
+    selfAdjoint: true,
+    dominant: false,
+    cost: degree * productCost,
+    tolerance: tolerance / 10,
+    rank: ({ re }) => -re,
+  };
+}
