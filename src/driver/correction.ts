@@ -39,6 +39,8 @@ class Course {
     readonly column: Column,
     /** Whether the factors at work are as good as any. */
     private readonly exact: boolean,
+    /** Whether x may be large only by a null vector, whose rounding is then no excuse for its residual. */
+    private readonly mayDrift: boolean,
   ) {
     const { error = 1, imaginaryError } = column.best;
     this.error = error;
@@ -74,8 +76,8 @@ class Course {
     if (this.imaginaryRounds !== undefined) this.imaginaryRounds++;
     [this.change, this.error] = [change, error];
     // At the floor, x + d must meet the tolerance until it is rounded. That tells a large x from a b that is out of range.
-    const passes =
-      column.meetsRule || (column.isAcceptable(found) && (fall * before <= column.target || fall <= TIGHTEST));
+    const inRange = fall * before <= column.target || fall <= TIGHTEST;
+    const passes = column.meetsRule || (!this.mayDrift && column.isAcceptable(found) && inRange);
     if (error > trustedError || !passes) {
       if (stalled) this.giveUp(change, exact || change <= Math.max(trustedError, USELESS));
     } else if (this.imaginaryRounds === undefined && size.imaginary > trustedError) this.turnToImaginary();
@@ -100,9 +102,11 @@ class Course {
 }
 
 export function* correct(panel: Panel, solve: SolveColumns): Steps<void> {
-  const { monitor, factors } = panel.problem;
+  const { monitor, factors, singularity } = panel.problem;
   const doubted = panel.columns.filter(({ needsCorrection }) => needsCorrection);
-  let courses = doubted.map((column) => new Course(column, factors?.exact ?? false));
+  // One column's proof that A is singular holds for all. Factors find the null vectors by themselves.
+  const mayDrift = !factors && !singularity?.right && panel.columns.some(({ singularAt }) => singularAt > 0);
+  let courses = doubted.map((column) => new Course(column, factors?.exact ?? false, mayDrift));
   while (courses.length > 0) {
     if (monitor.aborted || monitor.productsLeft < LEAST_PRODUCTS * courses.length) {
       for (const course of courses) {
