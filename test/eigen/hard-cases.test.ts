@@ -1,6 +1,8 @@
 /** Closed forms, and the failures that eigensolvers are known for. */
+import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { blocks, diagonal, eigs, gallery, identity, kronecker, svds } from "../../src/index.js";
+import { pathOf } from "../../bench/field/problems.js";
+import { blocks, diagonal, eigs, gallery, identity, kronecker, readMatrix, svds } from "../../src/index.js";
 import { laplacian } from "../factors/reference.js";
 import {
   asFunction,
@@ -127,6 +129,14 @@ describe("a singular stiffness", () => {
     const result = eigs(K, { mass, count: 9, ...options });
     expectValues(result.values, exact.slice(0, 9), 1e-13);
     expectPairs(K, result, mass);
+  });
+
+  test.runIf(existsSync(pathOf("wheelset_eig")))("of a free solid has its six rigid motions", () => {
+    const [solid, M] = ["wheelset_eig", "wheelset_eig_M"].map((name) => readMatrix(pathOf(name)));
+    const result = eigs(solid, { mass: M, count: 10 });
+    expectValues(result.values.slice(0, 6), upTo(6).fill(0), 1e-9 * result.values[6]);
+    expectPairs(solid, result, M);
+    expect(result.proved).toBe(true);
   });
 
   test("has them where both are functions", () => {
