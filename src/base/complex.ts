@@ -23,3 +23,5 @@ export function shiftText({ re, im }: Complex, digits?: number): string {
   if (im === 0) return String(text(re));
   return re === 0 ? `${text(im)}i` : `${text(re)}${im > 0 ? "+" : ""}${text(im)}i`;
 }
+
+export const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);

@@ -1,6 +1,6 @@
 /** Approximate eigenvectors from a projected problem. */
 import { isNumericalFailure } from "../backend/kernels.js";
-import { type Complex, divide } from "../base/complex.js";
+import { type Complex, divide, modulus } from "../base/complex.js";
 import { eig, type Eigenpairs, qr, solveUpper } from "../space/factorise.js";
 import type { SmallMatrix } from "../space/small-matrix.js";
 import { dominantPairs } from "./dominant.js";
@@ -23,8 +23,6 @@ export interface RitzSpace {
   G: SmallMatrix;
   values: Complex[];
 }
-
-const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
 
 export const byModulus = (a: Complex, b: Complex): number => modulus(a) - modulus(b);
 

@@ -3,7 +3,7 @@
  * restarts (Wu and Simon 2000). The relation is Op V = [V F] H, where F is the frontier, and all of it is kept
  * orthogonal to some vectors that are locked.
  */
-import type { Complex } from "../../base/complex.js";
+import { type Complex, modulus } from "../../base/complex.js";
 import type { Random } from "../../base/random.js";
 import { type Block, type LinearMap, range } from "../../space/block.js";
 import { eig, eigh, qr } from "../../space/factorise.js";
@@ -36,8 +36,6 @@ export interface Transformation {
 const FLOOR = 2e-15;
 /** The cost of the eigenvectors of H in multiplications by a tall block, over the cube of its order. */
 const LOOK_COSTS = { hermitian: 12, general: 80 };
-
-const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
 
 /** The most wanted first. For real data, a conjugate pair has two columns, as in `Eigenpairs`. */
 interface RitzPairs {

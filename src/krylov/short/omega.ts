@@ -1,6 +1,7 @@
+import { modulus } from "../../base/complex.js";
 import type { Block } from "../../space/block.js";
 import type { Algebra, Coefficient } from "./algebra.js";
-import { entrywise, modulus, real } from "./scalars.js";
+import { entrywise, real } from "./scalars.js";
 
 export interface OmegaRule {
   /** The least cosine between T and R that ω is chosen for. 0 gives the minimal residual. */

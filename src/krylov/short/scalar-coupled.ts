@@ -1,4 +1,4 @@
-import { divide } from "../../base/complex.js";
+import { divide, modulus } from "../../base/complex.js";
 import { type Block, type LinearMap, range } from "../../space/block.js";
 import { solveSquare } from "../../space/factorise.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
@@ -7,7 +7,7 @@ import { Breakdown, TOO_COARSE, ZERO_DIVISOR } from "./breakdown.js";
 import { BlockOperations, type Coupled, type Machinery } from "./coupled.js";
 import { assemble, solveNormal } from "./least-squares.js";
 import { SingleDrift } from "./replacement.js";
-import { conjugate, entrywise, minus, modulus, real, reciprocal, scaled } from "./scalars.js";
+import { conjugate, entrywise, minus, real, reciprocal, scaled } from "./scalars.js";
 
 /** With a strong preconditioner a skew of 0.03 can double the steps of CG, and one of 0.3 all but stall it. */
 const MOST_SKEW = 0.01;

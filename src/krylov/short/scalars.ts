@@ -14,7 +14,6 @@ export function entrywise(f: (...entries: Complex[]) => Complex, ...rows: SmallM
 
 export const real = (re: number): Complex => ({ re, im: 0 });
 export const conjugate = ({ re, im }: Complex): Complex => ({ re, im: -im });
-export const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
 
 export function minus(a: SmallMatrix): SmallMatrix {
   return a.scaleColumns(() => -1);

@@ -1,5 +1,5 @@
 /** The ways to find eigenpairs by Krylov-Schur: where the shifts go, and how it is made sure that none is missed. */
-import type { Complex } from "../../base/complex.js";
+import { type Complex, modulus } from "../../base/complex.js";
 import type { Steps } from "../../base/steps.js";
 import type { Transformation } from "../../krylov/eigen/krylov-schur.js";
 import type { Block } from "../../space/block.js";
@@ -20,8 +20,6 @@ export const MOST_PLACEMENTS = 6;
 const MOST_RECOUNTS = 2;
 /** The most pairs that one further run looks for. */
 const MOST_FURTHER = 32;
-
-const modulus = ({ re, im }: Complex): number => Math.hypot(re, im);
 
 /** Leaves a shift that is all but an eigenvalue, once the basis is large enough to show how far the others are. */
 export const isDrowned: Review = (thetas, { misses }, { need, width }) => {
