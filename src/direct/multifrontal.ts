@@ -169,8 +169,9 @@ export class MultifrontalAnalysis implements Analysis {
     const { A, balanced, options, threads } = this;
     const mostBytes = Math.min(resources.bytes, A.backend.capacity ?? Infinity);
     const substitute = resources.passesZeros && !single && balanced.form !== "cholesky" ? Number.EPSILON / 4 : 0;
-    const delays = balanced.form !== "cholesky" && !balanced.likelyDefinite;
-    for (let room = !delays ? 1 : A.backend.separateMemory ? 1.25 : 2; ;) {
+    // A stiffness matrix that is shifted into its spectrum still looks definite, and delays a few pivots.
+    const delays = balanced.form === "cholesky" ? 0 : balanced.likelyDefinite ? 0.2 : 1;
+    for (let room = 1 + delays * (A.backend.separateMemory ? 0.25 : 1); ;) {
       if (!this.fits(single, resources)) throw this.tooLarge(inUnits(this.bytes(single)), resources);
       claim("preconditioners", this.bytes(single), resources.signal, mostBytes);
       const watch = beginPhase(options.name, "factorisation", resources);
