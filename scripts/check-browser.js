@@ -9,7 +9,7 @@ import { installSystemPackages } from "./setup/debian.js";
 import { attempt, cache, main, run, say } from "./setup/shell.js";
 
 const PAGE = `
-import { FileError, gallery, parseMatrix, solve, solveShifted } from "block-krylov";
+import { eigs, FileError, gallery, parseMatrix, solve, solveShifted } from "block-krylov";
 
 const upload = Uint8Array.of(${gzipSync("2, 0.5\n0.5, 2\n").join()});
 const model = gallery.convectionDiffusion3d({ grid: 20, velocity: [40, 20, 10] });
@@ -22,6 +22,7 @@ const residual = ({ x, backend }, shift = 0) => {
   });
   return [backend, Math.hypot(...r) / Math.hypot(...B.column(3))];
 };
+const lowest = eigs(gallery.poisson2d({ grid: 40 }), { count: 3 });
 try {
   parseMatrix("MATLAB 7.3 MAT-file".padEnd(600));
 } catch (error) {
@@ -31,6 +32,7 @@ document.body.textContent = JSON.stringify([
   residual(solve(A, B)),
   residual(solve(A, B, { method: "ib-bgmres-dr", basisSize: 60 })),
   residual(solveShifted(A, B, [0, -2]).solutions[1], -2),
+  [lowest.backend, Math.abs(lowest.values[0] - 8 * Math.sin(Math.PI / 82) ** 2)],
 ]);`;
 
 const folder = join(cache, "browser");
@@ -59,5 +61,5 @@ main(() => {
   assert.match(dom, /<title>.*MATLAB v7\.3 file can be read only in Node/);
   for (const [backend, residual] of results)
     assert.ok(backend === "wasm" && residual <= 1e-8, `${backend}: ${residual}`);
-  say(`${attempt(browser, ["--version"])} solved ${results.length} systems on wasm.`);
+  say(`${attempt(browser, ["--version"])} solved ${results.length} problems on wasm.`);
 });

@@ -25,6 +25,16 @@ export interface Triplets {
   readonly V: Block;
 }
 
+/** Those in the span of some orthonormal right vectors, falling. */
+export function tripletsIn({ image, domain, forward }: TallOperator, right: Block, random: Random): Triplets {
+  const Q = new Basis(image, right.columns);
+  forward.apply(right, Q.next(right.columns));
+  const { U, sigma, Vh } = svd(grow(image, Q, Q.next(right.columns), random));
+  const left = image.multiply(Q.range(), U);
+  Q.release();
+  return { sigma: Array.from(sigma), U: left, V: domain.multiply(right, Vh.adjoint()) };
+}
+
 /** As in krylov-schur.ts. */
 const FLOOR = 2e-15;
 const LOOK_COST = 100;

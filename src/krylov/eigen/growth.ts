@@ -14,6 +14,8 @@ export interface EigenStep {
   readonly cycles: number;
   /** For each pair that is wanted: its residual over what that may be. Left out where the step has not looked. */
   readonly misses?: readonly number[];
+  /** The most that the operator has stretched a vector. Unless it is normal, that may be far more than any eigenvalue. */
+  readonly stretch?: number;
 }
 
 /** It never ends by itself. */

@@ -28,6 +28,8 @@ export interface Transformation {
   readonly rounding?: number;
   /** Whether the vectors need a true product at the end, which leaves no rounding errors in the rows that it makes tiny. */
   readonly cleans?: boolean;
+  /** For a θ that is not wanted at all: a residual that is small enough to show that. Its vector is left out. */
+  slack?(theta: Complex): number;
   /** The lower, the more it is wanted. */
   rank(theta: Complex): number;
 }
@@ -78,21 +80,23 @@ export class KrylovSchur {
   *steps(): EigenIteration {
     const { space, op, shape, V, H, locked, random } = this;
     const schedule = new LookSchedule(space.dimension, LOOK_COSTS[op.selfAdjoint ? "hermitian" : "general"], op.cost);
-    for (let cycles = 1, before = 0; ;) {
+    for (let cycles = 1, before = 0, stretch = 0; ;) {
       const F = V.range(locked + this.done);
       if (F.columns > 0) {
         const W = V.next(F.columns);
         op.map.apply(F, W);
         // Most of W lies along the last two blocks, which is all of it in exact arithmetic.
         const recent = op.selfAdjoint ? V.range(locked + before) : undefined;
-        H.assign(grow(space, V, W, random, recent).rowRange(locked), 0, this.done);
+        const image = grow(space, V, W, random, recent);
+        stretch = Math.max(stretch, ...image.columnNorms());
+        H.assign(image.rowRange(locked), 0, this.done);
         before = this.done;
         this.done += F.columns;
       }
       this.pairs = undefined;
       const full = this.done + shape.width > shape.size && !this.exhausted;
       const looks = schedule.isDue(F.columns, this.done) && this.done >= shape.need + shape.width;
-      yield { width: F.columns, cycles, misses: looks || full || this.exhausted ? this.misses() : undefined };
+      yield { width: F.columns, cycles, stretch, misses: looks || full || this.exhausted ? this.misses() : undefined };
       if (!full) continue;
       this.restart();
       before = 0;
@@ -104,7 +108,9 @@ export class KrylovSchur {
   vectors(count: number): Block {
     const { space, V, H, locked, done, op } = this;
     if (done === 0) return space.gather(V.range(locked));
-    const G = this.leading(count);
+    const wanted = this.ritzPairs().thetas.filter((theta) => !op.slack?.(theta)).length;
+    if (wanted === 0) return space.block(0);
+    const G = this.leading(Math.min(count, wanted));
     if (!op.dominant) return space.multiply(V.range(locked, locked + done), G);
     // The relation gives their products for nothing (Ericsson and Ruhe 1980).
     const X = space.multiply(V.range(locked), qr(H.view(0, 0, V.columns - locked, done).times(G)).Q);
@@ -158,7 +164,7 @@ export class KrylovSchur {
       const other = paired[j] ? j + 1 : paired[j - 1] ? j - 1 : j;
       const residual = Math.hypot(residuals[j], residuals[other]) / Math.hypot(norms[j], norms[other]);
       const size = modulus(thetas[j]);
-      const floor = Math.max(FLOOR * largest, (op.rounding ?? 0) * size * size);
+      const floor = Math.max(FLOOR * largest, (op.rounding ?? 0) * size * size, op.slack?.(thetas[j]) ?? 0);
       return residual && residual / Math.max(op.tolerance * Math.min(size, extent), floor);
     });
   }

@@ -6,7 +6,7 @@ import { identity } from "../../matrix/compose.js";
 import { type MatrixLike, toDense } from "../../matrix/convert.js";
 import { isOperatorLike, MatrixFreeOperator, type OperatorLike } from "../../operator/matrix-free.js";
 import { storedOperator } from "../../operator/stored.js";
-import { type LinearMap, range } from "../../space/block.js";
+import { type Block, type LinearMap, range } from "../../space/block.js";
 import { openWorkspace } from "../../space/choose.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { Workspace } from "../../space/workspace.js";
@@ -15,12 +15,12 @@ import { BLOCK_COST, prospectsOf, suitsDense } from "./choice.js";
 import { endByFactors, endByProducts } from "./ends.js";
 import { Finder } from "./finder.js";
 import { definitePairs, Found, generalPairs, infiniteFor } from "./found.js";
-import { inInterval, near } from "./inside.js";
+import { atPoint, inInterval, near } from "./inside.js";
 import { endByLobpcg } from "./preconditioned.js";
 import { EigenProblem, mayEndAtZero, type Operands, rankFor } from "./problem.js";
+import { rightmostByFactors, rimByProducts } from "./rim.js";
 import { checkCount, deliverSpectrum, Runner } from "./runner.js";
-import { Shifts, solved } from "./shifts.js";
-import { plain } from "./transformations.js";
+import { Shifts } from "./shifts.js";
 import {
   checkEigsOptions,
   type EigenMethod,
@@ -33,6 +33,17 @@ import {
 /** Products alone get this share of what factors would cost. A proof is made if it costs less than they did, or than the second. */
 const TRIAL_SHARE = 0.4;
 const CHEAP_PROOF = 3e7;
+/** The largest real parts take several shifts at once, so products get so many times the cost of one. */
+const RIM_TRIAL = 2;
+
+/** Where Krylov methods fail on a matrix that is far from normal, the QR iteration takes some seconds for so many rows. */
+const MOST_DENSE_ROWS = 1500;
+
+/**
+ * An attempt follows one whose true residuals were larger than their estimates. A mass that is singular in a way that does not
+ * show spoils its inner product, inner solves leave errors of their own, and far from normal no inverse is accurate.
+ */
+type Manner = "usual" | "careful" | "dense";
 
 /** A few eigenpairs of Ax = λMx. Throws a `ConvergenceError` if they are not found, unless `onFailure` is `"return"`. */
 export function eigs<const Options extends EigsOptions>(
@@ -65,9 +76,12 @@ export function* findEigenpairs(workspace: Workspace, operands: Operands, given:
   const { space, hermitian, target } = problem;
   const count = checkCount(options.count, space.dimension, USUAL_COUNT, "eigenvalues");
   const runner = new Runner(options, space.dimension, count);
-  // A mass that is singular in a way that does not show spoils its inner product, and inner solves leave errors of their own.
-  for (; ; runner.careful = true) {
-    const attempt = new Attempt(problem, runner, options, count);
+  const mayEndDensely =
+    !hermitian && options.method === "auto" && !workspace.partition && space.rows <= MOST_DENSE_ROWS;
+  const manners: Manner[] = options.method === "dense" ? ["usual"] : ["usual", "careful"];
+  if (mayEndDensely) manners.push("dense");
+  for (let { start } = problem; ; runner.stopped = undefined) {
+    const attempt = new Attempt(problem, runner, options, count, { manner: manners.shift()!, start });
     if (count > 0) yield* runner.untilInterrupted(attempt.run());
     const { values } = attempt.found;
     const rank = rankFor(target);
@@ -77,7 +91,10 @@ export function* findEigenpairs(workspace: Workspace, operands: Operands, given:
     const order = hermitian ? best.sort((i, j) => values[i].re - values[j].re) : best;
     const { vectors, residuals } = attempt.found.extract(order);
     const isRough = residuals.some((residual) => !(residual <= runner.tolerance));
-    if (isRough && !runner.careful && !runner.stopped && options.method !== "dense") continue;
+    const mayGoOn = runner.stopped ? !hermitian && runner.stopped.status === "stagnated" : isRough;
+    // The inverse is small on vectors that are nearly right, and so are its rounding errors.
+    if (!hermitian) start = attempt.found.basis;
+    if (mayGoOn && manners.length > 0) continue;
     const few = `has found only ${order.length} finite eigenvalues. A singular mass leaves no more than its rank. Ask for fewer.`;
     const summary = runner.summary(
       space,
@@ -111,13 +128,15 @@ class Attempt {
     private readonly options: EigsOptions,
     /** For an interval, it is known only later. */
     public count: number,
+    private readonly plan: { readonly manner: Manner; readonly start: Block | undefined },
   ) {
-    this.tolerance = runner.careful ? runner.tolerance / 100 : runner.tolerance;
+    this.tolerance = plan.manner === "careful" ? runner.tolerance / 100 : runner.tolerance;
     [this.found, this.finder] = this.open(false);
   }
 
   *run(): Steps<void> {
     const { problem, options, count } = this;
+    const { manner } = this.plan;
     const { target, singularMass } = problem;
     const { method } = options;
     const isUpper =
@@ -128,8 +147,8 @@ class Attempt {
         "mass is singular, so the largest eigenvalues are infinite. Use near, with a large point.",
       );
     const isSmall =
-      method === "auto" && !this.runner.careful && suitsDense(problem, target.kind === "interval" ? 0 : count);
-    if ((method === "dense" || isSmall) && this.densely()) return;
+      method === "auto" && manner === "usual" && suitsDense(problem, target.kind === "interval" ? 0 : count);
+    if ((method === "dense" || manner === "dense" || isSmall) && this.densely()) return;
     if (method === "dense")
       throw new InputError("ERR_OPTION", "The method dense needs a mass that is not singular. Leave out method.");
     if (target.kind === "end") return yield* this.atEnd(target);
@@ -138,7 +157,7 @@ class Attempt {
         "ERR_NOT_HERMITIAN",
         "LOBPCG needs a Hermitian problem. Leave out method and preconditioner.",
       );
-    if (method !== "auto" && (method === "shift-invert") === isUpper)
+    if (method !== "auto" && target.kind !== "largest-real" && (method === "shift-invert") === isUpper)
       throw new InputError(
         "ERR_OPTION",
         `${method} does not find the ${options.which ?? "smallest"} eigenvalues of a problem that is not Hermitian`,
@@ -147,6 +166,8 @@ class Attempt {
 
     this.method = "shift-invert";
     const byFactors = prospectsOf(problem, this.runner, count).factors < Infinity;
+    const maySeekNull = target.kind === "near" && manner === "careful" && byFactors && !problem.hermitian;
+    if (maySeekNull && (yield* atPoint(this.reopen(true), target.point, count))) return;
     if (target.kind === "near") return yield* near(this.reopen(byFactors), target.point, count);
     this.checkFactors("interval");
     if (target.kind === "interval") this.count = yield* inInterval(this.reopen(true), target.ends);
@@ -154,9 +175,20 @@ class Attempt {
 
   private open(byFactors: boolean): [Found, Finder] {
     const { problem, runner } = this;
-    const selfAdjoint = problem.hermitian && !(byFactors && problem.M && (problem.singularMass || runner.careful));
+    const careful = this.plan.manner === "careful";
+    const selfAdjoint = problem.hermitian && !(byFactors && problem.M && (problem.singularMass || careful));
     const found = new Found(problem, selfAdjoint ? problem.metric : problem.space, selfAdjoint);
-    return [found, new Finder(problem, found, runner, new Shifts(problem, runner, byFactors), this.tolerance)];
+    return [
+      found,
+      new Finder(
+        problem,
+        found,
+        runner,
+        new Shifts(problem, runner, byFactors, careful),
+        this.tolerance,
+        this.plan.start,
+      ),
+    ];
   }
 
   private reopen(byFactors: boolean): Finder {
@@ -205,13 +237,18 @@ class Attempt {
     }
   }
 
-  /** The largest of a problem that is not Hermitian, by modulus or by real part. */
   private *atRim(): Steps<void> {
-    const { problem, runner, finder, count, tolerance } = this;
-    const mass = problem.M && solved(problem.M, problem, runner);
-    const op = plain(problem, mass, { selfAdjoint: false, tolerance, rank: rankFor(problem.target) });
-    yield* finder.addCopies(op, problem.target, count, yield* finder.run(op, count));
-    mass?.release();
+    const { problem, runner, count } = this;
+    const { method } = this.options;
+    const mayFactor = problem.target.kind === "largest-real" && method !== "krylov-schur";
+    const inverting =
+      mayFactor && this.plan.manner === "usual" ? prospectsOf(problem, runner, count).inverting : Infinity;
+    if (method === "shift-invert") this.checkFactors("shift-invert for the largest real parts");
+    const finder = this.reopen(mayFactor);
+    if (method !== "shift-invert" && (yield* rimByProducts(finder, count, (RIM_TRIAL * inverting) / BLOCK_COST)))
+      return;
+    this.method = "shift-invert";
+    yield* rightmostByFactors(finder, count);
   }
 
   /** False for a Hermitian problem whose mass is singular. */

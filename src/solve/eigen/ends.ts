@@ -16,9 +16,10 @@ const FIRST_DISTANCE = 1e-7;
 const NEAR = 0.02;
 const FAR = 3;
 const MOST_RETREATS = 40;
-/** The cycles of an operator after which a filter, or a sharper one, is tried. */
-const CYCLES = 2;
+/** A filter is tried after one cycle, and each sharper one after twice as many as the last. */
 const MOST_FILTERS = 4;
+/** A run that has half of its digits may spend so many times its budget. */
+const GRACE = 3;
 
 /** Counts the eigenvalues below a shift, from the negative ones of A − σM. */
 class Counter {
@@ -138,15 +139,17 @@ export function* endByProducts(
   let run: Run;
   for (let filters = 0; ; filters++) {
     const before = { matvecs: monitor.matvecs, spent };
-    const review: Review = (thetas, { cycles, misses }) => {
+    const review: Review = (thetas, { cycles, misses }, { keep }) => {
       spent =
         before.spent + (monitor.matvecs - before.matvecs) * (op.cost + 6 * problem.space.dimension * thetas.length);
       // The far end converges as fast as the near one, and a little is added for what it lacks.
       if (filters === 0 && cycles === 1) far = thetas.at(-1)!.re + 0.02 * (thetas.at(-1)!.re - thetas[0].re);
       const isFarOff = misses!.some((miss) => miss > 1 / Math.sqrt(tolerance));
+      if (misses!.every((miss) => miss <= 1)) return false;
+      if (spent > budget * (isFarOff ? 1 : GRACE)) return true;
+      if (!isFarOff || filters === MOST_FILTERS || cycles <= 2 ** filters) return false;
       return (
-        misses!.some((miss) => miss > 1) &&
-        (spent > budget || (isFarOff && cycles > CYCLES * 2 ** filters && filters < MOST_FILTERS))
+        filters > 0 || filtered(problem, { best: thetas[0].re, cut: thetas[keep - 1].re, far }, tolerance) !== undefined
       );
     };
     run = yield* finder.run(op, count, review);

@@ -15,17 +15,21 @@ const RESOLUTION = 1e-8;
 const ROUNDING = 1e-12;
 /** A θ that is so many times the least wanted one would drown that in its rounding errors, at the usual tolerance. */
 export const MOST_DOMINANCE = 1e5;
+/** An inverse that is so many times that of the problem's scale says little of its own size. */
+const NOISE = 1e13;
 /** How often a shift is placed anew, and how often a count that no search bears out is taken again further off. */
 export const MOST_PLACEMENTS = 6;
 const MOST_RECOUNTS = 2;
+/** A shift that is an eigenvalue is first moved by this share of the problem's scale. */
+const NUDGE = 1e-9;
 /** The most pairs that one further run looks for. */
 const MOST_FURTHER = 32;
 
 /** Leaves a shift that is all but an eigenvalue, once the basis is large enough to show how far the others are. */
-export const isDrowned: Review = (thetas, { misses }, { need, width }) => {
+export const isDrowned: Review = (thetas, { misses, stretch = 0 }, { need, width }) => {
   const sizes = thetas.slice(0, need).map(modulus);
   const shown = thetas.length >= 2 * (need + width) || misses!.every((miss) => miss <= 1);
-  return shown && Math.max(...sizes) > MOST_DOMINANCE * Math.min(...sizes);
+  return shown && Math.max(...sizes, stretch) > MOST_DOMINANCE * Math.min(...sizes);
 };
 
 export class Finder {
@@ -41,8 +45,9 @@ export class Finder {
     readonly runner: Runner,
     readonly shifts: Shifts,
     readonly tolerance: number,
+    private readonly given: Block | undefined,
   ) {
-    this.start = problem.start;
+    this.start = given;
   }
 
   resolutionAt(value: number): number {
@@ -53,7 +58,7 @@ export class Finder {
   *run(op: Transformation, need: number, review?: Review): Steps<Run & { readonly values: readonly Complex[] }> {
     const { problem, found, runner, start } = this;
     const run = yield* runOnce(problem.space, found, runner, op, { need, start, review });
-    if (start && start !== problem.start) found.space.release(start);
+    if (start && start !== this.given) found.space.release(start);
     this.start = run.passed || runner.stopped ? undefined : run.vectors;
     return { ...run, values: this.start ? [] : found.add(run.vectors) };
   }
@@ -64,6 +69,10 @@ export class Finder {
     return ritzPairsIn(this.problem, this.start!).values.toSorted((a, b) => rank(a) - rank(b));
   }
 
+  shiftAt(point: Complex): Shifted {
+    return this.shifts.beside(point, NUDGE * Math.max(this.problem.scale, modulus(point)));
+  }
+
   invert(shifted: Shifted, target: Target): Transformation {
     const { problem, found, tolerance } = this;
     return inverted(problem, shifted, { selfAdjoint: found.selfAdjoint, tolerance, rank: rankFor(target) });
@@ -71,14 +80,24 @@ export class Finder {
 
   /** Finds so many next to a shift at the point or beside it, and hands over that shift. It takes over the first one. */
   *around(point: Complex, first: Shifted, need: number): Steps<{ shifted: Shifted; run: Run }> {
-    for (let shifted = first, placements = 1; ; placements++) {
+    for (let shifted = first, placements = 1, stretch = Infinity; ; placements++) {
       const op = this.invert(shifted, { kind: "near", point });
-      const run = yield* this.run(op, need, placements < MOST_PLACEMENTS ? isDrowned : undefined);
+      // Far from normal, the inverse may be huge everywhere, and a move that has not lessened it is the last.
+      const review: Review = (thetas, step, shape) => {
+        const mayHelp =
+          this.found.selfAdjoint || step.stretch! < stretch / 2 || step.stretch! * this.problem.scale > NOISE;
+        if (!mayHelp || !isDrowned(thetas, step, shape)) return false;
+        stretch = step.stretch!;
+        return true;
+      };
+      const run = yield* this.run(op, need, placements < 2 * MOST_PLACEMENTS ? review : undefined);
       if (run.passed || this.runner.stopped) return { shifted, run };
       const last = valueAt(shifted.shift, run.thetas[Math.min(need, run.thetas.length) - 1]);
       const step = 0.0037 * Math.hypot(last.re - point.re, last.im - point.im);
+      // Around a defective eigenvalue, the inverse is huge far out.
+      const offset = Math.max(placements * step, 4 * (shifted.shift.re - point.re));
       shifted.release();
-      shifted = this.shifts.beside({ re: point.re + placements * step, im: point.im }, step);
+      shifted = this.shifts.beside({ re: point.re + offset, im: point.im }, step);
     }
   }
 

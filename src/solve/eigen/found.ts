@@ -61,7 +61,8 @@ export function ritzPairsIn(problem: EigenProblem, X: Block): SmallPairs {
     if (Q?.columns === X.columns) tests = Q;
   }
   const H = work.inner(tests, AX);
-  const G = (MX ?? hermitian) ? work.inner(tests, MX ?? X) : undefined;
+  // Without G, `eig` would balance H, which ruins the vectors of one that is all but triangular (Watkins 2006).
+  const G = work.inner(tests, MX ?? X);
   work.releaseAll();
   return hermitian ? definitePairs(H, G) : generalPairs(H, G, infiniteFor(problem));
 }

@@ -2,18 +2,21 @@
 import type { Complex } from "../../base/complex.js";
 import type { Steps } from "../../base/steps.js";
 import { checkRoom } from "../../driver/memory.js";
+import { shiftedMatrix } from "../../matrix/shift.js";
+import { range } from "../../space/block.js";
 import { endByFactors } from "./ends.js";
 import type { Finder } from "./finder.js";
+import { smallestByFactors, storedTall } from "./smallest-triplets.js";
 
 /** A slice with more eigenvalues is cut in two, a little off its middle, where symmetry is apt to put a multiple one. */
 const MOST_IN_SLICE = 64;
 const CUT = 0.4973;
-/** A shift that is an eigenvalue is first moved by this share of the problem's scale. */
-const NUDGE = 1e-9;
+/** A singular value below this share of ‖A‖ is rounding error. */
+const NULL = 1e-14;
 
 export function* near(finder: Finder, point: Complex, count: number): Steps<void> {
   const { problem, shifts } = finder;
-  const first = shifts.beside(point, NUDGE * Math.max(problem.scale, Math.hypot(point.re, point.im)));
+  const first = finder.shiftAt(point);
   // From outside the spectrum, the nearest are those at its end.
   if (first.negative === 0 || first.negative === problem.space.dimension) {
     const sign = first.negative === 0 ? 1 : -1;
@@ -30,6 +33,21 @@ export function* near(finder: Finder, point: Complex, count: number): Steps<void
   if (first.negative === undefined) yield* finder.addCopies(op, target, count, run);
   else yield* finder.prove(() => op, target, count, within);
   shifted.release();
+}
+
+/**
+ * Whether the point itself has so many eigenvectors, which are then found. The zero of a directed graph has hundreds, and chains
+ * so long that no shift near it can be inverted. Singular vectors know nothing of those.
+ */
+export function* atPoint({ problem, runner, found }: Finder, point: Complex, count: number): Steps<boolean> {
+  const { A, M, space } = problem;
+  const S = shiftedMatrix(A.assembled!.whole!.matrix, point, M?.assembled!.whole!.matrix);
+  const tall = storedTall(S, S.adjoint(), space, space);
+  const triplets = yield* smallestByFactors(tall, runner, { count, start: undefined });
+  const isNull = (sigma: number): boolean => sigma <= NULL * problem.judgedNorm;
+  if (!triplets || triplets.sigma.filter(isNull).length < count) return false;
+  found.add(space.pick(triplets.V, range(count, triplets.sigma.length - count)));
+  return true;
 }
 
 interface Cut {

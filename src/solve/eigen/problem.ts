@@ -20,6 +20,8 @@ export interface Operands {
   readonly A: LinearOperator;
   readonly M: LinearOperator | undefined;
   readonly start: DenseMatrix | undefined;
+  /** As in `EigenProblem`, for a function whose cost is known. */
+  readonly productCost?: number;
 }
 
 /** Which eigenvalues are wanted. An `end` is 1 for the smallest of a Hermitian problem, and −1 for its largest. */
@@ -64,8 +66,11 @@ export class EigenProblem {
   readonly target: Target;
   /** Whether the operators are, a complex point aside. */
   readonly complex: boolean;
+  /** The multiplications in a product of A with one vector, roughly. */
+  readonly productCost: number;
+  private readonly typicalRatio: number | undefined;
 
-  constructor(workspace: Workspace, { A, M, start }: Operands, options: EigsOptions) {
+  constructor(workspace: Workspace, { A, M, start, productCost }: Operands, options: EigsOptions) {
     for (const operator of [A, M]) refuseMixing(operator);
     const rows = rowsOf({ A, M, start });
     const point = options.near === undefined ? undefined : toShift("near", options.near);
@@ -77,6 +82,8 @@ export class EigenProblem {
     this.timesA = this.bind(A, this.space);
     this.timesM = M && this.bind(M, this.space);
     this.metric = this.hermitian && M ? new WeightedSpace(this.space, this.timesM!, () => this.massNorm) : this.space;
+    this.productCost = productCost ?? 4 * (A.assembled?.entries ?? 30 * own.dimension);
+    this.typicalRatio = typicalRatioOf(A, M);
     this.start = start && this.load(start);
   }
 
@@ -100,13 +107,7 @@ export class EigenProblem {
    * penalties or stiff parts make far larger do not count, even if they are most: too large a scale would pass wrong values.
    */
   get scale(): number {
-    const [own, mass] = [this.A, this.M].map((one) => one?.assembled?.whole?.facts.rowSizes);
-    const overall = this.norm / this.massNorm || 1;
-    if (!own || (this.M && !mass)) return overall;
-    const sampled = range(SAMPLED_ROWS).map((k) => Math.floor((k * own.length) / SAMPLED_ROWS));
-    const ratios = sampled.map((i) => own[i] / (mass?.[i] ?? 1)).filter((ratio) => ratio > 0 && ratio < Infinity);
-    const [low, median] = [0.01, 0.5].map((share) => ratios.sort((a, b) => a - b)[Math.floor(share * ratios.length)]);
-    return ratios.length > 0 ? Math.min(median, MOST_CONTRAST * low) : overall;
+    return this.typicalRatio ?? (this.norm / this.massNorm || 1);
   }
 
   /** What a residual is judged against. Beside all of a penalty, any vector that is small in its rows would pass. */
@@ -117,11 +118,6 @@ export class EigenProblem {
   /** Whether some rows are so large that rounding errors of a vector in them would show. */
   get graded(): boolean {
     return this.judgedNorm < this.norm;
-  }
-
-  /** The multiplications in a product of A with one vector, roughly. */
-  get productCost(): number {
-    return 4 * (this.A.assembled?.entries ?? 30 * this.space.dimension);
   }
 
   bind(operator: LinearOperator, space: Space): LinearMap {
@@ -146,6 +142,16 @@ function rowsOf({ A, M, start }: Operands): number {
   const other = sizes.find(([, size]) => size !== rows);
   if (other) throw new InputError("ERR_SHAPE", `${name} has ${rows} rows, but ${other[0]} has ${other[1]}`);
   return rows!;
+}
+
+/** Of the rows of A to those of M, if both are stored. */
+function typicalRatioOf(A: LinearOperator, M: LinearOperator | undefined): number | undefined {
+  const [own, mass] = [A, M].map((one) => one?.assembled?.whole?.facts.rowSizes);
+  if (!own || (M && !mass)) return undefined;
+  const sampled = range(SAMPLED_ROWS).map((k) => Math.floor((k * own.length) / SAMPLED_ROWS));
+  const ratios = sampled.map((i) => own[i] / (mass?.[i] ?? 1)).filter((ratio) => ratio > 0 && ratio < Infinity);
+  const [low, median] = [0.01, 0.5].map((share) => ratios.sort((a, b) => a - b)[Math.floor(share * ratios.length)]);
+  return ratios.length > 0 ? Math.min(median, MOST_CONTRAST * low) : undefined;
 }
 
 /** A function is tried on two random vectors. */

@@ -32,8 +32,6 @@ export class Runner {
   factorisations = 0;
   /** The bytes of factors and preconditioners that are held. */
   held = 0;
-  /** Whether this is a second attempt, after one whose true residuals were larger than their estimates. */
-  careful = false;
   /** Why it has ended before its time. */
   stopped: Interruption | undefined;
   private iterations = 0;

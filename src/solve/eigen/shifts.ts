@@ -37,14 +37,20 @@ const USUAL_COLUMNS = 150;
 /** How often a shift is moved off an eigenvalue. Each move is 30 times the last. */
 const MOST_NUDGES = 6;
 
-/** `room` holds the matrix, and is released with the factors. */
+interface Factoring {
+  readonly hermitian: boolean;
+  readonly analyses: AnalysisCache;
+  /** Whether to refine each solve, whatever the growth. */
+  readonly careful?: boolean;
+  /** It holds the matrix, and is released with the factors. */
+  readonly room?: Arena;
+}
+
 export function factored(
   S: SparseMatrix,
-  hermitian: boolean,
   space: Space,
   runner: Runner,
-  analyses: AnalysisCache,
-  room?: Arena,
+  { hermitian, analyses, careful, room }: Factoring,
 ): Inverse {
   const operator = storedOperator(S, space.backend, space.threads);
   const resources = { ...runner.resources, analyses, columns: USUAL_COLUMNS };
@@ -60,7 +66,7 @@ export function factored(
   runner.held += bytes;
   return {
     map:
-      runner.careful || growth > MOST_GROWTH
+      careful || growth > MOST_GROWTH
         ? refinedInverse({ ...factors, solves: 2 }, operator).bind(scope)
         : inverseMap(scope, factors),
     cost: 2 * factors.entries,
@@ -96,15 +102,16 @@ export class Shifts {
     private readonly problem: EigenProblem,
     private readonly runner: Runner,
     readonly byFactors: boolean,
+    private readonly careful: boolean = false,
   ) {}
 
   at(shift: Complex): Shifted {
-    const { problem, runner } = this;
+    const { problem, runner, analyses, careful } = this;
     const { A, M, space, hermitian, complex } = problem;
     if (!this.byFactors) return { ...solved(new Pencil(A, M, complex).assembled(shift), problem, runner), shift };
     const room = new Arena(space.backend);
     const S = shiftedMatrix(A.assembled!.whole!.matrix, shift, M?.assembled!.whole!.matrix, room.zeros);
-    return { ...factored(S, hermitian, space, runner, this.analyses, room), shift };
+    return { ...factored(S, space, runner, { hermitian, analyses, careful, room }), shift };
   }
 
   /** At the point, or if that is an eigenvalue a little way off: first by `step`, which may be negative. */

@@ -6,13 +6,12 @@ import { unlessOutOfMemory } from "../../base/errors.js";
 import type { Steps } from "../../base/steps.js";
 import { AnalysisCache } from "../../direct/symbolic.js";
 import { Basis } from "../../krylov/basis.js";
-import type { TallOperator, Triplets } from "../../krylov/eigen/golub-kahan.js";
+import { type TallOperator, type Triplets, tripletsIn } from "../../krylov/eigen/golub-kahan.js";
 import { beside, grow } from "../../krylov/eigen/growth.js";
 import type { Transformation } from "../../krylov/eigen/krylov-schur.js";
 import { blocks, identity } from "../../matrix/compose.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { type Block, widthOf } from "../../space/block.js";
-import { svd } from "../../space/factorise.js";
 import type { Space } from "../../space/space.js";
 import { isDrowned, MOST_PLACEMENTS } from "./finder.js";
 import { mayLackCopies, type Runner } from "./runner.js";
@@ -25,7 +24,25 @@ const LEAST_DELTA = 1e-13;
 const SHARE = 0.01;
 const MOST_CORRECTIONS = 4;
 
-type Stored = TallOperator & { readonly matrix: SparseMatrix; readonly norm: number };
+export type Stored = TallOperator & { readonly matrix: SparseMatrix; readonly norm: number };
+
+/** For a matrix that is not wide, and its adjoint. */
+export function storedTall(matrix: SparseMatrix, adjoint: SparseMatrix, image: Space, domain: Space): Stored {
+  const norm = Math.sqrt(largestRowSum(matrix)) * Math.sqrt(largestRowSum(adjoint));
+  const maps = { forward: image.sparseMap(matrix), backward: domain.sparseMap(adjoint) };
+  return { image, domain, matrix, ...maps, cost: 4 * matrix.entries, norm };
+}
+
+function largestRowSum({ rows, rowPointers, values, complex }: SparseMatrix): number {
+  const parts = complex ? 2 : 1;
+  let largest = 0;
+  for (let i = 0, k = 0; i < rows; i++) {
+    let sum = 0;
+    for (const end = parts * rowPointers[i + 1]; k < end; k++) sum += Math.abs(values[k]);
+    largest = Math.max(largest, sum);
+  }
+  return largest;
+}
 
 /** Solves with K for right-hand sides [0; X]. */
 class Augmented {
@@ -55,7 +72,10 @@ class Augmented {
   /** δ²(AᴴA + δ²I)⁻¹ */
   transformation(tolerance: number): Transformation {
     const map = { apply: (X: Block, Y: Block): void => this.solve(X, Y, "last") };
-    return { map, selfAdjoint: true, dominant: true, cost: this.inverse.cost, tolerance, rank: ({ re }) => -re };
+    // Values below the rounding of A cannot be told apart.
+    const rounding = ((4 * Number.EPSILON * this.A.norm) / this.delta) ** 2;
+    const { cost } = this.inverse;
+    return { map, selfAdjoint: true, dominant: true, cost, tolerance, rounding, rank: ({ re }) => -re };
   }
 
   /** σ from θ, which says little of one that is far below δ. */
@@ -80,7 +100,7 @@ export function* smallestByFactors(
       [identity(matrix.rows).scaled(delta), matrix],
       [matrix.adjoint(), identity(matrix.columns).scaled(-delta)],
     ]);
-    return unlessOutOfMemory(() => new Augmented(A, delta, factored(K, true, whole, runner, analyses)));
+    return unlessOutOfMemory(() => new Augmented(A, delta, factored(K, whole, runner, { hermitian: true, analyses })));
   };
   let { start } = job;
   let V = domain.block(0);
@@ -124,18 +144,11 @@ export function joined({ image, domain }: TallOperator, old: Triplets, added: Tr
 }
 
 /** Av / σ has rounding errors of ε‖A‖ / σ, and for a null vector is nothing else. Solves with K take those out. */
-function withLeftVectors(
-  { image, domain, forward, backward, norm }: Stored,
-  K: Augmented,
-  right: Block,
-  runner: Runner,
-): Triplets {
+function withLeftVectors(A: Stored, K: Augmented, right: Block, runner: Runner): Triplets {
+  const { image, domain, backward, norm } = A;
   const count = right.columns;
+  const { sigma, U, V } = tripletsIn(A, right, runner.random);
   const Q = new Basis(image, count);
-  forward.apply(right, Q.next(count));
-  const { U: Y, sigma, Vh } = svd(grow(image, Q, Q.next(count), runner.random));
-  const U = image.multiply(Q.range(), Y);
-  const V = domain.multiply(right, Vh.adjoint());
   const E = domain.block(count);
   for (let corrections = 0; corrections < MOST_CORRECTIONS; corrections++) {
     backward.apply(U, E);
@@ -148,5 +161,5 @@ function withLeftVectors(
     image.copy(Q.range(), U);
   }
   Q.release();
-  return { sigma: Array.from(sigma), U, V };
+  return { sigma, U, V };
 }

@@ -17,7 +17,8 @@ import type { Workspace } from "../../space/workspace.js";
 import { checkRows, toStored, withDeadline } from "../inputs.js";
 import type { RectangularOperator } from "../least-squares/types.js";
 import { checkCount, deliverSpectrum, mayLackCopies, Runner } from "./runner.js";
-import { joined, smallestByFactors } from "./smallest-triplets.js";
+import { largestByFilter } from "./largest-triplets.js";
+import { joined, smallestByFactors, storedTall } from "./smallest-triplets.js";
 import { checkSvdsOptions, type SvdsOptions, type SvdsResult, USUAL_COUNT } from "./types.js";
 
 /** Up to so many columns, all triplets cost less than a search for a few, unless A has very many rows. */
@@ -80,9 +81,8 @@ function toTall(given: MatrixLike | RectangularOperator, workspace: Workspace, t
   );
   if (stored) {
     const [matrix, adjoint] = turned ? [transpose(stored, true), stored] : [stored, transpose(stored, true)];
-    const norm = Math.sqrt(largestRowSum(matrix) * largestRowSum(adjoint));
-    const maps = { forward: image.sparseMap(matrix), backward: domain.sparseMap(adjoint) };
-    return { image, domain, turned, matrix, ...maps, cost: 4 * matrix.entries, norm: () => norm };
+    const tall = storedTall(matrix, adjoint, image, domain);
+    return { ...tall, turned, norm: () => tall.norm };
   }
   const operator = given as RectangularOperator;
   const both = [
@@ -100,17 +100,6 @@ function toTall(given: MatrixLike | RectangularOperator, workspace: Workspace, t
     cost: 100 * image.rows,
     norm: () => Math.max(...both.map(({ rounding }) => rounding.norm)),
   };
-}
-
-function largestRowSum({ rows, rowPointers, values, complex }: SparseMatrix): number {
-  const parts = complex ? 2 : 1;
-  let largest = 0;
-  for (let i = 0, k = 0; i < rows; i++) {
-    let sum = 0;
-    for (const end = parts * rowPointers[i + 1]; k < end; k++) sum += Math.abs(values[k]);
-    largest = Math.max(largest, sum);
-  }
-  return largest;
 }
 
 /** The caller's right singular vectors, as those of the tall matrix. */
@@ -150,6 +139,11 @@ function* search(
   if (smallest && matrix && domain.backend.compiled) {
     outcome.method = "shift-invert";
     const found = yield* smallestByFactors({ ...A, matrix, norm: A.norm() }, runner, job);
+    if (found) return void (outcome.found = found);
+  }
+  if (!smallest && matrix) {
+    outcome.method = "krylov-schur";
+    const found = yield* largestByFilter({ ...A, matrix, norm: A.norm() }, runner, job);
     if (found) return void (outcome.found = found);
   }
   outcome.method = "golub-kahan";

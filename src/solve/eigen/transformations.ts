@@ -1,5 +1,5 @@
 /** The operators that Krylov-Schur runs on. */
-import { type Complex, divide } from "../../base/complex.js";
+import { type Complex, divide, modulus } from "../../base/complex.js";
 import type { Transformation } from "../../krylov/eigen/krylov-schur.js";
 import type { LinearMap } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
@@ -10,7 +10,11 @@ type Setting = Pick<Transformation, "selfAdjoint" | "tolerance" | "rank">;
 
 /** The filter's degree is bounded, and so is the logarithm of its largest value. */
 const MOST_DEGREE = 101;
-const MOST_GAIN = 4;
+const MOST_GAIN = 8;
+/** Rounding leaves so much of that largest value in each residual. */
+const FILTER_ROUNDING = 2e-14;
+/** A θ is inside the unit circle once its residual is this share of its distance from that. */
+const CERTAINTY = 1e-3;
 
 function chained(space: Space, first: LinearMap | undefined, second: LinearMap | undefined): LinearMap {
   if (!first || !second) return (first ?? second)!;
@@ -58,6 +62,38 @@ export function inverted(
 }
 
 /**
+ * The product of (A − σM)⁻¹(A − μM) over some real shifts σ to the right of a vertical line, where μ is the mirror image of σ.
+ * Its modulus is above 1 to the right of the line and below 1 to the left, and is small all along the span of the μ.
+ */
+export function cayley(
+  { space, timesM }: EigenProblem,
+  line: number,
+  inverses: readonly Shifted[],
+  tolerance: number,
+): Transformation {
+  const map: LinearMap = {
+    apply(X, Y) {
+      const solution = space.block(X.columns);
+      space.copy(X, Y);
+      for (const { map: inverse, shift } of inverses) {
+        chained(space, timesM, inverse).apply(Y, solution);
+        space.combine(Y, [Y, 1], [solution, 2 * (shift.re - line)]);
+      }
+      space.release(solution);
+    },
+  };
+  return {
+    map,
+    selfAdjoint: false,
+    dominant: true,
+    cost: inverses.reduce((sum, inverse) => sum + inverse.cost, 0),
+    tolerance: tolerance / 10,
+    slack: (theta) => CERTAINTY * Math.max(1 - modulus(theta), 0),
+    rank: (theta) => -modulus(theta),
+  };
+}
+
+/**
  * A Chebyshev polynomial of a Hermitian A, which is within ±1 from `cut` to `far` and grows from `cut` towards `best`. It
  * trades orthogonalisations for products. Its degree is odd, so a value that lies beyond `far` after all is not wanted.
  */
@@ -68,7 +104,8 @@ export function filtered(
 ): (Transformation & { readonly degree: number }) | undefined {
   const centre = (cut + far) / 2;
   const radius = (cut - far) / 2;
-  const degree = Math.min(Math.floor(MOST_GAIN / Math.acosh((best - centre) / radius) / 2) * 2 - 1, MOST_DEGREE);
+  const gain = Math.min(Math.max(Math.log(tolerance / FILTER_ROUNDING), MOST_GAIN / 2), MOST_GAIN);
+  const degree = Math.min(Math.floor(gain / Math.acosh((best - centre) / radius) / 2) * 2 - 1, MOST_DEGREE);
   if (!(degree >= 3)) return undefined;
   const map: LinearMap = {
     apply(X, Y) {

@@ -107,7 +107,7 @@ export interface SvdsResult extends SpectrumResult {
   readonly values: Float64Array;
   readonly U: DenseMatrix;
   readonly V: DenseMatrix;
-  readonly method: "dense" | "golub-kahan" | "shift-invert";
+  readonly method: "dense" | "krylov-schur" | "golub-kahan" | "shift-invert";
 }
 
 export const USUAL_COUNT = 6;
