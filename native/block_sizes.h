@@ -97,6 +97,13 @@
 #define BK_INVERSE_TILE_ROWS (BK_VECTOR_BYTES == 64 ? 8 : 4)
 #define BK_INVERSE_GROUP 4
 
+/* Block low-rank fronts: direct/tiled.c and direct/simd/tile*.h. The usual side of a tile, by the order of its front. */
+#define BK_TILE_SIDE(order) ((order) < 4000 ? 128 : (order) < 12000 ? 192 : 256)
+/* src/direct/compression.ts repeats the least side of a tile of pivots that is not alone, which is 5/8 of 128. */
+#define BK_MOST_TILE 352
+/* The terms of an update are applied once they have this rank together. */
+#define BK_GATHERED_RANK 96
+
 /* Scalar factors: refactor. The most pivots that update the rest together. */
 #define BK_SCALAR_GROUP 4
 

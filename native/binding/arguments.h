@@ -201,7 +201,7 @@ class Arguments {
     return array.data;
   }
 
-  static constexpr size_t kTracked = 48;
+  static constexpr size_t kTracked = 224;
   Call &call_;
   size_t next_ = 0, seen_ = 0;
   bool precision_known_ = false;

@@ -110,26 +110,53 @@ static double analyse(Arguments &in) {
 }
 EXPORT_KERNEL(analyse, analyse);
 
+// Writes the new place of each place, its cluster, and the tree's rows as they then are.
+static void cluster(Arguments &in) {
+  bk_clustering_job job;
+  job.watch = in.watch();
+  const bk_graph graph = read_lists(in);
+  job.graph = &graph;
+  const size_t n = job.rows = in.size("rows", INT32_MAX - 1);
+  job.least_order = in.size("leastOrder");
+  job.vertices = in.copy<READ>({in.ints<READ>("vertices", n), n}).data;
+  for (size_t i = 0; i < n; i++) in.check(static_cast<uint32_t>(job.vertices[i]) < graph.size ? BK_OK : BK_BAD_INDEX);
+  job.tree = read_tree(in, in.size("count", static_cast<double>(n)));
+  int32_t *moves = in.ints<WRITTEN>("moves", n), *clusters = in.ints<WRITTEN>("clusters", n);
+  int32_t *rows = in.ints<WRITTEN>("movedRows", job.tree.room), *own = in.room<int32_t>(n);
+  in.require_disjoint();
+  in.check(bk_cluster(&job, own, clusters));
+  __builtin_memcpy(moves, own, n * sizeof *own);
+  __builtin_memcpy(rows, job.tree.rows, job.tree.room * sizeof *rows);
+}
+EXPORT_KERNEL(cluster, cluster);
+
 // The values set the precision of the call.
 template <Access access>
 static bk_frontal_factors read_factors(Arguments &in) {
   bk_frontal_factors f;
   f.form = static_cast<bk_form>(in.size("form", BK_GENERAL));
   f.is_complex = in.flag("complex");
+  f.tiled = in.flag("tiled");
   f.rows = in.size("rows", INT32_MAX - 1);
   f.count = in.size("count", static_cast<double>(f.rows));
   for (auto &places : f.places) places = const_cast<int32_t *>(in.ints<access>("places", f.rows));
   constexpr Access unwritten = access == WRITTEN ? READ : access;
   for (auto &scales : f.scales) scales = in.doubles<unwritten>("scales", f.rows);
-  f.fronts = const_cast<int32_t *>(in.ints<access>("fronts", f.count, 3));
+  f.fronts = const_cast<int32_t *>(in.ints<access>("fronts", f.count, BK_RECORD));
   const auto indices = in.ints<access>("indices");
   f.indices = const_cast<int32_t *>(indices.data);
   f.index_room = indices.length;
-  const Array values = in.any_reals("factors", access);
-  f.values = values.data;
-  f.value_room = values.length / parts_of(f.is_complex);
-  in.require(f.value_room <= INT32_MAX, "factors", "is too long");
-  in.context.single = values.kind == Kind::FLOATS;
+  f.segment_count = in.size("segments", BK_MOST_SEGMENTS);
+  in.require(f.segment_count > 0, "segments", "is out of range");
+  bk_segment *segments = in.room<bk_segment>(f.segment_count);
+  for (size_t k = 0; k < f.segment_count; k++) {
+    const Array values = in.any_reals("factors", access);
+    segments[k] = {values.data, values.length / parts_of(f.is_complex)};
+    in.require(segments[k].room <= INT32_MAX && segments[k].room <= segments[0].room, "factors", "is too long");
+    in.require(k == 0 || in.context.single == (values.kind == Kind::FLOATS), "factors", "differ in precision");
+    in.context.single = values.kind == Kind::FLOATS;
+  }
+  f.segments = segments;
   return f;
 }
 
@@ -144,11 +171,12 @@ static bk_pivoting read_pivoting(Arguments &in) {
 }
 
 // As `outcomeFields` in src/backend/direct-kernels.ts.
-enum { BAD_ROW, FULL, VALUES, INDICES, ENTRIES, DELAYS, NOT_POSITIVE, LEAST_PIVOT, LEAST_ROW, GROWTH, SPREAD, FIELDS };
+enum { BAD_ROW, FULL, FRONTS, VALUES, INDICES, ENTRIES, DELAYS, NOT_POSITIVE, LEAST_PIVOT, LEAST_ROW, GROWTH, SPREAD, FIELDS };
 
 static void write_outcome(const bk_outcome &outcome, double *to) {
   to[BAD_ROW] = outcome.bad_row;
   to[FULL] = outcome.full;
+  to[FRONTS] = static_cast<double>(outcome.fronts);
   to[VALUES] = static_cast<double>(outcome.values);
   to[INDICES] = static_cast<double>(outcome.indices);
   to[ENTRIES] = static_cast<double>(outcome.entries);
@@ -168,9 +196,13 @@ static void factorise(Arguments &in) {
   const bk_context context = in.context;
   in.require_double();
   job.a = in.csr<READ>(factors.rows, factors.rows, factors.is_complex);
-  job.tree = read_tree(in, factors.count);
+  job.tree = read_tree(in, in.size("treeCount", static_cast<double>(factors.rows)));
   job.pivoting = read_pivoting(in);
   job.partial = in.flag("partial");
+  job.compression = {in.number("compression"), in.size("leastOrder"), nullptr};
+  job.compression.clusters = in.ints<READ>("clusters", factors.tiled ? factors.rows : 0);
+  const double tolerance = job.compression.tolerance;
+  in.require(factors.tiled ? tolerance > 0 && tolerance <= 1 && !job.partial : tolerance == 0, "compression", "is out of range");
   double *fields = in.doubles<WRITTEN>("outcome", FIELDS);
   in.require_disjoint();
   bk_outcome outcome;
@@ -220,7 +252,7 @@ static bool invert_fronts(Arguments &in) {
   in.require(columns.length <= INT32_MAX, "columnIndices", "is too long");
   double *values = in.doubles<WRITTEN>("values", columns.length, parts_of(f.is_complex));
   in.require_disjoint();
-  f.fronts = const_cast<int32_t *>(in.copy(Span<READ, int32_t>{f.fronts, 3 * f.count}).data);
+  f.fronts = const_cast<int32_t *>(in.copy(Span<READ, int32_t>{f.fronts, BK_RECORD * f.count}).data);
   f.indices = const_cast<int32_t *>(in.copy(Span<READ, int32_t>{f.indices, f.index_room}).data);
   const bk_csr wanted = {n, n, columns.length, f.is_complex, pointers, columns.data, values};
   const bk_status status = bk_invert_fronts(in.context, &f, &wanted, watch);

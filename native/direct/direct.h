@@ -92,23 +92,40 @@ typedef enum {
 
 static inline size_t bk_triangles(bk_form form) { return form == BK_GENERAL ? 2 : 1; }
 
+/* No array of JavaScript holds all the values of very large factors, so they lie in segments. */
+typedef struct {
+  void *values;
+  size_t room; /* a complex number is one value */
+} bk_segment;
+
+#define BK_MOST_SEGMENTS 200
+
+/* The numbers that `fronts` holds for each. The last is twice its segment, plus 1 if it is tiled. */
+enum { BK_PIVOTS, BK_HEIGHT, BK_FIRST_VALUE, BK_HOME, BK_RECORD };
+
 /*
  * The factors of the matrix that has entry (i, j) of A, times scales[0][i] and scales[1][j], at (places[0][i],
  * places[1][j]).
  *
- * `fronts` holds three numbers for each: its pivots, its rows below those, and the index of its first value. `indices`
+ * `fronts` holds, for each: its pivots, its rows below those, and where its values begin. `indices`
  * lists those rows, front after front, and in the general form the columns after each list of rows. A front's values
  * are the diagonal of the inverse of D; in the middle two forms the entries just below that; the panels of L; and in
  * the general form those of the transpose of U. A panel has BK_PANEL columns, and holds its entries
  * below the diagonal, row after row.
+ *
+ * A block low-rank front is stored as several that are tiled, one for each block of its pivots. The panels of those end
+ * at the last pivot. Then come, as values, the height of each row of tiles with the rank in each triangle; then the tiles,
+ * in the same order. One whose rank is its height is stored as it is. Any other is X T, and is stored as -T and then X.
+ * Each of these matrices lies in panels.
  */
 typedef struct {
   bk_form form;
-  bool is_complex;
-  size_t rows, count, index_room, value_room; /* a complex number is one value */
+  bool is_complex, tiled; /* whether any front may be */
+  size_t rows, count, index_room;
   int32_t *places[2], *fronts, *indices;
   const double *scales[2];
-  void *values;
+  const bk_segment *segments; /* none is longer than the first */
+  size_t segment_count;
 } bk_frontal_factors;
 
 typedef struct {
@@ -125,7 +142,8 @@ typedef struct {
 typedef struct {
   int32_t bad_row; /* of A, where the factorisation ended; or -1 */
   bool full;       /* whether it ended for want of room for the factors */
-  size_t values, indices, entries, delays;
+  size_t fronts, indices, delays;
+  uint64_t values, entries; /* The first counts each segment before the last that is used as if it were as long as the first. */
   size_t not_positive; /* pivots that are negative, 2 x 2 or substitutes */
   double least_pivot;  /* one that is 2 x 2 counts by its entry off the diagonal */
   int32_t least_row;
@@ -133,10 +151,29 @@ typedef struct {
   double spread; /* the largest of the columns' scales over the least */
 } bk_outcome;
 
+/* Which fronts are block low-rank, as in tiled.h. So are all above them. */
+typedef struct {
+  double tolerance;        /* for what is dropped of a column of a tile; 0 for none */
+  size_t least_order;      /* of such a front */
+  const int32_t *clusters; /* from `bk_cluster` */
+} bk_compression;
+
+typedef struct {
+  const bk_graph *graph;
+  size_t rows, least_order;
+  const int32_t *vertices; /* of each place */
+  bk_tree tree;
+  bk_watch watch;
+} bk_clustering_job;
+
+/* Place i becomes moves[i], within its front and in the tree's rows too. `clusters` has a number for each new place. */
+bk_status bk_cluster(const bk_clustering_job *job, int32_t *moves, int32_t *clusters);
+
 typedef struct {
   bk_csr a;
   bk_tree tree; /* a private copy */
   bk_pivoting pivoting;
+  bk_compression compression;
   /*
    * Makes it a partial factorisation. The last front is then assembled but not eliminated, and its rows have no say in
    * the choice of any pivot. Its values are its triangles as in front.h, which are the Schur complement.
@@ -145,7 +182,7 @@ typedef struct {
   bk_watch watch;
 } bk_factor_job;
 
-/* The places come in as the tree numbers them, and go out as pivoting has left them. */
+/* The places come in as the tree numbers them, and go out as pivoting has left them. The count is the room for fronts. */
 bk_status bk_factorise(bk_context context, const bk_factor_job *job, bk_frontal_factors *factors, bk_outcome *outcome);
 
 /* The forward sweep applies the inverse of L. The backward one applies that of D, and then that of U. */

@@ -99,41 +99,65 @@ static bk_status factor_trunk(const void *job, size_t part, size_t parts) {
   return BK_OK;
 }
 
-/* Numbers the rows and columns as they were eliminated, and writes the lists that a solve reads. */
-static bk_status write_indices(const bk_factorisation *whole, bk_outcome *outcome) {
+/* Gives each row and column its place as it was eliminated, and counts what the lists will need. */
+static void number_pivots(const bk_factorisation *whole, int32_t *moves, bk_outcome *outcome) {
   const bk_tree *tree = whole->plan->tree;
-  bk_frontal_factors *factors = whole->factors;
-  const size_t n = factors->rows, triangles = bk_triangles(factors->form);
-  int32_t *moves = bk_allocate(n, triangles * sizeof *moves);
-  if (!moves) return BK_NO_MEMORY;
+  const size_t n = whole->factors->rows, triangles = bk_triangles(whole->factors->form);
   uint64_t indices = 0;
   for (size_t f = 0, place = 0; f < tree->count; place += (size_t)whole->records[f++].pivots) {
     const bk_record *r = whole->records + f;
-    bk_assert(r->names && !r->contribution && place + (size_t)r->pivots <= n);
+    bk_assert(r->names && !r->contribution && !r->tiling && place + (size_t)r->pivots <= n);
     const size_t pivots = (size_t)r->pivots, summed = pivots + (size_t)r->delayed,
                  below = (size_t)r->delayed + bk_height_of(tree, f);
     for (size_t t = 0; t < triangles; t++) {
       for (size_t k = 0; k < pivots; k++) moves[t * n + (size_t)r->names[t * summed + k]] = (int32_t)(place + k);
     }
-    int32_t *record = factors->fronts + 3 * f;
-    record[0] = r->pivots;
-    record[1] = (int32_t)below;
-    record[2] = (int32_t)r->values_at;
-    indices += triangles * below;
-    outcome->entries += pivots + triangles * (size_t)bk_trapezium(pivots, below);
+    for (size_t k = 0, left = pivots; k < (size_t)r->piece_count; k++)
+      indices += triangles * ((left -= (size_t)r->pieces[k].pivots) + below);
+    outcome->fronts += r->piece_count > 0 ? (size_t)r->piece_count : 1;
     outcome->delays += (size_t)r->delayed;
+    if (r->piece_count > 0) continue;
+    indices += triangles * below;
+    outcome->entries += pivots + triangles * bk_trapezium(pivots, below);
   }
   for (size_t t = 0; t < triangles; t++) bk_assert(bk_is_permutation(moves + t * n, n));
-  outcome->full = indices > factors->index_room;
-  int32_t *to = factors->indices;
-  for (size_t f = 0; f < tree->count && !outcome->full; f++) {
+  outcome->full = indices > whole->factors->index_room || outcome->fronts > whole->factors->count;
+  outcome->indices = (size_t)indices;
+}
+
+/* The tiles below a piece have the later pivots of its front as the tree numbers them. */
+static void write_lists(const bk_factorisation *whole, const int32_t *moves) {
+  const bk_tree *tree = whole->plan->tree;
+  const bk_frontal_factors *factors = whole->factors;
+  int32_t *to = factors->indices, *record = factors->fronts;
+  for (size_t f = 0; f < tree->count; f++) {
     const bk_record *r = whole->records + f;
-    for (size_t t = 0; t < triangles; t++) {
-      const int32_t *moved = moves + t * n, *names = r->names + t * (size_t)(r->pivots + r->delayed) + r->pivots;
-      for (int32_t k = 0; k < r->delayed; k++) *to++ = moved[names[k]];
-      for (int32_t k = tree->starts[f]; k < tree->starts[f + 1]; k++) *to++ = moved[tree->rows[k]];
+    const bool tiled = r->piece_count > 0;
+    const bk_piece *piece = tiled ? r->pieces : &r->piece, *const end = piece + (tiled ? r->piece_count : 1);
+    for (int32_t later = r->pivots; piece < end; piece++, record += BK_RECORD) {
+      later -= piece->pivots;
+      record[BK_PIVOTS] = piece->pivots;
+      record[BK_HEIGHT] = later + r->delayed + (int32_t)bk_height_of(tree, f);
+      record[BK_FIRST_VALUE] = piece->first_value;
+      record[BK_HOME] = 2 * piece->segment + tiled;
+      for (size_t t = 0; t < bk_triangles(factors->form); t++) {
+        const int32_t *moved = moves + t * factors->rows, *names = r->names + t * (size_t)(r->pivots + r->delayed) + r->pivots;
+        for (int32_t k = tree->firsts[f + 1] - later; k < tree->firsts[f + 1]; k++) *to++ = moved[k];
+        for (int32_t k = 0; k < r->delayed; k++) *to++ = moved[names[k]];
+        for (int32_t k = tree->starts[f]; k < tree->starts[f + 1]; k++) *to++ = moved[tree->rows[k]];
+      }
     }
   }
+}
+
+/* Writes all that a solve reads beside the values. */
+static bk_status write_indices(const bk_factorisation *whole, bk_outcome *outcome) {
+  bk_frontal_factors *factors = whole->factors;
+  const size_t n = factors->rows, triangles = bk_triangles(factors->form);
+  int32_t *moves = bk_allocate(n, triangles * sizeof *moves);
+  if (!moves) return BK_NO_MEMORY;
+  number_pivots(whole, moves, outcome);
+  if (!outcome->full) write_lists(whole, moves);
   bool sound = true;
   for (size_t side = 0; side < 2; side++) {
     for (size_t i = 0; i < n; i++) {
@@ -143,8 +167,7 @@ static bk_status write_indices(const bk_factorisation *whole, bk_outcome *outcom
     }
   }
   bk_free(moves);
-  outcome->indices = (size_t)indices;
-  outcome->values = whole->values_claimed < factors->value_room ? (size_t)whole->values_claimed : factors->value_room;
+  outcome->values = whole->values_claimed;
   return sound ? BK_OK : BK_BAD_INDEX;
 }
 
@@ -161,6 +184,7 @@ static bk_status conclude(const bk_factorisation *whole, const crew *team, bk_ou
     if (c->status != BK_OK && c->status != BK_FAILED) return c->status;
     outcome->not_positive += c->worker.eliminator.not_positive;
     outcome->full |= c->worker.full;
+    outcome->entries += c->worker.entries;
     if (c->worker.eliminator.growth > outcome->growth) outcome->growth = c->worker.eliminator.growth;
     bk_note_pivot(leader, c->worker.eliminator.least_pivot, c->worker.eliminator.least_name);
     if (c->failed_at < first->failed_at) first = c;
@@ -228,14 +252,12 @@ bk_status bk_factorise(bk_context context, const bk_factor_job *job, bk_frontal_
   const size_t value_bytes = (context.single ? sizeof(float) : sizeof(double)) * (factors->is_complex ? 2 : 1);
   const bk_front_loops *loops = bk_front_loops_for(context, factors->is_complex);
   const size_t fronts = job->tree.count - (job->partial && job->tree.count > 0);
-  bk_factorisation whole = {&plan, loops, factors, value_bytes, NULL, (size_t)job->tree.firsts[fronts], 0};
+  bk_factorisation whole = {&plan, loops, factors, value_bytes, NULL, (size_t)job->tree.firsts[fronts], 0, 0};
   climber *climbers = bk_scratch(context.threads, sizeof *climbers);
   whole.records = bk_scratch(job->tree.count, sizeof *whole.records);
   if (status == BK_OK) status = climbers && whole.records ? run(context, &whole, climbers, job, outcome) : BK_NO_MEMORY;
   for (size_t k = 0; climbers && k < context.threads; k++) bk_release_worker(&climbers[k].worker);
-  for (size_t f = 0; whole.records && f < job->tree.count; f++) {
-    if (whole.records[f].contribution) bk_free(whole.records[f].contribution);
-  }
+  for (size_t f = 0; whole.records && f < job->tree.count; f++) bk_free_contribution(&whole, whole.records + f);
   bk_free(climbers);
   bk_free(whole.records);
   bk_release_plan(&plan);

@@ -8,6 +8,7 @@
 #include "../runtime/pool.h"
 #include "direct.h"
 #include "subtrees.h"
+#include "tiled.h"
 
 /* The loops may read this many bytes past the end of a front or a vector, and write them past a front. */
 #define BK_OVERREAD 128
@@ -23,6 +24,8 @@ typedef struct {
   size_t pivots; /* those that have been eliminated */
   void *triangles[2];
   int32_t *names[2]; /* for the summed rows and columns, the tree's numbers */
+  size_t border;     /* the last rows, which are only divided by the pivots, and are neither updated nor stored */
+  double least_pivot; /* where none can be delayed: a smaller one is replaced */
 } bk_front;
 
 static inline uint64_t bk_packed(uint64_t order) { return order * (order + 1) / 2; }
@@ -71,6 +74,15 @@ typedef struct {
   void *squares[2];   /* row after row */
 } bk_inverse_front;
 
+/* What a tile below some pivots is divided by, and where it goes. */
+typedef struct {
+  const bk_eliminator *eliminator;
+  const bk_front *block; /* of the pivots */
+  const void *divisor;   /* from `read_border` */
+  size_t height;
+  void *kept, *stored; /* for the updates of this front, and among the factors */
+} bk_division;
+
 typedef struct {
   size_t (*packing_bytes)(size_t order, size_t threads);
   /* Adds some entries of A to row and column j. `places` takes the tree's numbers to those of the front. */
@@ -83,6 +95,12 @@ typedef struct {
   bk_status (*eliminate)(bk_eliminator *eliminator, bk_front *front);
   /* Writes the values of the front's factors. */
   void (*store)(const bk_eliminator *eliminator, const bk_front *front, void *values);
+  /* Assembles and updates a tile, and leaves its values in the slot. The scratch is BK_TILE_SCRATCH. */
+  bk_tile (*make_tile)(const bk_tiled_front *front, bk_tile_place at, bool compresses, void *slot, void *scratch);
+  /* A front of the diagonal tiles, with an identity as its border. Once it is eliminated, that is a square divisor. */
+  void (*fill_block)(const bk_front *block, const bk_tile *diagonal, size_t triangles);
+  void (*read_border)(const bk_front *block, size_t triangle, void *divisor);
+  void (*divide_tile)(const bk_division *by, bk_tile *tile, void *scratch);
   /* For some reals of each row, with a workspace of their own. With subtrees, threads share the rows. */
   bk_status (*solve)(const bk_frontal_factors *factors, const bk_frontal_solve *solve, bk_range reals, void *workspace,
                      const bk_subtrees *subtrees);

@@ -50,10 +50,12 @@ static bool read_nodes(inversion *all) {
   const size_t triangles = bk_triangles(f->form);
   uint64_t row = 0, index = 0;
   for (size_t k = 0; k < f->count; k++) {
-    const int32_t *record = f->fronts + 3 * k;
-    const uint64_t pivots = (uint32_t)record[0], below = (uint32_t)record[1], at = (uint32_t)record[2];
+    const int32_t *record = f->fronts + BK_RECORD * k;
+    const uint64_t pivots = (uint32_t)record[BK_PIVOTS], below = (uint32_t)record[BK_HEIGHT];
+    const uint64_t at = (uint32_t)record[BK_FIRST_VALUE], home = (uint32_t)record[BK_HOME];
     if (row + pivots + below > f->rows || index + triangles * below > f->index_room) return false;
-    if (at + bk_values_of(f->form, pivots, below) > f->value_room) return false;
+    if (home % 2 || home / 2 >= f->segment_count) return false;
+    if (at + bk_values_of(f->form, pivots, below) > f->segments[home / 2].room) return false;
     const int32_t *rows = f->indices + index, *columns = rows + (triangles - 1) * below;
     all->nodes[k] = (node){(size_t)row, (size_t)pivots, (size_t)below, {rows, columns}, NONE, NONE, NONE, NULL};
     all->whole_work += work_in(all->nodes + k);
@@ -176,7 +178,8 @@ static bk_status invert_front(const inversion *all, inverter *w, size_t k) {
   if (v->pivots == 0) return BK_OK;
   if (v->parent == NONE && !make_squares(all, v)) return BK_NO_MEMORY;
   bk_assert(v->squares);
-  const double *values = (const double *)f->values + (uint32_t)f->fronts[3 * k + 2] * all->parts;
+  const int32_t *record = f->fronts + BK_RECORD * k;
+  const double *values = (const double *)f->segments[(uint32_t)record[BK_HOME] / 2].values + (uint32_t)record[BK_FIRST_VALUE] * all->parts;
   const bk_inverse_front front = {w->context, f->form, v->pivots + v->below,
                                   v->pivots,  values,  {square_of(all, v, 0), square_of(all, v, 1)}};
   const size_t panels = (v->pivots + BK_PANEL - 1) / BK_PANEL;

@@ -28,9 +28,9 @@ static bool link_fronts(bk_plan *plan, int32_t *waiting) {
   size_t depth = 0;
   uint64_t held = 0;
   for (size_t f = 0; f < tree->count; f++) {
-    const uint64_t height = bk_height_of(tree, f), peak = held + bk_packed(bk_pivots_of(tree, f) + height);
-    if (peak > plan->stack) plan->stack = peak;
-    if (peak > (uint64_t)1 << 50) return false;
+    const uint64_t height = bk_height_of(tree, f), pivots = bk_pivots_of(tree, f), before = held;
+    const size_t least = plan->compression.least_order;
+    plan->tiled[f] = plan->compression.tolerance > 0 && pivots + height >= least && BK_TILED_HEIGHT * pivots >= least;
     plan->parents[f] = (int32_t)tree->count;
     plan->descendants[f] = 1;
     for (; depth > 0; depth--) {
@@ -39,11 +39,15 @@ static bool link_fronts(bk_plan *plan, int32_t *waiting) {
       if (row >= tree->firsts[f + 1]) break;
       plan->parents[child] = (int32_t)f;
       plan->descendants[f] += plan->descendants[child];
-      held -= bk_packed(bk_height_of(tree, (size_t)child));
+      if (plan->tiled[child]) plan->tiled[f] = true;
+      else held -= bk_packed(bk_height_of(tree, (size_t)child));
     }
+    const uint64_t peak = before + bk_packed(plan->tiled[f] ? 2 * BK_MOST_TILE : pivots + height);
+    if (peak > plan->stack) plan->stack = peak;
+    if (peak > (uint64_t)1 << 50) return false;
     if (height > 0) waiting[depth++] = (int32_t)f;
     else if (depth > 0) return false;
-    held += bk_packed(height);
+    if (!plan->tiled[f]) held += bk_packed(height);
     plan->work += bk_work_of((double)bk_pivots_of(tree, f), (double)height);
   }
   bk_assert(depth > 0 || held == 0);
@@ -84,18 +88,25 @@ static bk_status find_branches(bk_plan *plan, size_t threads, double least_effor
   return plan->branches ? BK_OK : BK_NO_MEMORY;
 }
 
-bk_status bk_plan_tree(const bk_tree *tree, size_t rows, size_t threads, double least_effort, bk_plan *plan) {
-  *plan = (bk_plan){.tree = tree};
+static bk_status plan_tree(bk_plan *plan, size_t rows, size_t threads, double least_effort) {
+  const bk_tree *tree = plan->tree;
   if (!is_in_range(tree, rows)) return BK_BAD_INDEX;
-  if (!(plan->parents = bk_allocate(tree->count, 3 * sizeof(int32_t) + sizeof(bool)))) return BK_NO_MEMORY;
+  if (!(plan->parents = bk_allocate(tree->count, 3 * sizeof(int32_t) + 2 * sizeof(bool)))) return BK_NO_MEMORY;
   plan->descendants = plan->parents + tree->count;
   plan->in_branch = (bool *)(plan->parents + 3 * tree->count);
+  plan->tiled = plan->in_branch + tree->count;
   if (!link_fronts(plan, plan->parents + 2 * tree->count)) return BK_BAD_INDEX;
   return find_branches(plan, threads, least_effort);
 }
 
+bk_status bk_plan_tree(const bk_tree *tree, size_t rows, size_t threads, double least_effort, bk_plan *plan) {
+  *plan = (bk_plan){.tree = tree};
+  return plan_tree(plan, rows, threads, least_effort);
+}
+
 bk_status bk_make_plan(bk_context context, const bk_factor_job *job, const bk_frontal_factors *factors, bk_plan *plan) {
-  const bk_status status = bk_plan_tree(&job->tree, job->a.rows, context.threads, 2e7, plan);
+  *plan = (bk_plan){.tree = &job->tree, .compression = job->compression};
+  const bk_status status = plan_tree(plan, job->a.rows, context.threads, 2e7);
   return status == BK_OK ? bk_list_entries(context, job, factors, plan) : status;
 }
 

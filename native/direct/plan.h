@@ -13,8 +13,10 @@ typedef struct {
   const bk_tree *tree;
   int32_t *parents;     /* the count of fronts at a root */
   int32_t *descendants; /* a front's own count included */
+  bk_compression compression;
+  bool *tiled;
   double work;
-  uint64_t stack; /* the most entries of one triangle that are held at once, if no pivot is delayed */
+  uint64_t stack; /* the most entries of one triangle that are held at once, if no pivot is delayed, tiles aside */
   /* Threads take these, in this order. They share the work inside each of the other fronts. */
   bk_branch *branches;
   size_t branch_count;

@@ -29,11 +29,11 @@ bk_status bk_solve_fronts(bk_context context, const bk_frontal_factors *factors,
   const size_t strip_reals = BK_STRIP_BYTES / (context.single ? sizeof(float) : sizeof(double));
   const size_t strips = (solve->width + strip_reals - 1) / strip_reals;
   job j = {context, factors, solve, strips, strip_reals, NULL};
-  const size_t parts = bk_parts(context, (double)factors->value_room * (double)strips);
+  const size_t parts = bk_parts(context, (double)factors->segments->room * (double)strips);
   const bool narrow = parts > 1 && strips > 0 && strips < STRIPS_FOR_A_THREAD * parts;
   bk_subtrees subtrees = {0};
   const bool plain = solve->coupling.entries == 0 && solve->sweeps == BK_BOTH_SWEEPS;
-  if (narrow && plain && factors->value_room >= LEAST_VALUES && bk_has_helpers(parts) &&
+  if (narrow && plain && factors->segments->room >= LEAST_VALUES && bk_has_helpers(parts) &&
       bk_find_subtrees((bk_context){context.simd, parts, context.single}, factors, &subtrees))
     j.subtrees = &subtrees;
   const bk_status status = bk_parallel(context, solve_part, &j, j.subtrees ? 1 : bk_min(parts, strips));

@@ -14,7 +14,8 @@ static bool place_fronts(const bk_frontal_factors *factors, bk_front_place *plac
   bk_front_place next = {0};
   size_t depth = 0;
   for (size_t f = 0; f < factors->count; f++) {
-    const uint64_t pivots = (uint32_t)factors->fronts[3 * f], below = (uint32_t)factors->fronts[3 * f + 1];
+    const int32_t *record = factors->fronts + BK_RECORD * f;
+    const uint64_t pivots = (uint32_t)record[BK_PIVOTS], below = (uint32_t)record[BK_HEIGHT];
     if (next.row + pivots > factors->rows || next.index + triangles * below > factors->index_room) return false;
     const int32_t *rows = factors->indices + next.index;
     int32_t least = INT32_MAX, last = 0;
@@ -25,7 +26,8 @@ static bool place_fronts(const bk_frontal_factors *factors, bk_front_place *plac
     places[f] = (bk_front_place){next.row, next.index, next.effort, (uint32_t)f, (uint32_t)last, 0};
     next.row += pivots;
     next.index += triangles * below;
-    next.effort += (double)pivots * ((double)pivots / 2 + (double)below + 8) + 4 * (double)below + 30;
+    /* Tiles hold about a quarter of the values. */
+    next.effort += (double)pivots * ((double)pivots / 2 + (double)below / (record[BK_HOME] % 2 ? 4 : 1) + 8) + 4 * (double)below + 30;
     while (depth > 0 && stack[depth - 1].least < next.row) places[f].first = stack[--depth].first;
     const uint32_t beneath = depth > 0 ? stack[depth - 1].least : UINT32_MAX;
     stack[depth++] = (waiting){places[f].first, (uint32_t)least < beneath ? (uint32_t)least : beneath};

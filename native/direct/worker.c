@@ -3,8 +3,7 @@
 #include "../runtime/fetch.h"
 #include "../runtime/memory.h"
 
-/* Makes room for so many bytes, and keeps the first `kept`. */
-static bool reserve(bk_buffer *buffer, uint64_t bytes, size_t kept) {
+bool bk_grow_buffer(bk_buffer *buffer, uint64_t bytes, size_t kept) {
   if (buffer->memory && bytes <= buffer->bytes) return true;
   if (kept == 0) {
     bk_free(buffer->memory);
@@ -19,8 +18,8 @@ static bool reserve(bk_buffer *buffer, uint64_t bytes, size_t kept) {
   return true;
 }
 
-static int32_t *take_names(bk_worker *w, size_t count) {
-  if (count > w->chunk_left) {
+int32_t *bk_take_names(bk_worker *w, size_t count) {
+  if (count > w->chunk_left || !w->chunk) {
     const size_t length = count > 1 << 15 ? count : 1 << 15;
     void **chunk = bk_allocate(length + sizeof(void *), sizeof(int32_t));
     if (!chunk) return NULL;
@@ -29,34 +28,6 @@ static int32_t *take_names(bk_worker *w, size_t count) {
     w->chunk_left = length;
   }
   return (int32_t *)((void **)w->chunk + 1) + (w->chunk_left -= count);
-}
-
-static bool claim(bk_worker *w, uint64_t count) {
-  const uint64_t begin = __atomic_fetch_add(&w->whole->values_claimed, count, __ATOMIC_RELAXED);
-  if (begin + count > w->whole->factors->value_room) return false;
-  w->values = (bk_range){begin == w->values.end ? w->values.begin : (size_t)begin, (size_t)(begin + count)};
-  return true;
-}
-
-void bk_claim_values(bk_worker *w, bk_branch fronts) {
-  const bk_tree *tree = w->whole->plan->tree;
-  uint64_t count = 0;
-  for (size_t f = (size_t)fronts.begin; f < (size_t)fronts.end; f++) {
-    count += bk_values_of(w->eliminator.form, bk_pivots_of(tree, f), bk_height_of(tree, f));
-  }
-  claim(w, count);
-}
-
-/* The place for so many values. Pages are mapped a little ahead, while the cache can still hold them. */
-static void *ready_values(bk_worker *w, size_t count) {
-  const size_t value_bytes = w->whole->value_bytes;
-  char *const all = w->whole->factors->values, *const place = all + w->values.begin * value_bytes;
-  char *const end = place + count * value_bytes;
-  if (end <= w->touched) return place;
-  char *const from = w->touched > place ? w->touched : place;
-  w->touched = end + bk_min(-(uintptr_t)end % BK_LARGE_PAGE, (w->values.end - w->values.begin - count) * value_bytes);
-  bk_touch(from, (size_t)(w->touched - from));
-  return place;
 }
 
 /* Runs over the children of a front, from the last. */
@@ -79,15 +50,15 @@ static bool make_room(bk_worker *w, size_t order) {
     return false;
   const uint64_t needed = w->stack_top + bk_packed(order) * entry_bytes, predicted = whole->plan->stack * entry_bytes;
   if (!w->places && !(w->places = bk_scratch(whole->factors->rows, sizeof *w->places))) return false;
-  if (!reserve(&w->stack, needed > predicted ? needed : predicted, w->stack_top)) return false;
+  if (!bk_grow_buffer(&w->stack, needed > predicted ? needed : predicted, w->stack_top)) return false;
   ready_stack(w, (size_t)needed);
   if (3 * order * whole->value_bytes <= w->vectors.bytes && e->packed) return true;
-  if (!reserve(&w->vectors, 3 * (uint64_t)order * whole->value_bytes, 0)) return false;
+  if (!bk_grow_buffer(&w->vectors, 3 * (uint64_t)order * whole->value_bytes, 0)) return false;
   const size_t most = w->vectors.bytes / (3 * whole->value_bytes);
-  if (!reserve(&w->packed, whole->loops->packing_bytes(most, e->context.threads), 0)) return false;
+  if (!bk_grow_buffer(&w->packed, whole->loops->packing_bytes(most, e->context.threads), 0)) return false;
   e->vectors = w->vectors.memory;
   e->packed = w->packed.memory;
-  return reserve(&w->lists, 3 * (uint64_t)most * sizeof(int32_t), 0);
+  return bk_grow_buffer(&w->lists, 3 * (uint64_t)most * sizeof(int32_t), 0);
 }
 
 /* The list holds the tree's number for each row of the front at hand, or -1 for one that was delayed. */
@@ -97,14 +68,12 @@ static bool is_in_front(const bk_worker *w, const bk_front *front, int32_t row) 
 }
 
 /* The delayed pivots of the children come first, so the rows of each child keep their order. */
-static void name_rows(bk_worker *w, size_t f, bk_front *front, size_t delayed) {
+static void list_rows(bk_worker *w, size_t f, bk_front *front, size_t delayed) {
   const bk_tree *tree = w->whole->plan->tree;
   const int32_t *below = tree->rows + tree->starts[f];
   int32_t *list = w->lists.memory;
   for (size_t i = 0; i < delayed; i++) list[i] = -1;
-  for (size_t i = delayed; i < front->summed; i++) {
-    list[i] = front->names[0][i] = front->names[1][i] = tree->firsts[f] + (int32_t)(i - delayed);
-  }
+  for (size_t i = delayed; i < front->summed; i++) list[i] = tree->firsts[f] + (int32_t)(i - delayed);
   memcpy(list + front->summed, below, (front->order - front->summed) * sizeof *list);
   for (size_t i = delayed; i < front->order; i++) w->places[list[i]] = (int32_t)i;
   front->judged = front->order;
@@ -120,6 +89,7 @@ BK_FETCHES look_ahead(const bk_worker *w, size_t pivot) {
   bk_fetch(plan->entries.values, k * w->whole->value_bytes);
 }
 
+/* A tiled front has no triangles, and the entries are only checked. */
 static bool add_matrix(const bk_worker *w, size_t f, const bk_front *front, size_t delayed) {
   const bk_plan *plan = w->whole->plan;
   for (size_t j = delayed; j < front->summed; j++) {
@@ -130,7 +100,17 @@ static bool add_matrix(const bk_worker *w, size_t f, const bk_front *front, size
       const int32_t other = plan->entries.others[k], row = other < 0 ? ~other : other;
       if (row < pivot || !is_in_front(w, front, row)) return false;
     }
-    w->whole->loops->add_entries(front, j, &plan->entries, range, w->places);
+    if (front->triangles[0]) w->whole->loops->add_entries(front, j, &plan->entries, range, w->places);
+  }
+  return true;
+}
+
+static bool place_child_rows(const bk_worker *w, size_t child, const bk_front *front, int32_t *places) {
+  const bk_tree *tree = w->whole->plan->tree;
+  const int32_t *rows = tree->rows + tree->starts[child];
+  for (size_t i = 0, height = bk_height_of(tree, child); i < height; i++) {
+    if (!is_in_front(w, front, rows[i])) return false;
+    places[i] = w->places[rows[i]];
   }
   return true;
 }
@@ -143,11 +123,7 @@ static bool add_child(const bk_worker *w, size_t child, bk_front *front, size_t 
   int32_t *places = (int32_t *)w->lists.memory + front->order;
   if (order > front->order) return false;
   for (size_t i = 0; i < delayed; i++) places[i] = (int32_t)(first + i);
-  const int32_t *row = tree->rows + tree->starts[child];
-  for (size_t i = delayed; i < order; i++, row++) {
-    if (!is_in_front(w, front, *row)) return false;
-    places[i] = w->places[*row];
-  }
+  if (!place_child_rows(w, child, front, places + delayed)) return false;
   for (size_t i = 1; i < order; i++) bk_assert(places[i - 1] < places[i]);
   const char *from = record->contribution ? record->contribution : (char *)w->stack.memory + record->stack_at;
   for (size_t t = 0; t < bk_triangles(w->eliminator.form); t++, from += bk_packed(order) * w->whole->value_bytes) {
@@ -156,10 +132,7 @@ static bool add_child(const bk_worker *w, size_t child, bk_front *front, size_t 
     w->whole->loops->extend_add(w->eliminator.context, front->triangles[t], front->order, from, order, places,
                                 places + order);
   }
-  if (record->contribution) {
-    bk_free(record->contribution);
-    record->contribution = NULL;
-  }
+  bk_free_contribution(w->whole, record);
   return true;
 }
 
@@ -191,7 +164,7 @@ static bk_status assemble(bk_worker *w, size_t f, bk_front *front) {
   }
   front->summed = delayed + bk_pivots_of(plan->tree, f);
   front->order = front->summed + bk_height_of(plan->tree, f);
-  if (!make_room(w, front->order) || !(front->names[0] = take_names(w, triangles * front->summed))) return BK_NO_MEMORY;
+  if (!make_room(w, front->order) || !(front->names[0] = bk_take_names(w, triangles * front->summed))) return BK_NO_MEMORY;
   const size_t bytes = (size_t)bk_packed(front->order) * w->whole->value_bytes;
   const bk_buffer whole = {(char *)w->stack.memory + w->stack_top, triangles * bytes};
   bk_assert(w->stack_top + whole.bytes <= w->stack.bytes && 3 * front->order * sizeof(int32_t) <= w->lists.bytes);
@@ -202,7 +175,8 @@ static bk_status assemble(bk_worker *w, size_t f, bk_front *front) {
   if (parts > 1) bk_parallel(w->eliminator.context, clear_part, &whole, parts);
   else memset(whole.memory, 0, whole.bytes);
 
-  name_rows(w, f, front, delayed);
+  list_rows(w, f, front, delayed);
+  for (size_t i = delayed; i < front->summed; i++) front->names[0][i] = front->names[1][i] = ((const int32_t *)w->lists.memory)[i];
   if (!add_matrix(w, f, front, delayed)) return BK_BAD_INDEX;
   for (int32_t child = last_child(f); is_child(plan, f, child); child -= plan->descendants[child]) {
     if (!add_child(w, (size_t)child, front, delayed -= (size_t)records[child].delayed)) return BK_BAD_INDEX;
@@ -210,6 +184,49 @@ static bk_status assemble(bk_worker *w, size_t f, bk_front *front) {
   bk_assert(delayed == 0);
   w->stack_top = floor;
   return BK_OK;
+}
+
+/* Lists the children, with the places of their rows after the list. Moves the floor below those on the stack. */
+static bool list_children(const bk_worker *w, size_t f, const bk_front *front, bk_child *children, size_t count, size_t *floor) {
+  const bk_plan *plan = w->whole->plan;
+  int32_t *places = (int32_t *)(children + count);
+  for (int32_t child = last_child(f); is_child(plan, f, child); child -= plan->descendants[child]) {
+    const bk_record *record = w->whole->records + child;
+    const bool is_stacked = !record->contribution && !record->tiling;
+    bk_assert(record->delayed == 0 && (!is_stacked || record->stack_at + contribution_bytes(w, (size_t)child) == *floor));
+    if (is_stacked) *floor = record->stack_at;
+    if (!place_child_rows(w, (size_t)child, front, places)) return false;
+    const size_t order = bk_height_of(plan->tree, (size_t)child);
+    *children++ = (bk_child){is_stacked ? (char *)w->stack.memory + *floor : record->contribution, record->tiling, order, places};
+    places += order;
+  }
+  return true;
+}
+
+static bk_status factor_tiled_front(bk_worker *w, size_t f) {
+  const bk_plan *plan = w->whole->plan;
+  bk_front front = {.summed = bk_pivots_of(plan->tree, f)};
+  front.order = front.summed + bk_height_of(plan->tree, f);
+  size_t count = 0, rows = 0, floor = w->stack_top;
+  for (int32_t child = last_child(f); is_child(plan, f, child); child -= plan->descendants[child], count++)
+    rows += bk_height_of(plan->tree, (size_t)child);
+  if (!make_room(w, 2 * BK_MOST_TILE) || !bk_grow_buffer(&w->lists, (uint64_t)front.order * sizeof(int32_t), 0)) return BK_NO_MEMORY;
+  bk_child *children = bk_allocate((uint64_t)count * sizeof *children + (uint64_t)rows * sizeof(int32_t), 1);
+  if (!children) return BK_NO_MEMORY;
+  list_rows(w, f, &front, 0);
+  const bool sound = add_matrix(w, f, &front, 0) && list_children(w, f, &front, children, count, &floor);
+  const bk_status status = sound ? bk_eliminate_in_tiles(w, f, children, count) : BK_BAD_INDEX;
+  bk_free(children);
+  for (int32_t child = last_child(f); is_child(plan, f, child); child -= plan->descendants[child])
+    bk_free_contribution(w->whole, w->whole->records + child);
+  w->stack_top = floor;
+  return status;
+}
+
+void bk_free_contribution(bk_factorisation *whole, bk_record *record) {
+  if (record->contribution) bk_free(record->contribution);
+  if (record->tiling) bk_free_tiling(whole, record);
+  record->contribution = NULL;
 }
 
 static bool keep_contribution(bk_worker *w, const bk_front *front, bk_record *record, bool handing_over) {
@@ -225,8 +242,14 @@ static bool keep_contribution(bk_worker *w, const bk_front *front, bk_record *re
 
 bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
   const bk_factorisation *whole = w->whole;
+  const bk_plan *plan = whole->plan;
+  if (plan->tiled[f]) return factor_tiled_front(w, f);
   bk_front front = {0};
   bk_status status = assemble(w, f, &front);
+  if ((size_t)plan->parents[f] < plan->tree->count && plan->tiled[plan->parents[f]] && w->eliminator.form != BK_CHOLESKY) {
+    front.judged = front.summed;
+    front.least_pivot = BK_PIVOT_FLOOR * plan->compression.tolerance;
+  }
   const bool is_left = (size_t)whole->plan->tree->firsts[f] >= whole->eliminated;
   if (is_left) front.pivots = front.summed;
   else if (status == BK_OK) status = whole->loops->eliminate(&w->eliminator, &front);
@@ -239,29 +262,21 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
     bk_assert(front.names[0][k] >= 0 && front.names[0][k] < whole->plan->tree->firsts[f + 1]);
   }
 
-  /* Delays make factors outgrow their claim. A further one has some room to spare, so that the next fronts follow on.
-   */
   const uint64_t count = is_left ? bk_triangles(w->eliminator.form) * bk_packed(front.order)
                                  : bk_values_of(w->eliminator.form, front.pivots, front.order - front.pivots);
-  const uint64_t least = bk_min(4096, whole->factors->value_room / 4);
-  if (count > w->values.end - w->values.begin && !claim(w, count < least ? least : count)) {
-    w->full = true;
-    return BK_FAILED;
-  }
-  bk_assert(w->values.begin + count <= w->values.end && w->values.end <= whole->factors->value_room);
   bk_record *record = whole->records + f;
-  *record = (bk_record){
-      (int32_t)front.pivots, (int32_t)(front.summed - front.pivots), front.names[0], w->values.begin, 0, NULL};
-  void *values = ready_values(w, (size_t)count);
+  *record = (bk_record){.pivots = (int32_t)front.pivots, .delayed = (int32_t)(front.summed - front.pivots), .names = front.names[0]};
+  record->piece.pivots = record->pivots;
+  void *values = bk_next_values(w, count, &record->piece);
+  if (!values) return BK_FAILED;
   if (is_left) memcpy(values, front.triangles[0], (size_t)count * whole->value_bytes);
   else whole->loops->store(&w->eliminator, &front, values);
-  w->values.begin += (size_t)count;
   return keep_contribution(w, &front, record, handing_over) ? BK_OK : BK_NO_MEMORY;
 }
 
 void bk_retire_worker(bk_worker *w) {
-  bk_buffer *buffers[] = {&w->stack, &w->vectors, &w->packed, &w->lists};
-  for (size_t k = 0; k < 4; k++) {
+  bk_buffer *buffers[] = {&w->stack, &w->vectors, &w->packed, &w->lists, &w->tiles};
+  for (size_t k = 0; k < sizeof buffers / sizeof *buffers; k++) {
     bk_free(buffers[k]->memory);
     *buffers[k] = (bk_buffer){NULL, 0};
   }

@@ -10,17 +10,22 @@ export type FactorForm = (typeof factorForms)[number];
 export const orderSources = ["given", "amd", "shallow-dissection", "nested-dissection"] as const;
 export type OrderSource = (typeof orderSources)[number];
 
-/** `BK_PANEL` and `BK_STRIP_BYTES` of native/block_sizes.h. */
+/** `BK_PANEL`, `BK_MOST_TILE` and `BK_STRIP_BYTES` of native/block_sizes.h. */
 export const PANEL = 32;
+export const MOST_TILE = 352;
 export const STRIP_BYTES = 32;
+/** `BK_RECORD`: the numbers that factors hold for each front. */
+export const RECORD = 4;
 
 type Csr = [rowPointers: Int32Array, columnIndices: Int32Array, values: Float64Array];
 type Tree = [firsts: Int32Array, rowStarts: Int32Array, rows: Int32Array];
 
 type FrontalArguments = [
-  ...[form: number, complex: boolean, rows: number, count: number],
+  ...[form: number, complex: boolean, tiled: boolean, rows: number, count: number],
   ...[rowPlaces: Int32Array, columnPlaces: Int32Array, rowScales: Float64Array, columnScales: Float64Array],
-  ...[fronts: Int32Array, indices: Int32Array, values: Values],
+  ...[fronts: Int32Array, indices: Int32Array, segments: number],
+  // The segments follow, of which the types show only the first.
+  values: Values,
 ];
 
 /** The entries between the diagonal blocks, as in `bk_frontal_solve`. */
@@ -36,16 +41,40 @@ export interface FrontalFactors {
   readonly columnScales: Float64Array;
   readonly fronts: Int32Array;
   readonly indices: Int32Array;
-  readonly values: Values;
+  readonly segments: readonly Values[];
+  /** Whether some fronts may be block low-rank. */
+  readonly tiled?: boolean;
   readonly coupling?: OffDiagonalEntries;
 }
 
 export function frontalArguments(f: FrontalFactors): FrontalArguments {
   // prettier-ignore
   return [
-    factorForms.indexOf(f.form), f.complex, f.rowPlaces.length, f.fronts.length / 3,
-    f.rowPlaces, f.columnPlaces, f.rowScales, f.columnScales, f.fronts, f.indices, f.values,
+    factorForms.indexOf(f.form), f.complex, f.tiled ?? false, f.rowPlaces.length, f.fronts.length / RECORD,
+    f.rowPlaces, f.columnPlaces, f.rowScales, f.columnScales, f.fronts, f.indices, f.segments.length,
+    ...(f.segments as [Values]),
   ];
+}
+
+export interface StoredFront {
+  readonly pivots: number;
+  readonly below: number;
+  /** Its segment, and its first value in that. */
+  readonly values: Values;
+  readonly at: number;
+  readonly tiled: boolean;
+}
+
+/** Front k, from 0. */
+export function frontAt({ fronts, segments }: Pick<FrontalFactors, "fronts" | "segments">, k: number): StoredFront {
+  const home = fronts[RECORD * k + 3];
+  return {
+    pivots: fronts[RECORD * k],
+    below: fronts[RECORD * k + 1],
+    values: segments[home >> 1],
+    at: fronts[RECORD * k + 2],
+    tiled: home % 2 === 1,
+  };
 }
 
 export type FrontalSolveArguments = [
@@ -146,22 +175,42 @@ export interface DirectKernels {
       rowBlocks: Int32Array,
     ]
   ): number;
+  /** As `bk_cluster`. `movedRows` takes the place of the tree's rows. */
+  cluster(
+    ...args: [
+      ...[KernelCallback, ...GraphArguments, rows: number, leastOrder: number, vertices: Int32Array, count: number],
+      ...Tree,
+      ...[moves: Int32Array, clusters: Int32Array, movedRows: Int32Array],
+    ]
+  ): void;
   /** The function `factorise` below calls this with named fields. */
   factorise(
     ...args: [
       ...[KernelCallback, ...Context, ...FrontalArguments],
-      ...[...Csr, ...Tree],
+      ...[...Csr, treeCount: number, ...Tree],
       ...[
         threshold: number,
         likelyDefinite: boolean,
         substitute: number,
         mostStackBytes: number,
         partial: boolean,
+        compression: number,
+        leastOrder: number,
+        clusters: Int32Array,
         outcome: Float64Array,
       ],
     ]
   ): void;
 }
+
+/** As `bk_compression`. */
+export interface Compression {
+  readonly tolerance: number;
+  readonly leastOrder: number;
+  readonly clusters: Int32Array;
+}
+
+const UNCOMPRESSED: Compression = { tolerance: 0, leastOrder: 0, clusters: new Int32Array(0) };
 
 /** As `bk_context` and `bk_factor_job`. */
 export interface FactorJob {
@@ -180,13 +229,15 @@ export interface FactorJob {
     readonly mostStackBytes: number;
   };
   readonly partial: boolean;
+  readonly compression?: Compression;
   readonly watch: KernelCallback;
 }
 
 /** The fields of `bk_outcome`, in the order in which native/binding/direct.cc writes them. */
 // prettier-ignore
 const outcomeFields = [
-  "badRow", "full", "values", "indices", "entries", "delays", "notPositive", "leastPivot", "leastRow", "growth", "spread",
+  "badRow", "full", "fronts", "values", "indices", "entries", "delays",
+  "notPositive", "leastPivot", "leastRow", "growth", "spread",
 ] as const;
 type OutcomeNumbers = Readonly<Record<(typeof outcomeFields)[number], number>>;
 export type FactorOutcome = Omit<OutcomeNumbers, "full"> & { readonly full: boolean };
@@ -196,13 +247,14 @@ export type FactorOutcome = Omit<OutcomeNumbers, "full"> & { readonly full: bool
  * pointers into the arrays.
  */
 export function factoriseFronts(kernels: DirectKernels, job: FactorJob, factors: FrontalFactors): FactorOutcome {
-  const { matrix, pivoting } = job;
+  const { matrix, pivoting, compression = UNCOMPRESSED } = job;
   const numbers = new Float64Array(outcomeFields.length);
   // prettier-ignore
   kernels.factorise(
     job.watch, job.simd, job.threads, ...frontalArguments(factors),
-    matrix.rowPointers, matrix.columnIndices, matrix.values, ...job.tree,
-    pivoting.threshold, pivoting.likelyDefinite, pivoting.substitute, pivoting.mostStackBytes, job.partial, numbers,
+    matrix.rowPointers, matrix.columnIndices, matrix.values, job.tree[0].length - 1, ...job.tree,
+    pivoting.threshold, pivoting.likelyDefinite, pivoting.substitute, pivoting.mostStackBytes, job.partial,
+    compression.tolerance, compression.leastOrder, compression.clusters, numbers,
   );
   const outcome = Object.fromEntries(outcomeFields.map((name, k) => [name, numbers[k]])) as OutcomeNumbers;
   return { ...outcome, full: outcome.full !== 0 };

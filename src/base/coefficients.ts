@@ -3,6 +3,9 @@
  * `npm run bench -- fit` writes this file.
  */
 export const coefficients = {
+  compressedFactors: { weights: { call: 203000, row: 300, entry: 7, arithmetic: 0.7 }, spread: 1.3, serial: 0.6 },
+  compressedShare: { weights: { order: -0.25 }, spread: 1.3 },
+  compressedStep: { weights: { reading: 0.8, applying: 0.01, rowOfColumn: 15, call: 0, checkedRow: 0 }, spread: 1.3, serial: 0.8 },
   coupling: { weights: { width: -0.403 }, spread: 1.63 },
   dissectedWork: { weights: { base: 1.49, work: -0.173 }, spread: 1.53 },
   dissection: {

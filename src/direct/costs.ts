@@ -96,6 +96,36 @@ export function costsIn(single: boolean, size: FactorSize, columns: number, thre
   };
 }
 
+/** The mean order of the fronts, weighted by their entries. */
+const meanOrder = ({ work, entries }: Pick<FactorSize, "work" | "entries">): number => (2 * work) / (entries + 1);
+
+/** For block low-rank factors at the tolerance that the automatic choice takes. */
+export const compressedModels = {
+  /** The arithmetic of a tile grows with its rank, and that with the root of the front's order (Amestoy et al. 2017). */
+  build: new Model("compressedFactors", "sum", (size: FactorSize) =>
+    factoringTerms({ ...size, work: size.work / Math.sqrt(1 + meanOrder(size) / 300) }),
+  ),
+  /** Of the entries of complete factors. */
+  share: new Model("compressedShare", "power", (size: Pick<FactorSize, "work" | "entries">) => ({
+    order: Math.log(1 + meanOrder(size) / 300),
+  })),
+  /** A step of the iteration. */
+  step: new Model("compressedStep", "sum", solvingTerms),
+};
+
+export const compressedShare = (size: Pick<FactorSize, "work" | "entries">): number =>
+  Math.min(compressedModels.share.at(size), 1);
+
+/** The solve is one step of an iteration with them. */
+export function compressedCosts(size: FactorSize, columns: number, threads: number): DirectCosts {
+  const { build, step } = compressedModels;
+  const entries = compressedShare(size) * size.entries;
+  return {
+    build: build.shareOn(threads) * build.at(size),
+    solve: step.shareOn(threads) * step.at({ ...size, entries, columns, checked: false }),
+  };
+}
+
 /** How often factors in single precision fail their trial, and what finding out costs in any case. */
 const FAILING = 0.1;
 const TRIAL = 5e6;

@@ -21,6 +21,8 @@ export interface Factors {
   readonly single: boolean;
   /** Whether they show A to be Hermitian positive definite. */
   readonly definite: boolean;
+  /** Whether some fronts are block low-rank. The factors are then only a preconditioner. */
+  readonly compressed?: boolean;
   /** The solves that refinement needs to make x as accurate as factors in double precision can. */
   readonly solves: number;
   /** A row whose pivot is no more than rounding error. */
@@ -43,6 +45,9 @@ export interface Analysis {
   cost(columns: number, resources: Resources): { build: number; solve: number };
   /** The factors lie in the arena. */
   factorise(resources: Resources, arena: Arena): Factors | ZeroPivot;
+  /** The same two for block low-rank factors, with the cost of one solve. Only fronts have them. */
+  compressedCost?(columns: number, resources: Resources): { build: number; solve: number };
+  compress?(tolerance: number, resources: Resources, arena: Arena): Factors | ZeroPivot;
 }
 
 /** One solve with the factors. It works in place too. */

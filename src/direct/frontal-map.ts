@@ -32,7 +32,7 @@ export function frontalMap(
   const transposed = transpose !== false;
   const conjugated = transpose === "conjugate";
   const roomFor = (X: Block): number =>
-    (X.rows * Math.ceil((widthOf(X) * factors.values.BYTES_PER_ELEMENT) / STRIP_BYTES) * STRIP_BYTES) / 8;
+    (X.rows * Math.ceil((widthOf(X) * factors.segments[0].BYTES_PER_ELEMENT) / STRIP_BYTES) * STRIP_BYTES) / 8;
   const run = (X: Block, Y: Block, room: Float64Array): void =>
     // prettier-ignore
     solve(
@@ -48,7 +48,7 @@ export function frontalMap(
     apply,
     applyWithin(X, Y, room) {
       // Factors in single precision take several solves, and so need their own room in any case.
-      const suits = factors.values instanceof Float64Array && roomFor(X) <= room.rows * widthOf(room);
+      const suits = factors.segments[0] instanceof Float64Array && roomFor(X) <= room.rows * widthOf(room);
       if (suits && room.data instanceof Float64Array) run(X, Y, room.data);
       else apply(X, Y);
     },

@@ -1,5 +1,5 @@
 /** One numerical factorisation on a given analysis. */
-import { factoriseFronts, type FrontalFactors } from "../backend/direct-kernels.js";
+import { type Compression, factoriseFronts, type FrontalFactors, RECORD } from "../backend/direct-kernels.js";
 import type { Backend } from "../backend/kernels.js";
 import type { KernelCallback } from "../backend/ordering-kernels.js";
 import { MAX_SIZE } from "../base/check.js";
@@ -7,7 +7,9 @@ import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Arena } from "../space/arena.js";
 import type { Balance } from "./balance.js";
 import { couplingOf, diagonalBlocks } from "./blocks.js";
+import { roomForPieces } from "./compression.js";
 import { trianglesOf, valuesOf } from "./costs.js";
+import { SEGMENT_BYTES, splitFronts, takeSegments, usedSegments, valueBytesOf } from "./segments.js";
 import type { SymbolicAnalysis } from "./symbolic.js";
 
 export interface FrontOptions {
@@ -20,6 +22,10 @@ export interface FrontOptions {
   readonly mostBytes: number;
   readonly threads: number;
   readonly watch: KernelCallback;
+  /** The analysis must then be the clustered one. The values get only that `share` of their room. */
+  readonly compression?: Compression & { readonly share: number };
+  /** The most in one array. */
+  readonly segmentBytes?: number;
 }
 
 export interface FrontOutcome {
@@ -37,8 +43,6 @@ export interface FrontOutcome {
   readonly spread: number;
 }
 
-export const valueBytesOf = (complex: boolean, single: boolean): number => (complex ? 2 : 1) * (single ? 4 : 8);
-
 /** Returns "full" if delayed pivots have outgrown the room, or the row of a pivot that it cannot divide by. */
 export function factorOnce(
   A: SparseMatrix,
@@ -49,16 +53,20 @@ export function factorOnce(
   attempt: FrontOptions,
 ): FrontOutcome | "full" | number {
   const { form, likelyDefinite, rowScales, columnScales } = balance;
-  const { tree, prediction, blocks, partial = false } = analysis;
+  const { prediction, blocks, partial = false } = analysis;
   const matrix = diagonalBlocks(A, blocks, backend, arena);
-  const { single, threshold, substitute, room, mostBytes, threads, watch } = attempt;
+  const { single, threshold, substitute, room, mostBytes, threads, watch, compression } = attempt;
   const valueBytes = valueBytesOf(A.complex, single);
   // Each thread may leave the end of its last claim unused.
   const predicted = valuesOf(prediction, form);
-  const wanted = Math.ceil(room * (predicted + Math.min(4096, 2 * predicted) * threads));
-  const length = Math.min(wanted, MAX_SIZE, Math.floor(mostBytes / valueBytes));
-  const memory = arena.blank(Float64Array, Math.ceil((length * valueBytes) / 8), "the factors");
-  const indices = Math.min(Math.ceil(room * trianglesOf(form) * (prediction.indices + prediction.rows)), MAX_SIZE);
+  const wanted = Math.ceil(room * ((compression?.share ?? 1) * predicted + Math.min(4096, 2 * predicted) * threads));
+  const length = Math.min(wanted, Math.floor(mostBytes / valueBytes));
+  const segment = Math.floor((attempt.segmentBytes ?? SEGMENT_BYTES) / valueBytes);
+  const triangles = trianglesOf(form);
+  const tree = length > segment && !compression ? splitFronts(analysis.tree, segment / (2 * triangles), partial) : analysis.tree;
+  const pieces = compression ? roomForPieces(tree) : { records: 0, indices: 0 };
+  const listed = room * (tree[2].length + prediction.rows) + pieces.indices;
+  const indices = Math.min(Math.ceil(triangles * listed), MAX_SIZE);
   const factors: FrontalFactors = {
     form,
     complex: A.complex,
@@ -66,14 +74,15 @@ export function factorOnce(
     columnPlaces: arena.copy(analysis.columnPlaces),
     rowScales: arena.copy(rowScales),
     columnScales: arena.copy(columnScales),
-    fronts: arena.zeros(Int32Array, 3 * (tree[0].length - 1)),
+    fronts: arena.zeros(Int32Array, RECORD * (tree[0].length - 1 + pieces.records)),
     indices: arena.blank(Int32Array, indices, "the pattern of the factors"),
-    values: single ? new Float32Array(memory.buffer, memory.byteOffset, length * (A.complex ? 2 : 1)) : memory,
+    segments: takeSegments(arena, { complex: A.complex, single }, length, segment),
+    tiled: compression !== undefined,
   };
   const pivoting = { threshold, likelyDefinite, substitute, mostStackBytes: mostBytes };
   const outcome = factoriseFronts(
     backend.compiled!,
-    { simd: backend.simd, threads, matrix, tree, pivoting, partial, watch },
+    { simd: backend.simd, threads, matrix, tree, pivoting, partial, compression, watch },
     factors,
   );
   if (blocks) arena.discard(matrix);
@@ -84,7 +93,8 @@ export function factorOnce(
   }
   const used = {
     indices: arena.shorten(factors.indices, outcome.indices),
-    values: arena.shorten(factors.values, outcome.values * (A.complex ? 2 : 1)),
+    fronts: factors.fronts.subarray(0, RECORD * outcome.fronts),
+    segments: usedSegments(arena, factors.segments, A.complex, outcome.values),
   };
   return {
     factors: { ...factors, ...used, coupling: blocks && couplingOf(A, blocks, factors, backend, arena) },

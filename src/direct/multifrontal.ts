@@ -1,21 +1,22 @@
 /** The multifrontal factorisation: balance, analyse, and factor in the cheapest way that proves accurate. */
 import type { FactorForm } from "../backend/direct-kernels.js";
-import { MAX_SIZE } from "../base/check.js";
 import { claim } from "../base/claims.js";
 import { InputError, unlessOutOfMemory } from "../base/errors.js";
 import { inUnits } from "../base/units.js";
 import { mayScaleColumns } from "../operator/equation-sizes.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
-import { Arena } from "../space/arena.js";
+import { Arena, bytesIn } from "../space/arena.js";
 import { balance, type Balance, departsFrom, formFor, type Survey, survey, unscaled } from "./balance.js";
-import { costsIn, type DirectCosts, type FactorSize, peakBytes, singlePays, trianglesOf, valuesOf } from "./costs.js";
+import { clustered, hasLargeFronts, LEAST_IN_SINGLE } from "./compression.js";
+import { compressedCosts, compressedModels, compressedShare, costsIn, type DirectCosts, type FactorSize, peakBytes, singlePays, trianglesOf, valuesOf } from "./costs.js";
 import type { Analysis, Factors, ZeroPivot } from "./factors.js";
-import { type FrontOutcome, factorOnce, valueBytesOf } from "./fronts.js";
+import { type FrontOutcome, factorOnce } from "./fronts.js";
 import type { DirectOptions, Resources } from "./options.js";
 import { dissectsAtOnce } from "./ordering-costs.js";
 import { beginPhase } from "./progress.js";
 import { USUAL_THRESHOLD } from "./row-lu.js";
-import { analysePattern, type SymbolicAnalysis } from "./symbolic.js";
+import { valueBytesOf } from "./segments.js";
+import { type AnalysisOptions, analysePattern, type SymbolicAnalysis } from "./symbolic.js";
 import { contractionOf, GOOD_CONTRACTION, MOST_CONTRACTION } from "./trial.js";
 
 export const SAFE_THRESHOLD = 0.5;
@@ -40,6 +41,13 @@ export interface FactorShape {
   readonly form: FactorForm;
   /** Whether to look for a block triangular form. */
   readonly blocks: boolean;
+}
+
+interface Manner {
+  readonly single: boolean;
+  readonly threshold: number;
+  /** Of block low-rank fronts, if there are to be any. */
+  readonly tolerance?: number;
 }
 
 export class MultifrontalAnalysis implements Analysis {
@@ -101,22 +109,36 @@ export class MultifrontalAnalysis implements Analysis {
   factorise(resources: Resources, arena: Arena): Factors | ZeroPivot {
     const { A, options, threads } = this;
     const { pivotTolerance: threshold = USUAL_THRESHOLD } = options;
+    if (options.compression && hasLargeFronts(this.symbolic.tree)) return this.compress(options.compression, resources, arena);
     if (this.triesSingle(resources)) {
-      const rough = this.factor(true, threshold, resources, arena);
+      const rough = this.factor({ single: true, threshold }, resources, arena);
       const contraction = typeof rough === "number" ? 1 : contractionOf(A, rough.factors, threads);
       if (this.refinesWell(contraction, resources))
         return this.finish(rough as FrontOutcome, solvesFor(contraction), resources);
       if (typeof rough !== "number") arena.discard(rough.factors);
     }
-    let made = this.factor(false, threshold, resources, arena);
+    let made = this.factor({ single: false, threshold }, resources, arena);
     if (typeof made === "number") return { badRow: made };
     if (threshold < SAFE_THRESHOLD && made.growth > MOST_GROWTH) {
       arena.discard(made.factors);
-      made = this.factor(false, SAFE_THRESHOLD, resources, arena);
+      made = this.factor({ single: false, threshold: SAFE_THRESHOLD }, resources, arena);
     }
     return typeof made === "number"
       ? { badRow: made }
       : this.finish(made, this.departs || needsCorrection(made.growth, made.spread) ? 2 : 1, resources);
+  }
+
+  compressedCost(columns: number, resources: Resources): DirectCosts {
+    const costs = compressedCosts(this.size, columns, this.threads);
+    const suits = hasLargeFronts(this.symbolic.tree) && this.fits(true, resources, true);
+    return suits ? costs : { ...costs, build: Infinity };
+  }
+
+  compress(tolerance: number, resources: Resources, arena: Arena): Factors | ZeroPivot {
+    const { precision, pivotTolerance = USUAL_THRESHOLD } = this.options;
+    const single = precision ? precision === "single" : tolerance >= LEAST_IN_SINGLE;
+    const made = this.factor({ single, threshold: pivotTolerance, tolerance }, resources, arena);
+    return typeof made === "number" ? { badRow: made } : this.finish(made, 1, resources);
   }
 
   private get size(): FactorSize {
@@ -140,51 +162,63 @@ export class MultifrontalAnalysis implements Analysis {
     return contraction <= MOST_CONTRACTION && refining < double.build + double.solve;
   }
 
-  private analyse(resources: Resources): SymbolicAnalysis {
+  private orderingOptions(resources: Resources): AnalysisOptions {
     const { A, options, threads } = this;
     const watch = beginPhase(options.name, "ordering", resources);
+    return { ordering: options.ordering, threads, watch, scratch: new Arena(A.backend) };
+  }
+
+  private analyse(resources: Resources): SymbolicAnalysis {
+    const { A } = this;
     const { columns = 1 } = resources;
     const analysis = analysePattern(A.matrix, this.balanced, A.backend, {
-      ordering: options.ordering,
+      ...this.orderingOptions(resources),
       dissectsAtOnce: (graph) => dissectsAtOnce(A, this.balanced.form, graph, columns),
       columns,
-      threads,
-      watch,
-      scratch: new Arena(A.backend),
     });
     resources.analyses?.keep(A.matrix, analysis);
     return analysis;
   }
 
-  private bytes(single: boolean): number {
-    return peakBytes(this.symbolic.prediction, this.balanced.form, valueBytesOf(this.A.matrix.complex, single));
+  /** For compressed factors it is a guess. */
+  private bytes(single: boolean, compressed: boolean): number {
+    const { prediction } = this.symbolic;
+    const share = compressed ? compressedShare(prediction) : 1;
+    const held = { ...prediction, entries: share * prediction.entries, stack: share * prediction.stack };
+    return peakBytes(held, this.balanced.form, valueBytesOf(this.A.matrix.complex, single));
   }
 
-  private fits(single: boolean, { bytes }: Resources): boolean {
-    const addressed = valuesOf(this.symbolic.prediction, this.balanced.form) < MAX_SIZE;
-    return addressed && this.bytes(single) <= Math.min(bytes, this.A.backend.capacity ?? Infinity);
+  private fits(single: boolean, { bytes }: Resources, compressed: boolean = false): boolean {
+    const doubt = compressed ? compressedModels.share.spread : 1;
+    return this.bytes(single, compressed) / doubt <= Math.min(bytes, this.A.backend.capacity ?? Infinity);
   }
 
-  private factor(single: boolean, threshold: number, resources: Resources, arena: Arena): FrontOutcome | number {
+  private factor({ single, threshold, tolerance }: Manner, resources: Resources, arena: Arena): FrontOutcome | number {
     const { A, balanced, options, threads } = this;
-    const mostBytes = Math.min(resources.bytes, A.backend.capacity ?? Infinity);
+    const { separateMemory, capacity = Infinity } = A.backend;
+    const mostBytes = Math.min(resources.bytes, capacity);
+    const compresses = tolerance !== undefined;
     const substitute = resources.passesZeros && !single && balanced.form !== "cholesky" ? Number.EPSILON / 4 : 0;
     // A stiffness matrix that is shifted into its spectrum still looks definite, and delays a few pivots.
-    const delays = balanced.form === "cholesky" ? 0 : balanced.likelyDefinite ? 0.2 : 1;
-    for (let room = 1 + delays * (A.backend.separateMemory ? 0.25 : 1); ;) {
-      if (!this.fits(single, resources)) throw this.tooLarge(inUnits(this.bytes(single)), resources);
-      claim("preconditioners", this.bytes(single), resources.signal, mostBytes);
+    const delays = balanced.form === "cholesky" && !compresses ? 0 : balanced.likelyDefinite ? 0.2 : 1;
+    const share = compresses && separateMemory ? Math.min(1.4 * compressedShare(this.symbolic.prediction), 1) : 1;
+    for (let room = 1 + delays * (separateMemory ? 0.25 : 1); ;) {
+      const bytes = this.bytes(single, compresses);
+      if (!this.fits(single, resources, compresses)) throw this.tooLarge(`${compresses ? "about " : ""}${inUnits(bytes)}`, resources);
+      claim("preconditioners", bytes, resources.signal, mostBytes);
+      const tiled = compresses ? clustered(A.matrix, balanced, A.backend, this.symbolic, this.orderingOptions(resources)) : undefined;
       const watch = beginPhase(options.name, "factorisation", resources);
-      const attempt = { single, threshold, substitute, room, mostBytes, threads, watch };
-      const made = unlessOutOfMemory(() => factorOnce(A.matrix, balanced, this.symbolic, A.backend, arena, attempt));
+      const compression = tiled && { ...tiled.clustering, tolerance: tolerance!, share };
+      const attempt = { single, threshold, substitute, room, mostBytes, threads, watch, compression };
+      const made = unlessOutOfMemory(() => factorOnce(A.matrix, balanced, tiled ?? this.symbolic, A.backend, arena, attempt));
       if (made !== "full" && made !== undefined) return made;
-      const asked = room * valuesOf(this.symbolic.prediction, balanced.form);
+      const asked = share * room * valuesOf(this.symbolic.prediction, balanced.form);
       // The matching that an old analysis was made for may no longer give good pivots.
-      if (this.inherited) [this.symbolic, this.inherited] = [this.analyse(resources), false];
-      else if (made && asked < Math.min(MAX_SIZE, mostBytes / valueBytesOf(A.matrix.complex, single))) room *= 3;
+      if (this.inherited && !compresses) [this.symbolic, this.inherited] = [this.analyse(resources), false];
+      else if (made && asked < mostBytes / valueBytesOf(A.matrix.complex, single)) room *= 3;
       else
         throw this.tooLarge(
-          `${inUnits(this.bytes(single))} before pivoting, and more than is allowed after it`,
+          compresses ? "more than was foreseen" : `${inUnits(bytes)} before pivoting, and more than is allowed after it`,
           resources,
         );
     }
@@ -193,20 +227,19 @@ export class MultifrontalAnalysis implements Analysis {
   private tooLarge(size: string, { bytes }: Resources): InputError {
     const { capacity = Infinity, name } = this.A.backend;
     const limit =
-      valuesOf(this.symbolic.prediction, this.balanced.form) >= MAX_SIZE
-        ? "factors can hold 2³¹ numbers at most. Use"
-        : capacity < bytes
+capacity < bytes
           ? `the ${name} backend has ${inUnits(capacity)}. Use another backend, or`
           : `memoryLimit allows ${inUnits(bytes)}. Raise it, or use`;
     return new InputError(
       "ERR_TOO_LARGE",
-      `The factors of ${this.options.name} need ${size}, but ${limit} an incomplete factorisation.`,
+      `The factors of ${this.options.name} need ${size}, but ${limit} an incomplete factorisation or ${this.options.compression ? "a larger compression" : "the option compression"}.`,
     );
   }
 
   private finish(made: FrontOutcome, solves: number, { onSetUp }: Resources): Factors {
     const { factors, stored, notPositive, leastPivot, leastRow } = made;
-    const { form, values, indices } = factors;
+    const { form, segments, indices, tiled } = factors;
+    const double = segments[0] instanceof Float64Array;
     const { ordering, prediction } = this.symbolic;
     const definite = notPositive === 0 && (form === "cholesky" || form === "hermitian");
     onSetUp?.({
@@ -214,21 +247,22 @@ export class MultifrontalAnalysis implements Analysis {
       phase: "done",
       share: 1,
       form: form === "general" ? "lu" : definite ? "cholesky" : "ldl",
-      precision: values instanceof Float32Array ? "single" : "double",
+      precision: double ? "double" : "single",
       ordering,
       entries: stored,
-      bytes: values.byteLength + indices.byteLength,
+      bytes: bytesIn([segments, indices]),
     });
     const below = (stored - prediction.rows) / trianglesOf(form) - (prediction.entries - prediction.fill);
-    const double = values instanceof Float64Array;
+    const isExact = double && !tiled;
     return {
       storage: { fronts: factors },
       single: !double,
-      entries: prediction.rows + 2 * below + (factors.coupling?.[1].length ?? 0),
+      entries: (tiled ? (2 * stored) / trianglesOf(form) : prediction.rows + 2 * below) + (factors.coupling?.[1].length ?? 0),
       definite,
       solves,
-      dependentRow: double && leastPivot < 1e-11 ? leastRow : undefined,
-      leastPivot: double ? leastPivot : undefined,
+      compressed: tiled,
+      dependentRow: isExact && leastPivot < 1e-11 ? leastRow : undefined,
+      leastPivot: isExact ? leastPivot : undefined,
       growth: made.growth,
     };
   }

@@ -14,6 +14,8 @@ export interface DirectOptions {
   readonly matching?: boolean;
   readonly pivotTolerance?: number;
   readonly precision?: "single" | "double";
+  /** The tolerance of block low-rank fronts. Default: 0, for complete factors. */
+  readonly compression?: number;
 }
 
 export interface Resources extends Observers {

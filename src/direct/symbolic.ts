@@ -111,7 +111,7 @@ function bandOrder(
   return flaggedLast(name === "rcm" ? reverseCuthillMcKee(sparse(), meter) : identityOrder(size), dense);
 }
 
-function quotientOf(
+export function quotientOf(
   A: SparseMatrix,
   { matched, pairs }: Balance,
   backend: Backend,

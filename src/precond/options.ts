@@ -21,6 +21,7 @@ const HELP: Readonly<Record<Exclude<keyof PreconditionerOptions, "name">, string
   maxFill: "ilut: most entries in a row of each factor (50)",
   pivotTolerance: "ilut, lu, ldl: exchange a pivot that is below this share of the largest",
   precision: "lu, cholesky, ldl: the precision of the factors",
+  compression: "lu, cholesky, ldl: compress large fronts to this tolerance (0)",
   blockSize: "block-jacobi: rows in a block (64); amg: unknowns of a node",
   local: "block-jacobi: what inverts a block (lu)",
   coarsening: "amg: how it coarsens",

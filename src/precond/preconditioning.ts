@@ -60,7 +60,7 @@ export function outdated(old: Preconditioning): Preconditioning {
 /** One that the caller has built has no `arena`. It may be of any matrix, so it is not `own`. */
 export function preconditioningOf(M: Preconditioner, assembled: Assembled | undefined, arena?: Arena): Preconditioning {
   const { definite, negative, needsDouble, form } = M.data;
-  const { complete } = preconditionerNamed(M.name as BuiltName);
+  const complete = preconditionerNamed(M.name as BuiltName).complete && !factorsIn(form)?.compressed;
   const factors = complete && assembled?.whole ? factorsIn(form) : undefined;
   const whole = factors && {
     solves: factors.solves,

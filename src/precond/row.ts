@@ -35,6 +35,8 @@ export interface PreconditionerOptions extends ReorderingOptions, Partial<Thresh
   level?: number;
   /** `lu`, `cholesky` and `ldl`: that of the factors. Default: double, unless one automatic solve is all that they serve. */
   precision?: "single" | "double";
+  /** `lu`, `cholesky` and `ldl`: large fronts are block low-rank to this tolerance, such as 1e-4. Default 0, for none. */
+  compression?: number;
   /** `ssor`: ω, between 0 and 2. Default 1. */
   relaxation?: number;
   /** `approximate-cholesky`: the seed of its samples (default 0), and the copies of each edge, 1 to 8 (default 1). */

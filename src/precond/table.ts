@@ -54,7 +54,7 @@ function fillOfBlocks({ rows, entries: given }: Size, { blockSize = 64 }: Precon
 const precision: OptionRule = { kind: "choice", choices: ["single", "double"] };
 
 const completeRow: PreconditionerRow = {
-  options: { pivotTolerance: share, precision },
+  options: { pivotTolerance: share, precision, compression: share },
   definite: false,
   complete: true,
   remedy: withPivoting,
@@ -126,7 +126,7 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
   lu: completeRow,
   cholesky: {
     ...completeRow,
-    options: { precision },
+    options: { precision, compression: share },
     needs: "hermitian",
     definite: true,
     remedy: (tried) => `${notDefinite(tried)} Use ldl for any other Hermitian matrix.`,

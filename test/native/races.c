@@ -137,12 +137,12 @@ static void solve_directly(caller *c, bk_tree tree) {
                                 .rows = N,
                                 .count = job.tree.count,
                                 .index_room = VALUES,
-                                .value_room = VALUES,
                                 .places = {c->places[0], c->places[1]},
                                 .fronts = c->fronts,
                                 .indices = c->indices,
                                 .scales = {ones, ones},
-                                .values = c->values};
+                                .segments = &(bk_segment){c->values, VALUES},
+ .segment_count = 1};
   bk_outcome outcome;
   REQUIRE(bk_factorise(context, &job, &factors, &outcome) == BK_OK && !outcome.full && outcome.bad_row < 0);
   double column_factors[WIDTH];

@@ -106,7 +106,7 @@ static scalar *store_inverse(const bk_eliminator *e, const bk_front *front, scal
 }
 
 static void store_panel(const bk_front *front, size_t triangle, size_t first, scalar *to) {
-  const size_t width = bk_min(BK_PANEL, front->pivots - first), m = front->order;
+  const size_t width = bk_min(BK_PANEL, front->pivots - first), m = front->order - front->border;
   const scalar *columns[BK_PANEL];
   for (size_t j = 0; j < width; j++) columns[j] = column_of(front, triangle, first + j);
   for (size_t i = 1; i < width; i++) {
@@ -133,7 +133,7 @@ typedef struct {
 
 static bk_status store_part(const void *job, size_t part, size_t parts) {
   const storage *s = job;
-  const size_t pivots = s->front->pivots, m = s->front->order;
+  const size_t pivots = s->front->pivots, m = s->front->order - s->front->border;
   for (size_t t = 0; t < s->triangles; t++) {
     for (size_t first = part * BK_PANEL; first < pivots; first += parts * BK_PANEL) {
       store_panel(s->front, t, first, s->to + t * bk_trapezium(pivots, m - pivots) + bk_trapezium(first, m - first));

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "../../runtime/memory.h"
 #include "substitute.h"
 
 typedef struct {
@@ -30,6 +31,7 @@ static bk_status sweep_branches(const void *given, size_t part, size_t parts) {
     sweep s = *job->whole;
     s.targets.end = (size_t)subtrees->places[subtrees->branches[k].end].row;
     s.spare = job->spare + part * spare_stride(&s);
+    if (s.terms) s.terms += part * BK_MOST_TILE * s.vectors;
     if (!sweep_fronts(&s, subtrees, subtrees->branches[k], job->backward)) return BK_BAD_INDEX;
   }
   return BK_OK;

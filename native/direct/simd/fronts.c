@@ -7,6 +7,7 @@
 #include "pivot.h"
 #include "small.h"
 #include "solve.h"
+#include "tiles.h"
 #include "update.h"
 
 static bk_status eliminate(bk_eliminator *e, bk_front *front) {
@@ -19,6 +20,10 @@ const bk_front_loops BK_TABLE = {
     .extend_add = extend_add,
     .eliminate = eliminate,
     .store = store,
+    .make_tile = make_tile,
+    .fill_block = fill_block,
+    .read_border = read_border,
+    .divide_tile = divide_tile,
     .solve = solve,
 #if BK_REAL_BYTES == 8
     .invert_panel = invert_panel,

@@ -111,6 +111,7 @@ INLINE void record_single(bk_eliminator *e, const bk_front *front, size_t k, sca
 static verdict take_single(pivot_search *s, scalar d, real largest) {
   bk_front *front = s->front;
   const size_t k = front->pivots;
+  if (size_of(d) < front->least_pivot) d = scalar_of((real)(re_of(d) < 0 ? -front->least_pivot : front->least_pivot), 0);
   const scalar inverse = reciprocal(d);
   if (!is_finite(d) || !is_finite(inverse)) return BROKEN;
   if (s->e->form == BK_GENERAL) {
@@ -149,6 +150,8 @@ static verdict take_pair(pivot_search *s, scalar a, scalar d, pair_inverse inver
 static verdict try_definite(pivot_search *s) {
   const size_t k = s->front->pivots;
   bring_up_to_date(s, 0, k, k, s->u);
+  /* Compression can make a definite matrix indefinite, and its factors must serve CG. */
+  if (s->front->least_pivot > 0) return take_single(s, scalar_of(absolute(re_of(s->u[k])), 0), 0);
   return re_of(s->u[k]) > 0 ? take_single(s, on_diagonal(s->e->form, s->u[k]), 0) : BROKEN;
 }
 
@@ -281,6 +284,6 @@ static bk_status eliminate_in_blocks(bk_eliminator *e, bk_front *front) {
     }
   }
   if (front->pivots < summed) next_group(&s, true);
-  apply_pivots(&s, (bk_range){0, front->pivots}, (bk_range){summed, front->order});
+  apply_pivots(&s, (bk_range){0, front->pivots}, (bk_range){summed, front->order - front->border});
   return s.status;
 }

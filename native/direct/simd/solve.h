@@ -104,12 +104,16 @@ static bk_status solve(const bk_frontal_factors *f, const bk_frontal_solve *give
   double *factors = given->column_factors + reals.begin;
   transfer t = {given, reals, f->rows, stride, workspace, factors, f->places[in], f->scales[in]};
   const bk_csr *coupling = given->coupling.entries > 0 ? &given->coupling : NULL;
-  const sweep s = {f, coupling, in == 1, workspace, stride / LANES, {0, f->rows}, NULL, given->width == PARTS, {0}};
+  const size_t threads = subtrees ? subtrees->context.threads : 1;
+  vector *terms = f->tiled ? bk_allocate(threads * BK_MOST_TILE, stride * sizeof(real) + 1) : NULL;
+  if (f->tiled && !terms) return BK_NO_MEMORY;
+  const sweep s = {f, coupling, in == 1, workspace, stride / LANES, {0, f->rows}, NULL, given->width == PARTS, {0}, terms};
   choose_factors(&t, conjugated);
   bk_status status =
       subtrees ? bk_parallel(subtrees->context, move_in, &t, subtrees->context.threads) : move_in(&t, 0, 1);
   if (status == BK_OK)
     status = subtrees ? substitute_together(&s, subtrees) : sweep_all(&s, given->sweeps) ? BK_OK : BK_BAD_INDEX;
+  if (terms) bk_free(terms);
   if (status != BK_OK) return status;
   for (size_t j = 0; j < count; j++) factors[j] = 1 / factors[j];
   t.places = f->places[out];

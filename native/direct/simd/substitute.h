@@ -2,6 +2,7 @@
 #pragma once
 
 #include "thin.h"
+#include "tile_solve.h"
 
 typedef struct {
   const bk_frontal_factors *factors;
@@ -17,6 +18,7 @@ typedef struct {
   vector *spare;
   bool thin;          /* whether y has one column */
   bk_context context; /* with the threads that may share a tall panel */
+  vector *terms;      /* BK_MOST_TILE rows, if any front is tiled */
 } sweep;
 
 /* A front as a solve sees it, with one of its triangles. */
@@ -24,6 +26,8 @@ typedef struct {
   size_t first, pivots, below;
   const int32_t *indices;
   const scalar *inverse, *panels;
+  size_t tiled; /* the rows below its pivots that lie in tiles, and are then not counted above */
+  const scalar *end; /* of its segment */
 } stored_front;
 
 /* Puts the spare row in place of those that are no targets. False if none is. */
@@ -104,6 +108,31 @@ INLINE bool solve_panel(const sweep *s, const stored_front *f, size_t start, boo
   return true;
 }
 
+typedef struct {
+  const sweep *s;
+  const stored_front *f;
+  bool backward;
+} tile_job;
+
+static int find_rows(const void *given, bk_range some, vector **rows) {
+  const tile_job *job = given;
+  const sweep *s = job->s;
+  for (size_t i = some.begin; i < some.end; i++) {
+    const size_t row = (uint32_t)job->f->indices[i];
+    if (UNLIKELY(row >= s->factors->rows)) return -1;
+    rows[i - some.begin] = s->y + row * s->vectors;
+  }
+  return job->backward || !s->spare || redirect(s, rows, some.end - some.begin);
+}
+
+static bool solve_tiles(const sweep *s, const stored_front *f, size_t triangle, bool backward) {
+  const bk_form form = s->factors->form;
+  const scalar *values = f->inverse + bk_values_of(form, f->pivots, 0);
+  const tiled_piece piece = {values,   (size_t)(f->end - values), f->pivots, f->tiled, triangle, bk_triangles(form), s->y + f->first * s->vectors,
+                             s->terms, s->vectors,                backward && is_conjugated(form) ? -1 : 1};
+  return s->terms && f->pivots <= BK_MOST_TILE && subtract_tiles(&piece, backward, find_rows, &(tile_job){s, f, backward});
+}
+
 static void divide_by_pivots(const sweep *s, const stored_front *f) {
   const bool paired = bk_has_pairs(s->factors->form);
   for (size_t k = 0; k < f->pivots; k++) {
@@ -126,11 +155,13 @@ static void divide_by_pivots(const sweep *s, const stored_front *f) {
  * range. */
 INLINE bool read_front(const bk_frontal_factors *factors, size_t number, size_t triangle, bool backward, uint64_t *row,
                        uint64_t *index, stored_front *f) {
-  const int32_t *record = factors->fronts + 3 * number;
-  const uint64_t pivots = (uint32_t)record[0], below = (uint32_t)record[1], at = (uint32_t)record[2];
-  const uint64_t indices = below * bk_triangles(factors->form);
-  if (pivots + below > factors->rows || at + bk_values_of(factors->form, pivots, below) > factors->value_room)
-    return false;
+  const int32_t *record = factors->fronts + BK_RECORD * number;
+  const uint64_t pivots = (uint32_t)record[BK_PIVOTS], listed = (uint32_t)record[BK_HEIGHT];
+  const uint64_t at = (uint32_t)record[BK_FIRST_VALUE], home = (uint32_t)record[BK_HOME], below = home % 2 ? 0 : listed;
+  const uint64_t indices = listed * bk_triangles(factors->form);
+  if (pivots + listed > factors->rows || home / 2 >= factors->segment_count) return false;
+  const bk_segment segment = factors->segments[home / 2];
+  if (at + bk_values_of(factors->form, pivots, below) > segment.room) return false;
   if (backward ? pivots > *row || indices > *index
                : *row + pivots > factors->rows || *index + indices > factors->index_room)
     return false;
@@ -138,11 +169,11 @@ INLINE bool read_front(const bk_frontal_factors *factors, size_t number, size_t 
     *row -= pivots;
     *index -= indices;
   }
-  const scalar *inverse = (const scalar *)factors->values + at;
+  const scalar *inverse = (const scalar *)segment.values + at;
   const scalar *panels =
       inverse + (bk_has_pairs(factors->form) ? 2 : 1) * pivots + triangle * bk_trapezium(pivots, below);
-  *f = (stored_front){(size_t)*row, (size_t)pivots, (size_t)below, factors->indices + *index + triangle * below,
-                      inverse,      panels};
+  *f = (stored_front){(size_t)*row, (size_t)pivots, (size_t)below, factors->indices + *index + triangle * listed,
+                      inverse,      panels, (size_t)(listed - below), (const scalar *)segment.values + segment.room};
   if (!backward) {
     *row += pivots;
     *index += indices;
@@ -184,16 +215,18 @@ static bool sweep_forward(const sweep *s, bk_range fronts, uint64_t *row, uint64
   for (size_t number = fronts.begin; number < fronts.end; number++) {
     if (!read_front(s->factors, number, s->transposed, false, row, index, &f)) return false;
     if (s->coupling && !s->transposed && !couple(s, &f)) return false;
-    for (size_t start = is_blank(s, &f) ? f.pivots : 0; start < f.pivots; start += BK_PANEL) {
+    if (is_blank(s, &f)) continue;
+    for (size_t start = 0; start < f.pivots; start += BK_PANEL) {
       if (!solve_panel(s, &f, start, false)) return false;
     }
+    if (UNLIKELY(f.tiled > 0) && !solve_tiles(s, &f, s->transposed, false)) return false;
   }
   return true;
 }
 
 /* Asks for the records, the indices and the rows of fronts that a backward sweep will come to. */
 BK_FETCHES fetch_earlier(const sweep *s, const stored_front *f, size_t number) {
-  bk_fetch(s->factors->fronts + 3 * number, -(uintptr_t)512);
+  bk_fetch(s->factors->fronts + BK_RECORD * number, -(uintptr_t)512);
   for (size_t k = 0; k < f->below; k += 16) bk_fetch(f->indices + k, -(uintptr_t)1024);
   const size_t row = s->vectors * sizeof(vector);
   for (size_t at = 0; at < f->pivots * row; at += 64) bk_fetch(s->y + f->first * s->vectors, at - 4096);
@@ -208,6 +241,7 @@ static bool sweep_backward(const sweep *s, bk_range fronts, uint64_t row, uint64
     if (!read_front(s->factors, number, triangle, true, &row, &index, &f)) return false;
     fetch_earlier(s, &f, number);
     divide_by_pivots(s, &f);
+    if (UNLIKELY(f.tiled > 0) && !solve_tiles(s, &f, triangle, true)) return false;
     for (size_t k = (f.pivots + BK_PANEL - 1) / BK_PANEL; k-- > 0;) {
       if (!solve_panel(s, &f, k * BK_PANEL, true)) return false;
     }
@@ -228,13 +262,13 @@ static bool substitute(const sweep *s) {
   stored_front f;
   for (size_t begin = 0, end = 1; end <= factors->count; end++) {
     if (s->transposed && !read_front(factors, end - 1, 0, false, &row, &index, &f)) return false;
-    if (s->transposed || (end < factors->count && factors->fronts[3 * end - 2] > 0)) continue;
+    if (s->transposed || (end < factors->count && factors->fronts[BK_RECORD * (end - 1) + BK_HEIGHT] > 0)) continue;
     if (!solve_trees(s, (bk_range){begin, end}, &row, &index)) return false;
     begin = end;
   }
   for (size_t begin = factors->count, end = begin; s->transposed && begin-- > 0;) {
     if (!read_front(factors, begin, 0, true, &row, &index, &f)) return false;
-    if (begin > 0 && factors->fronts[3 * begin - 2] > 0) continue;
+    if (begin > 0 && factors->fronts[BK_RECORD * (begin - 1) + BK_HEIGHT] > 0) continue;
     uint64_t next_row = row, next_index = index;
     if (!solve_trees(s, (bk_range){begin, end}, &next_row, &next_index)) return false;
     end = begin;

@@ -3,6 +3,7 @@ import { ROUNDOFF } from "../../base/precision.js";
 import { Random } from "../../base/random.js";
 import { randomBlock } from "../../krylov/random-block.js";
 import { identityOrder } from "../../ordering/graph.js";
+import { bytesIn } from "../../space/arena.js";
 import type { Block, LinearMap } from "../../space/block.js";
 import { FusedPass } from "../../space/fused.js";
 import { constantMap, subtractExactly } from "../../space/maps.js";
@@ -39,7 +40,7 @@ export class NormalFactors implements Factored {
   ) {
     this.storage = factors;
     this.entries = stored;
-    this.bytes = factors.values.byteLength + factors.indices.byteLength;
+    this.bytes = bytesIn([factors.segments, factors.indices]);
     this.dependent = empty.concat(pinned);
   }
 

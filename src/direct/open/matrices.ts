@@ -1,5 +1,6 @@
 /** Multifrontal factors as ordinary matrices. native/direct/direct.h gives their layout. */
-import { type FrontalFactors, PANEL } from "../../backend/direct-kernels.js";
+import type { Values } from "../../backend/arguments.js";
+import { type FrontalFactors, frontAt, PANEL, RECORD } from "../../backend/direct-kernels.js";
 import type { Complex } from "../../base/complex.js";
 import { fittedData } from "../../matrix/data/sparse.js";
 import { blankSparse, SparseMatrix } from "../../matrix/sparse.js";
@@ -24,20 +25,21 @@ export interface FactorMatrices<Matrix = SparseMatrix> {
 
 /** Visits the entries below the diagonal of L, or of Uᵀ, that are not zero. Those of one row come in order. */
 function forEachEntry(
-  { form, complex, fronts, indices, values }: FrontalFactors,
+  factors: FrontalFactors,
   triangle: number,
-  visit: (row: number, column: number, at: number) => void,
+  visit: (row: number, column: number, values: Values, at: number) => void,
 ): void {
+  const { form, complex, fronts, indices } = factors;
   const parts = complex ? 2 : 1;
   const inverses = form === "hermitian" || form === "symmetric" ? 2 : 1;
-  for (let f = 0, first = 0, listed = 0; f < fronts.length; f += 3) {
-    const [pivots, below, valuesAt] = fronts.subarray(f, f + 3);
+  for (let f = 0, first = 0, listed = 0; f < fronts.length / RECORD; f++) {
+    const { pivots, below, values, at: valuesAt } = frontAt(factors, f);
     let at = parts * (valuesAt + inverses * pivots + triangle * ((pivots * (pivots - 1)) / 2 + pivots * below));
     for (let start = 0; start < pivots; start += PANEL) {
       for (let i = start + 1; i < pivots + below; i++) {
         const row = i < pivots ? first + i : indices[listed + triangle * below + i - pivots];
         for (let j = start; j < Math.min(i, start + PANEL, pivots); j++, at += parts)
-          if (values[at] !== 0 || values[at + parts - 1] !== 0) visit(row, first + j, at);
+          if (values[at] !== 0 || values[at + parts - 1] !== 0) visit(row, first + j, values, at);
       }
     }
     first += pivots;
@@ -46,7 +48,7 @@ function forEachEntry(
 }
 
 function lowerTriangle(factors: FrontalFactors, triangle: number): SparseMatrix {
-  const { complex, values } = factors;
+  const { complex } = factors;
   const n = factors.rowPlaces.length;
   const next = new Float64Array(n + 1);
   forEachEntry(factors, triangle, (row) => next[row + 1]++);
@@ -54,7 +56,7 @@ function lowerTriangle(factors: FrontalFactors, triangle: number): SparseMatrix 
   const L = blankSparse(n, n, complex, next[n]);
   L.rowPointers.set(next);
   const parts = complex ? 2 : 1;
-  forEachEntry(factors, triangle, (row, column, at) => {
+  forEachEntry(factors, triangle, (row, column, values, at) => {
     for (let part = 0; part < parts; part++) L.values[next[row] * parts + part] = values[at + part];
     L.columnIndices[next[row]++] = column;
   });

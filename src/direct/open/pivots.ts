@@ -1,5 +1,6 @@
 /** The blocks of D in multifrontal factors, and what they tell: the determinant and the inertia. */
-import type { FrontalFactors } from "../../backend/direct-kernels.js";
+import type { Values } from "../../backend/arguments.js";
+import { type FrontalFactors, frontAt, RECORD } from "../../backend/direct-kernels.js";
 import type { Complex } from "../../base/complex.js";
 
 /** How many eigenvalues of a Hermitian matrix have each sign. */
@@ -19,24 +20,22 @@ export interface InverseBlock {
   readonly second: { re: number; im: number };
 }
 
-export function forEachBlock(
-  { form, complex, fronts, values }: FrontalFactors,
-  visit: (block: InverseBlock) => void,
-): void {
+export function forEachBlock(factors: FrontalFactors, visit: (block: InverseBlock) => void): void {
+  const { form, complex, fronts } = factors;
   const [first, below, second] = [0, 1, 2].map(() => ({ re: 0, im: 0 }));
   const block = { place: 0, paired: false, first, below, second };
   const mayPair = form === "hermitian" || form === "symmetric";
-  const read = (at: number, to: InverseBlock["first"]): void => {
+  const read = (values: Values, at: number, to: InverseBlock["first"]): void => {
     to.re = values[complex ? 2 * at : at];
     to.im = complex ? values[2 * at + 1] : 0;
   };
-  for (let f = 0; f < fronts.length; f += 3) {
-    const pivots = fronts[f];
-    for (let at = fronts[f + 2], end = at + pivots; at < end; at++, block.place++) {
-      read(at, first);
-      if (mayPair) read(at + pivots, below);
+  for (let f = 0; f < fronts.length / RECORD; f++) {
+    const { pivots, values, at: start } = frontAt(factors, f);
+    for (let at = start, end = at + pivots; at < end; at++, block.place++) {
+      read(values, at, first);
+      if (mayPair) read(values, at + pivots, below);
       block.paired = below.re !== 0 || below.im !== 0;
-      if (block.paired) read(++at, second);
+      if (block.paired) read(values, ++at, second);
       visit(block);
       if (block.paired) block.place++;
     }

@@ -1,5 +1,5 @@
 /** The Schur complement, by a factorisation that stops before its last front. */
-import type { FrontalFactors } from "../../backend/direct-kernels.js";
+import { type FrontalFactors, frontAt, RECORD } from "../../backend/direct-kernels.js";
 import { InputError } from "../../base/errors.js";
 import { selectSparse } from "../../matrix/data/select.js";
 import { DenseMatrix } from "../../matrix/dense.js";
@@ -86,8 +86,9 @@ function isSingular(A: StoredMatrix, resources: Resources): boolean {
 }
 
 /** Its triangles are packed by columns, as in native/direct/front.h. */
-function lastFront({ form, complex, fronts, values }: FrontalFactors): DenseMatrix {
-  const [order, , start] = fronts.subarray(-3);
+function lastFront(factors: FrontalFactors): DenseMatrix {
+  const { form, complex, fronts } = factors;
+  const { pivots: order, values, at: start } = frontAt(factors, fronts.length / RECORD - 1);
   const S = new DenseMatrix(order, order, complex);
   const parts = complex ? 2 : 1;
   const toUpper = form === "general" ? (parts * order * (order + 1)) / 2 : 0;
