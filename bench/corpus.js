@@ -1,4 +1,5 @@
 /** The default against the best route on the corpus. Each family is solved with a fit that has not seen it. */
+import { USUAL_COMPRESSION } from "../lib/auto/compressed.js";
 import { coefficients } from "../lib/base/coefficients.js";
 import { solve } from "../lib/index.js";
 import { samplesOf } from "./corpus/fit.js";
@@ -20,16 +21,22 @@ process, and a long solve runs once, so a single ratio can be off by a third.`,
 /** A choice is timed if the records have it within this factor of the best. */
 const CONTENDING = 1.3;
 const MOST_REGRET = 1.6;
+const COMPRESSED = { name: "lu", compression: USUAL_COMPRESSION };
 
 /**
  * The options of the named choices that may be fastest.
  * @param {import("./corpus/record.js").Timings} timings
  * @param {number} columns
  */
-function contendersOf({ ordered, factored, iterated }, columns) {
+function contendersOf({ ordered, factored, compressed, iterated }, columns) {
   const ordering = Math.min(...ordered.map(({ time }) => time));
   const routes = [
     ...factored.map((run) => ({ run, time: ordering + run.build + run.solve, options: { preconditioner: "lu" } })),
+    ...compressed.map((run) => ({
+      run,
+      time: ordering + run.build + run.solve,
+      options: { preconditioner: COMPRESSED },
+    })),
     ...iterated
       .filter(({ converged }) => converged)
       .map((run) => {

@@ -97,7 +97,8 @@
 #define BK_INVERSE_TILE_ROWS (BK_VECTOR_BYTES == 64 ? 8 : 4)
 #define BK_INVERSE_GROUP 4
 
-/* Block low-rank fronts: direct/tiled.c and direct/simd/tile*.h. The usual side of a tile, by the order of its front. */
+/* Block low-rank fronts: direct/tiled.c and direct/simd/tile*.h. The usual side of a tile, by the order of its front.
+ */
 #define BK_TILE_SIDE(order) ((order) < 4000 ? 128 : (order) < 12000 ? 192 : 256)
 /* src/direct/compression.ts repeats the least side of a tile of pivots that is not alone, which is 5/8 of 128. */
 #define BK_MOST_TILE 352

@@ -6,6 +6,7 @@ export type { DistributedMatrix } from "./mpi/matrix.js";
 export {
   createSolver,
   type DistributedEigsOptions,
+  type DistributedShiftedOptions,
   type DistributedSolver,
   eigs,
   solve,

@@ -196,3 +196,13 @@ def control(rows, rng):
     inner = basis.complement_dofs(basis.get_dofs())
     K, M = (matrix[inner][:, inner] for matrix in (stiffness(basis), mass(basis)))
     return sparse.bmat([[M, None, K], [None, rng.choice([1e-2, 1e-6]) * M, -M], [K, -M, None]])
+
+
+def mixed(rows, rng):
+    """Diffusion in its mixed form, on the elements of Raviart and Thomas."""
+    dimension = rng.choice([2, 3, 3])
+    elements = (skfem.ElementTriRT0, skfem.ElementTriP0) if dimension == 2 else (skfem.ElementTetRT0, skfem.ElementTetP0)
+    flux = Basis(mesh_of(dimension, rows / (5 if dimension == 2 else 15), rng), elements[0]())
+    weight = materials(flux, rng.choice([1, 1e3]), rng)
+    B = BilinearForm(lambda u, v, w: u.div * v).assemble(flux, flux.with_element(elements[1]()))
+    return sparse.bmat([[BilinearForm(lambda u, v, w: weight * dot(u, v)).assemble(flux), B.T], [B, None]])

@@ -71,3 +71,23 @@ def wide_stencil(rows, rng):
     K, M = ([sparse.diags(bands, [-1, 0, 1], (n, n)) for n in sides] for bands in ([-1.0, 2, -1], [1.0, 4, 1]))
     A = sum(sparse.kron(sparse.kron(a, b), c) for a, b, c in ((K[0], M[1], M[2]), (M[0], K[1], M[2]), (M[0], M[1], K[2])))
     return sparse.kron(A, np.eye(fields) + 0.15 * rng.normal(size=(fields, fields)))
+
+
+def staggered(rows, rng):
+    """Stokes's equations with a viscosity that may vary, steady or for one step in time; or Darcy's, as fluxes and pressures."""
+    dimension = rng.choice([2, 3, 3])
+    cells = box(dimension, rows / (dimension + 1), rng)
+    field = gaussian_filter(rng.normal(size=cells.shape), 3)
+    field = np.exp(rng.choice([0, 0, 1]) * field / field.std())
+    viscous, inertia = rng.random() < 0.75, rng.choice([0, 0, 0.01, 1])
+    blocks, gradients = [], []
+    for axis in range(dimension):
+        low, high = faces(cells, axis)
+        own = np.delete(field, -1, axis)
+        points = np.arange(own.size).reshape(own.shape)
+        F = conduction(points, own.ravel(), dimension) + inertia * sparse.eye(own.size) if viscous else sparse.diags(own.ravel())
+        signs, twice = np.repeat([-1.0, 1.0], own.size), np.tile(points.ravel(), 2)
+        blocks.append(F)
+        gradients.append(sparse.csr_array((signs, (twice, np.concatenate([low, high]))), shape=(own.size, cells.size)))
+    G = sparse.vstack(gradients, format="csr")[:, :-1]
+    return sparse.bmat([[sparse.block_diag(blocks), G], [G.T, None]])

@@ -1,4 +1,5 @@
 /** Times every route on one matrix. The cost model is fitted to these records. */
+import { mayCompress, USUAL_COMPRESSION } from "../../lib/auto/compressed.js";
 import { shortRecurrence } from "../../lib/auto/recurrence.js";
 import { MatrixProfile } from "../../lib/auto/profile.js";
 import { nativeBackend } from "../../lib/backend/node/native.js";
@@ -28,7 +29,7 @@ import { preconditioningOf } from "../../lib/precond/preconditioning.js";
  * @property {number} products
  *
  * @typedef {object} Iterated
- * @property {"ic0" | "ilu0" | "amg" | "approximate-cholesky"} preconditioner
+ * @property {"ic0" | "ilu0" | "amg" | "field-split" | "approximate-cholesky"} preconditioner
  * @property {string} method
  * @property {boolean} single
  * @property {boolean} block
@@ -40,11 +41,20 @@ import { preconditioningOf } from "../../lib/precond/preconditioning.js";
  * @property {number} steps Those that it took, or would have at its rate.
  * @property {boolean} converged
  *
- * @typedef {{ threads: number, ordered: Ordered[], factored: Factored[], iterated: Iterated[] }} Timings
+ * @typedef {object} Compressed Block low-rank factors, with the same ordering.
+ * @property {number} columns
+ * @property {number} build
+ * @property {number} entries Those of one triangle.
+ * @property {number} solve
+ * @property {number} products For a column.
+ *
+ * @typedef {{ threads: number, ordered: Ordered[], factored: Factored[], compressed: Compressed[], iterated: Iterated[] }} Timings
  */
 
 /** Factors that take more multiplications are only analysed. */
 const MOST_WORK = 1.5e11;
+/** Those that take fewer are not compressed. */
+const LEAST_COMPRESSED_WORK = 1e9;
 /** An iteration is stopped at this many times the best time so far, within these bounds in seconds. */
 const [CUT_OFF, LEAST_LIMIT, MOST_LIMIT] = [2.5, 0.1, 4];
 /** Of the steps at which an iteration was stopped, the most that it is taken to need. */
@@ -105,6 +115,42 @@ function factor(A, B, { ordering, single, threads }) {
 }
 
 /**
+ * @param {StoredMatrix} stored
+ * @param {DenseMatrix[]} sides
+ * @param {Ordered} ordered
+ * @param {number} threads
+ * @returns {Compressed[]}
+ */
+export function compress(stored, sides, { ordering, prediction, form, time: analysis }, threads) {
+  if (
+    prediction.work < LEAST_COMPRESSED_WORK ||
+    prediction.work > 10 * MOST_WORK ||
+    !mayCompress(new MatrixProfile(stored))
+  )
+    return [];
+  const { matrix: A } = stored;
+  const { M, build, entries } = fastest((since) => {
+    let reported = 0;
+    const made = createPreconditioner(A, {
+      ...{ name: "lu", ordering, compression: USUAL_COMPRESSION, threads },
+      onSetUp: (event) => void (reported = event.entries ?? 0),
+    });
+    return {
+      M: made,
+      build: Math.max(since() - analysis, since() / 3),
+      entries: reported / (form === "general" ? 2 : 1),
+    };
+  });
+  if (!preconditioningOf(M, undefined).compressed) return [];
+  return sides.map((B) => {
+    const { solution, time } = fastest(() => ({
+      solution: solve(A, B, { preconditioner: M, threads, maxMatvecs: 60 * B.columns, onFailure: "return" }),
+    }));
+    return { columns: B.columns, build, entries, solve: time, products: solution.matvecs / B.columns };
+  });
+}
+
+/**
  * Runs what the planner would with that preconditioner. Nothing if it cannot be built.
  * @param {StoredMatrix} stored
  * @param {DenseMatrix[]} sides
@@ -112,7 +158,7 @@ function factor(A, B, { ordering, single, threads }) {
  * @param {{ threads: number, best: number[] }} how `best` has the least time so far for each of the sides.
  * @returns {Iterated[]}
  */
-function iterate(stored, sides, name, { threads, best }) {
+export function iterate(stored, sides, name, { threads, best }) {
   const { matrix: A, facts } = stored;
   let built;
   try {
@@ -128,7 +174,10 @@ function iterate(stored, sides, name, { threads, best }) {
   for (const [k, B] of sides.entries()) {
     const { columns } = B;
     const situation = /** @type {any} */ ({ rows: A.rows, columns, complex: A.complex, stored: known });
-    const mayCouple = columns >= 4 && /^i/.test(name) && (A.entries >= 30 * A.rows || symmetric);
+    const mayCouple =
+      columns >= 4 &&
+      (/^i/.test(name) || (name === "amg" && known.looksDefinite)) &&
+      (A.entries >= 30 * A.rows || symmetric);
     for (const block of mayCouple ? [false, true] : [false]) {
       const { method, options, panelWidth } = shortRecurrence(
         situation,
@@ -183,7 +232,8 @@ function iterate(stored, sides, name, { threads, best }) {
 export function record(A, sides, threads) {
   const stored = new StoredMatrix(A, nativeBackend());
   const ordered = [order(stored, "amd", threads), order(stored, "nested-dissection", threads)];
-  const [{ ordering, prediction, form }] = ordered.toSorted((a, b) => a.prediction.work - b.prediction.work);
+  const [better] = ordered.toSorted((a, b) => a.prediction.work - b.prediction.work);
+  const { ordering, prediction, form } = better;
   const work = prediction.work * (form === "general" ? 2 : 1) * (A.complex ? 4 : 1);
   const best = sides.map(() => Infinity);
   const factored = [];
@@ -197,9 +247,9 @@ export function record(A, sides, threads) {
   }
   const definite = looksDefinite(stored.facts);
   /** @type {Iterated["preconditioner"][]} */
-  const names = ["amg", definite ? "ic0" : "ilu0"];
+  const names = stored.facts.leastDiagonal > 0 ? ["amg", definite ? "ic0" : "ilu0"] : [];
+  if (new MatrixProfile(stored).isFlow) names.push("field-split");
   if (definite && new MatrixProfile(stored).dominant) names.push("approximate-cholesky");
-  const iterated =
-    stored.facts.leastDiagonal > 0 ? names.flatMap((name) => iterate(stored, sides, name, { threads, best })) : [];
-  return { threads, ordered, factored, iterated };
+  const iterated = names.flatMap((name) => iterate(stored, sides, name, { threads, best }));
+  return { threads, ordered, factored, compressed: compress(stored, sides, better, threads), iterated };
 }

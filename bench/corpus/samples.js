@@ -1,8 +1,8 @@
 /** What the records of a matrix tell each model. */
 import { iterativeModels } from "../../lib/auto/costs.js";
 import { MatrixProfile } from "../../lib/auto/profile.js";
-import { coupling, stepModelFor } from "../../lib/auto/steps.js";
-import { directModels } from "../../lib/direct/costs.js";
+import { coupling, stepModelFor, stepModels } from "../../lib/auto/steps.js";
+import { compressedModels, directModels } from "../../lib/direct/costs.js";
 import { orderingModels } from "../../lib/direct/ordering-costs.js";
 import { isNetwork } from "../../lib/ordering/growth.js";
 
@@ -18,7 +18,13 @@ import { isNetwork } from "../../lib/ordering/growth.js";
  */
 
 /** @type {Record<import("./record.js").Iterated["preconditioner"], keyof typeof iterativeModels>} */
-const KINDS = { ic0: "incomplete", ilu0: "incomplete", amg: "multigrid", "approximate-cholesky": "sampled" };
+const KINDS = {
+  ic0: "incomplete",
+  ilu0: "incomplete",
+  amg: "multigrid",
+  "field-split": "split",
+  "approximate-cholesky": "sampled",
+};
 /** Below this, the work of factors says more of the ordering's luck than of the graph. */
 const [LEAST_ROWS, LEAST_WORK] = [4000, 1e8];
 /** An iteration that has failed sooner has broken down, which says nothing of its rate. */
@@ -39,7 +45,7 @@ function observe({ name, kind, terms, scale }, input, value) {
  * @param {StoredMatrix} A
  * @param {Timings} timings
  */
-function* ofFactors(A, { ordered, factored }) {
+function* ofFactors(A, { ordered, factored, compressed }) {
   const { rows, entries, complex } = A.matrix;
   const [plain, dissected] = ordered.map(({ prediction }) => prediction);
   const graph = { ...ordered[0].graphSize, entries, fill: plain.entries };
@@ -56,6 +62,17 @@ function* ofFactors(A, { ordered, factored }) {
     yield observe(models.build, size, build);
     // Refinement is the rule in single precision, and the exception in double.
     yield observe(models.solve, { ...size, columns, checked: true, solves: single ? 1 : products }, solve);
+  }
+  for (const { columns, build, entries: stored, solve, products } of compressed) {
+    yield observe(
+      compressedModels.step,
+      { ...size, entries: stored, columns, checked: false, solves: products },
+      solve,
+    );
+    if (columns > 1) continue;
+    yield observe(compressedModels.build, size, build);
+    yield observe(compressedModels.share, size, stored / size.entries);
+    yield observe(stepModels.compressed, new MatrixProfile(A), products);
   }
 }
 
@@ -77,7 +94,7 @@ function* ofIterations(A, { iterated }) {
       yield observe(model, profile, Math.sqrt(products * run.steps));
     if (converged || columns === 1) yield observe(iterate, { ...run, shape, steps: products, solves: 1 }, run.solve);
     const alone = iterated.find((other) => other.preconditioner === preconditioner && other.columns === 1);
-    if (block && converged && alone?.converged && profile.physics === "solid")
+    if (block && converged && alone?.converged && kind === "incomplete" && profile.physics === "solid")
       yield observe(coupling, run.width, products / alone.products);
   }
 }

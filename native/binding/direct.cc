@@ -171,7 +171,21 @@ static bk_pivoting read_pivoting(Arguments &in) {
 }
 
 // As `outcomeFields` in src/backend/direct-kernels.ts.
-enum { BAD_ROW, FULL, FRONTS, VALUES, INDICES, ENTRIES, DELAYS, NOT_POSITIVE, LEAST_PIVOT, LEAST_ROW, GROWTH, SPREAD, FIELDS };
+enum {
+  BAD_ROW,
+  FULL,
+  FRONTS,
+  VALUES,
+  INDICES,
+  ENTRIES,
+  DELAYS,
+  NOT_POSITIVE,
+  LEAST_PIVOT,
+  LEAST_ROW,
+  GROWTH,
+  SPREAD,
+  FIELDS
+};
 
 static void write_outcome(const bk_outcome &outcome, double *to) {
   to[BAD_ROW] = outcome.bad_row;
@@ -202,7 +216,8 @@ static void factorise(Arguments &in) {
   job.compression = {in.number("compression"), in.size("leastOrder"), nullptr};
   job.compression.clusters = in.ints<READ>("clusters", factors.tiled ? factors.rows : 0);
   const double tolerance = job.compression.tolerance;
-  in.require(factors.tiled ? tolerance > 0 && tolerance <= 1 && !job.partial : tolerance == 0, "compression", "is out of range");
+  in.require(factors.tiled ? tolerance > 0 && tolerance <= 1 && !job.partial : tolerance == 0, "compression",
+             "is out of range");
   double *fields = in.doubles<WRITTEN>("outcome", FIELDS);
   in.require_disjoint();
   bk_outcome outcome;

@@ -136,12 +136,16 @@ static void relax(Arguments &in) {
   const void *inverse = in.reals<CONSTANT>("diagonal", rows, parts_of(is_complex));
   const auto bounds = read_bounds(in, rows);
   const auto shared = in.ints<CONSTANT>("shared");
-  const bk_smoother smoother = {
-      {lower, upper, const_cast<void *>(inverse)}, bounds.data, bounds.length - 1, shared.data, shared.length};
+  bk_smoother smoother = {
+      {lower, upper, const_cast<void *>(inverse)}, bounds.data, bounds.length - 1, shared.data, shared.length, {}};
   const auto sweep = static_cast<bk_sweep>(in.size("sweep", BK_BACKWARD));
   const size_t width = in.width(is_complex);
   const void *b = in.reals<READ>("B", rows, width);
   void *x = in.reals<WRITTEN>("X", rows, width), *spare = in.reals<WRITTEN>("spare", rows, width);
+  for (bk_node_table &nodes : smoother.nodes) {
+    const auto table = in.ints<CONSTANT>("nodes");
+    nodes = {table.data, table.length};
+  }
   double *sums = in.remaining() > 0 ? in.doubles<WRITTEN>("sums", width) : nullptr;
   const bk_relax_job job = {&smoother, sweep, b, x, spare, width};
   in.check(bk_relax(in.context, &job, sums));

@@ -51,14 +51,16 @@ static char *place_at(bk_worker *w, uint64_t at, bk_piece *piece) {
 
 /* Pages are mapped a little ahead, while the cache can still hold them. */
 void *bk_next_values(bk_worker *w, uint64_t count, bk_piece *piece) {
-  /* Delays make factors outgrow their claim. A further one has some room to spare, so that the next fronts follow on. */
+  /* Delays make factors outgrow their claim. A further one has some room to spare, so that the next fronts follow on.
+   */
   const uint64_t least = bk_min(4096, w->whole->factors->segments->room / 4);
   if (count > w->end_value - w->next_value && !extend_claim(w, count < least ? least : count)) {
     w->full = true;
     return NULL;
   }
   const size_t value_bytes = w->whole->value_bytes;
-  char *const place = place_at(w, count > 0 ? w->next_value : 0, piece), *const end = place + (size_t)count * value_bytes;
+  char *const place = place_at(w, count > 0 ? w->next_value : 0, piece), *const end =
+                                                                             place + (size_t)count * value_bytes;
   w->next_value += count;
   if (count == 0 || (w->touched && end <= w->touched)) return place;
   char *const from = w->touched && w->touched > place ? w->touched : place;

@@ -1,7 +1,7 @@
 /*
- * Orders the pivots of each large front so that neighbours in the list are near each other in the graph. The blocks between
- * two such clusters then have low rank. A separator need not be connected, so a path may pass one vertex outside it
- * (Weisbecker 2013). Each cut lies half way between two vertices that are far apart.
+ * Orders the pivots of each large front so that neighbours in the list are near each other in the graph. The blocks
+ * between two such clusters then have low rank. A separator need not be connected, so a path may pass one vertex
+ * outside it (Weisbecker 2013). Each cut lies half way between two vertices that are far apart.
  */
 #include "../runtime/memory.h"
 #include "../sparse/sum.h"
@@ -136,7 +136,8 @@ bk_status bk_cluster(const bk_clustering_job *job, int32_t *moves, int32_t *clus
   bk_release_plan(&plan);
   if (status != BK_OK) return status;
   size_t most = 0;
-  for (size_t f = 0; f < job->tree.count; f++) most = bk_pivots_of(&job->tree, f) > most ? bk_pivots_of(&job->tree, f) : most;
+  for (size_t f = 0; f < job->tree.count; f++)
+    most = bk_pivots_of(&job->tree, f) > most ? bk_pivots_of(&job->tree, f) : most;
   clustering c = {.graph = graph, .meter = {job->watch, 0}, .moves = moves, .clusters = clusters};
   c.hub = HUB * (1 + (size_t)graph->starts[graph->size] / (graph->size + 1));
   c.states = bk_scratch(graph->size, sizeof *c.states);

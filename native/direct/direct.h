@@ -114,9 +114,9 @@ enum { BK_PIVOTS, BK_HEIGHT, BK_FIRST_VALUE, BK_HOME, BK_RECORD };
  * below the diagonal, row after row.
  *
  * A block low-rank front is stored as several that are tiled, one for each block of its pivots. The panels of those end
- * at the last pivot. Then come, as values, the height of each row of tiles with the rank in each triangle; then the tiles,
- * in the same order. One whose rank is its height is stored as it is. Any other is X T, and is stored as -T and then X.
- * Each of these matrices lies in panels.
+ * at the last pivot. Then come, as values, the height of each row of tiles with the rank in each triangle; then the
+ * tiles, in the same order. One whose rank is its height is stored as it is. Any other is X T, and is stored as -T and
+ * then X. Each of these matrices lies in panels.
  */
 typedef struct {
   bk_form form;
@@ -143,7 +143,8 @@ typedef struct {
   int32_t bad_row; /* of A, where the factorisation ended; or -1 */
   bool full;       /* whether it ended for want of room for the factors */
   size_t fronts, indices, delays;
-  uint64_t values, entries; /* The first counts each segment before the last that is used as if it were as long as the first. */
+  uint64_t values,
+      entries; /* The first counts each segment before the last that is used as if it were as long as the first. */
   size_t not_positive; /* pivots that are negative, 2 x 2 or substitutes */
   double least_pivot;  /* one that is 2 x 2 counts by its entry off the diagonal */
   int32_t least_row;
@@ -182,7 +183,8 @@ typedef struct {
   bk_watch watch;
 } bk_factor_job;
 
-/* The places come in as the tree numbers them, and go out as pivoting has left them. The count is the room for fronts. */
+/* The places come in as the tree numbers them, and go out as pivoting has left them. The count is the room for fronts.
+ */
 bk_status bk_factorise(bk_context context, const bk_factor_job *job, bk_frontal_factors *factors, bk_outcome *outcome);
 
 /* The forward sweep applies the inverse of L. The backward one applies that of D, and then that of U. */

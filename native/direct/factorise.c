@@ -141,7 +141,8 @@ static void write_lists(const bk_factorisation *whole, const int32_t *moves) {
       record[BK_FIRST_VALUE] = piece->first_value;
       record[BK_HOME] = 2 * piece->segment + tiled;
       for (size_t t = 0; t < bk_triangles(factors->form); t++) {
-        const int32_t *moved = moves + t * factors->rows, *names = r->names + t * (size_t)(r->pivots + r->delayed) + r->pivots;
+        const int32_t *moved = moves + t * factors->rows,
+                      *names = r->names + t * (size_t)(r->pivots + r->delayed) + r->pivots;
         for (int32_t k = tree->firsts[f + 1] - later; k < tree->firsts[f + 1]; k++) *to++ = moved[k];
         for (int32_t k = 0; k < r->delayed; k++) *to++ = moved[names[k]];
         for (int32_t k = tree->starts[f]; k < tree->starts[f + 1]; k++) *to++ = moved[tree->rows[k]];

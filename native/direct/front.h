@@ -23,8 +23,8 @@ typedef struct {
   size_t judged; /* the leading rows that a pivot is weighed against: all, unless the factorisation is partial */
   size_t pivots; /* those that have been eliminated */
   void *triangles[2];
-  int32_t *names[2]; /* for the summed rows and columns, the tree's numbers */
-  size_t border;     /* the last rows, which are only divided by the pivots, and are neither updated nor stored */
+  int32_t *names[2];  /* for the summed rows and columns, the tree's numbers */
+  size_t border;      /* the last rows, which are only divided by the pivots, and are neither updated nor stored */
   double least_pivot; /* where none can be delayed: a smaller one is replaced */
 } bk_front;
 

@@ -179,7 +179,8 @@ static bk_status invert_front(const inversion *all, inverter *w, size_t k) {
   if (v->parent == NONE && !make_squares(all, v)) return BK_NO_MEMORY;
   bk_assert(v->squares);
   const int32_t *record = f->fronts + BK_RECORD * k;
-  const double *values = (const double *)f->segments[(uint32_t)record[BK_HOME] / 2].values + (uint32_t)record[BK_FIRST_VALUE] * all->parts;
+  const double *values =
+      (const double *)f->segments[(uint32_t)record[BK_HOME] / 2].values + (uint32_t)record[BK_FIRST_VALUE] * all->parts;
   const bk_inverse_front front = {w->context, f->form, v->pivots + v->below,
                                   v->pivots,  values,  {square_of(all, v, 0), square_of(all, v, 1)}};
   const size_t panels = (v->pivots + BK_PANEL - 1) / BK_PANEL;

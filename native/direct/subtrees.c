@@ -27,7 +27,8 @@ static bool place_fronts(const bk_frontal_factors *factors, bk_front_place *plac
     next.row += pivots;
     next.index += triangles * below;
     /* Tiles hold about a quarter of the values. */
-    next.effort += (double)pivots * ((double)pivots / 2 + (double)below / (record[BK_HOME] % 2 ? 4 : 1) + 8) + 4 * (double)below + 30;
+    next.effort += (double)pivots * ((double)pivots / 2 + (double)below / (record[BK_HOME] % 2 ? 4 : 1) + 8) +
+                   4 * (double)below + 30;
     while (depth > 0 && stack[depth - 1].least < next.row) places[f].first = stack[--depth].first;
     const uint32_t beneath = depth > 0 ? stack[depth - 1].least : UINT32_MAX;
     stack[depth++] = (waiting){places[f].first, (uint32_t)least < beneath ? (uint32_t)least : beneath};

@@ -106,7 +106,6 @@ static bk_status make_part(const void *job, size_t part, size_t parts) {
   return BK_OK;
 }
 
-
 static bk_status divide_part(const void *job, size_t part, size_t parts) {
   (void)parts;
   const course *c = job;
@@ -167,7 +166,8 @@ static void put_count(const course *c, char *values, size_t at, size_t count) {
 
 static size_t kept_bytes(const course *c, size_t k) {
   const size_t rank = c->made[k].rank;
-  return bk_round_up(2 * rank * sizeof(double) + (values_in(c, k) + rank * bk_side_of(c->tiling, c->j)) * c->value_bytes, 64);
+  return bk_round_up(
+      2 * rank * sizeof(double) + (values_in(c, k) + rank * bk_side_of(c->tiling, c->j)) * c->value_bytes, 64);
 }
 
 /* Writes the values of one piece of the factors, as direct.h lays them out. */
@@ -194,7 +194,8 @@ static bk_status keep_pivot_column(const course *c, const bk_front *block) {
     const size_t t = k % triangles, height = bk_side_of(c->tiling, place_of(c, k).i);
     if (t == 0) put_count(c, values, at++, height);
     put_count(c, values, at++, c->made[k].rank);
-    c->divisions[k] = (bk_division){&w->eliminator, block, c->divisors + t * side * side * c->value_bytes, height, kept, stored};
+    c->divisions[k] =
+        (bk_division){&w->eliminator, block, c->divisors + t * side * side * c->value_bytes, height, kept, stored};
     kept += kept_bytes(c, k);
     stored += values_in(c, k) * c->value_bytes;
   }
@@ -208,7 +209,8 @@ static void free_spent_columns(const course *c) {
   for (const bk_child *child = c->front.children; child < c->front.children + c->front.child_count; child++) {
     bk_tiling *tiling = child->tiling;
     for (size_t k = tiling ? tiling->summed : 0; tiling && k < tiling->count; k++) {
-      if (child->places[tiling->bounds[k + 1] - tiling->bounds[tiling->summed] - 1] >= c->tiling->bounds[c->j + 1]) break;
+      if (child->places[tiling->bounds[k + 1] - tiling->bounds[tiling->summed] - 1] >= c->tiling->bounds[c->j + 1])
+        break;
       free_column(c->w->whole, tiling->columns + k);
     }
   }
@@ -227,7 +229,8 @@ static bk_status take_columns(course *c) {
     if (status == BK_OK && c->j < tiling->summed) status = keep_pivot_column(c, &block);
     if (status != BK_OK) return status;
     const double before = order - tiling->bounds[c->j], after = order - tiling->bounds[c->j + 1];
-    e->work += (double)tiling->triangles * bk_work_of(pivots, order - pivots) * (before * before - after * after) / (order * order);
+    e->work += (double)tiling->triangles * bk_work_of(pivots, order - pivots) * (before * before - after * after) /
+               (order * order);
     if (!bk_go_on(e->watch, e->work / e->whole_work)) return BK_STOPPED;
   }
   for (size_t k = 0; k < tiling->summed; k++) free_column(c->w->whole, tiling->columns + k);
@@ -250,13 +253,21 @@ bk_status bk_eliminate_in_tiles(bk_worker *w, size_t f, const bk_child *children
   const uint64_t divisors = triangles * BK_MOST_TILE * BK_MOST_TILE;
   const size_t head = bk_round_up(tiles * (sizeof(bk_tile) + sizeof(bk_division)), 64);
   const uint64_t slots = (uint64_t)triangles * order * bk_min(2 * usual_side(order), BK_MOST_TILE);
-  if (!record->names || !record->pieces || !bk_grow_buffer(&w->tiles, head + (scratch + divisors + slots) * value_bytes, 0))
+  if (!record->names || !record->pieces ||
+      !bk_grow_buffer(&w->tiles, head + (scratch + divisors + slots) * value_bytes, 0))
     return BK_NO_MEMORY;
 
   size_t claimed;
   course c = {.w = w, .tiling = tiling, .record = record, .first_name = first, .value_bytes = value_bytes};
-  c.front = (bk_tiled_front){w->eliminator.form,         plan->compression.tolerance, tiling,    children,            child_count,
-                             plan->entry_ranges + first, plan->entries.others,        w->places, plan->entries.values};
+  c.front = (bk_tiled_front){w->eliminator.form,
+                             plan->compression.tolerance,
+                             tiling,
+                             children,
+                             child_count,
+                             plan->entry_ranges + first,
+                             plan->entries.others,
+                             w->places,
+                             plan->entries.values};
   c.compresses_contribution = order - pivots >= BK_COMPRESSED_CONTRIBUTION * plan->compression.least_order;
   c.made = w->tiles.memory;
   c.divisions = (bk_division *)(c.made + tiles);

@@ -1,6 +1,6 @@
 /*
- * Block low-rank fronts (Amestoy, Ashcraft, Boiteau, Buttari, L'Excellent and Weisbecker 2015). A large front is cut into
- * tiles, and is never held whole. Each tile in turn is assembled, takes the updates of all earlier pivots, and is
+ * Block low-rank fronts (Amestoy, Ashcraft, Boiteau, Buttari, L'Excellent and Weisbecker 2015). A large front is cut
+ * into tiles, and is never held whole. Each tile in turn is assembled, takes the updates of all earlier pivots, and is
  * compressed before it is divided by its own: the variant UCFS of Amestoy, Buttari, L'Excellent and Mary (2017).
  *
  * Pivots are sought within a diagonal tile, and none is delayed into or out of such a front.

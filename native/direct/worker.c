@@ -164,7 +164,8 @@ static bk_status assemble(bk_worker *w, size_t f, bk_front *front) {
   }
   front->summed = delayed + bk_pivots_of(plan->tree, f);
   front->order = front->summed + bk_height_of(plan->tree, f);
-  if (!make_room(w, front->order) || !(front->names[0] = bk_take_names(w, triangles * front->summed))) return BK_NO_MEMORY;
+  if (!make_room(w, front->order) || !(front->names[0] = bk_take_names(w, triangles * front->summed)))
+    return BK_NO_MEMORY;
   const size_t bytes = (size_t)bk_packed(front->order) * w->whole->value_bytes;
   const bk_buffer whole = {(char *)w->stack.memory + w->stack_top, triangles * bytes};
   bk_assert(w->stack_top + whole.bytes <= w->stack.bytes && 3 * front->order * sizeof(int32_t) <= w->lists.bytes);
@@ -176,7 +177,8 @@ static bk_status assemble(bk_worker *w, size_t f, bk_front *front) {
   else memset(whole.memory, 0, whole.bytes);
 
   list_rows(w, f, front, delayed);
-  for (size_t i = delayed; i < front->summed; i++) front->names[0][i] = front->names[1][i] = ((const int32_t *)w->lists.memory)[i];
+  for (size_t i = delayed; i < front->summed; i++)
+    front->names[0][i] = front->names[1][i] = ((const int32_t *)w->lists.memory)[i];
   if (!add_matrix(w, f, front, delayed)) return BK_BAD_INDEX;
   for (int32_t child = last_child(f); is_child(plan, f, child); child -= plan->descendants[child]) {
     if (!add_child(w, (size_t)child, front, delayed -= (size_t)records[child].delayed)) return BK_BAD_INDEX;
@@ -187,17 +189,20 @@ static bk_status assemble(bk_worker *w, size_t f, bk_front *front) {
 }
 
 /* Lists the children, with the places of their rows after the list. Moves the floor below those on the stack. */
-static bool list_children(const bk_worker *w, size_t f, const bk_front *front, bk_child *children, size_t count, size_t *floor) {
+static bool list_children(const bk_worker *w, size_t f, const bk_front *front, bk_child *children, size_t count,
+                          size_t *floor) {
   const bk_plan *plan = w->whole->plan;
   int32_t *places = (int32_t *)(children + count);
   for (int32_t child = last_child(f); is_child(plan, f, child); child -= plan->descendants[child]) {
     const bk_record *record = w->whole->records + child;
     const bool is_stacked = !record->contribution && !record->tiling;
-    bk_assert(record->delayed == 0 && (!is_stacked || record->stack_at + contribution_bytes(w, (size_t)child) == *floor));
+    bk_assert(record->delayed == 0 &&
+              (!is_stacked || record->stack_at + contribution_bytes(w, (size_t)child) == *floor));
     if (is_stacked) *floor = record->stack_at;
     if (!place_child_rows(w, (size_t)child, front, places)) return false;
     const size_t order = bk_height_of(plan->tree, (size_t)child);
-    *children++ = (bk_child){is_stacked ? (char *)w->stack.memory + *floor : record->contribution, record->tiling, order, places};
+    *children++ =
+        (bk_child){is_stacked ? (char *)w->stack.memory + *floor : record->contribution, record->tiling, order, places};
     places += order;
   }
   return true;
@@ -210,7 +215,8 @@ static bk_status factor_tiled_front(bk_worker *w, size_t f) {
   size_t count = 0, rows = 0, floor = w->stack_top;
   for (int32_t child = last_child(f); is_child(plan, f, child); child -= plan->descendants[child], count++)
     rows += bk_height_of(plan->tree, (size_t)child);
-  if (!make_room(w, 2 * BK_MOST_TILE) || !bk_grow_buffer(&w->lists, (uint64_t)front.order * sizeof(int32_t), 0)) return BK_NO_MEMORY;
+  if (!make_room(w, 2 * BK_MOST_TILE) || !bk_grow_buffer(&w->lists, (uint64_t)front.order * sizeof(int32_t), 0))
+    return BK_NO_MEMORY;
   bk_child *children = bk_allocate((uint64_t)count * sizeof *children + (uint64_t)rows * sizeof(int32_t), 1);
   if (!children) return BK_NO_MEMORY;
   list_rows(w, f, &front, 0);
@@ -246,7 +252,8 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
   if (plan->tiled[f]) return factor_tiled_front(w, f);
   bk_front front = {0};
   bk_status status = assemble(w, f, &front);
-  if ((size_t)plan->parents[f] < plan->tree->count && plan->tiled[plan->parents[f]] && w->eliminator.form != BK_CHOLESKY) {
+  if ((size_t)plan->parents[f] < plan->tree->count && plan->tiled[plan->parents[f]] &&
+      w->eliminator.form != BK_CHOLESKY) {
     front.judged = front.summed;
     front.least_pivot = BK_PIVOT_FLOOR * plan->compression.tolerance;
   }
@@ -265,7 +272,8 @@ bk_status bk_factor_front(bk_worker *w, size_t f, bool handing_over) {
   const uint64_t count = is_left ? bk_triangles(w->eliminator.form) * bk_packed(front.order)
                                  : bk_values_of(w->eliminator.form, front.pivots, front.order - front.pivots);
   bk_record *record = whole->records + f;
-  *record = (bk_record){.pivots = (int32_t)front.pivots, .delayed = (int32_t)(front.summed - front.pivots), .names = front.names[0]};
+  *record = (bk_record){
+      .pivots = (int32_t)front.pivots, .delayed = (int32_t)(front.summed - front.pivots), .names = front.names[0]};
   record->piece.pivots = record->pivots;
   void *values = bk_next_values(w, count, &record->piece);
   if (!values) return BK_FAILED;

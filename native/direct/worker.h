@@ -17,7 +17,7 @@ typedef struct {
 /* What has become of a front. */
 typedef struct {
   int32_t pivots, delayed;
-  int32_t *names; /* of its summed rows, then in the general form of its summed columns */
+  int32_t *names;      /* of its summed rows, then in the general form of its summed columns */
   int32_t piece_count; /* 0 unless it is tiled */
   union {
     bk_piece piece, *pieces;
@@ -34,7 +34,7 @@ typedef struct {
   bk_frontal_factors *factors;
   size_t value_bytes;
   bk_record *records;
-  size_t eliminated;       /* the rows before those that a partial factorisation leaves */
+  size_t eliminated; /* the rows before those that a partial factorisation leaves */
   /* Both are atomic. Values are counted on through the segments, as in `bk_outcome`. */
   uint64_t values_claimed, tile_bytes;
 } bk_factorisation;
@@ -59,7 +59,8 @@ bool bk_grow_buffer(bk_buffer *buffer, uint64_t bytes, size_t kept);
 /* They last until the worker is released. */
 int32_t *bk_take_names(bk_worker *worker, size_t count);
 
-/* These three are in claims.c. The first claims room for the factors of some fronts in one piece, so that a solve reads them in turn. */
+/* These three are in claims.c. The first claims room for the factors of some fronts in one piece, so that a solve reads
+ * them in turn. */
 void bk_claim_values(bk_worker *worker, bk_branch fronts);
 /* The place for so many values, from that claim or apart from it. NULL, and the worker is `full`, if there is none. */
 void *bk_next_values(bk_worker *worker, uint64_t count, bk_piece *piece);

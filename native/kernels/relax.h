@@ -20,6 +20,7 @@ typedef struct {
   /* The rows that other parts read. */
   const int32_t *shared;
   size_t shared_count;
+  bk_node_table nodes[2]; /* the lower side's forwards and the upper side's backwards, or none */
 } bk_smoother;
 
 /* A forward sweep from X = 0, which reads neither X nor the upper side; or a sweep from the X that is given. */

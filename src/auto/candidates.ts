@@ -2,13 +2,14 @@ import { unlessRefused } from "../base/errors.js";
 import { ownStop, unlessInterrupted } from "../base/interrupt.js";
 import { analyse, tryFactors, workWithin } from "../direct/analysis.js";
 import type { Analysis } from "../direct/factors.js";
-import { type MemoryBudget, preconditionerBytes } from "../driver/memory.js";
+import { compressedBytes, type MemoryBudget, preconditionerBytes } from "../driver/memory.js";
 import type { Assembled } from "../operator/operator.js";
 import type { Budget } from "../precond/budget.js";
 import { buildPreconditioner, type Preconditioner, preconditionerFrom } from "../precond/preconditioner.js";
 import { type Preconditioning, preconditioningOf, transposedPreconditioning } from "../precond/preconditioning.js";
 import type { PreconditionerOptions } from "../precond/row.js";
 import { Arena } from "../space/arena.js";
+import type { CompressedCosts } from "./compressed.js";
 
 const COMPLETE = { name: "lu" } as const;
 const keyOf = (options: PreconditionerOptions): string => JSON.stringify(options);
@@ -43,8 +44,17 @@ export class Candidates {
 
   /** The most that one more may take. */
   get bytes(): number {
-    const taken = this.held.reduce((sum, { memory }) => sum + (memory?.bytes ?? 0), 0);
-    return preconditionerBytes(this.memory, taken);
+    return preconditionerBytes(this.memory, this.taken);
+  }
+
+  get compressedBytes(): number {
+    return compressedBytes(this.memory, this.taken);
+  }
+
+  /** Block low-rank factors do not count, as they go before anything else is built. */
+  private get taken(): number {
+    const lasting = this.held.filter((one) => !one.compressed || one === this.inherited);
+    return lasting.reduce((sum, { memory }) => sum + (memory?.bytes ?? 0), 0);
   }
 
   beginSolve({ signal, onSetUp, threads }: CallSettings): void {
@@ -68,6 +78,8 @@ export class Candidates {
   /** Undefined if it meets a zero pivot, does not fit or is interrupted, on any process. */
   get(options: PreconditionerOptions, work: number = Infinity): Preconditioning | undefined {
     const { stored } = this.A.subdomain;
+    const { compression } = options;
+    if (compression) return this.once(options, (arena) => this.compressed(compression, arena));
     return this.once(options, (arena) =>
       unlessRefused(() => buildPreconditioner(options, stored, this.budget(work), arena)),
     );
@@ -111,6 +123,17 @@ export class Candidates {
     );
   }
 
+  /** The same for block low-rank factors, if A has fronts that are large enough. */
+  compressedCosts(columns: number): CompressedCosts | undefined {
+    const costs = this.analysis?.compressedCost?.(columns);
+    return (
+      costs && {
+        ...costs,
+        fullness: costs.bytes / Math.min(this.compressedBytes, this.A.whole!.backend.capacity ?? Infinity),
+      }
+    );
+  }
+
   factors(): Preconditioning | undefined {
     if (this.hasFactors) return this.built.get(COMPLETE_KEY);
     this.order(Infinity);
@@ -135,6 +158,15 @@ export class Candidates {
     for (const [key, made] of this.built) if (made && made !== kept && key !== COMPLETE_KEY) this.built.delete(key);
   }
 
+  private compressed(tolerance: number, arena: Arena): Preconditioner | undefined {
+    const budget = { ...this.budget(Infinity), bytes: this.compressedBytes };
+    const factors = unlessRefused(() => this.analysis?.compress?.(tolerance, budget, arena));
+    if (factors && "storage" in factors)
+      return preconditionerFrom(COMPLETE, this.A.whole!, { form: { kind: "complete", factors } });
+    arena.release();
+    return undefined;
+  }
+
   private once(
     options: PreconditionerOptions,
     build: (arena: Arena) => Preconditioner | undefined,
@@ -142,6 +174,7 @@ export class Candidates {
     const { A, built } = this;
     const key = keyOf(options);
     if (built.has(key) || this.call.signal?.aborted) return built.get(key);
+    for (const [other, made] of built) if (made?.compressed) built.delete(other);
     const arena = new Arena(A.subdomain.stored.backend);
     const made = unlessInterrupted(() => ({ M: build(arena) }));
     if (!A.subdomain.everywhere(made !== undefined)) return undefined;

@@ -75,13 +75,17 @@ export const iterativeModels = {
     build: new Model("multigridBuild", "sum", buildTerms),
     iterate: new Model("multigridIteration", "sum", iterationTerms),
   },
+  split: {
+    build: new Model("splitBuild", "sum", buildTerms),
+    iterate: new Model("splitIteration", "sum", iterationTerms),
+  },
   sampled: {
     build: new Model("sampledBuild", "sum", buildTerms),
     iterate: new Model("sampledIteration", "sum", iterationTerms),
   },
 };
 
-/** ILU(0) or IC(0), algebraic multigrid, or approximate Cholesky. */
+/** ILU(0) or IC(0), algebraic multigrid, a field split, or approximate Cholesky. */
 export type PreconditionerKind = keyof typeof iterativeModels;
 
 export function buildCost(kind: PreconditionerKind, shape: Shape, threads: number): number {

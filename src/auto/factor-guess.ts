@@ -1,5 +1,5 @@
 /** What complete factors are likely to cost, before A is ordered. */
-import { costsIn, type DirectCosts, type FactorSize } from "../direct/costs.js";
+import { compressedCosts, compressedShare, costsIn, type DirectCosts, type FactorSize } from "../direct/costs.js";
 import { dissected, guessedFactors, orderingModels } from "../direct/ordering-costs.js";
 import { isHermitian } from "../operator/stored-matrix.js";
 import { degreeOf, isNetwork } from "../ordering/growth.js";
@@ -13,6 +13,8 @@ const BY_ROWS = 8;
 
 export interface FactorGuess extends DirectCosts {
   readonly entries: number;
+  /** The same for block low-rank factors, whose solve is one step. */
+  readonly compressed: DirectCosts & { readonly entries: number };
 }
 
 export interface Use {
@@ -45,7 +47,9 @@ export function guessFactors(profile: MatrixProfile, { calls, columns, threads, 
     [false, true].map((single) => {
       const { build, solve } = costsIn(single, size, columns, threads);
       const ordered = ordering.shareOn(threads) * ordering.at(graph);
-      return { build: ordered + slowing * build, solve, entries: size.entries };
+      const tiled = compressedCosts(size, columns, threads);
+      const compressed = { ...tiled, build: ordered + tiled.build, entries: compressedShare(size) * size.entries };
+      return { build: ordered + slowing * build, solve, entries: size.entries, compressed };
     });
   const guesses = [
     ...guessesFor(plain, orderingModels.minimumDegree),

@@ -2,6 +2,7 @@
 import type { Horizon } from "../driver/stall.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
 import type { Candidates } from "./candidates.js";
+import { type CompressedCosts, compressedRoutes, mayCompress } from "./compressed.js";
 import {
   type ReusablePreconditioner,
   expectedUsage,
@@ -23,6 +24,10 @@ import type { Forecast, Stage } from "./stage.js";
 const TINY = 400;
 /** Dearer factors wait until the more robust iterations have failed. */
 export const MOST_DIRECT = 2e11;
+/** Smaller matrices have no large fronts. Factors that are guessed to pass their memory by more are not tried. */
+const LEAST_COMPRESSED_ROWS = 10_000;
+const MOST_FULLNESS = 1.4;
+const MOST_COMPRESSED = 1e13;
 
 /** Factors that show the null vectors of a free structure may cost so many times an iteration that does not. */
 const NULL_VECTORS_WORTH = 10;
@@ -126,6 +131,10 @@ export class Planner {
         if (candidates.refusesFactors) continue;
       }
       if (!best) return undefined;
+      if (best.route.kind === "compressed" && !candidates.isOrdered) {
+        if (!candidates.order(Infinity)) refused.add(best.route.name);
+        continue;
+      }
       const stage = this.iterative(situation, best.route, best.horizon, tried);
       if (stage) return stage;
       refused.add(best.route.name);
@@ -147,6 +156,8 @@ export class Planner {
     const routes = iterativeRoutes(situation, profile);
     if (this.sequence && !situation.longOnly)
       routes.push(...recyclingRoutes(situation, profile, routes[0], this.routeRecords.get("light")));
+    const compressed = this.compressedCosts(situation, calls);
+    if (compressed) routes.push(...compressedRoutes(situation, profile, compressed));
     const priced = routes
       .filter(({ name }) => !refused.has(name))
       .map((one) => this.corrected(one))
@@ -233,6 +244,21 @@ export class Planner {
     return entries * (complex ? 8 : 4) > this.candidates.bytes ? Infinity : inAll(build, solve);
   }
 
+  /** Exact once A is ordered. Nothing where they cannot pay, or would not show the null vectors that are wanted. */
+  private compressedCosts(
+    { rows, columns, complex, floats, threads }: Stored,
+    calls: number,
+  ): CompressedCosts | undefined {
+    const { candidates, profile } = this;
+    if (rows < LEAST_COMPRESSED_ROWS || floats || candidates.hasFactors || !mayCompress(profile)) return undefined;
+    const guessed = (): CompressedCosts => {
+      const { compressed } = guessFactors(profile, { columns, calls, threads, optimistic: false });
+      return { ...compressed, fullness: (compressed.entries * (complex ? 8 : 4)) / candidates.compressedBytes };
+    };
+    const costs = candidates.isOrdered ? candidates.compressedCosts(columns) : guessed();
+    return costs && costs.fullness <= MOST_FULLNESS && costs.build < MOST_COMPRESSED ? costs : undefined;
+  }
+
   private direct(situation: Stored, tried: readonly string[], reason: string): Stage | undefined {
     const { candidates } = this;
     const built = candidates.hasFactors;
@@ -260,8 +286,9 @@ export class Planner {
     const recurrence = one.run(preconditioning);
     const total = build + guess.steps * step;
     const product = step / situation.columns;
-    const kind = name === "kept" || one.kind === "incomplete" ? undefined : one.kind;
-    const forecast = { build, total, product, worth: one.build, kind, resumes: tried.length > 0 };
+    const kind =
+      name === "kept" || one.kind === "incomplete" ? undefined : one.kind === "compressed" ? "complete" : one.kind;
+    const forecast: Forecast = { build, total, product, worth: one.build, kind, resumes: tried.length > 0 };
     return { name, ...recurrence, preconditioning, reason, horizon, forecast, tried, takesFreshColumns: true };
   }
 

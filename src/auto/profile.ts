@@ -6,6 +6,7 @@ import { degreeOf, depthOf, isRagged } from "../ordering/growth.js";
 import { findBlockSize } from "../precond/multigrid/block-size.js";
 import { kindOfNearNullSpace } from "../precond/multigrid/near-null-space.js";
 import type { PreconditionerKind, Shape } from "./costs.js";
+import { looksLikeFlow } from "./saddle.js";
 import { type Signs, signsOf } from "./signs.js";
 
 /**
@@ -21,6 +22,7 @@ export class MatrixProfile {
   readonly definite: boolean;
   #depth: number | undefined;
   #symmetric: boolean | undefined;
+  #flow: boolean | undefined;
   #blockSize: number | undefined;
   #physics: Physics | undefined;
 
@@ -36,6 +38,11 @@ export class MatrixProfile {
 
   get physics(): Physics {
     return (this.#physics ??= this.classify());
+  }
+
+  /** Whether it is a saddle point that a field split suits. */
+  get isFlow(): boolean {
+    return (this.#flow ??= looksLikeFlow(this.A));
   }
 
   /** The unknowns of a node. */
@@ -76,7 +83,12 @@ export class MatrixProfile {
   shapeFor(kind: PreconditionerKind): Shape {
     const { A, scattered } = this;
     const { rows, entries, complex } = A.matrix;
-    const awkward = kind === "multigrid" ? !this.definite && !complex : this.definite && this.signs.dominance < -1;
+    const awkward =
+      kind === "split"
+        ? !isHermitian(A.facts)
+        : kind === "multigrid"
+          ? !this.definite && !complex
+          : this.definite && this.signs.dominance < -1;
     return { rows, entries, complex, scattered, ragged: isRagged(A), awkward };
   }
 

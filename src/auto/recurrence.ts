@@ -14,8 +14,13 @@ function fitsSingle({ leastDiagonal, largest }: MatrixFacts): boolean {
   return leastDiagonal > 1e-12 && largest < 1e12 && largest < 1e8 * leastDiagonal;
 }
 
-export function mayMix({ precision, rows, stored }: Situation): boolean {
-  return precision ? precision === "mixed" : rows >= 5000 && stored!.singlePays && fitsSingle(stored!.facts);
+/** Whether floats are wanted, if they can hold the numbers. */
+export function mayHalve({ precision, rows, stored }: Situation): boolean {
+  return precision ? precision === "mixed" : rows >= 5000 && stored!.singlePays;
+}
+
+export function mayMix(situation: Situation): boolean {
+  return mayHalve(situation) && (situation.precision === "mixed" || fitsSingle(situation.stored!.facts));
 }
 
 /** Whether A and the preconditioner look definite, with the same sign. */
@@ -34,8 +39,17 @@ export function shortRecurrence(
 ): MethodChoice {
   const { size } = situation.stored!;
   const [single, coupled] = SHORT[symmetric ? "symmetric" : takesCg(situation, M) ? "definite" : "general"];
-  if (block) return { method: coupled, panelWidth: widest.lightBlock(size) };
-  const mixed = mayMix(situation) && (situation.precision === "mixed" || !(M.needsDouble ?? M.complete));
+  // A preconditioner that has looked at its own levels knows better than the diagonal does, which held rows and multipliers spoil.
+  const vouches = M.needsDouble === false && (M.label === "amg" || M.label === "field-split") && mayHalve(situation);
+  if (block)
+    return {
+      method: coupled,
+      panelWidth: widest.lightBlock(size),
+      ...(vouches && coupled === "bcg" && { options: { precision: "mixed" } }),
+    };
+  const mixed =
+    (vouches && M.label === "field-split") ||
+    (mayMix(situation) && (situation.precision === "mixed" || !(M.needsDouble ?? M.complete)));
   return {
     method: single,
     options: { precision: mixed ? "mixed" : "double" },

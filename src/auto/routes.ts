@@ -8,6 +8,7 @@ import type { MatrixProfile } from "./profile.js";
 import {
   isWide,
   longRecurrence,
+  mayHalve,
   mayMix,
   type MethodChoice,
   shortRecurrence,
@@ -23,7 +24,7 @@ export interface Route {
   readonly name: string;
   /** The options of its preconditioner, or one that is built. */
   readonly source: PreconditionerOptions | Preconditioning;
-  readonly kind: PreconditionerKind;
+  readonly kind: PreconditionerKind | "compressed";
   readonly guess: StepEstimate;
   /** The cost of building that and of learning what the check of x needs, and of a step on all columns. */
   readonly build: number;
@@ -42,12 +43,14 @@ export function route(
   situation: Stored,
   profile: MatrixProfile,
   block: boolean,
-  fields: Omit<Route, "step" | "run" | "build" | "panels">,
+  fields: Omit<Route, "step" | "run" | "build" | "panels"> & { readonly kind: PreconditionerKind },
 ): Route {
   const { stored, columns, complex, threads } = situation;
   const { source, kind } = fields;
   const shape = profile.shapeFor(kind);
-  const single = !block && !("complete" in source && source.complete) && mayMix(situation);
+  const isLight = !block && !("complete" in source && source.complete);
+  const single =
+    kind === "split" || (block && kind === "multigrid") ? mayHalve(situation) : isLight && mayMix(situation);
   const label = "name" in source ? source.name : source.label;
   const width = block ? widest.lightBlock(stored.size) : widest.columnwise(stored.size, single, complex, label);
   const stepping = { columns, width, single, block };
@@ -115,6 +118,12 @@ const COSTLY = [
     reason: "A is like a diffusion or a solid on a mesh, where the steps of multigrid hardly grow with the size",
   },
   {
+    name: "field-split",
+    source: { name: "field-split" },
+    kind: "split",
+    reason: "A is like an incompressible flow, where multigrid serves the velocity and the pressure apart",
+  },
+  {
     name: "approximate-cholesky",
     source: { name: "approximate-cholesky" },
     kind: "sampled",
@@ -128,8 +137,20 @@ export function iterativeRoutes(situation: Stored, profile: MatrixProfile): Rout
   for (const fields of COSTLY) {
     const model = stepModelFor(fields.kind, profile);
     if (!model || (fields.kind === "sampled" && !situation.stored.looksDefinite)) continue;
-    const guess = stepsOf(model, profile);
-    routes.push(route(situation, profile, false, { ...fields, guess, longest: 10 * guess.steps }));
+    const { steps, spread } = stepsOf(model, profile);
+    // A block finds the rotations that the levels of a solid lack, but has less to gain than under incomplete factors.
+    const block =
+      fields.kind === "multigrid" &&
+      profile.physics === "solid" &&
+      situation.stored.looksDefinite &&
+      isWide(situation) &&
+      hasLongRows(situation.stored.size);
+    const gain = block
+      ? Math.sqrt(coupling.at(Math.min(situation.columns, widest.lightBlock(situation.stored.size))))
+      : 1;
+    routes.push(
+      route(situation, profile, block, { ...fields, guess: { steps: gain * steps, spread }, longest: 10 * steps }),
+    );
   }
   return routes;
 }

@@ -2,6 +2,7 @@
 import { isHermitian } from "../operator/stored-matrix.js";
 import { hasLongRows } from "../ordering/dense.js";
 import { NONE, type Preconditioning } from "../precond/preconditioning.js";
+import { COMPRESSED_STEPS, quickWithCompressed, robustWithCompressed } from "./compressed.js";
 import { usualIterations } from "./costs.js";
 import { widest } from "./panel-width.js";
 import {
@@ -42,6 +43,20 @@ const givenFactors: Propose = (situation) => {
   if (!fixed?.solves || longOnly || precision === "mixed") return undefined;
   return refining(situation, fixed, "the factors are complete, so their answer is only refined");
 };
+
+function givenCompressed(length: "short" | "long"): Propose {
+  return (situation) => {
+    const { fixed, longOnly, stored, precision } = situation;
+    if (!fixed?.compressed || !stored || longOnly || precision === "mixed") return undefined;
+    const most = COMPRESSED_STEPS[length];
+    const choice = length === "short" ? quickWithCompressed(situation, fixed) : robustWithCompressed(situation, fixed);
+    const reason =
+      length === "short"
+        ? "low-rank factors need few steps"
+        : "the low-rank factors leave some slow directions, which a block basis deflates";
+    return { ...choice, preconditioning: fixed, reason, horizon: { after: Math.round(most / 3), most } };
+  };
+}
 
 const quickShort: Propose = (situation) => {
   const { rows, stored, precision, longOnly } = situation;
@@ -124,6 +139,8 @@ const lastResort: Propose = ({ fixed, long, longOnly, stored, columns, rows, sin
 /** Where the preconditioner is not the planner's to choose, these take the place of its routes. */
 export const withoutPlanner: readonly StageRule[] = [
   { name: "given-factors", propose: givenFactors },
+  { name: "given-compressed", takesFreshColumns: true, propose: givenCompressed("short") },
+  { name: "given-compressed-robust", takesFreshColumns: true, propose: givenCompressed("long") },
   { name: "long-first", takesFreshColumns: true, propose: longFirst },
   { name: "quick-short", takesFreshColumns: true, propose: quickShort },
   { name: "robust-short", takesFreshColumns: true, propose: robustShort },

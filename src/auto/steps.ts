@@ -1,6 +1,6 @@
 /** The products that a column is expected to take under each kind of preconditioner. */
 import { Model } from "../base/cost-model.js";
-import { isNetwork, unevennessOf } from "../ordering/growth.js";
+import { degreeOf, isNetwork, unevennessOf } from "../ordering/growth.js";
 import type { PreconditionerKind } from "./costs.js";
 import type { MatrixProfile } from "./profile.js";
 
@@ -34,7 +34,6 @@ const solidTerms = (profile: MatrixProfile): Record<string, number> => ({
   base: 1,
   slenderness: Math.log(Math.max(profile.depth / Math.cbrt(profile.A.matrix.rows), 1)),
   excess: excessOf(profile),
-  unevenness: Math.log(unevennessOf(profile.A)),
 });
 
 export const stepModels = {
@@ -49,7 +48,12 @@ export const stepModels = {
       // Chains that hang from a network slow an iteration as depth does, and no search sees them.
       chains: Math.min(profile.signs.thin, 0.5),
     })),
-    solid: new Model("incompleteSolid", "power", solidTerms, ({ A }) => Math.cbrt(A.matrix.rows)),
+    solid: new Model(
+      "incompleteSolid",
+      "power",
+      (profile: MatrixProfile) => ({ ...solidTerms(profile), unevenness: Math.log(unevennessOf(profile.A)) }),
+      ({ A }) => Math.cbrt(A.matrix.rows),
+    ),
     waves: new Model(
       "incompleteWaves",
       "power",
@@ -69,6 +73,7 @@ export const stepModels = {
       base: 1,
       excess: excessOf(profile),
     })),
+    // Quadratic elements coarsen to linear ones, and take no more steps.
     solid: new Model("multigridSolid", "power", solidTerms),
   },
   sampled: {
@@ -77,10 +82,20 @@ export const stepModels = {
       reach: Math.log(reachOf(profile)),
     })),
   },
+  split: new Model("splitSteps", "power", ({ A }: MatrixProfile) => ({
+    base: 1,
+    rowLength: Math.log(degreeOf(A)),
+  })),
+  /** With block low-rank factors. */
+  compressed: new Model("compressedSteps", "power", (profile: MatrixProfile) => ({
+    base: 1,
+    excess: profile.A.facts.leastDiagonal > 0 ? excessOf(profile) : 0,
+  })),
 };
 
 /** Undefined where that kind of preconditioner does not suit A. */
 export function stepModelFor(kind: PreconditionerKind, profile: MatrixProfile): Model<MatrixProfile> | undefined {
+  if (kind === "split") return profile.isFlow && !profile.smallWorld ? stepModels.split : undefined;
   const { physics } = profile;
   if (kind === "incomplete") return stepModels.incomplete[physics];
   if (kind === "sampled") return physics === "diffusion" && profile.dominant ? stepModels.sampled.diffusion : undefined;

@@ -54,6 +54,7 @@ export interface MultigridKernels {
     ...args: [
       ...[...Context, rows: number, complex: boolean, ...lower: Csr<Values>, ...upper: Csr<Values>, inverse: Values],
       ...[bounds: Int32Array, shared: Int32Array, sweep: number, width: number, B: Values, X: Values, spare: Values],
+      ...[lowerNodes: Int32Array, upperNodes: Int32Array],
       ...Sums,
     ]
   ): void;

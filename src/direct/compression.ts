@@ -40,13 +40,29 @@ export function clustered(
   const { rows } = A;
   const [firsts, starts, lists] = analysis.tree;
   const kernels = backend.compiled!;
-  const { graph, vertices } = quotientOf(diagonalBlocks(A, analysis.blocks, backend, scratch), balance, backend, options);
+  const { graph, vertices } = quotientOf(
+    diagonalBlocks(A, analysis.blocks, backend, scratch),
+    balance,
+    backend,
+    options,
+  );
   const atPlaces = scratch.blank(Int32Array, rows);
   kernels.scatter(rows, true, true, vertices, analysis.rowPlaces, atPlaces);
   const moves = scratch.blank(Int32Array, rows);
   const clusters = new Int32Array(rows);
   const moved = new Int32Array(lists.length);
-  kernels.cluster(watch, ...graph, rows, leastOrder, atPlaces, firsts.length - 1, ...analysis.tree, moves, clusters, moved);
+  kernels.cluster(
+    watch,
+    ...graph,
+    rows,
+    leastOrder,
+    atPlaces,
+    firsts.length - 1,
+    ...analysis.tree,
+    moves,
+    clusters,
+    moved,
+  );
   const rowPlaces = analysis.rowPlaces.map((place) => moves[place]);
   const shares = analysis.columnPlaces === analysis.rowPlaces;
   const columnPlaces = shares ? rowPlaces : analysis.columnPlaces.map((place) => moves[place]);

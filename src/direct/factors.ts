@@ -45,8 +45,8 @@ export interface Analysis {
   cost(columns: number, resources: Resources): { build: number; solve: number };
   /** The factors lie in the arena. */
   factorise(resources: Resources, arena: Arena): Factors | ZeroPivot;
-  /** The same two for block low-rank factors, with the cost of one solve. Only fronts have them. */
-  compressedCost?(columns: number, resources: Resources): { build: number; solve: number };
+  /** The same two for block low-rank factors, with the cost of one solve. Only large fronts have them. */
+  compressedCost?(columns: number): { build: number; solve: number; bytes: number } | undefined;
   compress?(tolerance: number, resources: Resources, arena: Arena): Factors | ZeroPivot;
 }
 

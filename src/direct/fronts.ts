@@ -63,7 +63,8 @@ export function factorOnce(
   const length = Math.min(wanted, Math.floor(mostBytes / valueBytes));
   const segment = Math.floor((attempt.segmentBytes ?? SEGMENT_BYTES) / valueBytes);
   const triangles = trianglesOf(form);
-  const tree = length > segment && !compression ? splitFronts(analysis.tree, segment / (2 * triangles), partial) : analysis.tree;
+  const tree =
+    length > segment && !compression ? splitFronts(analysis.tree, segment / (2 * triangles), partial) : analysis.tree;
   const pieces = compression ? roomForPieces(tree) : { records: 0, indices: 0 };
   const listed = room * (tree[2].length + prediction.rows) + pieces.indices;
   const indices = Math.min(Math.ceil(triangles * listed), MAX_SIZE);

@@ -8,7 +8,18 @@ import type { StoredMatrix } from "../operator/stored-matrix.js";
 import { Arena, bytesIn } from "../space/arena.js";
 import { balance, type Balance, departsFrom, formFor, type Survey, survey, unscaled } from "./balance.js";
 import { clustered, hasLargeFronts, LEAST_IN_SINGLE } from "./compression.js";
-import { compressedCosts, compressedModels, compressedShare, costsIn, type DirectCosts, type FactorSize, peakBytes, singlePays, trianglesOf, valuesOf } from "./costs.js";
+import {
+  compressedCosts,
+  compressedModels,
+  compressedShare,
+  costsIn,
+  type DirectCosts,
+  type FactorSize,
+  peakBytes,
+  singlePays,
+  trianglesOf,
+  valuesOf,
+} from "./costs.js";
 import type { Analysis, Factors, ZeroPivot } from "./factors.js";
 import { type FrontOutcome, factorOnce } from "./fronts.js";
 import type { DirectOptions, Resources } from "./options.js";
@@ -48,6 +59,8 @@ interface Manner {
   readonly threshold: number;
   /** Of block low-rank fronts, if there are to be any. */
   readonly tolerance?: number;
+  /** Default: that of the balance. */
+  readonly form?: FactorForm;
 }
 
 export class MultifrontalAnalysis implements Analysis {
@@ -109,7 +122,8 @@ export class MultifrontalAnalysis implements Analysis {
   factorise(resources: Resources, arena: Arena): Factors | ZeroPivot {
     const { A, options, threads } = this;
     const { pivotTolerance: threshold = USUAL_THRESHOLD } = options;
-    if (options.compression && hasLargeFronts(this.symbolic.tree)) return this.compress(options.compression, resources, arena);
+    if (options.compression && hasLargeFronts(this.symbolic.tree))
+      return this.compress(options.compression, resources, arena);
     if (this.triesSingle(resources)) {
       const rough = this.factor({ single: true, threshold }, resources, arena);
       const contraction = typeof rough === "number" ? 1 : contractionOf(A, rough.factors, threads);
@@ -128,16 +142,19 @@ export class MultifrontalAnalysis implements Analysis {
       : this.finish(made, this.departs || needsCorrection(made.growth, made.spread) ? 2 : 1, resources);
   }
 
-  compressedCost(columns: number, resources: Resources): DirectCosts {
-    const costs = compressedCosts(this.size, columns, this.threads);
-    const suits = hasLargeFronts(this.symbolic.tree) && this.fits(true, resources, true);
-    return suits ? costs : { ...costs, build: Infinity };
+  compressedCost(columns: number): (DirectCosts & { bytes: number }) | undefined {
+    if (!hasLargeFronts(this.symbolic.tree)) return undefined;
+    return { ...compressedCosts(this.size, columns, this.threads), bytes: this.bytes(true, true) };
   }
 
   compress(tolerance: number, resources: Resources, arena: Arena): Factors | ZeroPivot {
     const { precision, pivotTolerance = USUAL_THRESHOLD } = this.options;
     const single = precision ? precision === "single" : tolerance >= LEAST_IN_SINGLE;
-    const made = this.factor({ single, threshold: pivotTolerance, tolerance }, resources, arena);
+    const manner = { single, threshold: pivotTolerance, tolerance };
+    // Compression may give an ill-conditioned A negative pivots, which would rule out CG. An A that has many fails in its small fronts.
+    const mayBeDefinite = this.balanced.likelyDefinite && this.A.facts.leastRealDiagonal > 0;
+    const definite = mayBeDefinite ? this.factor({ ...manner, form: "cholesky" }, resources, arena) : undefined;
+    const made = typeof definite === "object" ? definite : this.factor(manner, resources, arena);
     return typeof made === "number" ? { badRow: made } : this.finish(made, 1, resources);
   }
 
@@ -193,8 +210,10 @@ export class MultifrontalAnalysis implements Analysis {
     return this.bytes(single, compressed) / doubt <= Math.min(bytes, this.A.backend.capacity ?? Infinity);
   }
 
-  private factor({ single, threshold, tolerance }: Manner, resources: Resources, arena: Arena): FrontOutcome | number {
-    const { A, balanced, options, threads } = this;
+  private factor(manner: Manner, resources: Resources, arena: Arena): FrontOutcome | number {
+    const { A, options, threads } = this;
+    const { single, threshold, tolerance, form = this.balanced.form } = manner;
+    const balanced = { ...this.balanced, form };
     const { separateMemory, capacity = Infinity } = A.backend;
     const mostBytes = Math.min(resources.bytes, capacity);
     const compresses = tolerance !== undefined;
@@ -204,13 +223,18 @@ export class MultifrontalAnalysis implements Analysis {
     const share = compresses && separateMemory ? Math.min(1.4 * compressedShare(this.symbolic.prediction), 1) : 1;
     for (let room = 1 + delays * (separateMemory ? 0.25 : 1); ;) {
       const bytes = this.bytes(single, compresses);
-      if (!this.fits(single, resources, compresses)) throw this.tooLarge(`${compresses ? "about " : ""}${inUnits(bytes)}`, resources);
+      if (!this.fits(single, resources, compresses))
+        throw this.tooLarge(`${compresses ? "about " : ""}${inUnits(bytes)}`, resources);
       claim("preconditioners", bytes, resources.signal, mostBytes);
-      const tiled = compresses ? clustered(A.matrix, balanced, A.backend, this.symbolic, this.orderingOptions(resources)) : undefined;
+      const tiled = compresses
+        ? clustered(A.matrix, balanced, A.backend, this.symbolic, this.orderingOptions(resources))
+        : undefined;
       const watch = beginPhase(options.name, "factorisation", resources);
       const compression = tiled && { ...tiled.clustering, tolerance: tolerance!, share };
       const attempt = { single, threshold, substitute, room, mostBytes, threads, watch, compression };
-      const made = unlessOutOfMemory(() => factorOnce(A.matrix, balanced, tiled ?? this.symbolic, A.backend, arena, attempt));
+      const made = unlessOutOfMemory(() =>
+        factorOnce(A.matrix, balanced, tiled ?? this.symbolic, A.backend, arena, attempt),
+      );
       if (made !== "full" && made !== undefined) return made;
       const asked = share * room * valuesOf(this.symbolic.prediction, balanced.form);
       // The matching that an old analysis was made for may no longer give good pivots.
@@ -218,7 +242,9 @@ export class MultifrontalAnalysis implements Analysis {
       else if (made && asked < mostBytes / valueBytesOf(A.matrix.complex, single)) room *= 3;
       else
         throw this.tooLarge(
-          compresses ? "more than was foreseen" : `${inUnits(bytes)} before pivoting, and more than is allowed after it`,
+          compresses
+            ? "more than was foreseen"
+            : `${inUnits(bytes)} before pivoting, and more than is allowed after it`,
           resources,
         );
     }
@@ -227,9 +253,9 @@ export class MultifrontalAnalysis implements Analysis {
   private tooLarge(size: string, { bytes }: Resources): InputError {
     const { capacity = Infinity, name } = this.A.backend;
     const limit =
-capacity < bytes
-          ? `the ${name} backend has ${inUnits(capacity)}. Use another backend, or`
-          : `memoryLimit allows ${inUnits(bytes)}. Raise it, or use`;
+      capacity < bytes
+        ? `the ${name} backend has ${inUnits(capacity)}. Use another backend, or`
+        : `memoryLimit allows ${inUnits(bytes)}. Raise it, or use`;
     return new InputError(
       "ERR_TOO_LARGE",
       `The factors of ${this.options.name} need ${size}, but ${limit} an incomplete factorisation or ${this.options.compression ? "a larger compression" : "the option compression"}.`,
@@ -257,7 +283,8 @@ capacity < bytes
     return {
       storage: { fronts: factors },
       single: !double,
-      entries: (tiled ? (2 * stored) / trianglesOf(form) : prediction.rows + 2 * below) + (factors.coupling?.[1].length ?? 0),
+      entries:
+        (tiled ? (2 * stored) / trianglesOf(form) : prediction.rows + 2 * below) + (factors.coupling?.[1].length ?? 0),
       definite,
       solves,
       compressed: tiled,

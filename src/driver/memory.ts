@@ -26,8 +26,13 @@ export function memoryBudget(
 }
 
 /** What the automatic choice gives one more preconditioner, beside others that have `taken` some. The rest is for vectors. */
-export function preconditionerBytes({ limit, reserved }: MemoryBudget, taken: number = 0): number {
-  return Math.min(limit / 2, (3 / 4) * (limit - reserved) - taken);
+export function preconditionerBytes(budget: MemoryBudget, taken: number = 0): number {
+  return Math.min(budget.limit / 2, compressedBytes(budget, taken));
+}
+
+/** Block low-rank factors may have more, since nothing smaller is likely to do where they need it. */
+export function compressedBytes({ limit, reserved }: MemoryBudget, taken: number = 0): number {
+  return (3 / 4) * (limit - reserved) - taken;
 }
 
 /** The bytes that a solve lets its backend hold on to, for the next arrays. */

@@ -4,7 +4,7 @@ import type { Recurrence } from "../krylov/short/algebra.js";
 import type { Coupled } from "../krylov/short/coupled.js";
 import { enhanced, smoothed } from "../krylov/short/observers.js";
 import type { OmegaRule } from "../krylov/short/omega.js";
-import { inComplexArithmetic, inMixedPrecision } from "../krylov/short/arithmetic.js";
+import { inComplexArithmetic, inMixedPrecision, preconditionedInSingle } from "../krylov/short/arithmetic.js";
 import { runRecurrence, type Tuning } from "../krylov/short/run.js";
 import { createShadow, type Shadow, type ShadowSource } from "../krylov/short/shadow.js";
 import type { Iteration, System } from "../krylov/system.js";
@@ -182,6 +182,18 @@ export function withPrecision(method: Method): Method {
         );
       }
       return { ...base, start: inMixedPrecision(base.start) };
+    },
+  };
+}
+
+/** The same option for a block recurrence, whose own coefficients need double precision. */
+export function withSinglePreconditioner(method: Method): Method {
+  return {
+    ...method,
+    options: [...method.options, "precision"],
+    configure(given, shape) {
+      const base = method.configure(given, shape);
+      return given.precision === "mixed" ? { ...base, start: preconditionedInSingle(base.start) } : base;
     },
   };
 }

@@ -10,6 +10,7 @@ import {
   symmetricFamily,
   tfqmrFamily,
   withPrecision,
+  withSinglePreconditioner,
 } from "./short-family.js";
 import type { Method, MethodInfo, ShiftedMethod } from "./method.js";
 
@@ -168,10 +169,10 @@ const table = {
     summary: "conjugate gradients on each column", paper: `Hestenes and Stiefel 1952; ${WINDISCH}`,
     coupling: "columnwise", needs: "positive-definite", recurrence: cg, blocks: 2, tuning: CG_TUNING,
   })),
-  "bcg": symmetricFamily({
+  "bcg": withSinglePreconditioner(symmetricFamily({
     summary: "block conjugate gradients, stabilised", paper: `O'Leary 1980; ${WINDISCH}`,
     coupling: "block", needs: "positive-definite", recurrence: cg, blocks: 2, tuning: CG_TUNING,
-  }),
+  })),
   "cocg": withPrecision(symmetricFamily({
     summary: "conjugate orthogonal CG on each column", paper: VAN_DER_VORST,
     coupling: "columnwise", needs: "symmetric", recurrence: cocg, blocks: 2, tuning: CG_TUNING,

@@ -3,6 +3,7 @@ import { Workspace } from "../space/workspace.js";
 import { BlockKrylovError, describe, InputError } from "../base/errors.js";
 import { type MatrixLike, toComplex, toDense } from "../matrix/convert.js";
 import { DenseMatrix } from "../matrix/dense.js";
+import { diagonalMatrix } from "../matrix/diagonal.js";
 import { isBuilt } from "../precond/preconditioner.js";
 import { stateOf } from "../solve/inner.js";
 import { defaultMemoryLimit } from "../driver/memory.js";
@@ -11,6 +12,7 @@ import type { SolveOptions } from "../solve/types.js";
 import { distributedBackend } from "./backend.js";
 import { DistributedMatrix } from "./matrix.js";
 import { rounding } from "./rounding.js";
+import { widened } from "./shares.js";
 import { agree, anywhere, largest, ranksOnNode } from "./world.js";
 
 /** The option that distributed solves have besides those of `solve`. */
@@ -63,6 +65,20 @@ export function toShare(name: string, given: MatrixLike, { rows }: DistributedMa
   return complex ? toComplex(share) : share;
 }
 
+/** A distributed matrix with the shares of A, or this rank's rows of a diagonal. */
+export function toDistributedMass(mass: DistributedMatrix | MatrixLike, A: DistributedMatrix): DistributedMatrix {
+  if (!agree(mass instanceof DistributedMatrix))
+    throw new InputError("ERR_OPTION", "Give mass in the same form on all ranks");
+  if (mass instanceof DistributedMatrix) {
+    if (toDistributed(mass).starts.join() === A.starts.join()) return mass;
+    throw new InputError("ERR_SHAPE", "mass must give each rank the rows that A gives it");
+  }
+  const { data, columns, complex } = toShare("mass", mass, A);
+  if (columns !== 1)
+    throw new InputError("ERR_SHAPE", "Across ranks, mass comes from distribute, or is this rank's rows of a diagonal");
+  return DistributedMatrix.of(widened(diagonalMatrix(data, complex), A.first, A.size));
+}
+
 export function splitOverlap<Options extends object>(options: Options & Overlap): [number, Options] {
   if (typeof options !== "object" || options === null) checkOptions(options);
   const { overlap = 0, ...rest } = options;
@@ -102,6 +118,8 @@ export function inCommon<Options extends Omit<SolveOptions, "method">>(
   };
 }
 
+const OWN_ROWS = ["nearNullSpace", "fields", "schur"];
+
 /** What must agree of an option: all of it, unless it is a rank's own preconditioner or its rows of some vectors. */
 function outline(value: unknown): unknown {
   if (typeof value === "function" || isBuilt(value) || stateOf(value)) return typeof value;
@@ -109,7 +127,10 @@ function outline(value: unknown): unknown {
   if ("apply" in value || "applyBlock" in value) return "operator";
   return Object.entries(value)
     .sort()
-    .map(([key, field]) => [key, key === "nearNullSpace" ? field !== undefined : outline(field)]);
+    .map(([key, field]) => [
+      key,
+      OWN_ROWS.includes(key) && typeof field !== "string" ? field !== undefined : outline(field),
+    ]);
 }
 
 /** The least of the ranks' shares of their machines. */

@@ -1,14 +1,19 @@
 /** A square matrix whose rows are shared among the ranks. */
 import type { Backend } from "../backend/kernels.js";
+import { nativeBackend } from "../backend/node/native.js";
 import type { Complex } from "../base/complex.js";
 import { InputError } from "../base/errors.js";
 import { moduliOf, rowMaxima } from "../matrix/scaling.js";
 import { shiftedMatrix } from "../matrix/shift.js";
 import { fromTriplets, SparseMatrix } from "../matrix/sparse.js";
+import { Arena } from "../space/arena.js";
 import { type LinearMap, range } from "../space/block.js";
 import { gatherFacts, type MatrixFacts } from "../space/facts.js";
 import type { Space } from "../space/space.js";
+import { transposed } from "../space/sparse-algebra.js";
 import { type Halo, ownerOf } from "./halo.js";
+import { summedByOwners } from "./row-exchange.js";
+import { narrowed, widened } from "./shares.js";
 import { split, splitMap } from "./split.js";
 import { anywhere, largest, rank, size, startsOf, sumInto, swap } from "./world.js";
 
@@ -66,6 +71,26 @@ export class DistributedMatrix {
     const own = shiftedMatrix(this.own, shift);
     const outer = own.complex ? asComplex(this.outer) : this.outer;
     return new DistributedMatrix(this.starts, own, outer, this.halo, this.entries);
+  }
+
+  /** @internal A − σM. */
+  shiftedBy(shift: Complex, M: DistributedMatrix): DistributedMatrix {
+    return DistributedMatrix.of(shiftedMatrix(this.share(), shift, M.share()));
+  }
+
+  /** @internal Each rank gets as many rows as it has now. */
+  transposed(conjugate: boolean): DistributedMatrix {
+    const { first, rows, starts } = this;
+    const backend = nativeBackend();
+    const executor = { backend, threads: 1, arena: new Arena(backend) };
+    const { matrix, names } = narrowed(this.share(), first, first + rows);
+    const term = widened(transposed(executor, matrix, conjugate), first, this.size);
+    return DistributedMatrix.of(summedByOwners(executor, term, names, [starts, starts]));
+  }
+
+  /** This rank's rows, with the columns of the whole. */
+  private share(): SparseMatrix {
+    return widened(this.own, this.first, this.size).plus(widened(this.outer, this.halo.rows, this.size));
   }
 
   /** @internal */

@@ -41,7 +41,7 @@ export function nearNullSpaceOf(
   if (given) return fromColumns(given, complex, width, first, (value) => largest(value)[0]);
   const kind = KINDS[onFullestRank(A, () => KINDS.indexOf(kindOfNearNullSpace(executor.backend, own, width)))];
   if (kind === "constant" && width === 1) return undefined;
-  const guess = constant(rows, complex, width, kind === "scaled" ? unitScales(own) : undefined, first);
+  const guess = constant(rows, complex, width, kind === "scaled" ? unitScales(executor, own) : undefined, first);
   if (kind === "constant") return guess;
   if (width === 1 && (complex || kind === "smoothed")) alignAcross(A, guess.vectors);
   const smoother = smootherOf(executor, extended(A), { single: false, hermitian: false }, rows);

@@ -82,8 +82,9 @@ export function buildMultigrid(
   const executor: SetUpExecutor = { backend, threads: budget.threads ?? backend.threads, arena: new Arena(backend) };
   const hermitian = isHermitian(facts);
   const scalar = !nearNullSpace && (options.blockSize ?? 1) === 1;
-  const rescales = scalar && !hermitian && onFullestRank(matrix, () => Number(!!equationScales(matrix.own)?.rows)) > 0;
-  const scales = rescales ? unitScales(matrix.own).map((scale) => scale * scale) : undefined;
+  const rescales =
+    scalar && !hermitian && onFullestRank(matrix, () => Number(!!equationScales(executor, matrix.own)?.rows)) > 0;
+  const scales = rescales ? unitScales(executor, matrix.own).map((scale) => scale * scale) : undefined;
   const A = scales ? withScaledRows(matrix, scales) : regular(matrix, assembled);
 
   const single = fitsFloats(facts);

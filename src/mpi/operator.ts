@@ -15,6 +15,7 @@ import type { MatrixFacts } from "../space/facts.js";
 import { Space } from "../space/space.js";
 import { Workspace } from "../space/workspace.js";
 import { distributedComponents } from "./components.js";
+import { buildFieldSplit } from "./field-split.js";
 import type { DistributedMatrix } from "./matrix.js";
 import { buildMultigrid, spansRanks } from "./multigrid.js";
 import { distributedShare } from "./regions.js";
@@ -22,7 +23,7 @@ import { exactSubtraction } from "./residual.js";
 import { schwarzDomain } from "./schwarz.js";
 import { anywhere, gathered } from "./world.js";
 
-/** A distributed matrix as the solvers see it. Each rank builds its preconditioners, but for multigrid, from its subdomain. */
+/** A distributed matrix as the solvers see it. Each rank builds its preconditioners, but for multigrid and field splits, from its subdomain. */
 export class DistributedOperator implements LinearOperator {
   readonly rows: number;
   readonly complex: boolean;
@@ -59,6 +60,10 @@ export class DistributedOperator implements LinearOperator {
 
   bind(space: Space): LinearMap {
     return this.matrix.bind(space);
+  }
+
+  transposed(conjugate: boolean): LinearOperator {
+    return new DistributedOperator(this.matrix.transposed(conjugate), this.overlap);
   }
 }
 
@@ -120,10 +125,16 @@ class DistributedEntries implements Assembled {
   }
 
   spanning(options: PreconditionerOptions): SpanningBuilder | undefined {
+    const assemble = (block: DistributedMatrix): Assembled => new DistributedEntries(block, this.overlap);
+    if (options.name === "field-split") return (budget) => buildFieldSplit(this.matrix, options, budget, assemble);
     return spansRanks(options) ? (budget) => buildMultigrid(this.matrix, this, options, budget, this.local) : undefined;
   }
 
   shifted(shift: Complex): LinearOperator {
     return new DistributedOperator(this.matrix.shifted(shift), this.overlap);
+  }
+
+  shiftedBy(shift: Complex, mass: Assembled): LinearOperator {
+    return new DistributedOperator(this.matrix.shiftedBy(shift, (mass as DistributedEntries).matrix), this.overlap);
   }
 }

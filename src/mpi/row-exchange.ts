@@ -2,8 +2,8 @@
 import { blankSparse, csr, type SparseMatrix } from "../matrix/sparse.js";
 import { multiply, type SetUpExecutor, transposed } from "../space/sparse-algebra.js";
 import { Halo } from "./halo.js";
-import type { DistributedMatrix } from "./matrix.js";
 import { narrowed, selection, sideBySide, stacked, topRows, widened } from "./shares.js";
+import type { Split } from "./split.js";
 import { joined, post, rank, size } from "./world.js";
 
 /** Sends the rows that are picked, and returns those that come. `counts` is as for `post`. */
@@ -81,7 +81,14 @@ export function gatheredRows({ columns, complex, rowPointers, columnIndices, val
   return csr({ rows: columns, columns, complex, rowPointers: pointers, ...entries });
 }
 
-export function gatheredMatrix({ own, outer, halo, first, rows, size: total }: DistributedMatrix): SparseMatrix {
+export function gatheredMatrix({
+  own,
+  outer,
+  halo,
+  first,
+  rows,
+  size: total,
+}: Split & Record<"first" | "rows" | "size", number>): SparseMatrix {
   const names = new Int32Array(rows + halo.rows.length).map((_, j) => (j < rows ? first + j : halo.rows[j - rows]));
   return gatheredRows(widened(sideBySide(own, outer), names, total));
 }

@@ -22,6 +22,7 @@ import {
   type Overlap,
   splitOverlap,
   toDistributed,
+  toDistributedMass,
   toShare,
   usualMemoryLimit,
   workspaceFor,
@@ -47,15 +48,20 @@ export function solve(A: DistributedMatrix, B: MatrixLike, options: SolveOptions
   return deliver(outcome, options);
 }
 
-/** Solves (A − σI) X = B for each shift, with the rows shared as for `solve`. */
+/** The options of `solveShifted` across ranks. The mass is distributed as A is, or is this rank's rows of a diagonal. */
+export type DistributedShiftedOptions = Omit<ShiftedOptions, "mass"> &
+  Overlap & { mass?: DistributedMatrix | MatrixLike };
+
+/** Solves (A − σM) X = B for each shift, with the rows shared as for `solve`. */
 export function solveShifted(
   A: DistributedMatrix,
   B: MatrixLike,
   shifts: ArrayLike<Shift>,
-  options: ShiftedOptions & Overlap = {},
+  options: DistributedShiftedOptions = {},
 ): ShiftedSolution {
   const outcome = together("solveShifted", () => {
-    const [overlap, rest] = splitOverlap(options);
+    const [overlap, { mass, ...rest }] = splitOverlap(options);
+    if (!agree(mass === undefined)) throw new InputError("ERR_OPTION", "Give mass on all ranks, or on none");
     const list = toShifts(shifts);
     const checked = { memoryLimit: usualMemoryLimit(), ...inCommon(checkShiftedOptions(rest), toDistributed(A)) };
     if (!agree(list)) throw new InputError("ERR_OPTION", "The shifts must be the same on all ranks");
@@ -63,11 +69,12 @@ export function solveShifted(
     if (typeof shiftInvert === "object" && !isComplex(shiftInvert) && shiftInvert.solve !== undefined) {
       throw new InputError("ERR_OPTION", "Across ranks, shiftInvert takes a shift and no solve");
     }
+    const M = mass === undefined ? undefined : new DistributedOperator(toDistributedMass(mass, A), 0);
     return finishSteps(
-      solveFamily(workspaceFor(A), new DistributedOperator(A, overlap), toShare("B", B, A), list, checked),
+      solveFamily(workspaceFor(A), new DistributedOperator(A, overlap), toShare("B", B, A), list, checked, M),
     );
   });
-  return deliverFamily(outcome, options);
+  return deliverFamily(outcome, { onFailure: options.onFailure, signal: options.signal });
 }
 
 /** The options of `eigs` across ranks, where the mass is distributed as A is. */
@@ -83,11 +90,9 @@ export function eigs<const Options extends DistributedEigsOptions>(
     const checked = { memoryLimit: usualMemoryLimit(), ...inCommon(checkEigsOptions(rest), toDistributed(A)) };
     if (!agree([mass === undefined, start === undefined]))
       throw new InputError("ERR_OPTION", "Give mass and start on all ranks, or on none");
-    if (mass !== undefined && toDistributed(mass).starts.join() !== A.starts.join())
-      throw new InputError("ERR_SHAPE", "mass must give each rank the rows that A gives it");
     const operands = {
       A: new DistributedOperator(A, overlap),
-      M: mass && new DistributedOperator(mass, overlap),
+      M: mass && new DistributedOperator(toDistributedMass(mass, A), overlap),
       start: start === undefined ? undefined : toShare("start", start, A),
     };
     const workspace = workspaceFor(A);

@@ -73,6 +73,7 @@ export const gallery = Object.freeze({
   elasticity3d: matrix(whole.elasticity3d),
   porousFlow3d: matrix(whole.porousFlow3d),
   stokes2d: matrix(whole.stokes2d),
+  stokes3d: matrix(whole.stokes3d),
   layeredHelmholtz: matrix(whole.layeredHelmholtz),
   bidiagonal: matrix(whole.bidiagonal),
   tridiagonal: matrix(whole.tridiagonal),

@@ -66,6 +66,8 @@ export interface Assembled {
   deficiency(stop: Stop | undefined): Deficiency | undefined;
   /** A − σI, assembled too. */
   shifted(shift: Complex, zeros?: Allocator): LinearOperator;
+  /** Across processes: A − σM, for an M that is shared as A is. */
+  shiftedBy?(shift: Complex, mass: Assembled): LinearOperator;
   /** Across processes: how to build this preconditioner for the whole matrix, unless it is built for each subdomain. */
   spanning?(options: { readonly name: string }): SpanningBuilder | undefined;
 }

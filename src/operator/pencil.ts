@@ -96,9 +96,9 @@ export class Pencil {
     const mass = this.M?.assembled?.whole;
     const S = !this.M
       ? this.A.assembled?.shifted(shift, zeros)
-      : whole &&
-        mass &&
-        storedOperator(shiftedMatrix(whole.matrix, shift, mass.matrix, zeros), whole.backend, 1, zeros);
+      : whole && mass
+        ? storedOperator(shiftedMatrix(whole.matrix, shift, mass.matrix, zeros), whole.backend, 1, zeros)
+        : this.M.assembled && this.A.assembled?.shiftedBy?.(shift, this.M.assembled);
     if (!S) return this.applied(shift);
     // The stored entries have been rounded, so an exact residual must come from A, M and σ apart.
     const { rows, complex, scales, assembled, adjoint } = S;

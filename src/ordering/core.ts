@@ -4,6 +4,9 @@ import type { Allocator } from "../base/check.js";
 
 export interface Core {
   readonly graph: GraphArguments;
+  /** Pairs of a vertex and a host, as in `bk_core`. The vertices of the core come last, in their order. */
+  readonly guests: Int32Array;
+  readonly hosts: Int32Array;
   /** From an order of the core to one of the whole graph. */
   extend(coreOrder: Int32Array): Int32Array;
 }
@@ -31,6 +34,8 @@ export function coreOf(
   if (size === 0) return undefined;
   return {
     graph: [size, starts, neighbours.subarray(0, starts[size]), weights],
+    guests: guests.subarray(0, pairs[0]),
+    hosts: hosts.subarray(0, pairs[0]),
     extend(coreOrder) {
       const order = blank(Int32Array, vertices);
       kernels.extendOrder(size, coreOrder, pairs[0], guests, hosts, vertices, order);

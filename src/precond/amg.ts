@@ -16,6 +16,7 @@ import { aggregation } from "./multigrid/aggregation.js";
 import { findBlockSize } from "./multigrid/block-size.js";
 import { classical } from "./multigrid/classical.js";
 import type { Coarsening } from "./multigrid/coarsening.js";
+import { byCorners } from "./multigrid/corners.js";
 import {
   buildHierarchy,
   type Hierarchy,
@@ -90,7 +91,7 @@ function build(context: BuildContext): Built {
   const cache = budget.coarsenings;
   const kept = cache?.recall(matrix);
   const scalar = blockSize === 1 && !options.nearNullSpace && !inherited?.near;
-  const scales = hermitian || !scalar ? undefined : equationScales(matrix);
+  const scales = hermitian || !scalar ? undefined : equationScales(executor, matrix);
   const renumbering = kept ? kept.order : scalar ? cacheOrder(executor, matrix) : undefined;
   const order = renumbering ?? (scales && identityOrder(matrix.rows));
   const finest = order ? permuted(executor, matrix, order, scales) : matrix;
@@ -193,9 +194,9 @@ function chooseCoarsening(
       : guessNearNullSpace(executor, A, blockSize);
   const smoothed = aggregation(executor, strengthThreshold, vectors);
   const suitsClassical = !vectors && !A.complex && !hermitian && asymmetry(A) > CONVECTIVE;
-  return (coarsening ? coarsening === "classical" : suitsClassical)
-    ? classical(executor, strengthThreshold, smoothed)
-    : smoothed;
+  if (coarsening ? coarsening === "classical" : suitsClassical) return classical(executor, strengthThreshold, smoothed);
+  if (coarsening || inherited) return smoothed;
+  return byCorners(executor, blockSize, vectors, (near) => aggregation(executor, strengthThreshold, near));
 }
 
 /** Where the coarsest matrix is singular but for rounding, its diagonal is enlarged by this share. */

@@ -3,11 +3,13 @@
  * can share it, and has a row below that says how it is applied and how large it is. Its map works in place too.
  */
 import { type Factors, inverseMap } from "../direct/factors.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
 import { type Permutation, permutationOf, permutedMap } from "../ordering/permutation.js";
 import type { Reordering } from "../ordering/reordering.js";
 import type { LinearMap } from "../space/block.js";
-import type { TriangularFactors } from "../space/maps.js";
+import { constantMap, type TriangularFactors } from "../space/maps.js";
 import type { Space } from "../space/space.js";
+import { type Split, splitMap } from "./fields/split.js";
 import { bindLevel, cycleMap, type Level } from "./multigrid/cycle.js";
 import type { LevelSize } from "./multigrid/hierarchy.js";
 
@@ -20,6 +22,7 @@ interface Forms {
     readonly coarsest: PreconditionerForm | undefined;
     readonly sizes: readonly LevelSize[];
   };
+  split: { readonly split: Split<PreconditionerForm, SparseMatrix> };
   reordered: Permutation & { readonly inner: PreconditionerForm };
 }
 
@@ -53,6 +56,18 @@ const forms: {
       levels.reduce(
         (sum, { P }, depth) => sum + sizes[depth].entries + 2 * P.columnIndices.length,
         coarsest ? entriesOf(coarsest) : 0,
+      ),
+  },
+  split: {
+    bind: ({ split }, space) => splitMap(space, split, { part: bindForm, matrix: (A, own) => constantMap(own, A) }),
+    entries: ({ split: { inverses, couplings } }) =>
+      inverses.reduce(
+        (sum, { part, diagonal }) =>
+          sum + (part ? entriesOf(part) : 0) + (diagonal ? forms.diagonal.entries(diagonal) : 0),
+        [...couplings, ...inverses.flatMap(({ between = [] }) => between)].reduce(
+          (sum, { matrix }) => sum + matrix.columnIndices.length,
+          0,
+        ),
       ),
   },
   reordered: {

@@ -28,6 +28,10 @@ const HELP: Readonly<Record<Exclude<keyof PreconditionerOptions, "name">, string
   strengthThreshold: "amg: the share from which a connection is strong (0.3)",
   coarsestRows: "amg: a level with no more rows is factored (1000)",
   nearNullSpace: "amg: columns on which A nearly vanishes",
+  fields: "field-split: a column with the number of each row's field",
+  form: "field-split: block triangular, or block diagonal",
+  schur: "field-split: what stands for the Schur complement",
+  preconditioners: "field-split: one for each field",
   seed: "approximate-cholesky: the seed of its samples (0)",
   copies: "approximate-cholesky: the copies of each edge (1)",
 };
@@ -49,5 +53,12 @@ export function checkPreconditionerOptions(given: BuiltName | PreconditionerOpti
   if (options.relaxation === 0) throw new InputError("ERR_OPTION", "relaxation must be above 0");
   if (options.nearNullSpace !== undefined) options.nearNullSpace = toDense("nearNullSpace", options.nearNullSpace);
   if (options.dropTolerance === 0 && options.maxFill === undefined) options.maxFill = Infinity;
+  if (options.preconditioners !== undefined) {
+    if (!Array.isArray(options.preconditioners))
+      throw new InputError("ERR_OPTION", "preconditioners must be a list, with one for each field");
+    options.preconditioners = options.preconditioners.map((one) =>
+      one === undefined || one?.data?.form ? one : checkPreconditionerOptions(one),
+    );
+  }
   return options.local === undefined ? options : { ...options, local: checkPreconditionerOptions(options.local) };
 }

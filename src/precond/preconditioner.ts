@@ -178,11 +178,12 @@ function buildForm(given: PreconditionerOptions, A: StoredMatrix, budget: Budget
       budget.signal,
       row.likeA ? Infinity : budget.bytes,
     );
-  // Multigrid's coarsest level is no concern of the caller's, and its pattern is not that of the next matrix.
+  // A coarsest level or a field is no concern of the caller's, and its pattern is not that of the next matrix.
   const ofPart = {
     ...budget,
     columns: undefined,
-    ...(given.name === "amg" && { onSetUp: undefined, analyses: undefined }),
+    ...(given.name !== "block-jacobi" && { onSetUp: undefined, analyses: undefined }),
+    ...(given.name === "field-split" && { coarsenings: undefined }),
   };
   const built = row.build({
     A: reordering ? new StoredMatrix(reordered(A.matrix, reordering, meter), A.backend) : A,
@@ -191,7 +192,11 @@ function buildForm(given: PreconditionerOptions, A: StoredMatrix, budget: Budget
     arena,
     meter,
     fill: reordering?.fill,
-    part: (inner, matrix) => buildForm(inner, new StoredMatrix(matrix, A.backend), ofPart, arena),
+    part(inner, matrix) {
+      const stored = new StoredMatrix(matrix, A.backend);
+      if (given.name === "field-split") checkNeeds(inner, stored);
+      return buildForm(inner, stored, ofPart, arena);
+    },
   });
   if ("badRow" in built) return row.complete ? built : { badRow: reordering?.rows[built.badRow] ?? built.badRow };
   return reordering ? { form: undoing(reordering, built.form, built.order) } : built;

@@ -25,6 +25,8 @@ export interface Preconditioning {
   readonly memory?: { readonly arena: Arena; readonly bytes: number };
   /** Whether it is a complete factorisation. */
   readonly complete?: boolean;
+  /** Whether it is a block low-rank one. */
+  readonly compressed?: boolean;
   /** If it is one of the whole matrix: the solves with it that make x accurate. */
   readonly solves?: number;
   /** A row that complete factors have found to depend on the others. */
@@ -60,7 +62,8 @@ export function outdated(old: Preconditioning): Preconditioning {
 /** One that the caller has built has no `arena`. It may be of any matrix, so it is not `own`. */
 export function preconditioningOf(M: Preconditioner, assembled: Assembled | undefined, arena?: Arena): Preconditioning {
   const { definite, negative, needsDouble, form } = M.data;
-  const complete = preconditionerNamed(M.name as BuiltName).complete && !factorsIn(form)?.compressed;
+  const compressed = factorsIn(form)?.compressed;
+  const complete = preconditionerNamed(M.name as BuiltName).complete && !compressed;
   const factors = complete && assembled?.whole ? factorsIn(form) : undefined;
   const whole = factors && {
     solves: factors.solves,
@@ -69,7 +72,7 @@ export function preconditioningOf(M: Preconditioner, assembled: Assembled | unde
   };
   const memory = arena && { arena, bytes: preconditionerNamed(M.name as BuiltName).likeA ? 0 : M.bytes };
   return onSubdomain(
-    { label: M.name, M, definite, negative, complete, needsDouble, entries: M.entries, memory, ...whole },
+    { label: M.name, M, definite, negative, complete, compressed, needsDouble, entries: M.entries, memory, ...whole },
     assembled?.subdomain,
   );
 }

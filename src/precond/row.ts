@@ -9,6 +9,7 @@ import type { StoredMatrix } from "../operator/stored-matrix.js";
 import type { ReorderingOptions } from "../ordering/reordering.js";
 import type { Arena } from "../space/arena.js";
 import type { Budget } from "./budget.js";
+import type { Fields } from "./fields/labels.js";
 import type { PreconditionerForm } from "./forms.js";
 import type { Tried } from "./zero-pivot.js";
 
@@ -24,6 +25,7 @@ export type BuiltName =
   | "ldl"
   | "block-jacobi"
   | "amg"
+  | "field-split"
   | "approximate-cholesky";
 /** A built-in preconditioner, by name. */
 export type PreconditionerName = "none" | "polynomial" | BuiltName;
@@ -54,6 +56,16 @@ export interface PreconditionerOptions extends ReorderingOptions, Partial<Thresh
   blockSize?: number;
   /** `block-jacobi`: what stands for a block's inverse. Default `"lu"`. */
   local?: BuiltName | PreconditionerOptions;
+  /** `field-split`: the rows of each field, or for each row the number of its field. Default: those of a saddle point. */
+  fields?: Fields;
+  /** `field-split`: default `"triangular"`, or `"diagonal"` under a method that needs a Hermitian preconditioner. */
+  form?: "triangular" | "diagonal";
+  /** `field-split`: what stands for the Schur complement of the second field, or a matrix like it. Default: whichever suits A. */
+  schur?: "none" | "diagonal" | "product" | "commutator" | MatrixLike;
+  /** `field-split`: one for each field, which may be a result of `createPreconditioner`. Default: `"amg"`, or `"ssor"` for a mass matrix. */
+  preconditioners?: readonly (
+    BuiltName | PreconditionerOptions | { readonly rows: number; readonly bytes: number } | undefined
+  )[];
 }
 
 /** What a builder works from. */

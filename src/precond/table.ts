@@ -8,6 +8,7 @@ import { looksNegative } from "../operator/stored-matrix.js";
 import type { TriangularFactors } from "../space/maps.js";
 import { amgRow } from "./amg.js";
 import { approximateCholeskyRow } from "./approximate-cholesky.js";
+import { fieldSplitRow } from "./field-split.js";
 import { ic0, ilu0, inverseDiagonal, ssor } from "./incomplete.js";
 import { splitOn, withFill } from "./level.js";
 import type { BuildContext, Built, BuiltName, Fill, PreconditionerOptions, PreconditionerRow, Size } from "./row.js";
@@ -153,6 +154,7 @@ const table: Readonly<Record<BuiltName, PreconditionerRow>> = {
     bytes: (size, options) => predictedBytes(localOf(options), size, fillOfBlocks(size, options)),
   },
   amg: amgRow,
+  "field-split": fieldSplitRow(() => builtNames, isDefinite),
   "approximate-cholesky": approximateCholeskyRow,
 };
 

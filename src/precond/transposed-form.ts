@@ -37,6 +37,21 @@ function transposeOnce(form: PreconditionerForm, conjugate: boolean): Preconditi
       }));
       return { ...form, levels, coarsest: form.coarsest && transposedForm(form.coarsest, conjugate) };
     }
+    case "split": {
+      const turned = (A: Compressed): SparseMatrix => transpose(inDouble(A), conjugate);
+      const inverses = form.split.inverses.map(({ diagonal, part, weight, between }) => ({
+        weight,
+        diagonal: diagonal && { ...diagonal, inverse: mirrored(diagonal.inverse) },
+        part: part && transposedForm(part, conjugate),
+        between: between?.toReversed().map(({ matrix }) => ({ matrix: turned(matrix), rows: matrix.columns })),
+      }));
+      const couplings = form.split.couplings.map(({ to, from, matrix }) => ({
+        to: from,
+        from: to,
+        matrix: turned(matrix),
+      }));
+      return { ...form, split: { ...form.split, inverses, couplings } };
+    }
     case "reordered":
       return { kind: "reordered", inner: transposedForm(form.inner, conjugate), ...transposedPermutation(form) };
   }

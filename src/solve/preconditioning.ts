@@ -6,6 +6,7 @@ import { ownStop, unlessInterrupted } from "../base/interrupt.js";
 import { checkRules } from "../base/option-rules.js";
 import { defaultMemoryLimit } from "../driver/memory.js";
 import { withPolynomial } from "../methods/polynomial.js";
+import { methods } from "../methods/table.js";
 import { isOperatorLike, MatrixFreeOperator, type OperatorLike } from "../operator/matrix-free.js";
 import type { LinearOperator } from "../operator/operator.js";
 import type { Budget } from "../precond/budget.js";
@@ -71,8 +72,19 @@ export function choosePreconditioner(
     case "polynomial":
       return polynomialOf(given as "polynomial" | PolynomialOptions);
     case "named":
-      return buildNamed(A, checkPreconditionerOptions(given as PreconditionerOptions), options, expected);
+      return buildNamed(
+        A,
+        suitedTo(options.method, checkPreconditionerOptions(given as PreconditionerOptions)),
+        options,
+        expected,
+      );
   }
+}
+
+/** A method that rests on symmetry cannot take the triangular form of a field split. */
+function suitedTo(method: SolveOptions["method"], given: PreconditionerOptions): PreconditionerOptions {
+  const needsSymmetry = methods.some(({ name, needs }) => name === method && needs !== undefined);
+  return given.name === "field-split" && needsSymmetry ? { form: "diagonal", ...given } : given;
 }
 
 function polynomialOf(given: "polynomial" | PolynomialOptions): Preconditioning {

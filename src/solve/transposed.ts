@@ -12,7 +12,7 @@ import type { SolveOptions } from "./types.js";
 
 export function transposedOperator(A: LinearOperator, conjugate: boolean): LinearOperator {
   if (A.transposed) return A.transposed(conjugate);
-  throw new InputError("ERR_OPTION", "transpose is not available across ranks, or for an operator that mixes columns");
+  throw new InputError("ERR_OPTION", "transpose is not available for an operator that mixes columns");
 }
 
 /** The options of the transposed system, as a system of its own. */

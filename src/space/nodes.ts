@@ -23,6 +23,6 @@ const kept = [new WeakMap<Compressed, Int32Array>(), new WeakMap<Compressed, Int
 export function constantNodesOf(executor: Executor, A: Compressed, backward: boolean): Int32Array {
   const tables = kept[Number(backward)];
   const table = tables.get(A) ?? nodesOf(executor, A, backward);
-  if (table !== NO_NODES) tables.set(A, table);
+  if (executor.backend.compiled) tables.set(A, table);
   return table;
 }

@@ -86,6 +86,7 @@ export function multigridCalls({ complex = false, simd = 0, threads = 1, n = 7, 
         ...matrix("upper", (i) => within(i === half ? [i - 1, i + 1] : [i + 1]), parts, Kind),
         ...{ inverse: numbers(n * parts, Kind), bounds: bounds(), shared: Int32Array.of(half - 1, half) },
         ...{ sweep: other ? 2 : 1, width: p * parts, B: block(), X: block(), spare: block() },
+        ...{ spareLowerNodes: new Int32Array(0), spareUpperNodes: new Int32Array(0) },
       };
     },
   };

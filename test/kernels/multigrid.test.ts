@@ -155,7 +155,7 @@ describe.each(scalars)("$scalar matrices", ({ complex }) => {
               // prettier-ignore
               site.backend.blocks.relax(
             ...contextOf(site), n, complex, ...side(lower), ...side(upper), Kind.from(inverse), bounds, shared,
-            sweep, p * parts, dataOf(B, Kind), X, spare,
+            sweep, p * parts, dataOf(B, Kind), X, spare, new Int32Array(0), new Int32Array(0),
           );
               expect(X.some(Number.isNaN)).toBe(false);
               expectClose(fromBlock({ rows: n, columns: p, complex, data: X }), expected, tolerance);

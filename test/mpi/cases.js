@@ -85,3 +85,27 @@ export function methodCases(gallery, methods) {
       return [`method ${name}`, A, B, { method: name }, shifted ? [0, -1] : undefined];
     });
 }
+
+/** Field splits, masses and transposes, as the options of a serial solve. */
+export function coupledCases(gallery) {
+  const stokes = gallery.stokes3d({ grid: 11 });
+  const flow = gallery.convectionDiffusion2d({ grid: 20, velocity: [30, 9] });
+  const waves = flow.plus(flow.transpose().scaled({ re: 0, im: 0.3 }));
+  const sides = ({ rows }) => gallery.randomBlock({ rows, columns: 2 });
+  const of = (A, options) => ({ A, B: sides(A), options: { tolerance: 1e-10, ...options } });
+  const fields = Array.from({ length: stokes.rows }, (_, i) => Number(i >= 3 * 10 * 11 * 11));
+  const mass = gallery.tridiagonal({ size: 400, diagonal: 4, lower: 1, upper: 1 });
+  const shifts = [-0.1, { re: -0.2, im: 0.3 }, -1];
+  return {
+    "a field split": of(stokes, { preconditioner: "field-split" }),
+    "a diagonal split under MINRES": of(stokes, { method: "minres", preconditioner: { name: "field-split", fields } }),
+    "a commutator": of(stokes, {
+      preconditioner: { name: "field-split", schur: "commutator", preconditioners: ["ilu0"] },
+    }),
+    "the transpose": of(flow, { transpose: true }),
+    "the conjugate transpose": of(waves, { transpose: "conjugate", preconditioner: "ilu0" }),
+    "a mass": of(flow, { shifts, mass }),
+    "a mass under a shared basis": of(flow, { shifts, mass, shiftInvert: -0.3 }),
+    "a lumped mass": of(flow, { shifts, mass: Array.from({ length: 400 }, (_, i) => 1 + (i % 3)) }),
+  };
+}

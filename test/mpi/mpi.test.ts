@@ -11,7 +11,7 @@ import { buildMpiAddon } from "../../src/mpi/addon.js";
 import { expectPairs, expectValues, gridValues } from "../eigen/checks.js";
 import { market, scratch } from "../io/scratch.js";
 import { distance, expectWithin, residuals } from "../support/plain.js";
-import { casesFor, methodCases } from "./cases.js";
+import { casesFor, coupledCases, methodCases } from "./cases.js";
 
 const present = hasMpi();
 if (!present) process.stderr.write("Skipped, as Open MPI is absent: the distributed solves\n");
@@ -155,7 +155,7 @@ describe.runIf(present)("under mpirun", () => {
       ["zero pivot", "ERR_ZERO_PIVOT"],
       ["not Hermitian between ranks", "ERR_NOT_HERMITIAN"],
       ["cmrh", "ERR_OPTION"],
-      ["mass", "ERR_OPTION"],
+      ["short mass", "ERR_SHAPE"],
       ["interval", "ERR_OPTION"],
       ["limit", "ERR_NOT_CONVERGED"],
       ...(size > 1
@@ -167,6 +167,22 @@ describe.runIf(present)("under mpirun", () => {
     ])("%s gives %s on all", (name, code) => {
       expect(errorsOf(name).map((error) => error?.code)).toEqual(Array(size).fill(code));
     });
+
+    test.each(Object.entries(coupledCases(gallery)))(
+      "%s gives the x of complete factors on one process",
+      (name, { A, B: sides, options }) => {
+        const { shifts, mass, transpose, preconditioner } = options;
+        const expected = shifts
+          ? solveShifted(A, sides, shifts, { mass }).solutions
+          : [solve(A, sides, { transpose, method: "direct" })];
+        expect(ranks.map((results) => results[name].message)).toEqual(Array(size).fill(undefined));
+        expected.forEach(({ x }, k) => {
+          const rows = ranks.flatMap((results) => (results[name].solutions?.[k] ?? results[name]).x);
+          expect(distance(toDense("x", rows), x)).toBeLessThan(1e-6);
+        });
+        if (/split/.test(preconditioner?.name ?? preconditioner)) expect(ranks[0][name].iterations).toBeLessThan(200);
+      },
+    );
 
     test("eigs finds the eigenvalues of a cube with their copies, and those of a flow", () => {
       const [cube, exact] = [gallery.convectionDiffusion3d({ grid: 8 }), gridValues(8, 3)];

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { dense, fromTriplets, gallery, identity, methods } from "block-krylov";
 import * as mpi from "block-krylov/mpi";
-import { casesFor, hardCases, methodCases, startsFor } from "./cases.js";
+import { casesFor, coupledCases, hardCases, methodCases, startsFor } from "./cases.js";
 import { sharing } from "./shares.js";
 
 const { rank, size } = mpi;
@@ -94,7 +94,23 @@ record("not Hermitian between ranks", () =>
   mpi.solve(mpi.gallery.toeplitz({ size: n, bands: { 0: 4, 500: 1 } }, countOf(n)), B, { method: "cg" }),
 );
 record("cmrh", () => mpi.solve(A, B, { method: "cmrh" }));
-record("mass", () => mpi.solveShifted(A, B, [0], { mass: Array(B.rows).fill(1) }));
+record("short mass", () => mpi.solveShifted(A, B, [0], { mass: Array(B.rows + 1).fill(1) }));
+for (const [name, { A: whole, B: sides, options }] of Object.entries(coupledCases(gallery))) {
+  const { mass, shifts, preconditioner, ...rest } = options;
+  const [first, end] = rangeOf(whole.rows);
+  const own = preconditioner?.fields
+    ? { ...preconditioner, fields: preconditioner.fields.slice(first, end) }
+    : preconditioner;
+  const shared = [mpi.distribute(rowsOf(whole)), blockOf(sides)];
+  record(name, () =>
+    shifts
+      ? mpi.solveShifted(...shared, shifts, {
+          ...rest,
+          mass: mass.rows ? mpi.distribute(rowsOf(mass)) : mass.slice(first, end),
+        })
+      : mpi.solve(...shared, { ...rest, preconditioner: own }),
+  );
+}
 record("limit", () => mpi.solve(A, B, { maxIterations: 2 }));
 const kinds = new Set();
 for (let i = 0; i < 100; i++) {

@@ -142,7 +142,7 @@ static void solve_directly(caller *c, bk_tree tree) {
                                 .indices = c->indices,
                                 .scales = {ones, ones},
                                 .segments = &(bk_segment){c->values, VALUES},
- .segment_count = 1};
+                                .segment_count = 1};
   bk_outcome outcome;
   REQUIRE(bk_factorise(context, &job, &factors, &outcome) == BK_OK && !outcome.full && outcome.bad_row < 0);
   double column_factors[WIDTH];

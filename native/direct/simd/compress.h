@@ -1,6 +1,7 @@
 /*
- * A = X T to a tolerance, by Gram-Schmidt with column pivoting (Businger and Golub 1965). A step only reads A. The norms
- * of what is left of its columns are kept by subtraction, and A itself is brought up to date once they have lost their digits.
+ * A = X T to a tolerance, by Gram-Schmidt with column pivoting (Businger and Golub 1965). A step only reads A. The
+ * norms of what is left of its columns are kept by subtraction, and A itself is brought up to date once they have lost
+ * their digits.
  */
 #pragma once
 
@@ -30,7 +31,8 @@ INLINE size_t place_of_most(const real *values, size_t count) {
 INLINE void apply_terms(const compression *c, size_t first, columns to, bk_range some, landing mode) {
   const columns x = columns_at(c->x.at + first * c->x.stride, c->x.stride);
   const columns rows = columns_at(c->rows.at + first * c->rows.stride + some.begin, c->rows.stride);
-  multiply_thin(&(thin_product){to, x, transposed(rows, false), c->rank - first, mode}, c->height, some.end - some.begin);
+  multiply_thin(&(thin_product){to, x, transposed(rows, false), c->rank - first, mode}, c->height,
+                some.end - some.begin);
 }
 
 /* Returns the largest. */
@@ -59,7 +61,8 @@ static bool add_term(compression *c, size_t pivot) {
   return true;
 }
 
-/* Until no column is left above the tolerance. False, with A as it was but for rounding, if that takes over `most` terms. */
+/* Until no column is left above the tolerance. False, with A as it was but for rounding, if that takes over `most`
+ * terms. */
 static bool compress(compression *c, double tolerance, size_t most) {
   for (size_t j = 0; j < c->width; j++) {
     for (size_t i = c->height; i % SPAN > 0; i++) c->a.at[j * c->a.stride + i] = ZERO;

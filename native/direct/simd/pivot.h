@@ -111,7 +111,8 @@ INLINE void record_single(bk_eliminator *e, const bk_front *front, size_t k, sca
 static verdict take_single(pivot_search *s, scalar d, real largest) {
   bk_front *front = s->front;
   const size_t k = front->pivots;
-  if (size_of(d) < front->least_pivot) d = scalar_of((real)(re_of(d) < 0 ? -front->least_pivot : front->least_pivot), 0);
+  if (size_of(d) < front->least_pivot)
+    d = scalar_of((real)(re_of(d) < 0 ? -front->least_pivot : front->least_pivot), 0);
   const scalar inverse = reciprocal(d);
   if (!is_finite(d) || !is_finite(inverse)) return BROKEN;
   if (s->e->form == BK_GENERAL) {

@@ -64,7 +64,8 @@ INLINE bool eliminate_in_vectors(bk_eliminator *e, bk_front *front, size_t vecto
     const scalar *u = small_column(s.updated[0], k, vectors), *v = small_column(s.updated[1], k, vectors);
     const scalar d = small_pivot(form, &s, k, vectors), inverse = reciprocal(d);
     const real largest = form == BK_CHOLESKY ? 0 : largest_in(u, form == BK_GENERAL ? k : k + 1, front->judged);
-    if (!passes_threshold(e, d, largest) || size_of(d) < front->least_pivot || !is_finite(d) || !is_finite(inverse)) return false;
+    if (!passes_threshold(e, d, largest) || size_of(d) < front->least_pivot || !is_finite(d) || !is_finite(inverse))
+      return false;
     const real product =
         largest * size_of(inverse) * (form == BK_GENERAL ? largest_in(v, k + 1, front->judged) : largest);
     growth = product > growth ? product : growth;

@@ -107,7 +107,8 @@ static bk_status solve(const bk_frontal_factors *f, const bk_frontal_solve *give
   const size_t threads = subtrees ? subtrees->context.threads : 1;
   vector *terms = f->tiled ? bk_allocate(threads * BK_MOST_TILE, stride * sizeof(real) + 1) : NULL;
   if (f->tiled && !terms) return BK_NO_MEMORY;
-  const sweep s = {f, coupling, in == 1, workspace, stride / LANES, {0, f->rows}, NULL, given->width == PARTS, {0}, terms};
+  const sweep s = {f,   coupling, in == 1, workspace, stride / LANES, {0, f->rows}, NULL, given->width == PARTS,
+                   {0}, terms};
   choose_factors(&t, conjugated);
   bk_status status =
       subtrees ? bk_parallel(subtrees->context, move_in, &t, subtrees->context.threads) : move_in(&t, 0, 1);

@@ -26,7 +26,7 @@ typedef struct {
   size_t first, pivots, below;
   const int32_t *indices;
   const scalar *inverse, *panels;
-  size_t tiled; /* the rows below its pivots that lie in tiles, and are then not counted above */
+  size_t tiled;      /* the rows below its pivots that lie in tiles, and are then not counted above */
   const scalar *end; /* of its segment */
 } stored_front;
 
@@ -128,9 +128,18 @@ static int find_rows(const void *given, bk_range some, vector **rows) {
 static bool solve_tiles(const sweep *s, const stored_front *f, size_t triangle, bool backward) {
   const bk_form form = s->factors->form;
   const scalar *values = f->inverse + bk_values_of(form, f->pivots, 0);
-  const tiled_piece piece = {values,   (size_t)(f->end - values), f->pivots, f->tiled, triangle, bk_triangles(form), s->y + f->first * s->vectors,
-                             s->terms, s->vectors,                backward && is_conjugated(form) ? -1 : 1};
-  return s->terms && f->pivots <= BK_MOST_TILE && subtract_tiles(&piece, backward, find_rows, &(tile_job){s, f, backward});
+  const tiled_piece piece = {values,
+                             (size_t)(f->end - values),
+                             f->pivots,
+                             f->tiled,
+                             triangle,
+                             bk_triangles(form),
+                             s->y + f->first * s->vectors,
+                             s->terms,
+                             s->vectors,
+                             backward && is_conjugated(form) ? -1 : 1};
+  return s->terms && f->pivots <= BK_MOST_TILE &&
+         subtract_tiles(&piece, backward, find_rows, &(tile_job){s, f, backward});
 }
 
 static void divide_by_pivots(const sweep *s, const stored_front *f) {
@@ -172,8 +181,14 @@ INLINE bool read_front(const bk_frontal_factors *factors, size_t number, size_t 
   const scalar *inverse = (const scalar *)segment.values + at;
   const scalar *panels =
       inverse + (bk_has_pairs(factors->form) ? 2 : 1) * pivots + triangle * bk_trapezium(pivots, below);
-  *f = (stored_front){(size_t)*row, (size_t)pivots, (size_t)below, factors->indices + *index + triangle * listed,
-                      inverse,      panels, (size_t)(listed - below), (const scalar *)segment.values + segment.room};
+  *f = (stored_front){(size_t)*row,
+                      (size_t)pivots,
+                      (size_t)below,
+                      factors->indices + *index + triangle * listed,
+                      inverse,
+                      panels,
+                      (size_t)(listed - below),
+                      (const scalar *)segment.values + segment.room};
   if (!backward) {
     *row += pivots;
     *index += indices;

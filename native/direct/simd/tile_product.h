@@ -117,8 +117,8 @@ INLINE void project_some(const scalar *q, columns a, size_t height, size_t width
       if (PARTS == 2) sums[k][PARTS - 1] += turned * entries;
     }
   }
-  UNROLL for (size_t k = 0; k < width; k++)
-    to[k] = scalar_of(sum_of_lanes(sums[k][0]), PARTS == 2 ? sum_of_lanes(sums[k][PARTS - 1]) : 0);
+  UNROLL for (size_t k = 0; k < width; k++) to[k] =
+      scalar_of(sum_of_lanes(sums[k][0]), PARTS == 2 ? sum_of_lanes(sums[k][PARTS - 1]) : 0);
 }
 
 /* to = q^H A */
@@ -134,6 +134,7 @@ static void copy_columns(columns to, columns from, size_t height, size_t width) 
 
 static void transpose_columns(columns to, columns from, size_t height, size_t width, bool conjugated) {
   for (size_t j = 0; j < width; j++) {
-    for (size_t i = 0; i < height; i++) to.at[i * to.stride + j] = conjugate_if(conjugated, from.at[j * from.stride + i]);
+    for (size_t i = 0; i < height; i++)
+      to.at[i * to.stride + j] = conjugate_if(conjugated, from.at[j * from.stride + i]);
   }
 }

@@ -29,8 +29,13 @@ INLINE void subtract_paneled(const tiled_piece *piece, const paneled *m, bool ba
     for (size_t done = 0, count; done < m->height; done += count) {
       count = bk_min(BK_PANEL_ROWS, m->height - done);
       const size_t i = backward ? m->height - done - count : done;
-      const product p = {m->values + first * m->height + i * width, width,          backward ? count : width, m->rows + i,
-                         m->columns + first * piece->vectors,       piece->vectors, piece->sign};
+      const product p = {m->values + first * m->height + i * width,
+                         width,
+                         backward ? count : width,
+                         m->rows + i,
+                         m->columns + first * piece->vectors,
+                         piece->vectors,
+                         piece->sign};
       subtract_product(&p, backward, (bk_range){0, backward ? width : count});
     }
   }
@@ -75,7 +80,8 @@ static bool read_tile_row(const tiled_piece *piece, size_t k, tile_row *row) {
   return true;
 }
 
-/* Gives the rows of the workspace for some of those below the pivots. Returns 0 to skip them, and -1 if one is out of range. */
+/* Gives the rows of the workspace for some of those below the pivots. Returns 0 to skip them, and -1 if one is out of
+ * range. */
 typedef int (*row_finder)(const void *job, bk_range some, vector **rows);
 
 /* False if a count or an index is out of range. */

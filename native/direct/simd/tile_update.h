@@ -1,6 +1,6 @@
 /*
- * A tile loses X (T D T'^H) X'^H for each earlier block of pivots. The rows of T fall in size, so the small matrix in the
- * middle is negligible but for a corner. The terms of several blocks are gathered as P Q^H, and applied together.
+ * A tile loses X (T D T'^H) X'^H for each earlier block of pivots. The rows of T fall in size, so the small matrix in
+ * the middle is negligible but for a corner. The terms of several blocks are gathered as P Q^H, and applied together.
  */
 #pragma once
 
@@ -44,7 +44,8 @@ static void gather_term(accumulation *s, const bk_tile *left, const bk_tile *rig
   const bool whole = !left->x && !right->x;
   const columns t = columns_at(left->t, left->rank), scaled = columns_at(right->scaled, right->rank);
   const columns middle = whole ? s->c : columns_at(s->middle, stride_for(rows));
-  multiply_thin(&(thin_product){middle, t, transposed(scaled, s->conjugated), depth, whole ? SUBTRACT : SET}, rows, lines);
+  multiply_thin(&(thin_product){middle, t, transposed(scaled, s->conjugated), depth, whole ? SUBTRACT : SET}, rows,
+                lines);
   if (whole) return;
   while (left->x && rows > 0 && is_slight(middle.at + rows - 1, middle.stride, lines, s->tolerance)) rows--;
   while (right->x && lines > 0 && is_slight(middle.at + (lines - 1) * middle.stride, 1, rows, s->tolerance)) lines--;

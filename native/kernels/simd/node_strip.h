@@ -11,7 +11,8 @@ typedef V NAME(node_sums)[2][BK_NODE][BK_SOLVE_VECTORS];
 /* Adds row j of the block, times the entry that comes after `done` others, to the sums of rows [from, to) of a node. */
 INLINE void NAME(take_column)(const pass *p, const node *at, size_t j, size_t done, V (*sums)[BK_SOLVE_VECTORS],
                               const size_t from, const size_t to, const gathering how, size_t last) {
-  const real *row = p->source + j * (STRIP_LANES == 1 ? 1 : p->stride);
+  const bool is_elsewhere = how.in_parts && j - p->part.begin >= p->part.end - p->part.begin;
+  const real *row = (is_elsewhere ? p->before : p->source) + j * (STRIP_LANES == 1 ? 1 : p->stride);
   real a[BK_NODE];
   UNROLL for (size_t n = from; n < to; n++) a[n] = how.backward ? *(at->values[n] - 1 - done) : at->values[n][done];
   /* In this order, four vectors take exactly 16 registers. */

@@ -23,7 +23,7 @@ typedef struct {
   size_t stride, width;
   /* 0 if the target is the source. Otherwise NO_ROW, as no entry then leads to a row that the pass has written. */
   uint64_t apart;
-  bk_range rows;
+  bk_range rows, part; /* The second is for a sweep by nodes. */
 } pass;
 
 /* Some rows of one part of a smoother. `newer` solves with the side that leads to rows that the sweep has passed. */
@@ -32,6 +32,7 @@ typedef struct {
   pass newer;
   bk_csr older;
   bk_range part;
+  bk_node_table older_nodes;
 } sweep_pass;
 
 /* The constants that select one loop. A strip has `count` vectors, and a smoother's rows are `in_parts`. */

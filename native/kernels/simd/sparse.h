@@ -60,17 +60,18 @@ static bool run_strip(const pass *p, bool by_nodes) {
   return by_nodes ? run_nodes1(p) : run_strip1(p);
 }
 
-static bool run_relax(const sweep_pass *p) {
+static bool run_relax(const sweep_pass *p, bool by_nodes) {
 #if LANES >= 16
-  if (p->newer.width >= 16) return run_relax16(p);
+  if (p->newer.width >= 16) return by_nodes ? run_relax_nodes16(p) : run_relax16(p);
 #endif
 #if LANES >= 8
-  if (p->newer.width >= 8) return run_relax8(p);
+  if (p->newer.width >= 8) return by_nodes ? run_relax_nodes8(p) : run_relax8(p);
 #endif
 #if LANES >= 4
-  if (p->newer.width >= 4) return run_relax4(p);
+  if (p->newer.width >= 4) return by_nodes ? run_relax_nodes4(p) : run_relax4(p);
 #endif
-  return p->newer.width >= 2 ? run_relax2(p) : run_relax1(p);
+  if (p->newer.width >= 2) return by_nodes ? run_relax_nodes2(p) : run_relax2(p);
+  return by_nodes ? run_relax_nodes1(p) : run_relax1(p);
 }
 
 /* The next strip, with so many reals of a row left. The last must hold a whole vector. */
@@ -128,12 +129,18 @@ static bk_status relax(const bk_relax_job *job, double *sums, bk_range part) {
   const size_t stride = job->width;
   tally products;
   if (!open_tally(&products, sums, stride)) return BK_NO_MEMORY;
-  const size_t widest = BK_SOLVE_VECTORS * LANES, height = part.end - part.begin;
-  const size_t batch = sums ? tally_batch(&products, 1) : stride <= widest ? height : BK_SWEEP_ROWS;
+  const bk_node_table *nodes = job->smoother->nodes;
+  const size_t rows = sides->lower.rows, widest = BK_SOLVE_VECTORS * LANES, height = part.end - part.begin;
+  const bool by_nodes = nodes[0].length > rows && nodes[1].length > rows && rows >= BK_NODE && !sides->lower.is_complex;
+  const size_t unit = by_nodes ? BK_NODE : 1;
+  const size_t batch = sums ? tally_batch(&products, unit) : stride <= widest ? height : BK_SWEEP_ROWS / unit * unit;
   bool sound = true;
   const bool backward = job->sweep == BK_BACKWARD;
-  const pass newer = {.a = backward ? sides->upper : sides->lower, .inverse = sides->inverse, .stride = stride};
-  sweep_pass sweeping = {job->sweep, newer, backward ? sides->lower : sides->upper, part};
+  const pass newer = {.a = backward ? sides->upper : sides->lower,
+                      .nodes = nodes[backward],
+                      .inverse = sides->inverse,
+                      .stride = stride};
+  sweep_pass sweeping = {job->sweep, newer, backward ? sides->lower : sides->upper, part, nodes[!backward]};
   pass *const p = &sweeping.newer;
   for (size_t done = 0; done < height && sound; done += batch) {
     p->rows = next_rows(part, done, batch, backward);
@@ -142,7 +149,7 @@ static bk_status relax(const bk_relax_job *job, double *sums, bk_range part) {
       p->start = (const real *)job->b + j;
       p->before = (const real *)job->spare + j;
       p->target = (real *)job->x + j;
-      sound = run_relax(&sweeping);
+      sound = run_relax(&sweeping, by_nodes);
     }
     if (sums) add_to_tally(&products, job->b, job->x, p->rows);
   }

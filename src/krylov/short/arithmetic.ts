@@ -91,3 +91,27 @@ export function inMixedPrecision(start: (system: System) => Iteration): (system:
     }
   };
 }
+
+/** Applies M to floats in the first run on some columns. The recurrence must hand it vectors of norm about 1. */
+export function preconditionedInSingle(start: (system: System) => Iteration): (system: System) => Iteration {
+  const tried = new WeakSet<object>();
+  return function* (system) {
+    const { space, M, attempt } = system;
+    if (!M || tried.has(attempt)) return yield* start(system);
+    tried.add(attempt);
+    const apply = (X: Block, Y: Block): void => {
+      const work = space.scope(X.complex, true);
+      const floats = work.block(X.columns);
+      M.apply(work.copy(X), floats);
+      space.copy(floats, Y);
+      work.releaseAll();
+    };
+    // A failure here says nothing about double precision.
+    const iteration = start({ ...system, M: { apply } });
+    for (;;) {
+      const next = iteration.next();
+      if (next.done) return { ...next.value, breakdown: undefined };
+      yield next.value;
+    }
+  };
+}

@@ -7,7 +7,7 @@ import { formulaMatrix, withSpectrum } from "./full.js";
 import { networkLaplacian } from "./graphs.js";
 import { convectionDiffusion2d, convectionDiffusion3d, poisson2d, stencil27 } from "./grids.js";
 import { kroneckerSum } from "./kronecker.js";
-import { layeredHelmholtz, porousFlow3d, stokes2d } from "./media.js";
+import { layeredHelmholtz, porousFlow3d, stokes2d, stokes3d } from "./media.js";
 
 type WithoutComplex<T> = T extends Complex ? never : ArrayLike<Complex> extends T ? ArrayLike<number> : T;
 
@@ -31,6 +31,7 @@ export const gallery = Object.freeze({
   elasticity3d: keepsReal(elasticity3d),
   porousFlow3d: keepsReal(porousFlow3d),
   stokes2d: keepsReal(stokes2d),
+  stokes3d: keepsReal(stokes3d),
   layeredHelmholtz,
   networkLaplacian: keepsReal(networkLaplacian),
   bidiagonal: keepsReal(bidiagonal),

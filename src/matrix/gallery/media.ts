@@ -88,50 +88,63 @@ function smoothField(shape: readonly number[], length: number, random: Random): 
 
 /**
  * [L G; Gᵀ 0] for Stokes flow between no-slip walls, by staggered differences (Harlow and Welch 1965). The unknowns are
- * u on the inner vertical faces, v on the inner horizontal ones, and the pressure of every cell but the last.
+ * the velocity across the inner faces, for each axis in turn, and the pressure of every cell but the last.
  */
-export function stokes2d(init: CellsInit): SparseMatrix {
-  checkArgument("stokes2d", init, ["grid"]);
-  const [nx, ny] = checkWideGrid(init.grid, 2);
-  const firstV = (nx - 1) * ny;
-  const firstP = firstV + nx * (ny - 1);
-  const size = firstP + nx * ny - 1;
-  const fivePoint = (m: number, n: number): number => 5 * m * n - 2 * m - 2 * n;
+function stokes(cells: readonly number[]): SparseMatrix {
+  const axes = cells.map((_, axis) => axis);
+  // The velocities, and then the pressure, each lie on a grid of their own.
+  const shapes = [...axes.map((axis) => cells.map((count, other) => count - Number(other === axis))), cells];
+  const strides = shapes.map((shape) => axes.map((axis) => product(shape.slice(0, axis))));
+  const firsts = shapes.map((_, field) => shapes.slice(0, field).reduce((sum, shape) => sum + product(shape), 0));
+  const pressure = cells.length;
+  const size = firsts[pressure] + product(cells) - 1;
+  const links = (shape: readonly number[]): number =>
+    shape.reduce((sum, count) => sum + (product(shape) / count) * (count - 1), 0);
+  const point = axes.slice();
+  const indexIn = (field: number): number =>
+    point.reduce((sum, at, axis) => sum + at * strides[field][axis], firsts[field]);
   return assemble({
     size,
     complex: false,
-    // G has two entries for each face, less the two of the pressure that is left out.
-    entries: fivePoint(nx - 1, ny) + fivePoint(nx, ny - 1) + 2 * (2 * firstP - 2),
+    // G has two entries for each face, less those of the pressure that is left out.
+    entries: axes.reduce((sum, axis) => sum + 5 * product(shapes[axis]) + 2 * links(shapes[axis]) - 2, 0),
     write(row, { columnIndices, values }, at) {
       const put = (present: boolean, column: number, value: number): void => {
         if (!present || column === size) return;
         columnIndices[at] = column;
         values[at++] = value;
       };
-      const isU = row < firstV;
-      const [first, m, n] = isU ? [0, nx - 1, ny] : row < firstP ? [firstV, nx, ny - 1] : [firstP, nx, ny];
-      const i = (row - first) % m;
-      const j = Math.floor((row - first) / m);
-      const cell = i + nx * j;
-      if (row >= firstP) {
-        put(i > 0, cell - j - 1, 1);
-        put(i < m - 1, cell - j, -1);
-        put(j > 0, firstV + cell - nx, 1);
-        put(j < n - 1, firstV + cell, -1);
+      const field = firsts.findLastIndex((first) => first <= row);
+      const shape = shapes[field];
+      const steps = strides[field];
+      for (const axis of axes) point[axis] = Math.floor((row - firsts[field]) / steps[axis]) % shape[axis];
+      if (field === pressure) {
+        for (const axis of axes) {
+          put(point[axis] > 0, indexIn(axis) - strides[axis][axis], 1);
+          put(point[axis] < cells[axis] - 1, indexIn(axis), -1);
+        }
         return at;
       }
       // A wall along the flow is half a cell away, so the value beyond it is the negative of this one.
-      const besideWall = isU ? j === 0 || j === n - 1 : i === 0 || i === m - 1;
-      put(j > 0, row - m, -1);
-      put(i > 0, row - 1, -1);
-      put(true, row, besideWall ? 5 : 4);
-      put(i < m - 1, row + 1, -1);
-      put(j < n - 1, row + m, -1);
-      put(true, firstP + cell, -1);
-      put(true, firstP + cell + (isU ? 1 : nx), 1);
+      const walls = axes.filter((axis) => axis !== field && (point[axis] === 0 || point[axis] === shape[axis] - 1));
+      for (let axis = axes.length - 1; axis >= 0; axis--) put(point[axis] > 0, row - steps[axis], -1);
+      put(true, row, 2 * axes.length + walls.length);
+      for (const axis of axes) put(point[axis] < shape[axis] - 1, row + steps[axis], -1);
+      put(true, indexIn(pressure), -1);
+      put(true, indexIn(pressure) + strides[pressure][field], 1);
       return at;
     },
   });
+}
+
+export function stokes2d(init: CellsInit): SparseMatrix {
+  checkArgument("stokes2d", init, ["grid"]);
+  return stokes(checkWideGrid(init.grid, 2));
+}
+
+export function stokes3d(init: CellsInit): SparseMatrix {
+  checkArgument("stokes3d", init, ["grid"]);
+  return stokes(checkWideGrid(init.grid, 3));
 }
 
 /** −Δu − k²(1 − id²)u, where k is constant in each layer, and d rises from 0 to 1 across the absorbing border. */

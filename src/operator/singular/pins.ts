@@ -17,7 +17,8 @@ export function pinsOfGroups({ rowSizes: sizes }: MatrixFacts, { labels, count }
   return Array.from(chosen, (i) => [i, i]);
 }
 
-/** Each pin is as large as its row's largest entry, and has the sign of any entry that it is added to. */
+/** Each pin is as large as its row's largest entry, and has the sign of any entry that it is added to. That of a multiplier has
+ * the other sign than the diagonal, as its Schur complement has. */
 export function pinned(A: SparseMatrix, facts: MatrixFacts, pins: readonly Pin[]): SparseMatrix {
   const { rows, complex, rowPointers, columnIndices, values } = A;
   const parts = complex ? 2 : 1;
@@ -41,7 +42,8 @@ export function pinned(A: SparseMatrix, facts: MatrixFacts, pins: readonly Pin[]
       copyUpTo(present ? k + 1 : k);
       if (!present) B.columnIndices[at++] = j;
       const size = sizes[i] || (facts.leastRow < Infinity ? facts.leastRow : 1);
-      B.values[(at - 1) * parts] += (Math.sign(B.values[(at - 1) * parts]) || usualSign) * size;
+      const sign = i === j && sizes[i] > 0 ? -usualSign : usualSign;
+      B.values[(at - 1) * parts] += (Math.sign(B.values[(at - 1) * parts]) || sign) * size;
     }
     B.rowPointers[i + 1] = at + rowPointers[i + 1] - done;
   }

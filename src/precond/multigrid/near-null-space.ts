@@ -101,7 +101,7 @@ export function guessNearNullSpace(executor: SetUpExecutor, A: SparseMatrix, wid
   const { rows, complex } = A;
   const kind = kindOfNearNullSpace(executor.backend, A, width);
   if (kind === "constant") return width > 1 ? constant(rows, complex, width) : undefined;
-  const guess = constant(rows, complex, width, kind === "scaled" ? unitScales(A) : undefined);
+  const guess = constant(rows, complex, width, kind === "scaled" ? unitScales(executor, A) : undefined);
   if (width === 1 && (complex || kind === "smoothed")) alignPhases(A, guess.vectors);
   const smoother = smootherOf(executor, A, { single: false, hermitian: false });
   return relaxed(executor, A, guess, (space) => relax.bind(undefined, space, smoother));

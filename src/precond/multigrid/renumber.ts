@@ -26,13 +26,13 @@ export type Scales = { readonly rows?: Float64Array; readonly columns?: Float64A
  * Restriction adds equations up and interpolation spreads unknowns, so each must be in like units. Gives 1 / |aᵢᵢ| for
  * the rows or for the columns, if that makes A far more symmetric.
  */
-export function equationScales(A: SparseMatrix): Scales | undefined {
+export function equationScales(executor: SetUpExecutor, A: SparseMatrix): Scales | undefined {
   const given = asymmetry(A);
   if (given < 0.02) return undefined;
   const byRows = scaledAsymmetry(A, true);
   const byColumns = scaledAsymmetry(A, false);
   if (Math.min(byRows, byColumns) > 0.8 * given) return undefined;
-  const scales = unitScales(A).map((scale) => scale * scale);
+  const scales = unitScales(executor, A).map((scale) => scale * scale);
   return byRows <= byColumns ? { rows: scales } : { columns: scales };
 }
 

@@ -4,6 +4,7 @@ import type { Values } from "../../backend/arguments.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { type Block, widthOf } from "../../space/block.js";
 import { convert, inPrecisionOf } from "../../space/maps.js";
+import { constantNodesOf } from "../../space/nodes.js";
 import {
   buildRows,
   type Compressed,
@@ -107,6 +108,7 @@ export function relax(
   executor.backend.blocks.relax(
     executor.backend.simd, executor.threads, L.rows, L.complex, L.rowPointers, L.columnIndices, below,
     U.rowPointers, U.columnIndices, above, diagonal, bounds, shared,
-    sweep, widthOf(X), B.data, X.data, spare.data, ...sums,
+    sweep, widthOf(X), B.data, X.data, spare.data,
+    constantNodesOf(executor, L, false), constantNodesOf(executor, U, true), ...sums,
   );
 }

@@ -23,7 +23,7 @@ export function spectralRadius(
 ): number {
   return withSpace(executor, A, (space) => {
     const product = bind(space);
-    const scaling = space.diagonalMap(unitScales(A), false);
+    const scaling = space.diagonalMap(unitScales(executor, A), false);
     const x = randomBlock(space, 1, new Random(1));
     const y = space.block(1);
     let growth = space.norms(x)[0];

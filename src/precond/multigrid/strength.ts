@@ -1,8 +1,15 @@
 /** The strong connections of a level: those along which smoothing leaves the error smooth. */
 import type { Strong } from "../../backend/multigrid-kernels.js";
-import { diagonalValues } from "../../matrix/data/sparse.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
-import { buildMatrix, buildRows, contextOf, csrOf, type SetUpExecutor } from "../../space/sparse-algebra.js";
+import { diagonalOf } from "../../space/sizes.js";
+import {
+  buildMatrix,
+  buildRows,
+  contextOf,
+  csrOf,
+  type Executor,
+  type SetUpExecutor,
+} from "../../space/sparse-algebra.js";
 
 /** A row whose other entries add up to at most this share of its diagonal needs no coarse level. */
 const DOMINANCE = 0.25;
@@ -48,8 +55,8 @@ export function equalNodes(rows: number, size: number, first: number = 0): Nodes
 }
 
 /** 1 / √|aᵢᵢ|, or 0 where the diagonal is. */
-export function unitScales(A: SparseMatrix): Float64Array {
-  const diagonal = diagonalValues(A);
+export function unitScales(executor: Executor, A: SparseMatrix): Float64Array {
+  const diagonal = diagonalOf(executor, A);
   const scales = new Float64Array(A.rows);
   for (let i = 0; i < A.rows; i++) {
     const size = A.complex ? Math.hypot(diagonal[2 * i], diagonal[2 * i + 1]) : Math.abs(diagonal[i]);
@@ -61,7 +68,7 @@ export function unitScales(A: SparseMatrix): Float64Array {
 /** A real matrix of the couplings between nodes, which no scaling or phase of the unknowns changes. */
 export function condensed(executor: SetUpExecutor, A: SparseMatrix, { starts, ofRows }: Nodes): SparseMatrix {
   const count = starts.length - 1;
-  const scales = unitScales(A);
+  const scales = unitScales(executor, A);
   const entries = A.entries * (count / Math.max(A.rows, 1)) ** 2;
   return buildMatrix(executor, { rows: count, columns: count, complex: false, entries }, (...output) =>
     executor.backend.blocks.condense(

@@ -30,7 +30,6 @@ export function toMassMatrix(mass: MatrixLike): SparseMatrix {
 }
 
 export function toMass(mass: MatrixLike | OperatorLike, B: DenseMatrix, backend: Backend): LinearOperator {
-  if (backend.reduce) throw new InputError("ERR_OPTION", "mass is not available across ranks. Solve each shift apart.");
   const M = isOperatorLike(mass) ? new MatrixFreeOperator("mass", mass) : storedOperator(toMassMatrix(mass), backend);
   if (M.rows !== undefined && M.rows !== B.rows)
     throw new InputError("ERR_SHAPE", `mass has ${M.rows} rows, but the system has ${B.rows}`);

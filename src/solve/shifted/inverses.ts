@@ -66,7 +66,8 @@ export function inverseOfMass(sweep: Sweep, lumped: boolean): Inverse | undefine
   const { M } = sweep.pencil;
   const assembled = M?.assembled;
   if (!assembled || assembled.facts.leastDiagonal === 0) return undefined;
-  if (assembled.facts.below + assembled.facts.above > 0) return lumped ? undefined : factored(sweep, M, true);
+  const { whole, facts, entries, rows } = assembled;
+  if (whole ? facts.below + facts.above > 0 : entries > rows) return lumped ? undefined : factored(sweep, M, true);
   const budget = { bytes: Infinity, work: Infinity };
   const inverse = unlessRefused(() => buildPreconditioner({ name: "jacobi" }, assembled.subdomain.stored, budget));
   return inverse && { inverse };

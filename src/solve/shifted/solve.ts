@@ -70,10 +70,12 @@ export function* solveFamily(
   B: DenseMatrix,
   shifts: Complex[],
   given: ShiftedOptions,
+  /** In place of the option, if it is distributed. */
+  mass?: LinearOperator,
 ): Steps<FamilyOutcome> {
   const options = withDeadline(given, workspace.backend);
   checkRows("A", A.rows, B);
-  const M = options.mass === undefined ? undefined : toMass(options.mass, B, workspace.backend);
+  const M = options.mass === undefined ? mass : toMass(options.mass, B, workspace.backend);
   const monitor = new Monitor(options, workspace.partition?.total ?? B.rows, B.columns * shifts.length);
   const method = options.method === undefined || options.method === "auto" ? "s-bgmres-dr-sh" : options.method;
   const pencil = new Pencil(A, M, A.complex || B.complex || (M?.complex ?? false));

@@ -1,6 +1,14 @@
 /** Solves with multifrontal factors that another backend has built. native/direct/direct.h gives their layout. */
 import type { Values } from "../../arguments.js";
-import { factorForms, type FrontalSolveArguments, frontAt, MOST_TILE, PANEL, RECORD, type StoredFront } from "../../direct-kernels.js";
+import {
+  factorForms,
+  type FrontalSolveArguments,
+  frontAt,
+  MOST_TILE,
+  PANEL,
+  RECORD,
+  type StoredFront,
+} from "../../direct-kernels.js";
 
 /** Where a front starts among the rows and the indices. */
 interface Front extends StoredFront {
@@ -12,9 +20,12 @@ const FIRST_SEGMENT = 14;
 type AfterFactors = [Int32Array, Int32Array, Float64Array, boolean, boolean, number, Values, Values];
 
 export function solveFronts(...args: FrontalSolveArguments): void {
-  const [, , formIndex, complex, , rows, , rowPlaces, columnPlaces, rowScales, columnScales, fronts, indices, count] = args;
+  const [, , formIndex, complex, , rows, , rowPlaces, columnPlaces, rowScales, columnScales, fronts, indices, count] =
+    args;
   const segments = args.slice(FIRST_SEGMENT, FIRST_SEGMENT + count) as Values[];
-  const [linkStarts, links, linkValues, transposed, conjugated, width, X, Y] = args.slice(FIRST_SEGMENT + count) as AfterFactors;
+  const [linkStarts, links, linkValues, transposed, conjugated, width, X, Y] = args.slice(
+    FIRST_SEGMENT + count,
+  ) as AfterFactors;
   const form = factorForms[formIndex];
   const general = form === "general";
   const paired = form === "hermitian" || form === "symmetric";

@@ -40,7 +40,7 @@ export const splitSmoother: MultigridKernels["splitSmoother"] = (_simd, _threads
 };
 
 export const relax: MultigridKernels["relax"] = (_simd, _threads, _rows, complex, ...rest) => {
-  const [, , , , , , inverse, bounds, shared, sweep, width, B, X, before, sums] = rest;
+  const [, , , , , , inverse, bounds, shared, sweep, width, B, X, before, , , sums] = rest;
   const sides = (sweep === FROM_ZERO ? [0] : [0, 3]).map((at) => rest.slice(at, at + 3) as Csr<Values>);
   for (const i of shared) before.set(X.subarray(i * width, (i + 1) * width), i * width);
   const sum = new Float64Array(width);
