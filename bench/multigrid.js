@@ -3,7 +3,7 @@ import { rigidBodyModes } from "../dist/index.js";
 import { alternate, speedUpCell, withContest } from "./contest.js";
 import { compare, printTimes } from "./field/compare.js";
 import { fieldMenu } from "./field/menu.js";
-import { loadField } from "./field/problems.js";
+import { loadField, nodesOf } from "./field/problems.js";
 import { Search } from "./field/search.js";
 import { factor, figure, inCores, median, printTable, ratio } from "./measure.js";
 import { probe } from "./probe.js";
@@ -69,14 +69,10 @@ function bestOf(key, pattern, options) {
   };
 }
 
-/** The beam is given its rigid-body modes. Its nodes are numbered along x first, without the clamped face. */
+/** The beam is given its rigid-body modes. */
 function multigridOnSolids(contest, name, { cells }) {
   if (name !== "beam") return ours(AMG)(contest);
-  const line = (count, first = 0) => Array.from({ length: count + 1 - first }, (_, k) => first + k);
-  const coordinates = line(cells[2]).flatMap((z) =>
-    line(cells[1]).flatMap((y) => line(cells[0], 1).map((x) => [x, y, z])),
-  );
-  return ours({ preconditioner: { name: "amg", nearNullSpace: rigidBodyModes(coordinates).toRows() } })(contest);
+  return ours({ preconditioner: { name: "amg", nearNullSpace: rigidBodyModes(nodesOf(cells)).toRows() } })(contest);
 }
 
 function growth({ quick, rounds }) {

@@ -30,6 +30,7 @@ const ONLY_IF_NAMED = [
   "newton",
   "inverse",
   "eigen",
+  "large",
   "dense-rows",
   "least-squares",
   "fit",
@@ -60,7 +61,8 @@ first needs --against FOLDER: another checkout, which is built already.
 
 The parts "sequence", "newton", "inverse" and "eigen" run only if they are named. They take --rounds and --quick.
 
-The part "dense-rows" runs only if it is named. It times each set-up at two sizes, and takes --quick.
+The parts "dense-rows" and "large" run only if they are named, and take --quick. The first times each set-up at two sizes.
+The second needs 16 GB of memory.
 
 The parts "fit" and "corpus" run only if they are named. The first fits the cost model, and the second tests the
 automatic choice on each family of the corpus with a fit to the others. --afresh times the routes of the corpus again.

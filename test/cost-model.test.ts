@@ -9,7 +9,7 @@ import { nativeBackend } from "../src/backend/node/native.js";
 import { coefficients } from "../src/base/coefficients.js";
 import { Random } from "../src/base/random.js";
 import { MultifrontalAnalysis } from "../src/direct/multifrontal.js";
-import { directModels } from "../src/direct/costs.js";
+import { compressedModels, directModels } from "../src/direct/costs.js";
 import { guessedFactors, orderingModels } from "../src/direct/ordering-costs.js";
 import { gallery } from "../src/index.js";
 import { StoredMatrix } from "../src/operator/stored-matrix.js";
@@ -26,8 +26,9 @@ test("the coefficients are those of the models' terms, and no others", () => {
       .flatMap(Object.values)
       .map((model) => [model, input]),
     ...Object.values(orderingModels).map((model) => [model, model.name === "work" ? A : input]),
+    ...Object.values(compressedModels).map((model) => [model, input]),
     ...Object.values(stepModels)
-      .flatMap(Object.values)
+      .flatMap((group) => (group.terms ? [group] : Object.values(group)))
       .map((model) => [model, new MatrixProfile(A)]),
     [coupling, 4],
   ];

@@ -17,6 +17,7 @@ const models = {
   elasticity3d: { grid: [3, 2, 2] },
   porousFlow3d: { grid: [5, 4, 3] },
   stokes2d: { grid: [5, 4] },
+  stokes3d: { grid: [3, 4, 2] },
   layeredHelmholtz: { grid: [5, 4, 6], absorbingCells: 2 },
   networkLaplacian: { size: 50 },
 };
@@ -131,6 +132,24 @@ describe("porousFlow3d", () => {
     expect((row[1] * (K[0] + K[1])) / (2 * K[0] * K[1])).toBeCloseTo(-1, 8);
     expect((row[8] * (K[0] + K[8])) / (2 * K[0] * K[8])).toBeCloseTo(-0.01, 8);
   });
+});
+
+it("stokes3d is symmetric, takes the gradient of a linear pressure, and has a sine as an eigenvector of L", () => {
+  const A = gallery.stokes3d({ grid: [3, 4, 2] });
+  const faces = [16, 18, 12];
+  expect(A.transpose().values).toEqual(A.values);
+  const pressure = list(
+    23,
+    (cell) => (cell % 3) - 2 + 2 * ((Math.floor(cell / 3) % 4) - 3) + 3 * (Math.floor(cell / 12) - 1),
+  );
+  const slopes = faces.flatMap((count, axis) => list(count, () => axis + 1));
+  expect(apply(A, [...list(46, () => 0), ...pressure])).toEqual([...slopes, ...list(23, () => 0)]);
+  const sines = (k) =>
+    [(1 + (k % 2)) / 3, (((k >> 1) % 4) + 0.5) / 4, ((k >> 3) + 0.5) / 2].map((x) => Math.sin(Math.PI * x));
+  const u = list(16, (k) => sines(k).reduce((a, b) => a * b));
+  const value = [3, 4, 2].reduce((sum, cells) => sum + 2 - 2 * Math.cos(Math.PI / cells), 0);
+  const image = apply(A, [...u, ...list(53, () => 0)]);
+  expect(largest(u.map((entry, k) => image[k] - value * entry))).toBeLessThan(1e-14);
 });
 
 describe("stokes2d", () => {

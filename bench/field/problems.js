@@ -16,7 +16,7 @@ export const pathOf = (name) => fileURLToPath(new URL(`../../../shared/large/${n
 const normal = (A, columns) => ({ A, B: gallery.randomBlock({ rows: A.rows, columns }) });
 
 /** The sources lie just inside the absorbing border of the top, evenly along a line or over a square. */
-function seismic(grid, absorbingCells, sourcesPerAxis) {
+export function seismic(grid, absorbingCells, sourcesPerAxis) {
   const A = gallery.layeredHelmholtz({ grid, absorbingCells });
   let [indices, stride] = [[0], 1];
   for (const points of grid.slice(0, -1)) {
@@ -24,7 +24,14 @@ function seismic(grid, absorbingCells, sourcesPerAxis) {
     indices = Array.from({ length: sourcesPerAxis }, (_, k) => indices.map((i) => i + stride * place(k))).flat();
     stride *= points;
   }
-  return { A, B: gallery.unitBlock({ rows: A.rows, indices: indices.map((i) => i + stride * absorbingCells) }) };
+  const sources = gallery.unitBlock({ rows: A.rows, indices: indices.map((i) => i + stride * absorbingCells) });
+  return { A, B: complexCopy(sources) };
+}
+
+/** The places of the nodes of `elasticity3d`. They are numbered along x first, without the clamped face. */
+export function nodesOf(cells) {
+  const line = (count, first = 0) => Array.from({ length: count + 1 - first }, (_, k) => first + k);
+  return line(cells[2]).flatMap((z) => line(cells[1]).flatMap((y) => line(cells[0], 1).map((x) => [x, y, z])));
 }
 
 /** Each is `[facts, build]`. `size` maps a length to the one that is run. */

@@ -93,7 +93,7 @@ for name, family in FAMILIES.items():
     A.eliminate_zeros()
     A.sort_indices()
     if coordinates is not None:
-        np.save(f"{path}.npy", np.ascontiguousarray(coordinates))
+        coordinates.tofile(f"{path}.xyz")
     with open(f"{path}.part", "wb") as file:
         sparse.save_npz(file, A, compressed=False)
     os.replace(f"{path}.part", f"{path}.npz")

@@ -3,8 +3,8 @@
  *
  * A problem is a folder of raw arrays in the machine's byte order. For system t, `t.pointers` and `t.indices` (int32)
  * and `t.values` hold A in CSR form, and `t.b` holds B by columns. Scalars are doubles, or pairs of them.
- * `mass` holds the real diagonal of a mass matrix, if there is one. A job with `unknowns` asks for least squares, and
- * A then has that many columns.
+ * `mass` holds the real diagonal of a mass matrix, if there is one, and `coordinates` the places of a solid's nodes.
+ * A job with `unknowns` asks for least squares, and A then has that many columns.
  *
  * A driver lives for many jobs. For each, it:
  *   1. reads a line of tab-separated `key=value` fields: those of `jobLine`, then the settings of its method;
@@ -21,7 +21,8 @@ import { createInterface } from "node:readline";
 
 const FILES = { pointers: "rowPointers", indices: "columnIndices", values: "values" };
 
-export function writeProblem(folder, { systems, mass }) {
+export function writeProblem(folder, { systems, mass, coordinates }) {
+  if (coordinates) writeFileSync(join(folder, "coordinates"), coordinates);
   if (mass) writeFileSync(join(folder, "mass"), mass);
   systems.forEach(({ A, B }, t) => {
     for (const [name, field] of Object.entries(FILES)) writeFileSync(join(folder, `${t}.${name}`), A[field]);
@@ -36,7 +37,7 @@ export function readArray(Type, path) {
 
 export function jobLine(
   folder,
-  { systems, shifts, mass, steps, unknowns },
+  { systems, shifts, mass, coordinates, steps, unknowns },
   { first, count, tolerance, output },
   settings,
 ) {
@@ -44,6 +45,7 @@ export function jobLine(
   const problem = { folder, rows, complex: Number(complex), systems: systems.length, shifts: shifts.join(",") };
   const optional = {
     ...(mass && { mass: join(folder, "mass") }),
+    ...(coordinates && { coordinates: join(folder, "coordinates") }),
     ...(steps && { steps }),
     ...(unknowns && { unknowns }),
   };

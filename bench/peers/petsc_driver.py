@@ -23,6 +23,9 @@ def build(csr, job):
     A = PETSc.Mat().createAIJ((sizes, sizes), csr=csr)
     if "blockSize" in job:
         A.setBlockSize(int(job["blockSize"]))
+    if "coordinates" in job:
+        places = PETSc.Vec().createWithArray(np.fromfile(job["coordinates"]), bsize=3)
+        A.setNearNullSpace(PETSc.NullSpace().createRigidBody(places))
     if "negate" in job:
         A.scale(-1)
     if "profile" in job:
@@ -131,10 +134,14 @@ def describe(ksp):
     def seconds_in(*events):
         return sum(PETSc.Log.Event(name).getPerfInfo()["time"] for name in events)
 
+    factors = ksp.getPC().getFactorMatrix()
+    # MUMPS counts what its factors hold after compression, in millions if the count is negative.
+    held = factors.getMumpsInfog(29)
     return {
+        "factorBytes": (held if held >= 0 else -1e6 * held) * np.dtype(PETSc.ScalarType).itemsize,
         "ordering": seconds_in("MatGetOrdering", "MatCholFctrSym", "MatLUFactorSym"),
         "factorisation": seconds_in("MatCholFctrNum", "MatLUFactorNum"),
-        "entries": ksp.getPC().getFactorMatrix().getInfo(PETSc.Mat.InfoType.LOCAL)["nz_used"],
+        "entries": factors.getInfo(PETSc.Mat.InfoType.LOCAL)["nz_used"],
     }
 
 

@@ -23,13 +23,18 @@ export function watchSetUp(solve, options) {
   const start = performance.now();
   const facts = {};
   let current;
-  function onSetUp({ phase, entries, form, precision, ordering }) {
+  function onSetUp({ phase, entries, bytes, form, precision, ordering }) {
     const now = (performance.now() - start) / 1000;
     // Times add up, since a factorisation may be repeated, in a higher precision for one.
     if (current) facts[current.phase] = (facts[current.phase] ?? 0) + now - current.since;
     current = phase === "done" ? undefined : { phase, since: now };
     if (phase === "done")
-      Object.assign(facts, { setUp: now, entries, factors: [form, precision, ordering].join(", ") });
+      Object.assign(facts, {
+        setUp: now,
+        entries,
+        factorBytes: bytes,
+        factors: [form, precision, ordering].join(", "),
+      });
   }
   return [solve({ ...options, onSetUp }), facts];
 }

@@ -75,6 +75,10 @@ export class Candidates {
     return this.built.has(keyOf(options));
   }
 
+  hasRefused(options: PreconditionerOptions): boolean {
+    return this.has(options) && !this.built.get(keyOf(options));
+  }
+
   /** Undefined if it meets a zero pivot, does not fit or is interrupted, on any process. */
   get(options: PreconditionerOptions, work: number = Infinity): Preconditioning | undefined {
     const { stored } = this.A.subdomain;

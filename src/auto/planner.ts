@@ -26,7 +26,7 @@ const TINY = 400;
 export const MOST_DIRECT = 2e11;
 /** Smaller matrices have no large fronts. Factors that are guessed to pass their memory by more are not tried. */
 const LEAST_COMPRESSED_ROWS = 10_000;
-const MOST_FULLNESS = 1.4;
+const MOST_FULLNESS = 1.6;
 const MOST_COMPRESSED = 1e13;
 
 /** Factors that show the null vectors of a free structure may cost so many times an iteration that does not. */

@@ -3,7 +3,7 @@ import { equalsTranspose } from "../direct/balance.js";
 import { isHermitian, looksDefinite, looksNegative, type StoredMatrix } from "../operator/stored-matrix.js";
 import { isScattered } from "../ordering/bandwidth.js";
 import { degreeOf, depthOf, isRagged } from "../ordering/growth.js";
-import { findBlockSize } from "../precond/multigrid/block-size.js";
+import { findBlockSize, findComponents } from "../precond/multigrid/block-size.js";
 import { kindOfNearNullSpace } from "../precond/multigrid/near-null-space.js";
 import type { PreconditionerKind, Shape } from "./costs.js";
 import { looksLikeFlow } from "./saddle.js";
@@ -101,6 +101,6 @@ export class MatrixProfile {
     const fields = this.definite ? this.blockSize : 1;
     if (kindOfNearNullSpace(A.backend, A.matrix, fields) === "smoothed") return "other";
     if (signs.opposed >= 0.78 && signs.dominance > -0.7) return "diffusion";
-    return fields > 1 ? "solid" : "other";
+    return fields > 1 || (this.definite && findComponents(A.matrix) > 1) ? "solid" : "other";
   }
 }

@@ -2,7 +2,7 @@
 import { isHermitian } from "../operator/stored-matrix.js";
 import { hasLongRows } from "../ordering/dense.js";
 import { NONE, type Preconditioning } from "../precond/preconditioning.js";
-import { COMPRESSED_STEPS, quickWithCompressed, robustWithCompressed } from "./compressed.js";
+import { COMPRESSED_STEPS, quickWithCompressed, robustWithCompressed, SLOW_DIRECTIONS } from "./compressed.js";
 import { usualIterations } from "./costs.js";
 import { widest } from "./panel-width.js";
 import {
@@ -49,11 +49,8 @@ function givenCompressed(length: "short" | "long"): Propose {
     const { fixed, longOnly, stored, precision } = situation;
     if (!fixed?.compressed || !stored || longOnly || precision === "mixed") return undefined;
     const most = COMPRESSED_STEPS[length];
-    const choice = length === "short" ? quickWithCompressed(situation, fixed) : robustWithCompressed(situation, fixed);
-    const reason =
-      length === "short"
-        ? "low-rank factors need few steps"
-        : "the low-rank factors leave some slow directions, which a block basis deflates";
+    const choice = length === "short" ? quickWithCompressed(situation, fixed) : robustWithCompressed(situation);
+    const reason = length === "short" ? "low-rank factors need few steps" : SLOW_DIRECTIONS;
     return { ...choice, preconditioning: fixed, reason, horizon: { after: Math.round(most / 3), most } };
   };
 }

@@ -1,6 +1,7 @@
 /** The products that a column is expected to take under each kind of preconditioner. */
 import { Model } from "../base/cost-model.js";
 import { degreeOf, isNetwork, unevennessOf } from "../ordering/growth.js";
+import { asymmetry } from "../precond/multigrid/sample.js";
 import type { PreconditionerKind } from "./costs.js";
 import type { MatrixProfile } from "./profile.js";
 
@@ -82,9 +83,11 @@ export const stepModels = {
       reach: Math.log(reachOf(profile)),
     })),
   },
-  split: new Model("splitSteps", "power", ({ A }: MatrixProfile) => ({
+  split: new Model("splitSteps", "power", ({ A, depth }: MatrixProfile) => ({
     base: 1,
     rowLength: Math.log(degreeOf(A)),
+    // The asymmetry of a row is about the Reynolds number of its cell.
+    reynolds: Math.log(1 + asymmetry(A.matrix) * depth),
   })),
   /** With block low-rank factors. */
   compressed: new Model("compressedSteps", "power", (profile: MatrixProfile) => ({
@@ -104,7 +107,7 @@ export function stepModelFor(kind: PreconditionerKind, profile: MatrixProfile): 
 }
 
 /** A wider spread comes from runs that were stopped, and says no more than that the model is of little use. */
-const MOST_SPREAD = 4;
+const MOST_SPREAD = 8;
 
 export function stepsOf(model: Model<MatrixProfile>, profile: MatrixProfile): StepEstimate {
   return { steps: model.at(profile), spread: Math.min(model.spread, MOST_SPREAD) };

@@ -130,6 +130,6 @@ export const coefficients = {
     spread: 1.65,
     serial: 0.54,
   },
-  splitSteps: { weights: { base: 0.963, rowLength: 1.27 }, spread: 1.62 },
+  splitSteps: { weights: { base: 1.48, rowLength: 0.996, reynolds: 0.133 }, spread: 1.69 },
   work: { weights: { base: -0.821, volume: -1.22, surface: 3.6, unevenness: -2.51, stencil: -0.198 }, spread: 2.47 },
 };

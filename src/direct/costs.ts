@@ -99,7 +99,11 @@ export function costsIn(single: boolean, size: FactorSize, columns: number, thre
 /** The mean order of the fronts, weighted by their entries. */
 const meanOrder = ({ work, entries }: Pick<FactorSize, "work" | "entries">): number => (2 * work) / (entries + 1);
 
-/** For block low-rank factors at the tolerance that the automatic choice takes. */
+/** The automatic choice takes this one as a rule. Ten times as much leaves the second share of the entries. */
+export const MODELLED_TOLERANCE = 1e-5;
+const DECADE_SAVING = 0.86;
+
+/** For block low-rank factors at that tolerance. */
 export const compressedModels = {
   /** The arithmetic of a tile grows with its rank, and that with the root of the front's order (Amestoy et al. 2017). */
   build: new Model("compressedFactors", "sum", (size: FactorSize) =>
@@ -113,8 +117,12 @@ export const compressedModels = {
   step: new Model("compressedStep", "sum", solvingTerms),
 };
 
-export const compressedShare = (size: Pick<FactorSize, "work" | "entries">): number =>
-  Math.min(compressedModels.share.at(size), 1);
+export function compressedShare(
+  size: Pick<FactorSize, "work" | "entries">,
+  tolerance: number = MODELLED_TOLERANCE,
+): number {
+  return Math.min(compressedModels.share.at(size) * DECADE_SAVING ** Math.log10(tolerance / MODELLED_TOLERANCE), 1);
+}
 
 /** The solve is one step of an iteration with them. */
 export function compressedCosts(size: FactorSize, columns: number, threads: number): DirectCosts {

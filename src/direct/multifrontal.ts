@@ -15,6 +15,7 @@ import {
   costsIn,
   type DirectCosts,
   type FactorSize,
+  MODELLED_TOLERANCE,
   peakBytes,
   singlePays,
   trianglesOf,
@@ -144,7 +145,7 @@ export class MultifrontalAnalysis implements Analysis {
 
   compressedCost(columns: number): (DirectCosts & { bytes: number }) | undefined {
     if (!hasLargeFronts(this.symbolic.tree)) return undefined;
-    return { ...compressedCosts(this.size, columns, this.threads), bytes: this.bytes(true, true) };
+    return { ...compressedCosts(this.size, columns, this.threads), bytes: this.bytes(true, MODELLED_TOLERANCE) };
   }
 
   compress(tolerance: number, resources: Resources, arena: Arena): Factors | ZeroPivot {
@@ -197,17 +198,17 @@ export class MultifrontalAnalysis implements Analysis {
     return analysis;
   }
 
-  /** For compressed factors it is a guess. */
-  private bytes(single: boolean, compressed: boolean): number {
+  /** For compressed factors it is a guess. Their contributions shrink more than they do. */
+  private bytes(single: boolean, tolerance: number | undefined): number {
     const { prediction } = this.symbolic;
-    const share = compressed ? compressedShare(prediction) : 1;
-    const held = { ...prediction, entries: share * prediction.entries, stack: share * prediction.stack };
+    const share = tolerance ? compressedShare(prediction, tolerance) : 1;
+    const held = { ...prediction, entries: share * prediction.entries, stack: share ** 1.5 * prediction.stack };
     return peakBytes(held, this.balanced.form, valueBytesOf(this.A.matrix.complex, single));
   }
 
-  private fits(single: boolean, { bytes }: Resources, compressed: boolean = false): boolean {
-    const doubt = compressed ? compressedModels.share.spread : 1;
-    return this.bytes(single, compressed) / doubt <= Math.min(bytes, this.A.backend.capacity ?? Infinity);
+  private fits(single: boolean, { bytes }: Resources, tolerance?: number): boolean {
+    const doubt = tolerance ? compressedModels.share.spread : 1;
+    return this.bytes(single, tolerance) / doubt <= Math.min(bytes, this.A.backend.capacity ?? Infinity);
   }
 
   private factor(manner: Manner, resources: Resources, arena: Arena): FrontOutcome | number {
@@ -220,10 +221,11 @@ export class MultifrontalAnalysis implements Analysis {
     const substitute = resources.passesZeros && !single && balanced.form !== "cholesky" ? Number.EPSILON / 4 : 0;
     // A stiffness matrix that is shifted into its spectrum still looks definite, and delays a few pivots.
     const delays = balanced.form === "cholesky" && !compresses ? 0 : balanced.likelyDefinite ? 0.2 : 1;
-    const share = compresses && separateMemory ? Math.min(1.4 * compressedShare(this.symbolic.prediction), 1) : 1;
+    const share =
+      compresses && separateMemory ? Math.min(1.4 * compressedShare(this.symbolic.prediction, tolerance), 1) : 1;
     for (let room = 1 + delays * (separateMemory ? 0.25 : 1); ;) {
-      const bytes = this.bytes(single, compresses);
-      if (!this.fits(single, resources, compresses))
+      const bytes = this.bytes(single, tolerance);
+      if (!this.fits(single, resources, tolerance))
         throw this.tooLarge(`${compresses ? "about " : ""}${inUnits(bytes)}`, resources);
       claim("preconditioners", bytes, resources.signal, mostBytes);
       const tiled = compresses

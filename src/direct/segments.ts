@@ -1,6 +1,7 @@
 /** Room for factors that have more values than one typed array can hold. */
 import type { Values } from "../backend/arguments.js";
 import type { Arena } from "../space/arena.js";
+import { range } from "../space/block.js";
 import type { Tree } from "./symbolic.js";
 
 /** Few enough that a segment of floats has fewer than 2³¹. */
@@ -37,20 +38,28 @@ export function usedSegments(arena: Arena, segments: readonly Values[], complex:
 /** A front with more than `most` entries in a triangle becomes a chain of fronts. With `partial`, the last stays whole. */
 export function splitFronts(tree: Tree, most: number, partial: boolean): Tree {
   const [firsts, starts, rows] = tree;
+  const count = firsts.length - 1;
+  const pivotsWithin = (first: number, f: number): number =>
+    partial && f + 1 === count
+      ? Infinity
+      : Math.max(Math.floor(most / (firsts[f + 1] - first + starts[f + 1] - starts[f])), 1);
+  const large = range(count).filter((f) => firsts[f] + pivotsWithin(firsts[f], f) < firsts[f + 1]);
+  if (large.length === 0) return tree;
   const made = { firsts: [0], starts: [0], lists: [] as Int32Array[] };
-  for (let f = 0; f + 1 < firsts.length; f++) {
+  for (let f = 0; f < count; f++) {
     const end = firsts[f + 1];
-    const below = rows.subarray(starts[f], starts[f + 1]);
+    const own = rows.subarray(starts[f], starts[f + 1]);
+    // The first row names the parent, which must be the first link of its chain.
+    const parent = large.find((other) => firsts[other] < own[0] && own[0] < firsts[other + 1]);
+    const below = parent === undefined ? [own] : [Int32Array.of(firsts[parent]), own];
     for (let first = firsts[f]; first < end;) {
-      const stays = partial && f + 2 === firsts.length;
-      first = stays ? end : Math.min(first + Math.max(Math.floor(most / (end - first + below.length)), 1), end);
-      if (first < end) made.lists.push(new Int32Array(end - first).map((_, k) => first + k));
-      made.lists.push(below);
+      first = Math.min(first + pivotsWithin(first, f), end);
+      const lists = [new Int32Array(end - first).map((_, k) => first + k), ...below];
+      made.lists.push(...lists);
       made.firsts.push(first);
-      made.starts.push(made.starts.at(-1)! + end - first + below.length);
+      made.starts.push(lists.reduce((sum, { length }) => sum + length, made.starts.at(-1)!));
     }
   }
-  if (made.firsts.length === firsts.length) return tree;
   const joined = new Int32Array(made.starts.at(-1)!);
   made.lists.reduce((at, list) => (joined.set(list, at), at + list.length), 0);
   return [Int32Array.from(made.firsts), Int32Array.from(made.starts), joined];

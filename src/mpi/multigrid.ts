@@ -7,7 +7,7 @@ import { pinned, pinsOfGroups } from "../operator/singular/pins.js";
 import { isHermitian, looksDefinite, StoredMatrix } from "../operator/stored-matrix.js";
 import {
   type AmgOptions,
-  amgRow,
+  COARSEST_ROWS,
   checkOptions,
   firstBadRow,
   fitsFloats,
@@ -75,7 +75,7 @@ export function buildMultigrid(
   }
 
   const nearNullSpace = given.nearNullSpace && toShare("nearNullSpace", given.nearNullSpace, matrix);
-  const options = { ...amgRow.defaults, ...given, nearNullSpace };
+  const options = { ...given, nearNullSpace };
   checkOptions(options, assembled, rows, (fact) => !anywhere(!fact));
   if (facts.leastDiagonal === 0) refuseZeroDiagonal(matrix, assembled);
   const backend = distributedBackend();
@@ -95,7 +95,7 @@ export function buildMultigrid(
       hermitian,
       conjugate: hermitian || !complex || anywhere(!isSymmetric(A.own)),
       single,
-      coarsestRows: options.coarsestRows!,
+      coarsestRows: options.coarsestRows ?? COARSEST_ROWS,
       threshold: options.strengthThreshold,
       bytes: budget.bytes,
       signal: budget.signal,

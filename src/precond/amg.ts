@@ -2,6 +2,7 @@
 import { InputError } from "../base/errors.js";
 import { inUnits } from "../base/units.js";
 import { equalsTranspose } from "../direct/balance.js";
+import { selectDense } from "../matrix/data/select.js";
 import { diagonalValues } from "../matrix/data/sparse.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import { SparseMatrix } from "../matrix/sparse.js";
@@ -13,7 +14,7 @@ import type { MatrixFacts } from "../space/facts.js";
 import type { SetUpExecutor } from "../space/sparse-algebra.js";
 import { bindForm, factorsIn, type PreconditionerForm, undoing } from "./forms.js";
 import { aggregation } from "./multigrid/aggregation.js";
-import { findBlockSize } from "./multigrid/block-size.js";
+import { byNodes, findBlockSize, findComponents } from "./multigrid/block-size.js";
 import { classical } from "./multigrid/classical.js";
 import type { Coarsening } from "./multigrid/coarsening.js";
 import { byCorners } from "./multigrid/corners.js";
@@ -33,6 +34,7 @@ import { conditionOf } from "./multigrid/spectrum.js";
 import type { BuildContext, Built, PreconditionerOptions, PreconditionerRow } from "./row.js";
 
 const MOST_VECTORS = 32;
+export const COARSEST_ROWS = 1000;
 /** Above this condition number, rounding in a product of floats hides the smoothest errors. */
 export const MOST_CONDITION = 5e7;
 /** From this `asymmetry` on, classical coarsening is the surer. Below it, aggregation is the faster. */
@@ -57,7 +59,6 @@ export const amgRow: PreconditionerRow = {
     blockSize: { kind: "integer", least: 1, most: MOST_VECTORS },
     nearNullSpace: { kind: "matrix" },
   },
-  defaults: { coarsestRows: 1000 },
   definite: true,
   remedy: () => "Multigrid needs a diagonal without zeros, and a matrix that is definite or nearly so. Use lu.",
   build,
@@ -76,15 +77,18 @@ function build(context: BuildContext): Built {
   checkOptions(options, A.matrix);
   if (A.facts.leastDiagonal === 0 && firstBadRow(A) >= 0) return { badRow: firstBadRow(A) };
   const matrix = regular(A);
-  const blockSize =
-    options.blockSize ?? (options.coarsening === "classical" || inherited ? 1 : findBlockSize(A.backend, matrix));
+  const given = options.blockSize ?? (options.coarsening === "classical" || inherited ? 1 : undefined);
+  const adjacent = given ?? findBlockSize(A.backend, matrix);
+  const components = given === undefined && adjacent === 1 ? findComponents(matrix) : 1;
+  const blockSize = adjacent * components;
   const hermitian = inherited?.hermitian || isHermitian(A.facts);
   const settings: Settings = {
     hermitian,
     conjugate: hermitian || !matrix.complex || !equalsTranspose(A),
     single: !A.backend.prefersDouble && fitsFloats(A.facts),
     above: inherited?.above,
-    coarsestRows: options.coarsestRows!,
+    coarsestRows: options.coarsestRows ?? COARSEST_ROWS,
+    mayEndEarly: options.coarsestRows === undefined,
     bytes: budget.bytes,
   };
 
@@ -92,10 +96,14 @@ function build(context: BuildContext): Built {
   const kept = cache?.recall(matrix);
   const scalar = blockSize === 1 && !options.nearNullSpace && !inherited?.near;
   const scales = hermitian || !scalar ? undefined : equationScales(executor, matrix);
-  const renumbering = kept ? kept.order : scalar ? cacheOrder(executor, matrix) : undefined;
+  const gathering = components > 1 ? byNodes(matrix.rows, components) : undefined;
+  const renumbering = gathering ?? (kept ? kept.order : scalar ? cacheOrder(executor, matrix) : undefined);
   const order = renumbering ?? (scales && identityOrder(matrix.rows));
   const finest = order ? permuted(executor, matrix, order, scales) : matrix;
-  const first: Coarsening = (...given) => chooseCoarsening(executor, finest, hermitian, blockSize, options)(...given);
+  const vectors = options.nearNullSpace as DenseMatrix | undefined;
+  const asked =
+    gathering && vectors ? { ...options, nearNullSpace: selectDense(vectors, gathering, undefined) } : options;
+  const first: Coarsening = (...level) => chooseCoarsening(executor, finest, hermitian, blockSize, asked)(...level);
   const transfers: Transfer[] | undefined = cache && [];
   let hierarchy = kept && orStuck(() => buildHierarchy(executor, finest, first, { ...settings, kept: kept.transfers }));
   if (!hierarchy || hierarchy instanceof Stuck) {

@@ -11,7 +11,7 @@ import type { Singularity } from "../operator/singular/singularity.js";
 import type { Deficiency } from "../operator/singular/structure.js";
 import { isHermitian, looksDefinite, type StoredMatrix } from "../operator/stored-matrix.js";
 import { storedOperator } from "../operator/stored.js";
-import { findBlockSize } from "../precond/multigrid/block-size.js";
+import { findBlockSize, findComponents } from "../precond/multigrid/block-size.js";
 import type { Preconditioner } from "../precond/preconditioner.js";
 import { mayTranspose, transposedPreconditioner } from "../precond/transposed.js";
 import { range } from "../space/block.js";
@@ -234,5 +234,6 @@ export class SingularAnalysis {
 
 /** Whether A looks like that of a structure. If that floats, it can also turn, and move along each axis apart. */
 function isSolid({ matrix, facts, backend }: StoredMatrix): boolean {
-  return looksDefinite(facts) && facts.rowNorm > 2.01 * facts.largest && findBlockSize(backend, matrix) > 1;
+  if (!looksDefinite(facts) || facts.rowNorm <= 2.01 * facts.largest) return false;
+  return findBlockSize(backend, matrix) > 1 || findComponents(matrix) > 1;
 }

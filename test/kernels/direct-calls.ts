@@ -51,16 +51,19 @@ function factorisation(given) {
     threads: given.large ? 2 : 1,
     form: given.complex ? 2 : 3,
     complex: given.complex,
+    tiled: false,
     rows: n,
     count,
     rowPlaces: tree.places,
     columnPlaces: tree.places.slice(),
     rowScales: ones(n),
     columnScales: ones(n),
-    fronts: new Int32Array(3 * count),
+    fronts: new Int32Array(4 * count),
     spareIndices: new Int32Array(4 * (rows + n)),
+    segments: 1,
     spareFactors: new Float64Array(4 * parts * (entries + n)),
     ...matrix(given),
+    treeCount: count,
     firsts: tree.firsts.slice(0, count + 1),
     rowStarts: tree.rowStarts.slice(0, count + 1),
     treeRows: tree.spareRows.slice(0, rows),
@@ -69,13 +72,25 @@ function factorisation(given) {
     substitute: 1e-9,
     mostStackBytes: 1e8 + 0.5,
     partial: false,
-    outcome: new Float64Array(11),
+    compression: 0,
+    leastOrder: 0,
+    spareClusters: new Int32Array(0),
+    outcome: new Float64Array(12),
   };
 }
 
 export function directCalls(given) {
   return {
     analyse: () => analysis(sizes(given)),
+    cluster() {
+      const { n, reach } = sizes(given);
+      const { rowPlaces, firsts, rowStarts, treeRows, count } = factorisation(given);
+      return {
+        ...{ watch: undefined, size: n, ...ring(n, reach), weights: new Int32Array(n).fill(1), rows: n, leastOrder: 0 },
+        ...{ vertices: rowPlaces, count, firsts, rowStarts, treeRows },
+        ...{ moves: new Int32Array(n), clusters: new Int32Array(n), movedRows: new Int32Array(treeRows.length) },
+      };
+    },
     factorise: () => factorisation(given),
     invertFronts() {
       const { spareFactors, ...made } = factored(given);
@@ -88,8 +103,8 @@ export function directCalls(given) {
 function factored(given) {
   const made = factorisation(given);
   addon.factorise(...Object.values(made));
-  const spareIndices = made.spareIndices.slice(0, made.outcome[3]);
-  return { ...Object.fromEntries(Object.entries(made).slice(1, 14)), spareIndices };
+  const spareIndices = made.spareIndices.slice(0, made.outcome[4]);
+  return { ...Object.fromEntries(Object.entries(made).slice(1, 16)), spareIndices };
 }
 
 function solving(given) {

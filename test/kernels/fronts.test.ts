@@ -4,44 +4,15 @@ import { describe, expect, test } from "vitest";
 import { jsBackend } from "../../src/backend/js/index.js";
 import { Random } from "../../src/base/random.js";
 import { csr, dense, fromTriplets, gallery } from "../../src/index.js";
-import { StoredMatrix } from "../../src/operator/stored-matrix.js";
-import { analysePattern } from "../../src/direct/symbolic.js";
-import { balance, formFor, survey } from "../../src/direct/balance.js";
-import { factorOnce } from "../../src/direct/fronts.js";
-import { Arena } from "../../src/space/arena.js";
 import { range } from "../../src/space/block.js";
 import { frontalMap } from "../../src/direct/frontal-map.js";
 import { Space } from "../../src/space/space.js";
 import { Workspace } from "../../src/space/workspace.js";
 import { distance, randomBlock, residuals } from "../support/plain.js";
 import { denseSolve, kinds, randomSparse } from "../support/random-sparse.js";
-import { backends, scalars } from "./backends.js";
+import { scalars } from "./backends.js";
+import { best, compiled, factored, prepared, solved } from "./factoring.js";
 import { holds, seeds } from "./harness.js";
-
-const compiled = backends.filter(({ backend }) => backend.compiled);
-const best = compiled.findLast(({ backend }) => backend.name === "native").backend;
-
-/** With `blind` there is no matching and no scaling, so that pivoting has all the work. */
-function prepared(A, backend, { name = "lu", ordering = "amd", blind = false } = {}) {
-  const stored = new StoredMatrix(A, backend);
-  const found = survey(stored);
-  const seen = blind ? { ...found, largest: 3, scales: new Float64Array(A.rows).fill(1) } : found;
-  const balanced = balance(stored, formFor(name, stored, found), seen, true, undefined);
-  return [balanced, analysePattern(A, balanced, backend, { ordering, threads: 1, scratch: new Arena(backend) })];
-}
-
-function factored(A, backend, { single = false, threads = 1, threshold = 0.1, watch = undefined, ...rest } = {}) {
-  const attempt = { single, threshold, substitute: 0, room: rest.room ?? 50, mostBytes: 1e8, threads, watch };
-  return factorOnce(A, ...prepared(A, backend, rest), backend, new Arena(backend), attempt);
-}
-
-function solved({ factors }, B, backend, { transpose = false, threads = 1 } = {}) {
-  const space = new Space(new Workspace(backend), B.rows, B.complex, threads);
-  const [Y, X] = [space.load(B, range(B.columns)), dense({ rows: B.rows, columns: B.columns, complex: B.complex })];
-  frontalMap(space, factors, transpose).apply(Y, Y);
-  space.store(Y, X);
-  return X;
-}
 
 const problems = (complex, most) =>
   fc.record({

@@ -24,10 +24,17 @@ function renumbered(A, name) {
   return fromTriplets({ rows, columns, rowIndices, columnIndices: A.columnIndices.map(name), values });
 }
 
-/** A solid with one component after another. Multigrid does not find its nodes, which leaves IC(0). */
+/** A solid with one component after another. */
 function byComponents(grid) {
   const A = gallery.elasticity3d({ grid });
   return renumbered(A, (i) => Math.floor(i / 3) + ((i % 3) * A.rows) / 3);
+}
+
+/** The same with its last unknown held and removed. Multigrid does not find its nodes, which leaves IC(0). */
+function withHiddenNodes(grid) {
+  const A = byComponents(grid);
+  const kept = Int32Array.from({ length: A.rows - 1 }, (_, i) => i);
+  return A.select(kept, kept);
 }
 
 function solved(A, columns, options) {
@@ -80,14 +87,17 @@ describe("no ordering is paid for, and no trial lost", () => {
     ["eddy currents in a solid", () => cube(44, { reaction: c(0, 5) }), 8, "bicgstab amg"],
     ["the same with its phase turned", () => cube(44, { reaction: c(0, 5) }).scaled(c(0, 1)), 8, "bicgstab amg"],
     ["a solid with no held boundary", () => freed(cube(46)), 1, "cg amg"],
-    ["an elastic cube with many columns", () => gallery.elasticity3d({ grid: 26 }), 32, "cg amg"],
-    ["the same, numbered by components", () => byComponents(26), 32, "bcg ic0"],
+    ["an elastic cube that is numbered by components", () => byComponents(26), 32, "bcg amg"],
   ])("on %s", (_, build, columns, expected) => {
     const phases = [];
     const solution = solved(build(), columns, { onSetUp: ({ preconditioner }) => phases.push(preconditioner) });
     expect(ran(solution)).toEqual([expected]);
     expect(phases).not.toContain("lu");
   });
+});
+
+test("an elastic cube with many columns gets low-rank factors at once", () => {
+  expect(ran(solved(gallery.elasticity3d({ grid: 26 }), 32))).toEqual(["bcg lu"]);
 });
 
 test("a mesh with small factors is not iterated on, and a mass matrix is not factored", () => {
@@ -208,7 +218,7 @@ describe("a solver that is kept", () => {
   });
 
   describe("on a long sequence of structures", () => {
-    const solid = byComponents(16);
+    const solid = withHiddenNodes(16);
     const labels = (matrices, update) => follow(matrices, update).map(({ preconditioner }) => preconditioner);
     const slow = Array.from({ length: 10 }, (_, k) => solid.scaled(1 + 1e-4 * k));
 
@@ -226,14 +236,14 @@ describe("a solver that is kept", () => {
   });
 
   test("recycles on a structure that takes many steps, which saves products", () => {
-    const A = byComponents(16);
+    const A = withHiddenNodes(16);
     const solutions = follow([A, A, A, A], { preconditioner: "rebuild" });
     expect(solutions.map(({ method }) => method)).toEqual(["cg", "ib-bgcro-dr", "ib-bgcro-dr", "ib-bgcro-dr"]);
     expect(solutions[3].matvecs).toBeLessThan(0.7 * solutions[0].matvecs);
   });
 
   test("but not where memoryLimit leaves no room for a basis", () => {
-    const A = byComponents(16);
+    const A = withHiddenNodes(16);
     const solver = createSolver(A, { memoryLimit: 4e6, threads: 1 });
     const methods = [0, 1, 2].map((seed) => solver.solve(randomBlock(A.rows, 1, { seed })).method);
     expect(methods).toEqual(["cg", "cg", "cg"]);

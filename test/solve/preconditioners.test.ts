@@ -273,7 +273,9 @@ describe.each([false, true])("with complex data: %s", (complex) => {
           solve(matrix, B, { ...options, precision, tolerance }),
         );
         expectSolved(matrix, B, mixed, { tolerance });
-        expect(mixed.x.data).not.toEqual(plain.x.data);
+        // Block CG takes only its preconditioner in single precision.
+        if (method === "bcg" && preconditioner === "none") expect(mixed.x.data).toEqual(plain.x.data);
+        else expect(mixed.x.data).not.toEqual(plain.x.data);
         expect(mixed.iterations).toBeLessThan(2.5 * plain.iterations);
       }
       for (const scale of [1e-60, 1e60]) {

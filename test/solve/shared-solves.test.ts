@@ -31,7 +31,7 @@ test.each(Object.keys(cases))("threads change no bit of a solve: %s", (name) => 
   const A = cases[name]();
   for (const precision of ["double", "single"]) {
     const { factors } = createPreconditioner(A, { name: "lu", precision, pivotTolerance: 0.5 }).data.form;
-    expect(factors.storage.fronts.values.length / (A.complex ? 2 : 1)).toBeGreaterThan(1e6);
+    expect(factors.storage.fronts.segments[0].length / (A.complex ? 2 : 1)).toBeGreaterThan(1e6);
     for (const [columns, transpose] of [
       [1, false],
       [3, true],

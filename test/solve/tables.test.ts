@@ -40,7 +40,9 @@ function expectAdjoint(bind, bindAdjoint) {
 }
 
 describe.each(builtNames)("%s", (name) => {
-  const M = createPreconditioner(hermitian, name);
+  const fields = Array.from({ length: 144 }, (_, i) => Number(i >= 96));
+  const options = name === "field-split" ? { name, fields } : { name };
+  const M = createPreconditioner(hermitian, options);
   const bind = (space) => M.bind(space);
 
   test("is plain data, and works in place", () => {
@@ -50,11 +52,11 @@ describe.each(builtNames)("%s", (name) => {
 
   test("is within a factor of four of its predicted bytes", () => {
     const { fill } = chooseReordering(hermitian, { ordering: "amd" });
-    const ratio = predictedBytes({ name }, hermitian, fill) / (20 * M.entries);
+    const ratio = predictedBytes(options, hermitian, fill) / (20 * M.entries);
     expect(Math.abs(Math.log2(ratio))).toBeLessThan(2);
   });
 
-  test.runIf(isDefinite({ name }))("is Hermitian and positive, as its row says", () => {
+  test.runIf(isDefinite(options))("is Hermitian and positive, as its row says", () => {
     expectAdjoint(bind, bind);
     expect(inner(x, applied(bind, x))[0]).toBeGreaterThan(0);
   });

@@ -10,4 +10,6 @@ export interface CoarseningStep {
   readonly P: SparseMatrix;
   /** How the next level is coarsened. */
   readonly next: Coarsening;
+  /** Whether the next level had better be factored, unless the caller has said which is the coarsest. */
+  readonly ends?: boolean;
 }

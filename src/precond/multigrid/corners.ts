@@ -17,6 +17,8 @@ import { condensed, equalNodes } from "./strength.js";
 const LEAST_CONTRAST = 1.7;
 /** The share of the near null vectors that the interpolation may miss. */
 const MOST_DEFECT = 0.1;
+/** Aggregates of a solid lose its rotations, and double the steps. Factors of so many rows cost less, as A has seven times as many. */
+const FACTORED_ROWS = 50_000;
 
 function looksQuadratic({ rows, rowPointers }: SparseMatrix): boolean {
   const lengths = sampleRows(rows, 300)
@@ -120,7 +122,8 @@ export function byCorners(
   return function* (A, limits) {
     const found = toCorners(executor, A, size);
     const coarse = found && near && atCorners(found.P, found.kept, size, near);
-    if (found && (coarse || !near)) yield { P: found.P, next: otherwise(coarse) };
+    if (found && (coarse || !near))
+      yield { P: found.P, next: otherwise(coarse), ends: size > 1 && found.P.columns <= FACTORED_ROWS };
     yield* otherwise(near)(A, limits);
   };
 }

@@ -40,6 +40,8 @@ export interface Settings {
   /** Whether floats can hold the levels. */
   readonly single: boolean;
   readonly coarsestRows: number;
+  /** Whether a coarsening may end at a larger level. */
+  readonly mayEndEarly?: boolean;
   readonly bytes: number;
   /** The level above the first, if it has one. */
   readonly above?: LevelSize;
@@ -111,6 +113,7 @@ export function buildHierarchy(
   };
   let A = finest;
   let coarsening = first;
+  let hasEnded = false;
   let entriesLeft = MOST_COMPLEXITY * finest.entries;
 
   /** The next level, by the first prolongator with which it keeps to the limits. */
@@ -131,6 +134,7 @@ export function buildHierarchy(
       const coarse = unlessOverLimit(() => galerkin(transfer));
       if (!coarse) continue;
       coarsening = step.next;
+      hasEnded = Boolean(step.ends && settings.mayEndEarly);
       return { ...transfer, coarse };
     }
     if (A.rows > FACTORED_ROWS) throw new Stuck(affordable < wanted ? "memory" : "stall", A.rows);
@@ -139,7 +143,7 @@ export function buildHierarchy(
 
   while (A.rows > 0) {
     sizes.push({ rows: A.rows, entries: A.entries });
-    const made = A.rows > settings.coarsestRows ? descend() : undefined;
+    const made = A.rows > settings.coarsestRows && !hasEnded && levels.length !== kept?.length ? descend() : undefined;
     if (!made) return { levels, coarsest: A, sizes };
     const visits = visitsOf(A, sizes.at(-2) ?? settings.above);
     const P = compact(made.P);
