@@ -134,14 +134,10 @@ def describe(ksp):
     def seconds_in(*events):
         return sum(PETSc.Log.Event(name).getPerfInfo()["time"] for name in events)
 
-    factors = ksp.getPC().getFactorMatrix()
-    # MUMPS counts what its factors hold after compression, in millions if the count is negative.
-    held = factors.getMumpsInfog(29)
     return {
-        "factorBytes": (held if held >= 0 else -1e6 * held) * np.dtype(PETSc.ScalarType).itemsize,
         "ordering": seconds_in("MatGetOrdering", "MatCholFctrSym", "MatLUFactorSym"),
         "factorisation": seconds_in("MatCholFctrNum", "MatLUFactorNum"),
-        "entries": factors.getInfo(PETSc.Mat.InfoType.LOCAL)["nz_used"],
+        "entries": ksp.getPC().getFactorMatrix().getInfo(PETSc.Mat.InfoType.LOCAL)["nz_used"],
     }
 
 
