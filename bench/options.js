@@ -30,6 +30,7 @@ const ONLY_IF_NAMED = [
   "newton",
   "inverse",
   "eigen",
+  "equations",
   "large",
   "dense-rows",
   "least-squares",
@@ -59,7 +60,7 @@ The parts ${FIELD_PARTS.join(", ")} run only if they are named. They take --peer
 The parts long-methods, costly and sweep run only if they are named. They take --peers, --rounds and --quick, and the
 first needs --against FOLDER: another checkout, which is built already.
 
-The parts "sequence", "newton", "inverse" and "eigen" run only if they are named. They take --rounds and --quick.
+The parts "sequence", "newton", "inverse", "eigen" and "equations" run only if they are named. They take --rounds and --quick.
 
 The parts "dense-rows" and "large" run only if they are named, and take --quick. The first times each set-up at two sizes.
 The second needs 16 GB of memory.

@@ -32,7 +32,11 @@ export { type MethodName, methods, type ShiftedMethodName } from "./methods/tabl
 export type { ApplyOptions, Preconditioner, PreconditionerSource } from "./precond/preconditioner.js";
 export type { SetUpProgress } from "./direct/progress.js";
 export type { PreconditionerName, PreconditionerOptions } from "./precond/row.js";
-export { type EquationSolution, solveLyapunov, solveSylvester } from "./solve/equations.js";
+export { type EquationSolution, solveLyapunov, solveSylvester } from "./solve/equations/sylvester.js";
+export { type LowRankOptions, type LowRankSolution, solveLyapunovLowRank } from "./solve/equations/low-rank.js";
+export type { RunLimits, RunResult } from "./solve/equations/runner.js";
+export { expmMultiply } from "./solve/exponential/expm.js";
+export type { ExpmMethod, ExpmOptions, ExpmResult, ExpmResultFor } from "./solve/exponential/types.js";
 export { ConvergenceError } from "./driver/failure.js";
 export { createPreconditioner, solve } from "./solve/solve.js";
 export { type Factorization, factorize } from "./solve/factors/factorization.js";

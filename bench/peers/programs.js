@@ -92,5 +92,6 @@ export const programs = {
   mathjs: once(mathjs),
   suitesparse: once(() => onMkl("suitesparse_driver.py")),
   eigen: once(() => onMkl("eigen_driver.py")),
+  equations: once(() => onMkl("equations_driver.py")),
   factors: once(() => onMkl("factors_driver.py")),
 };

@@ -64,6 +64,13 @@ void eigh(LapackArguments &in) {
   in.check(bk_eigh(in.is_complex, n, a, values));
 }
 
+void schur_form(LapackArguments &in) {
+  const int n = in.side("n");
+  double *values = in.doubles<WRITTEN>("values", 2 * n), *q = in.matrix("Q", n, n), *a = in.matrix("A", n, n);
+  in.require_disjoint();
+  in.check(bk_schur(in.is_complex, n, a, values, q));
+}
+
 template <bool pivoted>
 double triangulate(LapackArguments &in) {
   const int n = in.side("n");
@@ -93,5 +100,6 @@ EXPORT_KERNEL(svd, svd);
 EXPORT_KERNEL(qz, pencil<true>);
 EXPORT_KERNEL(eig, pencil<false>);
 EXPORT_KERNEL(eigh, eigh);
+EXPORT_KERNEL(schur, schur_form);
 EXPORT_KERNEL(lu, triangulate<true>);
 EXPORT_KERNEL(cholesky, triangulate<false>);

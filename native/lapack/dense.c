@@ -156,6 +156,23 @@ bk_status bk_eig(bool is_complex, int n, double *a, double *b, double *alpha, do
   return finish(w, info);
 }
 
+bk_status bk_schur(bool is_complex, int n, double *a, double *values, double *q) {
+  if (!all_finite(a, reals(is_complex, n, n))) return BK_NOT_FINITE;
+  if (n == 0) return BK_OK;
+  const workspace w = take_workspace(4 * n + 128);
+  if (!w.work) return BK_NO_MEMORY;
+  double *re = w.spare, *im = re + n;
+  int info = 0, sorted = 0, flags = 0;
+  if (is_complex)
+    zgees_("V", "N", NULL, &n, a, &n, &sorted, values, q, &n, w.work, &w.length, w.real_work, &flags, &info, 1, 1);
+  else dgees_("V", "N", NULL, &n, a, &n, &sorted, re, im, q, &n, w.work, &w.length, &flags, &info, 1, 1);
+  for (int j = 0; j < n && !is_complex && info == 0; j++) {
+    values[2 * j] = re[j];
+    values[2 * j + 1] = im[j];
+  }
+  return finish(w, info);
+}
+
 /* By divide and conquer, whose workspace of 2 n^2 numbers must be counted by an int. */
 bk_status bk_eigh(bool is_complex, int n, double *a, double *values) {
   if (!all_finite(a, reals(is_complex, n, n))) return BK_NOT_FINITE;

@@ -46,6 +46,9 @@ bk_status bk_qz(bool is_complex, int n, double *a, double *b, double *alpha, dou
  */
 bk_status bk_eig(bool is_complex, int n, double *a, double *b, double *alpha, double *beta, double *vectors);
 
+/* A = Q T Q^H, and A becomes T. A real T has a 2 x 2 block for each conjugate pair. The values are complex. */
+bk_status bk_schur(bool is_complex, int n, double *a, double *values, double *q);
+
 /* A = V diag(values) V^H, with the values rising. It reads the lower triangle of A, which becomes V. */
 bk_status bk_eigh(bool is_complex, int n, double *a, double *values);
 

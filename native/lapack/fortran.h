@@ -47,6 +47,10 @@ void dgeev_(letter, letter, count n, double *a, count lda, double *wr, double *w
             count ldvr, double *work, count lwork, int *info, size_t, size_t);
 void zgeev_(letter, letter, count n, double *a, count lda, double *w, double *vl, count ldvl, double *vr, count ldvr,
             double *work, count lwork, double *rwork, int *info, size_t, size_t);
+void dgees_(letter, letter sort, void *select, count n, double *a, count lda, int *sdim, double *wr, double *wi,
+            double *vs, count ldvs, double *work, count lwork, int *bwork, int *info, size_t, size_t);
+void zgees_(letter, letter sort, void *select, count n, double *a, count lda, int *sdim, double *w, double *vs,
+            count ldvs, double *work, count lwork, double *rwork, int *bwork, int *info, size_t, size_t);
 void dsyevd_(letter, letter uplo, count n, double *a, count lda, double *w, double *work, count lwork, int *iwork,
              count liwork, int *info, size_t, size_t);
 void zheevd_(letter, letter uplo, count n, double *a, count lda, double *w, double *work, count lwork, double *rwork,

@@ -40,9 +40,12 @@ export interface Recipe {
   readonly options: unknown;
 }
 
+/** The calls that take A, at most one block, and options. */
+export type PlainCall = "solve" | "least-squares" | "eigs" | "svds" | "equation" | "low-rank" | "exponential";
+
 export type OneOff =
   | {
-      readonly kind: "solve" | "least-squares" | "eigs" | "svds";
+      readonly kind: PlainCall;
       readonly A: unknown;
       readonly B: unknown;
       readonly options: unknown;

@@ -30,6 +30,7 @@ import {
 } from "./arguments.js";
 import { paced } from "./pace.js";
 import { admit, submit } from "./pool.js";
+import type { PlainCall } from "./protocol.js";
 import { copiedTo, pack } from "./serialise.js";
 
 /** As `solve`. A stored A is solved on a worker thread; a function runs on this one, which yields between steps. */
@@ -82,7 +83,7 @@ export const NO_SIDES = Symbol("no right-hand sides");
 
 /** A is converted, and the rest copied, only once the pool has room for the call. */
 export function onWorker<Result>(
-  head: { kind: "solve" | "least-squares" | "eigs" | "svds" } | { kind: "shifted"; shifts: unknown },
+  head: { kind: PlainCall } | { kind: "shifted"; shifts: unknown },
   matrix: () => MatrixLike,
   B: MatrixLike | typeof NO_SIDES,
   options: Pick<SolveOptions, "backend" | "signal" | "onProgress">,

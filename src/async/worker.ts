@@ -11,6 +11,10 @@ import type { SetUpProgress } from "../direct/progress.js";
 import { eigs } from "../solve/eigen/eigs.js";
 import { svds } from "../solve/eigen/svds.js";
 import type { EigsOptions, SvdsOptions } from "../solve/eigen/types.js";
+import { type LowRankOptions, solveLyapunovLowRank } from "../solve/equations/low-rank.js";
+import { solveLyapunov, solveSylvester } from "../solve/equations/sylvester.js";
+import { expmMultiply } from "../solve/exponential/expm.js";
+import type { ExpmOptions } from "../solve/exponential/types.js";
 import type { SchurOptions } from "../solve/factors/options.js";
 import { schurComplement } from "../solve/factors/schur.js";
 import { leastSquaresInSteps } from "../solve/least-squares/solve.js";
@@ -18,7 +22,7 @@ import type { LeastSquaresOptions } from "../solve/least-squares/types.js";
 import { solveShifted } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions } from "../solve/shifted/types.js";
 import { solve } from "../solve/solve.js";
-import type { CallOptions } from "../solve/types.js";
+import type { CallOptions, SolveOptions } from "../solve/types.js";
 import { keep, type KeptSolver } from "./kept.js";
 import { ABORTED, type Change, GRANTED, type Recipe, type Reply, type Request, type Task } from "./protocol.js";
 import { movedTo, pack, unpack } from "./serialise.js";
@@ -73,6 +77,14 @@ function perform(task: Task, control: CallOptions): unknown {
       return eigs(A, options as EigsOptions);
     case "svds":
       return svds(A, options as SvdsOptions);
+    case "equation": {
+      const { right, ...rest } = options as SolveOptions & { right?: SparseMatrix };
+      return right ? solveSylvester(A, right, B, rest) : solveLyapunov(A, B, rest);
+    }
+    case "low-rank":
+      return solveLyapunovLowRank(A, B, options as LowRankOptions);
+    case "exponential":
+      return expmMultiply(A, B, options as ExpmOptions);
     case "shifted":
       return solveShifted(A, B, task.shifts as Shift[], options as ShiftedOptions);
     case "open":

@@ -112,6 +112,7 @@ export interface DenseKernels {
   qz(complex: boolean, n: number, alpha: Reals, beta: Reals, Q: Reals, Z: Reals, A: Reals, B: Reals): void;
   eig(complex: boolean, n: number, alpha: Reals, beta: Reals, vectors: Reals, A: Reals, ...B: [Reals] | []): void;
   eigh(complex: boolean, n: number, values: Reals, A: Reals): void;
+  schur(complex: boolean, n: number, values: Reals, Q: Reals, A: Reals): void;
   /** Returns 1 + the index of the first zero pivot, or 0. */
   lu(complex: boolean, n: number, A: Reals, order: Int32Array): number;
   /** Returns the order of the first minor that is not positive, or 0. */

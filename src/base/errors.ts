@@ -33,6 +33,8 @@ export type InputErrorCode =
   | "ERR_ZERO_PIVOT"
   | "ERR_COARSENING"
   | "ERR_NOT_HERMITIAN"
+  | "ERR_SINGULAR"
+  | "ERR_UNSTABLE"
   | "ERR_STATE"
   | "ERR_FILE"
   | "ERR_FORMAT";

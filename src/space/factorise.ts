@@ -145,6 +145,15 @@ export function eigh(A: SmallMatrix): { values: Float64Array; vectors: SmallMatr
   return { values, vectors };
 }
 
+/** A = Q T Qᴴ. A real T has a 2 × 2 block on its diagonal for each conjugate pair, and is otherwise triangular. */
+export function schur(A: SmallMatrix): { Q: SmallMatrix; T: SmallMatrix; values: Complex[] } {
+  const T = A.copy();
+  const Q = A.zeros(A.rows, A.rows);
+  const parts = reals(2 * A.rows);
+  A.kernels.schur(A.complex, A.rows, parts, Q.data, T.data);
+  return { Q, T, values: Array.from({ length: A.rows }, (_, j) => ({ re: parts[2 * j], im: parts[2 * j + 1] })) };
+}
+
 export function ratios({ alpha, beta }: Ratios): Complex[] {
   const at = (values: Float64Array, j: number): Complex => ({ re: values[2 * j], im: values[2 * j + 1] });
   return Array.from({ length: alpha.length / 2 }, (_, j) => divide(at(alpha, j), at(beta, j)));

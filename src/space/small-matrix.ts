@@ -187,6 +187,16 @@ export class SmallMatrix {
     return this;
   }
 
+  /** Adds alpha·A B, or alpha·A Bᴴ, under the same conditions. */
+  addProduct(A: SmallMatrix, B: SmallMatrix, alpha: number, adjoint: boolean = false): this {
+    // prettier-ignore
+    this.kernels.multiply(
+      this.complex, false, adjoint, this.rows, this.columns, A.columns, alpha, 1,
+      A.data, A.offset, A.stride, B.data, B.offset, B.stride, this.data, this.offset, this.stride,
+    );
+    return this;
+  }
+
   private product(adjoint: boolean, B: SmallMatrix): SmallMatrix {
     if (B.complex !== this.complex) return this.toComplex().product(adjoint, B.toComplex());
     return this.zeros(adjoint ? this.columns : this.rows, B.columns).setProduct(this, B, adjoint);

@@ -209,6 +209,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
     qz: () => ({ ...pencil(), Q: matrix(p, p), Z: matrix(p, p), A: matrix(p, p), B: matrix(p, p).reverse() }),
     eig: () => ({ ...pencil(), vectors: matrix(p, p), A: matrix(p, p), B: matrix(p, p).reverse() }),
     eigh: () => ({ complex, n: p, values: reals(p), A: matrix(p, p) }),
+    schur: () => ({ complex, n: p, values: reals(2 * p), Q: matrix(p, p), A: matrix(p, p) }),
     lu: () => ({ complex, n: p, A: matrix(p, p), order: new Int32Array(p) }),
     cholesky: () => ({ complex, n: p, A: matrix(p, p) }),
   };

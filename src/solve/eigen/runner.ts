@@ -35,7 +35,7 @@ export class Runner {
   /** Why it has ended before its time. */
   stopped: Interruption | undefined;
   private iterations = 0;
-  private readonly started = now();
+  protected readonly started = now();
 
   constructor(
     readonly options: SpectrumOptions,

@@ -82,7 +82,11 @@ export function factored(
 }
 
 /** By the automatic choice of `solve`. The relation takes these solves as exact, so they must be well within the tolerance. */
-export function solved(S: LinearOperator, { space, productCost }: EigenProblem, runner: Runner): Inverse {
+export function solved(
+  S: LinearOperator,
+  { space, productCost }: Pick<EigenProblem, "space" | "productCost">,
+  runner: Runner,
+): Inverse {
   const { threads, memoryLimit, signal } = runner.options;
   const options = { tolerance: Math.max(runner.tolerance / 100, 1e-14), threads, memoryLimit, signal };
   const state = new SolverState(S, options, { workspace: space.workspace, sequence: true, regular: true });

@@ -10,7 +10,7 @@ import type { OperatorLike } from "../../operator/matrix-free.js";
 import { optionRules } from "../options.js";
 import type { SolveOptions } from "../types.js";
 
-const limitNames = [
+export const limitNames = [
   ...["memoryLimit", "maxIterations", "maxMatvecs", "timeLimit", "seed", "threads", "backend"],
   ...["onProgress", "onSetUp", "signal", "onFailure"],
 ] as const;

@@ -60,6 +60,11 @@ export const denseKernelsOn = (add: AddProduct): DenseKernels => ({
     qz(add, P, alpha, beta, () => eigenvectors(add, P, alpha, beta));
   },
 
+  schur(complex, n, eigenvalues, Q, A) {
+    const P = new DensePencil(input(complex, n, A), undefined, square(complex, n, Q));
+    qz(add, P, values(n, eigenvalues), new PlainMatrix(true, n, 1));
+  },
+
   eigh: (complex, n, eigenvalues, A) => eigh(add, input(complex, n, A), eigenvalues),
   lu: (complex, n, A, order) => lu(add, input(complex, n, A), order),
   cholesky: (complex, n, A) => cholesky(add, input(complex, n, A)),

@@ -15,12 +15,12 @@ const MOST_SWEEPS = 500;
 
 /**
  * Brings a pencil to generalised Schur form. alpha and beta are complex columns; beta comes out real and not negative.
- * With no T, S is balanced first, and Z takes in that scaling. `then` runs on that form while S and alpha, and
+ * Where eigenvectors follow and there is no T, S is balanced first, and Z takes in that scaling. `then` runs on that form while S and alpha, and
  * T and beta, are still scaled to entries near 1.
  */
 export function qz(add: AddProduct, P: DensePencil, alpha: PlainMatrix, beta: PlainMatrix, then?: () => void): void {
   P.Z.setIdentity();
-  if (!P.T) balance(P.S, P.Z);
+  if (!P.T && then) balance(P.S, P.Z);
   const sizeS = P.S.normalise();
   const sizeT = P.T?.normalise() ?? 1;
   reduce(add, P);

@@ -1,0 +1,133 @@
+/** Solves AX + XB = C by the cheapest direct route, refines X, and judges it by its residual and its last correction. */
+import { InputError } from "../../base/errors.js";
+import { ROUNDOFF } from "../../base/precision.js";
+import type { Steps } from "../../base/steps.js";
+import { checkRoom, defaultMemoryLimit } from "../../driver/memory.js";
+import type { StoredMatrix } from "../../operator/stored-matrix.js";
+import type { SmallMatrix } from "../../space/small-matrix.js";
+import { type Equation, type Inversion, notUnique, type Route, schurRoute, shiftedRoute } from "./routes.js";
+import type { Strides } from "./runner.js";
+
+export interface Goal {
+  /** The Frobenius norm of a residual that passes. */
+  readonly target: number;
+  /** The relative error that passes. */
+  readonly error: number;
+  /** Whether an accurate X passes with a residual at the rounding floor. */
+  readonly allowsFloor: boolean;
+}
+
+export interface Answer {
+  X: SmallMatrix;
+  residualNorm: number;
+  error: number | undefined;
+  solved: boolean;
+  route: Route | undefined;
+}
+
+const MOST_PASSES = 8;
+/** An X whose corrections stay this large has no digit to speak of. */
+const HOPELESS = 1e-2;
+/** Schur forms lose the small eigenvalues of a matrix whose rows differ more than this. Sparse factors do not. */
+const MOST_GRADING = 1e6;
+/** In nanoseconds. For those, the dearer route may cost this much, or ten times the cheaper. */
+const AFFORDABLE = 1e10;
+/** So little dense work is done with no look at the other route. */
+const TRIFLING = 5e6;
+
+const isGraded = ({ facts }: StoredMatrix): boolean => facts.largest > MOST_GRADING * facts.leastRow;
+const largestOf = ({ data }: SmallMatrix): number => data.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+
+/** In the order in which they are tried. */
+function routesFor(equation: Equation): Route[] {
+  const { A, B = A, runner } = equation;
+  const schur = schurRoute(equation);
+  const graded = isGraded(A) || isGraded(B);
+  const all = schur.cost < TRIFLING && !graded ? [schur] : [schur, shiftedRoute(equation)];
+  const { memoryLimit = defaultMemoryLimit() } = runner.options;
+  const what = `The ${A.matrix.rows} × ${B.matrix.rows} matrices of this equation`;
+  checkRoom(what, Math.min(...all.map(({ bytes }) => bytes)), runner.options);
+  const [first, second] = all.filter(({ bytes }) => bytes < memoryLimit).sort((a, b) => a.cost - b.cost);
+  return graded && second?.name === "shifted" && second.cost < Math.max(AFFORDABLE, 10 * first.cost)
+    ? [first, second]
+    : [first];
+}
+
+export function* solveDirectly(
+  equation: Equation,
+  C: SmallMatrix,
+  x0: SmallMatrix | undefined,
+  goal: Goal,
+): Steps<Answer> {
+  const { runner } = equation;
+  const start = (): Answer => ({
+    X: C.zeros(C.rows, C.columns),
+    ...{ residualNorm: C.norm(), error: undefined, solved: C.data.length === 0, route: undefined },
+  });
+  let answer = start();
+  const routes = answer.solved ? [] : routesFor(equation);
+  for (const route of routes) {
+    answer = { ...start(), route };
+    try {
+      yield* runner.follow(refine(equation, route, C, x0, goal, answer));
+    } catch (error) {
+      if (route === routes.at(-1) || !(error instanceof InputError && error.code === "ERR_SINGULAR")) throw error;
+    }
+    if (answer.solved || runner.stopped) break;
+  }
+  return answer;
+}
+
+function* refine(
+  { A, B = A }: Equation,
+  route: Route,
+  C: SmallMatrix,
+  x0: SmallMatrix | undefined,
+  goal: Goal,
+  answer: Answer,
+): Strides {
+  const inversion = route.prepare();
+  const size = C.norm();
+  const norm = [A, B].reduce((sum, { facts }) => sum + Math.sqrt(facts.rowNorm) * Math.sqrt(facts.columnNorm), 0);
+  // A guess that is worse than none would only cost digits.
+  let R = x0 ? C.plus(inversion.apply(x0), -1) : C;
+  if (x0 && R.norm() < size) Object.assign(answer, { X: x0, residualNorm: R.norm() });
+  else R = C;
+  try {
+    for (let pass = 1, before = Infinity; ; pass++) {
+      const { D, width } = yield* correction(inversion, R, answer.residualNorm / size || 0, pass);
+      const X = answer.X.plus(D);
+      R = C.plus(inversion.apply(X), -1);
+      const residualNorm = R.norm();
+      const error = Math.min(largestOf(D) / largestOf(X) || 0, 1);
+      const isFinal = pass > 1 && (pass === MOST_PASSES || error > before / 2 || error === 0);
+      if (!Number.isFinite(residualNorm) || (isFinal && error > HOPELESS))
+        throw notUnique(inversion.nearest ?? "it is so sensitive that rounding leaves no digit of X");
+      const isAccurate = pass > 1 && error <= goal.error;
+      const atFloor = goal.allowsFloor && isAccurate && residualNorm <= 16 * ROUNDOFF * norm * X.norm();
+      const solved = (residualNorm <= goal.target && (isAccurate || isFinal)) || atFloor;
+      Object.assign(answer, { X, residualNorm, solved, error: pass > 1 ? error : undefined });
+      yield { width, estimate: residualNorm / size || 0, progress: 1 - 0.5 ** pass, last: solved || isFinal };
+      before = pass > 1 ? error : Infinity;
+    }
+  } finally {
+    inversion.release?.();
+  }
+}
+
+/** Reports all steps of a solve but the last, whose width it returns. */
+function* correction(
+  inversion: Inversion,
+  R: SmallMatrix,
+  estimate: number,
+  pass: number,
+): Strides<{ D: SmallMatrix; width: number }> {
+  const steps = inversion.solve(R);
+  let width = steps.next().value as number;
+  for (let next = steps.next(), done = 0; ; next = steps.next()) {
+    if (next.done) return { D: next.value, width };
+    done += width / Math.min(R.rows, R.columns);
+    yield { width, estimate, progress: 1 - 0.5 ** (pass - 1) * (1 - done / 2) };
+    width = next.value;
+  }
+}

@@ -1,0 +1,183 @@
+/** `expmMultiply`. */
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { blocks, diagonal, expmMultiply, expmMultiplyAsync, gallery, identity } from "../../src/index.js";
+import { byEntries, errorOf, norm, randomDense, relative, sineModes, stableMatrix, taylor } from "./reference.js";
+
+const bands = (size, diagonal, lower, upper = lower) => gallery.tridiagonal({ size, diagonal, lower, upper });
+
+const n = 400;
+const rod = bands(n, -2, 1);
+const { V, values } = sineModes(n);
+const B = randomDense(n, 3, 1);
+const inModes = (f) => V.times(diagonal(values.map(f)).times(V.times(B)));
+
+describe.each(["native", "wasm", "js"])("on %s", (backend) => {
+  test.each([
+    ["polynomial", [0, 1e-9, 0.3, -0.5, 60]],
+    ["rational", [1e5, 1, 1e3, 1e3, 2e6]],
+  ])("a rod cools as its sine modes do, by the %s method", (method, t) => {
+    const { x, error } = expmMultiply(rod, B, { t, method, backend });
+    // Rounding A alone can move x by ε‖tA‖.
+    t.forEach((time, k) =>
+      expect(
+        relative(
+          x[k],
+          inModes((λ) => Math.exp(-time * λ)),
+        ),
+      ).toBeLessThan(1e-10 + 2 ** -53 * 4 * Math.abs(time)),
+    );
+    expect(error).toBeLessThan(1e-9);
+  });
+
+  test.each([
+    ["polynomial", 20],
+    ["rational", 1e5],
+  ])("and with a mass matrix, by the %s method", (method, t) => {
+    const { x } = expmMultiply(rod, B, { t, mass: bands(n, 4, 1), method, backend });
+    expect(
+      relative(
+        x,
+        inModes((λ) => Math.exp((-t * λ) / (6 - λ))),
+      ),
+    ).toBeLessThan(2e-10);
+  });
+});
+
+test("every method agrees with Taylor's series on random matrices, some far from normal", () => {
+  const holds = (size, seed, skew, complex, t, method) => {
+    const [A, X] = [stableMatrix(size, seed, { skew, complex }), randomDense(size, 2, seed + 2)];
+    const { x } = expmMultiply(A, X, { t, method });
+    expect(relative(x, taylor(A, X, t, Math.ceil(Math.abs(t) * (6 + skew))))).toBeLessThan(1e-9);
+  };
+  const methods = fc.constantFrom("auto", "polynomial", "rational", "dense");
+  const choices = [fc.constantFrom(0, 3, 15), fc.boolean(), fc.constantFrom(0.01, 1, -1, 5), methods];
+  fc.assert(fc.property(fc.integer({ min: 1, max: 70 }), fc.nat(1e6), ...choices, holds), { seed: 1, numRuns: 40 });
+});
+
+test("a chain of births has Poisson's distribution", () => {
+  const t = 300;
+  const logs = [-t];
+  for (let k = 1; k < 1000; k++) logs.push(logs[k - 1] + Math.log(t / k));
+  const { x } = expmMultiply(
+    bands(1000, -1, 1, 0),
+    byEntries(1000, 1, (i) => Number(i === 0)),
+    { t },
+  );
+  expect(
+    relative(
+      x,
+      byEntries(1000, 1, (i) => Math.exp(logs[i])),
+    ),
+  ).toBeLessThan(1e-9);
+});
+
+test("a wave function turns, in equal steps of time", () => {
+  const t = Array.from({ length: 21 }, (_, k) => 7.3 * k);
+  const { x } = expmMultiply(rod.scaled({ re: 0, im: 1 }), B, { t });
+  for (const k of [1, 10, 20]) {
+    const exact = inModes((λ) => Math.cos(t[k] * λ)).plus(
+      inModes((λ) => Math.sin(t[k] * λ)),
+      { re: 0, im: -1 },
+    );
+    expect(relative(x[k], exact)).toBeLessThan(2e-10);
+  }
+});
+
+test("it takes products where A is mild, an inverse where it is stiff, and dense arithmetic where it is small", () => {
+  const A = bands(5000, -2, 1);
+  const X = randomDense(5000, 2, 1);
+  const [mild, stiff] = [2, 1e7].map((t) => expmMultiply(A, X, { t }));
+  expect([mild.method, stiff.method, expmMultiply([[0, 1e5], [-1e5, 0]], [1, 0]).method]).toEqual(["polynomial", "rational", "dense"]); // prettier-ignore
+  expect(stiff.iterations).toBeLessThan(45);
+});
+
+test("a fast oscillation beside a diffusion is not dropped", () => {
+  const A = blocks([[bands(3000, -2e3, 1e3), null], [null, [[0, 2e3], [-2e3, 0]]]]); // prettier-ignore
+  const { x } = expmMultiply(
+    A,
+    byEntries(3002, 1, (i) => (i === 3001 ? 0 : Math.cos(3000 - i))),
+  );
+  expect([x.get(3000), x.get(3001)]).toEqual([expect.closeTo(Math.cos(2e3), 8), expect.closeTo(-Math.sin(2e3), 8)]);
+});
+
+test("a mode that grows beside stiff ones is not dropped", () => {
+  const A = blocks([[bands(3000, -2e5, 1e5), null], [null, [[0, 25], [25, 0]]]]); // prettier-ignore
+  const { x } = expmMultiply(
+    A,
+    byEntries(3002, 1, (i) => (i < 3000 ? Math.cos(i) : 1e-6)),
+  );
+  expect(x.get(3000) / (1e-6 * Math.exp(25))).toBeCloseTo(1, 7);
+});
+
+test("a stiff Markov chain reaches its stationary distribution", () => {
+  const size = 2000;
+  const A = bands(size, -1.999e6, 1e6, 0.999e6).plus(diagonal([0.999e6, ...Array(size - 2).fill(0), 1e6]));
+  const { x, method } = expmMultiply(
+    A,
+    byEntries(size, 1, (i) => Number(i === 0)),
+    { t: 30 },
+  );
+  const exact = byEntries(size, 1, (i) => 0.999 ** -i);
+  expect(method).toBe("rational");
+  expect(relative(x, exact.scaled(1 / exact.data.reduce((sum, value) => sum + value)))).toBeLessThan(1e-7);
+});
+
+test.each(["polynomial", "rational", "dense"])(
+  "columns that are zero, modes, tiny or huge are each right: %s",
+  (method) => {
+    const A = diagonal(Array.from({ length: 50 }, (_, i) => -40 - i));
+    const X = byEntries(50, 4, (i, j) => [0, Number(i === 3), 1e-200, 1e200][j]);
+    const { x } = expmMultiply(A, X, { t: 2, method });
+    expect(norm({ data: x.column(0) })).toBe(0);
+    for (const j of [1, 2, 3]) {
+      const exact = byEntries(50, 1, (i) => X.get(i, j) * Math.exp(-80 - 2 * i));
+      expect(relative(x.select(null, [j]), exact)).toBeLessThan(1e-9);
+    }
+    expect(norm(expmMultiply(A, X.select(null, [1, 2]), { t: 500, method }).x)).toBe(0);
+  },
+);
+
+test("a function gives what its matrix does, on either thread", async () => {
+  const apply = (x) => rod.times(x).data;
+  const exact = inModes((λ) => Math.exp(-200 * λ));
+  const wide = randomDense(n, 20, 2);
+  expect(relative(expmMultiply(apply, B, { t: 200 }).x, exact)).toBeLessThan(2e-10);
+  expect(relative((await expmMultiplyAsync(apply, B, { t: 200 })).x, exact)).toBeLessThan(2e-10);
+  expect((await expmMultiplyAsync(rod, wide, { t: [1, 2] })).x).toEqual(expmMultiply(rod, wide, { t: [1, 2] }).x);
+  expect(relative(expmMultiply(rod, wide).x, taylor(rod, wide, 1, 4))).toBeLessThan(1e-10);
+});
+
+test("it keeps its limits and reports progress", () => {
+  const fractions = [];
+  expmMultiply(rod, B, { t: [-1, 500], method: "polynomial", onProgress: ({ fraction }) => fractions.push(fraction) });
+  expect(fractions.at(-1)).toBe(1);
+  expect(new Set(fractions).size).toBeGreaterThan(20);
+  const { solution, message } = errorOf(() =>
+    expmMultiply(rod, B, { t: 500, method: "polynomial", maxIterations: 70 }),
+  );
+  expect(solution).toMatchObject({ status: "limit", iterations: 70, error: 1 });
+  expect(message).toMatch(/maxIterations\) at t = \d+/);
+  expect(expmMultiply(rod, B, { signal: AbortSignal.abort(), onFailure: "return" }).status).toBe("aborted");
+  const narrow = expmMultiply(rod, B, { t: 100, memoryLimit: 2e5 });
+  expect(
+    relative(
+      narrow.x,
+      inModes((λ) => Math.exp(-100 * λ)),
+    ),
+  ).toBeLessThan(2e-10);
+});
+
+test.each([
+  ["ERR_OPTION", () => expmMultiply(rod, B, { t: [1, NaN] })],
+  ["ERR_OPTION", () => expmMultiply(rod, B, { t: "1" })],
+  ["ERR_OPTION", () => expmMultiply((x) => x, B, { method: "rational" })],
+  ["ERR_SHAPE", () => expmMultiply(rod, [1, 2])],
+  ["ERR_SHAPE", () => expmMultiply(rod, B, { mass: identity(3) })],
+  ["ERR_SINGULAR", () => expmMultiply(identity(2), [1, 2], { mass: [[1, 1], [1, 1]] })], // prettier-ignore
+  ["ERR_NOT_FINITE", () => expmMultiply(rod, B, { t: -1000 })],
+  ["ERR_NOT_FINITE", () => expmMultiply([[800]], [1])],
+  ["ERR_TOO_LARGE", () => expmMultiply(rod, B, { memoryLimit: 1e4 })],
+])("bad input is %s", (code, call) => {
+  expect(errorOf(call)?.code).toBe(code);
+});
