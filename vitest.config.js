@@ -24,6 +24,15 @@ const slow = [
   "test/kernels/multigrid-guards.test.ts",
   "test/kernels/multigrid.test.ts",
   "test/solve/amg-problems.test.ts",
+  "test/solve/planner.test.ts",
+  "test/factors/queries.test.ts",
+  "test/solve/sequences.test.ts",
+  "test/solve/one-pass.test.ts",
+  "test/solve/least-squares-answers.test.ts",
+  "test/eigen/hard-cases.test.ts",
+  "test/kernels/analysis.test.ts",
+  "test/kernels/tall.test.ts",
+  "test/cli/least-squares.test.ts",
 ];
 
 const compatibility = ["test/compatibility/programs.test.ts"];

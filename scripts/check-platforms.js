@@ -16,6 +16,8 @@ import { cache, root, run, say } from "./setup/shell.js";
 
 const { positionals: words } = parseArgs({ allowPositionals: true });
 const LIMIT_MILLISECONDS = 20 * 60_000;
+/** These check no arithmetic, and take minutes on an emulated processor. There they run only if they are named. */
+const SLOW_GUARDS = /(watched|multigrid)-guards/;
 const here = () => ({ command: [process.execPath] });
 const runs = [
   ["linux-arm64", qemu],
@@ -93,7 +95,8 @@ const jobs = runs.flatMap(([platform, start]) => {
     { platform, runtime, script: join(folder, platform, "platforms/every-method.js") },
     ...(relinked(platform) ? [] : kernelTests).map((script) => ({ platform, runtime, script, withAddon: true })),
   ];
-  return chosen(all, ({ script }) => words.includes(basename(script).split(".")[0]));
+  const isNamed = ({ script }) => words.includes(basename(script).split(".")[0]);
+  return chosen(all, isNamed).filter((job) => isNamed(job) || start !== qemu || !SLOW_GUARDS.test(job.script));
 });
 let failures = 0;
 const lane = async () => {

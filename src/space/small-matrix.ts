@@ -126,10 +126,12 @@ export class SmallMatrix {
 
   adjoint(): SmallMatrix {
     const result = this.zeros(this.columns, this.rows);
-    for (let j = 0; j < this.columns; j++) {
-      for (let i = 0; i < this.rows; i++) {
-        const at = this.index(i, j);
-        result.set(j, i, this.data[at], this.complex ? -this.data[at + 1] : 0);
+    const { data, parts, rows, columns } = this;
+    const target = result.data;
+    for (let j = 0; j < columns; j++) {
+      for (let i = 0, from = this.index(0, j), to = j * parts; i < rows; i++, from += parts, to += columns * parts) {
+        target[to] = data[from];
+        if (parts === 2) target[to + 1] = -data[from + 1];
       }
     }
     return result;

@@ -13,7 +13,7 @@ import { badIndices, badSizes, detached, mutate, outcomeOf, overlap, stranded, w
 import { watchedCalls } from "./watched-calls.js";
 
 const addon = loadAddon();
-const lapack = ["multiply", "solveTriangular", "qr", "svd", "qz", "eig", "eigh", "lu", "cholesky"];
+const lapack = ["multiply", "solveTriangular", "qr", "svd", "qz", "eig", "eigh", "schur", "lu", "cholesky"];
 const names = Object.keys(validCalls()).filter((name) => addon.blasVersion || !lapack.includes(name));
 const levels = indices(addon.bestSimd + 1);
 /** These take arrays of any length, and memory.test.ts has their results. */
@@ -114,6 +114,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
         "qz",
         "eig",
         "eigh",
+        "schur",
         "lu",
         "cholesky",
       ].includes(name);
@@ -133,7 +134,8 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
 
     test("comes back from NaN, infinity and extreme values in each array", () => {
       for (const key of keys((value) => value instanceof Float64Array)) {
-        const input = ["qr", "svd", "qz", "eig", "eigh", "lu", "cholesky"].includes(name) && ["A", "B"].includes(key);
+        const input =
+          ["qr", "svd", "qz", "eig", "eigh", "schur", "lu", "cholesky"].includes(name) && ["A", "B"].includes(key);
         for (const value of [NaN, Infinity, Number.MAX_VALUE, Number.MIN_VALUE, 0]) {
           const refused = key.endsWith("Offsets")
             ? value !== 0 && "RangeError"

@@ -32,7 +32,7 @@ const OWN_SHARE = 0.7;
 const DROPPED_SHARE = 0.1;
 /** Shifts come from so many directions of W and of each recent step, and from so many vectors in all. */
 const LEADING = 2;
-const HISTORY = 16;
+const HISTORY = 12;
 /** Each further use of a shift adds about this share to the steps. Those are about `USUAL_STEPS`. */
 const REPEAT_LOSS = 0.1;
 const USUAL_STEPS = 50;

@@ -34,18 +34,28 @@ const MOST_GRADING = 1e6;
 const AFFORDABLE = 1e10;
 /** So little dense work is done with no look at the other route. */
 const TRIFLING = 5e6;
+const FEW_SHIFTS = 30;
 
 const isGraded = ({ facts }: StoredMatrix): boolean => facts.largest > MOST_GRADING * facts.leastRow;
-const largestOf = ({ data }: SmallMatrix): number => data.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+/** A shift of it has dense factors, which cost as much as its Schur form after `FEW_SHIFTS`. */
+const isFull = ({ matrix }: StoredMatrix): boolean => 4 * matrix.entries > matrix.rows ** 2;
+
+function largestOf({ data }: SmallMatrix): number {
+  let most = 0;
+  for (let k = 0; k < data.length; k++) most = Math.max(most, Math.abs(data[k]));
+  return most;
+}
 
 /** In the order in which they are tried. */
 function routesFor(equation: Equation): Route[] {
   const { A, B = A, runner } = equation;
   const schur = schurRoute(equation);
   const graded = isGraded(A) || isGraded(B);
-  const all = schur.cost < TRIFLING && !graded ? [schur] : [schur, shiftedRoute(equation)];
+  const [n, m] = [A, B].map(({ matrix }) => matrix.rows);
+  const isPlain = schur.cost < TRIFLING || (isFull(A) && isFull(B) && Math.min(n, m) > FEW_SHIFTS);
+  const all = isPlain && !graded ? [schur] : [schur, shiftedRoute(equation)];
   const { memoryLimit = defaultMemoryLimit() } = runner.options;
-  const what = `The ${A.matrix.rows} × ${B.matrix.rows} matrices of this equation`;
+  const what = `The ${n} × ${m} matrices of this equation`;
   checkRoom(what, Math.min(...all.map(({ bytes }) => bytes)), runner.options);
   const [first, second] = all.filter(({ bytes }) => bytes < memoryLimit).sort((a, b) => a.cost - b.cost);
   return graded && second?.name === "shifted" && second.cost < Math.max(AFFORDABLE, 10 * first.cost)

@@ -3,13 +3,15 @@ import type { Random } from "../../base/random.js";
 import { ROUNDOFF } from "../../base/precision.js";
 import { tallQr } from "../../krylov/orthonormalise.js";
 import { randomBlock } from "../../krylov/random-block.js";
-import { type Block, type LinearMap, range } from "../../space/block.js";
+import { type Block, type LinearMap, range, widthOf } from "../../space/block.js";
 import { eigh } from "../../space/factorise.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { Space } from "../../space/space.js";
 
 /** Narrow blocks are joined into ones of so many columns, whose products are not bound by memory. */
 const CHUNK = 64;
+/** So many rows of a chunk stay in the cache while it is filled. */
+const SLICE = 1024;
 /** Eigenvalues of a Gram matrix below this share of the largest are rounding errors, and below the second they have few digits. */
 export const NOISE = 4 * ROUNDOFF;
 const BLURRED = 1e-10;
@@ -17,10 +19,14 @@ const BLURRED = 1e-10;
 /** Side by side, in a new block. */
 export function joined(space: Space, blocks: readonly Block[]): Block {
   const all = space.block(blocks.reduce((sum, { columns }) => sum + columns, 0));
-  let first = 0;
-  for (const X of blocks) {
-    space.copyColumns(X, range(X.columns), all, range(X.columns, first));
-    first += X.columns;
+  for (let row = 0; row < space.rows; row += SLICE) {
+    const slice = space.withRows(Math.min(SLICE, space.rows - row));
+    const part = (X: Block): Block => ({ ...X, rows: slice.rows, data: X.data.subarray(row * widthOf(X)) });
+    let first = 0;
+    for (const X of blocks) {
+      slice.copyColumns(part(X), range(X.columns), part(all), range(X.columns, first));
+      first += X.columns;
+    }
   }
   return all;
 }

@@ -1,7 +1,7 @@
 /** T Y + Y S = F for Schur forms T and S, by halving (Jonsson and Kågström 2002), so that nearly all the work is in products. */
 import type { SmallMatrix } from "../../space/small-matrix.js";
 
-const LEAF = 16;
+const LEAF = 12;
 
 /** Whether rows k and k + 1 of a real Schur form are one 2 × 2 block. */
 export const isPair = (T: SmallMatrix, k: number): boolean => k + 1 < T.rows && !T.complex && T.abs(k + 1, k) !== 0;
@@ -27,7 +27,7 @@ export function solveTriangularSylvester(T: SmallMatrix, S: SmallMatrix, F: Smal
   }
 }
 
-/** The `rows` entries of F from `to` lose those of X from `from`, times the entry of Y at `at`. */
+/** The `rows` complex entries of F from `to` lose those of X from `from`, times the entry of Y at `at`. */
 function subtract(
   F: SmallMatrix,
   to: number,
@@ -40,10 +40,6 @@ function subtract(
   const f = F.data;
   const x = X.data;
   const re = Y.data[at];
-  if (!F.complex) {
-    for (let i = 0; i < rows; i++) f[to + i] -= x[from + i] * re;
-    return;
-  }
   const im = Y.data[at + 1];
   for (let i = 0; i < 2 * rows; i += 2) {
     f[to + i] -= x[from + i] * re - x[from + i + 1] * im;
@@ -73,32 +69,50 @@ function complexLeaf(T: SmallMatrix, S: SmallMatrix, F: SmallMatrix): void {
 
 function realLeaf(T: SmallMatrix, S: SmallMatrix, F: SmallMatrix): void {
   const system = new Float64Array(4 * ROW);
+  const { rows, stride, data: f } = F;
+  const t = T.data;
+  const s = S.data;
   for (let j = 0, q = 0; j < F.columns; j += q) {
     q = isPair(S, j) ? 2 : 1;
-    for (let c = j; c < j + q; c++)
-      for (let k = 0; k < j; k++) subtract(F, F.index(0, c), F, F.index(0, k), F.rows, S, S.index(k, c));
-    for (let end = F.rows, p = 0; end > 0; end -= p) {
-      p = end > 1 && isPair(T, end - 2) ? 2 : 1;
+    const column = F.index(0, j);
+    const ofS = S.index(j, j);
+    for (let b = 0; b < q; b++)
+      subtractReals(f, column + b * stride, rows, f, F.offset, stride, j, s, S.index(0, j + b));
+    for (let end = rows, p = 0; end > 0; end -= p) {
+      p = end > 1 && t[T.index(end - 1, end - 2)] !== 0 ? 2 : 1;
       const i = end - p;
+      const ofT = T.index(i, i);
       // (I ⊗ T + Sᵀ ⊗ I) y = f, for this block of at most four unknowns.
-      system.fill(0);
+      for (let k = 0; k < ROW * p * q; k++) system[k] = 0;
       for (let b = 0; b < q; b++) {
         for (let a = 0; a < p; a++) {
           const row = ROW * (a + p * b);
-          for (let k = 0; k < p; k++) system[row + k + p * b] += T.data[T.index(i + a, i + k)];
-          for (let k = 0; k < q; k++) system[row + a + p * k] += S.data[S.index(j + k, j + b)];
-          system[row + SIDE] = F.data[F.index(i + a, j + b)];
+          for (let k = 0; k < p; k++) system[row + k + p * b] = t[ofT + a + k * T.stride];
+          for (let k = 0; k < q; k++) system[row + a + p * k] += s[ofS + k + b * S.stride];
+          system[row + SIDE] = f[column + i + a + b * stride];
         }
       }
       eliminate(system, p * q);
       for (let b = 0; b < q; b++) {
-        for (let a = 0; a < p; a++) {
-          const at = F.index(i + a, j + b);
-          F.data[at] = system[ROW * (a + p * b) + SIDE];
-          subtract(F, F.index(0, j + b), T, T.index(0, i + a), i, F, at);
-        }
+        const own = column + b * stride;
+        for (let a = 0; a < p; a++) f[own + i + a] = system[ROW * (a + p * b) + SIDE];
+        subtractReals(f, own, i, t, ofT - i, T.stride, p, f, own + i);
       }
     }
+  }
+}
+
+/** f −= X y, for the `count` columns of X. */
+// prettier-ignore
+function subtractReals(
+  f: Float64Array, to: number, rows: number,
+  x: Float64Array, from: number, stride: number, count: number,
+  y: Float64Array, at: number,
+): void {
+  for (let i = 0; i < rows; i++) {
+    let sum = f[to + i];
+    for (let k = 0; k < count; k++) sum -= x[from + i + k * stride] * y[at + k];
+    f[to + i] = sum;
   }
 }
 

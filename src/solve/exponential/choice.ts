@@ -9,7 +9,9 @@ const VECTOR_COST = 3;
 /** Of the calls of one step, and of its share of the small exponentials for each column. */
 const STEP_OVERHEAD = 1e4;
 const COLUMN_OVERHEAD = 2e4;
+/** For one pole, and for so many radians of turning. */
 export const RATIONAL_STEPS = 26;
+export const TURNS_PER_POLE = 4;
 
 /** Oscillations of more radians than this, and growth by a higher power of e, are lost among the stiff modes of an inverse. */
 const MOST_TURNS = 300;
@@ -38,7 +40,7 @@ export function rateOf(A: StoredMatrix, M: StoredMatrix | undefined): number {
 
 /** For ‖tA‖ = ρ. Lanczos's process needs the root of that, as long as one basis will do. */
 export const polynomialSteps = (ρ: number, hermitian: boolean): number =>
-  8 + Math.max(Math.sqrt(25 * ρ), (hermitian ? 0.4 : 0.8) * ρ);
+  8 + Math.max(Math.sqrt(25 * ρ), (hermitian ? 0.4 : 0.5) * ρ);
 
 /** Of a step with so many entries of A and M, against so many earlier vectors. */
 export function stepCost(rows: number, entries: number, columns: number, depth: number, complex: boolean): number {
@@ -47,23 +49,27 @@ export function stepCost(rows: number, entries: number, columns: number, depth: 
 }
 
 /**
- * Whether all fast modes of Mx′ = Ax have decayed by the time t, as in a diffusion or a Markov chain. An inverse cannot tell
- * one that only oscillates from those, and would drop it with no sign. The inertia speaks for a Hermitian A.
+ * About the radians by which the modes of Mx′ = Ax that outlast the time t have turned. It is infinite unless all fast modes
+ * decay, as in a diffusion or a Markov chain. An inverse cannot tell one that only oscillates from those, and would drop it with no
+ * sign. The inertia speaks for a Hermitian A.
  */
-export function isDissipative(A: StoredMatrix, M: StoredMatrix | undefined, sign: number, t: number): boolean {
-  if (M && !(isHermitian(M.facts) && M.facts.leastRealDiagonal > 0)) return false;
+export function turnsOf(A: StoredMatrix, M: StoredMatrix | undefined, sign: number, t: number): number {
+  if (M && !(isHermitian(M.facts) && M.facts.leastRealDiagonal > 0)) return Infinity;
   const { matrix, facts } = A;
   const masses = massesOf(M, matrix.rows);
   const diagonal = diagonalValues(matrix);
   const damping = masses.map((mass, i) => (-sign * t * diagonal[matrix.complex ? 2 * i : i]) / mass);
-  if (damping.some((one) => one < -MOST_GROWTH)) return false;
-  if (isHermitian(facts)) return true;
+  if (damping.some((one) => one < -MOST_GROWTH)) return Infinity;
+  if (isHermitian(facts)) return 0;
   const adjoint = matrix.adjoint();
+  // A mode with the decay d turns by about skew·√(d / damping).
+  const turns = rowSums(matrix.plus(adjoint, -1)).reduce(
+    (most, sum, i) =>
+      Math.max(most, ((t * sum) / (2 * masses[i])) * Math.sqrt(DECAYED / Math.max(damping[i], DECAYED))),
+    0,
+  );
+  if (turns <= MOST_TURNS) return turns;
   const isDominant = (lines: SparseMatrix): boolean =>
     rowSums(lines).every((sum, i) => (t * sum) / masses[i] <= (2 + 1e-8) * Math.max(damping[i], 0) + MOST_GROWTH);
-  if (isDominant(matrix) || isDominant(adjoint)) return true;
-  // A mode with the decay d turns by about skew·√(d / damping).
-  return rowSums(matrix.plus(adjoint, -1)).every(
-    (sum, i) => ((t * sum) / (2 * masses[i])) * Math.sqrt(DECAYED / Math.max(damping[i], DECAYED)) <= MOST_TURNS,
-  );
+  return isDominant(matrix) || isDominant(adjoint) ? MOST_TURNS : Infinity;
 }

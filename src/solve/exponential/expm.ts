@@ -21,7 +21,7 @@ import { denseRate } from "../equations/routes.js";
 import { EquationRunner, type Stride, type Strides } from "../equations/runner.js";
 import { balancing, reciprocals, rescaled, toSmall } from "../equations/schur-form.js";
 import { checkRows, refuseMixing, toOperator, toSides, toSquare, withDeadline } from "../inputs.js";
-import { isDissipative, polynomialSteps, rateOf, RATIONAL_STEPS, stepCost } from "./choice.js";
+import { polynomialSteps, rateOf, RATIONAL_STEPS, stepCost, TURNS_PER_POLE, turnsOf } from "./choice.js";
 import { type Evolution, March, overflows } from "./march.js";
 import { SmallFlow } from "./small-flow.js";
 import { checkExpmOptions, type ExpmMethod, type ExpmOptions, type ExpmResult, type ExpmResultFor } from "./types.js";
@@ -193,7 +193,7 @@ class Exponential {
     const rate = stored ? rateOf(stored, M) : 0;
     const use = { calls: RATIONAL_STEPS, columns: width };
     let resolvent: Resolvent | undefined;
-    let isTrusted: boolean | undefined;
+    let turns: number | undefined;
 
     const entries = (stored?.matrix.entries ?? 0) + (M?.matrix.entries ?? 0);
     const byProducts = (span: number): number =>
@@ -204,9 +204,10 @@ class Exponential {
       const step = solve + stepCost(rows, M?.matrix.entries ?? 0, width, hermitian ? 2 : RATIONAL_STEPS / 2, complex);
       const cost = poles * (build + RATIONAL_STEPS * step);
       if (cost >= byProducts(span)) return Infinity;
-      isTrusted ??= isDissipative(stored, M, sign, last);
-      this.distrusted = !isTrusted;
-      return isTrusted ? cost : Infinity;
+      turns ??= turnsOf(stored, M, sign, last);
+      this.distrusted = turns === Infinity;
+      const whole = cost + (turns / TURNS_PER_POLE) * RATIONAL_STEPS * step;
+      return whole < byProducts(span) ? whole : Infinity;
     };
     const evolution: Evolution = {
       ...{ space, sign, hermitian, isWeighted, capacity, tolerance: runner.tolerance },
