@@ -129,7 +129,8 @@ export function compress(stored, sides, { ordering, prediction, form, time: anal
   )
     return [];
   const { matrix: A } = stored;
-  const { M, build, entries } = fastest((since) => {
+  /** @param {() => number} since */
+  const make = (since) => {
     let reported = 0;
     const made = createPreconditioner(A, {
       ...{ name: "lu", ordering, compression: USUAL_COMPRESSION, threads },
@@ -140,7 +141,8 @@ export function compress(stored, sides, { ordering, prediction, form, time: anal
       build: Math.max(since() - analysis, since() / 3),
       entries: reported / (form === "general" ? 2 : 1),
     };
-  });
+  };
+  const { M, build, entries } = fastest(make);
   if (!preconditioningOf(M, undefined).compressed) return [];
   return sides.map((B) => {
     const { solution, time } = fastest(() => ({

@@ -39,7 +39,8 @@ function transposeOnce(form: PreconditionerForm, conjugate: boolean): Preconditi
     }
     case "split": {
       const turned = (A: Compressed): SparseMatrix => transpose(inDouble(A), conjugate);
-      const inverses = form.split.inverses.map(({ diagonal, part, weight, between }) => ({
+      const inverses = form.split.inverses.map(({ diagonal, part, weight, constant, between }) => ({
+        constant,
         weight,
         diagonal: diagonal && { ...diagonal, inverse: mirrored(diagonal.inverse) },
         part: part && transposedForm(part, conjugate),

@@ -181,3 +181,16 @@ test.each([
 ])("bad input is %s", (code, call) => {
   expect(errorOf(call)?.code).toBe(code);
 });
+
+test("a space that only looks invariant is not trusted", () => {
+  const X = randomDense(100, 1, 1);
+  const jordan = bands(100, -1, 0, 3);
+  const { x } = expmMultiply(jordan, X, { t: 10, method: "rational" });
+  expect(relative(x, taylor(jordan, X, 10, 40))).toBeLessThan(1e-9);
+  const held = bands(100, -2, 1).plus(diagonal([-1e20, ...Array(99).fill(0)]));
+  const options = { t: 10, maxIterations: 200, onFailure: "return" };
+  expect(expmMultiply((v) => held.times(v).data, X, options).status).toBe("limit");
+  const free = Array.from({ length: 99 }, (_, i) => i + 1);
+  const exact = taylor(bands(99, -2, 1), X.select(free), 10, 40);
+  expect(relative(expmMultiply(held, X, { t: 10 }).x.select(free), exact)).toBeLessThan(1e-9);
+});

@@ -133,3 +133,12 @@ test("it keeps its limits, and reports the true residual of what it has", async 
   const mass = bands(300, 4, 1);
   expect((await solveLyapunovLowRankAsync(A, B, { mass })).Z).toEqual(solveLyapunovLowRank(A, B, { mass }).Z);
 });
+
+test("an end that is held by a penalty gives the Gramian of the rest", () => {
+  const held = bands(300, -2, 1).plus(diagonal([-1e20, ...Array(299).fill(0)]));
+  const B = randomDense(300, 1, 1);
+  const free = Array.from({ length: 299 }, (_, i) => i + 1);
+  const b = B.select(free);
+  const exact = solveLyapunov(bands(299, -2, 1), b.times(b.transpose())).x;
+  expect(relative(gramian({ Z: solveLyapunovLowRank(held, B).Z.select(free) }), exact)).toBeLessThan(1e-7);
+});

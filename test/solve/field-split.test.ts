@@ -180,3 +180,18 @@ test.each([
 ])("bad fields and options are refused: %#", (A, options, code, words) => {
   expectRefusal(() => createPreconditioner(A, { name: "field-split", ...options }), code, words);
 });
+
+test.each(["bicgstab", "minres"])("a pinned pressure leaves no slow mode for %s", (method) => {
+  const A = gallery.stokes3d({ grid: 16 });
+  const X = gallery.randomBlock({ rows: A.rows, columns: 1 });
+  const level = X.scaled(0);
+  level.data.fill(1, 3 * 15 * 16 * 16);
+  // The constant pressure is that mode. One application must bring most of it back.
+  const form = method === "minres" ? "diagonal" : "triangular";
+  const M = createPreconditioner(A, { name: "field-split", form });
+  const exact = solve(A, level, { method: "direct" }).x;
+  const share = Math.abs(M.apply(level).get(A.rows - 1) / exact.get(A.rows - 1));
+  expect(Math.abs(Math.log(share))).toBeLessThan(Math.log(3));
+  const { x } = solve(A, A.times(X), { method, preconditioner: M });
+  expect(distance(x, X)).toBeLessThan(1e-5);
+});

@@ -53,6 +53,8 @@ const CONVECTIVE = 0.01;
 const CHANNEL = 4;
 /** A block C with entries in fewer of its rows only pins the multipliers. */
 const PINS = 0.01;
+/** A pin is felt in no more rows of Ŝ than this. */
+const MOST_HELD = 150;
 
 /** Whether most rows have much left when their entries are added up. One sweep then nearly solves it. */
 function isMassive<Part, Matrix>(blocks: Blocks<Part, Matrix>, A: SparseMatrix, field: number): boolean {
@@ -67,6 +69,27 @@ function isMassive<Part, Matrix>(blocks: Blocks<Part, Matrix>, A: SparseMatrix, 
     balance += sum / diagonal[parts * i] > MASSIVE ? 1 : -3;
   }
   return blocks.sum(balance) >= 0;
+}
+
+/**
+ * 1ᵀŜ1, if only a pin keeps the constant from being a null vector, and else 0. It is then about 1ᵀS1 too, and far less than
+ * the diagonal suggests, so the constant needs a term of its own.
+ */
+function pinnedEnergy<Part, Matrix>(blocks: Blocks<Part, Matrix>, { rows, rowPointers, values }: SparseMatrix): number {
+  let held = 0;
+  let energy = 0;
+  for (let i = 0; i < rows; i++) {
+    let sum = 0;
+    let size = 0;
+    for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
+      sum += values[k];
+      size += Math.abs(values[k]);
+    }
+    if (Math.abs(sum) <= 1e-10 * size) continue;
+    held++;
+    energy += sum;
+  }
+  return blocks.sum(held) <= MOST_HELD ? blocks.sum(energy) : 0;
 }
 
 function reciprocals(diagonal: Float64Array, complex: boolean, sign: number = 1): Float64Array {
@@ -185,5 +208,12 @@ function buildField<Part, Matrix>(
   const diagonal = { inverse: reciprocals(entries, complex, weight * sign), complex };
   if (kind === "diagonal") return { matrix, sign, massive, inverse: { diagonal, weight } };
   const least = Math.min(CHANNEL / blocks.condition(F.matrix, 0, F.inverse.part!), 1);
-  return { matrix, sign, massive, inverse: { diagonal, part: invert(matrix, massive), weight: weight * least } };
+  const energy = complex ? 0 : sign * pinnedEnergy(blocks, matrix);
+  const constant = energy > 0 ? weight / energy : undefined;
+  return {
+    matrix,
+    sign,
+    massive,
+    inverse: { diagonal, part: invert(matrix, massive), weight: weight * least, constant },
+  };
 }

@@ -8,6 +8,8 @@ export interface FieldInverse<Part, Matrix> {
   readonly part?: Part;
   /** Of the part. */
   readonly weight: number;
+  /** Beside a diagonal: every entry gains this times the sum of the vector. */
+  readonly constant?: number;
   /** With them, the part is applied before and after these products, which come in turn. */
   readonly between?: readonly { readonly matrix: Matrix; readonly rows: number }[];
 }
@@ -24,12 +26,18 @@ export interface Binder<Part, Matrix> {
   matrix(matrix: Matrix, space: Space): LinearMap;
 }
 
+function addSums(work: Space, X: Block, Y: Block, factor: number): void {
+  const ones = work.zeros(1);
+  for (let i = 0; i < ones.rows; i++) ones.data[i * widthOf(ones)] = 1;
+  work.addProduct(Y, ones, work.inner(ones, X), factor);
+}
+
 function inverseMap<Part, Matrix>(
   space: Space,
   field: FieldInverse<Part, Matrix>,
   bind: Binder<Part, Matrix>,
 ): LinearMap {
-  const { diagonal, weight, between = [] } = field;
+  const { diagonal, weight, constant, between = [] } = field;
   const scaling = diagonal && space.diagonalMap(diagonal.inverse, diagonal.complex);
   const part = field.part && bind.part(field.part, space);
   if (!part) return scaling!;
@@ -45,6 +53,7 @@ function inverseMap<Part, Matrix>(
       scaling?.apply(X, Y);
       if (scaling) space.combine(Y, [Y, 1], [Z, weight]);
       else space.combine(Y, [Z, weight]);
+      if (constant) addSums(work, X, Y, constant);
       work.releaseAll();
     },
   };

@@ -116,7 +116,8 @@ export class Adi {
       const wide = space.scope(true);
       const asReal = (X: Block): Block => ({ ...X, complex: false, columns: 2 * p });
       const [even, odd] = [0, 1].map((part) => range(p).map((j) => 2 * j + part));
-      const [side, solution] = [wide.zeros(p), wide.block(p)];
+      const side = wide.zeros(p);
+      const solution = wide.block(p);
       space.copyColumns(W, range(p), asReal(side), even);
       map.apply(side, solution);
       const imaginary = space.pick(asReal(solution), odd);

@@ -98,6 +98,11 @@ export class GramianFactor {
     };
   }
 
+  /** As it is. */
+  whole(): Block {
+    return joined(this.space, [...this.chunks, ...this.loose]);
+  }
+
   private join(): void {
     const { space, loose } = this;
     if (loose.length > 0) this.chunks.push(loose.length === 1 ? loose[0] : joined(space, loose));

@@ -32,7 +32,7 @@ export interface LowRankOptions extends RunLimits {
 
 /** What `solveLyapunovLowRank` returns. */
 export interface LowRankSolution extends RunResult {
-  /** X ≈ ZZᴴ. The columns are orthogonal, and their norms fall. It is real if the problem is. */
+  /** X ≈ ZZᴴ. Where it is compressed, as is usual, the columns are orthogonal and their norms fall. It is real if the problem is. */
   readonly Z: DenseMatrix;
   /** ‖A X Mᴴ + M X Aᴴ + BBᴴ‖₂ / ‖BBᴴ‖₂, from the Z that is returned. */
   readonly residual: number;
@@ -89,6 +89,8 @@ class LowRankSolve {
   private readonly M: StoredMatrix | undefined;
   private readonly shifts: Complex[] = [];
   private resolvent: Resolvent | undefined;
+  /** Whether some way has come to its end, so that only rounding is left in the residual. */
+  private isAtRounding = false;
 
   constructor(
     workspace: Workspace,
@@ -147,10 +149,9 @@ class LowRankSolve {
 
   explain({ residual }: LowRankSolution): string {
     const level = `at a residual of ${residual.toExponential(2)}`;
-    const cause =
-      residual < HIGHEST_FLOOR
-        ? "Rounding allows no such tolerance."
-        : "A may be unstable, or so lightly damped that X has no low rank.";
+    const cause = this.isAtRounding
+      ? "Rounding allows no better, since the tolerance is too small or X is too large beside B."
+      : "A may be unstable, or so lightly damped that X has no low rank.";
     return this.runner.explainStop(level) ?? `stagnated ${level}. ${cause}`;
   }
 
@@ -205,6 +206,10 @@ class LowRankSolve {
       yield;
       judged = this.judge(problem, adi.factor.compress(problem.negligible, true), true);
     }
+    // Mixing the columns alone spoils the residual in rows that a penalty has made huge.
+    const whole = !judged.solved && adi.hasPassed && this.judge(problem, { ...quick, Z: adi.factor.whole() }, true);
+    if (whole && whole.solved) judged = whole;
+    this.isAtRounding ||= adi.hasPassed;
     adi.factor.release();
     return judged;
   }
@@ -228,6 +233,7 @@ class LowRankSolve {
       const R = C.plus(k.times(first), -1).addProduct(first, k, -1, true);
       const X = first.plus(solveInForms(form, adjointForm(form), R));
       const { squares, U } = directionsOf(X.plus(X.adjoint()).scaleColumns(() => 0.5));
+      this.isAtRounding = true;
       const rank = countAbove(squares, Math.max(problem.negligible, (NOISE * squares[0]) / 4));
       const Z = U.columnRange(0, rank).scaleColumns((j) => Math.sqrt(squares[j]));
       judged = this.judge(problem, { Z: space.load(Z, range(rank)), norm: squares[0] }, true);

@@ -8,14 +8,16 @@ import { oneNorm, type Scaled, SmallFlow } from "./small-flow.js";
 
 /** Beyond this norm of H⁻¹, its rounding errors would reach the slow modes, unless it is triangular. */
 const STIFF = 1e3;
+/** An inverse that stretches more has its pole too near the field of values of A, and its rounding errors hide the rest. */
+const MOST_STRETCH = 100;
 /** e to this power is zero in double precision, whatever the size of the start. */
 const VANISHED = -1500;
 /** Rounding keeps two projections this far apart. */
 export const LEAST_ERROR = 2000 * ROUNDOFF;
 
-/** H stands for A, or for (I − A)⁻¹ if it is `inverted`. Undefined if that is singular. */
+/** H stands for A, or for (I − A)⁻¹ if it is `inverted`. Undefined if that is of no use. */
 function flowOf(H: SmallMatrix, inverted: boolean): SmallFlow | undefined {
-  if (!Number.isFinite(oneNorm(H))) return undefined;
+  if (!(oneNorm(H) < (inverted ? MOST_STRETCH : Infinity))) return undefined;
   const I = H.identity(H.rows);
   const first = I.columnRange(0, 1);
   if (!inverted) return new SmallFlow(H, first);
@@ -76,8 +78,11 @@ export class Projection {
   private errorOf(j: number, s: number): number {
     if (this.recurrence.exact[j] === 0) return 0;
     const [now, before] = this.flowsOf(j).map((flow): Scaled | undefined => flow?.at(s));
-    if (this.recurrence.exact[j] !== undefined) return now && !Number.isNaN(now.log) ? 0 : Infinity;
-    if (!now || !before) return Infinity;
+    if (!now || Number.isNaN(now.log)) return Infinity;
+    // A space is invariant only to rounding, and beside a stiff mode that may be all of the slow ones.
+    if (!before && this.recurrence.exact[j] !== undefined)
+      return this.inverted ? 0 : 4 * ROUNDOFF * s * this.flowsOf(j)[0]!.norm;
+    if (!before) return Infinity;
     // An inverse finds the slowest modes at once. Products find them last, so their exponential vanishes too soon.
     if (this.inverted && this.steps >= 10 && Math.max(now.log, before.log) < VANISHED) return 0;
     const difference = now.matrix.plus(before.matrix.padded(now.matrix.rows), -Math.exp(before.log - now.log));

@@ -32,16 +32,17 @@ function normalised(matrix: SmallMatrix, log: number): Scaled {
 /** exp(X) − I in six products (Paterson and Stockmeyer 1973). */
 function series(X: SmallMatrix): SmallMatrix {
   const X2 = X.times(X);
-  const [a, b, c, d] = [X, X2, X2.times(X), X2.times(X2)];
+  const X3 = X2.times(X);
+  const X4 = X2.times(X2);
   const factors = [1];
   for (let k = 1; k <= 16; k++) factors.push(factors[k - 1] / k);
   let sum: SmallMatrix | undefined;
   for (let k = 12; k >= 0; k -= 4) {
-    sum = sum ? d.times(sum) : X.zeros(X.rows, X.rows);
+    sum = sum ? X4.times(sum) : X.zeros(X.rows, X.rows);
     const { data } = sum;
     const [p, q, r, s] = factors.slice(k + 1);
     for (let at = 0; at < data.length; at++)
-      data[at] += p * a.data[at] + q * b.data[at] + r * c.data[at] + s * d.data[at];
+      data[at] += p * X.data[at] + q * X2.data[at] + r * X3.data[at] + s * X4.data[at];
   }
   return sum!;
 }
