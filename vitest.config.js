@@ -19,7 +19,7 @@ const slow = [
   "test/kernels/dissection.test.ts",
   "test/kernels/watched-guards.test.ts",
   "test/kernels/fronts.test.ts",
-  "test/kernels/low-rank.test.ts",
+  "test/solve/low-rank-factors.test.ts",
   "test/solve/large-routes.test.ts",
   "test/kernels/multigrid-guards.test.ts",
   "test/kernels/multigrid.test.ts",

@@ -70,7 +70,7 @@ export async function solveLyapunovLowRankAsync(
 }
 
 /** As `expmMultiply`. A stored A goes to a worker thread; a function runs on this one, which yields between steps. */
-export async function expmMultiplyAsync<const Options extends ExpmOptions>(
+export async function expmMultiplyAsync<const Options extends ExpmOptions = object>(
   A: MatrixLike | OperatorLike,
   B: MatrixLike,
   options: Options = {} as Options,

@@ -149,7 +149,7 @@ describe.each(names)("%s", (name) => {
     () => {
       for (const other of [false, true]) {
         const model = multigridCalls({ simd, other, threads: 3, n: 70_001, p: 1 })[name]();
-        const arrays = Object.keys(model).filter((key) => model[key] instanceof Int32Array);
+        const arrays = Object.keys(model).filter((key) => model[key] instanceof Int32Array && model[key].length > 0);
         for (const key of arrays) {
           const args = copyOf(model);
           args[key][args[key].length >> 1] = 2 ** 30;

@@ -74,8 +74,10 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
       test("refuses each size that is negative, fractional or too large", () => {
         for (const key of keysOf(valid(), Number.isInteger)) {
           for (const size of badSizes) expect(changed(key, size), `${key} = ${size}`).toBe("RangeError");
+          // A count of arrays that is too high takes the next argument for one.
+          const allowed = key === "segments" ? [...refusals, "returned", "TypeError"] : orderly;
           for (const size of [0, 1, valid()[key] - 1, valid()[key] + 1, 1000, 2 ** 23, 2 ** 31 - 2, 2 ** 31 - 1])
-            expect(orderly, `${key} = ${size}`).toContain(changed(key, size));
+            expect(allowed, `${key} = ${size}`).toContain(changed(key, size));
         }
       });
 

@@ -40,6 +40,13 @@ cases.forEach((options, k) => {
   assert.deepEqual(later[k].x.data, now.x.data, `A worker got other bits for ${JSON.stringify(options)}`);
 });
 
+// This one has fronts that are large enough to compress.
+const large = gallery.convectionDiffusion3d({ grid: 28 });
+const load = gallery.randomBlock({ rows: large.rows, columns: 2 });
+const compressed = bk.solve(large, load, { preconditioner: { name: "lu", compression: 1e-4 }, threads: 3 });
+check("low-rank factors", large, load, compressed);
+assert.ok(compressed.method !== "direct" && compressed.iterations < 10);
+
 // B lies in the range of this tall matrix, so the x that fits best leaves no residual.
 for (const complex of [false, true]) {
   const top = gallery.convectionDiffusion2d({ grid: 40, velocity: [9, 4] });

@@ -21,8 +21,11 @@ export const real: number[][][] = [
   bk.solveLeastSquares(A, B, { damping: 1 }).x.toRows(),
   bk.solveShifted(A, B, [0, 1]).solutions[0].x.toRows(),
   (await bk.solveAsync(A, B)).x.toRows(),
+  [[bk.expmMultiply(A, B).x.rows, bk.expmMultiply(A, B, { t: 2 }).x.rows, bk.expmMultiply(A, B, { t: [1] }).x[0].rows]],
   [[A.get(0, 0) + A.diagonal()[0]]],
 ];
+
+export const evolved: number = (await bk.expmMultiplyAsync(A, B, { mass: K, tolerance: 1e-6 })).x.rows;
 
 export async function scoped(): Promise<number> {
   using solver = bk.createSolver(A);

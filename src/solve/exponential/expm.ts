@@ -36,7 +36,7 @@ const DENSE_COPIES = 10;
 const FEW_STEPS = 2 * RATIONAL_STEPS;
 
 /** exp(tA)B, or with a mass the solution at t of Mx′ = Ax from x = B. */
-export function expmMultiply<const Options extends ExpmOptions>(
+export function expmMultiply<const Options extends ExpmOptions = object>(
   A: MatrixLike | OperatorLike,
   B: MatrixLike,
   options: Options = {} as Options,

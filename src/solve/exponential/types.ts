@@ -33,9 +33,11 @@ export interface ExpmResult<X = DenseMatrix | DenseMatrix[]> extends RunResult {
 /** The same, as far as the options settle whether `t` is a list. */
 export type ExpmResultFor<Options> = Options extends { t: ArrayLike<number> }
   ? ExpmResult<DenseMatrix[]>
-  : Options extends { t?: number; [other: string]: unknown }
+  : Options extends { t: number }
     ? ExpmResult<DenseMatrix>
-    : ExpmResult;
+    : "t" extends keyof Options
+      ? ExpmResult
+      : ExpmResult<DenseMatrix>;
 
 const rules: OptionRules = {
   t: { kind: "matrix" },

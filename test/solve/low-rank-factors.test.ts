@@ -8,9 +8,9 @@ import { fromTriplets, gallery, identity } from "../../src/index.js";
 import { gridValues } from "../eigen/checks.js";
 import { distance, randomBlock } from "../support/plain.js";
 import { denseSolve, kinds, randomSparse } from "../support/random-sparse.js";
-import { scalars } from "./backends.js";
-import { best, compiled, factored, solved } from "./factoring.js";
-import { holds, seeds } from "./harness.js";
+import { scalars } from "../kernels/backends.js";
+import { best, compiled, factored, solved } from "../kernels/factoring.js";
+import { holds, seeds } from "../kernels/harness.js";
 
 /** A smooth kernel on a line, with a dominant diagonal. Its far blocks have a rank that grows with the digits. */
 function kernelMatrix(n, form, complex) {
