@@ -33,6 +33,12 @@ const slow = [
   "test/kernels/analysis.test.ts",
   "test/kernels/tall.test.ts",
   "test/cli/least-squares.test.ts",
+  "test/solve/errors.test.ts",
+  "test/eigen/properties.test.ts",
+  "test/factors/newton.test.ts",
+  "test/kernels/sparse.test.ts",
+  "test/kernels/factorise.test.ts",
+  "test/kernels/columns.test.ts",
 ];
 
 const compatibility = ["test/compatibility/programs.test.ts"];

@@ -1,6 +1,7 @@
 import { unlessRefused } from "../base/errors.js";
 import { ownStop, unlessInterrupted } from "../base/interrupt.js";
 import { analyse, tryFactors, workWithin } from "../direct/analysis.js";
+import type { DirectCosts } from "../direct/costs.js";
 import type { Analysis } from "../direct/factors.js";
 import { compressedBytes, type MemoryBudget, preconditionerBytes } from "../driver/memory.js";
 import type { Assembled } from "../operator/operator.js";
@@ -9,7 +10,11 @@ import { buildPreconditioner, type Preconditioner, preconditionerFrom } from "..
 import { type Preconditioning, preconditioningOf, transposedPreconditioning } from "../precond/preconditioning.js";
 import type { PreconditionerOptions } from "../precond/row.js";
 import { Arena } from "../space/arena.js";
-import type { CompressedCosts } from "./compressed.js";
+
+/** Of low-rank factors, with a solve as one step, and the share of the memory that they would take. */
+export interface CompressedCosts extends DirectCosts {
+  readonly fullness: number;
+}
 
 const COMPLETE = { name: "lu" } as const;
 const keyOf = (options: PreconditionerOptions): string => JSON.stringify(options);

@@ -1,8 +1,9 @@
 /** The routes with block low-rank factors. */
-import { type DirectCosts, MODELLED_TOLERANCE } from "../direct/costs.js";
+import { MODELLED_TOLERANCE } from "../direct/costs.js";
 import { isNetwork } from "../ordering/growth.js";
 import type { Preconditioning } from "../precond/preconditioning.js";
 import type { PreconditionerOptions } from "../precond/row.js";
+import type { CompressedCosts } from "./candidates.js";
 import { widest } from "./panel-width.js";
 import type { MatrixProfile } from "./profile.js";
 import { isWide, type MethodChoice, takesCg } from "./recurrence.js";
@@ -24,11 +25,6 @@ const LOOSEST = { compression: 1e-3, slowing: 4 };
 export const COMPRESSED_STEPS = { short: 30, long: 200 };
 
 export const SLOW_DIRECTIONS = "the low-rank factors leave some slow directions, which a block basis deflates";
-
-/** With a solve as one step, and the share of the memory that they would take. */
-export interface CompressedCosts extends DirectCosts {
-  readonly fullness: number;
-}
 
 /** The vectors of a wider panel would outweigh the factors. */
 const widthFor = ({ complex }: Situation): number => (complex ? widest.robust / 2 : widest.robust);

@@ -1,8 +1,8 @@
 /** Chooses the route that is predicted to cost least, and gives it no more than the next one would cost. See docs/auto.md. */
 import type { Horizon } from "../driver/stall.js";
 import type { StoredMatrix } from "../operator/stored-matrix.js";
-import type { Candidates } from "./candidates.js";
-import { type CompressedCosts, compressedRoutes, mayCompress } from "./compressed.js";
+import type { Candidates, CompressedCosts } from "./candidates.js";
+import { compressedRoutes, mayCompress } from "./compressed.js";
 import {
   type ReusablePreconditioner,
   expectedUsage,

@@ -7,7 +7,7 @@ import type { Assembled, LinearOperator, SpanningBuilder } from "../operator/ope
 import { inverseOrder } from "../ordering/graph.js";
 import { permutedMap } from "../ordering/permutation.js";
 import { checkBuilt, checkFields, limitedProduct, realParts, splitOptionsOf } from "../precond/field-split.js";
-import { type Blocks, buildSplit, type FieldPreconditioner } from "../precond/fields/build.js";
+import { type Blocks, buildSplit, type FieldPreconditioner } from "../precond/schur-split.js";
 import { labelsOf, multipliersIn, rowsByField, separateNested } from "../precond/fields/labels.js";
 import { splitMap } from "../precond/fields/split.js";
 import { asymmetry } from "../precond/multigrid/sample.js";

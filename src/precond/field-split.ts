@@ -7,7 +7,7 @@ import { SparseMatrix } from "../matrix/sparse.js";
 import { inverseOrder } from "../ordering/graph.js";
 import { diagonalOf } from "../space/sizes.js";
 import { multiply, OverLimit, type SetUpExecutor } from "../space/sparse-algebra.js";
-import { type Blocks, buildSplit, type FieldPreconditioner, schurKinds, type SplitOptions } from "./fields/build.js";
+import { type Blocks, buildSplit, type FieldPreconditioner, schurKinds, type SplitOptions } from "./schur-split.js";
 import { labelsOf, multipliersIn, rowsByField, separateNested } from "./fields/labels.js";
 import { bindForm, type PreconditionerForm } from "./forms.js";
 import { workingBytes } from "./multigrid/hierarchy.js";

@@ -66,6 +66,8 @@ export class EquationRunner extends Runner {
       if (!monitor.stops([whole])) yield* iterate(inCycles(), [watch], observe, monitor, [whole]);
     }
     yield* this.untilInterrupted(all());
+    // They give back their factors and bases as they end.
+    strides.return();
     if (!watch.ending) this.stopped ??= monitor.interruption(this.steps);
   }
 

@@ -7,12 +7,12 @@
  *   short time steps, as that of Cahouet and Chabard (1988) does;
  * - with convection: Ŝ⁻¹ (B D⁻¹F D⁻¹G) Ŝ⁻¹, the least-squares commutator (Elman, Howle, Shadid, Shuttleworth and Tuminaro 2006).
  */
-import { InputError } from "../../base/errors.js";
-import { addMultiple } from "../../matrix/data/sum.js";
-import { SparseMatrix } from "../../matrix/sparse.js";
-import { range } from "../../space/block.js";
-import type { PreconditionerOptions } from "../row.js";
-import type { FieldInverse, Split } from "./split.js";
+import { InputError } from "../base/errors.js";
+import { addMultiple } from "../matrix/data/sum.js";
+import { SparseMatrix } from "../matrix/sparse.js";
+import { range } from "../space/block.js";
+import type { PreconditionerOptions } from "./row.js";
+import type { FieldInverse, Split } from "./fields/split.js";
 
 /** The blocks of A, whether one process holds them or each holds some of their rows. */
 export interface Blocks<Part, Matrix> {
