@@ -113,11 +113,13 @@ export interface SvdsResult extends SpectrumResult {
 export const USUAL_COUNT = 6;
 export const USUAL_TOLERANCE = 1e-10;
 
+export const limitRules: OptionRules = Object.fromEntries(limitNames.map((name) => [name, optionRules[name]]));
+
 const spectrumRules: OptionRules = {
   count: { kind: "integer", least: 0, help: `how many to find (${USUAL_COUNT})` },
   tolerance: { kind: "number", most: 1, help: `backward error to reach (${USUAL_TOLERANCE})` },
   start: { kind: "matrix", help: "vectors to start from" },
-  ...Object.fromEntries(limitNames.map((name) => [name, optionRules[name]])),
+  ...limitRules,
 };
 
 export const eigsRules: OptionRules = {

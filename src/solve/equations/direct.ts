@@ -5,6 +5,7 @@ import type { Steps } from "../../base/steps.js";
 import { checkRoom, defaultMemoryLimit } from "../../driver/memory.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
+import { normOf } from "./resolvent.js";
 import { type Equation, type Inversion, notUnique, type Route, schurRoute, shiftedRoute } from "./routes.js";
 import type { Strides } from "./runner.js";
 
@@ -98,7 +99,7 @@ function* refine(
 ): Strides {
   const inversion = route.prepare();
   const size = C.norm();
-  const norm = [A, B].reduce((sum, { facts }) => sum + Math.sqrt(facts.rowNorm) * Math.sqrt(facts.columnNorm), 0);
+  const norm = normOf(A) + normOf(B);
   // A guess that is worse than none would only cost digits.
   let R = x0 ? C.plus(inversion.apply(x0), -1) : C;
   if (x0 && R.norm() < size) Object.assign(answer, { X: x0, residualNorm: R.norm() });

@@ -14,12 +14,13 @@ import { openWorkspace } from "../../space/choose.js";
 import { solveSquare } from "../../space/factorise.js";
 import { Space } from "../../space/space.js";
 import type { Workspace } from "../../space/workspace.js";
+import { limitRules } from "../eigen/types.js";
 import { checkRows, toSquare, withDeadline } from "../inputs.js";
 import { Adi, type AdiProblem } from "./adi.js";
 import { unstableAt } from "./adi-shifts.js";
 import { type Compressed, countAbove, directionsOf, NOISE, residualNorm } from "./gramian-factor.js";
-import { checkMass, invertMass, Resolvent, singularMass } from "./resolvent.js";
-import { EquationRunner, limitRules, type RunLimits, type RunResult, type Strides } from "./runner.js";
+import { checkMass, invertMass, normOf, Resolvent, singularMass } from "./resolvent.js";
+import { EquationRunner, type RunLimits, type RunResult, type Strides } from "./runner.js";
 import { adjointForm, schurForm, solveInForms, toSmall } from "./schur-form.js";
 
 /** The options of `solveLyapunovLowRank`. */
@@ -72,9 +73,6 @@ export function* lowRankInSteps(A: MatrixLike, B: MatrixLike, options: LowRankOp
     close();
   }
 }
-
-const normOf = (A: StoredMatrix | undefined): number =>
-  A ? Math.sqrt(A.facts.rowNorm) * Math.sqrt(A.facts.columnNorm) : 1;
 
 interface Judged {
   readonly Z: Block;

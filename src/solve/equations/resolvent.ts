@@ -87,6 +87,10 @@ export class Resolvent {
   }
 }
 
+/** A bound on ‖A‖₂. With no A, that of the identity. */
+export const normOf = (A: StoredMatrix | undefined): number =>
+  A ? Math.sqrt(A.facts.rowNorm) * Math.sqrt(A.facts.columnNorm) : 1;
+
 export function singularMass(reason: string): InputError {
   const remedy = "Eliminate the algebraic equations first, or project them out.";
   return new InputError("ERR_SINGULAR", `mass is singular: ${reason}. The system then has constraints. ${remedy}`);

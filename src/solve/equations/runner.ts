@@ -1,20 +1,16 @@
 /** Takes the steps of a matrix equation or of an exponential through the driver's loop, and reports on them. */
 import type { BackendName } from "../../backend/kernels.js";
 import { now } from "../../base/clock.js";
-import type { OptionRules } from "../../base/option-rules.js";
 import type { Steps } from "../../base/steps.js";
 import { iterate, type Watch } from "../../driver/iterate.js";
 import type { HistoryEntry, Status } from "../../driver/result.js";
 import { JSON_VERSION } from "../../matrix/data/json.js";
 import { Runner } from "../eigen/runner.js";
-import { limitNames } from "../eigen/types.js";
-import { optionRules } from "../options.js";
+import type { limitNames } from "../eigen/types.js";
 import type { SolveOptions } from "../types.js";
 
 /** The limits and the callbacks, which mean what they do in `solve`. */
 export type RunLimits = Pick<SolveOptions, (typeof limitNames)[number]>;
-
-export const limitRules: OptionRules = Object.fromEntries(limitNames.map((name) => [name, optionRules[name]]));
 
 /** What a result of `solveLyapunovLowRank` and one of `expmMultiply` both hold. */
 export interface RunResult {
