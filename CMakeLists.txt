@@ -96,7 +96,7 @@ if(BK_BLAS_LIBRARIES)
   list(PREPEND libraries lapack_binding ${BK_BLAS_LIBRARIES})
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
     # See native/lapack/openblas.c and openblas_buffers.c.
-    list(APPEND libraries -Wl,--wrap=openblas_num_threads_env -Wl,--wrap=mmap)
+    list(APPEND libraries -Wl,--wrap=openblas_num_threads_env -Wl,--wrap=mmap -Wl,--wrap=iparmq_)
   endif()
 endif()
 if(MINGW)

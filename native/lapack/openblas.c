@@ -1,6 +1,7 @@
 /* Makes OpenBLAS a quiet guest: one thread, no printing, and a check that it computes correctly on this processor. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "dense.h"
 #include "fortran.h"
@@ -10,6 +11,23 @@
  * of OPENBLAS_NUM_THREADS here, which leaves the host's environment alone.
  */
 int __wrap_openblas_num_threads_env(void) { return 1; }
+
+#ifdef __linux__
+int __real_iparmq_(count setting, letter name, letter options, count n, count low, count high, count work, size_t,
+                   size_t);
+
+/*
+ * LAPACK's tuning of the QR iteration. It gathers a sweep's reflections into products only from 150 rows on, but that
+ * saves a quarter of the time from the smallest size that takes such sweeps.
+ */
+int __wrap_iparmq_(count setting, letter name, letter options, count n, count low, count high, count work,
+                   size_t name_length, size_t options_length) {
+  enum { ACCUMULATION = 16 };
+  const int usual = __real_iparmq_(setting, name, options, n, low, high, work, name_length, options_length);
+  const bool is_sweep = name_length >= 5 && memcmp(name + 1, "LAQR", 4) == 0;
+  return *setting == ACCUMULATION && is_sweep && usual == 0 ? 1 : usual;
+}
+#endif
 
 /* Replaces the handler that prints. Sizes are checked before each call, and `info` after it. */
 int xerbla_(const char *name, const int *info, size_t length) {
