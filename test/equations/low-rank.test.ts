@@ -10,6 +10,7 @@ import {
   solveLyapunovLowRank,
   solveLyapunovLowRankAsync,
 } from "../../src/index.js";
+import { optimalShifts } from "../../src/solve/equations/wachspress.js";
 import { byEntries, errorOf, norm, randomDense, relative, sineModes, stableMatrix } from "./reference.js";
 
 const gramian = ({ Z }) => Z.times(Z.adjoint());
@@ -141,4 +142,26 @@ test("an end that is held by a penalty gives the Gramian of the rest", () => {
   const b = B.select(free);
   const exact = solveLyapunov(bands(299, -2, 1), b.times(b.transpose())).x;
   expect(relative(gramian({ Z: solveLyapunovLowRank(held, B).Z.select(free) }), exact)).toBeLessThan(1e-7);
+});
+
+test("the shifts for an interval make all peaks of their rational function equal", () => {
+  const holds = (decades, count) => {
+    const shifts = optimalShifts(3, 3 * 10 ** decades, count);
+    const sizes = Array.from({ length: 4001 }, (_, k) => 3 * 10 ** ((decades * k) / 4000)).map((λ) =>
+      Math.abs(shifts.reduce((product, q) => (product * (λ - q)) / (λ + q), 1)),
+    );
+    const peaks = sizes.filter((size, k) => !(size < sizes[k - 1] || size < sizes[k + 1]));
+    expect(peaks).toHaveLength(count + 1);
+    expect(Math.min(...peaks) / Math.max(...peaks)).toBeGreaterThan(0.999);
+  };
+  fc.assert(fc.property(fc.integer({ min: 1, max: 14 }), fc.integer({ min: 1, max: 10 }), holds), {
+    seed: 3,
+    numRuns: 20,
+  });
+});
+
+test("a Hermitian A is found unstable even if B does not excite the mode", () => {
+  const A = blocks([[bands(200, -2, 1), null], [null, [[1e-3]]]]); // prettier-ignore
+  const B = byEntries(201, 1, (i) => Number(i < 200));
+  expect(errorOf(() => solveLyapunovLowRank(A, B))?.code).toBe("ERR_UNSTABLE");
 });

@@ -35,18 +35,18 @@ export interface Projection {
   readonly scale: number;
 }
 
-/** Undefined where the projection tells nothing. The shift is to be used so many times. Throws if it shows an unstable mode. */
-export function nextShift(
-  problem: Projection,
-  vectors: readonly Block[],
-  W: Block,
-  repeats: number,
-): Complex | undefined {
+export interface Spectrum {
+  readonly points: readonly Complex[];
+  readonly weights: readonly number[];
+}
+
+/** The Ritz values in the span of the vectors, each with its share of the square of W. Throws if one shows an unstable mode. */
+export function ritzValues(problem: Projection, vectors: readonly Block[], W: Block): Spectrum {
   const { space, maps } = problem;
   const work = space.scope();
   try {
     const Q = tallQr(work, joined(work, vectors))?.Q;
-    if (!Q?.columns) return undefined;
+    if (!Q?.columns) return { points: [], weights: [] };
     const [KQ, MQ] = [maps.K, maps.M].map(([map]) => {
       const product = work.block(Q.columns);
       map.apply(Q, product);
@@ -67,8 +67,7 @@ export function nextShift(
 
     const shares = solveSquare(modes, side)?.adjoint().columnNorms();
     const weights = finite.map((j) => (shares?.every(Number.isFinite) ? (shares[j] * norms[j]) ** 2 : 1));
-    const points = finite.map((j) => mirrored(pairs.values[j]));
-    return best(points, weights, space.complex, repeats);
+    return { points: finite.map((j) => mirrored(pairs.values[j])), weights };
   } finally {
     work.releaseAll();
   }
@@ -81,12 +80,8 @@ const mirrored = ({ re, im }: Complex): Complex => ({ re: Math.max(Math.abs(re),
 const shrinking = (θ: Complex, q: Complex): number =>
   (Math.hypot(θ.re - q.re, θ.im + q.im) / Math.hypot(θ.re + q.re, θ.im + q.im)) ** 2;
 
-function best(
-  points: readonly Complex[],
-  weights: readonly number[],
-  complex: boolean,
-  repeats: number,
-): Complex | undefined {
+/** For a shift that is to be used so many times. Undefined where the projection tells nothing. */
+export function bestShift({ points, weights }: Spectrum, complex: boolean, repeats: number): Complex | undefined {
   const total = weights.reduce((sum, weight) => sum + weight, 0);
   const scored = points
     .filter(({ re }) => re > 0)

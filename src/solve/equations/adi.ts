@@ -3,15 +3,18 @@
  * solve and leaves Z real (Benner, Kürschner and Saak 2013).
  */
 import type { Complex } from "../../base/complex.js";
+import type { DirectCosts } from "../../direct/costs.js";
 import { checkRoom, defaultMemoryLimit } from "../../driver/memory.js";
 import { type Block, range } from "../../space/block.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import { BLOCK_COST } from "../eigen/choice.js";
 import type { Inverse } from "../eigen/shifts.js";
-import { nextShift, type Projection, unstable, unstableAt } from "./adi-shifts.js";
+import { bestShift, type Projection, ritzValues, unstable, unstableAt } from "./adi-shifts.js";
 import { countAbove, directionsOf, GramianFactor } from "./gramian-factor.js";
-import type { Resolvent } from "./resolvent.js";
+import { hasGap, intervalOf } from "./interval.js";
+import { normOf, type Resolvent } from "./resolvent.js";
 import type { EquationRunner, Strides } from "./runner.js";
+import { type Plan, planFor } from "./wachspress.js";
 
 export interface AdiProblem extends Projection {
   readonly runner: EquationRunner;
@@ -20,8 +23,6 @@ export interface AdiProblem extends Projection {
   readonly B: Block;
   /** The eigenvalues of X that are too small to matter to the residual. */
   readonly negligible: number;
-  /** ‖K‖ / ‖M‖ */
-  readonly ratio: number;
   /** It gains the p of A + pM at each step. */
   readonly shifts: Complex[];
   isMassDefinite(): boolean;
@@ -37,6 +38,8 @@ const HISTORY = 12;
 const REPEAT_LOSS = 0.1;
 const USUAL_STEPS = 50;
 const MOST_REPEATS = 6;
+/** A longer interval is beyond what Ritz values can measure. */
+const MOST_SPREAD = 1e15;
 /** A shift is not used again after a step that leaves more than this share of the residual. */
 const SPENT = 0.97;
 /** It is given up if the residual has not halved in so many steps, and in as many as it had taken before. */
@@ -63,44 +66,90 @@ export class Adi {
   }
 
   get hasPassed(): boolean {
-    return this.level <= OWN_SHARE * Math.max(this.problem.runner.tolerance, 1e-18);
+    return this.level <= this.goal;
+  }
+
+  private get goal(): number {
+    return OWN_SHARE * Math.max(this.problem.runner.tolerance, 1e-18);
   }
 
   /** Until it has passed or stalled, or has solved for so many vectors. */
   *strides(most: number): Strides {
-    const { space, runner, resolvent, ratio } = this.problem;
+    const { runner, shifts } = this.problem;
+    const plan = this.plan();
+    const planned = plan.shifts.length * plan.repeats;
     const best = { level: Infinity, at: 0 };
+    const turns = this.turns(plan);
     for (let steps = 0, vectors = 0; !this.hasPassed && vectors < most && steps <= 2 * best.at + PATIENCE;) {
-      const repeats = this.repeats();
+      const { shift, inverse } = turns.next().value;
+      const width = this.W.columns;
+      this.step(shift, inverse);
+      shifts.push({ re: -shift.re, im: 0 - shift.im });
+      [steps, vectors] = [steps + 1, vectors + width];
+      if (this.level < best.level / 2 || steps <= planned) Object.assign(best, { level: this.level, at: steps });
+      const progress = Math.max(
+        Math.log(this.level) / Math.log(runner.tolerance),
+        planned && Math.min(steps / planned, 0.95),
+      );
+      yield { width, estimate: this.level, progress, last: this.hasPassed };
+    }
+  }
+
+  /** The shift of each step: those of the plan, and then from Ritz values. */
+  private *turns(plan: Plan): Generator<{ shift: Complex; inverse: Inverse }, never, void> {
+    const { space, resolvent } = this.problem;
+    for (const re of plan.shifts) {
+      const turn = { shift: { re, im: 0 }, inverse: this.inverseAt({ re, im: 0 }) };
+      for (let use = 0; use < plan.repeats; use++) yield turn;
+    }
+    for (;;) {
+      const { build, solve } = this.costs;
+      const repeats = Math.min(Math.max(Math.round(Math.sqrt(build / (REPEAT_LOSS * solve))), 1), MOST_REPEATS);
       const lead = space.multiply(this.W, this.leading);
-      const shift = nextShift(this.problem, [lead, ...this.recent], this.W, repeats) ?? { re: ratio, im: 0 };
+      const spectrum = ritzValues(this.problem, [lead, ...this.recent], this.W);
       space.release(lead);
-      const inverse = resolvent.at(shift);
-      if (inverse.singular) throw unstableAt(shift);
-      if (inverse.negative && this.problem.isMassDefinite())
-        throw unstable(
-          `${inverse.negative} of its eigenvalues ${inverse.negative > 1 ? "are" : "is"} over ${shift.re.toPrecision(3)}`,
-        );
+      const shift = bestShift(spectrum, space.complex, repeats) ?? {
+        re: normOf(resolvent.K) / normOf(resolvent.M) || 1,
+        im: 0,
+      };
+      const turn = { shift, inverse: this.inverseAt(shift) };
       const uses = Math.abs(shift.im) > 2 * shift.re ? 1 : repeats;
-      for (let use = 0, before = Infinity; use < uses && !this.hasPassed && this.trace < SPENT * before; use++) {
+      for (let use = 0, before = Infinity; use < uses && this.trace < SPENT * before; use++) {
         before = this.trace;
-        const width = this.W.columns;
-        this.step(shift, inverse);
-        this.problem.shifts.push({ re: -shift.re, im: 0 - shift.im });
-        [steps, vectors] = [steps + 1, vectors + width];
-        if (this.level < best.level / 2) Object.assign(best, { level: this.level, at: steps });
-        const progress = Math.log(this.level) / Math.log(runner.tolerance);
-        yield { width, estimate: this.level, progress, last: this.hasPassed };
+        yield turn;
       }
     }
   }
 
-  /** How often a shift is best used, since its factors cost more than a step does. A step adds to the compression too. */
-  private repeats(): number {
+  /** It is empty unless the pencil is definite. The factors of K prove that, or that A is unstable. */
+  private plan(): Plan {
+    const { runner, resolvent } = this.problem;
+    const { K, M } = resolvent;
+    const none = { shifts: [], repeats: 0 };
+    if (!resolvent.hermitian || !resolvent.byFactors) return none;
+    const { map, negative } = this.inverseAt({ re: 0, im: 0 });
+    if (negative || !((M?.facts.leastRealDiagonal ?? 1) > 0) || hasGap(K, M)) return none;
+    const [least, most] = intervalOf(this.problem, map, M?.facts.rowSizes, runner.random);
+    const isInterval = least > 0 && most > 2 * least && most < MOST_SPREAD * least;
+    return isInterval ? planFor(least, most, this.goal, this.costs) : none;
+  }
+
+  private inverseAt(shift: Complex): Inverse {
+    const inverse = this.problem.resolvent.at(shift);
+    const { singular, negative } = inverse;
+    if (singular) throw unstableAt(shift);
+    if (negative && this.problem.isMassDefinite())
+      throw unstable(
+        `${negative} of its eigenvalues ${negative > 1 ? "are" : "is"} over ${Number(shift.re.toPrecision(3))}`,
+      );
+    return inverse;
+  }
+
+  /** Of a shift and of a step, which adds to the compression too. */
+  private get costs(): DirectCosts {
     const { build, solve } = this.problem.resolvent.costs;
     const { rows, columns } = this.W;
-    const step = solve + BLOCK_COST * rows * USUAL_STEPS * columns ** 2;
-    return Math.min(Math.max(Math.round(Math.sqrt(build / (REPEAT_LOSS * step))), 1), MOST_REPEATS);
+    return { build, solve: solve + BLOCK_COST * rows * USUAL_STEPS * columns ** 2 };
   }
 
   private step(shift: Complex, { map }: Inverse): void {

@@ -172,7 +172,6 @@ class LowRankSolve {
       ...{ space, runner, resolvent, B, maps: { K: mapsOf(K), M: mapsOf(M) } },
       shifts: this.shifts,
       scale: sample.sort((a, b) => a - b)[10],
-      ratio: normOf(K) / normOf(M) || 1,
       negligible: (COMPRESSION_SHARE * runner.tolerance) / (2 * normOf(K) * normOf(M)),
       isMassDefinite: () => this.isMassDefinite(),
     };

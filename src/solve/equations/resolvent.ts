@@ -33,7 +33,7 @@ export class Resolvent {
   /** Of one shift, and of one solve with it, in nanoseconds of the model. */
   readonly costs: DirectCosts;
   readonly hermitian: boolean;
-  private readonly byFactors: boolean;
+  readonly byFactors: boolean;
   /** Real shifts and complex ones may take different forms of factors. */
   private readonly analyses = [new AnalysisCache(), new AnalysisCache()];
   private readonly kept = new Map<string, Inverse>();
@@ -41,8 +41,8 @@ export class Resolvent {
   constructor(
     private readonly space: Space,
     private readonly runner: Runner,
-    private readonly K: StoredMatrix,
-    private readonly M: StoredMatrix | undefined,
+    readonly K: StoredMatrix,
+    readonly M: StoredMatrix | undefined,
     { calls, columns }: Use,
   ) {
     const { threads, backend, complex } = space;
