@@ -138,3 +138,25 @@ test("the async forms give the same bits, the same refusals and their progress",
   expect((await solveLyapunovAsync(A, eye(8))).x).toEqual(solveLyapunov(A, eye(8)).x);
   await expect(solveLyapunovAsync([[0]], [[1]])).rejects.toMatchObject({ code: "ERR_SINGULAR" });
 });
+
+describe.each(["native", "wasm", "js"])("a nearly singular equation is solved as it was given, on %s", (backend) => {
+  // All entries are whole multiples of the gap, so C is exact.
+  const gap = 2 ** -38;
+  const whole = (rows, columns, seed) =>
+    byEntries(rows, columns, (i, j) => ((7 * i + 3 * j * j + seed * i * j) % 9) - 4);
+
+  test.each([
+    [12, 1, /Schur/],
+    [12, { re: 1, im: 1 }, /Schur/],
+    [600, 1, /sparse/],
+  ])("with %d rows, times %j", (n, factor, route) => {
+    const ends = diagonal([1, ...Array(n - 2).fill(0), 1]);
+    const A = gallery.tridiagonal({ size: n }).plus(ends, -1).scaled(factor);
+    const B = byEntries(2, 2, (i, j) => [[gap, 1], [0, 3]][i][j]).scaled(factor); // prettier-ignore
+    const X = whole(n, 2, 2);
+    const { x, warnings, stages } = solveSylvester(A, B, sideOf(A, B, X), { backend, tolerance: 1e-14 });
+    expect(stages[0].reason).toMatch(route);
+    expect(relative(x, X)).toBeLessThan(1e-11);
+    expect(warnings.every(({ code }) => code === "WARN_NEARLY_SINGULAR")).toBe(true);
+  });
+});

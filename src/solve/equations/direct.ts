@@ -5,6 +5,7 @@ import type { Steps } from "../../base/steps.js";
 import { checkRoom, defaultMemoryLimit } from "../../driver/memory.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
+import { exactResidual } from "./exact-residual.js";
 import { normOf } from "./resolvent.js";
 import { type Equation, type Inversion, notUnique, type Route, schurRoute, shiftedRoute } from "./routes.js";
 import type { Strides } from "./runner.js";
@@ -22,11 +23,13 @@ export interface Answer {
   X: SmallMatrix;
   residualNorm: number;
   error: number | undefined;
+  /** Where it took exact residuals: the error that was left without them. */
+  sensitivity?: number;
   solved: boolean;
   route: Route | undefined;
 }
 
-const MOST_PASSES = 8;
+const MOST_PASSES = 16;
 /** An X whose corrections stay this large has no digit to speak of. */
 const HOPELESS = 1e-2;
 /** Schur forms lose the small eigenvalues of a matrix whose rows differ more than this. Sparse factors do not. */
@@ -90,13 +93,14 @@ export function* solveDirectly(
 }
 
 function* refine(
-  { A, B = A }: Equation,
+  equation: Equation,
   route: Route,
   C: SmallMatrix,
   x0: SmallMatrix | undefined,
   goal: Goal,
   answer: Answer,
 ): Strides {
+  const { A, B = A } = equation;
   const inversion = route.prepare();
   const size = C.norm();
   const norm = normOf(A) + normOf(B);
@@ -108,18 +112,22 @@ function* refine(
     for (let pass = 1, before = Infinity; ; pass++) {
       const { D, width } = yield* correction(inversion, R, answer.residualNorm / size || 0, pass);
       const X = answer.X.plus(D);
-      R = C.plus(inversion.apply(X), -1);
-      const residualNorm = R.norm();
       const error = Math.min(largestOf(D) / largestOf(X) || 0, 1);
-      const isFinal = pass > 1 && (pass === MOST_PASSES || error > before / 2 || error === 0);
-      if (!Number.isFinite(residualNorm) || (isFinal && error > HOPELESS))
+      const isAccurate = pass > 1 && error <= Math.max(goal.error, 4 * ROUNDOFF);
+      const hasStalled = pass > 1 && (pass === MOST_PASSES || error > before / 2 || error === 0);
+      if (!Number.isFinite(X.norm()) || (hasStalled && error > HOPELESS))
         throw notUnique(inversion.nearest ?? "it is so sensitive that rounding leaves no digit of X");
-      const isAccurate = pass > 1 && error <= goal.error;
-      const atFloor = goal.allowsFloor && isAccurate && residualNorm <= 16 * ROUNDOFF * norm * X.norm();
-      const solved = (residualNorm <= goal.target && (isAccurate || isFinal)) || atFloor;
+      // Corrections that stall come from the rounding of the residual.
+      const turnsExact = hasStalled && !isAccurate && answer.sensitivity === undefined && pass < MOST_PASSES;
+      if (turnsExact) answer.sensitivity = error;
+      R = answer.sensitivity ? exactResidual(equation, C, X) : C.plus(inversion.apply(X), -1);
+      const residualNorm = R.norm();
+      const atFloor = goal.allowsFloor && residualNorm <= 16 * ROUNDOFF * norm * X.norm();
+      const solved = isAccurate && (residualNorm <= goal.target || atFloor);
       Object.assign(answer, { X, residualNorm, solved, error: pass > 1 ? error : undefined });
-      yield { width, estimate: residualNorm / size || 0, progress: 1 - 0.5 ** pass, last: solved || isFinal };
-      before = pass > 1 ? error : Infinity;
+      const last = solved || (hasStalled && !turnsExact);
+      yield { width, estimate: residualNorm / size || 0, progress: 1 - 0.5 ** pass, last };
+      before = pass > 1 && !turnsExact ? error : Infinity;
     }
   } finally {
     inversion.release?.();

@@ -124,7 +124,7 @@ const directly: Way = function* (workspace, A, B, C, given) {
   const size = side.norm();
   const target = Math.max(tolerance * size, absolute);
   const goal = { target, error: ERROR_ALLOWANCE * (target / size || 0), allowsFloor: options.tolerance === undefined };
-  const { X, residualNorm, error, solved, route } = yield* solveDirectly(
+  const { X, residualNorm, error, sensitivity, solved, route } = yield* solveDirectly(
     equation,
     side,
     x0 && toSmall(space, x0),
@@ -135,8 +135,9 @@ const directly: Way = function* (workspace, A, B, C, given) {
   const residual = residualNorm / size || 0;
   const preconditioner = factorisations > 0 ? "lu" : "none";
   const stage = { method: "direct", preconditioner, precision: "double", solved: Number(solved) } as const;
-  const message = `The equation is nearly singular, so X may be wrong by ${error?.toExponential(0)} of its size.`;
-  const warnings: Warning[] = solved && error! > goal.error ? [{ code: "WARN_NEARLY_SINGULAR", message }] : [];
+  const message = `The equation is nearly singular. X solves it as given, but a rounding error in its entries can move X by ${sensitivity?.toExponential(0)} of its size.`;
+  const warnings: Warning[] =
+    solved && sensitivity! > ERROR_ALLOWANCE * USUAL_TOLERANCE ? [{ code: "WARN_NEARLY_SINGULAR", message }] : [];
   const solution: EquationSolution = {
     ...report,
     x: fromSmall(B ? X : likeSide(X, side)),
