@@ -194,3 +194,66 @@ test("a space that only looks invariant is not trusted", () => {
   const exact = taylor(bands(99, -2, 1), X.select(free), 10, 40);
   expect(relative(expmMultiply(held, X, { t: 10 }).x.select(free), exact)).toBeLessThan(1e-9);
 });
+
+test.each(["polynomial", "rational"])("errors do not outgrow a transport that leaves the domain: %s", (method) => {
+  const [A, X] = [bands(200, -1, 1, 0), byEntries(200, 1, () => 1)];
+  const { x, error } = expmMultiply(A, X, { t: 270, method });
+  // Entry i is the chance that Poisson's count is at most i.
+  const terms = [Math.exp(-270)];
+  for (let k = 1; k < 200; k++) terms.push((terms[k - 1] * 270) / k);
+  const exact = byEntries(200, 1, (i) => terms.slice(0, i + 1).reduce((sum, term) => sum + term));
+  expect(norm(exact)).toBeLessThan(1e-5);
+  expect(relative(x, exact)).toBeLessThan(Math.min(1e-9, 3 * error));
+});
+
+test("a slow mode that starts small is right once it is all that is left", () => {
+  const rates = Array.from({ length: 400 }, (_, i) => (i > 0 ? -30 - i : -1));
+  const X = byEntries(400, 1, (i) => (i > 0 ? 1 : 1e-9));
+  const { x } = expmMultiply(diagonal(rates), X, { t: [0.3, 1], method: "polynomial" });
+  expect(
+    relative(
+      x[1],
+      byEntries(400, 1, (i) => X.get(i) * Math.exp(rates[i])),
+    ),
+  ).toBeLessThan(1e-10);
+});
+
+describe("a string in positions and velocities", () => {
+  const [u, I] = [randomDense(n, 1, 4), identity(n)];
+  const start = blocks([[u], [u.scaled(0)]]).toDense();
+  const inTime = (f) => V.times(diagonal(values.map(f)).times(V.times(u)));
+  function check(x, t, frequency) {
+    const half = (first) => x.select(Array.from({ length: n }, (_, i) => first + i));
+    expect(
+      relative(
+        half(0),
+        inTime((λ) => Math.cos(t * frequency(λ))),
+      ),
+    ).toBeLessThan(1e-9);
+    expect(
+      relative(
+        half(n),
+        inTime((λ) => -frequency(λ) * Math.sin(t * frequency(λ))),
+      ),
+    ).toBeLessThan(1e-9);
+  }
+
+  test.each([1e-3, 1, 5e3])("takes about the same steps at the speed %d, with or without a mass", (speed) => {
+    const A = blocks([[null, I], [rod.scaled(speed ** 2), null]]); // prettier-ignore
+    const mass = blocks([[I, null], [null, bands(n, 4, 1).scaled(1 / 6)]]); // prettier-ignore
+    const t = 100 / speed;
+    const [lumped, consistent] = [{}, { mass }].map((own) =>
+      expmMultiply(A, start, { t, method: "polynomial", ...own }),
+    );
+    check(lumped.x, t, (λ) => speed * Math.sqrt(λ));
+    check(consistent.x, t, (λ) => speed * Math.sqrt((6 * λ) / (6 - λ)));
+    expect(Math.max(lumped.iterations, consistent.iterations / 2)).toBeLessThan(600);
+  });
+});
+
+test("a false mode of an incomplete basis is not taken for an overflow", () => {
+  const A = blocks([[null, identity(100)], [bands(100, -2e4, 1e4), null]]); // prettier-ignore
+  const X = randomDense(200, 8, 5);
+  const { x } = expmMultiply({ rows: 200, applyBlock: (Y) => A.times(Y) }, X, { t: 0.5 });
+  expect(relative(x, taylor(A, X, 0.5, 100))).toBeLessThan(1e-10);
+});

@@ -25,6 +25,7 @@ import { polynomialSteps, rateOf, RATIONAL_STEPS, stepCost, TURNS_PER_POLE, turn
 import { type Evolution, March, overflows } from "./march.js";
 import { SmallFlow } from "./small-flow.js";
 import { checkExpmOptions, type ExpmMethod, type ExpmOptions, type ExpmResult, type ExpmResultFor } from "./types.js";
+import { unitsOf } from "./units.js";
 
 const WIDEST = 16;
 /** The steps of a basis, and the blocks beside it. */
@@ -34,6 +35,8 @@ const SPARE_BLOCKS = 6;
 const DENSE_COPIES = 10;
 /** Products that take fewer steps than the rational method need no comparison. */
 const FEW_STEPS = 2 * RATIONAL_STEPS;
+/** The bound on the growth of errors puts them all in the slowest mode, so it may be this many times the tolerance. */
+const MOST_DRIFT = 100;
 
 /** exp(tA)B, or with a mass the solution at t of Mx′ = Ax from x = B. */
 export function expmMultiply<const Options extends ExpmOptions = object>(
@@ -68,6 +71,14 @@ function* markingLast(strides: Strides): Strides {
     held = stride;
   }
   if (held) yield { ...held, last: true };
+}
+
+/** The largest of those columns of M from the columns of X, relative to these. */
+function distance(space: Space, M: DenseMatrix, columns: readonly number[], X: Block): number {
+  const D = space.load(M, columns);
+  const gaps = space.norms(space.combine(D, [D, 1], [X, -1]));
+  space.release(D);
+  return Math.max(...space.norms(X).map((norm, j) => gaps[j] / norm || 0));
 }
 
 /** The times of one sign, by rising size, and their places in the list. */
@@ -116,7 +127,7 @@ class Exponential {
 
     const vector = B.rows * (complex ? 16 : 8);
     const answers = this.times.length * B.columns * vector;
-    const block = (this.M ? 2 : 1) * vector;
+    const block = (this.M || (this.stored && !isHermitian(this.stored.facts)) ? 2 : 1) * vector;
     checkRoom(
       "The answers and the least basis of this exponential",
       answers + 2 * (LEAST_STEPS + SPARE_BLOCKS) * block,
@@ -158,27 +169,46 @@ class Exponential {
   }
 
   private *strides(directions: readonly Direction[]): Strides {
-    const { space, B, x, width } = this;
+    const { B, width } = this;
     for (const [turn, direction] of directions.entries()) {
-      const { sign, places, times } = direction;
       const { evolution, cost } = this.evolutionOf(direction);
-      if (this.suitsDense(times, cost)) {
+      if (this.suitsDense(direction.times, cost)) {
         yield* this.densely(direction, (share) => (turn + share) / directions.length);
         continue;
       }
       for (let first = 0; first < B.columns; first += width) {
         const columns = range(Math.min(width, B.columns - first), first);
-        const deliver = (k: number, X: Block): void => space.store(X, x[places[k]], columns);
         const progress = (share: number): number =>
           (turn + (first + share * columns.length) / B.columns) / directions.length;
-        const march = new March(evolution, space.load(B, columns), times, deliver, progress);
-        for (const stride of march.strides()) {
-          [this.reached, this.method] = [sign * march.time, march.isRational ? "rational" : "polynomial"];
-          yield stride;
-        }
-        this.error = Math.max(this.error, march.error);
-        space.release(march.X);
+        const error = yield* this.panel(evolution, direction, columns, progress);
+        this.error = Math.max(this.error, error);
       }
+    }
+  }
+
+  /** Returns its error. If early errors may have outgrown x, it goes again as accurately as it can, and compares. */
+  private *panel(
+    evolution: Evolution,
+    { sign, places, times }: Direction,
+    columns: readonly number[],
+    progress: (share: number) => number,
+  ): Strides<number> {
+    const { space, B, x } = this;
+    let gap = 0;
+    for (let again = false; ; again = true) {
+      const deliver = (k: number, X: Block): void => {
+        if (again) gap = Math.max(gap, distance(space, x[places[k]], columns, X));
+        space.store(X, x[places[k]], columns);
+      };
+      const own = again ? { ...evolution, tolerance: 0 } : evolution;
+      const march = new March(own, space.load(B, columns), times, deliver, again ? () => progress(0.99) : progress);
+      for (const stride of march.strides()) {
+        [this.reached, this.method] = [sign * march.time, march.isRational ? "rational" : "polynomial"];
+        yield stride;
+      }
+      space.release(march.X);
+      if (again) return Math.max(march.error, Math.min(gap, march.grownError));
+      if (march.grownError <= MOST_DRIFT * Math.max(evolution.tolerance, march.error)) return march.error;
     }
   }
 
@@ -190,7 +220,11 @@ class Exponential {
     const last = times.at(-1)!;
     const isWeighted = M !== undefined && isHermitian(M.facts) && M.facts.leastRealDiagonal > 0;
     const hermitian = stored !== undefined && isHermitian(stored.facts) && (!M || isWeighted);
-    const rate = stored ? rateOf(stored, M) : 0;
+    const plainRate = stored ? rateOf(stored, M) : 0;
+    const isLong = polynomialSteps(plainRate * last, hermitian) > FEW_STEPS;
+    const units = stored && !hermitian && isLong ? unitsOf(stored, M) : undefined;
+    const rate = plainRate / (units?.gain ?? 1);
+    const timesM = M && space.sparseMap(M.matrix);
     const use = { calls: RATIONAL_STEPS, columns: width };
     let resolvent: Resolvent | undefined;
     let turns: number | undefined;
@@ -210,9 +244,9 @@ class Exponential {
       return whole < byProducts(span) ? whole : Infinity;
     };
     const evolution: Evolution = {
-      ...{ space, sign, hermitian, isWeighted, capacity, tolerance: runner.tolerance },
+      ...{ space, sign, hermitian, timesM, capacity, tolerance: runner.tolerance, spread: units?.spread },
       timesA: this.A.bind(space),
-      timesM: M && space.sparseMap(M.matrix),
+      weight: units ? space.diagonalMap(units.weights, false) : isWeighted ? timesM : undefined,
       overM: () => {
         if (M && !this.overM) this.held.push((this.overM = invertMass(space, runner, M, { ...use, calls: 100 })));
         return this.overM?.map;

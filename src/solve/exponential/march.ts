@@ -5,10 +5,12 @@
 import { InputError } from "../../base/errors.js";
 import { type Block, type LinearMap, range } from "../../space/block.js";
 import { FusedPass } from "../../space/fused.js";
+import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { Space } from "../../space/space.js";
 import type { Resolvent } from "../equations/resolvent.js";
 import type { Strides } from "../equations/runner.js";
 import { RATIONAL_STEPS } from "./choice.js";
+import { Drift, type Stop } from "./drift.js";
 import { LEAST_ERROR, Projection } from "./projection.js";
 import { type Process, Recurrence } from "./recurrence.js";
 
@@ -20,8 +22,10 @@ export interface Evolution {
   readonly hermitian: boolean;
   readonly timesA: LinearMap;
   readonly timesM: LinearMap | undefined;
-  /** Whether M is fit to be the inner product. */
-  readonly isWeighted: boolean;
+  /** The matrix of the inner product: `timesM`, or weights that balance the units. */
+  readonly weight: LinearMap | undefined;
+  /** Under such weights, how many times larger a relative error can be in the plain norm. */
+  readonly spread: number | undefined;
   /** The most steps of a basis. */
   readonly capacity: number;
   overM(): LinearMap | undefined;
@@ -48,6 +52,8 @@ export class March {
   /** How far it has come, and the sum of the estimates on the way. */
   time = 0;
   error = 0;
+  /** The most that this sum may have grown to, at a time that was delivered. */
+  grownError = 0;
   /** The times that have been delivered. */
   delivered = 0;
   isRational = false;
@@ -58,6 +64,7 @@ export class March {
   private readonly reach = { polynomial: Infinity, rational: Infinity };
   private readonly order: number[];
   private estimate = 1;
+  private readonly drift: Drift;
 
   /** The times rise, and X is overwritten. `progress` maps a share of this march to one of the whole call. */
   constructor(
@@ -68,6 +75,7 @@ export class March {
     private readonly progress: (share: number) => number,
   ) {
     this.order = range(X.columns);
+    this.drift = new Drift(evolution.space.norms(X).map(Math.log), evolution.hermitian);
   }
 
   *strides(): Strides {
@@ -84,7 +92,7 @@ export class March {
   }
 
   private polynomial(unit: number): Process {
-    const { space, timesA, timesM, isWeighted, sign } = this.evolution;
+    const { space, timesA, weight, sign } = this.evolution;
     const overM = this.evolution.overM();
     const apply: Process["apply"] = (V, _, W) => {
       const product = overM ? space.block(V.columns) : W;
@@ -92,31 +100,27 @@ export class March {
       overM?.apply(product, W);
       if (overM) space.release(product);
     };
-    return {
-      apply,
-      unit: sign * unit,
-      weight: isWeighted ? timesM : undefined,
-      depth: this.isOrthogonal ? Infinity : 2,
-    };
+    return { apply, unit: sign * unit, weight, depth: this.isOrthogonal ? Infinity : 2 };
   }
 
   private *rationalSpan(first: number): Strides {
-    const { space, timesM, isWeighted, hermitian } = this.evolution;
+    const { space, timesM, weight, hermitian } = this.evolution;
     const furthest = this.time + Math.min(WINDOW * first, this.reach.rational);
     const end = this.times.findLast((time, k) => k >= this.delivered && time <= furthest) ?? furthest;
     const middle = Math.sqrt(end - this.time) * Math.sqrt(Math.min(first, end - this.time));
     if (!(this.pole * middle >= POLE_RANGE[0] && this.pole * middle <= POLE_RANGE[1])) this.pole = POLE / middle;
     const { map, singular, negative } = this.evolution.resolvent().at({ re: this.pole, im: 0 });
     // A mode grows faster than the pole allows for.
-    if (singular || (negative && (isWeighted || !timesM))) return this.shorten(end);
+    if (singular || (negative && weight === timesM)) return this.shorten(end);
     const apply: Process["apply"] = (V, weighted, W) => {
-      const side = timesM && !isWeighted ? space.block(V.columns) : weighted;
-      if (side !== weighted) timesM!.apply(V, side);
+      if (!timesM || weight === timesM) return map.apply(timesM ? weighted : V, W);
+      const side = space.block(V.columns);
+      timesM.apply(V, side);
       map.apply(side, W);
-      if (side !== weighted) space.release(side);
+      space.release(side);
     };
     const depth = hermitian && !this.isOrthogonal ? 2 : Infinity;
-    yield* this.span({ apply, unit: this.pole, weight: isWeighted ? timesM : undefined, depth }, end);
+    yield* this.span({ apply, unit: this.pole, weight, depth }, end);
   }
 
   private shorten(end: number): void {
@@ -133,10 +137,7 @@ export class March {
     const isHopeless = !isRational && end - this.time > 1.2 * reach.polynomial;
     const passes = (projection: Projection, time: number): boolean => {
       const level = this.levelFor(time);
-      this.estimate = projection.errorAt(
-        (time - this.time) * (isRational ? process.unit : 1 / Math.abs(process.unit)),
-        level,
-      );
+      this.estimate = projection.errorAt((time - this.time) * this.paceOf(process), level);
       return this.estimate <= level;
     };
     try {
@@ -174,10 +175,16 @@ export class March {
     }
   }
 
+  /** The time of a projection for each unit of ours. */
+  private paceOf({ unit }: Process): number {
+    return this.isRational ? unit : 1 / Math.abs(unit);
+  }
+
   /** Each span has its share of the tolerance. */
   private levelFor(time: number): number {
     const share = Math.max((time - this.time) / this.times.at(-1)!, this.isRational ? 0.1 : 0);
-    return Math.max(this.evolution.tolerance * share, LEAST_ERROR);
+    const { tolerance, spread = 1 } = this.evolution;
+    return Math.max((tolerance * share) / spread, LEAST_ERROR);
   }
 
   /** Delivers the times up to `end`, and moves to the last that passes. Returns whether it has moved, or has learnt why not. */
@@ -188,43 +195,50 @@ export class March {
     end: number,
     passes: (projection: Projection, time: number) => boolean,
   ): boolean {
-    const { space, sign } = this.evolution;
-    const { isRational } = this;
+    const { space, sign, hermitian, spread } = this.evolution;
+    const { isRational, delivered } = this;
+    const pace = this.paceOf(process);
     const stops = [...this.times.slice(this.delivered).filter((time) => time < end), end];
-    let last: { time: number; error: number } | undefined;
+    let last: Stop | undefined;
+    let hasLearnt = false;
     let next = space.block(this.X.columns);
     for (const time of stops) {
       // Powers that serve the end serve all times before it.
       if ((isRational || time === end) && !passes(projection, time)) break;
-      const coefficients = projection.coefficientsAt(
-        (time - this.time) * (isRational ? process.unit : 1 / Math.abs(process.unit)),
-      );
+      const coefficients = projection.coefficientsAt((time - this.time) * pace);
       recurrence.combine(coefficients, next);
       const norms = space.norms(next);
-      if (!norms.every(Number.isFinite)) throw overflows(sign * time);
-      if (
-        process.depth < Infinity &&
-        this.cancels(
-          next,
-          norms,
-          coefficients.map((y) => y.norm()),
-          process.weight,
-        )
-      ) {
-        this.isOrthogonal = true;
-        last ??= { time: this.time, error: 0 };
+      const isFinite = norms.every(Number.isFinite);
+      // A basis that is not orthogonal can have a false mode that grows, whose vector cancels.
+      if (process.depth < Infinity && (!isFinite || this.cancels(next, norms, coefficients, process.weight))) {
+        this.isOrthogonal = hasLearnt = true;
         break;
       }
-      [this.X, next, last] = [next, this.X, { time, error: this.estimate }];
+      if (!isFinite) throw overflows(sign * time);
+      const excess = spread ? Math.max(...coefficients.map((y, j) => y.norm() / norms[j] || 0)) : 1;
+      [this.X, next, last] = [
+        next,
+        this.X,
+        { time, error: this.estimate * Math.min(excess, spread ?? 1), logs: norms.map(Math.log) },
+      ];
       if (time === this.times[this.delivered]) this.deliver(this.delivered++, this.X);
     }
     space.release(next);
-    if (last) [this.time, this.error] = [last.time, this.error + last.error];
-    return last !== undefined;
+    if (!last) return hasLearnt;
+    const slopes = hermitian || isRational ? projection.slopesAt((last.time - this.time) * pace) : undefined;
+    this.drift.add({ ...last, slopes: slopes?.map((slope) => slope * pace) });
+    if (this.delivered > delivered) this.grownError = Math.max(this.grownError, this.drift.error);
+    [this.time, this.error] = [last.time, this.error + last.error];
+    return true;
   }
 
   /** Whether X is far smaller than its coefficients, whose errors then count for more. */
-  private cancels(X: Block, norms: Float64Array, expected: readonly number[], weight: LinearMap | undefined): boolean {
+  private cancels(
+    X: Block,
+    norms: Float64Array,
+    coefficients: readonly SmallMatrix[],
+    weight: LinearMap | undefined,
+  ): boolean {
     const { space } = this.evolution;
     let sizes = norms;
     if (weight) {
@@ -236,6 +250,6 @@ export class March {
       sizes = norms.map((norm, j) => norm * Math.sqrt(squares.abs(0, j)));
       work.releaseAll();
     }
-    return expected.some((size, j) => size > 1e-280 && size > MOST_CANCELLATION * sizes[j]);
+    return coefficients.some((y, j) => y.norm() > Math.max(MOST_CANCELLATION * sizes[j], 1e-280));
   }
 }

@@ -69,6 +69,15 @@ export class Projection {
     });
   }
 
+  /** For each column, that of the logarithm of its norm at a time that has passed. The bases must be orthogonal. */
+  slopesAt(s: number): Float64Array {
+    return Float64Array.from(this.recurrence.exact, (exact, j) => {
+      const flow = exact === 0 ? undefined : this.flowsOf(j)[0];
+      flow?.at(s);
+      return flow?.slope ?? 0;
+    });
+  }
+
   private flowsOf(j: number): readonly (SmallFlow | undefined)[] {
     const { H, exact } = this.recurrence;
     const sizes = exact[j] === undefined ? [this.steps, this.steps - 2] : [exact[j]];

@@ -74,6 +74,12 @@ export class SmallFlow {
     this.last = { matrix: start, log: 0, s: 0 };
   }
 
+  /** That of the logarithm of the norm of one column, at the last s. */
+  get slope(): number {
+    const { matrix } = this.last;
+    return matrix.adjointTimes(this.G.times(matrix)).get(0, 0).re / matrix.norm() ** 2;
+  }
+
   /** For s ≥ 0. */
   at(s: number): Scaled {
     const { G, norm, Q } = this;
