@@ -1,11 +1,9 @@
 /** `eigs` and `svds` beside SciPy and SLEPc. */
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { eigs, svds, writeMatrix } from "../dist/index.js";
 import { problems } from "./eigen/problems.js";
-import { factor, figure, geometricMean, median, printTable, progress, ratio, seconds } from "./measure.js";
-import { Driver } from "./peers/driver.js";
+import { figure, median, progress, ratio, seconds } from "./measure.js";
+import { runContests } from "./peers/contests.js";
 import { programs } from "./peers/programs.js";
 
 /** @type {import("./report.js").Description} */
@@ -31,7 +29,7 @@ function faultOf(answer, moduli) {
   return Number(answer.residual) <= 1e-9 ? undefined : `a residual of ${answer.residual}`;
 }
 
-/** @param {import("./eigen/problems.js").Problem} problem @param {Driver} driver @param {string} folder @param {number} rounds */
+/** @param {import("./eigen/problems.js").Problem} problem @param {import("./peers/driver.js").Driver} driver @param {string} folder @param {number} rounds */
 async function contest({ name, group, load, options, menu }, driver, folder, rounds) {
   const matrices = load();
   if (!matrices) return undefined;
@@ -71,34 +69,10 @@ async function contest({ name, group, load, options, menu }, driver, folder, rou
 }
 
 /** @param {{ quick: boolean, rounds: number }} options */
-export async function run({ quick, rounds }) {
-  const program = programs.eigen();
-  if (!program) return progress("The peers are absent: npm run bench:peers installs them.");
-  const driver = new Driver(program.command, program.env);
-  const folder = mkdtempSync(join(tmpdir(), "block-krylov-"));
-  const results = [];
-  try {
-    for (const problem of problems(quick)) results.push(await contest(problem, driver, folder, rounds));
-  } finally {
-    await driver.kill();
-    rmSync(folder, { recursive: true });
-  }
-  const header = [
-    "problem",
-    "rows",
-    "count",
-    "our method",
-    "ours, s",
-    "the best peer",
-    "peer, s",
-    "times faster: median (range)",
-  ];
-  for (const [group, title] of Object.entries(TITLES)) {
-    const own = results.flatMap((result) => (result?.group === group ? [result] : []));
-    const mean = factor(geometricMean(own.map(({ gain }) => gain).filter(Number.isFinite)));
-    printTable(title, header, [
-      ...own.map(({ row }) => row),
-      ["**geometric mean**", ...Array(6).fill(""), `**${mean}**`],
-    ]);
-  }
+export function run({ quick, rounds }) {
+  const header = ["problem", "rows", "count", "our method", "ours, s", "the best peer", "peer, s"];
+  return runContests(programs.eigen(), problems(quick), (...args) => contest(...args, rounds), {
+    titles: TITLES,
+    header,
+  });
 }

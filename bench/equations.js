@@ -1,11 +1,9 @@
 /** Matrix equations and the exponential beside SciPy. */
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { SparseMatrix, writeMatrix } from "../dist/index.js";
 import { problems } from "./equations/problems.js";
-import { factor, figure, geometricMean, median, printTable, progress, ratio, seconds } from "./measure.js";
-import { Driver } from "./peers/driver.js";
+import { figure, median, progress, ratio, seconds } from "./measure.js";
+import { runContests } from "./peers/contests.js";
 import { programs } from "./peers/programs.js";
 
 /** @type {import("./report.js").Description} */
@@ -13,13 +11,16 @@ export const description = {
   title: "Matrix equations and the exponential",
   about: `Default options on one core, against SciPy on MKL. The gap is the relative distance between the two answers, and for a Gramian
 that between their traces. The peer's ADI is given our shifts and our rank, and checks no residual. \`expm_multiply\` has no tolerance, and
-aims at full precision where we aim at 10⁻¹⁰. The exponentials have 8 columns. The library was tried on these problems as it was written.`,
+aims at full precision where we aim at 10⁻¹⁰. The exponentials have 8 columns. A problem that takes the peer under 0.1 s gets five times the
+rounds, so its median is that of code which V8 has compiled. The library was tried on these problems as it was written.`,
 };
 
 const TITLES = { dense: "Dense equations", "low-rank": "Low-rank Gramians, to 10⁻¹⁰", exponential: "The exponential" };
 const LIMIT = 300;
+/** A problem that takes fewer seconds gets five times the rounds. */
+const SHORT = 0.1;
 
-/** @param {import("./equations/problems.js").Problem} problem @param {Driver} driver @param {string} folder @param {number} rounds */
+/** @param {import("./equations/problems.js").Problem} problem @param {import("./peers/driver.js").Driver} driver @param {string} folder @param {number} rounds */
 async function contest({ name, group, load, solve, menu }, driver, folder, rounds) {
   const matrices = load();
   if (!matrices) return undefined;
@@ -40,7 +41,7 @@ async function contest({ name, group, load, solve, menu }, driver, folder, round
   }
   if (!best.label) return undefined;
   const [own, theirs] = /** @type {number[][]} */ ([[], []]);
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < (best.seconds < SHORT ? 5 : 1) * rounds; round++) {
     own.push(seconds(() => solve(matrices)));
     theirs.push((await ask(best.job)).seconds);
   }
@@ -55,26 +56,10 @@ async function contest({ name, group, load, solve, menu }, driver, folder, round
 }
 
 /** @param {{ quick: boolean, rounds: number }} options */
-export async function run({ quick, rounds }) {
-  const program = programs.equations();
-  if (!program) return progress("The peers are absent: npm run bench:peers installs them.");
-  const driver = new Driver(program.command, program.env);
-  const folder = mkdtempSync(join(tmpdir(), "block-krylov-"));
-  const results = [];
-  try {
-    for (const problem of problems(quick)) results.push(await contest(problem, driver, folder, rounds));
-  } finally {
-    await driver.kill();
-    rmSync(folder, { recursive: true });
-  }
-  const header = ["problem", "rows", "our method", "ours, s", "peer", "peer, s", "gap", "times faster: median (range)"];
-  for (const [group, title] of Object.entries(TITLES)) {
-    const own = results.flatMap((result) => (result?.group === group ? [result] : []));
-    if (own.length === 0) continue;
-    const mean = factor(geometricMean(own.map(({ gain }) => gain)));
-    printTable(title, header, [
-      ...own.map(({ row }) => row),
-      ["**geometric mean**", ...Array(6).fill(""), `**${mean}**`],
-    ]);
-  }
+export function run({ quick, rounds }) {
+  const header = ["problem", "rows", "our method", "ours, s", "peer", "peer, s", "gap"];
+  return runContests(programs.equations(), problems(quick), (...args) => contest(...args, rounds), {
+    titles: TITLES,
+    header,
+  });
 }

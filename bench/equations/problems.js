@@ -1,8 +1,10 @@
 /** The problems of the part `equations`. */
 import { existsSync } from "node:fs";
 import {
+  blocks,
   expmMultiply,
   gallery,
+  identity,
   readMatrix,
   solveLyapunov,
   solveLyapunovLowRank,
@@ -109,6 +111,18 @@ export function problems(quick) {
       () => gallery.poisson2d({ grid: grid(150) }).scaled({ re: 0, im: 1 }),
       [5, 100],
     ),
+    {
+      name: "a steel string, 300 radians",
+      group: "exponential",
+      load() {
+        const size = grid(20_000);
+        const stiffness = gallery.tridiagonal({ size }).scaled(-(5e3 ** 2));
+        const A = blocks([[null, identity(size)], [stiffness, null]]); // prettier-ignore
+        return { A: A.scaled(0.03), B: random(A.rows, 8) };
+      },
+      solve: ({ A, B }) => expmMultiply(A, B, ONE_CORE),
+      menu: () => ({ expm_multiply: { call: "exponential", t: 1 } }),
+    },
     ...exponentials("a network", () => gallery.networkLaplacian({ size: grid(30_000) }), [200]),
   ];
 }

@@ -6,14 +6,13 @@
   shift     for shift-and-invert, whose factors are set as for factors_driver.py; without it, the largest
 """
 import functools
-import json
-import sys
 import time
 
 import numpy as np
 import scipy.sparse as sp
 import scipy.sparse.linalg as sla
 
+from jobs import serve
 from pardiso import Pardiso
 from suitesparse import Cholmod, Klu, Umfpack
 
@@ -93,9 +92,4 @@ def run(job):
     return {"seconds": seconds, "moduli": sorted(abs(values).tolist()), "residual": float(residuals.max())}
 
 
-for line in sys.stdin:
-    try:
-        answer = run(json.loads(line))
-    except Exception as error:
-        answer = {"error": " ".join(str(error).split())}
-    print(json.dumps(answer), flush=True)
+serve(run)

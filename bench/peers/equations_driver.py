@@ -5,8 +5,6 @@
   ours           a file with our answer; `gap` is the relative distance to it, or for adi that of the traces
 """
 import functools
-import json
-import sys
 import time
 
 import numpy as np
@@ -14,6 +12,7 @@ import scipy.linalg
 import scipy.sparse as sp
 import scipy.sparse.linalg as sla
 
+from jobs import serve
 from pardiso import Pardiso
 from suitesparse import Cholmod
 
@@ -60,9 +59,4 @@ def run(job):
     return {"seconds": seconds, "gap": float(np.linalg.norm(X - ours) / np.linalg.norm(X))}
 
 
-for line in sys.stdin:
-    try:
-        answer = run(json.loads(line))
-    except Exception as error:
-        answer = {"error": " ".join(str(error).split())}
-    print(json.dumps(answer), flush=True)
+serve(run)
