@@ -34,6 +34,7 @@ const layers = [
   "solve/factors",
   "solve/shifted",
   "solve/least-squares",
+  "solve/run",
   "solve/eigen",
   "solve/equations",
   "solve/exponential",

@@ -4,6 +4,9 @@ import { weightOf } from "../base/costs.js";
 import { checkCost } from "../direct/costs.js";
 import type { Size } from "../precond/row.js";
 
+/** The time of one multiplication in a product of tall blocks. */
+export const BLOCK_COST = 0.12;
+
 /** The iterations of a well-conditioned problem grow with the side of its domain. */
 export function usualIterations(rows: number): number {
   return Math.round(40 + 4 * Math.cbrt(rows));

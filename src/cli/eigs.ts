@@ -1,7 +1,8 @@
 /** The command `eigs`. */
 import { eigsAsync } from "../index.js";
 import { toSparse } from "../matrix/convert.js";
-import { type EigsOptions, type EigsResult, eigsRules, USUAL_TOLERANCE } from "../solve/eigen/types.js";
+import { type EigsOptions, type EigsResult, eigsRules } from "../solve/eigen/types.js";
+import { USUAL_TOLERANCE } from "../solve/run/run.js";
 import { attempt, interruptible } from "./attempt.js";
 import { type Arguments, type Command, type CommandResult, exitStatus } from "./common/command.js";
 import { formatFlag, openOperand, prepareResults, readingFlags, reportFlag } from "./common/files.js";

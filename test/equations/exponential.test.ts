@@ -253,7 +253,10 @@ describe("a string in positions and velocities", () => {
 
 test("a false mode of an incomplete basis is not taken for an overflow", () => {
   const A = blocks([[null, identity(100)], [bands(100, -2e4, 1e4), null]]); // prettier-ignore
-  const X = randomDense(200, 8, 5);
-  const { x } = expmMultiply({ rows: 200, applyBlock: (Y) => A.times(Y) }, X, { t: 0.5 });
-  expect(relative(x, taylor(A, X, 0.5, 100))).toBeLessThan(1e-10);
+  const holds = (seed) => {
+    const X = gallery.randomBlock({ rows: 200, columns: 1, seed });
+    const { x } = expmMultiply((v) => A.times(v).data, X, { t: 0.5 });
+    expect(relative(x, taylor(A, X, 0.5, 100))).toBeLessThan(1e-10);
+  };
+  fc.assert(fc.property(fc.nat(1e6), holds), { seed: 2, numRuns: 8 });
 });

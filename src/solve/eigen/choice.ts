@@ -1,5 +1,5 @@
 /** Which way to take, by the cost model. Costs are its nanoseconds. */
-import { buildCost, stepCost } from "../../auto/costs.js";
+import { BLOCK_COST, buildCost, stepCost } from "../../auto/costs.js";
 import { guessFactors } from "../../auto/factor-guess.js";
 import { MatrixProfile } from "../../auto/profile.js";
 import { stepModelFor, stepsOf } from "../../auto/steps.js";
@@ -8,8 +8,6 @@ import { blockFor } from "./preconditioned.js";
 import type { EigenProblem } from "./problem.js";
 import type { Runner } from "./runner.js";
 
-/** The time of one multiplication in a product of tall blocks. */
-export const BLOCK_COST = 0.12;
 /** Up to so many rows, all eigenvalues cost less than a search for a few. */
 const FEW_ROWS = { hermitian: 120, general: 60 };
 /** Dense arithmetic loses the small eigenvalues of a matrix whose rows differ more than this. */

@@ -1,4 +1,5 @@
 /** Eigenpairs of Ax = λMx. See docs/eigenvalues.md. */
+import { BLOCK_COST } from "../../auto/costs.js";
 import { InputError } from "../../base/errors.js";
 import { finishSteps, type Steps } from "../../base/steps.js";
 import { checkRoom, idleLimit } from "../../driver/memory.js";
@@ -11,7 +12,7 @@ import { openWorkspace } from "../../space/choose.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { Workspace } from "../../space/workspace.js";
 import { toOperator, toSquare, withDeadline } from "../inputs.js";
-import { BLOCK_COST, prospectsOf, suitsDense } from "./choice.js";
+import { prospectsOf, suitsDense } from "./choice.js";
 import { endByFactors, endByProducts } from "./ends.js";
 import { Finder } from "./finder.js";
 import { definitePairs, Found, generalPairs, infiniteFor } from "./found.js";

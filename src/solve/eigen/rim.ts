@@ -2,10 +2,10 @@
 import { type Complex, modulus } from "../../base/complex.js";
 import type { Steps } from "../../base/steps.js";
 import { range } from "../../space/block.js";
+import { solved } from "../run/inverse.js";
 import type { Finder } from "./finder.js";
 import { rankFor } from "./problem.js";
 import { bestRanks, type Review } from "./search.js";
-import { solved } from "./shifts.js";
 import { cayley, plain } from "./transformations.js";
 
 /** The poles of the filter lie so many times further from its line than the one before, unless that would make too many. */

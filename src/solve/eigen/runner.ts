@@ -1,20 +1,18 @@
-/** Takes the steps of any eigenvalue iteration through the driver's loop, and keeps the counts of one call. */
+/** Takes the steps of any eigenvalue iteration through the driver's loop. */
 import { now } from "../../base/clock.js";
 import { InputError } from "../../base/errors.js";
-import { Interrupted } from "../../base/interrupt.js";
-import { Random } from "../../base/random.js";
 import type { Steps } from "../../base/steps.js";
-import type { Resources } from "../../direct/options.js";
 import { ConvergenceError } from "../../driver/failure.js";
 import { iterate, type Watch } from "../../driver/iterate.js";
 import { checkRoom, defaultMemoryLimit } from "../../driver/memory.js";
-import { type Interruption, Monitor, type Tracked } from "../../driver/monitor.js";
+import type { Tracked } from "../../driver/monitor.js";
 import type { EigenIteration, EigenStep, KrylovShape } from "../../krylov/eigen/growth.js";
 import { randomBlock } from "../../krylov/random-block.js";
 import { JSON_VERSION } from "../../matrix/data/json.js";
 import { type Block, range } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
-import { type SpectrumOptions, type SpectrumResult, USUAL_TOLERANCE } from "./types.js";
+import { Run } from "../run/run.js";
+import type { SpectrumOptions, SpectrumResult } from "./types.js";
 
 /** A run is given up if its residuals have not halved in so many looks, and in as many as it had taken before. */
 const PATIENCE = 150;
@@ -25,33 +23,8 @@ const SPARE_SHARE = 3;
 
 type Pair = { -readonly [Field in keyof Tracked]: Tracked[Field] };
 
-export class Runner {
-  readonly monitor: Monitor;
-  readonly random: Random;
-  readonly tolerance: number;
-  factorisations = 0;
-  /** The bytes of factors and preconditioners that are held. */
-  held = 0;
-  /** Why it has ended before its time. */
-  stopped: Interruption | undefined;
+export class Runner extends Run {
   private iterations = 0;
-  protected readonly started = now();
-
-  constructor(
-    readonly options: SpectrumOptions,
-    rows: number,
-    count: number,
-  ) {
-    this.monitor = new Monitor(options, rows, count);
-    this.random = new Random(options.seed ?? 0);
-    this.tolerance = options.tolerance ?? USUAL_TOLERANCE;
-  }
-
-  /** For one more factorisation. The last quarter of the memory is for vectors. */
-  get resources(): Resources {
-    const { memoryLimit = defaultMemoryLimit(), signal, onSetUp, threads } = this.options;
-    return { bytes: 0.75 * memoryLimit - this.held, work: Infinity, signal, onSetUp, threads };
-  }
 
   /**
    * Runs until `need` pairs have converged, or `leaves` says that another way will be better. A limit or a stall sets
@@ -88,16 +61,6 @@ export class Runner {
     if (watch.ending === "stalled") this.stopped = { status: "stagnated", reason: undefined };
     else if (!watch.ending) this.stopped = monitor.interruption(this.iterations);
     return watch.ending === "passed";
-  }
-
-  /** Ends some work where the signal comes during a set-up. */
-  *untilInterrupted(work: Steps<void>): Steps<void> {
-    try {
-      yield* work;
-    } catch (error) {
-      if (!(error instanceof Interrupted)) throw error;
-      this.stopped = this.monitor.interruption(0);
-    }
   }
 
   /** The largest basis up to `wanted` vectors that fits beside the `locked` ones. Each vector has so many bytes. */

@@ -13,10 +13,10 @@ import { blocks, identity } from "../../matrix/compose.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { type Block, widthOf } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
+import { factored, type Inverse } from "../run/inverse.js";
 import { isDrowned, MOST_PLACEMENTS } from "./finder.js";
 import { mayLackCopies, type Runner } from "./runner.js";
 import { type Review, runOnce } from "./search.js";
-import { factored, type Inverse } from "./shifts.js";
 
 /** δ over ‖A‖: at first, and at least. Later it is this share of the largest value that is wanted. */
 const FIRST_DELTA = 1e-5;

@@ -3,8 +3,9 @@ import { type Complex, divide, modulus } from "../../base/complex.js";
 import type { Transformation } from "../../krylov/eigen/krylov-schur.js";
 import type { LinearMap } from "../../space/block.js";
 import type { Space } from "../../space/space.js";
+import type { Inverse } from "../run/inverse.js";
 import type { EigenProblem } from "./problem.js";
-import type { Inverse, Shifted } from "./shifts.js";
+import type { Shifted } from "./shifts.js";
 
 type Setting = Pick<Transformation, "selfAdjoint" | "tolerance" | "rank">;
 

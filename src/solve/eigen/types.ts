@@ -8,15 +8,11 @@ import type { MatrixLike } from "../../matrix/convert.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
 import type { OperatorLike } from "../../operator/matrix-free.js";
 import { optionRules } from "../options.js";
+import { limitRules, type RunLimits, USUAL_TOLERANCE } from "../run/run.js";
 import type { SolveOptions } from "../types.js";
 
-export const limitNames = [
-  ...["memoryLimit", "maxIterations", "maxMatvecs", "timeLimit", "seed", "threads", "backend"],
-  ...["onProgress", "onSetUp", "signal", "onFailure"],
-] as const;
-
 /** What `eigs` and `svds` share with each other, and the limits that they share with `solve`. */
-export interface SpectrumOptions extends Pick<SolveOptions, (typeof limitNames)[number]> {
+export interface SpectrumOptions extends RunLimits {
   /** How many pairs or triplets. Default 6, or all if there are fewer. */
   count?: number;
   /** The most that any of the `residuals` may be. Default 1e-10. */
@@ -111,9 +107,6 @@ export interface SvdsResult extends SpectrumResult {
 }
 
 export const USUAL_COUNT = 6;
-export const USUAL_TOLERANCE = 1e-10;
-
-export const limitRules: OptionRules = Object.fromEntries(limitNames.map((name) => [name, optionRules[name]]));
 
 const spectrumRules: OptionRules = {
   count: { kind: "integer", least: 0, help: `how many to find (${USUAL_COUNT})` },

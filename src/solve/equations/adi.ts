@@ -2,13 +2,13 @@
  * Low-rank ADI for K X Mᴴ + M X Kᴴ = BBᴴ, where K = −A. Its residual is WWᴴ, and a conjugate pair of shifts takes one complex
  * solve and leaves Z real (Benner, Kürschner and Saak 2013).
  */
+import { BLOCK_COST } from "../../auto/costs.js";
 import type { Complex } from "../../base/complex.js";
 import type { DirectCosts } from "../../direct/costs.js";
 import { checkRoom, defaultMemoryLimit } from "../../driver/memory.js";
 import { type Block, range } from "../../space/block.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
-import { BLOCK_COST } from "../eigen/choice.js";
-import type { Inverse } from "../eigen/shifts.js";
+import type { Inverse } from "../run/inverse.js";
 import { bestShift, type Projection, ritzValues, unstable, unstableAt } from "./adi-shifts.js";
 import { countAbove, directionsOf, GramianFactor } from "./gramian-factor.js";
 import { hasGap, intervalOf } from "./interval.js";

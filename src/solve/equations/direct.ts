@@ -4,6 +4,7 @@ import { ROUNDOFF } from "../../base/precision.js";
 import type { Steps } from "../../base/steps.js";
 import { checkRoom, defaultMemoryLimit } from "../../driver/memory.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
+import { largestOf } from "../../space/sizes.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import { exactResidual } from "./exact-residual.js";
 import { normOf } from "./resolvent.js";
@@ -43,12 +44,6 @@ const FEW_SHIFTS = 30;
 const isGraded = ({ facts }: StoredMatrix): boolean => facts.largest > MOST_GRADING * facts.leastRow;
 /** A shift of it has dense factors, which cost as much as its Schur form after `FEW_SHIFTS`. */
 const isFull = ({ matrix }: StoredMatrix): boolean => 4 * matrix.entries > matrix.rows ** 2;
-
-function largestOf({ data }: SmallMatrix): number {
-  let most = 0;
-  for (let k = 0; k < data.length; k++) most = Math.max(most, Math.abs(data[k]));
-  return most;
-}
 
 /** In the order in which they are tried. */
 function routesFor(equation: Equation): Route[] {
@@ -101,6 +96,7 @@ function* refine(
   answer: Answer,
 ): Strides {
   const { A, B = A } = equation;
+  const { backend } = equation.space;
   const inversion = route.prepare();
   const size = C.norm();
   const norm = normOf(A) + normOf(B);
@@ -112,7 +108,7 @@ function* refine(
     for (let pass = 1, before = Infinity; ; pass++) {
       const { D, width } = yield* correction(inversion, R, answer.residualNorm / size || 0, pass);
       const X = answer.X.plus(D);
-      const error = Math.min(largestOf(D) / largestOf(X) || 0, 1);
+      const error = Math.min(largestOf(backend, D.data) / largestOf(backend, X.data) || 0, 1);
       const isAccurate = pass > 1 && error <= Math.max(goal.error, 4 * ROUNDOFF);
       const hasStalled = pass > 1 && (pass === MOST_PASSES || error > before / 2 || error === 0);
       if (!Number.isFinite(X.norm()) || (hasStalled && error > HOPELESS))

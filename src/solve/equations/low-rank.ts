@@ -12,15 +12,16 @@ import { StoredMatrix } from "../../operator/stored-matrix.js";
 import { type Block, type LinearMap, range } from "../../space/block.js";
 import { openWorkspace } from "../../space/choose.js";
 import { solveSquare } from "../../space/factorise.js";
+import { largestOf } from "../../space/sizes.js";
 import { Space } from "../../space/space.js";
 import type { Workspace } from "../../space/workspace.js";
-import { limitRules } from "../eigen/types.js";
 import { checkRows, toSquare, withDeadline } from "../inputs.js";
+import { limitRules, type RunLimits } from "../run/run.js";
 import { Adi, type AdiProblem } from "./adi.js";
 import { unstableAt } from "./adi-shifts.js";
 import { type Compressed, countAbove, directionsOf, NOISE, residualNorm } from "./gramian-factor.js";
 import { checkMass, invertMass, normOf, Resolvent, singularMass } from "./resolvent.js";
-import { EquationRunner, type RunLimits, type RunResult, type Strides } from "./runner.js";
+import { EquationRunner, type RunResult, type Strides } from "./runner.js";
 import { adjointForm, schurForm, solveInForms, toSmall } from "./schur-form.js";
 
 /** The options of `solveLyapunovLowRank`. */
@@ -118,7 +119,7 @@ class LowRankSolve {
       space.store(Z, result, undefined, undefined, new Float64Array(Z.columns).fill(size));
       return { ...runner.report(space.backend.name, solved), Z: result, residual, method, shifts: this.shifts };
     };
-    const largest = sides.data.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const largest = largestOf(space.backend, sides.data);
     if (largest === 0) return finish({ Z: space.block(0), residual: 0, solved: true }, "dense", 0);
     const B = space.load(sides, range(sides.columns), undefined, new Float64Array(sides.columns).fill(1 / largest));
     const norm = Math.sqrt(directionsOf(space.inner(B, B)).squares[0]);

@@ -13,8 +13,8 @@ import { isHermitian, type StoredMatrix } from "../../operator/stored-matrix.js"
 import { isNetwork } from "../../ordering/growth.js";
 import { Arena } from "../../space/arena.js";
 import type { Space } from "../../space/space.js";
-import type { Runner } from "../eigen/runner.js";
-import { factored, type Inverse, solved } from "../eigen/shifts.js";
+import { factored, type Inverse, solved } from "../run/inverse.js";
+import type { Run } from "../run/run.js";
 
 /** Inner solves go to full accuracy, which takes so many times the steps of a usual solve. */
 const INNER_STEPS = 2;
@@ -40,7 +40,7 @@ export class Resolvent {
 
   constructor(
     private readonly space: Space,
-    private readonly runner: Runner,
+    private readonly runner: Run,
     readonly K: StoredMatrix,
     readonly M: StoredMatrix | undefined,
     { calls, columns }: Use,
@@ -104,7 +104,7 @@ export function checkMass(M: StoredMatrix, rows: number): void {
 }
 
 /** M⁻¹. The caller releases it. */
-export function invertMass(space: Space, runner: Runner, M: StoredMatrix, use: Use): Inverse {
+export function invertMass(space: Space, runner: Run, M: StoredMatrix, use: Use): Inverse {
   const inverse = new Resolvent(space, runner, M, undefined, use).at({ re: 0, im: 0 });
   if (!inverse.singular) return inverse;
   inverse.release();

@@ -5,12 +5,7 @@ import type { Steps } from "../../base/steps.js";
 import { iterate, type Watch } from "../../driver/iterate.js";
 import type { HistoryEntry, Status } from "../../driver/result.js";
 import { JSON_VERSION } from "../../matrix/data/json.js";
-import { Runner } from "../eigen/runner.js";
-import type { limitNames } from "../eigen/types.js";
-import type { SolveOptions } from "../types.js";
-
-/** The limits and the callbacks, which mean what they do in `solve`. */
-export type RunLimits = Pick<SolveOptions, (typeof limitNames)[number]>;
+import { Run } from "../run/run.js";
 
 /** What a result of `solveLyapunovLowRank` and one of `expmMultiply` both hold. */
 export interface RunResult {
@@ -40,7 +35,7 @@ export interface Stride {
 
 export type Strides<Result = void> = Generator<Stride, Result, void>;
 
-export class EquationRunner extends Runner {
+export class EquationRunner extends Run {
   private steps = 0;
 
   /** Until they end, or a limit sets `stopped`. */

@@ -4,8 +4,8 @@ import { describe, InputError } from "../../base/errors.js";
 import { checkRules, type OptionRules } from "../../base/option-rules.js";
 import type { MatrixLike } from "../../matrix/convert.js";
 import type { DenseMatrix } from "../../matrix/dense.js";
-import { limitRules } from "../eigen/types.js";
-import type { RunLimits, RunResult } from "../equations/runner.js";
+import type { RunResult } from "../equations/runner.js";
+import { limitRules, type RunLimits } from "../run/run.js";
 
 /** How the exponential was applied. */
 export type ExpmMethod = "polynomial" | "rational" | "dense";
