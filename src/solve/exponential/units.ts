@@ -21,7 +21,8 @@ const MOST_SPREAD = 64;
 /** The sums of the rows and of the columns of D⁻¹|A|D, where each row is also divided by its mass. */
 function sumsOf({ matrix }: StoredMatrix, masses: Float64Array | undefined, D: Float64Array): Float64Array[] {
   const { rows, rowPointers, columnIndices, values, complex } = matrix;
-  const [across, down] = [new Float64Array(rows), new Float64Array(rows)];
+  const across = new Float64Array(rows);
+  const down = new Float64Array(rows);
   for (let i = 0; i < rows; i++) {
     const scale = 1 / (D[i] * (masses?.[i] ?? 1));
     for (let k = rowPointers[i]; k < rowPointers[i + 1]; k++) {
@@ -52,7 +53,8 @@ export function unitsOf(A: StoredMatrix, M: StoredMatrix | undefined): Units | u
     before = norm;
     const most = largest(D);
     const weights = D.map((unit) => (most / unit) ** 2);
-    const [spread, gain] = [Math.sqrt(largest(weights)), plain / norm];
+    const spread = Math.sqrt(largest(weights));
+    const gain = plain / norm;
     if (gain >= LEAST_GAIN && spread <= MOST_SPREAD * gain) found = { weights, spread, gain };
   }
   return found;
