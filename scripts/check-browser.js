@@ -9,7 +9,7 @@ import { installSystemPackages } from "./setup/debian.js";
 import { attempt, cache, main, run, say } from "./setup/shell.js";
 
 const PAGE = `
-import { eigs, FileError, gallery, parseMatrix, solve, solveShifted } from "block-krylov";
+import { eigs, expmMultiply, FileError, gallery, parseMatrix, solve, solveLyapunovLowRank, solveShifted } from "block-krylov";
 
 const upload = Uint8Array.of(${gzipSync("2, 0.5\n0.5, 2\n").join()});
 const model = gallery.convectionDiffusion3d({ grid: 20, velocity: [40, 20, 10] });
@@ -23,6 +23,12 @@ const residual = ({ x, backend }, shift = 0) => {
   return [backend, Math.hypot(...r) / Math.hypot(...B.column(3))];
 };
 const lowest = eigs(gallery.poisson2d({ grid: 40 }), { count: 3 });
+const rod = gallery.tridiagonal({ size: 999, diagonal: -2, lower: 1, upper: 1 });
+const sine = (k) => Array.from({ length: 999 }, (_, i) => Math.sin((k * (i + 1) * Math.PI) / 1000));
+const rate = (k) => 4 * Math.sin((k * Math.PI) / 2000) ** 2;
+const twoModes = sine(300).map((value, i) => value + sine(1)[i]);
+const cooled = expmMultiply(rod, twoModes, { t: 1e5 });
+const gramian = solveLyapunovLowRank(rod, twoModes);
 try {
   parseMatrix("MATLAB 7.3 MAT-file".padEnd(600));
 } catch (error) {
@@ -33,6 +39,8 @@ document.body.textContent = JSON.stringify([
   residual(solve(A, B, { method: "ib-bgmres-dr", basisSize: 60 })),
   residual(solveShifted(A, B, [0, -2]).solutions[1], -2),
   [lowest.backend, Math.abs(lowest.values[0] - 8 * Math.sin(Math.PI / 82) ** 2)],
+  [cooled.backend, Math.abs(cooled.x.get(499) - Math.exp(-1e5 * rate(1)))],
+  [gramian.backend, Math.abs(Math.hypot(...gramian.Z.data) ** 2 / (250 / rate(1) + 250 / rate(300)) - 1)],
 ]);`;
 
 const folder = join(cache, "browser");
