@@ -18,7 +18,7 @@ add_compile_options(-ffp-contract=off)
 # The checked forms of memcpy and the like are glibc's alone.
 add_compile_options(-U_FORTIFY_SOURCE)
 if(BK_SANITIZE)
-  add_compile_options(-O1 -g1 -fno-omit-frame-pointer -fsanitize=${BK_SANITIZE} -fno-sanitize-recover=all)
+  add_compile_options(-O2 -g1 -fno-omit-frame-pointer -fsanitize=${BK_SANITIZE} -fno-sanitize-recover=all)
   add_compile_definitions(BK_ASSERTIONS BK_SANITIZED)
   add_link_options(-fsanitize=${BK_SANITIZE})
 endif()

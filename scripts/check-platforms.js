@@ -18,6 +18,8 @@ const { positionals: words } = parseArgs({ allowPositionals: true });
 const LIMIT_MILLISECONDS = 20 * 60_000;
 /** These check no arithmetic, and take minutes on an emulated processor. There they run only if they are named. */
 const SLOW_GUARDS = /(watched|multigrid)-guards/;
+/** See test/kernels/backends.ts. */
+const FEWER_TESTS = { NATIVE_TESTS_ONLY: "1", EMULATED: "1" };
 const here = () => ({ command: [process.execPath] });
 const runs = [
   ["linux-arm64", qemu],
@@ -69,7 +71,7 @@ async function passes({ platform, runtime, script, withAddon }) {
   const files = [openSync("/dev/null", "r"), openSync(log, "w")];
   const child = spawn(command[0], [...command.slice(1), ...(withAddon ? ["--test-reporter=tap"] : []), path(script)], {
     cwd,
-    env: { ...process.env, ...env, BLOCK_KRYLOV_ADDON: withAddon && path(addonOf(platform)), NATIVE_TESTS_ONLY: "1" },
+    env: { ...process.env, ...env, ...FEWER_TESTS, BLOCK_KRYLOV_ADDON: withAddon && path(addonOf(platform)) },
     stdio: [...files, files[1]],
     timeout: LIMIT_MILLISECONDS,
   });

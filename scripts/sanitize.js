@@ -15,6 +15,7 @@ main(() => {
   const env = {
     ...process.env,
     BLOCK_KRYLOV_ADDON: addon,
+    NATIVE_TESTS_ONLY: "1",
     LD_PRELOAD: preload.join(" "),
     // Node leaves its own memory to the operating system at exit.
     ASAN_OPTIONS: "detect_leaks=0:allocator_may_return_null=1",

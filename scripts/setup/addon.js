@@ -45,6 +45,8 @@ export function buildAddon({ folder = "build", definitions = [], blas = findOpen
   const settings = JSON.stringify([definitions, process.env.BLOCK_KRYLOV_OPENBLAS, process.env.CC]);
   whenStale({ name: folder.replaceAll("/", "-"), inputs: sources, settings, output }, () => {
     requireTools();
+    // Where ccache launches the compiler, checkouts then share their objects.
+    process.env.CCACHE_BASEDIR = root;
     const all = [`BK_BLAS_LIBRARIES=${blas().join(";") || "OFF"}`, ...definitions];
     const flags = ["--out", join(root, folder), ...all.map((definition) => `--CD${definition}`)];
     say(`Compiling the native kernels in ${folder}`);

@@ -5,8 +5,11 @@ import { loadAddon } from "../../src/backend/node/addon.js";
 import { blasInUse, denseWithoutLapack, nativeBackend, simdLevels } from "../../src/backend/node/native.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
 
-/** These are the same on every platform, so a run under an emulator leaves them out. */
+/** These are the same on every platform, and no sanitizer sees into them, so those runs leave them out. */
 export const portable = (...entries) => (process.env.NATIVE_TESTS_ONLY ? [] : entries);
+
+/** An emulator leaves out large cases that differ from others only in plain C. */
+export const emulated = Boolean(process.env.EMULATED);
 
 /** Every backend that the kernel tests run on. Add a new one here and nowhere else. */
 export const backends = [

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadAddon } from "../../src/backend/node/addon.js";
 import { wasmBackend } from "../../src/backend/wasm/index.js";
-import { portable, scalars } from "./backends.js";
+import { emulated, portable, scalars } from "./backends.js";
 import { holds, seeds } from "./harness.js";
 import { indices, Source } from "./reference.js";
 import { badIndices, badSizes, detached, outcomeOf, overlap, stranded, wrongTypes } from "./spoiled.js";
@@ -129,6 +129,8 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
         }
         expect(outcome(valid())).toBe("returned");
       });
+
+      if (emulated) return;
 
       test("stops if its watch detaches an array", () => {
         for (const key of arraysOf(valid())) {
