@@ -16,7 +16,7 @@ import {
 } from "../solve/equations/sylvester.js";
 import { expmInSteps } from "../solve/exponential/expm.js";
 import { checkExpmOptions, type ExpmOptions, type ExpmResultFor } from "../solve/exponential/types.js";
-import { toSquare } from "../solve/inputs.js";
+import { toMassMatrix, toSquare } from "../solve/inputs.js";
 import type { SolveOptions } from "../solve/types.js";
 import { copyOfBlock, snapshot, staysHere, withOwnGuess } from "./arguments.js";
 import { paced } from "./pace.js";
@@ -55,7 +55,7 @@ export async function solveLyapunovAsync(
 }
 
 function withOwnMass<Options extends { mass?: MatrixLike }>(options: Options): Options {
-  return options.mass === undefined ? options : { ...options, mass: snapshot(toSquare("mass", options.mass)) };
+  return options.mass === undefined ? options : { ...options, mass: snapshot(toMassMatrix(options.mass)) };
 }
 
 /** As `solveLyapunovLowRank`, on the same threads as `solveAsync`. */

@@ -11,7 +11,8 @@ import {
   type RectangularOperator,
 } from "../solve/least-squares/types.js";
 import { checkOptions } from "../solve/options.js";
-import { toMassMatrix, toShifts } from "../solve/shifted/inputs.js";
+import { toMassMatrix } from "../solve/inputs.js";
+import { toShifts } from "../solve/shifted/inputs.js";
 import { checkShiftedOptions } from "../solve/shifted/options.js";
 import { solveShiftedInSteps } from "../solve/shifted/solve.js";
 import type { Shift, ShiftedOptions, ShiftedSolution } from "../solve/shifted/types.js";

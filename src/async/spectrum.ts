@@ -15,7 +15,7 @@ import {
   type SvdsOptions,
   type SvdsResult,
 } from "../solve/eigen/types.js";
-import { toSquare } from "../solve/inputs.js";
+import { toMassMatrix } from "../solve/inputs.js";
 import type { RectangularOperator } from "../solve/least-squares/types.js";
 import { copyOfBlock, snapshot, staysHere } from "./arguments.js";
 import { paced } from "./pace.js";
@@ -39,8 +39,7 @@ export async function eigsAsync<const Options extends EigsOptions>(
 ): Promise<EigsResultFor<Options>> {
   const given = checkEigsOptions(options);
   const { mass } = given;
-  const checked =
-    mass === undefined || isOperatorLike(mass) ? given : { ...given, mass: snapshot(toSquare("mass", mass)) };
+  const checked = mass === undefined || isOperatorLike(mass) ? given : { ...given, mass: snapshot(toMassMatrix(mass)) };
   return send<typeof A, EigsOptions, EigsResult>("eigs", eigsInSteps, A, checked) as Promise<EigsResultFor<Options>>;
 }
 

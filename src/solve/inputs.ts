@@ -5,8 +5,9 @@ import { InputError } from "../base/errors.js";
 import { guarded } from "../base/guarded.js";
 import { Deadline } from "../base/interrupt.js";
 import type { Targets } from "../driver/targets.js";
-import { type MatrixLike, toDense, toSparse } from "../matrix/convert.js";
+import { type MatrixLike, toDense, toMatrix, toSparse } from "../matrix/convert.js";
 import { DenseMatrix } from "../matrix/dense.js";
+import { diagonalMatrix } from "../matrix/diagonal.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import { isOperatorLike, MatrixFreeOperator, type OperatorLike } from "../operator/matrix-free.js";
 import type { LinearOperator } from "../operator/operator.js";
@@ -18,6 +19,14 @@ export function toSquare(name: string, A: unknown): SparseMatrix {
   if (matrix.rows === matrix.columns) return matrix;
   const hint = name === "A" ? ". For the x that comes nearest to solving it, use solveLeastSquares." : "";
   throw new InputError("ERR_SHAPE", `${name} must be square; it is ${matrix.rows} × ${matrix.columns}${hint}`);
+}
+
+/** A stored mass matrix. One column stands for its diagonal. */
+export function toMassMatrix(mass: MatrixLike): SparseMatrix {
+  const matrix = toMatrix("mass", mass);
+  if (matrix.columns !== 1) return toSquare("mass", matrix);
+  const { data, complex } = toDense("mass", matrix);
+  return diagonalMatrix(data.slice(), complex);
 }
 
 export function toOperator(

@@ -126,3 +126,8 @@ test("eigh, and eig of a Hermitian matrix, give orthonormal vectors", () => {
     ]),
   ).toThrow(/not Hermitian/);
 });
+
+test("a lumped mass may be one column", () => {
+  const { values } = eigs([[2, 0], [0, 12]], { mass: [1, 4] }); // prettier-ignore
+  expect([...values]).toEqual([expect.closeTo(2, 12), expect.closeTo(3, 12)]);
+});

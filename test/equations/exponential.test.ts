@@ -14,7 +14,7 @@ const inModes = (f) => V.times(diagonal(values.map(f)).times(V.times(B)));
 
 describe.each(["native", "wasm", "js"])("on %s", (backend) => {
   test.each([
-    ["polynomial", [0, 1e-9, 0.3, -0.5, 60]],
+    ["polynomial", [0, 1e-9, -1e-320, 0.3, -0.5, 60]],
     ["rational", [1e5, 1, 1e3, 1e3, 2e6]],
   ])("a rod cools as its sine modes do, by the %s method", (method, t) => {
     const { x, error } = expmMultiply(rod, B, { t, method, backend });
@@ -259,4 +259,18 @@ test("a false mode of an incomplete basis is not taken for an overflow", () => {
     expect(relative(x, taylor(A, X, 0.5, 100))).toBeLessThan(1e-10);
   };
   fc.assert(fc.property(fc.nat(1e6), holds), { seed: 2, numRuns: 8 });
+});
+
+test("a time too short to invert leaves B as it is", () => {
+  expect(relative(expmMultiply(rod, B, { t: 1e-320 }).x, B)).toBeLessThan(1e-15);
+});
+
+test("a lumped mass may be one column", () => {
+  const { x } = expmMultiply(rod, B, { t: 8, mass: Array(n).fill(4) });
+  expect(
+    relative(
+      x,
+      inModes((λ) => Math.exp(-2 * λ)),
+    ),
+  ).toBeLessThan(1e-10);
 });

@@ -165,3 +165,20 @@ test("a Hermitian A is found unstable even if B does not excite the mode", () =>
   const B = byEntries(201, 1, (i) => Number(i < 200));
   expect(errorOf(() => solveLyapunovLowRank(A, B))?.code).toBe("ERR_UNSTABLE");
 });
+
+test("a slow mode that is too faint to show in the residual is still found", () => {
+  const flow = bands(300, -3e6, 2e6, 0.5e6);
+  const A = blocks([[flow, null], [null, [[-1e-6]]]]); // prettier-ignore
+  const { Z } = solveLyapunovLowRank(
+    A,
+    byEntries(301, 1, (i) => (i < 300 ? Number(i === 0) : 1e-6)),
+  );
+  expect(norm(Z.select([300])) ** 2 / (1e-12 / 2e-6)).toBeCloseTo(1, 6);
+});
+
+test.each([1e-200, 1e200])("a lumped mass may be one column, and A may be in units of %d", async (unit) => {
+  const [A, B] = [bands(200, -2, 1.2, 0.7), randomDense(200, 1, 1)];
+  const mass = Array.from({ length: 200 }, (_, i) => 1 + (i % 3));
+  const { Z } = await solveLyapunovLowRankAsync(A.scaled(unit), B, { mass });
+  expect(residualOf(A, B, { Z: Z.scaled(Math.sqrt(unit)) }, diagonal(mass))).toBeLessThan(2e-10);
+});

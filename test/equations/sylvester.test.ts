@@ -160,3 +160,7 @@ describe.each(["native", "wasm", "js"])("a nearly singular equation is solved as
     expect(warnings.every(({ code }) => code === "WARN_NEARLY_SINGULAR")).toBe(true);
   });
 });
+
+test("an X that overflows is not taken for a singular equation", () => {
+  expect(errorOf(() => solveSylvester([[1e-200]], [[1e-200]], [[1e200]])).code).toBe("ERR_NOT_FINITE");
+});

@@ -11,7 +11,7 @@ import { type Block, type LinearMap, range } from "../../space/block.js";
 import { openWorkspace } from "../../space/choose.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { Workspace } from "../../space/workspace.js";
-import { toOperator, toSquare, withDeadline } from "../inputs.js";
+import { toMassMatrix, toOperator, withDeadline } from "../inputs.js";
 import { prospectsOf, suitsDense } from "./choice.js";
 import { endByFactors, endByProducts } from "./ends.js";
 import { Finder } from "./finder.js";
@@ -62,7 +62,7 @@ export function* eigsInSteps(given: MatrixLike | OperatorLike, options: EigsOpti
     const A = toOperator(given, backend, threads);
     const M = isOperatorLike(mass)
       ? new MatrixFreeOperator("mass", mass)
-      : mass && storedOperator(toSquare("mass", mass), backend, threads);
+      : mass && storedOperator(toMassMatrix(mass), backend, threads);
     const operands = { A, M, start: start === undefined ? undefined : toDense("start", start) };
     return deliverSpectrum("eigs", yield* findEigenpairs(workspace, operands, options), options);
   } finally {

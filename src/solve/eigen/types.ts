@@ -26,7 +26,7 @@ export type EigenMethod = "dense" | "krylov-schur" | "shift-invert" | "lobpcg";
 
 /** The options of `eigs`. Give at most one of `which`, `near` and `interval`. */
 export interface EigsOptions extends SpectrumOptions {
-  /** The M of Ax = λMx. It may be singular. Default: the identity. */
+  /** The M of Ax = λMx, or a column with its diagonal. It may be singular. Default: the identity. */
   mass?: MatrixLike | OperatorLike;
   /** Default `"smallest"`. For a Hermitian problem those are the ends of the real line, and for any other they go by modulus. */
   which?: "smallest" | "largest" | "largest-real";

@@ -5,6 +5,7 @@
 import { BLOCK_COST } from "../../auto/costs.js";
 import type { Complex } from "../../base/complex.js";
 import type { DirectCosts } from "../../direct/costs.js";
+import { ERROR_SLACK } from "../../driver/acceptance.js";
 import { checkRoom, defaultMemoryLimit } from "../../driver/memory.js";
 import { type Block, range } from "../../space/block.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
@@ -45,6 +46,8 @@ const SPENT = 0.97;
 /** It is given up if the residual has not halved in so many steps, and in as many as it had taken before. */
 const PATIENCE = 150;
 const MOST_GROWTH = 1e24;
+/** A smaller residual is made of the rounding errors of B. */
+const LEAST_LEVEL = 1e-28;
 /** Z is not compressed on the way while it has fewer columns. */
 const LEAST_CROWDED = 800;
 
@@ -58,8 +61,11 @@ export class Adi {
   private leading!: SmallMatrix;
   private recent: Block[] = [];
   private compressedColumns = 0;
+  /** It falls below the caller's where that would leave too large an error. */
+  private tolerance: number;
 
   constructor(private readonly problem: AdiProblem) {
+    this.tolerance = Math.max(problem.runner.tolerance, 1e-18);
     this.factor = new GramianFactor(problem.space);
     this.W = problem.space.copy(problem.B);
     this.measure();
@@ -70,7 +76,7 @@ export class Adi {
   }
 
   private get goal(): number {
-    return OWN_SHARE * Math.max(this.problem.runner.tolerance, 1e-18);
+    return OWN_SHARE * this.tolerance;
   }
 
   /** Until it has passed or stalled, or has solved for so many vectors. */
@@ -79,7 +85,7 @@ export class Adi {
     const plan = this.plan();
     const planned = plan.shifts.length * plan.repeats;
     const best = { level: Infinity, at: 0 };
-    const turns = this.turns(plan);
+    let turns = this.turns(plan);
     for (let steps = 0, vectors = 0; !this.hasPassed && vectors < most && steps <= 2 * best.at + PATIENCE;) {
       const { shift, inverse } = turns.next().value;
       const width = this.W.columns;
@@ -87,8 +93,11 @@ export class Adi {
       shifts.push({ re: -shift.re, im: 0 - shift.im });
       [steps, vectors] = [steps + 1, vectors + width];
       if (this.level < best.level / 2 || steps <= planned) Object.assign(best, { level: this.level, at: steps });
+      // A plan shrinks all modes alike.
+      const slow = this.hasPassed && !planned ? this.doubt() : undefined;
+      if (slow) turns = this.turns({ shifts: [slow], repeats: 1 });
       const progress = Math.max(
-        Math.log(this.level) / Math.log(runner.tolerance),
+        Math.min(Math.log(this.level) / Math.log(runner.tolerance), this.hasPassed ? 1 : 0.99),
         planned && Math.min(steps / planned, 0.95),
       );
       yield { width, estimate: this.level, progress, last: this.hasPassed };
@@ -132,6 +141,25 @@ export class Adi {
     const [least, most] = intervalOf(this.problem, map, M?.facts.rowSizes, runner.random);
     const isInterval = least > 0 && most > 2 * least && most < MOST_SPREAD * least;
     return isInterval ? planFor(least, most, this.goal, this.costs) : none;
+  }
+
+  /** A slow mode that B hardly excites is a small residual, but may be much of X. If so, it asks for more, and returns that rate. */
+  private doubt(): number | undefined {
+    const { space, runner, resolvent, maps } = this.problem;
+    const { map, singular } = resolvent.at({ re: 0, im: 0 });
+    if (singular) return undefined;
+    const work = space.scope();
+    const [Y, side, Z] = range(3).map(() => work.block(this.W.columns));
+    map.apply(this.W, Y);
+    const size = Math.hypot(...work.norms(Y));
+    maps.M[0].apply(work.combine(Y, [Y, 1 / size]), side);
+    map.apply(side, Z);
+    const rate = 1 / Math.hypot(...work.norms(Z));
+    work.releaseAll();
+    const excess = ((Math.sqrt(rate) * size) / this.factor.norm) ** 2 / (2 * ERROR_SLACK * runner.tolerance);
+    if (!(excess > 1 && rate < Infinity && this.level > LEAST_LEVEL)) return undefined;
+    this.tolerance = Math.max(this.level / excess / 4, LEAST_LEVEL);
+    return rate;
   }
 
   private inverseAt(shift: Complex): Inverse {
@@ -193,13 +221,13 @@ export class Adi {
 
   /** Also drops the directions of W that have converged. */
   private measure(): void {
-    const { space, runner, B } = this.problem;
+    const { space, B } = this.problem;
     const G = space.inner(this.W, this.W);
     if (!(G.norm() < MOST_GROWTH))
       throw unstable("the iteration grows without bound, as it does along a mode that grows");
     const { squares, U } = directionsOf(G);
     [this.level, this.trace] = [squares[0], squares.reduce((sum, square) => sum + square)];
-    const kept = Math.max(countAbove(squares, (DROPPED_SHARE * runner.tolerance) / B.columns), 1);
+    const kept = Math.max(countAbove(squares, (DROPPED_SHARE * this.tolerance) / B.columns), 1);
     const leading = Math.min(kept, LEADING);
     this.leading = kept < U.rows ? U.identity(kept, leading) : U.columnRange(0, leading);
     if (kept === U.rows) return;

@@ -100,6 +100,7 @@ function* refine(
   const inversion = route.prepare();
   const size = C.norm();
   const norm = normOf(A) + normOf(B);
+  if (norm > 0 && size / norm === Infinity) throw new InputError("ERR_NOT_FINITE", "X overflows. Scale C down.");
   // A guess that is worse than none would only cost digits.
   let R = x0 ? C.plus(inversion.apply(x0), -1) : C;
   if (x0 && R.norm() < size) Object.assign(answer, { X: x0, residualNorm: R.norm() });

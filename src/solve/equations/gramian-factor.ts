@@ -57,6 +57,11 @@ export class GramianFactor {
 
   constructor(private readonly space: Space) {}
 
+  /** The Frobenius norm of Z. */
+  get norm(): number {
+    return Math.hypot(...[...this.chunks, ...this.loose].map((X) => Math.hypot(...this.space.norms(X))));
+  }
+
   /** It takes the block over. */
   append(V: Block): void {
     this.known = undefined;

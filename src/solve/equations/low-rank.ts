@@ -15,7 +15,7 @@ import { solveSquare } from "../../space/factorise.js";
 import { largestOf } from "../../space/sizes.js";
 import { Space } from "../../space/space.js";
 import type { Workspace } from "../../space/workspace.js";
-import { checkRows, toSquare, withDeadline } from "../inputs.js";
+import { checkRows, toMassMatrix, toSquare, withDeadline } from "../inputs.js";
 import { limitRules, type RunLimits } from "../run/run.js";
 import { Adi, type AdiProblem } from "./adi.js";
 import { unstableAt } from "./adi-shifts.js";
@@ -26,7 +26,7 @@ import { adjointForm, schurForm, solveInForms, toSmall } from "./schur-form.js";
 
 /** The options of `solveLyapunovLowRank`. */
 export interface LowRankOptions extends RunLimits {
-  /** The M of Mx′ = Ax + Bu. It must not be singular. Default: the identity. */
+  /** The M of Mx′ = Ax + Bu, or a column with its diagonal. It must not be singular. Default: the identity. */
   mass?: MatrixLike;
   /** The most that `residual` may be. Default 1e-10, or the rounding floor if that is higher. */
   tolerance?: number;
@@ -99,7 +99,7 @@ class LowRankSolve {
   ) {
     const { backend } = workspace;
     this.K = new StoredMatrix(toSquare("A", A).scaled(-1), backend);
-    this.M = options.mass === undefined ? undefined : new StoredMatrix(toSquare("mass", options.mass), backend);
+    this.M = options.mass === undefined ? undefined : new StoredMatrix(toMassMatrix(options.mass), backend);
     checkRows("A", this.K.matrix.rows, sides);
     if (this.M) checkMass(this.M, sides.rows);
     const complex = [this.K.matrix, this.M?.matrix, sides].some((one) => one?.complex);

@@ -1,6 +1,7 @@
 /** Sylvester and Lyapunov equations: directly, or by a global method (Jbilou, Messaoudi and Sadok 1999, Algorithm 5.1). */
 import { InputError } from "../../base/errors.js";
 import { finishSteps, type Steps } from "../../base/steps.js";
+import { ERROR_SLACK } from "../../driver/acceptance.js";
 import { ConvergenceError, explainFailure } from "../../driver/failure.js";
 import { checkRoom, idleLimit } from "../../driver/memory.js";
 import type { ColumnResult, Solution, Warning } from "../../driver/result.js";
@@ -102,8 +103,6 @@ const iteratively: Way = function* (workspace, A, B, C, options) {
   return { solution: { ...rest, ...columns[0] }, failure: () => explainFailure(outcome) };
 };
 
-/** As in `solve`, the error may be so many times the tolerance. */
-const ERROR_ALLOWANCE = 1000;
 const USUAL_TOLERANCE = 1e-8;
 
 const directly: Way = function* (workspace, A, B, C, given) {
@@ -123,7 +122,7 @@ const directly: Way = function* (workspace, A, B, C, given) {
   const side = toSmall(space, C);
   const size = side.norm();
   const target = Math.max(tolerance * size, absolute);
-  const goal = { target, error: ERROR_ALLOWANCE * (target / size || 0), allowsFloor: options.tolerance === undefined };
+  const goal = { target, error: ERROR_SLACK * (target / size || 0), allowsFloor: options.tolerance === undefined };
   const { X, residualNorm, error, sensitivity, solved, route } = yield* solveDirectly(
     equation,
     side,
@@ -137,7 +136,7 @@ const directly: Way = function* (workspace, A, B, C, given) {
   const stage = { method: "direct", preconditioner, precision: "double", solved: Number(solved) } as const;
   const message = `The equation is nearly singular. X solves it as given, but a rounding error in its entries can move X by ${sensitivity?.toExponential(0)} of its size.`;
   const warnings: Warning[] =
-    solved && sensitivity! > ERROR_ALLOWANCE * USUAL_TOLERANCE ? [{ code: "WARN_NEARLY_SINGULAR", message }] : [];
+    solved && sensitivity! > ERROR_SLACK * USUAL_TOLERANCE ? [{ code: "WARN_NEARLY_SINGULAR", message }] : [];
   const solution: EquationSolution = {
     ...report,
     x: fromSmall(B ? X : likeSide(X, side)),

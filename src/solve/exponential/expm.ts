@@ -19,7 +19,7 @@ import { checkMass, invertMass, Resolvent, singularMass } from "../equations/res
 import { denseRate } from "../equations/routes.js";
 import { EquationRunner, type Stride, type Strides } from "../equations/runner.js";
 import { balancing, reciprocals, rescaled, toSmall } from "../equations/schur-form.js";
-import { checkRows, refuseMixing, toOperator, toSides, toSquare, withDeadline } from "../inputs.js";
+import { checkRows, refuseMixing, toMassMatrix, toOperator, toSides, withDeadline } from "../inputs.js";
 import type { Inverse } from "../run/inverse.js";
 import { polynomialSteps, rateOf, RATIONAL_STEPS, stepCost, TURNS_PER_POLE, turnsOf } from "./choice.js";
 import { type Evolution, March, overflows } from "./march.js";
@@ -117,7 +117,7 @@ class Exponential {
     this.stored = A.assembled?.whole;
     if (!this.stored && (method === "rational" || method === "dense"))
       throw new InputError("ERR_OPTION", `The method ${method} needs the entries of A, which is a function`);
-    this.M = mass === undefined ? undefined : new StoredMatrix(toSquare("mass", mass), workspace.backend);
+    this.M = mass === undefined ? undefined : new StoredMatrix(toMassMatrix(mass), workspace.backend);
     if (this.M) checkMass(this.M, B.rows);
     const complex = A.complex || B.complex || Boolean(this.M?.matrix.complex);
     if (complex) A.checkComplexLinear?.(B.rows);

@@ -44,6 +44,8 @@ const MOST_RATIONAL_STEPS = 2 * RATIONAL_STEPS;
 /** A basis that is not orthogonal may lose this factor to cancellation. */
 const MOST_CANCELLATION = 30;
 const SHRINK = 0.75;
+/** The reciprocal of a shorter one would overflow. */
+const LEAST_SPAN = 1e-305;
 
 export const overflows = (time: number): InputError =>
   new InputError("ERR_NOT_FINITE", `exp(tA)B overflows by t = ${time}. Check the signs of t and A.`);
@@ -87,7 +89,9 @@ export class March {
       const first = times[this.delivered] - this.time;
       const poles = Math.max(Math.ceil(Math.log(left / first) / Math.log(WINDOW)), 1, left / reach.rational);
       this.isRational = this.mayBeRational && evolution.prefersRational(left, poles);
-      yield* this.isRational ? this.rationalSpan(first) : this.span(this.polynomial(left), times.at(-1)!);
+      yield* this.isRational
+        ? this.rationalSpan(first)
+        : this.span(this.polynomial(Math.max(left, LEAST_SPAN)), times.at(-1)!);
     }
   }
 
@@ -164,8 +168,9 @@ export class March {
           reach.polynomial / SHRINK,
           (16 * capacity * Math.abs(process.unit)) / projection.norm,
         );
-        while (this.time + span > this.time && !passes(projection, this.time + span)) span *= SHRINK;
-        if (!(this.time + span > this.time)) throw overflows(evolution.sign * end);
+        const moves = (): boolean => span > LEAST_SPAN && this.time + span > this.time;
+        while (moves() && !passes(projection, this.time + span)) span *= SHRINK;
+        if (!moves()) throw overflows(evolution.sign * end);
         reach.polynomial = span;
         reached = Math.min(this.time + span, end);
       }

@@ -14,7 +14,7 @@ export type ExpmMethod = "polynomial" | "rational" | "dense";
 export interface ExpmOptions extends RunLimits {
   /** One time, or a list of them in any order. Default 1. */
   t?: number | ArrayLike<number>;
-  /** The M of Mx′ = Ax. It must not be singular. Default: the identity. */
+  /** The M of Mx′ = Ax, or a column with its diagonal. It must not be singular. Default: the identity. */
   mass?: MatrixLike;
   /** The error that each column of x may have, relative to its own norm. Default 1e-10. */
   tolerance?: number;
