@@ -11,19 +11,16 @@ import type { LinearOperator } from "../../operator/operator.js";
 import { isHermitian, StoredMatrix } from "../../operator/stored-matrix.js";
 import { type Block, range } from "../../space/block.js";
 import { openWorkspace } from "../../space/choose.js";
-import { solveSquare } from "../../space/factorise.js";
 import { SmallMatrix } from "../../space/small-matrix.js";
 import { Space } from "../../space/space.js";
 import type { Workspace } from "../../space/workspace.js";
-import { checkMass, invertMass, Resolvent, singularMass } from "../equations/resolvent.js";
-import { denseRate } from "../equations/routes.js";
+import { checkMass, invertMass, Resolvent } from "../equations/resolvent.js";
 import { EquationRunner, type Stride, type Strides } from "../equations/runner.js";
-import { balancing, reciprocals, rescaled, toSmall } from "../equations/schur-form.js";
 import { checkRows, refuseMixing, toMassMatrix, toOperator, toSides, withDeadline } from "../inputs.js";
 import type { Inverse } from "../run/inverse.js";
 import { polynomialSteps, rateOf, RATIONAL_STEPS, stepCost, TURNS_PER_POLE, turnsOf } from "./choice.js";
-import { type Evolution, March, overflows } from "./march.js";
-import { SmallFlow } from "./small-flow.js";
+import { denseCost, denseFlow } from "./dense.js";
+import { type Evolution, March } from "./march.js";
 import { checkExpmOptions, type ExpmMethod, type ExpmOptions, type ExpmResult, type ExpmResultFor } from "./types.js";
 import { unitsOf } from "./units.js";
 
@@ -269,43 +266,16 @@ class Exponential {
     const bytes = runner.held + DENSE_COPIES * space.rows ** 2 * (space.complex ? 16 : 8);
     if (method === "dense") checkRoom("The dense matrices of this exponential", bytes, this.options);
     if (method !== "auto" || !stored || bytes >= memoryLimit) return method === "dense";
-    const gaps = times.map((time, k) => time - (times[k - 1] ?? 0));
-    const exponentials = gaps.filter((gap, k) => !(Math.abs(gap - gaps[k - 1]) < 1e-9 * gap)).length;
-    const products = 8 + Math.log2(1 + rateOf(stored, M) * times.at(-1)!);
-    return (
-      denseRate(space) * space.rows ** 2 * (exponentials * products * (space.rows + 100) + times.length * B.columns) <
-      rival
-    );
+    return denseCost(space, rateOf(stored, M), times, B.columns) < rival;
   }
 
   private *densely({ sign, places, times }: Direction, progress: (share: number) => number): Strides {
     const { space, stored, M, B, x, runner } = this;
-    const { rows, complex, backend } = space;
     this.method = "dense";
     if (M) invertMass(space, runner, M, { calls: 0, columns: 1 }).release();
-    const A = toSmall(space, stored!.matrix).scaleColumns(() => sign);
-    const G = M ? solveSquare(toSmall(space, M.matrix), A) : A;
-    if (!G) throw singularMass("its rows depend on each other");
-    const scales = balancing(G);
-    const inverse = reciprocals(scales);
-    const sides = toSmall(space, B);
-    const sizes = sides.columnNorms().map((norm) => norm || 1);
-    const flow = new SmallFlow(rescaled(G, inverse, inverse), rescaled(sides, inverse, sizes));
+    const flow = denseFlow(space, stored!, M, sign, B);
     for (const [k, time] of times.entries()) {
-      const { matrix, log } = flow.at(time);
-      const factors = sizes.map((size) =>
-        Math.abs(log) < 700 ? size * Math.exp(log) : Math.exp(log + Math.log(size)),
-      );
-      const X =
-        time === 0
-          ? sides
-          : rescaled(
-              matrix,
-              scales,
-              sizes.map(() => 1),
-            ).scaleColumns((j) => factors[j]);
-      if (!Number.isFinite(X.norm())) throw overflows(sign * time);
-      new SmallMatrix(backend.dense, complex, rows, B.columns, x[places[k]].data).assign(X);
+      new SmallMatrix(space.backend.dense, space.complex, B.rows, B.columns, x[places[k]].data).assign(flow(time));
       this.reached = sign * time;
       yield { width: B.columns, estimate: 0, progress: progress((k + 1) / times.length) };
     }

@@ -4,7 +4,7 @@ import { range } from "../../space/block.js";
 import { schur, solveSquare } from "../../space/factorise.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { Recurrence } from "./recurrence.js";
-import { oneNorm, type Scaled, SmallFlow } from "./small-flow.js";
+import { grown, oneNorm, type Scaled, SmallFlow } from "./small-flow.js";
 
 /** Beyond this norm of H⁻¹, its rounding errors would reach the slow modes, unless it is triangular. */
 const STIFF = 1e3;
@@ -64,8 +64,7 @@ export class Projection {
     return range(H.length).map((j) => {
       if (exact[j] === 0) return H[j].zeros(0, 1);
       const { matrix, log } = this.flowsOf(j)[0]!.at(s);
-      const factor = Math.abs(log) < 700 ? sizes[j] * Math.exp(log) : Math.exp(log + Math.log(sizes[j]));
-      return matrix.scaleColumns(() => factor);
+      return matrix.scaleColumns(() => grown(sizes[j], log));
     });
   }
 

@@ -12,6 +12,10 @@ const REACH = 0.7;
 /** All squarings but so many work on exp − I, in which a slow mode keeps its digits beside a stiff one. */
 const PLAIN_SQUARINGS = 7;
 
+/** size·e^log, also where the second alone would overflow or underflow. */
+export const grown = (size: number, log: number): number =>
+  Math.abs(log) < 700 ? size * Math.exp(log) : Math.exp(log + Math.log(size));
+
 export function oneNorm(G: SmallMatrix): number {
   let norm = 0;
   for (let j = 0; j < G.columns; j++) {
