@@ -29,6 +29,12 @@ void solve_triangular(LapackArguments &in) {
   bk_solve_triangular(in.is_complex, right, upper, m, n, t.data, t.stride, in.matrix("B", m, n));
 }
 
+void triangular_sylvester(DenseArguments &in) {
+  const int m = in.side("m"), n = in.side("n");
+  const auto t = in.view("T", m, m), s = in.view("S", n, n), f = in.view("F", m, n);
+  bk_triangular_sylvester(in.is_complex, m, n, t.data, t.stride, s.data, s.stride, f.data, f.stride);
+}
+
 void qr(LapackArguments &in) {
   const int m = in.side("m"), n = in.side("n"), q = in.side("q");
   in.require(q >= std::min(m, n) && q <= m, "q", "is out of range");
@@ -95,6 +101,7 @@ const Facts facts(describe);
 
 EXPORT_KERNEL(multiply, multiply);
 EXPORT_KERNEL(solveTriangular, solve_triangular);
+EXPORT_KERNEL(triangularSylvester, triangular_sylvester);
 EXPORT_KERNEL(qr, qr);
 EXPORT_KERNEL(svd, svd);
 EXPORT_KERNEL(qz, pencil<true>);

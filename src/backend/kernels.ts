@@ -107,6 +107,7 @@ export interface DenseKernels {
   solveTriangular(
     ...args: [complex: boolean, right: boolean, upper: boolean, m: number, n: number, ...T: View, B: Reals]
   ): void;
+  triangularSylvester(...args: [complex: boolean, m: number, n: number, ...T: View, ...S: View, ...F: View]): void;
   qr(complex: boolean, m: number, n: number, q: number, A: Reals, Q: Reals, ...order: [Int32Array] | []): void;
   svd(complex: boolean, m: number, n: number, A: Reals, U: Reals, s: Reals, Vh: Reals): void;
   qz(complex: boolean, n: number, alpha: Reals, beta: Reals, Q: Reals, Z: Reals, A: Reals, B: Reals): void;

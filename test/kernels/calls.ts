@@ -204,6 +204,7 @@ export function validCalls({ complex = false, simd = 0, threads = 1, n = 5, p = 
       ...view("C", p, 5),
     }),
     solveTriangular: () => ({ complex, right: true, upper: true, m: n, n: p, ...view("T", p, p), B: matrix(n, p) }),
+    triangularSylvester: () => ({ complex, m: n, n: p, ...view("T", n, n), ...view("S", p, p), ...view("F", n, p) }),
     qr: () => ({ complex, m: n, n: p, q: k, A: matrix(n, p), Q: matrix(n, k), order: new Int32Array(p) }),
     svd: () => ({ complex, m: n, n: p, A: matrix(n, p), U: matrix(n, k), s: reals(k), Vh: matrix(k, p) }),
     qz: () => ({ ...pencil(), Q: matrix(p, p), Z: matrix(p, p), A: matrix(p, p), B: matrix(p, p).reverse() }),

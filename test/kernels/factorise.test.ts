@@ -4,6 +4,7 @@ import { divide } from "../../src/base/complex.js";
 import * as factorise from "../../src/space/factorise.js";
 import { isNumericalFailure } from "../../src/backend/kernels.js";
 import { UpdatedQr } from "../../src/krylov/updated-qr.js";
+import { solveTriangularSylvester } from "../../src/solve/equations/triangular.js";
 import { denseBackends, scalars } from "./backends.js";
 import { expectClose, expectOrthonormal, expectSame, holds, plain, seeds, toSmall } from "./harness.js";
 import { expectEigenpairs, expectQr, expectQz, expectSvd } from "./identities.js";
@@ -68,6 +69,17 @@ describe.each(cases)("$scalar small matrices on $name", ({ backend, complex }) =
       expectClose(plain(small(A).times(mixed)), times(A, real));
       expectClose(plain(mixed.adjointTimes(small(B))), inner(real, B));
     });
+  });
+
+  test("a Sylvester equation in Schur forms gives back the Y that it was made from", () => {
+    const check = (source, m, n) => {
+      const formOf = (k) => plain(factorise.schur(small(plus(source.matrix(k, k), identity(k), 2 * k))).T);
+      const [T, S, Y] = [formOf(m), formOf(n), source.matrix(m, n)];
+      const F = small(plus(times(T, Y), times(Y, S)));
+      solveTriangularSylvester(small(T), small(S), F);
+      expectClose(plain(F), Y, 1e-12);
+    };
+    forShapes(check, [[0, 3], [3, 0], [1, 1], [35, 20]]); // prettier-ignore
   });
 
   test.each([false, true])("QR, plain and pivoted (full: %s)", (full) => {

@@ -13,7 +13,19 @@ import { badIndices, badSizes, detached, mutate, outcomeOf, overlap, stranded, w
 import { watchedCalls } from "./watched-calls.js";
 
 const addon = loadAddon();
-const lapack = ["multiply", "solveTriangular", "qr", "svd", "qz", "eig", "eigh", "schur", "lu", "cholesky"];
+const lapack = [
+  "multiply",
+  "solveTriangular",
+  "triangularSylvester",
+  "qr",
+  "svd",
+  "qz",
+  "eig",
+  "eigh",
+  "schur",
+  "lu",
+  "cholesky",
+];
 const names = Object.keys(validCalls()).filter((name) => addon.blasVersion || !lapack.includes(name));
 const levels = indices(addon.bestSimd + 1);
 /** These take arrays of any length, and memory.test.ts has their results. */

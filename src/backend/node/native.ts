@@ -37,9 +37,10 @@ const CACHED = 2 ** 17;
 function denseWithLapack(simd: number): DenseKernels {
   const addon = loadAddon();
   if (simdLevels[simd] !== "avx512") return addon;
-  const { multiply, smallProduct, solveTriangular, qr, svd, qz, eig, eigh, schur, lu, cholesky } = addon;
+  const { multiply, smallProduct, solveTriangular, triangularSylvester, qr, svd, qz, eig, eigh, schur, lu, cholesky } =
+    addon;
   return {
-    ...{ solveTriangular, qr, svd, qz, eig, eigh, schur, lu, cholesky },
+    ...{ solveTriangular, triangularSylvester, qr, svd, qz, eig, eigh, schur, lu, cholesky },
     multiply(complex, adjointA, adjointB, m, n, k, alpha, beta, A, atA, strideA, B, atB, strideB, C, atC, strideC) {
       if (adjointB || beta !== 0 || m * k * (complex ? 2 : 1) > CACHED)
         multiply(complex, adjointA, adjointB, m, n, k, alpha, beta, A, atA, strideA, B, atB, strideB, C, atC, strideC);

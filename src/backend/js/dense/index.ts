@@ -11,6 +11,7 @@ import { DensePencil } from "./pencil.js";
 import { qr } from "./qr.js";
 import { qz } from "./qz.js";
 import { svd } from "./svd.js";
+import { complexSylvester, realSylvester } from "./sylvester.js";
 import { solveLeft, solveRight } from "./triangular.js";
 
 const square = (complex: boolean, n: number, data: Float64Array): PlainMatrix => new PlainMatrix(complex, n, n, data);
@@ -35,6 +36,12 @@ export const denseKernelsOn = (add: AddProduct): DenseKernels => ({
   solveTriangular(complex, right, upper, m, n, T, offset, stride, B) {
     const [solve, side] = right ? [solveRight, n] : [solveLeft, m];
     solve(add, new PlainMatrix(complex, side, side, T, offset, stride), new PlainMatrix(complex, m, n, B), upper);
+  },
+
+  triangularSylvester(complex, m, n, t, atT, strideT, s, atS, strideS, f, atF, strideF) {
+    const T = new PlainMatrix(complex, m, m, t, atT, strideT);
+    const S = new PlainMatrix(complex, n, n, s, atS, strideS);
+    (complex ? complexSylvester : realSylvester)(T, S, new PlainMatrix(complex, m, n, f, atF, strideF));
   },
 
   qr(complex, m, n, q, A, Q, ...[order]) {
