@@ -166,14 +166,14 @@ test("a Hermitian A is found unstable even if B does not excite the mode", () =>
   expect(errorOf(() => solveLyapunovLowRank(A, B))?.code).toBe("ERR_UNSTABLE");
 });
 
-test("a slow mode that is too faint to show in the residual is still found", () => {
-  const flow = bands(300, -3e6, 2e6, 0.5e6);
-  const A = blocks([[flow, null], [null, [[-1e-6]]]]); // prettier-ignore
-  const { Z } = solveLyapunovLowRank(
-    A,
-    byEntries(301, 1, (i) => (i < 300 ? Number(i === 0) : 1e-6)),
-  );
-  expect(norm(Z.select([300])) ** 2 / (1e-12 / 2e-6)).toBeCloseTo(1, 6);
+test.each([
+  ["a flow", bands(300, -3e6, 2e6, 0.5e6)],
+  ["rates that span many decades", diagonal(Array.from({ length: 300 }, (_, i) => -1e6 * 10 ** (-i / 30)))],
+])("a slow mode that is too faint to show in the residual is found beside %s", (_, rest) => {
+  const A = blocks([[rest, null], [null, [[-1e-6]]]]); // prettier-ignore
+  const apart = byEntries(301, 2, (i, j) => (j === 0 ? Number(i === 0) : 1e-6 * Number(i === 300)));
+  for (const B of [apart, apart.times([1, 1])])
+    expect(norm(solveLyapunovLowRank(A, B).Z.select([300])) ** 2 / (1e-12 / 2e-6)).toBeCloseTo(1, 6);
 });
 
 test.each([1e-200, 1e200])("a lumped mass may be one column, and A may be in units of %d", async (unit) => {

@@ -11,7 +11,7 @@ import { type Block, range } from "../../space/block.js";
 import type { SmallMatrix } from "../../space/small-matrix.js";
 import type { Inverse } from "../run/inverse.js";
 import { bestShift, type Projection, ritzValues, unstable, unstableAt } from "./adi-shifts.js";
-import { countAbove, directionsOf, GramianFactor } from "./gramian-factor.js";
+import { countAbove, directionsOf, GramianFactor, joined } from "./gramian-factor.js";
 import { hasGap, intervalOf } from "./interval.js";
 import { normOf, type Resolvent } from "./resolvent.js";
 import type { EquationRunner, Strides } from "./runner.js";
@@ -56,6 +56,8 @@ export class Adi {
   /** ‖WWᴴ‖₂ */
   level = 1;
   private W: Block;
+  /** Directions that W has shed. They are part of the residual too. */
+  private readonly dropped: Block[] = [];
   private trace = Infinity;
   /** The leading directions of W. */
   private leading!: SmallMatrix;
@@ -81,9 +83,9 @@ export class Adi {
 
   /** Until it has passed or stalled, or has solved for so many vectors. */
   *strides(most: number): Strides {
-    const { runner, shifts } = this.problem;
+    const { runner, shifts, B } = this.problem;
     const plan = this.plan();
-    const planned = plan.shifts.length * plan.repeats;
+    let planned = plan.shifts.length * plan.repeats;
     const best = { level: Infinity, at: 0 };
     let turns = this.turns(plan);
     for (let steps = 0, vectors = 0; !this.hasPassed && vectors < most && steps <= 2 * best.at + PATIENCE;) {
@@ -93,9 +95,9 @@ export class Adi {
       shifts.push({ re: -shift.re, im: 0 - shift.im });
       [steps, vectors] = [steps + 1, vectors + width];
       if (this.level < best.level / 2 || steps <= planned) Object.assign(best, { level: this.level, at: steps });
-      // A plan shrinks all modes alike.
-      const slow = this.hasPassed && !planned ? this.doubt() : undefined;
-      if (slow) turns = this.turns({ shifts: [slow], repeats: 1 });
+      const hasShrunkAll = planned > 0 && steps >= planned && width === B.columns;
+      const slow = this.hasPassed && !hasShrunkAll ? this.doubt() : undefined;
+      if (slow) [turns, planned] = [this.turns({ shifts: [slow], repeats: 1 }), 0];
       const progress = Math.max(
         Math.min(Math.log(this.level) / Math.log(runner.tolerance), this.hasPassed ? 1 : 0.99),
         planned && Math.min(steps / planned, 0.95),
@@ -149,16 +151,23 @@ export class Adi {
     const { map, singular } = resolvent.at({ re: 0, im: 0 });
     if (singular) return undefined;
     const work = space.scope();
-    const [Y, side, Z] = range(3).map(() => work.block(this.W.columns));
-    map.apply(this.W, Y);
+    const whole = [this.W, ...this.dropped];
+    const Z = joined(work, whole);
+    const level = Math.max(...work.norms(Z)) ** 2;
+    const [Y, side] = range(2).map(() => work.block(Z.columns));
+    map.apply(Z, Y);
     const size = Math.hypot(...work.norms(Y));
     maps.M[0].apply(work.combine(Y, [Y, 1 / size]), side);
     map.apply(side, Z);
     const rate = 1 / Math.hypot(...work.norms(Z));
     work.releaseAll();
     const excess = ((Math.sqrt(rate) * size) / this.factor.norm) ** 2 / (2 * ERROR_SLACK * runner.tolerance);
-    if (!(excess > 1 && rate < Infinity && this.level > LEAST_LEVEL)) return undefined;
-    this.tolerance = Math.max(this.level / excess / 4, LEAST_LEVEL);
+    if (!(excess > 1 && rate < Infinity && this.tolerance > LEAST_LEVEL)) return undefined;
+    this.tolerance = Math.max(Math.min(level, this.tolerance) / excess / 4, LEAST_LEVEL);
+    this.W = joined(space, whole);
+    this.dropped.length = 0;
+    space.release(...whole);
+    this.measure();
     return rate;
   }
 
@@ -232,6 +241,7 @@ export class Adi {
     this.leading = kept < U.rows ? U.identity(kept, leading) : U.columnRange(0, leading);
     if (kept === U.rows) return;
     const narrower = space.multiply(this.W, U.columnRange(0, kept));
+    this.dropped.push(space.multiply(this.W, U.columnRange(kept)));
     space.release(this.W);
     this.W = narrower;
   }
