@@ -154,10 +154,17 @@ describe.each(["native", "wasm", "js"])("a nearly singular equation is solved as
     const A = gallery.tridiagonal({ size: n }).plus(ends, -1).scaled(factor);
     const B = byEntries(2, 2, (i, j) => [[gap, 1], [0, 3]][i][j]).scaled(factor); // prettier-ignore
     const X = whole(n, 2, 2);
-    const { x, warnings, stages } = solveSylvester(A, B, sideOf(A, B, X), { backend, tolerance: 1e-14 });
+    const { x, stages } = solveSylvester(A, B, sideOf(A, B, X), { backend, tolerance: 1e-14 });
     expect(stages[0].reason).toMatch(route);
     expect(relative(x, X)).toBeLessThan(1e-11);
-    expect(warnings.every(({ code }) => code === "WARN_NEARLY_SINGULAR")).toBe(true);
+  });
+
+  test("with a warning of how far rounding can move X", () => {
+    const A = stableMatrix(9, 7);
+    const { warnings } = solveSylvester(A, eye(9).scaled(2e-13).plus(A, -1), randomDense(9, 9, 1), { backend });
+    expect(warnings).toEqual([
+      { code: "WARN_NEARLY_SINGULAR", message: expect.stringMatching(/move X by \de-[345] /) },
+    ]);
   });
 });
 
