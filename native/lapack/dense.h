@@ -30,8 +30,7 @@ void bk_multiply(bool is_complex, bool adjoint_a, bool adjoint_b, int m, int n, 
 /* B = T^-1 B, or B = B T^-1 if `right`; B is m x n. T is upper triangular, or else lower with a unit diagonal. */
 void bk_solve_triangular(bool is_complex, bool right, bool upper, int m, int n, const double *t, int ldt, double *b);
 
-/* T Y + Y S = F for the T and S of Schur forms, and the m x n F becomes Y. A singular equation gives NaN or infinity.
- */
+/* T Y + Y S = F for Schur forms T and S, and the m x n F becomes Y. A singular equation gives NaN or infinity. */
 void bk_triangular_sylvester(bool is_complex, int m, int n, const double *t, int ldt, const double *s, int lds,
                              double *f, int ldf);
 

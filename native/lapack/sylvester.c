@@ -1,5 +1,4 @@
-/* Substitution for a small Sylvester equation in Schur forms. LAPACK's guards each step against overflow, and is slow.
- */
+/* Substitution for a small Sylvester equation in Schur forms. LAPACK's is slow, as it guards each step. */
 #include <math.h>
 #include <stddef.h>
 

@@ -14,6 +14,8 @@ import { emulated, scalars } from "./backends.js";
 import { best, compiled, factored, prepared, solved } from "./factoring.js";
 import { holds, seeds } from "./harness.js";
 
+const largeKinds = emulated ? ["indefinite", "symmetric", "general"] : kinds;
+
 const problems = (complex, most) =>
   fc.record({
     kind: fc.constantFrom(...kinds),
@@ -107,46 +109,43 @@ describe.each(scalars)("$scalar factors", ({ complex }) => {
     holds([blocks], isStable, { runs: 30 });
   });
 
-  describe.each(emulated ? ["indefinite", "symmetric", "general"] : kinds)(
-    "with fronts of hundreds of rows: %s",
-    (kind) => {
-      const A = randomSparse({ kind, n: 1300, degree: 5, reach: 170, complex, seed: 3 });
-      const B = randomBlock(A.rows, 9, { complex });
+  describe.each(largeKinds)("with fronts of hundreds of rows: %s", (kind) => {
+    const A = randomSparse({ kind, n: 1300, degree: 5, reach: 170, complex, seed: 3 });
+    const B = randomBlock(A.rows, 9, { complex });
 
-      test.each(compiled)("are backward stable in each precision: $name", ({ backend }) => {
-        for (const [single, epsilon] of [
-          [false, 2 ** -52],
-          [true, 2 ** -23],
-        ]) {
-          const X = solved(factored(A, backend, { single, blind: kind !== "hollow" }), B, backend);
-          const size = Math.sqrt(X.data.reduce((sum, value) => sum + value ** 2, 0) / X.data.length);
-          expect(Math.max(...residuals(A, B, X))).toBeLessThan(A.rows * epsilon * (1 + 10 * size));
+    test.each(compiled)("are backward stable in each precision: $name", ({ backend }) => {
+      for (const [single, epsilon] of [
+        [false, 2 ** -52],
+        [true, 2 ** -23],
+      ]) {
+        const X = solved(factored(A, backend, { single, blind: kind !== "hollow" }), B, backend);
+        const size = Math.sqrt(X.data.reduce((sum, value) => sum + value ** 2, 0) / X.data.length);
+        expect(Math.max(...residuals(A, B, X))).toBeLessThan(A.rows * epsilon * (1 + 10 * size));
+      }
+    });
+
+    test.each(compiled)("give one column as they give it among others, also transposed: $name", ({ backend }) => {
+      const first = ({ rows, data }) =>
+        dense({ rows, columns: 1, complex, data: data.slice(0, rows * (complex ? 2 : 1)) });
+      for (const [single, tolerance] of [
+        [false, 1e-11],
+        [true, 1e-3],
+      ]) {
+        const made = factored(A, backend, { single });
+        for (const transpose of [false, true, "conjugate"]) {
+          const [alone, among] = [first(B), B].map((sides) => solved(made, sides, backend, { transpose }));
+          expect(distance(alone, first(among))).toBeLessThan(tolerance);
         }
-      });
+      }
+    });
 
-      test.each(compiled)("give one column as they give it among others, also transposed: $name", ({ backend }) => {
-        const first = ({ rows, data }) =>
-          dense({ rows, columns: 1, complex, data: data.slice(0, rows * (complex ? 2 : 1)) });
-        for (const [single, tolerance] of [
-          [false, 1e-11],
-          [true, 1e-3],
-        ]) {
-          const made = factored(A, backend, { single });
-          for (const transpose of [false, true, "conjugate"]) {
-            const [alone, among] = [first(B), B].map((sides) => solved(made, sides, backend, { transpose }));
-            expect(distance(alone, first(among))).toBeLessThan(tolerance);
-          }
-        }
-      });
-
-      test("have the same bits on any number of threads, watched or not", () => {
-        const [one, ...others] = [{}, { threads: 3 }, { threads: 2, watch: () => {} }].map(
-          (options) => solved(factored(A, best, { ...options, blind: true }), B, best, options).data,
-        );
-        for (const other of others) expect(Buffer.from(other.buffer).equals(Buffer.from(one.buffer))).toBe(true);
-      });
-    },
-  );
+    test("have the same bits on any number of threads, watched or not", () => {
+      const [one, ...others] = [{}, { threads: 3 }, { threads: 2, watch: () => {} }].map(
+        (options) => solved(factored(A, best, { ...options, blind: true }), B, best, options).data,
+      );
+      for (const other of others) expect(Buffer.from(other.buffer).equals(Buffer.from(one.buffer))).toBe(true);
+    });
+  });
 });
 
 test.each(compiled)("single-precision factors keep the digits of a complex step: $name", ({ backend }) => {

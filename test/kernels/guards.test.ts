@@ -13,19 +13,8 @@ import { badIndices, badSizes, detached, mutate, outcomeOf, overlap, stranded, w
 import { watchedCalls } from "./watched-calls.js";
 
 const addon = loadAddon();
-const lapack = [
-  "multiply",
-  "solveTriangular",
-  "triangularSylvester",
-  "qr",
-  "svd",
-  "qz",
-  "eig",
-  "eigh",
-  "schur",
-  "lu",
-  "cholesky",
-];
+const factorisations = ["qr", "svd", "qz", "eig", "eigh", "schur", "lu", "cholesky"];
+const lapack = ["multiply", "solveTriangular", "triangularSylvester", ...factorisations];
 const names = Object.keys(validCalls()).filter((name) => addon.blasVersion || !lapack.includes(name));
 const levels = indices(addon.bestSimd + 1);
 /** These take arrays of any length, and memory.test.ts has their results. */
@@ -116,20 +105,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
     });
 
     test.runIf(keys(isArray).length > 0)("takes overlapping arrays, or refuses them if it factorises", () => {
-      const factorises = [
-        "ilu0",
-        "ilut",
-        "facts",
-        "split",
-        "qr",
-        "svd",
-        "qz",
-        "eig",
-        "eigh",
-        "schur",
-        "lu",
-        "cholesky",
-      ].includes(name);
+      const factorises = ["ilu0", "ilut", "facts", "split", ...factorisations].includes(name);
       expect.hasAssertions();
       for (const first of keys(isArray)) {
         for (const second of keys(isArray)) {
@@ -146,8 +122,7 @@ describe.each(scalars)("$scalar calls", ({ complex }) => {
 
     test("comes back from NaN, infinity and extreme values in each array", () => {
       for (const key of keys((value) => value instanceof Float64Array)) {
-        const input =
-          ["qr", "svd", "qz", "eig", "eigh", "schur", "lu", "cholesky"].includes(name) && ["A", "B"].includes(key);
+        const input = factorisations.includes(name) && ["A", "B"].includes(key);
         for (const value of [NaN, Infinity, Number.MAX_VALUE, Number.MIN_VALUE, 0]) {
           const refused = key.endsWith("Offsets")
             ? value !== 0 && "RangeError"

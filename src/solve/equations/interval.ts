@@ -4,6 +4,7 @@ import { randomBlock } from "../../krylov/random-block.js";
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
 import { type Block, type LinearMap, range } from "../../space/block.js";
 import { type Projection, ritzValues } from "./adi-shifts.js";
+import { reciprocals } from "./schur-form.js";
 
 /** The powers of K⁻¹M and of K that find the two ends. */
 const LOW_POWERS = 3;
@@ -42,8 +43,7 @@ export function intervalOf(
       return X;
     });
   };
-  const reciprocals = masses?.map((mass) => 1 / mass);
-  const high = powers(reciprocals ? [K[0], work.diagonalMap(reciprocals, false)] : [K[0]], HIGH_POWERS);
+  const high = powers(masses ? [K[0], work.diagonalMap(reciprocals(masses), false)] : [K[0]], HIGH_POWERS);
   const { points } = ritzValues(problem, [...powers([M[0], overK], LOW_POWERS), ...high], start);
   work.releaseAll();
   const values = points.map(({ re }) => re);

@@ -3,6 +3,7 @@
  * product that balances rows against columns (Osborne 1960) spares the steps which that would cost.
  */
 import type { StoredMatrix } from "../../operator/stored-matrix.js";
+import { largestOf } from "../../space/sizes.js";
 
 export interface Units {
   /** The diagonal of the inner product. The least is 1. */
@@ -35,10 +36,9 @@ function sumsOf({ matrix }: StoredMatrix, masses: Float64Array | undefined, D: F
   return [across, down];
 }
 
-const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, value), 0);
-
 /** Undefined where they gain little. */
 export function unitsOf(A: StoredMatrix, M: StoredMatrix | undefined): Units | undefined {
+  const largest = (values: Float64Array): number => largestOf(A.backend, values);
   const masses = M?.facts.rowSizes;
   let D = new Float64Array(A.matrix.rows).fill(1);
   let [across, down] = sumsOf(A, masses, D);

@@ -1,42 +1,12 @@
 /** T Y + Y S = F for Schur forms T and S, by substitution. F becomes Y. */
 import type { PlainMatrix } from "./matrix.js";
 
-/** The `rows` complex entries of F from `to` lose those of X from `from`, times the entry of Y at `at`. */
-function subtract(
-  F: PlainMatrix,
-  to: number,
-  X: PlainMatrix,
-  from: number,
-  rows: number,
-  Y: PlainMatrix,
-  at: number,
-): void {
-  const f = F.data;
-  const x = X.data;
-  const re = Y.data[at];
-  const im = Y.data[at + 1];
-  for (let i = 0; i < 2 * rows; i += 2) {
-    f[to + i] -= x[from + i] * re - x[from + i + 1] * im;
-    f[to + i + 1] -= x[from + i] * im + x[from + i + 1] * re;
-  }
-}
-
 export function complexSylvester(T: PlainMatrix, S: PlainMatrix, F: PlainMatrix): void {
-  const f = F.data;
   for (let j = 0; j < F.columns; j++) {
-    for (let k = 0; k < j; k++) subtract(F, F.index(0, j), F, F.index(0, k), F.rows, S, S.index(k, j));
+    for (let k = 0; k < j; k++) F.add(j, -S.re(k, j), -S.im(k, j), F, k);
     for (let i = F.rows - 1; i >= 0; i--) {
-      const re = T.data[T.index(i, i)] + S.data[S.index(j, j)];
-      const im = T.data[T.index(i, i) + 1] + S.data[S.index(j, j) + 1];
-      const size = Math.abs(re) + Math.abs(im);
-      const c = re / size;
-      const s = im / size;
-      const at = F.index(i, j);
-      const divisor = c * re + s * im;
-      const x = f[at];
-      f[at] = (x * c + f[at + 1] * s) / divisor;
-      f[at + 1] = (f[at + 1] * c - x * s) / divisor;
-      subtract(F, F.index(0, j), T, T.index(0, i), i, F, at);
+      F.divide(j, T.re(i, i) + S.re(j, j), T.im(i, i) + S.im(j, j), i, i + 1);
+      F.add(j, -F.re(i, j), -F.im(i, j), T, i, 0, i);
     }
   }
 }
